@@ -1,0 +1,204 @@
+//! Splits Markdown into sentences of tokens.
+
+use std::ops::Range;
+
+use pulldown_cmark::{Event, Parser, Tag, TagEnd};
+
+use super::names;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Kind {
+    Word,
+    Comma,
+    Colon,
+    Open,
+    Close,
+    Symbol,
+    Stop,
+    Line,
+    Block,
+    Item,
+    ListEnd,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Token {
+    pub kind: Kind,
+    pub text: String,
+    pub in_code: bool,
+    /// Where it stands in the file's own spelling of the text, as nearly as can be told.
+    pub range: Range<usize>,
+}
+
+impl Token {
+    pub fn is(&self, words: &[&str]) -> bool {
+        self.kind == Kind::Word && words.iter().any(|word| self.text.eq_ignore_ascii_case(word))
+    }
+
+    fn as_kind(&self, kind: Kind) -> Self {
+        Self { kind, ..self.clone() }
+    }
+}
+
+/// `written` is the same text as it stands in the file, with its quotes, escapes and indentation.
+pub(super) fn sentences(markdown: &str, written: &str) -> Vec<Vec<Token>> {
+    let mut lexer = Lexer { tokens: Vec::new(), pending: String::new(), written, cursor: 0 };
+    // Four spaces would make a code block of a list.
+    let unindented: Vec<_> = markdown.lines().map(str::trim_start).collect();
+    Parser::new(&unindented.join("\n")).for_each(|event| lexer.event(event));
+    lexer.flush(false);
+
+    let mut sentences = Vec::new();
+    let mut rest = lexer.tokens.as_slice();
+    while let Some(start) = rest.iter().position(|token| token.kind == Kind::Word) {
+        let (sentence, length) = sentence(&rest[start..]);
+        sentences.push(sentence);
+        rest = &rest[start + length..];
+    }
+    sentences
+}
+
+/// The first sentence, and how many tokens it took.
+fn sentence(tokens: &[Token]) -> (Vec<Token>, usize) {
+    let is_rule = names::starts_like_rule(tokens);
+    let mut sentence: Vec<Token> = Vec::new();
+    for (at, token) in tokens.iter().enumerate() {
+        let awaits_names = is_rule && sentence.last().is_some_and(|last| last.kind == Kind::Colon);
+        match token.kind {
+            Kind::Item if awaits_names => {
+                let length = append_list(&tokens[at..], &mut sentence);
+                return (sentence, at + length);
+            }
+            Kind::Line | Kind::Block if awaits_names => {}
+            Kind::Line => {
+                let next = &tokens[at + 1..];
+                let is_capital = next.first().is_some_and(|next| next.text.starts_with(char::is_uppercase));
+                if is_capital && names::starts_like_rule(next) {
+                    return (sentence, at);
+                }
+            }
+            Kind::Stop | Kind::Block | Kind::Item | Kind::ListEnd => return (sentence, at),
+            _ => sentence.push(token.clone()),
+        }
+    }
+    (sentence, tokens.len())
+}
+
+/// Writes a list's items as `(a), (b)`, and returns how many tokens the list took.
+fn append_list(tokens: &[Token], sentence: &mut Vec<Token>) -> usize {
+    let length = tokens.iter().position(|token| token.kind == Kind::ListEnd).unwrap_or(tokens.len());
+    for (index, item) in tokens[1..length].split(|token| token.kind == Kind::Item).enumerate() {
+        let mut item: Vec<_> =
+            item.iter().filter(|token| !matches!(token.kind, Kind::Line | Kind::Block)).cloned().collect();
+        let conjunction = item.pop_if(|last| last.is(&["or", "and"]));
+        item.pop_if(|last| matches!(last.kind, Kind::Stop | Kind::Comma));
+        let (Some(first), Some(last)) = (item.first(), item.last()) else { continue };
+        let (comma, open, close) = (first.as_kind(Kind::Comma), first.as_kind(Kind::Open), last.as_kind(Kind::Close));
+        sentence.extend((index > 0).then_some(comma));
+        sentence.extend([open].into_iter().chain(item).chain([close]).chain(conjunction));
+    }
+    length
+}
+
+struct Lexer<'w> {
+    tokens: Vec<Token>,
+    /// The parser may split one word over several events.
+    pending: String,
+    written: &'w str,
+    cursor: usize,
+}
+
+impl Lexer<'_> {
+    fn event(&mut self, event: Event<'_>) {
+        match event {
+            Event::Text(text) => self.pending.push_str(&text),
+            Event::Code(code) => {
+                self.flush(false);
+                self.pending.push_str(&code);
+                self.flush(true);
+            }
+            Event::Html(html) | Event::InlineHtml(html) => self.html(&html),
+            Event::SoftBreak | Event::HardBreak => self.mark(Kind::Line),
+            Event::Start(Tag::Item) => self.mark(Kind::Item),
+            Event::End(TagEnd::List(_)) => self.mark(Kind::ListEnd),
+            Event::Start(Tag::Emphasis | Tag::Strong | Tag::Link { .. })
+            | Event::End(TagEnd::Emphasis | TagEnd::Strong | TagEnd::Link) => self.flush(false),
+            _ => self.mark(Kind::Block),
+        }
+    }
+
+    /// Tags that only style or lay out text are skipped. Any other stays, and no rule can hold it.
+    fn html(&mut self, html: &str) {
+        for piece in html.split_inclusive('>') {
+            let (text, tag) = piece.split_at(piece.find('<').unwrap_or(piece.len()));
+            self.pending.push_str(text);
+            let name = tag.trim_start_matches('<').split([' ', '>']).next().unwrap_or_default().to_lowercase();
+            match name.as_str() {
+                "li" => self.mark(Kind::Item),
+                "/ul" | "/ol" => self.mark(Kind::ListEnd),
+                _ => match name.trim_matches('/') {
+                    "br" => self.mark(Kind::Line),
+                    "p" | "div" | "ul" | "ol" | "li" => self.mark(Kind::Block),
+                    "a" | "b" | "i" | "em" | "strong" | "span" | "code" => self.flush(false),
+                    _ => self.pending.push_str(tag),
+                },
+            }
+        }
+    }
+
+    fn mark(&mut self, kind: Kind) {
+        self.flush(false);
+        self.push(kind, "", false);
+    }
+
+    fn flush(&mut self, in_code: bool) {
+        let text = std::mem::take(&mut self.pending).replace("(s)", "");
+        let mut rest = text.as_str();
+        while let Some(first) = rest.chars().next() {
+            let length = word_length(rest).max(first.len_utf8());
+            let kind = match first {
+                _ if is_word_letter(first) => Some(Kind::Word),
+                '\n' => Some(Kind::Line),
+                _ if first.is_whitespace() => None,
+                ',' => Some(Kind::Comma),
+                ':' => Some(Kind::Colon),
+                '(' => Some(Kind::Open),
+                ')' => Some(Kind::Close),
+                '.' | '!' | '?' | '。' if !in_code => Some(Kind::Stop),
+                _ => Some(Kind::Symbol),
+            };
+            kind.into_iter().for_each(|kind| self.push(kind, rest[..length].trim(), in_code));
+            rest = &rest[length..];
+        }
+    }
+
+    fn push(&mut self, kind: Kind, text: &str, in_code: bool) {
+        const SEARCHED_BYTES: usize = 512;
+        let window = &self.written[self.cursor..self.written.floor_char_boundary(self.cursor + SEARCHED_BYTES)];
+        let range =
+            window.find(text).map_or(self.cursor..self.cursor, |at| self.cursor + at..self.cursor + at + text.len());
+        self.cursor = range.end;
+        self.tokens.push(Token { kind, text: text.to_owned(), in_code, range });
+    }
+}
+
+/// Scripts without spaces or letter case end a word, so that `ROLE_ADMIN` is found right beside them.
+fn is_word_letter(letter: char) -> bool {
+    letter.is_ascii_digit() || letter == '_' || letter.is_lowercase() || letter.is_uppercase()
+}
+
+/// `.`, `:`, `-` and `/` stay inside a word when more of it follows. So does the `*` of `catalog:*`.
+fn word_length(text: &str) -> usize {
+    let mut length = 0;
+    let mut letters = text.char_indices().peekable();
+    while let Some((at, letter)) = letters.next() {
+        let continues = letters.peek().is_some_and(|(_, next)| is_word_letter(*next) || letter == ':' && *next == '*');
+        let joins = length > 0 && (".:-/".contains(letter) && continues || letter == '*' && text[..at].ends_with(':'));
+        let ends_label = letter == ':' && names::is_label(&text[..at]);
+        if !(is_word_letter(letter) || joins && !ends_label) {
+            break;
+        }
+        length = at + letter.len_utf8();
+    }
+    length
+}

@@ -1,0 +1,137 @@
+//! A contract with every reference followed.
+
+mod schema;
+mod view;
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+use serde_json::{Map, Value};
+use sestina_table::{Access, Location, Payload, Scheme, Status, Style, Template};
+
+pub(crate) use schema::Discriminator;
+pub use schema::{Condition, Name, Schema, SchemaId, SchemaSet, Tagging, Union};
+pub use view::View;
+
+use crate::Span;
+
+#[derive(Debug)]
+pub struct Contract {
+    pub title: String,
+    pub version: String,
+    /// The description of each tag that has one.
+    pub tag_descriptions: BTreeMap<String, String>,
+    pub schemes: BTreeMap<String, Scheme>,
+    pub operations: Vec<Operation>,
+    pub schemas: SchemaSet,
+    /// The schemas under `components`, in the order written.
+    pub components: Vec<SchemaId>,
+    /// The bodies of webhooks and callbacks, which this service sends.
+    pub notifications: Vec<SchemaId>,
+    /// The contract as one JSON object without `servers`, to serve as `openapi.json`.
+    pub document: String,
+}
+
+#[derive(Debug)]
+pub struct Operation {
+    pub span: Span,
+    /// Made from the method and path when the contract gives none.
+    pub id: String,
+    pub code_name: Option<String>,
+    /// The first tag, or `default`.
+    pub tag: String,
+    pub method: String,
+    pub path: String,
+    pub template: Template,
+    pub summary: Option<String>,
+    pub description: Option<String>,
+    pub deprecated: bool,
+    pub access: Access,
+    pub shadowed: bool,
+    /// Path parameters come first, in the order of the path.
+    pub parameters: Vec<Parameter>,
+    pub body: Option<Body>,
+    /// Codes, then ranges, then `default`.
+    pub responses: Vec<Response>,
+}
+
+impl Operation {
+    /// The responses that a handler returns, with their indexes. The others are errors.
+    pub fn successes(&self) -> Vec<(usize, &Response)> {
+        let chosen = |wanted: fn(Status) -> bool| -> Vec<_> {
+            self.responses.iter().enumerate().filter(|(_, response)| wanted(response.status)).collect()
+        };
+        let declared = chosen(Status::is_success);
+        if declared.is_empty() { chosen(|status| status == Status::Default) } else { declared }
+    }
+
+    pub fn request_schemas(&self) -> impl Iterator<Item = SchemaId> {
+        let contents = self.body.iter().flat_map(|body| &body.contents);
+        self.parameters.iter().map(|parameter| parameter.schema).chain(contents.filter_map(|content| content.schema))
+    }
+
+    pub fn response_schemas(&self) -> impl Iterator<Item = SchemaId> {
+        self.responses.iter().flat_map(|response| {
+            let headers = response.headers.iter().map(|header| header.schema);
+            headers.chain(response.contents.iter().filter_map(|content| content.schema))
+        })
+    }
+}
+
+/// A request parameter or a response header.
+#[derive(Debug, Clone)]
+pub struct Parameter {
+    pub span: Span,
+    pub name: String,
+    pub code_name: Option<String>,
+    pub location: Location,
+    pub required: bool,
+    pub empty_is_absent: bool,
+    pub encoding: Encoding,
+    pub description: Option<String>,
+    pub schema: SchemaId,
+    /// Only a default that the schema accepts.
+    pub default: Option<Value>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Encoding {
+    pub style: Style,
+    pub explode: bool,
+}
+
+#[derive(Debug)]
+pub struct Body {
+    pub required: bool,
+    pub contents: Vec<Content>,
+}
+
+#[derive(Debug)]
+pub struct Response {
+    pub status: Status,
+    pub description: Option<String>,
+    pub headers: Vec<Parameter>,
+    pub contents: Vec<Content>,
+    pub(crate) marked_as_envelope: bool,
+}
+
+#[derive(Debug)]
+pub struct Content {
+    pub span: Span,
+    pub media_type: String,
+    pub payload: Payload,
+    /// For events, the schema of one event's data. `None` for bytes, and for text of any kind.
+    pub schema: Option<SchemaId>,
+    pub encodings: IndexMap<String, Encoding>,
+    pub envelope: Option<Envelope>,
+    pub example: Option<Value>,
+    pub(crate) describes_whole_event: bool,
+}
+
+#[derive(Debug)]
+pub struct Envelope {
+    /// The fields beside `data`, with the values that the runtime sends.
+    pub fixed: Map<String, Value>,
+    /// Each declaration of `data`. Empty if there is none.
+    pub data: Vec<SchemaId>,
+}

@@ -1,0 +1,230 @@
+//! Schemas in JSON Schema 2020-12's terms, whichever OpenAPI version they were written for.
+
+use std::collections::HashSet;
+use std::ops::{Index, IndexMut};
+
+use indexmap::IndexMap;
+use serde_json::{Map, Value};
+use sestina_table::Types;
+
+use crate::Span;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SchemaId(usize);
+
+#[derive(Debug, Clone)]
+pub struct Schema {
+    pub span: Span,
+    pub name: Name,
+    /// Unique in the contract: what the table calls this schema.
+    pub key: String,
+
+    /// What `type` allows.
+    pub types: Types,
+    /// What is left once `enum`, references and branches are taken into account.
+    pub admits: Types,
+    /// `enum` or `const`.
+    pub values: Option<Vec<Value>>,
+    pub format: Option<String>,
+    /// The keywords that hold no schema, such as `minLength`, as the judge takes them.
+    pub assertions: Map<String, Value>,
+
+    pub properties: IndexMap<String, SchemaId>,
+    pub required: Vec<String>,
+    pub pattern_properties: IndexMap<String, SchemaId>,
+    pub additional_properties: Option<SchemaId>,
+    pub dependent_schemas: IndexMap<String, SchemaId>,
+    pub prefix_items: Vec<SchemaId>,
+    pub items: Option<SchemaId>,
+    /// `allOf`, and the target of a `$ref`.
+    pub all_of: Vec<SchemaId>,
+    pub unions: Vec<Union>,
+    /// The keywords that hold one schema and shape no type, such as `not` and `contains`.
+    pub applicators: Vec<(&'static str, SchemaId)>,
+
+    pub title: Option<String>,
+    pub description: Option<String>,
+    pub deprecated: bool,
+    pub default: Option<Value>,
+    pub example: Option<Value>,
+    pub read_only: bool,
+    pub write_only: bool,
+    /// `x-enum-descriptions` and `x-enum-varnames`, in the order of `values`.
+    pub value_descriptions: Vec<Option<String>>,
+    pub value_names: Vec<Option<String>>,
+    /// `x-rust-name` and `x-rust-type`, as written.
+    pub code_name: Option<String>,
+    pub code_type: Option<String>,
+    /// `x-validate`.
+    pub custom_check: Option<String>,
+    /// `x-required-when`: this property is required when all of these hold.
+    pub required_when: Vec<Condition>,
+
+    pub(crate) discriminator: Option<Discriminator>,
+    pub(crate) is_envelope: bool,
+    pub(crate) content_schema: Option<SchemaId>,
+    /// Only another name for the schema in `all_of`.
+    pub(crate) is_alias: bool,
+    /// The properties that are `readOnly`, then those that are `writeOnly`, here or in a schema merged with this one.
+    pub(crate) dropped: [Vec<String>; 2],
+}
+
+/// What a schema is called, from its place in the contract alone.
+#[derive(Debug, Clone, Default)]
+pub struct Name {
+    pub words: Vec<String>,
+    /// The contract's author chose it: a component, a definition or a file.
+    pub declared: bool,
+}
+
+impl Name {
+    pub fn text(&self) -> String {
+        self.words.join(" ")
+    }
+
+    /// The name of something inside the schema of this name.
+    pub fn with(&self, word: &str) -> Self {
+        let words = self.words.iter().map(String::as_str).chain([word]).filter(|word| !word.is_empty());
+        Self { words: words.map(str::to_owned).collect(), declared: false }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Union {
+    /// `oneOf` and not `anyOf`.
+    pub exclusive: bool,
+    pub branches: Vec<SchemaId>,
+    pub tagging: Option<Tagging>,
+}
+
+/// A property whose value selects the branch.
+#[derive(Debug, Clone)]
+pub struct Tagging {
+    pub property: String,
+    /// For each branch, the values that select it. None for a branch that is only null.
+    pub values: Vec<Vec<String>>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Discriminator {
+    pub span: Span,
+    pub property: String,
+    pub mapping: Vec<(String, SchemaId)>,
+}
+
+/// A sibling property has one of these values.
+#[derive(Debug, Clone)]
+pub struct Condition {
+    pub property: String,
+    pub values: Vec<Value>,
+}
+
+impl Schema {
+    /// A schema that accepts everything.
+    pub(crate) fn new(span: Span) -> Self {
+        Self {
+            span,
+            name: Name::default(),
+            key: String::new(),
+            types: Types::ALL,
+            admits: Types::ALL,
+            values: None,
+            format: None,
+            assertions: Map::new(),
+            properties: IndexMap::new(),
+            required: Vec::new(),
+            pattern_properties: IndexMap::new(),
+            additional_properties: None,
+            dependent_schemas: IndexMap::new(),
+            prefix_items: Vec::new(),
+            items: None,
+            all_of: Vec::new(),
+            unions: Vec::new(),
+            applicators: Vec::new(),
+            title: None,
+            description: None,
+            deprecated: false,
+            default: None,
+            example: None,
+            read_only: false,
+            write_only: false,
+            value_descriptions: Vec::new(),
+            value_names: Vec::new(),
+            code_name: None,
+            code_type: None,
+            custom_check: None,
+            required_when: Vec::new(),
+            discriminator: None,
+            is_envelope: false,
+            content_schema: None,
+            is_alias: false,
+            dropped: Default::default(),
+        }
+    }
+
+    pub fn applicator(&self, keyword: &str) -> Option<SchemaId> {
+        self.applicators.iter().find(|(own, _)| *own == keyword).map(|(_, id)| *id)
+    }
+
+    /// The schemas that judge the same value as this one.
+    pub fn peers(&self) -> impl Iterator<Item = SchemaId> {
+        let branches = self.unions.iter().flat_map(|union| &union.branches);
+        let conditions = ["not", "if", "then", "else"].into_iter().filter_map(|keyword| self.applicator(keyword));
+        self.all_of.iter().chain(branches).chain(self.dependent_schemas.values()).copied().chain(conditions)
+    }
+
+    /// Every schema directly inside this one. Some may come twice.
+    pub fn children(&self) -> impl Iterator<Item = SchemaId> {
+        self.properties.values().copied().chain(self.unnamed_children())
+    }
+
+    fn unnamed_children(&self) -> impl Iterator<Item = SchemaId> {
+        let members = self.pattern_properties.values().chain(&self.additional_properties);
+        let others = self.prefix_items.iter().chain(&self.items).chain(self.applicators.iter().map(|(_, id)| id));
+        members.chain(others).copied().chain(self.peers())
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct SchemaSet(Vec<Schema>);
+
+impl SchemaSet {
+    pub fn ids(&self) -> impl Iterator<Item = SchemaId> + use<> {
+        (0..self.0.len()).map(SchemaId)
+    }
+
+    /// The roots and all that is inside them, leaving out the properties that `skips` picks.
+    pub fn reachable(
+        &self,
+        roots: impl IntoIterator<Item = SchemaId>,
+        skips: impl Fn(SchemaId) -> bool,
+    ) -> HashSet<SchemaId> {
+        let mut found = HashSet::new();
+        let mut pending: Vec<_> = roots.into_iter().collect();
+        while let Some(id) = pending.pop() {
+            if found.insert(id) {
+                pending.extend(self[id].properties.values().filter(|property| !skips(**property)));
+                pending.extend(self[id].unnamed_children());
+            }
+        }
+        found
+    }
+
+    pub(crate) fn add(&mut self, schema: Schema) -> SchemaId {
+        self.0.push(schema);
+        SchemaId(self.0.len() - 1)
+    }
+}
+
+impl Index<SchemaId> for SchemaSet {
+    type Output = Schema;
+    fn index(&self, id: SchemaId) -> &Schema {
+        &self.0[id.0]
+    }
+}
+
+impl IndexMut<SchemaId> for SchemaSet {
+    fn index_mut(&mut self, id: SchemaId) -> &mut Schema {
+        &mut self.0[id.0]
+    }
+}

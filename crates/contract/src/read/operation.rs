@@ -1,0 +1,88 @@
+//! One operation, with its request body and responses.
+
+use sestina_table::Status;
+
+use super::Reader;
+use super::fields::{Object, is_extension};
+use super::paths::Site;
+use crate::diagnostic::Diagnostic;
+use crate::model::{Body, Name, Operation, Response};
+use crate::yaml::Node;
+
+impl<'a> Reader<'a, '_> {
+    pub(super) fn operation(&mut self, site: Site<'a>, id: String) -> Operation {
+        let node = site.node;
+        self.check_fields(node, Object::Operation);
+        self.given_names.entry(node.id()).or_insert_with(|| Name::default().with(&id));
+        self.callbacks(node);
+        let tags = self.names(node, "tags");
+        let mut operation = Operation {
+            span: node.key_span(),
+            id,
+            code_name: self.text(node, "x-rust-name"),
+            summary: self.text(node, "summary"),
+            description: self.text(node, "description"),
+            deprecated: self.flag(node, "deprecated").unwrap_or(false),
+            access: self.access(node, &tags),
+            tag: tags.into_iter().next().unwrap_or_else(|| "default".to_owned()),
+            shadowed: false,
+            parameters: self.parameters(&site),
+            body: self.request_body(node),
+            responses: self.responses(node),
+            method: site.method,
+            path: site.path.to_owned(),
+            template: site.template,
+        };
+        if operation.successes().is_empty() {
+            let warning = Diagnostic::warning(node.key_span(), "this operation declares no success, so it answers 204");
+            self.diagnostics.push(warning.help("add a 2xx response"));
+            let (headers, contents) = (Vec::new(), Vec::new());
+            let implied =
+                Response { status: Status::Code(204), description: None, headers, contents, marked_as_envelope: false };
+            operation.responses.insert(0, implied);
+        }
+        operation
+    }
+
+    pub(super) fn request_body(&mut self, operation: Node<'a>) -> Option<Body> {
+        let node = self.map(operation, "requestBody").and_then(|body| self.dereference(body))?;
+        self.check_fields(node, Object::RequestBody);
+        let body = Body { required: self.flag(node, "required").unwrap_or(false), contents: self.contents(node) };
+        if body.contents.is_empty() {
+            self.diagnostics
+                .push(Diagnostic::warning(node.key_span(), "this body has no `content`, so it is not read"));
+            return None;
+        }
+        Some(body)
+    }
+
+    pub(super) fn responses(&mut self, operation: Node<'a>) -> Vec<Response> {
+        let mut responses = Vec::new();
+        for (key, node) in self.entries(operation, "responses").into_iter().filter(|(key, _)| !is_extension(key)) {
+            let Some(status) = status(key) else {
+                let error = Diagnostic::error(node.key_span(), format!("`{key}` is not a status"));
+                self.diagnostics.push(error.help("write a code such as `200`, a range such as `4XX`, or `default`"));
+                continue;
+            };
+            let Some(node) = self.dereference(node) else { continue };
+            self.check_fields(node, Object::Response);
+            responses.push(Response {
+                status,
+                description: self.text(node, "description"),
+                headers: self.response_headers(node),
+                contents: self.contents(node),
+                marked_as_envelope: self.flag(node, "x-envelope").unwrap_or(false),
+            });
+        }
+        responses.sort_by_key(|response| response.status);
+        responses
+    }
+}
+
+fn status(key: &str) -> Option<Status> {
+    match key.to_uppercase().as_bytes() {
+        b"DEFAULT" => Some(Status::Default),
+        [hundreds @ b'1'..=b'5', b'X', b'X'] => Some(Status::Range(u16::from(hundreds - b'0'))),
+        _ => key.parse().ok().filter(|code| (100..600).contains(code)).map(Status::Code),
+    }
+}

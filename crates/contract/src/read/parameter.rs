@@ -1,0 +1,174 @@
+//! Parameters and response headers.
+
+use sestina_table::{Location, Style, Types};
+
+use super::Reader;
+use super::fields::Object;
+use super::paths::Site;
+use crate::diagnostic::Diagnostic;
+use crate::model::{Encoding, Parameter, SchemaId};
+use crate::yaml::Node;
+
+impl<'a> Reader<'a, '_> {
+    /// The path's parameters and the operation's, which override them.
+    pub(super) fn parameters(&mut self, site: &Site<'a>) -> Vec<Parameter> {
+        let mut parameters = self.parameter_list(site.path_item);
+        let own = self.parameter_list(site.node);
+        parameters.retain(|shared| !own.iter().any(|own| is_same(own, shared)));
+        parameters.extend(own);
+
+        let mut ordered: Vec<Parameter> = Vec::new();
+        for name in site.template.parameters() {
+            match parameters.iter().position(|found| found.location == Location::Path && found.name == name) {
+                Some(at) => ordered.push(parameters.remove(at)),
+                None => {
+                    let message = format!("`{{{name}}}` in `{}` is not declared, so it is any string", site.path);
+                    let help = format!("add `{{name: {name}, in: path, required: true, schema: {{type: string}}}}`");
+                    self.diagnostics.push(Diagnostic::warning(site.node.key_span(), message).help(help));
+                    ordered.push(self.undeclared_path_parameter(site, name));
+                }
+            }
+        }
+        for unused in parameters.extract_if(.., |parameter| parameter.location == Location::Path) {
+            let message =
+                format!("the path `{}` has no `{{{}}}`, so this parameter is never sent", site.path, unused.name);
+            self.diagnostics.push(Diagnostic::warning(unused.span, message));
+        }
+        ordered.extend(parameters);
+        ordered
+    }
+
+    pub(super) fn response_headers(&mut self, response: Node<'a>) -> Vec<Parameter> {
+        let mut headers = Vec::new();
+        // The body decides these.
+        let is_framing =
+            |name: &str| ["content-type", "content-length", "transfer-encoding"].contains(&&*name.to_lowercase());
+        for (name, header) in self.entries(response, "headers").into_iter().filter(|(name, _)| !is_framing(name)) {
+            if let Some(node) = self.dereference(header) {
+                headers.push(self.parameter(node, header, name.to_owned(), Location::Header));
+            }
+        }
+        headers
+    }
+
+    pub(super) fn encoding(&mut self, node: Node<'a>, location: Location) -> Encoding {
+        let styles: &[(&str, Style)] = match location {
+            Location::Path => &[("simple", Style::Simple), ("label", Style::Label), ("matrix", Style::Matrix)],
+            Location::Header => &[("simple", Style::Simple)],
+            Location::Cookie => &[("form", Style::Form), ("cookie", Style::Cookie)],
+            Location::Query => &[
+                ("form", Style::Form),
+                ("spaceDelimited", Style::SpaceDelimited),
+                ("pipeDelimited", Style::PipeDelimited),
+                ("deepObject", Style::DeepObject),
+            ],
+        };
+        let expected = styles.iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>().join(" or ") + " here";
+        let named = |value: Node<'_>| styles.iter().find(|(name, _)| value.text() == Some(name));
+        let style = self.field(node, "style", &expected, named).unwrap_or(&styles[0]).1;
+        Encoding { style, explode: self.flag(node, "explode").unwrap_or(matches!(style, Style::Form | Style::Cookie)) }
+    }
+
+    fn undeclared_path_parameter(&mut self, site: &Site<'a>, name: &str) -> Parameter {
+        Parameter {
+            span: site.node.key_span(),
+            name: name.to_owned(),
+            code_name: None,
+            location: Location::Path,
+            required: true,
+            empty_is_absent: false,
+            encoding: Encoding { style: Style::Simple, explode: false },
+            description: None,
+            schema: self.any_string(site.node),
+            default: None,
+        }
+    }
+
+    fn any_string(&mut self, at: Node<'a>) -> SchemaId {
+        let id = self.unconstrained(at);
+        self.schemas[id].types = Types::STRING;
+        id
+    }
+
+    fn parameter_list(&mut self, holder: Node<'a>) -> Vec<Parameter> {
+        let mut parameters: Vec<Parameter> = Vec::new();
+        for item in self.list(holder, "parameters") {
+            let Some(parameter) = self.dereference(item).and_then(|node| self.request_parameter(node)) else {
+                continue;
+            };
+            if parameters.iter().any(|earlier| is_same(earlier, &parameter)) {
+                self.error(item, format!("the parameter `{}` is declared twice", parameter.name));
+            } else {
+                parameters.push(parameter);
+            }
+        }
+        parameters
+    }
+
+    fn request_parameter(&mut self, node: Node<'a>) -> Option<Parameter> {
+        let (name, place) = (self.required_text(node, "name"), self.required_text(node, "in"));
+        let (name, at) = (name?, node.get("name")?);
+        let location = match place?.as_str() {
+            "path" => Location::Path,
+            "query" => Location::Query,
+            "header" => Location::Header,
+            "cookie" => Location::Cookie,
+            other => {
+                let error = match other {
+                    "querystring" => "`in: querystring`, from OpenAPI 3.2, is not supported",
+                    "body" | "formData" => "OpenAPI 3 describes a body with `requestBody`",
+                    _ => "`in` must be `path`, `query`, `header` or `cookie`",
+                };
+                self.error(node.get("in")?, error);
+                return None;
+            }
+        };
+        if location == Location::Header && ["accept", "content-type", "authorization"].contains(&&*name.to_lowercase())
+        {
+            let warning = Diagnostic::warning(at.span(), format!("OpenAPI ignores a header parameter named `{name}`"));
+            self.diagnostics
+                .push(warning.help("`content` describes media types, and `security` describes credentials"));
+            return None;
+        }
+        Some(self.parameter(node, at, name, location))
+    }
+
+    fn parameter(&mut self, node: Node<'a>, at: Node<'a>, name: String, location: Location) -> Parameter {
+        self.check_fields(node, Object::Parameter);
+        let span = if at.is_map() { at.key_span() } else { at.span() };
+        if location == Location::Header && !is_header_name(&name) {
+            self.diagnostics.push(Diagnostic::error(span.clone(), format!("`{name}` is not a valid header name")));
+        }
+        let mut encoding = self.encoding(node, location);
+        let mut schema = node.get("schema").map(|schema| self.schema(schema));
+        if let Some(content) = self.contents(node).into_iter().next() {
+            if content.media_type.ends_with("json") {
+                encoding = Encoding { style: Style::Json, explode: false };
+            }
+            schema = content.schema;
+        }
+        let schema = schema.unwrap_or_else(|| self.any_string(node));
+        let required = self.flag(node, "required").unwrap_or(false) || location == Location::Path;
+        Parameter {
+            span,
+            name,
+            code_name: self.text(node, "x-rust-name"),
+            location,
+            required,
+            empty_is_absent: self.flag(node, "allowEmptyValue").unwrap_or(false) && !required,
+            encoding,
+            description: self.text(node, "description"),
+            schema,
+            default: None,
+        }
+    }
+}
+
+fn is_same(a: &Parameter, b: &Parameter) -> bool {
+    a.location == b.location
+        && (a.name == b.name || a.location == Location::Header && a.name.eq_ignore_ascii_case(&b.name))
+}
+
+pub(super) fn is_header_name(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&byte))
+}

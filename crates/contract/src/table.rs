@@ -1,0 +1,98 @@
+//! From the model to the route table.
+
+use sestina_table::{self as table, Field, Payload, Shape, Style, Table};
+
+use crate::model::{Content, Contract, Encoding, Operation, Parameter, SchemaId};
+
+impl Contract {
+    /// `more_schemas` are bundled as well as those that the operations use.
+    pub fn table(&self, more_schemas: impl IntoIterator<Item = SchemaId>) -> Table {
+        let used = self
+            .operations
+            .iter()
+            .flat_map(|operation| operation.request_schemas().chain(operation.response_schemas()));
+        Table {
+            title: self.title.clone(),
+            version: self.version.clone(),
+            schemes: self.schemes.clone(),
+            operations: self.operations.iter().map(|operation| self.operation_row(operation)).collect(),
+            schemas: self.schemas.bundle(used.chain(more_schemas)),
+        }
+    }
+
+    fn operation_row(&self, operation: &Operation) -> table::Operation {
+        let parameters = |all: &[Parameter]| all.iter().map(|parameter| self.parameter_row(parameter)).collect();
+        let contents = |all: &[Content]| all.iter().map(|content| self.content_row(content)).collect();
+        table::Operation {
+            id: operation.id.clone(),
+            tag: operation.tag.clone(),
+            method: operation.method.clone(),
+            path: operation.path.clone(),
+            access: operation.access.clone(),
+            shadowed: operation.shadowed,
+            parameters: parameters(&operation.parameters),
+            body: operation
+                .body
+                .as_ref()
+                .map(|body| table::Body { required: body.required, contents: contents(&body.contents) }),
+            responses: (operation.responses.iter())
+                .map(|response| table::Response {
+                    status: response.status,
+                    headers: parameters(&response.headers),
+                    contents: contents(&response.contents),
+                })
+                .collect(),
+        }
+    }
+
+    fn parameter_row(&self, parameter: &Parameter) -> table::Parameter {
+        let Encoding { style, explode } = parameter.encoding;
+        let shape = self.schemas.shape(&[parameter.schema], spelled_depth(style));
+        table::Parameter {
+            field: Field { name: parameter.name.clone(), style, explode, shape },
+            location: parameter.location,
+            required: parameter.required,
+            empty_is_absent: parameter.empty_is_absent,
+            schema: self.schemas[parameter.schema].key.clone(),
+            default: parameter.default.clone(),
+        }
+    }
+
+    fn content_row(&self, content: &Content) -> table::Content {
+        let root = content.schema.as_slice();
+        let (fields, shape) = match content.payload {
+            Payload::Form | Payload::Multipart => self.form(content),
+            Payload::Text => (Vec::new(), self.schemas.shape(root, 0)),
+            _ => Default::default(),
+        };
+        table::Content {
+            media_type: content.media_type.clone(),
+            payload: content.payload,
+            schema: content.schema.map(|id| self.schemas[id].key.clone()),
+            fields,
+            shape,
+            exact: false,
+            envelope: content.envelope.as_ref().map(|envelope| envelope.fixed.clone()),
+        }
+    }
+
+    fn form(&self, content: &Content) -> (Vec<Field>, Shape) {
+        let styles = content.encodings.values().map(|encoding| encoding.style).chain([Style::Form]);
+        let whole = self.schemas.shape(content.schema.as_slice(), 1 + styles.map(spelled_depth).max().unwrap_or(0));
+        let field = |(name, shape): (String, Shape)| {
+            let Encoding { style, explode } =
+                *content.encodings.get(&name).unwrap_or(&Encoding { style: Style::Form, explode: true });
+            Field { name, style, explode, shape }
+        };
+        (whole.properties.into_iter().map(field).collect(), whole.others.map(|others| *others).unwrap_or_default())
+    }
+}
+
+/// How many levels of a value a style writes out as separate pieces of text.
+fn spelled_depth(style: Style) -> usize {
+    match style {
+        Style::Json => 0,
+        Style::DeepObject => 5,
+        _ => 2,
+    }
+}

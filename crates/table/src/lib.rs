@@ -1,0 +1,27 @@
+//! What Sestina's generator writes and its runtime reads: the route table, and the judge of its schemas.
+//!
+//! Both sides link this one definition, so they can't disagree on a pattern, a format or a default.
+//! It is internal to Sestina and has no stable API.
+
+mod access;
+mod date_pattern;
+mod explain;
+mod fault;
+pub mod formats;
+mod judge;
+pub mod keyword;
+mod operation;
+mod template;
+mod types;
+mod walk;
+
+pub use access::{Access, Grant, Rule, Scheme, SchemeUse};
+pub use date_pattern::DatePattern;
+pub use fault::{Fault, FieldPath, Problem, Step};
+pub use judge::{Direction, Judge, SchemaError, Schemas};
+pub use operation::{
+    Body, Content, Field, Location, Operation, Parameter, Payload, Response, Shape, Status, Style, Table,
+};
+pub use template::{Piece, Template};
+pub use types::{Types, same_value};
+pub use walk::CustomCheck;

@@ -1,0 +1,160 @@
+//! The one place where access is enforced. It sees no body, so a refused caller's is never read.
+
+use std::collections::HashMap;
+
+use poem::http::header::WWW_AUTHENTICATE;
+use poem::http::{HeaderValue, StatusCode};
+use sestina_table::{Grant, Rule, Scheme, SchemeUse};
+
+use super::{Caller, Credential, CredentialKind, DynAuthenticator};
+use crate::service::Hooks;
+use crate::{Error, RequestHead, Result};
+
+/// Set by the test kit in place of credentials. It is a request extension, which no client can send.
+#[derive(Clone)]
+pub(crate) struct Impersonation(pub Caller);
+
+pub(crate) struct Guard<'a> {
+    pub request: &'a RequestHead,
+    pub authenticator: Option<&'a dyn DynAuthenticator>,
+    pub hooks: &'a Hooks,
+    pub impersonation: Option<Caller>,
+}
+
+impl Guard<'_> {
+    /// `None` only when the operation admits anonymous callers.
+    pub async fn admit(&self) -> Result<Option<Caller>> {
+        let access = &self.request.0.operation.access;
+        let mut refusal: Option<Error> = None;
+        for entry in &access.security {
+            match self.try_entry(entry, access.rule.as_ref()).await {
+                Ok(Some(caller)) => return Ok(Some(caller)),
+                Ok(None) => {}
+                Err(error) if error.status().is_server_error() => return Err(error),
+                // A 403 tells the caller more than a 401.
+                Err(error) if refusal.as_ref().is_none_or(|earlier| earlier.status() < error.status()) => {
+                    refusal = Some(error)
+                }
+                Err(_) => {}
+            }
+        }
+        match refusal {
+            None if access.anonymous => Ok(None),
+            // A caller who lacks a scope may still do what anyone may. One with a bad credential is told.
+            Some(error) if access.anonymous && error.status() == StatusCode::FORBIDDEN => Ok(None),
+            refusal => Err(self.with_challenges(refusal.unwrap_or_else(|| self.unauthenticated()))),
+        }
+    }
+
+    /// `None` when the request doesn't present every scheme of the entry.
+    async fn try_entry(&self, entry: &'static [SchemeUse], rule: Option<&Rule>) -> Result<Option<Caller>> {
+        let Some(callers) = self.authenticate(entry).await? else { return Ok(None) };
+        let scopes = || {
+            entry
+                .iter()
+                .zip(&callers)
+                .flat_map(|(used, (caller, _))| used.scopes.iter().map(move |scope| (caller, scope)))
+        };
+        if let Some((_, missing)) = scopes().find(|(caller, scope)| !caller.has_permission(scope)) {
+            let is_partly_met = scopes().any(|(caller, scope)| caller.has_permission(scope));
+            return Err(forbidden(is_partly_met, &format!("the scope {missing}")));
+        }
+        let Some(caller) = merged(callers) else { return Ok(None) };
+        if let Some(rule) = rule {
+            self.authorize(&caller, rule).await?;
+        }
+        Ok(Some(caller))
+    }
+
+    /// A caller for each scheme, and whether the scheme identifies a person and not just a client.
+    async fn authenticate(&self, entry: &'static [SchemeUse]) -> Result<Option<Vec<(Caller, bool)>>> {
+        if let Some(caller) = &self.impersonation {
+            return Ok(Some(vec![(caller.clone(), true); entry.len()]));
+        }
+        let find = |used: &'static SchemeUse| {
+            Credential::find(&used.scheme, self.request.0.schemes.get(&used.scheme)?, &self.request.0)
+        };
+        let credentials: Option<Vec<_>> = entry.iter().map(find).collect();
+        let (Some(credentials), Some(authenticator)) = (credentials, self.authenticator) else { return Ok(None) };
+        // Only the authenticator can tell whether there is a certificate, so its refusal means that there is none.
+        let is_only_presumed = credentials.iter().all(|credential| credential.kind() == CredentialKind::MutualTls);
+        let mut callers = Vec::with_capacity(credentials.len());
+        for credential in credentials {
+            let is_personal = !matches!(credential.kind(), CredentialKind::ApiKey | CredentialKind::MutualTls);
+            match authenticator.identify(credential, self.request).await {
+                Err(error) if is_only_presumed && error.status() == StatusCode::UNAUTHORIZED => return Ok(None),
+                caller => callers.push((caller?, is_personal)),
+            }
+        }
+        Ok(Some(callers))
+    }
+
+    /// Policies may be slow, so each is asked at most once, and only when it would decide.
+    async fn authorize(&self, caller: &Caller, rule: &Rule) -> Result<()> {
+        let holds = |grant: &Grant| match grant {
+            Grant::Role(role) => caller.has_role(role),
+            Grant::Permission(permission) => caller.has_permission(permission),
+            Grant::Policy(_) => false,
+        };
+        if rule.alternatives.iter().any(|all| all.iter().all(holds)) {
+            return Ok(());
+        }
+        let mut answers = HashMap::new();
+        let hinges_on_policies =
+            |all: &&Vec<Grant>| all.iter().all(|grant| matches!(grant, Grant::Policy(_)) || holds(grant));
+        'alternatives: for all in &rule.alternatives {
+            if !hinges_on_policies(&all) {
+                continue;
+            }
+            for grant in all {
+                let Grant::Policy(name) = grant else { continue };
+                if !answers.contains_key(name) {
+                    answers.insert(name, self.hooks.ask_policy(name, caller, self.request).await?);
+                }
+                if !answers[name] {
+                    continue 'alternatives;
+                }
+            }
+            return Ok(());
+        }
+        let is_partly_met = rule.grants().any(holds) || answers.values().any(|answer| *answer);
+        Err(forbidden(is_partly_met, &rule.to_string()))
+    }
+
+    fn unauthenticated(&self) -> Error {
+        let error = Error::unauthorized("UNAUTHORIZED", "Authentication is required");
+        match self.authenticator {
+            Some(_) => error,
+            None => error.with_cause("the app has no authenticator; set one with `App::authenticator`"),
+        }
+    }
+
+    fn with_challenges(&self, mut error: Error) -> Error {
+        if error.status() != StatusCode::UNAUTHORIZED || error.0.headers.contains_key(WWW_AUTHENTICATE) {
+            return error;
+        }
+        for used in self.request.0.operation.access.security.iter().flatten() {
+            let challenge = HeaderValue::from_static(match self.request.0.schemes.get(&used.scheme) {
+                Some(Scheme::Http(name)) if name == "bearer" => "Bearer",
+                Some(Scheme::Http(name)) if name == "basic" => r#"Basic realm="api", charset="UTF-8""#,
+                _ => continue,
+            });
+            if !error.0.headers.values().any(|earlier| *earlier == challenge) {
+                error = error.with_header(WWW_AUTHENTICATE, challenge);
+            }
+        }
+        error
+    }
+}
+
+/// With a key and a token, the caller is the token's subject, and holds what either holds.
+fn merged(mut callers: Vec<(Caller, bool)>) -> Option<Caller> {
+    callers.sort_by_key(|(_, is_personal)| !is_personal);
+    let callers = callers.into_iter().map(|(caller, _)| caller);
+    callers.reduce(|first, other| first.with_roles(other.roles()).with_permissions(other.permissions()))
+}
+
+fn forbidden(is_partly_met: bool, requirement: &str) -> Error {
+    let code = if is_partly_met { "INSUFFICIENT_PERMISSIONS" } else { "FORBIDDEN" };
+    Error::new(StatusCode::FORBIDDEN, code, format!("This operation requires {requirement}"))
+}

@@ -1,0 +1,176 @@
+//! Puts services together under their context paths.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use futures_util::FutureExt;
+use poem::{Endpoint, Response};
+use sestina_table::Template;
+
+use crate::access::DynAuthenticator;
+use crate::decode::Limits;
+use crate::open_routes::{Mounted, OpenRoutes, Probe};
+use crate::pipeline::{Pipeline, Target};
+use crate::router::Router;
+use crate::{Authenticator, Service, Settings, StartError, server};
+
+/// A whole HTTP application: mounted contracts, and `/health`, `/health/ready`, `/info` and `/docs`.
+#[must_use]
+pub struct App {
+    name: String,
+    version: String,
+    services: Vec<(String, Service)>,
+    authenticator: Option<Box<dyn DynAuthenticator>>,
+    probes: Vec<Probe>,
+    limits: Limits,
+    next_step: Option<String>,
+    pub(crate) checks_responses: Option<bool>,
+}
+
+impl App {
+    /// `name` and `version` are what `/info` and the start-up banner show.
+    pub fn new(name: impl Into<String>, version: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            version: version.into(),
+            services: Vec::new(),
+            authenticator: None,
+            probes: Vec::new(),
+            limits: Limits::default(),
+            next_step: None,
+            checks_responses: None,
+        }
+    }
+
+    /// Serves a contract's paths under a context path, such as `/catalog` or `/`.
+    pub fn mount(mut self, context: impl Into<String>, service: impl Into<Service>) -> Self {
+        self.services.push((context.into(), service.into()));
+        self
+    }
+
+    /// Sets what verifies credentials. Without one, every guarded operation answers 401.
+    pub fn authenticator(mut self, authenticator: impl Authenticator) -> Self {
+        self.authenticator = Some(Box::new(authenticator));
+        self
+    }
+
+    /// Makes `/health/ready` answer 503 while this check fails. The failure goes only to the log.
+    pub fn ready_when<F, T, E>(mut self, name: &'static str, check: impl Fn() -> F + Send + Sync + 'static) -> Self
+    where
+        F: Future<Output = Result<T, E>> + Send + 'static,
+        E: std::fmt::Display,
+    {
+        let run = move || check().map(|outcome| outcome.map(drop).map_err(|error| error.to_string())).boxed();
+        self.probes.push(Probe { name, run: Box::new(run) });
+        self
+    }
+
+    /// The most bytes in a JSON, form or text body: 2 MiB unless set. `MAX_BODY_BYTES` overrides it.
+    pub fn body_limit(mut self, bytes: u64) -> Self {
+        self.limits.body_bytes = bytes;
+        self
+    }
+
+    /// The most bytes in a multipart or binary body: 100 MiB unless set. `MAX_UPLOAD_BYTES` overrides it.
+    pub fn upload_limit(mut self, bytes: u64) -> Self {
+        self.limits.upload_bytes = bytes;
+        self
+    }
+
+    /// Whether a response that breaks the contract becomes a 500, with the faults in the log.
+    /// Unless set, it does in debug builds and under the test kit.
+    pub fn check_responses(mut self, checks: bool) -> Self {
+        self.checks_responses = Some(checks);
+        self
+    }
+
+    /// What the start-up banner suggests doing first.
+    pub fn next_step(mut self, suggestion: impl Into<String>) -> Self {
+        self.next_step = Some(suggestion.into());
+        self
+    }
+
+    /// Serves until SIGINT or SIGTERM, and then finishes the requests that are under way.
+    ///
+    /// # Errors
+    /// If the address is taken, or for the reasons of [`into_endpoint`](Self::into_endpoint).
+    pub async fn serve(mut self, settings: &Settings) -> Result<(), StartError> {
+        self.limits = settings.limits(self.limits);
+        let banner =
+            server::Banner { title: format!("{} {}", self.name, self.version), next_step: self.next_step.take() };
+        server::run(self.into_pipeline()?, settings, banner).await
+    }
+
+    /// The app as a poem endpoint, to wrap in middleware or to run on a server of your own.
+    ///
+    /// # Errors
+    /// If a tag has no handler, or two operations have the same route.
+    pub fn into_endpoint(self) -> Result<impl Endpoint<Output = Response>, StartError> {
+        self.into_pipeline()
+    }
+
+    pub(crate) fn into_pipeline(self) -> Result<Pipeline, StartError> {
+        let mut router = Router::default();
+        let mut mounted: Vec<Mounted> = Vec::new();
+        let mut mistakes = Vec::new();
+        for (context, service) in &self.services {
+            let prefix = context.trim_end_matches('/');
+            if !is_context_path(prefix) {
+                mistakes.push(format!(
+                    "`{context}` is not a context path: write `/`, or plain segments such as `/catalog`"
+                ));
+            } else if mounted.iter().any(|earlier| earlier.prefix == prefix) {
+                mistakes.push(format!("two contracts are mounted at `{context}`: give each a context path of its own"));
+            } else {
+                add_routes(&mut router, prefix, service, &mut mistakes);
+                mounted.push(Mounted { prefix: prefix.to_owned(), contract: service.contract });
+            }
+        }
+        if !mistakes.is_empty() {
+            return Err(StartError::new(mistakes.join("\n")));
+        }
+        let open = OpenRoutes { name: self.name, version: self.version, mounted, probes: self.probes };
+        // These come last, so that a contract that declares `/health` keeps it.
+        for (path, route) in open.routes() {
+            router.insert("GET", Template::parse(&path).map_err(StartError::new)?, Target::Open(route));
+        }
+        Ok(Pipeline::new(
+            router,
+            open,
+            self.authenticator,
+            self.limits,
+            self.checks_responses.unwrap_or(cfg!(debug_assertions)),
+        ))
+    }
+}
+
+fn is_context_path(prefix: &str) -> bool {
+    let is_plain = |segment: &str| !segment.is_empty() && !segment.contains(['{', '}', '?', '#', '%']);
+    prefix.is_empty() || prefix.strip_prefix('/').is_some_and(|rest| rest.split('/').all(is_plain))
+}
+
+fn add_routes(router: &mut Router<Target>, prefix: &str, service: &Service, mistakes: &mut Vec<String>) {
+    let table = service.contract.table();
+    let mut unmounted = BTreeSet::new();
+    for operation in &table.operations {
+        let Some(hooks) = service.tags.get(operation.tag.as_str()) else {
+            unmounted.insert(&operation.tag);
+            continue;
+        };
+        let path = format!("{prefix}{}", operation.path);
+        let paths = [Some(path.as_str()), (operation.path == "/" && !prefix.is_empty()).then_some(prefix)];
+        for template in paths.into_iter().flatten().filter(|_| !operation.shadowed).flat_map(Template::parse) {
+            let target = Target::Operation { operation, contract: service.contract, hooks: Arc::clone(hooks) };
+            if let Some(Target::Operation { operation: other, .. }) = router.insert(&operation.method, template, target)
+            {
+                mistakes.push(format!("`{}` and `{}` are both at {} {path}", other.id, operation.id, operation.method));
+            }
+        }
+    }
+    mistakes.extend(unmounted.into_iter().map(|tag| {
+        format!(
+            "the tag `{tag}` of \"{}\" has no handler: pass one to its method on `service()` before mounting",
+            table.title
+        )
+    }));
+}

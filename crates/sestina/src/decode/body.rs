@@ -1,0 +1,206 @@
+//! Picks the body's media type, reads it, and judges it.
+
+use std::borrow::Cow;
+
+use bytes::Bytes;
+use encoding_rs::{Encoding, UTF_8};
+use futures_util::StreamExt;
+use mime::Mime;
+use poem::http::StatusCode;
+use poem::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use serde_json::{Map, Value};
+use sestina_table::{Body, Content, Direction, Fault, Payload, Problem, Schemas, Style};
+
+use super::pairs::{Escaping, Pairs};
+use super::stream::{self, Limits};
+use super::text::{Reader, Reading, grouped};
+use super::{CustomChecks, best_reading, multipart, request_judge};
+use crate::head::Head;
+use crate::types::{Binary, Uploads};
+use crate::{Error, Result};
+
+pub(crate) enum Received {
+    /// JSON for a type that enforces its whole schema. The judge is asked only if that type refuses it.
+    Unjudged(Bytes),
+    Valid(Value, Uploads),
+    Binary(Binary),
+}
+
+/// The body and the index of its media type. `None` when it is absent, or its faults are in `custom`.
+pub(super) async fn receive(
+    head: &Head,
+    body: poem::Body,
+    limits: Limits,
+    custom: &mut CustomChecks<'_>,
+) -> Result<Option<(usize, Received)>> {
+    let Some(declared) = &head.operation.body else { return Ok(None) };
+    let media_type: Option<Mime> = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()?.parse().ok());
+    let chosen = media_type.as_ref().and_then(|media_type| choose(declared, media_type));
+    let payload = chosen.map(|index| declared.contents[index].payload);
+    let limit = if matches!(payload, Some(Payload::Binary | Payload::Multipart) | None) {
+        limits.upload_bytes
+    } else {
+        limits.body_bytes
+    };
+    let chunks = match stream::open(body, &head.headers, limit).await? {
+        Some(chunks) => chunks,
+        // No bytes are a value in these media types.
+        None if declared.required && matches!(payload, Some(Payload::Text | Payload::Form | Payload::Binary)) => {
+            futures_util::stream::empty().boxed()
+        }
+        None => {
+            custom.faults.extend(declared.required.then(|| Problem::Required.into()));
+            return Ok(None);
+        }
+    };
+    let (Some(index), Some(media_type)) = (chosen, media_type) else {
+        let accepted: Vec<_> = declared.contents.iter().map(|content| content.media_type.as_str()).collect();
+        return Err(unsupported(format!("The Content-Type must be {}", accepted.join(" or "))));
+    };
+    if head.headers.get(CONTENT_ENCODING).is_some_and(|coding| coding != "identity") {
+        return Err(unsupported("A compressed body is not supported".to_owned()));
+    }
+    let content = &declared.contents[index];
+    let (mut value, faults) = match content.payload {
+        Payload::Binary | Payload::Events => {
+            return Ok(Some((index, Received::Binary(Binary::arriving(chunks, &media_type)))));
+        }
+        Payload::Multipart => {
+            let parts = multipart::read(chunks, &media_type, content, limits, &mut custom.uploads).await?;
+            let pairs = parts.texts.iter().map(|(name, text)| (Cow::from(name), text.as_str())).collect();
+            let (value, faults) = judge_form(head.schemas, content, &Pairs { pairs, escaping: Escaping::None })?;
+            (value, [parts.faults, faults].concat())
+        }
+        Payload::Json | Payload::Form | Payload::Text => {
+            let bytes = as_utf8(stream::collect(chunks).await?, &media_type)?;
+            if content.exact && custom.faults.is_empty() {
+                return Ok(Some((index, Received::Unjudged(bytes))));
+            }
+            judge_text(head.schemas, content, &bytes)?
+        }
+    };
+    if let Some(schema) = &content.schema {
+        head.schemas.drop_properties(schema, Direction::Request, &mut value);
+        custom.faults.extend(faults.iter().cloned());
+        custom.run(schema, &value, None, &faults).await?;
+    } else {
+        custom.faults.extend(faults);
+    }
+    Ok(Some((index, Received::Valid(value, std::mem::take(&mut custom.uploads)))))
+}
+
+/// The slow path of a body that its type refused.
+pub(crate) fn judge_json(schemas: &Schemas, content: &Content, bytes: &[u8]) -> Result<Value> {
+    let (mut value, faults) = judge_text(schemas, content, bytes)?;
+    if !faults.is_empty() {
+        return Err(Error::validation(faults));
+    }
+    content.schema.iter().for_each(|schema| schemas.drop_properties(schema, Direction::Request, &mut value));
+    Ok(value)
+}
+
+/// The most specific declaration: `image/png` before `image/*` before `*/*`.
+fn choose(body: &Body, given: &Mime) -> Option<usize> {
+    let closeness = |content: &Content| {
+        let (essence, parameters) = content.media_type.split_once(';').unwrap_or((&content.media_type, ""));
+        let (kind, subtype) = essence.trim().split_once('/')?;
+        let has = |(name, value): (&str, &str)| given.get_param(name.trim()).is_some_and(|own| own == value.trim());
+        match (kind.eq_ignore_ascii_case(given.type_().as_str()), subtype) {
+            _ if essence.trim().eq_ignore_ascii_case(given.essence_str()) => Some(
+                2 + parameters.split(';').filter_map(|pair| pair.split_once('=')).filter(|pair| has(*pair)).count(),
+            ),
+            (true, "*") => Some(1),
+            (true, _)
+                if subtype.strip_prefix("*+").is_some_and(|suffix| given.suffix().is_some_and(|own| own == suffix)) =>
+            {
+                Some(1)
+            }
+            _ => (kind == "*").then_some(0),
+        }
+    };
+    let ranked = body.contents.iter().enumerate().filter_map(|(index, content)| Some((index, closeness(content)?)));
+    ranked.rev().max_by_key(|(_, closeness)| *closeness).map(|(index, _)| index)
+}
+
+fn as_utf8(bytes: Bytes, media_type: &Mime) -> Result<Bytes> {
+    let encoding = match media_type.get_param(mime::CHARSET) {
+        Some(label) => Encoding::for_label(label.as_str().as_bytes())
+            .ok_or_else(|| unsupported("The charset is not supported".to_owned()))?,
+        None => UTF_8,
+    };
+    if encoding == UTF_8 {
+        return Ok(if bytes.starts_with("\u{FEFF}".as_bytes()) { bytes.slice(3..) } else { bytes });
+    }
+    match encoding.decode(&bytes) {
+        (text, _, false) => Ok(text.into_owned().into()),
+        _ => Err(Error::validation([Problem::Malformed(encoding.name().to_owned()).into()])),
+    }
+}
+
+fn judge_text(schemas: &Schemas, content: &Content, bytes: &[u8]) -> Result<(Value, Vec<Fault>)> {
+    let refuse = |problem: Problem| Ok((Value::Null, vec![problem.into()]));
+    let Ok(text) = str::from_utf8(bytes) else { return refuse(Problem::Malformed("UTF-8".to_owned())) };
+    match content.payload {
+        Payload::Form => Pairs::urlencoded(text).map_or_else(refuse, |pairs| judge_form(schemas, content, &pairs)),
+        Payload::Json => match serde_json::from_str(text) {
+            Ok(value) => judge_readings(schemas, content, value, |_| None),
+            // A syntax error holds a position and none of the text.
+            Err(error) => refuse(Problem::Malformed(format!("JSON: {error}"))),
+        },
+        _ => {
+            let read = |reading| Reader::new(Escaping::None, reading).scalar(text, &content.shape).ok();
+            judge_readings(schemas, content, read(Reading::First).unwrap_or_default(), read)
+        }
+    }
+}
+
+fn judge_form(schemas: &Schemas, content: &Content, pairs: &Pairs<'_>) -> Result<(Value, Vec<Fault>)> {
+    let (first, unreadable) = read_form(content, pairs, Reading::First);
+    let (value, faults) =
+        judge_readings(schemas, content, first, |reading| Some(read_form(content, pairs, reading).0))?;
+    Ok((value, [unreadable, faults].concat()))
+}
+
+fn judge_readings(
+    schemas: &Schemas,
+    content: &Content,
+    first: Value,
+    read: impl FnOnce(Reading) -> Option<Value>,
+) -> Result<(Value, Vec<Fault>)> {
+    match &content.schema {
+        Some(schema) => Ok(best_reading(request_judge(schemas, schema)?, first, read)),
+        None => Ok((first, Vec::new())),
+    }
+}
+
+fn read_form(content: &Content, pairs: &Pairs<'_>, reading: Reading) -> (Value, Vec<Fault>) {
+    let reader = Reader::new(pairs.escaping, reading);
+    let is_declared = |name: &str| {
+        content.fields.iter().any(|field| field.name == name || name.split('[').next() == Some(&field.name))
+    };
+    let mut members = Map::new();
+    let mut faults = Vec::new();
+    let mut spread_names = Vec::new();
+    for field in &content.fields {
+        let is_free = |name: &str| field.shape.properties.contains_key(name) && !is_declared(name);
+        match reader.named(field, pairs, &is_free) {
+            Ok(value) => members.extend(value.map(|value| (field.name.clone(), value))),
+            Err(problem) => faults.push(Fault::from(problem).under(&field.name)),
+        }
+        if field.style == Style::Form && field.explode {
+            spread_names.extend(field.shape.properties.keys().map(String::as_str));
+        }
+    }
+    let others = pairs.pairs.iter().filter(|(name, _)| !is_declared(name) && !spread_names.contains(&&**name));
+    for (name, raws) in grouped(others.map(|(name, raw)| (&**name, *raw))) {
+        match reader.repeated(&raws, &content.shape) {
+            Ok(value) => drop(members.insert(name.to_owned(), value)),
+            Err(problem) => faults.push(Fault::from(problem).under(name)),
+        }
+    }
+    (Value::Object(members), faults)
+}
+
+fn unsupported(message: String) -> Error {
+    Error::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "UNSUPPORTED_MEDIA_TYPE", message)
+}

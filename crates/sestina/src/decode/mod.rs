@@ -1,0 +1,143 @@
+//! From an admitted request to valid JSON values, with every failing field reported at once.
+
+mod body;
+mod multipart;
+mod pairs;
+mod parameters;
+mod stream;
+mod text;
+mod typing;
+
+use serde_json::Value;
+use sestina_table::{Direction, Fault, Judge, Problem, Schemas};
+
+pub(crate) use self::body::{Received, judge_json};
+pub(crate) use self::pairs::Pairs;
+pub(crate) use self::parameters::Sources;
+pub(crate) use self::stream::{Limits, collect};
+use self::text::Reading;
+pub(crate) use self::typing::typed;
+use crate::generated::Candidate;
+use crate::service::Hooks;
+use crate::types::Uploads;
+use crate::{Error, RequestHead, Result};
+
+/// Bounds the work, often database queries, that one request can ask of custom checks.
+const MOST_CUSTOM_CHECKS: usize = 1000;
+
+/// The answer of an `x-validate` check.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[must_use]
+pub struct Verdict {
+    complaint: Option<String>,
+    field: Option<String>,
+}
+
+impl Verdict {
+    /// The value is fine.
+    pub fn valid() -> Self {
+        Self { complaint: None, field: None }
+    }
+
+    /// The value is refused, and `details` will hold this sentence.
+    pub fn invalid(message: impl Into<String>) -> Self {
+        Self { complaint: Some(message.into()), field: None }
+    }
+
+    /// Valid if `holds`, and otherwise refused with this sentence.
+    pub fn require(holds: bool, message: impl Into<String>) -> Self {
+        if holds { Self::valid() } else { Self::invalid(message) }
+    }
+
+    /// For a check on an object: reports the refusal under one of its fields.
+    pub fn at(self, field: impl Into<String>) -> Self {
+        Self { field: Some(field.into()), ..self }
+    }
+}
+
+/// A value, or all that is wrong with it.
+pub(crate) type Judged<T> = Result<T, Vec<Fault>>;
+
+pub(crate) struct Input {
+    /// In the order of the operation's parameters.
+    pub parameters: Vec<Option<Value>>,
+    pub body: Option<(usize, Received)>,
+}
+
+pub(crate) async fn input(request: &RequestHead, body: poem::Body, limits: Limits, hooks: &Hooks) -> Result<Input> {
+    let head = &*request.0;
+    let mut custom = CustomChecks { request, hooks, faults: Vec::new(), uploads: Uploads::default(), runs: 0 };
+    let mut parameters = Vec::with_capacity(head.operation.parameters.len());
+    if !head.operation.parameters.is_empty() {
+        let sources = Sources::new(head)?;
+        for (index, parameter) in head.operation.parameters.iter().enumerate() {
+            let value = sources.parameter(index)?.unwrap_or_else(|faults| {
+                custom.faults.extend(faults);
+                None
+            });
+            if let Some(value) = &value {
+                custom.run(&parameter.schema, value, Some(&parameter.field.name), &[]).await?;
+            }
+            parameters.push(value);
+        }
+    }
+    let body = body::receive(head, body, limits, &mut custom).await?;
+    if custom.faults.is_empty() { Ok(Input { parameters, body }) } else { Err(Error::validation(custom.faults)) }
+}
+
+/// Runs `x-validate` checks, and gathers their faults with the judge's.
+struct CustomChecks<'a> {
+    request: &'a RequestHead,
+    hooks: &'a Hooks,
+    faults: Vec<Fault>,
+    uploads: Uploads,
+    runs: usize,
+}
+
+impl CustomChecks<'_> {
+    /// A check sees only a value in which the judge found nothing wrong.
+    async fn run(&mut self, schema: &str, root: &Value, name: Option<&str>, known: &[Fault]) -> Result<()> {
+        for check in self.request.0.schemas.custom_checks(schema, root) {
+            if known.iter().any(|fault| fault.path.starts_with(&check.path)) {
+                continue;
+            }
+            self.runs += 1;
+            if self.runs > MOST_CUSTOM_CHECKS {
+                self.faults.push(Problem::TooMany(MOST_CUSTOM_CHECKS as u64, "checked value").into());
+                break;
+            }
+            let place = |problem| {
+                let fault = Fault { path: check.path.clone(), problem };
+                name.map_or(fault.clone(), |name| fault.under(name))
+            };
+            let field = place(Problem::Required).path.to_string();
+            let candidate = Candidate {
+                value: check.value.clone(),
+                field,
+                uploads: self.uploads.clone(),
+                request: self.request.clone(),
+            };
+            let verdict = self.hooks.run_check(&check.name, candidate).await?;
+            if let Some(complaint) = verdict.complaint {
+                let mut fault = place(Problem::Sentence(complaint));
+                fault.path.0.extend(verdict.field.map(sestina_table::Step::Field));
+                self.faults.push(fault);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn request_judge<'s>(schemas: &'s Schemas, key: &str) -> Result<&'s Judge> {
+    schemas.judge(key, Direction::Request).map_err(Error::internal)
+}
+
+/// Text can stand for more than one value. The second reading counts only if the judge refuses the first
+/// and accepts it. Returns the value to go on with, and its faults.
+fn best_reading(judge: &Judge, first: Value, read: impl FnOnce(Reading) -> Option<Value>) -> (Value, Vec<Fault>) {
+    let faults = judge.faults(&first);
+    if faults.is_empty() {
+        return (first, faults);
+    }
+    read(Reading::Second).filter(|second| judge.accepts(second)).map_or((first, faults), |second| (second, Vec::new()))
+}

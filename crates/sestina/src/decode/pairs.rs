@@ -1,0 +1,68 @@
+//! Names and their texts, as a query, a form or a `Cookie` header holds them.
+
+use std::borrow::Cow;
+
+use percent_encoding::percent_decode_str;
+use poem::http::HeaderMap;
+use poem::http::header::COOKIE;
+use sestina_table::Problem;
+
+pub(crate) const MOST_PAIRS: usize = 10_000;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Escaping {
+    None,
+    Percent,
+    /// Percent-encoding, and `+` for a space.
+    Form,
+}
+
+impl Escaping {
+    pub fn undo(self, raw: &str) -> Result<Cow<'_, str>, Problem> {
+        let not_text = |_| Problem::Malformed("UTF-8".to_owned());
+        match self {
+            Self::None => Ok(raw.into()),
+            Self::Form if raw.contains('+') => {
+                Self::Percent.undo(&raw.replace('+', " ")).map(|text| text.into_owned().into())
+            }
+            Self::Form | Self::Percent => percent_decode_str(raw).decode_utf8().map_err(not_text),
+        }
+    }
+}
+
+/// Values stay escaped until they are split, so that `%2C` is a comma inside an item.
+pub(crate) struct Pairs<'a> {
+    pub(super) pairs: Vec<(Cow<'a, str>, &'a str)>,
+    pub(super) escaping: Escaping,
+}
+
+impl<'a> Pairs<'a> {
+    pub fn urlencoded(text: &'a str) -> Result<Self, Problem> {
+        let pair = |pair: &'a str| {
+            let (name, raw) = pair.split_once('=').unwrap_or((pair, ""));
+            (Escaping::Form.undo(name).unwrap_or(name.into()), raw)
+        };
+        let pairs: Vec<_> = text.split('&').filter(|pair| !pair.is_empty()).take(MOST_PAIRS + 1).map(pair).collect();
+        if pairs.len() > MOST_PAIRS {
+            return Err(Problem::TooMany(MOST_PAIRS as u64, "field"));
+        }
+        Ok(Self { pairs, escaping: Escaping::Form })
+    }
+
+    pub fn cookies(headers: &'a HeaderMap) -> Self {
+        let cookies = headers.get_all(COOKIE).into_iter().flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+        let pair = |cookie: &'a [u8]| {
+            let (name, raw) = str::from_utf8(cookie).ok()?.trim().split_once('=')?;
+            Some((name.into(), raw.strip_prefix('"').and_then(|raw| raw.strip_suffix('"')).unwrap_or(raw)))
+        };
+        Self { pairs: cookies.filter_map(pair).collect(), escaping: Escaping::Percent }
+    }
+
+    pub fn first(&self, name: &str) -> Option<Cow<'a, str>> {
+        self.escaping.undo(self.all(name).first()?).ok()
+    }
+
+    pub(super) fn all(&self, name: &str) -> Vec<&'a str> {
+        self.pairs.iter().filter(|(own, _)| own == name).map(|(_, raw)| *raw).collect()
+    }
+}

@@ -1,0 +1,9 @@
+//! From what a handler returns, or what refused the request, to a response.
+
+mod errors;
+mod events;
+mod reply;
+
+pub(crate) use errors::{Refusal, error_response};
+pub use reply::Reply;
+pub(crate) use reply::{Outgoing, json_response};

@@ -1,0 +1,209 @@
+//! Builds one of an operation's declared responses, and holds it to the contract.
+
+use poem::http::header::{CONTENT_TYPE, SET_COOKIE};
+use poem::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
+use poem::{Body, Response};
+use serde::Serialize;
+use serde_json::Value;
+use sestina_table::{self as table, Content, Direction, Payload, Schemas, Style};
+use tokio_util::sync::CancellationToken;
+
+use super::{Refusal, events};
+use crate::types::{Binary, EventStream};
+use crate::{Error, Result};
+
+/// What every response of one request needs.
+#[derive(Clone)]
+pub(crate) struct Outgoing {
+    pub operation: &'static table::Operation,
+    pub schemas: &'static Schemas,
+    /// Whether responses are checked against the contract, as in tests and debug builds.
+    pub checks: bool,
+    pub shutdown: CancellationToken,
+}
+
+impl Outgoing {
+    /// The JSON of a value, without its `writeOnly` properties.
+    pub(super) fn json(&self, schema: Option<&str>, value: &impl Serialize) -> Result<Vec<u8>> {
+        match schema.filter(|schema| self.checks || self.schemas.drops_properties(schema, Direction::Response)) {
+            Some(schema) => serde_json::to_vec(&self.vetted(schema, to_value(value)?, "body")?),
+            None => serde_json::to_vec(value),
+        }
+        .map_err(Error::internal)
+    }
+
+    fn vetted(&self, schema: &str, mut value: Value, name: &str) -> Result<Value> {
+        self.schemas.drop_properties(schema, Direction::Response, &mut value);
+        if self.checks {
+            let faults = self.schemas.judge(schema, Direction::Response).map_err(Error::internal)?.faults(&value);
+            let described = |fault: &table::Fault| match fault.path.0.is_empty() {
+                true => format!("{name} {}", fault.problem),
+                false => format!("`{}` {}", fault.path, fault.problem),
+            };
+            if !faults.is_empty() {
+                return Err(self.drift(&faults.iter().map(described).collect::<Vec<_>>().join("; ")));
+            }
+        }
+        Ok(value)
+    }
+
+    fn drift(&self, how: &str) -> Error {
+        Error::internal(format!("the response of `{}` breaks the contract: {how}", self.operation.id))
+    }
+
+    /// An error with a body of its own becomes the response that the contract declares for its status.
+    pub fn declared_error(&self, mut error: Error) -> Result<Response> {
+        let Some(body) = error.0.own_body.take() else { return Err(error) };
+        let status = error.status();
+        let declared = self.operation.responses.iter().find(|response| response.status.covers(status.as_u16()));
+        let content =
+            declared.and_then(|response| response.contents.iter().find(|content| content.payload == Payload::Json));
+        if content.is_none() && self.checks {
+            return Err(self.drift(&format!("it declares no JSON body for {status}")));
+        }
+        let json = self.json(content.and_then(|content| content.schema.as_deref()), &body)?;
+        let mut response = Response::builder()
+            .status(status)
+            .content_type(content.map_or("application/json", |content| &content.media_type))
+            .body(json);
+        Refusal::attach(&error, &mut response);
+        response.headers_mut().extend(error.0.headers);
+        Ok(response)
+    }
+}
+
+#[doc(hidden)]
+pub struct Reply {
+    outgoing: Outgoing,
+    declared: &'static table::Response,
+    status: StatusCode,
+    headers: HeaderMap,
+}
+
+#[doc(hidden)]
+impl Reply {
+    pub(crate) fn new(outgoing: Outgoing, response: usize) -> Self {
+        let declared = &outgoing.operation.responses[response];
+        let status = StatusCode::from_u16(declared.status.usual_code()).unwrap_or_default();
+        Self { outgoing, declared, status, headers: HeaderMap::new() }
+    }
+
+    /// For a response that is declared as a range.
+    pub fn status(self, status: StatusCode) -> Result<Self> {
+        let governing =
+            self.outgoing.operation.responses.iter().find(|response| response.status.covers(status.as_u16()));
+        if self.outgoing.checks && governing.is_none_or(|response| response.status != self.declared.status) {
+            return Err(self.outgoing.drift(&format!("{status} is not its `{}` response", self.declared.status)));
+        }
+        Ok(Self { status, ..self })
+    }
+
+    /// Null leaves the header out.
+    pub fn header(mut self, index: usize, value: &impl Serialize) -> Result<Self> {
+        let declared = &self.declared.headers[index];
+        let name = &declared.field.name;
+        let value = match to_value(value)? {
+            Value::Null => return Ok(self),
+            value => self.outgoing.vetted(&declared.schema, value, name)?,
+        };
+        let header = HeaderName::try_from(name).map_err(Error::internal)?;
+        let pair_separator = if declared.field.explode { "=" } else { "," };
+        let lines = match &value {
+            _ if declared.field.style == Style::Json => vec![value.to_string()],
+            Value::Array(items) if header == SET_COOKIE => items.iter().map(plain_text).collect(),
+            Value::Array(items) => vec![items.iter().map(plain_text).collect::<Vec<_>>().join(",")],
+            Value::Object(members) => {
+                let pairs =
+                    members.iter().map(|(name, member)| format!("{name}{pair_separator}{}", plain_text(member)));
+                vec![pairs.collect::<Vec<_>>().join(",")]
+            }
+            scalar => vec![plain_text(scalar)],
+        };
+        for line in lines {
+            let line = HeaderValue::try_from(line)
+                .map_err(|_| self.outgoing.drift(&format!("{name} holds a control character")))?;
+            self.headers.append(&header, line);
+        }
+        Ok(self)
+    }
+
+    pub fn empty(self) -> Result<Response> {
+        let mut response = Response::from(self.status);
+        *response.headers_mut() = self.headers;
+        Ok(response)
+    }
+
+    /// A JSON or text body. `content` is the index of its media type.
+    pub fn value(self, content: usize, value: &impl Serialize) -> Result<Response> {
+        let content = &self.declared.contents[content];
+        let schema = content.schema.as_deref();
+        let bytes = match (&content.envelope, content.payload) {
+            (Some(fixed), _) => self.outgoing.json(schema, &enveloped(fixed, to_value(value)?))?,
+            (None, Payload::Json) => self.outgoing.json(schema, value)?,
+            (None, _) => {
+                let value = to_value(value)?;
+                plain_text(&schema.map_or(Ok(value.clone()), |schema| self.outgoing.vetted(schema, value, "body"))?)
+                    .into_bytes()
+            }
+        };
+        self.with_body(&sent_media_type(content), bytes.into())
+    }
+
+    pub fn binary(mut self, content: usize, binary: Binary) -> Result<Response> {
+        let content = &self.declared.contents[content];
+        let (own_type, headers, body) = binary.into_parts();
+        self.headers.extend(headers);
+        // A boundary, or the exact type under a wildcard, is the handler's to give.
+        let defers = content.media_type.contains('*') || content.media_type.starts_with("multipart/");
+        self.with_body(&own_type.filter(|_| defers).unwrap_or_else(|| sent_media_type(content)), body)
+    }
+
+    /// `schema` in the table describes each event's data. Without one, the data is text.
+    pub fn events<T: Serialize + Send + 'static>(mut self, content: usize, stream: EventStream<T>) -> Result<Response> {
+        let body = events::body(stream, self.outgoing.clone(), self.declared.contents[content].schema.as_deref());
+        self.headers.insert("cache-control", HeaderValue::from_static("no-cache"));
+        // Tells nginx to pass each event on at once.
+        self.headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
+        self.with_body("text/event-stream", body)
+    }
+
+    fn with_body(mut self, media_type: &str, body: Body) -> Result<Response> {
+        self.headers.insert(CONTENT_TYPE, HeaderValue::from_str(media_type).map_err(Error::internal)?);
+        self.empty().map(|mut response| {
+            response.set_body(body);
+            response
+        })
+    }
+}
+
+pub(crate) fn json_response(status: StatusCode, body: &impl Serialize) -> Response {
+    Response::builder()
+        .status(status)
+        .content_type("application/json")
+        .body(serde_json::to_vec(body).unwrap_or_default())
+}
+
+fn enveloped(fixed: &serde_json::Map<String, Value>, data: Value) -> Value {
+    let mut envelope = fixed.clone();
+    // The table holds `data: null` where the contract requires `data`.
+    if !data.is_null() {
+        envelope.insert("data".to_owned(), data);
+    }
+    Value::Object(envelope)
+}
+
+fn sent_media_type(content: &Content) -> String {
+    match content.payload {
+        _ if content.media_type.contains('*') => "application/octet-stream".to_owned(),
+        Payload::Text if !content.media_type.contains("charset") => format!("{}; charset=utf-8", content.media_type),
+        _ => content.media_type.clone(),
+    }
+}
+
+pub(super) fn to_value(value: &impl Serialize) -> Result<Value> {
+    serde_json::to_value(value).map_err(Error::internal)
+}
+
+pub(super) fn plain_text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}

@@ -1,0 +1,162 @@
+//! The one error type: a message for the client, and a cause that only the log sees.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
+
+use poem::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
+use serde::Serialize;
+use serde_json::Value;
+use sestina_table::Fault;
+
+/// What a handler returns.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+type Cause = Box<dyn std::error::Error + Send + Sync>;
+
+/// A refused or failed request.
+///
+/// ```
+/// # use sestina::Error;
+/// let error = Error::not_found("BRAND_NOT_FOUND", "No brand has this id");
+/// assert_eq!(error.status(), 404);
+/// ```
+#[derive(Debug)]
+pub struct Error(pub(crate) Box<Parts>);
+
+#[derive(Debug)]
+pub(crate) struct Parts {
+    pub status: StatusCode,
+    pub code: Cow<'static, str>,
+    pub message: Cow<'static, str>,
+    pub details: BTreeMap<String, String>,
+    pub headers: HeaderMap,
+    pub own_body: Option<Value>,
+    cause: Option<Cause>,
+}
+
+impl Error {
+    /// An error with any status. `code` is the stable name that clients match on.
+    pub fn new(status: StatusCode, code: impl Into<Cow<'static, str>>, message: impl Into<Cow<'static, str>>) -> Self {
+        Self(Box::new(Parts {
+            status,
+            code: code.into(),
+            message: message.into(),
+            details: BTreeMap::new(),
+            headers: HeaderMap::new(),
+            own_body: None,
+            cause: None,
+        }))
+    }
+
+    /// 400, for a broken business rule.
+    pub fn bad_request(code: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, code, message)
+    }
+
+    /// 400 `VALIDATION_ERROR`, with one entry in `details`.
+    pub fn invalid_field(field: impl Into<String>, message: impl Into<String>) -> Self {
+        let mut error = Self::validation([]);
+        error.0.details.insert(field.into(), message.into());
+        error
+    }
+
+    /// 401, for a credential that is missing, wrong or expired.
+    pub fn unauthorized(code: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+        Self::new(StatusCode::UNAUTHORIZED, code, message)
+    }
+
+    /// 404, for the thing that the path names.
+    pub fn not_found(code: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+        Self::new(StatusCode::NOT_FOUND, code, message)
+    }
+
+    /// 409, for a stale version or a thing in use.
+    pub fn conflict(code: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+        Self::new(StatusCode::CONFLICT, code, message)
+    }
+
+    /// 500. The cause goes to the log, and never to the client.
+    pub fn internal(cause: impl Into<Cause>) -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "INTERNAL_SERVER_ERROR", "Something went wrong on our side")
+            .with_cause(cause)
+    }
+
+    /// 501, for a handler that isn't written yet.
+    pub fn not_implemented() -> Self {
+        Self::new(StatusCode::NOT_IMPLEMENTED, "NOT_IMPLEMENTED", "This operation is not implemented yet")
+    }
+
+    /// 503, when something that the service depends on is down. The cause goes only to the log.
+    pub fn unavailable(cause: impl Into<Cause>) -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", "The service is unavailable; try again later")
+            .with_cause(cause)
+    }
+
+    /// Adds a cause for the log.
+    #[must_use]
+    pub fn with_cause(mut self, cause: impl Into<Cause>) -> Self {
+        self.0.cause = Some(cause.into());
+        self
+    }
+
+    /// Adds a response header, such as `Retry-After`.
+    #[must_use]
+    pub fn with_header(mut self, name: HeaderName, value: HeaderValue) -> Self {
+        self.0.headers.append(name, value);
+        self
+    }
+
+    /// Sends this JSON in place of the usual error body, for a contract that declares its own.
+    #[must_use]
+    pub fn with_body(mut self, body: &impl Serialize) -> Self {
+        match serde_json::to_value(body) {
+            Ok(body) => self.0.own_body = Some(body),
+            Err(error) => return Self::internal(error),
+        }
+        self
+    }
+
+    /// The HTTP status.
+    pub fn status(&self) -> StatusCode {
+        self.0.status
+    }
+
+    /// The stable name, such as `BRAND_NOT_FOUND`.
+    pub fn code(&self) -> &str {
+        &self.0.code
+    }
+
+    /// A field with several faults keeps its first.
+    pub(crate) fn validation(faults: impl IntoIterator<Item = Fault>) -> Self {
+        let mut error = Self::bad_request("VALIDATION_ERROR", "Request validation failed");
+        for fault in faults {
+            let field = if fault.path.0.is_empty() { "body".to_owned() } else { fault.path.to_string() };
+            error.0.details.entry(field).or_insert_with(|| fault.message("body"));
+        }
+        error
+    }
+
+    /// The cause and its sources on one line.
+    pub(crate) fn cause_text(&self) -> Option<String> {
+        self.0.cause.as_deref().map(|cause| chain(cause))
+    }
+}
+
+pub(crate) fn chain(error: &(dyn std::error::Error + 'static)) -> String {
+    let sources = std::iter::successors(error.source(), |source| source.source()).map(ToString::to_string);
+    sources
+        .fold(error.to_string(), |text, source| if text.contains(&source) { text } else { format!("{text}: {source}") })
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.0.code, self.0.message)
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.cause.as_deref().map(|cause| cause as _)
+    }
+}

@@ -1,0 +1,90 @@
+//! A request without its body.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+use poem::http::{HeaderMap, HeaderValue, Method, Uri};
+use serde::de::DeserializeOwned;
+use sestina_table::{Location, Operation, Schemas, Scheme};
+use uuid::Uuid;
+
+use crate::error::{Error, Result};
+use crate::{Caller, decode};
+
+pub(crate) const REQUEST_ID: &str = "x-request-id";
+const MOST_REQUEST_ID_BYTES: usize = 128;
+
+/// What an authenticator, a policy or a custom check may know of a request.
+#[derive(Clone)]
+pub struct RequestHead(pub(crate) Arc<Head>);
+
+pub(crate) struct Head {
+    pub id: HeaderValue,
+    pub method: Method,
+    pub uri: Uri,
+    pub headers: HeaderMap,
+    /// The path's parameters in order, still percent-encoded.
+    pub captures: Vec<String>,
+    /// Set once the guard has admitted someone.
+    pub caller: OnceLock<Caller>,
+    pub operation: &'static Operation,
+    pub schemas: &'static Schemas,
+    pub schemes: &'static BTreeMap<String, Scheme>,
+}
+
+impl RequestHead {
+    /// The id that the response and each log line carry.
+    pub fn request_id(&self) -> &str {
+        self.0.id.to_str().unwrap_or_default()
+    }
+
+    /// The `operationId` of the operation being called.
+    pub fn operation_id(&self) -> &str {
+        &self.0.operation.id
+    }
+
+    /// Who was admitted. `None` for an anonymous caller, and while access is still being decided.
+    pub fn caller(&self) -> Option<&Caller> {
+        self.0.caller.get()
+    }
+
+    /// The request's method.
+    pub fn method(&self) -> &Method {
+        &self.0.method
+    }
+
+    /// The path as it was sent, with its context path and without its query.
+    pub fn path(&self) -> &str {
+        self.0.uri.path()
+    }
+
+    /// A header's first value, if it is text.
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.0.headers.get(name)?.to_str().ok()
+    }
+
+    /// A path parameter, validated and typed as the handler would get it.
+    ///
+    /// # Errors
+    /// 400 if its value is invalid, and 500 if the operation has no such parameter.
+    pub fn path_parameter<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
+        let parameters = &self.0.operation.parameters;
+        let index = parameters.iter().position(|found| found.location == Location::Path && found.field.name == name);
+        let index = index
+            .ok_or_else(|| Error::internal(format!("`{}` has no path parameter `{name}`", self.operation_id())))?;
+        let value = decode::Sources::new(&self.0)?.parameter(index)?.map_err(Error::validation)?;
+        decode::typed(value.unwrap_or_default(), Some(name))
+    }
+}
+
+/// The caller's id if it is safe to echo and to log, and otherwise a new one.
+pub(crate) fn request_id(headers: &HeaderMap) -> HeaderValue {
+    let is_safe = |id: &&HeaderValue| {
+        (1..=MOST_REQUEST_ID_BYTES).contains(&id.len())
+            && id.as_bytes().iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_.:=+/".contains(byte))
+    };
+    headers.get(REQUEST_ID).filter(is_safe).cloned().unwrap_or_else(|| {
+        let mut buffer = Uuid::encode_buffer();
+        HeaderValue::from_str(Uuid::now_v7().hyphenated().encode_lower(&mut buffer)).expect("a UUID is plain ASCII")
+    })
+}

@@ -1,0 +1,57 @@
+//! The runtime of Sestina: contract-first REST services.
+//!
+//! `sestina-build` turns an OpenAPI contract into traits and models. You implement the traits and mount
+//! them on an [`App`], which routes, guards and validates each request before your code sees it.
+//!
+//! A request goes one way: request id, route, authenticate, authorize, decode and validate, handler, encode.
+//! Whatever refuses it, the client gets one shape of [`Error`].
+
+#![warn(missing_docs)]
+
+mod access;
+mod app;
+mod decode;
+mod docs;
+mod encode;
+mod error;
+#[doc(hidden)]
+mod generated;
+mod head;
+mod open_routes;
+mod pipeline;
+mod router;
+mod server;
+mod service;
+pub mod testing;
+pub mod types;
+
+pub use access::{Authenticator, Caller, Credential, CredentialKind};
+pub use app::App;
+pub use decode::Verdict;
+pub use error::{Error, Result};
+pub use head::RequestHead;
+pub use poem;
+pub use poem::http::StatusCode;
+pub use server::{Setting, Settings, StartError};
+pub use service::Service;
+pub use validator::Validate;
+
+/// Declares one module for each contract that `sestina-build` compiled, named after its file.
+#[macro_export]
+macro_rules! include_contracts {
+    () => {
+        include!(concat!(env!("OUT_DIR"), "/sestina/contracts.rs"));
+    };
+}
+
+/// What generated code and the CLI need. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use serde::{self, Deserialize, Deserializer, Serialize, Serializer};
+    pub use serde_json::Value;
+    pub use validator::ValidationErrors;
+
+    pub use crate::generated::*;
+    pub use crate::service::{Binder, Contract};
+    pub use crate::{__text_enum as text_enum, __value_enum as value_enum};
+}

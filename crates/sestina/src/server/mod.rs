@@ -1,0 +1,89 @@
+//! Runs an app as a process: listens, says where to go next, and stops cleanly.
+
+mod logging;
+mod settings;
+mod start_error;
+
+use std::io::Write;
+use std::net::{Ipv4Addr, SocketAddr};
+use std::time::Duration;
+
+use poem::Server;
+use poem::listener::{Acceptor, Listener, TcpListener};
+pub use settings::{Setting, Settings};
+pub use start_error::StartError;
+
+use crate::pipeline::Pipeline;
+
+/// Within the 30 seconds that Kubernetes allows before it kills a process.
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(25);
+
+pub(crate) struct Banner {
+    pub title: String,
+    pub next_step: Option<String>,
+}
+
+pub(crate) async fn run(pipeline: Pipeline, settings: &Settings, banner: Banner) -> Result<(), StartError> {
+    let (host, port) = settings.address();
+    let acceptor = TcpListener::bind((host, port)).into_acceptor().await.map_err(|error| {
+        StartError::new(format!("can't listen on {host}:{port}: {error}. Choose another address with HOST and PORT"))
+    })?;
+    // Listening for signals starts before the banner, so that whoever reads it can stop us cleanly.
+    let signal = stop_signal()?;
+    if let Some(address) = acceptor.local_addr().first().and_then(|address| address.as_socket_addr()) {
+        banner.print(*address);
+    }
+    let stop = async {
+        signal.await;
+        tracing::info!("shutting down");
+        pipeline.shutdown().cancel();
+    };
+    let serve = async {
+        Server::new_with_acceptor(acceptor).run_with_graceful_shutdown(pipeline.clone(), stop, None).await?;
+        pipeline.finish_changes().await;
+        Ok(())
+    };
+    let deadline = async {
+        pipeline.shutdown().cancelled().await;
+        tokio::time::sleep(SHUTDOWN_GRACE).await;
+        tracing::warn!("stopped with requests still under way");
+        Ok(())
+    };
+    tokio::select! {
+        outcome = serve => outcome,
+        outcome = deadline => outcome,
+    }
+}
+
+impl Banner {
+    fn print(&self, mut address: SocketAddr) {
+        if address.ip().is_unspecified() {
+            address.set_ip(Ipv4Addr::LOCALHOST.into());
+        }
+        let next_step = self.next_step.as_deref().unwrap_or("open the docs, and try an operation");
+        let text = format!(
+            "\n{} is listening on http://{address}\n  Docs: http://{address}/docs\n  Next: {next_step}\n\n",
+            self.title
+        );
+        // A closed stdout is no reason to stop serving.
+        drop(std::io::stdout().write_all(text.as_bytes()));
+    }
+}
+
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
+}

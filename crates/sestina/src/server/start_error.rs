@@ -1,0 +1,42 @@
+use std::fmt;
+
+/// Why a service could not start. Any error converts into one, and `main` can return it: it prints as plain text.
+pub struct StartError(String);
+
+impl StartError {
+    /// An error with this message, which should say what to do about it.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self(message.into())
+    }
+}
+
+impl<E: std::error::Error + 'static> From<E> for StartError {
+    fn from(error: E) -> Self {
+        Self(crate::error::chain(&error))
+    }
+}
+
+impl From<StartError> for Box<dyn std::error::Error + Send + Sync> {
+    fn from(error: StartError) -> Self {
+        error.0.into()
+    }
+}
+
+impl From<StartError> for Box<dyn std::error::Error> {
+    fn from(error: StartError) -> Self {
+        error.0.into()
+    }
+}
+
+impl fmt::Display for StartError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// What `main` prints.
+impl fmt::Debug for StartError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}

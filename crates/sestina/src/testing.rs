@@ -1,0 +1,233 @@
+//! Calls an app in process, as any caller. Routing, the guard and validation are the real ones,
+//! and responses are checked against the contract.
+//!
+//! ```
+//! use sestina::App;
+//! use sestina::testing::TestApp;
+//!
+//! # tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
+//! let app = TestApp::new(App::new("shop", "1.0"));
+//! let response = app.as_role("ADMIN").get("/health").await;
+//! assert_eq!(response.assert_status(200).json()["status"], "UP");
+//! # });
+//! ```
+//!
+//! Like `assert!`, everything here panics on a mistake in the test.
+
+use bytes::Bytes;
+use futures_util::future::BoxFuture;
+use poem::http::header::CONTENT_TYPE;
+use poem::http::{HeaderMap, HeaderName, StatusCode};
+use poem::{Body, Request};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+pub use serde_json::{Value, json};
+
+use crate::access::Impersonation;
+use crate::encode::Refusal;
+use crate::pipeline::Pipeline;
+use crate::{App, Caller};
+
+/// An app under test. It hands out clients.
+#[derive(Clone)]
+pub struct TestApp(Pipeline);
+
+impl TestApp {
+    /// Panics if the app would not start, for example with a tag that has no handler.
+    #[track_caller]
+    pub fn new(mut app: App) -> Self {
+        app.checks_responses.get_or_insert(true);
+        match app.into_pipeline() {
+            Ok(pipeline) => Self(pipeline),
+            Err(error) => panic!("the app does not start: {error}"),
+        }
+    }
+
+    /// A client with no credentials.
+    pub fn anonymous(&self) -> TestClient {
+        TestClient { pipeline: self.0.clone(), caller: None, token: None }
+    }
+
+    /// A client that counts as this caller under every security scheme. The authenticator is not asked.
+    pub fn as_caller(&self, caller: Caller) -> TestClient {
+        TestClient { caller: Some(caller), ..self.anonymous() }
+    }
+
+    /// An authenticated caller with no roles and no permissions.
+    pub fn as_user(&self, subject: &str) -> TestClient {
+        self.as_caller(Caller::new(subject))
+    }
+
+    /// A caller with one role.
+    pub fn as_role(&self, role: &str) -> TestClient {
+        self.as_caller(Caller::new("test-user").with_roles([role]))
+    }
+
+    /// A caller with `ROLE_ADMIN`.
+    pub fn as_admin(&self) -> TestClient {
+        self.as_role("ADMIN")
+    }
+
+    /// A caller with one permission.
+    pub fn with_permission(&self, permission: &str) -> TestClient {
+        self.as_caller(Caller::new("test-user").with_permissions([permission]))
+    }
+
+    /// A client that sends this bearer token, for the app's own authenticator to verify.
+    pub fn with_token(&self, token: &str) -> TestClient {
+        TestClient { token: Some(token.to_owned()), ..self.anonymous() }
+    }
+}
+
+/// Makes requests as one caller. A URL is a path with its context path, and a query if any.
+#[derive(Clone)]
+pub struct TestClient {
+    pipeline: Pipeline,
+    caller: Option<Caller>,
+    token: Option<String>,
+}
+
+macro_rules! methods {
+    ($($name:ident $method:literal),*) => {$(
+        #[doc = concat!("Starts a ", $method, " request.")]
+        #[track_caller]
+        pub fn $name(&self, url: impl AsRef<str>) -> TestRequest {
+            self.request($method, url)
+        }
+    )*};
+}
+
+impl TestClient {
+    methods!(get "GET", post "POST", put "PUT", patch "PATCH", delete "DELETE");
+
+    /// Starts a request with any method.
+    #[track_caller]
+    pub fn request(&self, method: &str, url: impl AsRef<str>) -> TestRequest {
+        let method = method.parse().expect("not an HTTP method");
+        let mut request =
+            Request::builder().method(method).uri(url.as_ref().parse().expect("not a URL; percent-encode it")).finish();
+        if let Some(caller) = &self.caller {
+            request.extensions_mut().insert(Impersonation(caller.clone()));
+        }
+        let request = TestRequest { pipeline: self.pipeline.clone(), request };
+        match &self.token {
+            Some(token) => request.header("authorization", &format!("Bearer {token}")),
+            None => request,
+        }
+    }
+}
+
+/// A request, which is sent when it is awaited.
+#[must_use = "a request does nothing until it is awaited"]
+pub struct TestRequest {
+    pipeline: Pipeline,
+    request: Request,
+}
+
+impl TestRequest {
+    /// Adds a header.
+    #[track_caller]
+    pub fn header(mut self, name: &str, value: &str) -> Self {
+        let name: HeaderName = name.parse().expect("not a header name");
+        self.request.headers_mut().append(name, value.parse().expect("not a header value"));
+        self
+    }
+
+    /// Sets a JSON body.
+    #[track_caller]
+    pub fn json(self, body: &impl Serialize) -> Self {
+        self.body("application/json", serde_json::to_vec(body).expect("the body is not JSON"))
+    }
+
+    /// Sets any body: bytes, text, or a `poem::Body` that streams.
+    #[track_caller]
+    pub fn body(mut self, content_type: &str, body: impl Into<Body>) -> Self {
+        self.request.headers_mut().insert(CONTENT_TYPE, content_type.parse().expect("not a header value"));
+        self.request.set_body(body);
+        self
+    }
+}
+
+impl IntoFuture for TestRequest {
+    type Output = TestResponse;
+    type IntoFuture = BoxFuture<'static, TestResponse>;
+
+    fn into_future(self) -> Self::IntoFuture {
+        Box::pin(async move {
+            let (mut parts, body) = self.pipeline.respond(self.request).await.into_parts();
+            let cause = parts.extensions.remove().and_then(|refusal: Refusal| refusal.cause);
+            let body = body.into_bytes().await.expect("the response broke off");
+            TestResponse { status: parts.status, headers: parts.headers, body, cause }
+        })
+    }
+}
+
+/// A whole response.
+#[derive(Debug, Clone)]
+pub struct TestResponse {
+    status: StatusCode,
+    headers: HeaderMap,
+    body: Bytes,
+    cause: Option<String>,
+}
+
+impl TestResponse {
+    /// The status.
+    pub fn status(&self) -> StatusCode {
+        self.status
+    }
+
+    /// A header's first value.
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.headers.get(name)?.to_str().ok()
+    }
+
+    /// The body.
+    pub fn bytes(&self) -> &[u8] {
+        &self.body
+    }
+
+    /// The body as text.
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(&self.body).into_owned()
+    }
+
+    /// The body as JSON.
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        self.model()
+    }
+
+    /// The body as a model.
+    #[track_caller]
+    pub fn model<T: DeserializeOwned>(&self) -> T {
+        match serde_json::from_slice(&self.body) {
+            Ok(model) => model,
+            Err(error) => panic!("{error}, in {}", self.described()),
+        }
+    }
+
+    /// The cause of an error, which a real client never sees.
+    pub fn cause(&self) -> Option<&str> {
+        self.cause.as_deref()
+    }
+
+    /// Panics with the body and the cause unless the status is this one.
+    #[track_caller]
+    pub fn assert_status(&self, status: u16) -> &Self {
+        assert!(self.status == status, "expected {status}, got {}", self.described());
+        self
+    }
+
+    /// Panics unless this is an error with this status and code.
+    #[track_caller]
+    pub fn assert_error(&self, status: u16, code: &str) -> &Self {
+        assert!(self.assert_status(status).json()["error"] == code, "expected {code}, got {}", self.described());
+        self
+    }
+
+    fn described(&self) -> String {
+        let cause = self.cause.as_ref().map(|cause| format!("\ncause: {cause}")).unwrap_or_default();
+        format!("{}: {}{cause}", self.status, self.text())
+    }
+}

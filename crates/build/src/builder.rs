@@ -1,0 +1,149 @@
+//! The build script's side: which files to read, where the code goes, and what to tell cargo.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use sestina_contract::{AccessMode, Level};
+
+use crate::compile::{Compiled, compile, module_name};
+
+/// `sestina check` shows the rest.
+const MOST_WARNINGS: usize = 10;
+
+/// Compiles contracts with options.
+///
+/// ```no_run
+/// use sestina_build::{AccessMode, Builder};
+///
+/// Builder::new().access(AccessMode::Strict).directory("openapi").build();
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use = "nothing is generated until `build` is called"]
+pub struct Builder {
+    directories: Vec<PathBuf>,
+    files: Vec<(Option<String>, PathBuf)>,
+    mode: AccessMode,
+}
+
+impl Builder {
+    /// A builder with no contracts, in the standard access mode.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds each `.yaml`, `.yml` and `.json` contract directly in a directory, as a module named after its file.
+    /// Files that are only parts of a contract may be there too.
+    pub fn directory(mut self, path: impl AsRef<Path>) -> Self {
+        self.directories.push(path.as_ref().to_owned());
+        self
+    }
+
+    /// Adds one contract, as a module of this name.
+    pub fn contract(mut self, module: &str, path: impl AsRef<Path>) -> Self {
+        self.files.push((Some(module.to_owned()), path.as_ref().to_owned()));
+        self
+    }
+
+    /// Sets how descriptions are read for access rules.
+    pub fn access(self, mode: AccessMode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Writes the code to `OUT_DIR`. On a mistake it prints every error, and exits.
+    pub fn build(self) {
+        let mut instructions = Vec::new();
+        let outcome = match std::env::var_os("OUT_DIR") {
+            Some(out) => self.generate(&Path::new(&out).join("sestina"), &mut instructions),
+            None => Err("error: OUT_DIR is not set; call this from build.rs".to_owned()),
+        };
+        match outcome {
+            Ok(()) => instructions.iter().for_each(|instruction| println!("cargo::{instruction}")),
+            // cargo runs a failed script again whatever changed, so it needs no instructions.
+            Err(report) => {
+                eprintln!("{report}");
+                std::process::exit(1);
+            }
+        }
+    }
+
+    fn generate(mut self, out: &Path, instructions: &mut Vec<String>) -> Result<(), String> {
+        let mut watched: BTreeSet<_> = self.directories.iter().cloned().collect();
+        for directory in &self.directories {
+            self.files.extend(candidates(directory)?.into_iter().map(|path| (None, path)));
+        }
+        let mut modules = BTreeMap::new();
+        let mut fragments = Vec::new();
+        let mut report = String::new();
+        for (module, path) in &self.files {
+            let compiled = compile(path, self.mode);
+            if compiled.code.is_none() && module.is_none() && sestina_contract::is_fragment(path) {
+                fragments.extend(compiled.files.into_iter().next());
+                continue;
+            }
+            let Compiled { code, diagnostics, files, .. } = compiled;
+            watched.extend(files);
+            let name =
+                module_name(module.as_deref().unwrap_or(&path.file_stem().unwrap_or_default().to_string_lossy()));
+            match code.map(|code| modules.insert(name.clone(), code)) {
+                None => report += &diagnostics.to_string(),
+                Some(None) => instructions.extend(warnings(&diagnostics.of_level(Level::Warning), path)),
+                Some(Some(_)) => {
+                    report +=
+                        &format!("error: {} is a second contract for the module `{name}`; rename it\n", path.display())
+                }
+            }
+        }
+        let strays = fragments.iter().filter(|path| !watched.contains(*path));
+        let strays: Vec<_> = strays
+            .map(|path| format!("{} has no `openapi` field, and no contract refers to it", path.display()))
+            .collect();
+        if report.is_empty() && modules.is_empty() {
+            report = format!("error: there is no contract to compile\n{}", strays.join("\n"));
+        }
+        if !report.is_empty() {
+            return Err(report);
+        }
+        instructions.extend(strays.iter().map(|stray| format!("warning={stray}")));
+        instructions.extend(watched.iter().map(|path| format!("rerun-if-changed={}", path.display())));
+        instructions.iter_mut().for_each(|line| *line = line.replace(char::is_control, " "));
+        write(out, &modules).map_err(|error| format!("error: can't write to {}: {error}", out.display()))
+    }
+}
+
+fn candidates(directory: &Path) -> Result<BTreeSet<PathBuf>, String> {
+    let entries =
+        fs::read_dir(directory).map_err(|error| format!("error: can't read {}: {error}", directory.display()))?;
+    let is_candidate = |path: &PathBuf| {
+        let has_extension =
+            |wanted: &&str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
+        let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        ["yaml", "yml", "json"].iter().any(has_extension) && !is_hidden && path.is_file()
+    };
+    Ok(entries.flatten().map(|entry| entry.path()).filter(is_candidate).collect())
+}
+
+fn warnings(found: &[&sestina_contract::Diagnostic], path: &Path) -> Vec<String> {
+    let more = found.len().saturating_sub(MOST_WARNINGS);
+    let more = (more > 0).then(|| format!("and {more} more: run `sestina check {}`", path.display()));
+    found
+        .iter()
+        .take(MOST_WARNINGS)
+        .map(|warning| warning.brief())
+        .chain(more)
+        .map(|line| format!("warning={line}"))
+        .collect()
+}
+
+fn write(out: &Path, modules: &BTreeMap<String, String>) -> std::io::Result<()> {
+    fs::create_dir_all(out)?;
+    let mut index = String::new();
+    for (name, code) in modules {
+        let file = format!("{}.api.rs", name.trim_start_matches("r#"));
+        fs::write(out.join(&file), code)?;
+        index += &format!(
+            "/// Generated from the contract `{name}`.\npub mod {name} {{\n    include!(concat!(env!(\"OUT_DIR\"), \"/sestina/{file}\"));\n}}\n"
+        );
+    }
+    fs::write(out.join("contracts.rs"), index)
+}

@@ -1,0 +1,55 @@
+//! One contract, through every stage: load, lower, emit. The CLI uses this too. It has no stable API.
+
+use std::path::{Path, PathBuf};
+
+use sestina_contract::{AccessMode, Contract, Diagnostics};
+
+pub use crate::emit::HEADER;
+use crate::names::{Case, identifier};
+use crate::{emit, ir, lower};
+
+pub struct Compiled {
+    /// `None` when there is an error.
+    pub code: Option<String>,
+    pub diagnostics: Diagnostics,
+    /// The contract's own file, then each file that it refers to.
+    pub files: Vec<PathBuf>,
+}
+
+/// A contract and the Rust that it needs, before any code is written.
+pub struct Lowered {
+    pub contract: Contract,
+    module: ir::Module,
+}
+
+/// A file that implements one tag's trait with handlers that answer 501.
+pub struct Stub {
+    /// The method of `service()` that takes the handlers, and a fit name for their module.
+    pub name: String,
+    pub type_name: String,
+    pub code: String,
+}
+
+pub fn compile(path: &Path, mode: AccessMode) -> Compiled {
+    let (lowered, diagnostics, files) = analyze(path, mode);
+    Compiled { code: lowered.map(|lowered| emit::module(&lowered.module, &lowered.contract)), diagnostics, files }
+}
+
+/// Finds every mistake that `compile` would.
+pub fn analyze(path: &Path, mode: AccessMode) -> (Option<Lowered>, Diagnostics, Vec<PathBuf>) {
+    let sestina_contract::Loaded { contract, mut diagnostics, files } = sestina_contract::load(path, mode);
+    let lowered = contract.map(|contract| Lowered { module: lower::module(&contract, &mut diagnostics), contract });
+    (lowered.filter(|_| !diagnostics.has_errors()), diagnostics, files)
+}
+
+impl Lowered {
+    /// `module` is the generated module's name, under `crate::api`.
+    pub fn stubs(&self, module: &str) -> Vec<Stub> {
+        self.module.apis.iter().map(|api| emit::stub(api, &self.module, module)).collect()
+    }
+}
+
+/// The name of the module for a contract in a file with this stem.
+pub fn module_name(stem: &str) -> String {
+    identifier(stem, Case::Snake)
+}

@@ -1,0 +1,98 @@
+//! `enum`, `const`, and unions made only of them.
+
+use serde_json::Value;
+use sestina_contract::{Schema, View};
+use sestina_table::{Types, same_value};
+
+use super::{Lowerer, Subject};
+use crate::ir::{Constant, Form, Ty};
+use crate::names::{Case, Scope};
+
+struct Listed<'c> {
+    value: &'c Value,
+    name: Option<&'c str>,
+    docs: Option<&'c str>,
+}
+
+impl<'c> Lowerer<'c> {
+    pub(super) fn enumeration(&mut self, subject: &Subject<'c>) -> Option<Ty> {
+        let view = &subject.view;
+        if subject.types == Types::BOOLEAN {
+            return None;
+        }
+        if self.listed(subject)?.is_empty() {
+            return Some(self.any(&subject.span, "no value satisfies this schema"));
+        }
+        let says_no_more = |schema: &Schema| {
+            let has_parts =
+                schema.additional_properties.is_some() || schema.items.is_some() || !schema.properties.is_empty();
+            schema.assertions.is_empty() && schema.required.is_empty() && schema.format.is_none() && !has_parts
+        };
+        Some(Ty { exact: view.schemas().all(says_no_more), ..Ty::exact(self.model(subject, Self::fill_enum)) })
+    }
+
+    fn fill_enum(&mut self, subject: &Subject<'c>) -> Form {
+        let listed = self.listed(subject).unwrap_or_default();
+        let texts: Vec<_> = listed
+            .iter()
+            .enumerate()
+            .map(|(index, one)| one.name.map_or_else(|| text_of(one.value, index), str::to_owned))
+            .collect();
+        let names =
+            Scope::reserving(&["ALL"]).claim_all(&texts.iter().map(String::as_str).collect::<Vec<_>>(), Case::Pascal);
+        let constant = |(one, name): (Listed<'_>, String)| Constant {
+            name,
+            docs: one.docs.unwrap_or_default().to_owned(),
+            value: one.value.clone(),
+        };
+        Form::Enum(listed.into_iter().zip(names).map(constant).collect())
+    }
+
+    fn listed(&self, subject: &Subject<'c>) -> Option<Vec<Listed<'c>>> {
+        let mut distinct: Vec<Listed<'c>> = Vec::new();
+        for one in self.values_of(&subject.view)? {
+            if subject.types.contains(Types::of(one.value))
+                && !distinct.iter().any(|earlier| same_value(earlier.value, one.value))
+            {
+                distinct.push(one);
+            }
+        }
+        Some(distinct)
+    }
+
+    /// A `oneOf` of constants is how OpenAPI 3.1 gives each value a title and a description.
+    fn values_of(&self, view: &View<'c>) -> Option<Vec<Listed<'c>>> {
+        let branches = view.open_choices().find_map(|(_, union)| {
+            let mut all = Vec::new();
+            for branch in self.schemas.real_branches(union) {
+                let (schema, mut listed) = (&self.schemas[branch], self.values_of(&self.schemas.view(&[branch]))?);
+                if let [only] = listed.as_mut_slice() {
+                    only.name = only.name.or(schema.title.as_deref());
+                    only.docs = only.docs.or(schema.description.as_deref());
+                }
+                all.extend(listed);
+            }
+            Some(all)
+        });
+        let Some(values) = view.values() else { return branches };
+        let described = |value: &'c Value| {
+            let text = |texts: fn(&'c Schema) -> &'c Vec<Option<String>>| {
+                view.find(|schema| {
+                    texts(schema).get(schema.values.as_ref()?.iter().position(|own| own == value)?)?.as_deref()
+                })
+            };
+            let branch = branches.iter().flatten().find(|one| same_value(one.value, value));
+            let name = text(|schema| &schema.value_names).or(branch.and_then(|one| one.name));
+            Listed { value, name, docs: text(|schema| &schema.value_descriptions).or(branch.and_then(|one| one.docs)) }
+        };
+        Some(values.into_iter().map(described).collect())
+    }
+}
+
+fn text_of(value: &Value, index: usize) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(_) | Value::Object(_) => format!("value {}", index + 1),
+        scalar => scalar.to_string(),
+    }
+}

@@ -1,0 +1,21 @@
+use std::fs;
+use std::path::Path;
+
+use sestina_build::compile::{HEADER, compile};
+use sestina_contract::AccessMode;
+
+use crate::outcome::{Outcome, file_error, reported, require_file};
+
+pub fn run(file: &Path, out: &Path, mode: AccessMode) -> Outcome {
+    require_file(file)?;
+    let compiled = compile(file, mode);
+    let code = reported(compiled.code, &compiled.diagnostics)?;
+    let is_replaceable = |old: Vec<u8>| old.is_empty() || old.starts_with(HEADER.trim_end().as_bytes());
+    if out.is_file() && !fs::read(out).is_ok_and(is_replaceable) {
+        return Err(file_error("write", out, "it exists, and Sestina did not generate it"));
+    }
+    out.parent()
+        .map_or(Ok(()), fs::create_dir_all)
+        .and_then(|()| fs::write(out, code))
+        .map_err(|error| file_error("write", out, error))
+}

@@ -1,0 +1,96 @@
+//! The `sestina` command.
+
+mod check;
+mod generate;
+mod mock;
+mod new;
+mod outcome;
+mod routes;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser};
+use sestina_contract::AccessMode;
+
+/// Contract-first REST services in Rust.
+#[derive(Parser)]
+#[command(name = "sestina", version, after_help = "Exit status: 0 for success, 1 for findings, 2 for a wrong call.")]
+enum Command {
+    /// Make a project that builds and runs at once
+    #[command(after_help = "Examples:\n  sestina new notes\n  sestina new pets --spec petstore.yaml")]
+    New {
+        /// Where to make it. The package and the binary are named after it
+        #[arg(value_name = "DIR")]
+        directory: PathBuf,
+        /// A contract to start from. One is mounted at /, and several each at /<file stem>
+        #[arg(long = "spec", value_name = "FILE")]
+        specs: Vec<PathBuf>,
+        /// Depend on this checkout of Sestina, and not on where this command was installed from
+        #[arg(long, value_name = "CHECKOUT")]
+        sestina_path: Option<PathBuf>,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// Report every error and warning in contracts
+    #[command(after_help = "Example:\n  sestina check openapi/*.yaml --access strict")]
+    Check {
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// List who may call what
+    Routes {
+        file: PathBuf,
+        /// Print [{method, path, operationId, access}]
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// Write the Rust that build.rs would
+    Generate {
+        file: PathBuf,
+        #[arg(long, value_name = "FILE.rs")]
+        out: PathBuf,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// Serve a contract without compiling it, answering from its examples
+    #[command(after_help = "Any credential counts, and a bearer token is read as a list of roles and permissions:\n  \
+                            curl -H 'Authorization: Bearer ROLE_ADMIN,catalog:brand:write' …")]
+    Mock {
+        file: PathBuf,
+        /// [default: the variable PORT, or 8080]
+        #[arg(long, value_name = "N")]
+        port: Option<u16>,
+        #[command(flatten)]
+        access: Access,
+    },
+}
+
+#[derive(Args)]
+struct Access {
+    /// How descriptions are read for access rules: standard, strict or security-only
+    #[arg(long = "access", value_name = "MODE")]
+    mode: Option<AccessMode>,
+}
+
+impl Access {
+    fn or_standard(&self) -> AccessMode {
+        self.mode.unwrap_or_default()
+    }
+}
+
+fn main() -> ExitCode {
+    outcome::exit_code(match Command::parse() {
+        Command::New { directory, specs, sestina_path, access } => {
+            new::run(&directory, &specs, sestina_path.as_deref(), access.mode)
+        }
+        Command::Check { files, access } => check::run(&files, access.or_standard()),
+        Command::Routes { file, json, access } => routes::run(&file, json, access.or_standard()),
+        Command::Generate { file, out, access } => generate::run(&file, &out, access.or_standard()),
+        Command::Mock { file, port, access } => mock::run(&file, port, access.or_standard()),
+    })
+}

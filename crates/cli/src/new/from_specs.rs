@@ -1,0 +1,120 @@
+//! The files of a project that starts from existing contracts.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use sestina_build::compile::{Stub, analyze, module_name};
+use sestina_contract::AccessMode;
+
+use super::Project;
+use crate::outcome::{Failure, Outcome, file_error, reported, require_file};
+
+/// The project's own modules and files under `src/`, and the crates that it names.
+const TAKEN_MODULES: [&str; 7] = ["api", "app", "bin", "lib", "main", "sestina", "std"];
+
+pub(super) fn plan(project: &mut Project, specs: &[PathBuf], mode: AccessMode) -> Outcome {
+    specs.iter().try_for_each(|spec| require_file(spec))?;
+    let analyzed: Vec<_> = specs
+        .iter()
+        .map(|spec| analyze(spec, mode))
+        .map(|(lowered, found, files)| (reported(lowered, &found), files))
+        .collect();
+    let (mut contracts, mut modules, mut mounts, mut documents) =
+        (String::new(), String::new(), String::new(), Vec::new());
+    let mut names = HashSet::new();
+    for (spec, (lowered, files)) in specs.iter().zip(analyzed) {
+        let stem = spec.file_stem().unwrap_or_default().to_string_lossy();
+        let module = module_name(&stem);
+        if !names.insert(module.clone()) {
+            return Err(Failure::WrongCall(format!(
+                "two contracts would both be the module `{module}`; rename one file"
+            )));
+        }
+        let stubs = lowered?.stubs(&module);
+        if let Some(path) = copy(project, &stem, &files)? {
+            contracts += &format!(
+                ".contract({:?}, {:?})",
+                module.trim_start_matches("r#"),
+                path.to_string_lossy().replace('\\', "/")
+            );
+        }
+        let is_alone = specs.len() == 1;
+        let context =
+            if is_alone { String::new() } else { format!("/{}", stem.replace(['{', '}', '?', '#', '%', ' '], "-")) };
+        let (declarations, handlers) = add_handlers(project, stubs, (!is_alone).then(|| free_name(&module)));
+        modules += &declarations;
+        mounts += &format!(".mount({:?}, api::{module}::service(){handlers})", if is_alone { "/" } else { &context });
+        documents.push(format!("{context}/openapi.json"));
+    }
+    project.values.extend([
+        ("contracts", contracts),
+        ("modules", modules),
+        ("mounts", mounts),
+        ("documents", format!("{documents:?}")),
+    ]);
+    Ok(())
+}
+
+/// Returns the module declarations, and the calls that pass the handlers to `service()`.
+fn add_handlers(project: &mut Project, stubs: Vec<Stub>, parent: Option<String>) -> (String, String) {
+    let (mut declarations, mut calls) = (String::new(), String::new());
+    for Stub { name, type_name, code } in stubs {
+        let slice = free_name(&name);
+        let path: Vec<_> = parent.iter().chain([&slice]).map(String::as_str).collect();
+        declarations += &format!("mod {slice} {{ pub mod web; }}\n");
+        calls += &format!(".{name}(crate::{}::web::{type_name})", path.join("::"));
+        project.files.insert(format!("src/{}/web.rs", path.join("/").replace("r#", "")).into(), code.into_bytes());
+    }
+    match parent {
+        Some(parent) => (
+            format!(
+                "mod {parent} {{\n{}}}\n",
+                declarations.lines().map(|line| format!("pub {line}\n")).collect::<String>()
+            ),
+            calls,
+        ),
+        None => (declarations, calls),
+    }
+}
+
+fn free_name(name: &str) -> String {
+    if TAKEN_MODULES.contains(&name) { format!("{name}_") } else { name.to_owned() }
+}
+
+/// A contract of one file goes directly in `openapi/`, where build.rs finds it. One of several files gets
+/// a folder in which they keep their relative places, and this returns its path for build.rs to name.
+fn copy(project: &mut Project, stem: &str, files: &[PathBuf]) -> Outcome<Option<PathBuf>> {
+    let read = |path: &Path| fs::read(path).map_err(|error| file_error("read", path, error));
+    let is_found = |path: &Path| {
+        path.extension().is_some_and(|extension| ["yaml", "yml", "json"].iter().any(|known| extension == *known))
+    };
+    if let [only] = files
+        && is_found(only)
+        && !stem.starts_with('.')
+    {
+        project.files.insert(Path::new("openapi").join(only.file_name().unwrap_or_default()), read(only)?);
+        return Ok(None);
+    }
+    let absolute: Vec<_> = files.iter().map(|file| absolute(file)).collect::<Outcome<_>>()?;
+    let holds_all = |folder: &&Path| absolute.iter().all(|file| file.starts_with(folder));
+    let common = absolute[0].ancestors().skip(1).find(holds_all).unwrap_or(Path::new(""));
+    let place = |file: &Path| Path::new("openapi").join(stem).join(file.strip_prefix(common).unwrap_or(file));
+    for (file, original) in absolute.iter().zip(files) {
+        project.files.insert(place(file), read(original)?);
+    }
+    Ok(Some(place(&absolute[0])))
+}
+
+/// Resolves `..` as a `$ref` does, without following links.
+fn absolute(path: &Path) -> Outcome<PathBuf> {
+    let mut resolved = PathBuf::new();
+    for component in std::path::absolute(path).map_err(|error| file_error("read", path, error))?.components() {
+        if component == Component::ParentDir {
+            resolved.pop();
+        } else {
+            resolved.push(component);
+        }
+    }
+    Ok(resolved)
+}

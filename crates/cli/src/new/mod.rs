@@ -1,0 +1,152 @@
+//! `sestina new`: plans every file of a project, and writes them only if none exists.
+
+mod from_specs;
+mod origin;
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use sestina_build::compile::module_name;
+use sestina_contract::AccessMode;
+
+use self::origin::Origin;
+use crate::outcome::{Failure, Outcome, file_error, say};
+
+macro_rules! templates {
+    ($folder:literal: $($path:literal),*) => {
+        &[$(($path, include_str!(concat!("../../templates/", $folder, "/", $path, ".tmpl")))),*]
+    };
+}
+
+type Templates = &'static [(&'static str, &'static str)];
+
+const COMMON: Templates = templates!("common": "Cargo.toml", "build.rs", ".gitignore");
+const SPEC: Templates = templates!("spec": "README.md", "src/main.rs", "src/lib.rs", "src/app.rs", "tests/api.rs");
+const STARTER: Templates = templates!("starter":
+    "README.md", "openapi/notes.yaml", "migrations/sqlite/0001_notes.sql", "src/main.rs", "src/lib.rs", "src/app.rs",
+    "src/note/mod.rs", "src/note/domain.rs", "src/note/store.rs", "src/note/web.rs", "tests/api.rs"
+);
+
+/// What cargo refuses as a package or binary, and the project's own dependencies.
+const RESERVED_NAMES: [&str; 15] = [
+    "alloc",
+    "build",
+    "chrono",
+    "core",
+    "deps",
+    "examples",
+    "incremental",
+    "proc_macro",
+    "sestina",
+    "sestina_build",
+    "sqlx",
+    "std",
+    "test",
+    "tokio",
+    "uuid",
+];
+
+#[derive(Default)]
+struct Project {
+    files: BTreeMap<PathBuf, Vec<u8>>,
+    /// What `{{name}}` stands for in a template.
+    values: BTreeMap<&'static str, String>,
+}
+
+pub fn run(directory: &Path, specs: &[PathBuf], checkout: Option<&Path>, mode: Option<AccessMode>) -> Outcome {
+    let package = package_name(directory)?;
+    let origin = Origin::find(checkout)?;
+    let mut project = Project::default();
+    project.values.extend([
+        ("crate", package.replace('-', "_")),
+        ("package", package.clone()),
+        ("sestina", origin.dependency("sestina")),
+        ("sestina_build", origin.dependency("build")),
+    ]);
+    let mode = mode.unwrap_or(if specs.is_empty() { AccessMode::Strict } else { AccessMode::Standard });
+    project.values.insert("mode", format!("{mode:?}"));
+    if specs.is_empty() {
+        project.values.extend([
+            ("contracts", String::new()),
+            ("dependencies", include_str!("../../templates/starter/dependencies.toml").to_owned()),
+            (
+                "watch",
+                "    // `sqlx::migrate!` embeds these.\n    println!(\"cargo::rerun-if-changed=migrations\");\n"
+                    .to_owned(),
+            ),
+        ]);
+        project.render(STARTER);
+    } else {
+        from_specs::plan(&mut project, specs, mode)?;
+        project.render(SPEC);
+    }
+    project.render(COMMON);
+    // Starting from the checkout's lock file gives the versions that Sestina was tested with.
+    project.files.extend(origin.lock_file().map(|lock| ("Cargo.lock".into(), lock)));
+    project.write(directory)?;
+    say(&format!(
+        "Made {package}. Next:\n\n  cd {}\n  cargo run\n\nThen open http://127.0.0.1:8080/docs\n",
+        directory.display()
+    ));
+    Ok(())
+}
+
+fn package_name(directory: &Path) -> Outcome<String> {
+    let absolute = directory.canonicalize().unwrap_or_else(|_| directory.to_owned());
+    let name = absolute.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let is_plain = name.starts_with(|first: char| first.is_ascii_alphabetic())
+        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter));
+    let as_crate = name.replace('-', "_");
+    let is_keyword =
+        module_name(&name).starts_with("r#") || ["self", "super", "crate"].contains(&&*name.to_lowercase());
+    if !is_plain || is_keyword || RESERVED_NAMES.contains(&as_crate.as_str()) {
+        let why = if is_plain {
+            "Rust or a dependency has that name"
+        } else {
+            "use a letter, and then letters, digits, `-` and `_`"
+        };
+        return Err(Failure::WrongCall(format!("`{name}` can't be the name of the package: {why}")));
+    }
+    Ok(name)
+}
+
+impl Project {
+    fn render(&mut self, templates: Templates) {
+        for (path, template) in templates {
+            let mut pieces = template.split("{{");
+            let mut text = pieces.next().unwrap_or_default().to_owned();
+            for (key, rest) in pieces.filter_map(|piece| piece.split_once("}}")) {
+                text.extend([self.values.get(key).map_or("", String::as_str), rest]);
+            }
+            self.files.insert(path.into(), text.into_bytes());
+        }
+    }
+
+    fn write(&self, directory: &Path) -> Outcome {
+        let files: Vec<_> = self.files.iter().map(|(path, bytes)| (directory.join(path), bytes)).collect();
+        // A contract that is already in its place needs no copy.
+        let files: Vec<_> = files
+            .into_iter()
+            .filter(|(path, bytes)| {
+                !fs::read(path).is_ok_and(|old| old == **bytes && path.starts_with(directory.join("openapi")))
+            })
+            .collect();
+        if let Some((taken, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
+            return Err(Failure::WrongCall(format!("{} exists, so nothing was written", taken.display())));
+        }
+        for (path, bytes) in &files {
+            let created = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(path));
+            created.and_then(|mut file| file.write_all(bytes)).map_err(|error| file_error("write", path, error))?;
+        }
+        // Without rustfmt the code is only less tidy.
+        let sources = files
+            .iter()
+            .map(|(path, _)| path)
+            .filter(|path| path.extension().is_some_and(|extension| extension == "rs"));
+        drop(Command::new("rustfmt").args(["--edition", "2024", "--"]).args(sources).stderr(Stdio::null()).status());
+        Ok(())
+    }
+}

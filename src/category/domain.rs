@@ -1,0 +1,56 @@
+use chrono::{DateTime, Utc};
+use uuid::Uuid;
+
+use crate::common::{Fault, Page, PageRequest};
+
+pub struct Category {
+    pub id: Uuid,
+    pub placement: Placement,
+    pub created_at: DateTime<Utc>,
+    pub updated_at: DateTime<Utc>,
+}
+
+/// Where a category stands in the tree, and what it is called there.
+pub struct Placement {
+    pub name: String,
+    pub parent_id: Option<Uuid>,
+}
+
+impl Placement {
+    pub fn new(name: &str, parent_id: Option<Uuid>) -> Self {
+        Self { name: name.trim().to_owned(), parent_id }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum CategoryError {
+    #[error("No category has this id")]
+    NotFound,
+    #[error("No category has the id given as parentId")]
+    ParentNotFound,
+    #[error("Another category under the same parent has this name")]
+    NameTaken,
+    #[error("A category can't be moved under itself")]
+    Cycle,
+    #[error("Other categories are under this one")]
+    HasChildren,
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+pub type Result<T> = std::result::Result<T, CategoryError>;
+
+pub trait CategoryStore: Send + Sync + 'static {
+    fn insert(&self, category: &Category) -> impl Future<Output = Result<()>> + Send;
+    /// Refuses a cycle in the same transaction, so that two moves at once can't make one.
+    fn place(
+        &self,
+        id: Uuid,
+        placement: &Placement,
+        at: DateTime<Utc>,
+    ) -> impl Future<Output = Result<Category>> + Send;
+    /// Returns whether there was such a category.
+    fn delete(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
+    fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Category>>> + Send;
+    fn page_by_name(&self, request: PageRequest) -> impl Future<Output = Result<Page<Category>>> + Send;
+}

@@ -1,0 +1,55 @@
+use sestina::{Caller, Error, Result};
+use uuid::Uuid;
+
+use super::domain::{Category, CategoryError, CategoryStore, Placement};
+use super::{commands, queries};
+use crate::api::catalog::{
+    CategoryApi, CategoryData, CategoryPage, CreateCategoryRequest, ListCategoriesParams, UpdateCategoryRequest,
+};
+use crate::common::PageRequest;
+
+pub struct Categories<S>(pub S);
+
+impl<S: CategoryStore> CategoryApi for Categories<S> {
+    async fn list_categories(&self, ListCategoriesParams { page, size }: ListCategoriesParams) -> Result<CategoryPage> {
+        let found = queries::list(&self.0, PageRequest { page, size }).await?;
+        let (total_count, has_next) = (found.total_count, found.has_next());
+        Ok(CategoryPage { items: found.items.into_iter().map(Into::into).collect(), page, size, total_count, has_next })
+    }
+
+    async fn create_category(&self, _: Caller, body: CreateCategoryRequest) -> Result<CategoryData> {
+        Ok(commands::create(&self.0, Placement::new(&body.name, body.parent_id.take())).await?.into())
+    }
+
+    async fn get_category(&self, id: Uuid) -> Result<CategoryData> {
+        Ok(queries::get(&self.0, id).await?.into())
+    }
+
+    async fn update_category(&self, _: Caller, id: Uuid, body: UpdateCategoryRequest) -> Result<CategoryData> {
+        Ok(commands::place(&self.0, id, Placement::new(&body.name, body.parent_id.take())).await?.into())
+    }
+
+    async fn delete_category(&self, _: Caller, id: Uuid) -> Result<()> {
+        Ok(commands::delete(&self.0, id).await?)
+    }
+}
+
+impl From<Category> for CategoryData {
+    fn from(Category { id, placement: Placement { name, parent_id }, created_at, updated_at }: Category) -> Self {
+        Self { id, name, parent_id, created_at: created_at.into(), updated_at: updated_at.into() }
+    }
+}
+
+impl From<CategoryError> for Error {
+    fn from(error: CategoryError) -> Self {
+        let message = error.to_string();
+        match error {
+            CategoryError::NotFound => Self::not_found("CATEGORY_NOT_FOUND", message),
+            CategoryError::ParentNotFound => Self::bad_request("CATEGORY_NOT_FOUND", message),
+            CategoryError::NameTaken => Self::bad_request("CATEGORY_EXISTS", message),
+            CategoryError::Cycle => Self::bad_request("CATEGORY_CYCLE", message),
+            CategoryError::HasChildren => Self::conflict("CATEGORY_IN_USE", message),
+            CategoryError::Fault(fault) => fault.into(),
+        }
+    }
+}

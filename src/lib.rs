@@ -1,0 +1,12 @@
+//! A shop built on Sestina. Each slice keeps its rules in `domain.rs`, its SQL in `store.rs` and its HTTP in `web.rs`.
+
+/// The traits and models that build.rs generates from `openapi/`.
+pub mod api {
+    sestina::include_contracts!();
+}
+pub mod app;
+mod auth;
+mod brand;
+mod category;
+mod common;
+mod database;

@@ -34,7 +34,7 @@ pub use poem;
 pub use poem::http::StatusCode;
 pub use server::{Setting, Settings, StartError};
 pub use service::Service;
-pub use validator::Validate;
+pub use validator::{self, Validate};
 
 /// Declares one module for each contract that `sestina-build` compiled, named after its file.
 #[macro_export]

@@ -87,12 +87,12 @@ impl Explainer<'_> {
 
     /// Why `name` is required, when that depends on another field.
     fn condition(&self, error: &ValidationError<'_>, name: &str) -> Option<String> {
-        let keyword = error.schema_path().as_str();
-        if let Some(owner) = keyword.strip_suffix("/then/required") {
-            return self.describe(self.document.pointer(owner)?.get("if")?);
+        let keyword = error.evaluation_path().as_str();
+        if let Some(owner) = keyword.strip_suffix("/then/required").or(keyword.strip_suffix("/then/$ref/required")) {
+            return self.describe(self.schema_at(owner)?.get("if")?);
         }
         let (owner, _) = keyword.rsplit_once("/dependentRequired")?;
-        let dependencies = self.document.pointer(owner)?.get("dependentRequired")?.as_object()?;
+        let dependencies = self.schema_at(owner)?.get("dependentRequired")?.as_object()?;
         let (cause, _) = dependencies.iter().find(|(cause, needed)| {
             error.instance().get(cause).is_some() && needed.as_array().is_some_and(|all| all.iter().any(|n| n == name))
         })?;
@@ -108,6 +108,13 @@ impl Explainer<'_> {
         let properties = self.resolved(condition)?.get("properties")?.as_object()?;
         let clauses: Vec<_> = properties.iter().map(clause).collect::<Option<_>>()?;
         (!clauses.is_empty()).then(|| clauses.join(" and "))
+    }
+
+    /// Follows a path that goes through references.
+    fn schema_at(&self, path: &str) -> Option<&Value> {
+        let mut stretches = path.split("/$ref");
+        let start = self.document.pointer(stretches.next()?)?;
+        stretches.try_fold(start, |reference, pointer| self.resolved(reference)?.pointer(pointer))
     }
 
     fn resolved<'v>(&'v self, schema: &'v Value) -> Option<&'v Value> {

@@ -122,7 +122,6 @@ fn answer(method: &Method, output: TokenStream, paths: &Paths<'_>) -> TokenStrea
             let (pattern, reply) = (pattern(only), reply(only));
             let binding = match (name, &only.body) {
                 (Some(name), _) => quote!(let #name #pattern =),
-                (None, Some((_, Carried::Value(ty)))) if ty.kind == crate::ir::Kind::Unit => quote!(let body @ () =),
                 (None, Some(_)) => quote!(let body =),
                 (None, None) => quote!(),
             };

@@ -48,7 +48,7 @@ pub(crate) fn module(module: &Module, contract: &Contract) -> String {
             dead_code, unused_imports, non_camel_case_types, non_snake_case,
             clippy::approx_constant, clippy::disallowed_names, clippy::doc_lazy_continuation, clippy::doc_nested_refdefs,
             clippy::doc_overindented_list_items, clippy::doc_suspicious_footnotes, clippy::empty_docs,
-            clippy::enum_variant_names, clippy::large_enum_variant, clippy::new_ret_no_self,
+            clippy::enum_variant_names, clippy::large_enum_variant, clippy::let_unit_value, clippy::new_ret_no_self,
             clippy::should_implement_trait, clippy::too_many_arguments, clippy::type_complexity,
             clippy::upper_case_acronyms, clippy::wrong_self_convention,
             rustdoc::bare_urls, rustdoc::broken_intra_doc_links

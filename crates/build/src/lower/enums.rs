@@ -31,6 +31,10 @@ impl<'c> Lowerer<'c> {
         Some(Ty { exact: view.schemas().all(says_no_more), ..Ty::exact(self.model(subject, Self::fill_enum)) })
     }
 
+    pub(super) fn is_enumeration(&self, subject: &Subject<'c>) -> bool {
+        self.values_of(&subject.view).is_some()
+    }
+
     fn fill_enum(&mut self, subject: &Subject<'c>) -> Form {
         let listed = self.listed(subject).unwrap_or_default();
         let texts: Vec<_> = listed

@@ -25,7 +25,7 @@ impl<'c> Lowerer<'c> {
         let view = &subject.view;
         let mut ty = self.narrowed(&subject);
         let holds_null =
-            matches!(ty.kind, Kind::Any | Kind::Unit) || view.admits == Types::ALL && !self.is_request_union(&subject);
+            matches!(ty.kind, Kind::Any | Kind::Unit) || view.admits == Types::ALL && !self.lists_its_forms(&subject);
         ty.nullable = view.admits.contains(Types::NULL) && !holds_null;
         ty.exact &= !view.any(|schema| self.needs_judge(schema));
         ty
@@ -100,9 +100,10 @@ impl<'c> Lowerer<'c> {
         Ty::judged(Kind::Foreign(path.to_owned()))
     }
 
-    /// A union of branches with no `type` admits null, and none of its variants is for that.
-    fn is_request_union(&self, subject: &Subject<'c>) -> bool {
-        self.real_choice(subject).is_some() && self.is_among(&subject.view, &self.in_requests)
+    /// An enum, or a request's union, may admit every type and still have no variant for null.
+    fn lists_its_forms(&self, subject: &Subject<'c>) -> bool {
+        self.is_enumeration(subject)
+            || self.real_choice(subject).is_some() && self.is_among(&subject.view, &self.in_requests)
     }
 
     /// Whether a schema says something that no type carries.

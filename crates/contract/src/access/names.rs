@@ -48,9 +48,10 @@ pub(super) fn sort_named_by(token: &Token) -> Option<Sort> {
     .find_map(|(sort, words)| token.is(words).then_some(sort))
 }
 
-/// `Roles` in `Roles:ADMIN`. A permission such as `roles:read` starts in lower case.
-pub(super) fn is_label(word: &str) -> bool {
-    matches!(word.strip_suffix('s').unwrap_or(word), "Role" | "Permission" | "Scope" | "Require")
+/// Whether the colon between these two ends a label, as in `roles:ADMIN`. `roles:read` is one permission.
+pub(super) fn is_label(word: &str, rest: &str) -> bool {
+    let is_labelling = matches!(word.to_lowercase().trim_end_matches('s'), "role" | "permission" | "scope" | "require");
+    is_labelling && (word.starts_with(char::is_uppercase) || rest.starts_with(char::is_uppercase))
 }
 
 pub(super) fn starts_like_rule(tokens: &[Token]) -> bool {

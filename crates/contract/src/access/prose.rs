@@ -194,7 +194,7 @@ fn word_length(text: &str) -> usize {
     while let Some((at, letter)) = letters.next() {
         let continues = letters.peek().is_some_and(|(_, next)| is_word_letter(*next) || letter == ':' && *next == '*');
         let joins = length > 0 && (".:-/".contains(letter) && continues || letter == '*' && text[..at].ends_with(':'));
-        let ends_label = letter == ':' && names::is_label(&text[..at]);
+        let ends_label = letter == ':' && names::is_label(&text[..at], &text[at + 1..]);
         if !(is_word_letter(letter) || joins && !ends_label) {
             break;
         }

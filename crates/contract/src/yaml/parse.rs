@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use granit_parser::{Event, Marker, Parser, ScalarStyle, Tag};
+use granit_parser::{ErrorKind, Event, Marker, Parser, ScalarStyle, Tag};
 use indexmap::IndexMap;
 
 use super::{Data, Entry, File, Kind, scalar};
@@ -65,10 +65,15 @@ struct Open {
 impl Builder<'_> {
     fn run(&mut self) -> Result<usize, Diagnostic> {
         let source = self.source;
-        for parsed in Parser::new_from_str(&source.text) {
+        // The parser reads ahead, so it may meet deep nesting before `check_depth` does.
+        let options = granit_parser::options! { flow_nesting_limit: MOST_DEPTH };
+        for parsed in Parser::new_from_str_with_options(&source.text, options) {
             let (event, span) = parsed.map_err(|error| {
                 let at = offset(*error.marker());
-                self.error(at..at + 1, format!("this is not valid YAML or JSON: {}", error.info()))
+                match error.kind() {
+                    ErrorKind::RecursionLimitExceeded => self.too_deep(at),
+                    _ => self.error(at..at + 1, format!("this is not valid YAML or JSON: {}", error.info())),
+                }
             })?;
             self.handle(event, offset(span.start)..offset(span.end))?;
         }
@@ -207,12 +212,12 @@ impl Builder<'_> {
     }
 
     fn check_depth(&self, added: usize, range: &Range<usize>) -> Result<(), Diagnostic> {
-        if self.open.len() + added <= MOST_DEPTH {
-            return Ok(());
-        }
-        let error =
-            self.error(range.start..range.start + 1, format!("this is nested more than {MOST_DEPTH} levels deep"));
-        Err(error.help("move inner schemas to `components`, and refer to them with `$ref`"))
+        if self.open.len() + added <= MOST_DEPTH { Ok(()) } else { Err(self.too_deep(range.start)) }
+    }
+
+    fn too_deep(&self, at: usize) -> Diagnostic {
+        let error = self.error(at..at + 1, format!("this is nested more than {MOST_DEPTH} levels deep"));
+        error.help("move inner schemas to `components`, and refer to them with `$ref`")
     }
 
     fn add(&mut self, kind: Kind, range: Range<usize>) -> usize {

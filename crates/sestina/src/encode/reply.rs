@@ -25,11 +25,15 @@ pub(crate) struct Outgoing {
 impl Outgoing {
     /// The JSON of a value, without its `writeOnly` properties.
     pub(super) fn json(&self, schema: Option<&str>, value: &impl Serialize) -> Result<Vec<u8>> {
-        match schema.filter(|schema| self.checks || self.schemas.drops_properties(schema, Direction::Response)) {
-            Some(schema) => serde_json::to_vec(&self.vetted(schema, to_value(value)?, "body")?),
-            None => serde_json::to_vec(value),
+        let drops = schema.is_some_and(|schema| self.schemas.drops_properties(schema, Direction::Response));
+        if let Some(schema) = schema.filter(|_| drops || self.checks) {
+            let vetted = self.vetted(schema, to_value(value)?, "body")?;
+            if drops {
+                return serde_json::to_vec(&vetted).map_err(Error::internal);
+            }
         }
-        .map_err(Error::internal)
+        // From the value itself, so that its fields keep their order whether or not it was checked.
+        serde_json::to_vec(value).map_err(Error::internal)
     }
 
     fn vetted(&self, schema: &str, mut value: Value, name: &str) -> Result<Value> {

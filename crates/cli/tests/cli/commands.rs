@@ -1,0 +1,49 @@
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::{CONTRACT, folder_with, sestina};
+
+#[test]
+fn check_exits_0_for_success_1_for_findings_and_2_for_a_wrong_call() {
+    let folder = folder_with(&[("api.yaml", &format!("{CONTRACT}components: {{schemas: {{Any: {{}}}}}}"))]);
+    let listed = "note: api.yaml:8: `serde_json::Value` is used here: this schema allows any type\n\napi.yaml: 3 operations, 0 errors, 0 warnings\n";
+    assert_eq!(sestina(&folder, "check api.yaml"), (0, listed.to_owned()));
+    let (status, report) = sestina(&folder, "check api.yaml --access strict");
+    assert!(
+        status == 1 && report.contains("--> api.yaml:5:5") && report.ends_with("api.yaml: 1 error, 0 warnings\n"),
+        "{report}"
+    );
+    for wrong in ["check", "check missing.yaml", "check .", "check api.yaml --access off", "nonsense"] {
+        assert_eq!(sestina(&folder, wrong).0, 2, "{wrong}");
+    }
+}
+
+#[test]
+fn routes_lists_who_may_call_what() {
+    let folder = folder_with(&[("api.yaml", CONTRACT)]);
+    let table = "METHOD  PATH  OPERATION  ACCESS\n\
+                 GET     /a    open       public\n\
+                 PUT     /a    member     authenticated\n\
+                 POST    /a    guarded    ROLE_ADMIN or (a:b:c and policy owner)\n";
+    assert_eq!(sestina(&folder, "routes api.yaml"), (0, table.to_owned()));
+    assert_eq!(
+        serde_json::from_str::<Value>(&sestina(&folder, "routes api.yaml --json").1).unwrap(),
+        json!([
+            {"method": "GET", "path": "/a", "operationId": "open", "access": "public"},
+            {"method": "PUT", "path": "/a", "operationId": "member", "access": "authenticated"},
+            {"method": "POST", "path": "/a", "operationId": "guarded", "access": [["role:ADMIN"], ["permission:a:b:c", "policy:owner"]]},
+        ])
+    );
+}
+
+#[test]
+fn generate_replaces_only_its_own_output() {
+    let folder = folder_with(&[("api.yaml", CONTRACT), ("mine.rs", "fn main() {}")]);
+    for _ in 0..2 {
+        assert_eq!(sestina(&folder, "generate api.yaml --out out/api.rs"), (0, String::new()));
+    }
+    assert!(fs::read_to_string(folder.path().join("out/api.rs")).unwrap().contains("pub trait DefaultApi"));
+    assert_eq!(sestina(&folder, "generate api.yaml --out mine.rs").0, 2);
+    assert_eq!(fs::read_to_string(folder.path().join("mine.rs")).unwrap(), "fn main() {}");
+}

@@ -1,0 +1,124 @@
+//! The whole text of what a user sees.
+
+use sestina_contract::AccessMode::Standard;
+
+fn errors(rest: &str) -> String {
+    let outcome = crate::load(rest, Standard);
+    assert!(outcome.contract.is_none(), "{}", outcome.report);
+    outcome.report
+}
+
+#[test]
+fn access_mistakes_point_at_the_words() {
+    insta::assert_snapshot!(errors(
+        r#"paths:
+  /a:
+    description: Requires ROLE_ADMIN.
+    x-access: ROLE_ADMIN
+    get:
+      description: |
+        Größe 🙂 first.
+        Requires ROLE_ADMIN unless the caller owns it.
+      responses: &done {204: {description: Done}}
+    put: {description: "Requires ROLE_A, ROLE_B.", responses: *done}
+    post: {description: Requires ROLE_A or ROLE_B and a:b:c., responses: *done}
+    patch: {description: Requires ADMIN., responses: *done}
+    delete: {description: Only ROLE_CLERK may. Requires ROLE_A. Requires ROLE_B., responses: *done}
+"#
+    ));
+}
+
+#[test]
+fn structural_mistakes_are_all_reported_in_one_pass() {
+    insta::assert_snapshot!(errors(
+        r##"paths:
+  no-slash: {}
+  /a/{id}:
+    get:
+      operationId: same
+      parameters:
+        - {name: id, in: path, style: form}
+        - {name: q, in: querystring}
+        - $ref: "#/components/parameters/Missing"
+      responses:
+        ok: {description: Done}
+        200: {description: Done, content: {json: {}}}
+  /a/{key}:
+    get:
+      operationId: same
+      operationId: same
+      parameters: [{name: key, in: path}]
+      responses: {204: {$ref: "https://example.com/responses.yaml#/Done"}}
+components:
+  schemas:
+    Pet:
+      type: objct
+      properties:
+        name: {minLength: -1, pattern: "(a", maxlength: 3}
+        born: {x-date-format: YYYY-MM-dd, x-validte: past}
+        owner: {$ref: "#/components/schemas/Pets"}
+        toy: {$ref: toy.yaml}
+        tag: {$ref: #/components/schemas/Pet
+          }
+"##
+    ));
+}
+
+#[test]
+fn schemas_that_cannot_be_enforced_are_refused() {
+    insta::assert_snapshot!(errors(
+        r##"components:
+  schemas:
+    Loop: {allOf: [{$ref: "#/components/schemas/Loop"}, {type: object}]}
+    Ping: {$ref: "#/components/schemas/Pong"}
+    Pong: {$ref: "#/components/schemas/Ping"}
+"##
+    ));
+    insta::assert_snapshot!(errors(
+        r##"components:
+  schemas:
+    Order:
+      properties:
+        tax: {x-required-when: {knd: BUSINESS}}
+      unevaluatedProperties: {writeOnly: true}
+"##
+    ));
+}
+
+#[test]
+fn common_slips_are_warnings_that_say_what_happens() {
+    let outcome = crate::load(
+        r#"paths:
+  /a/{id}:
+    post:
+      parameters: [{name: limit, in: query, schema: {type: integer, default: ten}}]
+      requestBody:
+        content:
+          application/xml: {schema: {type: object}}
+          application/json: {schema: {type: string, required: true, nullable: true, enum: [a, 1]}}
+"#,
+        Standard,
+    );
+    assert!(outcome.contract.is_some());
+    insta::assert_snapshot!(outcome.report);
+}
+
+#[test]
+fn files_that_are_not_contracts_say_what_to_do() {
+    let bomb: String = (1..10).map(|n| format!("a{n}: &a{n} [{}]\n", format!("*a{}, ", n - 1).repeat(9))).collect();
+    let reports = [
+        &b"swagger: '2.0'"[..],
+        b"openapi: 4.0.0",
+        b"title: Notes",
+        b"",
+        b"openapi: 3.1.0\ninfo:\n  title: a: b",
+        b"openapi: 3.1.0\ninfo: {title: caf\xE9}",
+        b"openapi: 3.1.0\ninfo: !include info.yaml",
+        b"openapi: 3.1.0\n---\nopenapi: 3.1.0",
+        format!("a0: &a0 text\n{bomb}").as_bytes(),
+        format!("a:\n{}", " [\n".repeat(1000)).as_bytes(),
+        &vec![b' '; 33 << 20],
+    ]
+    .map(|bytes| crate::load_files(&[("api.yaml", bytes)], Standard).report);
+    insta::assert_snapshot!(reports.concat());
+}

@@ -1,0 +1,74 @@
+use jsonwebtoken::jwk::JwkSet;
+use jsonwebtoken::{Algorithm, DecodingKey, Validation};
+use sestina::testing::{Value, json};
+
+use crate::{ADMIN_PASSWORD, TestShop, registration};
+
+const REGISTER: &str = "/auth/api/v1/register";
+const LOGIN: &str = "/auth/api/v1/login";
+
+#[tokio::test]
+async fn registering_with_only_a_username_names_the_four_missing_fields() {
+    let refused = TestShop::start().await.anonymous().post(REGISTER).json(&json!({"username": "shopper"})).await;
+    let expected = json!({
+        "email": "Email is required",
+        "password": "Password is required",
+        "firstName": "First name is required",
+        "lastName": "Last name is required",
+    });
+    assert_eq!(refused.assert_error(400, "VALIDATION_ERROR").json()["details"], expected);
+}
+
+#[tokio::test]
+async fn an_account_is_unique_in_any_letter_case_and_stores_only_a_hash() {
+    let shop = TestShop::start().await;
+    let register =
+        |username, email, password| shop.anonymous().post(REGISTER).json(&registration(username, email, password));
+    let created = register("Shopper", "a@example.com", "long enough").await;
+    assert_eq!(created.assert_status(201).json()["roles"], json!(["ROLE_USER"]));
+    assert!(!created.text().contains("long enough"));
+    register("sHOPPER", "a@example.com", "long enough").await.assert_error(400, "USERNAME_EXISTS");
+    register("other", "A@EXAMPLE.com", "long enough").await.assert_error(400, "EMAIL_EXISTS");
+    register("other", "b@example.com", "short").await.assert_error(400, "PASSWORD_WEAK");
+    shop.token("shopper", "long enough").await;
+
+    let hashes: Vec<String> =
+        sqlx::query_scalar("SELECT password_hash FROM users").fetch_all(&shop.pool).await.unwrap();
+    assert!(hashes.len() == 2 && hashes.iter().all(|hash| hash.starts_with("$argon2id$")));
+}
+
+#[tokio::test]
+async fn a_wrong_password_and_an_unknown_user_get_the_same_answer() {
+    let shop = TestShop::start().await;
+    for username in ["admin", "nobody"] {
+        let refused = shop.anonymous().post(LOGIN).json(&json!({"username": username, "password": "wrong"})).await;
+        assert_eq!(
+            refused.assert_error(401, "INVALID_CREDENTIALS").json()["message"],
+            "The username or the password is wrong"
+        );
+    }
+}
+
+#[tokio::test]
+async fn the_published_key_verifies_a_token() {
+    let shop = TestShop::start().await;
+    let token = shop.token("admin", ADMIN_PASSWORD).await;
+    let keys: JwkSet = shop.anonymous().get("/auth/.well-known/jwks.json").await.model();
+    let key = keys.find(&jsonwebtoken::decode_header(&token).unwrap().kid.unwrap()).unwrap();
+    let mut validation = Validation::new(Algorithm::ES256);
+    validation.set_audience(&["sestina-shop"]);
+    let claims =
+        jsonwebtoken::decode::<Value>(&token, &DecodingKey::from_jwk(key).unwrap(), &validation).unwrap().claims;
+    assert_eq!(claims["roles"], json!(["ROLE_ADMIN"]));
+}
+
+#[tokio::test]
+async fn a_token_that_this_shop_did_not_sign_is_refused() {
+    let shop = TestShop::start().await;
+    let foreign = TestShop::start().await.token("admin", ADMIN_PASSWORD).await;
+    // The header is {"alg":"none"}.
+    let unsigned = format!("eyJhbGciOiJub25lIn0.{}.", foreign.split('.').nth(1).unwrap());
+    for token in [&foreign, &unsigned, "nonsense"] {
+        shop.with_token(token).post("/catalog/api/v1/brands").await.assert_error(401, "UNAUTHORIZED");
+    }
+}

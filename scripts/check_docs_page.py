@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 from playwright.sync_api import Locator, Page, sync_playwright
+
 from support import binary, expect, serving
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -53,7 +54,9 @@ def check_shop(page: Page, folder: Path, screenshot: Path | None) -> None:
 def check_text_stays_text(page: Page, folder: Path) -> None:
     operation = {"summary": MARKUP, "description": MARKUP, "responses": {"204": {"description": MARKUP}}}
     info = {"title": MARKUP, "version": "1", "description": MARKUP}
-    (folder / "markup.json").write_text(json.dumps({"openapi": "3.2.0", "info": info, "paths": {"/a": {"get": operation}}}))
+    (folder / "markup.json").write_text(
+        json.dumps({"openapi": "3.2.0", "info": info, "paths": {"/a": {"get": operation}}})
+    )
     with serving(binary("sestina"), "mock", "markup.json", cwd=folder) as server:
         page.goto(f"http://127.0.0.1:{server.port}/docs")
         page.locator(".opblock-summary-control").click()

@@ -51,7 +51,7 @@ impl Scope {
     }
 
     pub fn is_free(&self, name: &str) -> bool {
-        !self.0.contains(name)
+        !self.0.contains(&escaped(name.to_owned()))
     }
 
     /// The name itself if it is free, and otherwise with a number.
@@ -59,8 +59,9 @@ impl Scope {
         let needs_gap = !name.starts_with(char::is_uppercase) || name.contains('_') || name.ends_with(char::is_numeric);
         let numbered = (2..).map(|number| format!("{name}{}{number}", if needs_gap { "_" } else { "" }));
         let free = [name.to_owned()].into_iter().chain(numbered).find(|name| self.is_free(name)).unwrap_or_default();
+        let free = escaped(free);
         self.0.insert(free.clone());
-        escaped(free)
+        free
     }
 
     /// A distinct name for each text. Texts that would collide have their symbols spelled out, and their order

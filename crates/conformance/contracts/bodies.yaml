@@ -26,6 +26,8 @@ paths:
                 icons: { type: array, items: { type: string, format: binary, maxLength: 4 } }
                 thing: { $ref: "#/components/schemas/Thing" }
                 copies: { type: integer }
+            encoding:
+              icons: { contentType: "image/*, text/plain" }
       responses: { "200": { $ref: "#/components/responses/Seen" } }
   /reports/{name}:
     get:

@@ -17,6 +17,11 @@ paths:
       operationId: pet
       requestBody: { required: true, content: &pet { application/json: { schema: { $ref: "#/components/schemas/Pet" } } } }
       responses: { "200": { description: The same., content: *pet } }
+  /animals:
+    post:
+      operationId: animal
+      requestBody: { required: true, content: &animal { application/json: { schema: { $ref: "#/components/schemas/Animal" } } } }
+      responses: { "200": { description: The same., content: *animal } }
   /values:
     post:
       operationId: values
@@ -84,6 +89,8 @@ components:
       allOf:
         - $ref: "#/components/schemas/Pet"
         - { type: object, properties: { good: { type: boolean } } }
+    Animal:
+      oneOf: [{ $ref: "#/components/schemas/Pet" }, { $ref: "#/components/schemas/Dog" }]
     Values:
       type: object
       properties:

@@ -62,6 +62,7 @@ paths:
         - { name: X-Count, in: header, required: true, schema: { type: integer } }
         - { name: X-Words, in: header, style: simple, explode: false, schema: { $ref: "#/components/schemas/Words" } }
         - { name: X-Point, in: header, style: simple, explode: true, schema: { $ref: "#/components/schemas/Point" } }
+        - { name: pageable, in: query, required: true, schema: { type: object, properties: { size: { type: integer } } } }
         - { name: theme, in: cookie, schema: { type: string } }
         - { name: seen, in: cookie, style: form, explode: false, schema: { $ref: "#/components/schemas/Words" } }
       responses: { "200": { $ref: "#/components/responses/Seen" } }

@@ -49,7 +49,7 @@ impl Contract {
         let Encoding { style, explode } = parameter.encoding;
         let shape = self.schemas.shape(&[parameter.schema], spelled_depth(style));
         table::Parameter {
-            field: Field { name: parameter.name.clone(), style, explode, shape },
+            field: Field { name: parameter.name.clone(), style, explode, shape, media_types: Vec::new() },
             location: parameter.location,
             required: parameter.required,
             empty_is_absent: parameter.empty_is_absent,
@@ -82,7 +82,8 @@ impl Contract {
         let field = |(name, shape): (String, Shape)| {
             let Encoding { style, explode } =
                 *content.encodings.get(&name).unwrap_or(&Encoding { style: Style::Form, explode: true });
-            Field { name, style, explode, shape }
+            let media_types = content.part_media_types.get(&name).cloned().unwrap_or_default();
+            Field { name, style, explode, shape, media_types }
         };
         (whole.properties.into_iter().map(field).collect(), whole.others.map(|others| *others).unwrap_or_default())
     }

@@ -60,6 +60,9 @@ pub struct Field {
     #[serde(default, skip_serializing_if = "is_default")]
     pub explode: bool,
     pub shape: Shape,
+    /// The media types that a file part may have, such as `image/*`. Empty for any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub media_types: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -27,11 +27,14 @@ impl Template {
             None => (pair.to_owned(), None),
         };
         let path = path.strip_prefix('/').ok_or("a path must start with `/`")?;
-        Ok(Self {
+        let template = Self {
             segments: path.split('/').map(pieces).collect::<Result<_, _>>()?,
             query: query.split('&').filter(|pair| !pair.is_empty()).map(pair).collect(),
             has_fragment,
-        })
+        };
+        let mut names = std::collections::HashSet::new();
+        let are_distinct = template.parameters().all(|name| names.insert(name.to_owned()));
+        if are_distinct { Ok(template) } else { Err("a path may name each parameter only once") }
     }
 
     pub fn parameters(&self) -> impl Iterator<Item = &str> {

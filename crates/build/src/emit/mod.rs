@@ -45,7 +45,7 @@ pub(crate) fn module(module: &Module, contract: &Contract) -> String {
 
         // The contract's names, sizes and prose decide these lints.
         #[allow(
-            dead_code, unused_imports, non_camel_case_types, non_snake_case,
+            dead_code, unused_imports, non_camel_case_types, non_snake_case, unconditional_recursion,
             clippy::approx_constant, clippy::disallowed_names, clippy::doc_lazy_continuation, clippy::doc_nested_refdefs,
             clippy::doc_overindented_list_items, clippy::doc_suspicious_footnotes, clippy::empty_docs,
             clippy::enum_variant_names, clippy::large_enum_variant, clippy::let_unit_value, clippy::new_ret_no_self,

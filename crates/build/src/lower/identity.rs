@@ -7,7 +7,7 @@ use sestina_table::Types;
 
 use super::{Fill, Lowerer, Subject, Unfilled, docs_of};
 use crate::ir::{Form, Kind, Model};
-use crate::names::{Case, identifier, model_name};
+use crate::names::{Case, identifier, is_usable, model_name};
 
 /// Schemas that only describe or constrain are left out, so `allOf: [Pet]` with a description is `Pet`.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -72,6 +72,22 @@ impl<'c> Lowerer<'c> {
         }
     }
 
+    /// An `x-rust-name` beside a `$ref` or on a plain string has no type of its own to name.
+    pub(super) fn warn_of_unused_names(&mut self) {
+        for schema in self.schemas.ids().map(|id| &self.schemas[id]) {
+            if let Some(name) =
+                chosen_type_name(schema).filter(|name| self.model_names.is_free(name) && is_usable(name))
+            {
+                let warning = Diagnostic::warning(
+                    schema.span.clone(),
+                    format!("`{name}` names nothing: this schema has no type of its own"),
+                );
+                self.diagnostics
+                    .push(warning.help("put it on the definition, or write it in lower case to name the field"));
+            }
+        }
+    }
+
     /// The model for a subject, which `fill` completes later if it is new.
     pub(super) fn model(&mut self, subject: &Subject<'c>, fill: Fill<'c>) -> Kind {
         let key = self.key(&subject.view, subject.types);
@@ -132,7 +148,12 @@ impl<'c> Lowerer<'c> {
     fn claim_chosen(&mut self, id: SchemaId) -> Option<String> {
         let (name, span) = self.own_type_name(id)?;
         let name = self.chosen_name(Some(name), span)?;
-        if !self.model_names.is_free(name) {
+        if name.starts_with(char::is_lowercase) {
+            self.diagnostics.push(Diagnostic::error(
+                span.clone(),
+                format!("`{name}` names a type, so it must start in upper case"),
+            ));
+        } else if !self.model_names.is_free(name) {
             self.diagnostics
                 .push(Diagnostic::error(span.clone(), format!("the `x-rust-name` `{name}` is already taken")));
         }

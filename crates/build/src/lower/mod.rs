@@ -69,6 +69,7 @@ pub(crate) fn module(contract: &Contract, diagnostics: &mut Diagnostics) -> Modu
     while let Some(Unfilled { model, subject, fill }) = lowerer.unfilled.pop_front() {
         lowerer.models[model].form = fill(&mut lowerer, &subject);
     }
+    lowerer.warn_of_unused_names();
     let alias = |(id, ty): (SchemaId, crate::ir::Ty)| {
         let name = lowerer.declared_names.remove(&id)?;
         Some(Alias { name, docs: docs_of(&contract.schemas.view(&[id])), ty: ty.non_null() })

@@ -79,6 +79,10 @@ impl Maker<'_> {
         if !self.schemas.accepts(ids, Direction::Response, &Value::Object(members.clone())) {
             members.retain(|name, _| view.requires(name));
         }
+        let others: Vec<_> = view.schemas().filter_map(|schema| schema.additional_properties).collect();
+        for index in members.len()..fitted(view, "minProperties", "maxProperties", 0) {
+            members.insert(format!("key{index}"), self.value(&others, depth + 1, 0));
+        }
         Value::Object(members)
     }
 

@@ -137,7 +137,7 @@ async fn a_multipart_body_is_typed_and_its_files_are_whole() {
     let body = multipart(&[
         ("name=copies", b"2"),
         ("name=file; filename=\"../a.bin\"", &[255; 200_000]),
-        ("name=icons; filename=a", b"1"),
+        ("name=icons; filename=a\r\nContent-Type: image/png", b"1"),
         ("name=icons; filename=\"\"", b""),
         ("name=icons; filename=b", b"1234"),
         ("name=thing", br#"{"label":"a"}"#),
@@ -153,6 +153,9 @@ async fn a_multipart_body_is_typed_and_its_files_are_whole() {
         "copies": "Copies must be an integer",
     });
     assert_eq!(client().post("/uploads").body(MULTIPART, body).await.json()["details"], expected);
+    let page = multipart(&[("name=icons; filename=a\r\nContent-Type: text/html", b"1")]);
+    let refused = client().post("/uploads").body(MULTIPART, page).await;
+    assert_eq!(refused.json()["details"]["icons"], "Icons must be one of image/*, text/plain");
     for (content_type, body) in
         [(MULTIPART, "--cut\r\nContent-Disposition: form-data; name=a\r\n\r\nb"), ("multipart/form-data", "a")]
     {

@@ -22,6 +22,10 @@ impl DefaultApi for Handlers {
         Ok(body)
     }
 
+    async fn animal(&self, body: Animal) -> Result<Animal> {
+        Ok(body)
+    }
+
     async fn values(&self, body: Values) -> Result<Values> {
         Ok(body)
     }
@@ -171,4 +175,10 @@ async fn an_envelope_is_put_around_the_data() {
         answer.assert_status(201).json(),
         json!({"status": 201, "message": "Order placed", "data": {"lines": 1}})
     );
+}
+
+#[tokio::test]
+async fn a_union_of_children_takes_its_tag_from_their_parent() {
+    assert!(matches!(post("/animals", json!({"petType": "Dog"})).await.model(), Animal::Dog(_)));
+    assert!(matches!(post("/animals", json!({"petType": "cat"})).await.model(), Animal::Pet(Pet::Cat(_))));
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use sestina_table::{Grant, Rule};
 
-use super::names::{FILLERS, Sort, Spelling, is_identifier, sort_named_by, spelling};
+use super::names::{LINKS, Sort, Spelling, is_filler, is_identifier, sort_named_by, spelling};
 use super::prose::{Kind, Token};
 
 const MOST_ALTERNATIVES: usize = 256;
@@ -75,12 +75,16 @@ fn items(tokens: &[Token]) -> Result<Vec<Item>, Mistake> {
             Kind::Open => items.push(Item::Open),
             Kind::Close => items.push(Item::Close),
             Kind::Colon => {}
-            // "Requires authentication and ROLE_ADMIN": every rule does.
-            _ if token.is(&["and"]) && items.is_empty() && at > 0 && tokens[at - 1].is(&["authentication"]) => {}
+            // "Requires a token and ROLE_ADMIN": every rule needs one.
+            _ if token.is(&["and"]) && at > 0 && matches!(items[..], [] | [Item::Comma]) => items.clear(),
+            _ if token.is(&LINKS) && matches!(items.last(), Some(Item::Comma | Item::Grant(_) | Item::Close)) => {
+                let message = format!("it is not clear whether `{}` means `and` or `or`", token.text);
+                return Err(Mistake::at(token, message, "write `and` or `or`, with parentheses if the rule has both"));
+            }
             _ if token.is(&["and"]) => items.push(Item::Joint(Joint::And)),
             _ if token.is(&["or"]) => items.push(Item::Joint(Joint::Or)),
             _ if is_name(tokens, at) => items.push(Item::Grant(grant(tokens, at)?)),
-            _ if sort_named_by(token).is_some() || token.is(&FILLERS) || token.is(&["required"]) => {}
+            _ if sort_named_by(token).is_some() || is_filler(token) => {}
             _ => {
                 let help = format!(
                     "{EXAMPLE}; for a condition that only code can decide, name it, as in `policy brand_owner`"
@@ -113,7 +117,9 @@ fn is_name(tokens: &[Token], at: usize) -> bool {
     if sort_named_by(token).is_some() || token.is(&["and", "or"]) {
         return false;
     }
-    let follows_policy = at > 0 && tokens[at - 1].is(&["policy"]) && !(at > 1 && spelling(&tokens[at - 2]).is_some());
+    // "a policy number" is prose, and in "`owner_only` policy" the name came first.
+    let is_taken = at > 1 && (spelling(&tokens[at - 2]).is_some() || tokens[at - 2].is(&["a", "an", "valid"]));
+    let follows_policy = at > 0 && tokens[at - 1].is(&["policy"]) && !is_taken;
     spelling(token).is_some() || follows_policy && token.kind == Kind::Word && is_identifier(&token.text)
 }
 
@@ -139,6 +145,10 @@ fn grant(tokens: &[Token], at: usize) -> Result<Grant, Mistake> {
     let sort = match (spelling(token), beside, shared) {
         (Some(Spelling::Prefixed), ..) => return Ok(Grant::Role(name["ROLE_".len()..].to_owned())),
         (_, Some(sort), _) => sort,
+        (Some(Spelling::Colons), ..) if name.starts_with("policy:") => {
+            let help = format!("write `{}` or `permission {name}`", name.replacen(':', " ", 1));
+            return Err(Mistake::at(token, format!("it is not clear what `{name}` is"), help));
+        }
         (Some(Spelling::Colons), ..) => Sort::Permission,
         (Some(Spelling::Upper), _, Some(sort @ (Sort::Role | Sort::Permission))) => sort,
         (Some(Spelling::Technical), _, Some(sort @ (Sort::Permission | Sort::Policy))) => sort,
@@ -174,6 +184,9 @@ fn list(items: &mut Items, quantifier: Option<Joint>, depth: usize) -> Result<Ru
     if quantifier.is_none() && joints.last() == Some(&None) {
         let help = "put `or` or `and` before the last name, or start with `one of` or `all of`";
         return Err(Mistake::new("this list does not say whether one is enough or all are needed", help));
+    }
+    if quantifier == Some(Joint::And) && terms.len() == 1 {
+        return Err(Mistake::new("only one name follows `all of`", "keep the names in one sentence or one list"));
     }
     let mut stated = quantifier.into_iter().chain(joints.into_iter().flatten());
     let joint = stated.next().unwrap_or(Joint::Or);

@@ -1,6 +1,7 @@
 //! Decides who may call an operation. Whatever is unclear is an error, so access fails closed.
 
 mod expression;
+mod hints;
 mod names;
 mod prose;
 mod scan;
@@ -14,6 +15,7 @@ use sestina_table::{Access, Rule, SchemeUse};
 pub(crate) use self::names::is_identifier;
 use self::scan::Scan;
 use crate::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::model::Operation;
 
 /// How much of a contract's prose counts as access rules.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -80,6 +82,15 @@ pub(crate) struct Inherited {
     pub document: Option<Stated>,
     pub tags: HashMap<String, Stated>,
     pub security: Option<Security>,
+}
+
+impl Inherited {
+    pub fn warn_of_unused_tags(&self, operations: &[Operation], diagnostics: &mut Diagnostics) {
+        for (name, stated) in self.tags.iter().filter(|(name, _)| operations.iter().all(|own| own.tag != **name)) {
+            let message = format!("this `x-access` applies to nothing: no operation has `{name}` as its first tag");
+            diagnostics.push(Diagnostic::warning(stated.span.clone(), message));
+        }
+    }
 }
 
 /// What one operation says of itself.
@@ -185,6 +196,13 @@ fn inherited_statement(claims: &Claims<'_>, inherited: &Inherited, diagnostics: 
         diagnostics.push(
             Diagnostic::warning(claims.span.clone(), message).help("put that tag first, or state the access here"),
         );
+    }
+    let is_near = |guarded: &&String| claims.tags.first().is_some_and(|own| own.trim().eq_ignore_ascii_case(guarded));
+    if let (None, Some(meant)) = (from_tag, inherited.tags.keys().filter(is_near).min()) {
+        let message =
+            format!("this operation's tag is spelled almost like `{meant}`, whose `x-access` would not apply");
+        diagnostics
+            .push(Diagnostic::error(claims.span.clone(), message).help("spell it the same, or state the access here"));
     }
     from_tag.or(inherited.document.as_ref()).cloned()
 }

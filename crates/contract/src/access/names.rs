@@ -3,32 +3,14 @@
 use super::prose::{Kind, Token};
 
 /// The closed list. A word that changes a rule's meaning, such as `not` or `unless`, must never be here.
-pub(super) const FILLERS: [&str; 24] = [
-    "a",
-    "an",
-    "the",
-    "following",
-    "these",
-    "authenticated",
-    "authentication",
-    "valid",
-    "user",
-    "caller",
-    "client",
-    "internal",
-    "service",
-    "bearer",
-    "token",
-    "with",
-    "having",
-    "holding",
-    "has",
-    "have",
-    "who",
-    "access",
-    "privileges",
-    "authority",
-];
+const FILLERS: &str = "a an the following these required authenticated authentication valid user caller client \
+    internal service bearer token access privileges authority";
+/// Skipped before a name, as in "a user with ROLE_ADMIN". After one, they would join two names.
+pub(super) const LINKS: [&str; 6] = ["with", "having", "holding", "has", "have", "who"];
+
+pub(super) fn is_filler(token: &Token) -> bool {
+    token.is(&LINKS) || FILLERS.split(' ').any(|filler| token.is(&[filler]))
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Sort {
@@ -63,8 +45,9 @@ pub(super) fn body_start(tokens: &[Token]) -> Option<usize> {
     let is_sort = |token: &Token| sort_named_by(token).is_some_and(|sort| sort != Sort::Policy);
     let is_colon = |token: &Token| token.kind == Kind::Colon;
     match tokens {
+        [first, ..] if first.is_quoted => None,
         [first, ..] if first.is(&["requires"]) => Some(1),
-        [first, sort, colon, ..] if first.is(&["required"]) && is_sort(sort) && is_colon(colon) => Some(1),
+        [first, sort, next, ..] if first.is(&["required"]) && is_sort(sort) && next.kind != Kind::Word => Some(1),
         [sort, second, colon, ..] if is_sort(sort) && second.is(&["required"]) && is_colon(colon) => Some(0),
         [sort, colon, ..] if is_sort(sort) && is_colon(colon) => Some(0),
         _ => None,

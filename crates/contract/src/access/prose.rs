@@ -26,6 +26,8 @@ pub(super) struct Token {
     pub kind: Kind,
     pub text: String,
     pub in_code: bool,
+    /// In a code block or an HTML comment, where a rule is shown or switched off, and not stated.
+    pub is_quoted: bool,
     /// Where it stands in the file's own spelling of the text, as nearly as can be told.
     pub range: Range<usize>,
 }
@@ -42,7 +44,7 @@ impl Token {
 
 /// `written` is the same text as it stands in the file, with its quotes, escapes and indentation.
 pub(super) fn sentences(markdown: &str, written: &str) -> Vec<Vec<Token>> {
-    let mut lexer = Lexer { tokens: Vec::new(), pending: String::new(), written, cursor: 0 };
+    let mut lexer = Lexer { tokens: Vec::new(), pending: String::new(), written, cursor: 0, is_quoted: false };
     // Four spaces would make a code block of a list.
     let unindented: Vec<_> = markdown.lines().map(str::trim_start).collect();
     Parser::new(&unindented.join("\n")).for_each(|event| lexer.event(event));
@@ -106,6 +108,7 @@ struct Lexer<'w> {
     pending: String,
     written: &'w str,
     cursor: usize,
+    is_quoted: bool,
 }
 
 impl Lexer<'_> {
@@ -119,6 +122,8 @@ impl Lexer<'_> {
             }
             Event::Html(html) | Event::InlineHtml(html) => self.html(&html),
             Event::SoftBreak | Event::HardBreak => self.mark(Kind::Line),
+            Event::Start(Tag::CodeBlock(_)) => self.quote(true),
+            Event::End(TagEnd::CodeBlock) => self.quote(false),
             Event::Start(Tag::Item) => self.mark(Kind::Item),
             Event::End(TagEnd::List(_)) => self.mark(Kind::ListEnd),
             Event::Start(Tag::Emphasis | Tag::Strong | Tag::Link { .. })
@@ -134,6 +139,11 @@ impl Lexer<'_> {
             self.pending.push_str(text);
             let name = tag.trim_start_matches('<').split([' ', '>']).next().unwrap_or_default().to_lowercase();
             match name.as_str() {
+                _ if self.is_quoted || name.starts_with("!--") => {
+                    self.quote(true);
+                    self.pending.push_str(tag);
+                    self.quote(!piece.ends_with("-->"));
+                }
                 "li" => self.mark(Kind::Item),
                 "/ul" | "/ol" => self.mark(Kind::ListEnd),
                 _ => match name.trim_matches('/') {
@@ -144,6 +154,11 @@ impl Lexer<'_> {
                 },
             }
         }
+    }
+
+    fn quote(&mut self, is_quoted: bool) {
+        self.mark(Kind::Block);
+        self.is_quoted = is_quoted;
     }
 
     fn mark(&mut self, kind: Kind) {
@@ -178,7 +193,7 @@ impl Lexer<'_> {
         let range =
             window.find(text).map_or(self.cursor..self.cursor, |at| self.cursor + at..self.cursor + at + text.len());
         self.cursor = range.end;
-        self.tokens.push(Token { kind, text: text.to_owned(), in_code, range });
+        self.tokens.push(Token { kind, text: text.to_owned(), in_code, is_quoted: self.is_quoted, range });
     }
 }
 

@@ -3,8 +3,9 @@
 use sestina_table::{Access, Rule};
 
 use super::expression::{self, EXAMPLE};
-use super::names::{self, FILLERS, Sort, Spelling};
-use super::prose::{self, Kind, Token};
+use super::hints::{self, speaks_of_access};
+use super::names;
+use super::prose::{self, Token};
 use crate::diagnostic::{Diagnostic, Span};
 
 /// No rule is this long, and the bound keeps the parser's work small.
@@ -80,44 +81,16 @@ fn rule(body: &[Token], whole: &Span, text: &Span) -> Result<Rule, Diagnostic> {
     })
 }
 
-/// Tells "Requires admin permissions" and "Requires ADMIN" from "Requires an API key".
-fn speaks_of_access(body: &[Token]) -> bool {
-    let names_a_right = body.iter().enumerate().any(|(at, token)| match names::sort_named_by(token) {
-        Some(Sort::Policy) => body[at.saturating_sub(1)..].iter().take(3).any(|near| names::spelling(near).is_some()),
-        Some(_) => true,
-        None => names::is_telltale(token) || names::spelling(token) == Some(Spelling::Colons),
-    });
-    let is_skipped = |token: &&Token| {
-        token.kind != Kind::Word || token.is(&FILLERS) || token.is(&["one", "all", "any", "of", "either", "both"])
-    };
-    let mut words = body.iter().filter(|token| !is_skipped(token));
-    let opens_with_a_name = words.next().is_some_and(|first| names::spelling(first) == Some(Spelling::Upper))
-        && words.next().is_none_or(|second| {
-            names::spelling(second).is_some()
-                || second.is(&["or", "and", "unless", "except", "if", "when", "for", "to", "on", "in", "rights"])
-        });
-    names_a_right || opens_with_a_name
-}
-
+/// Sorts a sentence that is no rule: harmless, worth a warning, or too like a rule to let pass.
 fn ordinary_sentence(sentence: &[Token], span: &Span, scan: &mut Scan) {
-    let has = |words: &[&str]| sentence.iter().any(|token| token.is(words));
-    let is_sort = |token: &Token| names::sort_named_by(token).is_some_and(|sort| sort != Sort::Policy);
-    let demands = has(&["require", "requires", "required", "need", "needs", "must", "only", "restricted", "allowed"]);
-    let is_named_right = |at: usize| {
-        let words_near =
-            sentence[..at].iter().rev().find(|token| token.kind != Kind::Colon).into_iter().chain(sentence.get(at + 1));
-        demands && names::spelling(&sentence[at]) == Some(Spelling::Upper) && words_near.into_iter().any(is_sort)
-    };
-    if let Some(at) = (0..sentence.len()).find(|at| names::is_telltale(&sentence[*at]) || is_named_right(*at)) {
-        let message = format!("`{}` stands outside an access rule, so it would not be enforced", sentence[at].text);
-        let help = "start the sentence with `Requires`; if it is not a rule, state the access with `x-access`";
-        scan.stray_names.push(Diagnostic::error(span_of(&sentence[at..=at], span), message).help(help));
-    } else if demands && !has(&["not", "no"]) {
-        if sentence.iter().any(is_sort) {
-            scan.asks_for_rights = Some(span_of(sentence, span));
-        } else if has(&["authentication", "authenticated", "auth", "login"]) {
-            scan.asks_for_login = Some(span_of(sentence, span));
-        }
+    if let Some(stray) = hints::stray_name(sentence) {
+        let message = format!("`{}` stands outside an access rule, so it would not be enforced", stray.text);
+        let help = "put it in the one sentence that starts with `Requires`; if it is not a rule, state the access with `x-access`";
+        scan.stray_names.push(Diagnostic::error(span_of(std::slice::from_ref(stray), span), message).help(help));
+    } else if hints::asks_for_rights(sentence) {
+        scan.asks_for_rights = Some(span_of(sentence, span));
+    } else if hints::asks_for_login(sentence) {
+        scan.asks_for_login = Some(span_of(sentence, span));
     }
 }
 

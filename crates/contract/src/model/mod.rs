@@ -123,6 +123,8 @@ pub struct Content {
     /// For events, the schema of one event's data. `None` for bytes, and for text of any kind.
     pub schema: Option<SchemaId>,
     pub encodings: IndexMap<String, Encoding>,
+    /// The `contentType` of each part that states one.
+    pub part_media_types: IndexMap<String, Vec<String>>,
     pub envelope: Option<Envelope>,
     pub example: Option<Value>,
     pub(crate) describes_whole_event: bool,

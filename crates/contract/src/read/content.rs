@@ -35,6 +35,7 @@ impl<'a> Reader<'a, '_> {
             payload,
             schema: event_schema.or(node.get("schema")).map(|schema| self.schema(schema)),
             encodings: self.encodings(node),
+            part_media_types: part_media_types(node),
             envelope: None,
             example: self.example(node),
             describes_whole_event: event_schema.is_some(),
@@ -67,6 +68,16 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
+fn part_media_types(content: Node<'_>) -> IndexMap<String, Vec<String>> {
+    let essence = |media_type: &str| media_type.split(';').next().unwrap_or_default().trim().to_lowercase();
+    let parts = content.get("encoding").into_iter().flat_map(Node::entries);
+    parts
+        .filter_map(|(name, part)| {
+            Some((name.to_owned(), part.text_of("contentType")?.split(',').map(essence).collect()))
+        })
+        .collect()
+}
+
 /// From the media type alone. `resolve` corrects it once the schema is known.
 fn payload_of(essence: &str) -> Payload {
     match essence {
@@ -75,7 +86,7 @@ fn payload_of(essence: &str) -> Payload {
         "text/event-stream" => Payload::Events,
         "application/json" | "text/json" => Payload::Json,
         _ if essence.ends_with("+json") => Payload::Json,
-        _ if essence.starts_with("text/") && !matches!(essence, "text/xml" | "text/*") => Payload::Text,
+        _ if essence.starts_with("text/") && essence != "text/xml" => Payload::Text,
         _ => Payload::Binary,
     }
 }

@@ -12,7 +12,7 @@ mod patterns;
 mod schema;
 mod security;
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use sestina_table::Scheme;
 
@@ -76,6 +76,7 @@ pub(crate) fn contract<'a>(
     reader.inherited.security = reader.security(root);
     let components = reader.component_schemas();
     let operations = reader.paths();
+    reader.inherited.warn_of_unused_tags(&operations, reader.diagnostics);
     reader.webhooks();
     reader.read_queued_schemas();
 
@@ -144,6 +145,7 @@ impl<'a> Reader<'a, '_> {
 
     fn tags(&mut self) -> BTreeMap<String, String> {
         let mut descriptions = BTreeMap::new();
+        let (mut seen, mut unguarded_children) = (HashSet::new(), Vec::new());
         for tag in self.list(self.root, "tags") {
             let Some(tag) = self.dereference(tag) else { continue };
             self.check_fields(tag, Object::Tag);
@@ -152,8 +154,20 @@ impl<'a> Reader<'a, '_> {
             for prose in ["summary", "description"] {
                 self.refuse_unread_rule(tag.get(prose), &format!("a tag's {prose}"), stated.is_none());
             }
+            if !seen.insert(name.clone()) && (stated.is_some() || self.inherited.tags.contains_key(&name)) {
+                self.error(
+                    tag.get("name").unwrap_or(tag),
+                    format!("the tag `{name}` is declared twice, so its access is not clear"),
+                );
+            }
+            unguarded_children.extend(tag.get("parent").filter(|_| stated.is_none()));
             self.inherited.tags.extend(stated.map(|stated| (name.clone(), stated)));
             descriptions.extend(self.text(tag, "description").map(|description| (name, description)));
+        }
+        for parent in unguarded_children {
+            if parent.text().is_some_and(|name| self.inherited.tags.contains_key(name)) {
+                self.error(parent, "a tag does not inherit its parent's `x-access`, so this one needs its own");
+            }
         }
         descriptions
     }

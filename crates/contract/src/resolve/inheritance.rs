@@ -50,7 +50,8 @@ fn split(schemas: &mut SchemaSet, parent: SchemaId, children: &[SchemaId]) -> Sc
     let choice = Schema {
         name: whole.name.clone(),
         unions: std::mem::take(&mut whole.unions),
-        discriminator: whole.discriminator.take(),
+        // The base keeps it too, for any other union of these children.
+        discriminator: whole.discriminator.clone(),
         description: whole.description.clone(),
         example: whole.example.take(),
         code_name: whole.code_name.take(),

@@ -44,7 +44,14 @@ fn settle_content(content: &mut Content, unsupported: &[Payload], schemas: &Sche
             diagnostics.push(Diagnostic::warning(content.span.clone(), message));
             content.schema = None;
         }
-        Payload::Binary => content.schema = None,
+        Payload::Binary => {
+            if view.any(|schema| !schema.assertions.is_empty() || schema.values.is_some()) {
+                let message =
+                    format!("`{}` passes as bytes, and is not checked against its schema", content.media_type);
+                diagnostics.push(Diagnostic::warning(content.span.clone(), message));
+            }
+            content.schema = None;
+        }
         Payload::Text if view.admits == Types::ALL => content.schema = None,
         Payload::Events => content.schema = event_data(content, &view, schemas),
         Payload::Form | Payload::Multipart if !view.admits.contains(Types::OBJECT) => {

@@ -28,7 +28,9 @@ pub(super) fn find(schemas: &mut SchemaSet, diagnostics: &mut Diagnostics) {
                 }
                 tagging
             });
-            if let Some(tagging) = declared.or_else(|| inferred(schemas, id, union)) {
+            if let Some(tagging) =
+                declared.or_else(|| inherited(schemas, union)).or_else(|| inferred(schemas, id, union))
+            {
                 // A branch with no `type` admits null only by accident.
                 let typed =
                     union.branches.iter().map(|branch| schemas[*branch].admits).filter(|admits| *admits != Types::ALL);
@@ -52,6 +54,9 @@ fn declared(schemas: &SchemaSet, union: &Union, discriminator: &Discriminator) -
         if !mapped.is_empty() {
             return Some(mapped);
         }
+        if let Some(values) = nested_values(schemas, branch, union, &discriminator.property) {
+            return Some(values);
+        }
         let name = schemas.view(&[branch]).find(|schema| schema.name.declared.then(|| schema.name.text()));
         let listed = listed_values(schemas, branch, &discriminator.property);
         // Children that share their parent's `enum` of all tags are told apart by name.
@@ -60,6 +65,21 @@ fn declared(schemas: &SchemaSet, union: &Union, discriminator: &Discriminator) -
             (name, listed) => listed.or(name.map(|name| vec![name])),
         }
     })
+}
+
+/// A branch that is a union on the same property stands for its own branches, less those that `outer` lists itself.
+fn nested_values(schemas: &SchemaSet, branch: SchemaId, outer: &Union, property: &str) -> Option<Vec<String>> {
+    let (holder, inner) = schemas.view(&[branch]).open_choices().next()?;
+    let discriminator = schemas[holder].discriminator.as_ref().filter(|own| own.property == property)?;
+    let tagged = inner.branches.iter().zip(declared(schemas, inner, discriminator)?.values);
+    Some(tagged.filter(|(branch, _)| !outer.branches.contains(branch)).flat_map(|(_, values)| values).collect())
+}
+
+/// springdoc writes `oneOf: [Cat, Dog]`, and leaves the discriminator on the parent that they share.
+fn inherited(schemas: &SchemaSet, union: &Union) -> Option<Tagging> {
+    let views: Vec<_> = schemas.real_branches(union).map(|branch| schemas.view(&[branch])).collect();
+    let shared = views.first()?.facets.iter().filter(|id| views.iter().all(|view| view.facets.contains(id)));
+    shared.filter_map(|id| schemas[*id].discriminator.as_ref()).find_map(|found| declared(schemas, union, found))
 }
 
 /// Without a discriminator, a tag is used only where it can't change which values are valid.

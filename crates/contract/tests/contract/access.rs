@@ -10,8 +10,9 @@ fn who(document: &str, operation: &str, mode: AccessMode) -> String {
     let responses = "responses: {204: {description: Done}}";
     let outcome =
         crate::load(&format!("{SCHEMES}\n{document}\npaths: {{/a: {{get: {{{responses}, {operation}}}}}}}"), mode);
-    let first_line = outcome.report.lines().next().map(|line| format!("{line}; ")).unwrap_or_default();
-    let Some(contract) = outcome.contract else { return first_line.trim_end_matches("; ").to_owned() };
+    let first = |level| outcome.report.lines().find(|line| line.starts_with(level));
+    let Some(contract) = outcome.contract else { return first("error").unwrap().to_owned() };
+    let first_line = first("warning").map(|line| format!("{line}; ")).unwrap_or_default();
     let access = &contract.operations[0].access;
     let entries =
         access.security.iter().map(|entry| entry.iter().map(|used| used.scheme.as_str()).collect::<Vec<_>>().join("+"));
@@ -31,7 +32,11 @@ fn the_nearest_statement_wins() {
         ("", "x-access: public, description: Grants ROLE_A.", "anyone"),
         (tagged, "tags: [T], description: Requires ROLE_OWN.", "jwt with ROLE_OWN"),
         (tagged, "tags: [T]", "jwt with ROLE_TAG"),
-        (tagged, "tags: [U]", "jwt with ROLE_DOC"),
+        (
+            tagged,
+            "tags: [U]",
+            "warning: this `x-access` applies to nothing: no operation has `T` as its first tag; jwt with ROLE_DOC",
+        ),
         (tagged, "tags: [T], security: []", "anyone"),
         ("security: [{key: []}]", "", "key"),
         ("security: [{key: []}]", "x-access: public", "anyone"),
@@ -74,6 +79,21 @@ fn contradictions_and_unread_rules_are_errors() {
         ("", "X_Access: ROLE_A", "error: `X_Access` looks like a misspelling of `x-access`".to_owned()),
         ("", "securty: [{jwt: []}]", "error: `securty` means nothing here".to_owned()),
         ("", "security: [{jtw: []}]", "error: there is no security scheme `jtw`".to_owned()),
+        (
+            "tags: [{name: Admin, x-access: ROLE_A}]",
+            "tags: [admin]",
+            "error: this operation's tag is spelled almost like `Admin`, whose `x-access` would not apply".to_owned(),
+        ),
+        (
+            "tags: [{name: T, x-access: ROLE_A}, {name: T}]",
+            "tags: [T]",
+            "error: the tag `T` is declared twice, so its access is not clear".to_owned(),
+        ),
+        (
+            "tags: [{name: T, x-access: ROLE_A}, {name: U, parent: T}]",
+            "",
+            "error: a tag does not inherit its parent's `x-access`, so this one needs its own".to_owned(),
+        ),
         ("", "summary: Requires ROLE_A", unread("a summary")),
         ("tags: [{name: T, description: Requires ROLE_A.}]", "", unread("a tag's description")),
         ("", "parameters: [{name: p, in: query, description: Requires ROLE_A.}]", unread("this description")),

@@ -31,9 +31,10 @@ pub(super) async fn read(
             return Err(Error::validation([Problem::TooMany(MOST_PARTS as u64, "part").into()]));
         }
         let name = part.name().ok_or_else(|| malformed("a part has no name"))?.to_owned();
-        let shape = content.fields.iter().find(|field| field.name == name).map_or(&content.shape, |field| &field.shape);
+        let field = content.fields.iter().find(|field| field.name == name);
+        let (shape, media_types) = field.map_or((&content.shape, &[][..]), |field| (&field.shape, &field.media_types));
         let read = match [Some(shape), shape.items.as_deref()].into_iter().flatten().find(|shape| shape.file) {
-            Some(shape) => file(part, shape, uploads).await?,
+            Some(shape) => file(part, shape, media_types, uploads).await?,
             None => text(part, &mut text_budget, limits).await?.map(Some),
         };
         match read {
@@ -45,7 +46,12 @@ pub(super) async fn read(
 }
 
 /// The file's placeholder, or `None` for the empty part that a browser sends when no file was chosen.
-async fn file(mut part: Field<'_>, shape: &Shape, uploads: &mut Uploads) -> Result<Result<Option<String>, Problem>> {
+async fn file(
+    mut part: Field<'_>,
+    shape: &Shape,
+    media_types: &[String],
+    uploads: &mut Uploads,
+) -> Result<Result<Option<String>, Problem>> {
     let mut spool = Spool::default();
     while let Some(chunk) = part.chunk().await.map_err(refusal)? {
         spool.write(&chunk).await.map_err(Error::internal)?;
@@ -53,10 +59,18 @@ async fn file(mut part: Field<'_>, shape: &Shape, uploads: &mut Uploads) -> Resu
     let upload = spool.finish(part.file_name(), part.content_type()).await.map_err(Error::internal)?;
     Ok(match shape.file_size {
         _ if upload.size() == 0 && upload.file_name() == Some("") => Ok(None),
+        _ if !is_among(part.content_type(), media_types) => Err(Problem::OneOf(media_types.to_vec())),
         (Some(least), _) if upload.size() < least => Err(Problem::TooFew(least, "byte")),
         (_, Some(most)) if upload.size() > most => Err(Problem::TooMany(most, "byte")),
         _ => Ok(Some(uploads.add(upload))),
     })
+}
+
+/// `application/octet-stream` says only that the part is bytes.
+fn is_among(given: Option<&Mime>, media_types: &[String]) -> bool {
+    let Some(given) = given.filter(|_| !media_types.is_empty()) else { return true };
+    let admitting = [given.essence_str(), &format!("{}/*", given.type_()), "*/*", "application/octet-stream"];
+    media_types.iter().any(|declared| admitting.contains(&declared.as_str()))
 }
 
 async fn text(mut part: Field<'_>, budget: &mut u64, limits: Limits) -> Result<Result<String, Problem>> {

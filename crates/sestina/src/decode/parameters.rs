@@ -27,6 +27,8 @@ impl<'h> Sources<'h> {
             |faults: Vec<Fault>| Ok(Err(faults.into_iter().map(|fault| fault.under(&parameter.field.name)).collect()));
         let first = match self.read(index, Reading::First) {
             Ok(Some(value)) => value,
+            // Spread over the query, an object with no properties looks just like none.
+            Ok(None) if parameter.required && is_spread_object(parameter) => Value::Object(Default::default()),
             Ok(None) if parameter.required => return refuse(vec![Problem::Required.into()]),
             Ok(None) => return Ok(Ok(parameter.default.clone())),
             Err(problem) => return refuse(vec![problem.into()]),
@@ -96,4 +98,12 @@ impl<'h> Sources<'h> {
         object.field.shape.properties.contains_key(name)
             || !self.head.operation.parameters.iter().any(claims) && !self.head.schemes.values().any(is_api_key)
     }
+}
+
+fn is_spread_object(parameter: &Parameter) -> bool {
+    let field = &parameter.field;
+    parameter.location == Location::Query
+        && field.style == Style::Form
+        && field.explode
+        && field.shape.types == Types::OBJECT
 }

@@ -40,7 +40,7 @@ impl Reader {
 
     /// A path parameter or a header.
     pub fn single(self, field: &Field, raw: &str) -> Read {
-        let Field { name, style, explode, shape } = field;
+        let Field { name, style, explode, shape, .. } = field;
         let malformed = |style: &str| Problem::Malformed(format!("in the {style} style"));
         match style {
             Style::Json => self.json(raw),
@@ -63,7 +63,7 @@ impl Reader {
 
     /// A field among others. An exploded object takes its properties from the names that `is_free` allows.
     pub fn named(self, field: &Field, pairs: &Pairs<'_>, is_free: &dyn Fn(&str) -> bool) -> Read<Option<Value>> {
-        let Field { name, style, explode, shape } = field;
+        let Field { name, style, explode, shape, .. } = field;
         let raws = pairs.all(name);
         let is_object =
             shape.types.contains(Types::OBJECT) && (shape.types != Types::ALL || !shape.properties.is_empty());

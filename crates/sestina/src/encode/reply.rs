@@ -198,6 +198,7 @@ fn enveloped(fixed: &serde_json::Map<String, Value>, data: Value) -> Value {
 
 fn sent_media_type(content: &Content) -> String {
     match content.payload {
+        Payload::Text if content.media_type.contains('*') => "text/plain; charset=utf-8".to_owned(),
         _ if content.media_type.contains('*') => "application/octet-stream".to_owned(),
         Payload::Text if !content.media_type.contains("charset") => format!("{}; charset=utf-8", content.media_type),
         _ => content.media_type.clone(),

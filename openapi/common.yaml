@@ -13,6 +13,18 @@ components:
       description: The most items on a page.
       schema: { type: integer, format: int32, minimum: 1, maximum: 200, default: 10 }
       example: 10
+    Offset:
+      name: offset
+      in: query
+      description: How many items to skip. It takes the place of `page`.
+      schema: { type: integer, format: int32, minimum: 0 }
+    Cursor:
+      name: cursor
+      in: query
+      description: >-
+        The `nextCursor` of the page before. It takes the place of `page` and `offset`, keeps that page's sort,
+        and neither repeats nor skips an item when others are added.
+      schema: { type: string }
 
   responses:
     Invalid:
@@ -71,3 +83,7 @@ components:
         size: { type: integer, format: int32, description: The most items on a page., example: 10 }
         totalCount: { type: integer, format: int64, description: The items on all pages., example: 1 }
         hasNext: { type: boolean, description: Whether another page follows., example: false }
+        nextCursor:
+          type: string
+          description: The `cursor` of the next page. Absent on the last one.
+          example: eyJuIjoxMCwicyI6W119

@@ -59,7 +59,7 @@ def check_starter() -> None:
         run("cargo", "build", cwd=project)
         with serving(TARGET / "debug/my-notes", cwd=project) as server:
             expect(server.call("POST", "/api/v1/notes", {"title": "Hello"})[0] == 201, "it adds a note")
-            expect(server.call("GET", "/api/v1/notes")[1][0]["title"] == "Hello", "it lists the note")
+            expect(server.call("GET", "/api/v1/notes")[1]["items"][0]["title"] == "Hello", "it lists the note")
         check_rebuilds(project)
         check_added_operation(project, project / "openapi/notes.yaml", "Note")
 

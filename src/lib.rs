@@ -9,4 +9,9 @@ mod auth;
 mod brand;
 mod category;
 mod common;
-mod database;
+mod product;
+mod sku;
+/// The entities and `MIGRATIONS` that build.rs generates from `migrations/`.
+pub mod tables {
+    sestina_data::include_tables!();
+}

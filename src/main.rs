@@ -1,7 +1,8 @@
 use sestina::{Setting, Settings, StartError};
 use shop::app::{self, Config};
 
-const DATABASE_URL: Setting = Setting::new("DATABASE_URL", "The SQLite database").default("sqlite://data/shop.db");
+const DATABASE_URL: Setting =
+    Setting::new("DATABASE_URL", "The database, as sqlite://FILE or postgres://…").default("sqlite://data/shop.db");
 const ADMIN_PASSWORD: Setting =
     Setting::new("ADMIN_PASSWORD", "The password of the user `admin`, read only on the first start. Random if not set");
 
@@ -15,6 +16,6 @@ async fn main() -> Result<(), StartError> {
         println!("\nMade the user `admin`. Its password is shown only this once: {password}");
     }
     let outcome = shop.app.serve(&settings).await;
-    shop.pool.close().await;
+    shop.db.close().await;
     outcome
 }

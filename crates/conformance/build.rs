@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use sestina_build::compile::{analyze, module_name};
-use sestina_build::{AccessMode, Builder};
+use sestina_build::{AccessMode, Builder, Tables};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     Builder::new().directory("contracts").directory("fixtures/cases").build();
+    Tables::new("migrations").role("tags.hidden", "deleted").build();
 
     let mut cases: Vec<PathBuf> =
         fs::read_dir("fixtures/cases")?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;

@@ -1,4 +1,4 @@
--- A `_key` column holds its neighbour in lower case. The application writes it, since SQLite folds only ASCII.
+-- A `_key` column holds its neighbour in lower case. The application writes it, so that both databases fold alike.
 CREATE TABLE users (
     id            BLOB PRIMARY KEY NOT NULL,
     username      TEXT NOT NULL,
@@ -19,6 +19,8 @@ CREATE TABLE user_roles (
 
 CREATE TABLE signing_keys (
     id          BLOB PRIMARY KEY NOT NULL,
+    -- Unique, so that instances that start at once agree on one key.
+    generation  INTEGER NOT NULL UNIQUE,
     -- A P-256 key, as PKCS #8 DER.
     private_key BLOB NOT NULL,
     created_at  TEXT NOT NULL

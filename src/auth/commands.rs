@@ -1,11 +1,8 @@
-use uuid::Uuid;
-
 use super::domain::{
     ADMIN_ROLE, ADMIN_USERNAME, AccountStore, AuthError, Profile, Result, SHOPPER_ROLE, SigningKey, User,
     check_strength,
 };
 use super::{Passwords, passwords, tokens};
-use crate::common::now;
 
 pub async fn register(
     store: &impl AccountStore,
@@ -53,8 +50,5 @@ async fn create(
     role: &str,
 ) -> Result<User> {
     check_strength(&password)?;
-    let password_hash = passwords.hash(password).await?;
-    let user = User { id: Uuid::now_v7(), profile, password_hash, roles: vec![role.to_owned()], created_at: now() };
-    store.insert(&user).await?;
-    Ok(user)
+    store.insert(profile, passwords.hash(password).await?, role).await
 }

@@ -1,9 +1,8 @@
 //! None of these types has `Debug`, so that a password, a hash or a key can't reach a log.
 
 use chrono::{DateTime, Utc};
+use sestina::StoreError;
 use uuid::Uuid;
-
-use crate::common::Fault;
 
 pub const ADMIN_USERNAME: &str = "admin";
 pub const ADMIN_ROLE: &str = "ROLE_ADMIN";
@@ -44,7 +43,20 @@ pub enum AuthError {
     #[error("The username or the password is wrong")]
     WrongCredentials,
     #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error(transparent)]
     Fault(#[from] Fault),
+}
+
+/// A failure of hashing or signing, which is not the caller's doing.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Fault(Box<dyn std::error::Error + Send + Sync>);
+
+impl Fault {
+    pub fn broken(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self(cause.into())
+    }
 }
 
 pub type Result<T> = std::result::Result<T, AuthError>;
@@ -55,7 +67,7 @@ pub fn check_strength(password: &str) -> Result<()> {
 }
 
 pub trait AccountStore: Send + Sync + 'static {
-    fn insert(&self, user: &User) -> impl Future<Output = Result<()>> + Send;
+    fn insert(&self, profile: Profile, password_hash: String, role: &str) -> impl Future<Output = Result<User>> + Send;
     /// In any letter case.
     fn find_by_username(&self, username: &str) -> impl Future<Output = Result<Option<User>>> + Send;
     /// Stores `fresh` only if there is no key yet, and returns the key that is stored.

@@ -8,7 +8,7 @@ use argon2::password_hash::phc::PasswordHash;
 use argon2::password_hash::{Error, PasswordHasher, PasswordVerifier};
 use tokio::sync::Semaphore;
 
-use crate::common::Fault;
+use super::domain::Fault;
 
 pub struct Passwords {
     /// Each hash takes a core and 19 MiB, so more at once would only use more memory.

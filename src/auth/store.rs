@@ -1,75 +1,66 @@
-use sqlx::{Row, SqlitePool};
+use sestina::StoreErrorKind;
+use sestina_data::{Db, Projection, queries};
 
-use super::domain::{AccountStore, AuthError, Profile, Result, SigningKey, User};
-use crate::common::{name_key, now};
-use crate::database;
+use super::domain::{AccountStore, AuthError, Fault, Profile, Result, SigningKey, User};
+use crate::common::name_key;
+use crate::tables::{NewSigningKeyRow, NewUserRoleRow, NewUserRow, SigningKeyRow, UserRoleRow, UserRow};
 
-pub struct SqlAccounts(pub SqlitePool);
+pub struct SqlAccounts(pub Db);
+
+#[derive(Projection)]
+#[projection(from = UserRow)]
+struct Account {
+    #[projection(whole)]
+    user: UserRow,
+    #[many(UserRow::ID = UserRoleRow::USER_ID)]
+    roles: Vec<UserRoleRow>,
+}
+
+#[queries(UserRow)]
+trait UserQueries {
+    async fn fetch_by_username_key(&self, username_key: String) -> sestina_data::Result<Option<Account>>;
+    async fn exists_by_username_key(&self, username_key: &str) -> sestina_data::Result<bool>;
+}
 
 impl AccountStore for SqlAccounts {
-    async fn insert(&self, user: &User) -> Result<()> {
-        let Profile { username, email, first_name, last_name } = &user.profile;
-        let mut transaction = self.0.begin_with("BEGIN IMMEDIATE").await?;
-        let inserted = sqlx::query(
-            "INSERT INTO users (id, username, username_key, email, email_key, password_hash, first_name, last_name, created_at)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (username_key) DO NOTHING",
-        )
-        .bind(user.id)
-        .bind(username)
-        .bind(name_key(username))
-        .bind(email)
-        .bind(name_key(email))
-        .bind(&user.password_hash)
-        .bind(first_name)
-        .bind(last_name)
-        .bind(user.created_at)
-        .execute(&mut *transaction)
-        .await;
-        match inserted {
-            Ok(done) if done.rows_affected() == 0 => return Err(AuthError::UsernameTaken),
-            Err(error) if database::is_duplicate(&error) => return Err(AuthError::EmailTaken),
-            other => other?,
+    async fn insert(&self, profile: Profile, password_hash: String, role: &str) -> Result<User> {
+        let Profile { username, email, first_name, last_name } = profile;
+        let (key, email_key) = (name_key(&username), name_key(&email));
+        let new =
+            NewUserRow { username, username_key: key.clone(), email, email_key, password_hash, first_name, last_name };
+        let transaction = self.0.begin().await?;
+        let user = match transaction.repo::<UserRow>().insert(new).await {
+            // When both are taken, the databases differ in which one they name.
+            Err(error) if error.kind() == StoreErrorKind::Unique => {
+                transaction.rollback().await?;
+                let is_taken = self.0.repo::<UserRow>().exists_by_username_key(&key).await?;
+                return Err(if is_taken { AuthError::UsernameTaken } else { AuthError::EmailTaken });
+            }
+            inserted => inserted?,
         };
-        for role in &user.roles {
-            let insert = sqlx::query("INSERT INTO user_roles (user_id, role) VALUES (?, ?)");
-            insert.bind(user.id).bind(role).execute(&mut *transaction).await?;
-        }
-        Ok(transaction.commit().await?)
+        let role = NewUserRoleRow { user_id: user.id, role: role.to_owned() };
+        let roles = vec![transaction.repo::<UserRoleRow>().insert(role).await?];
+        transaction.commit().await?;
+        Ok(Account { user, roles }.into())
     }
 
     async fn find_by_username(&self, username: &str) -> Result<Option<User>> {
-        let select = sqlx::query("SELECT * FROM users WHERE username_key = ?").bind(name_key(username));
-        let Some(row) = select.fetch_optional(&self.0).await? else { return Ok(None) };
-        let id = row.try_get("id")?;
-        let roles = sqlx::query_scalar("SELECT role FROM user_roles WHERE user_id = ? ORDER BY role").bind(id);
-        Ok(Some(User {
-            id,
-            profile: Profile {
-                username: row.try_get("username")?,
-                email: row.try_get("email")?,
-                first_name: row.try_get("first_name")?,
-                last_name: row.try_get("last_name")?,
-            },
-            password_hash: row.try_get("password_hash")?,
-            created_at: row.try_get("created_at")?,
-            roles: roles.fetch_all(&self.0).await?,
-        }))
+        Ok(self.0.repo::<UserRow>().fetch_by_username_key(name_key(username)).await?.map(Into::into))
     }
 
-    async fn keep_first_key(&self, fresh: SigningKey) -> Result<SigningKey> {
-        sqlx::query("INSERT INTO signing_keys (id, private_key, created_at) SELECT ?, ?, ? WHERE NOT EXISTS (SELECT 1 FROM signing_keys)")
-            .bind(fresh.id)
-            .bind(fresh.private_key)
-            .bind(now())
-            .execute(&self.0)
-            .await?;
-        let (id, private_key) = sqlx::query_as("SELECT id, private_key FROM signing_keys").fetch_one(&self.0).await?;
+    async fn keep_first_key(&self, SigningKey { id, private_key }: SigningKey) -> Result<SigningKey> {
+        let keys = self.0.repo::<SigningKeyRow>();
+        keys.insert_all_skipping_duplicates([(id, NewSigningKeyRow { generation: 1, private_key })]).await?;
+        let first = keys.filter(SigningKeyRow::GENERATION.eq(1)).fetch_one().await?;
+        let SigningKeyRow { id, private_key, .. } = first.ok_or_else(|| Fault::broken("the signing key is gone"))?;
         Ok(SigningKey { id, private_key })
     }
 }
 
-impl From<sqlx::Error> for AuthError {
-    fn from(error: sqlx::Error) -> Self {
-        Self::Fault(error.into())
+impl From<Account> for User {
+    fn from(Account { user, roles }: Account) -> Self {
+        let UserRow { id, username, email, first_name, last_name, password_hash, created_at, .. } = user;
+        let roles = roles.into_iter().map(|row| row.role).collect();
+        Self { id, profile: Profile { username, email, first_name, last_name }, password_hash, roles, created_at }
     }
 }

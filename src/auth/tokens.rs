@@ -1,5 +1,6 @@
 //! Access tokens: JWTs signed with ES256, which any service can verify with the public key alone.
 
+use chrono::Utc;
 use jsonwebtoken::errors::ErrorKind;
 use jsonwebtoken::jwk::{AlgorithmParameters, Jwk};
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
@@ -9,8 +10,7 @@ use serde::{Deserialize, Serialize};
 use sestina::{Authenticator, Caller, Credential, Error, RequestHead};
 use uuid::Uuid;
 
-use super::domain::{SigningKey, User};
-use crate::common::{Fault, now};
+use super::domain::{Fault, SigningKey, User};
 
 pub const LIFETIME_SECONDS: i64 = 15 * 60;
 const ALGORITHM: Algorithm = Algorithm::ES256;
@@ -72,7 +72,7 @@ impl Tokens {
     }
 
     pub fn issue(&self, user: &User) -> Result<String, Fault> {
-        self.issue_at(user, now().timestamp())
+        self.issue_at(user, Utc::now().timestamp())
     }
 
     fn issue_at(&self, user: &User, iat: i64) -> Result<String, Fault> {
@@ -117,9 +117,14 @@ mod tests {
         let tokens = Tokens::new(&new_key().unwrap()).unwrap();
         let [username, email, first_name, last_name, password_hash] = Default::default();
         let profile = Profile { username, email, first_name, last_name };
-        let user =
-            User { id: Uuid::now_v7(), profile, password_hash, roles: vec!["ROLE_ADMIN".into()], created_at: now() };
-        let aged = |seconds| tokens.verify(&tokens.issue_at(&user, now().timestamp() - seconds).unwrap());
+        let user = User {
+            id: Uuid::now_v7(),
+            profile,
+            password_hash,
+            roles: vec!["ROLE_ADMIN".into()],
+            created_at: Utc::now(),
+        };
+        let aged = |seconds| tokens.verify(&tokens.issue_at(&user, Utc::now().timestamp() - seconds).unwrap());
 
         assert_eq!(aged(0).unwrap(), Caller::new(user.id).with_roles(["ADMIN"]));
         assert_eq!(aged(LIFETIME_SECONDS + 2).unwrap_err().code(), "TOKEN_EXPIRED");

@@ -25,7 +25,7 @@ impl<S: AccountStore> AuthApi for Accounts<S> {
     async fn login(&self, body: LoginRequest) -> Result<TokenData> {
         let user = queries::user_with_credentials(&self.store, &self.passwords, &body.username, body.password).await?;
         Ok(TokenData {
-            access_token: self.tokens.issue(&user)?,
+            access_token: self.tokens.issue(&user).map_err(Error::internal)?,
             token_type: TokenDataTokenType::Bearer,
             expires_in: LIFETIME_SECONDS,
         })
@@ -58,7 +58,8 @@ impl From<AuthError> for Error {
             AuthError::EmailTaken => Self::bad_request("EMAIL_EXISTS", message),
             AuthError::WeakPassword => Self::bad_request("PASSWORD_WEAK", message),
             AuthError::WrongCredentials => Self::unauthorized("INVALID_CREDENTIALS", message),
-            AuthError::Fault(fault) => fault.into(),
+            AuthError::Store(error) => error.into(),
+            AuthError::Fault(fault) => Self::internal(fault),
         }
     }
 }

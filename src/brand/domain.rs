@@ -1,7 +1,6 @@
 use chrono::{DateTime, Utc};
+use sestina::{Page, PageRequest, StoreError};
 use uuid::Uuid;
-
-use crate::common::{Fault, Page, PageRequest};
 
 pub struct Brand {
     pub id: Uuid,
@@ -16,17 +15,19 @@ pub enum BrandError {
     NotFound,
     #[error("Another brand has this name")]
     NameTaken,
+    #[error("Products have this brand")]
+    InUse,
     #[error(transparent)]
-    Fault(#[from] Fault),
+    Store(StoreError),
 }
 
 pub type Result<T> = std::result::Result<T, BrandError>;
 
 pub trait BrandStore: Send + Sync + 'static {
-    fn insert(&self, brand: &Brand) -> impl Future<Output = Result<()>> + Send;
-    fn rename(&self, id: Uuid, name: &str, at: DateTime<Utc>) -> impl Future<Output = Result<Option<Brand>>> + Send;
+    fn insert(&self, name: &str) -> impl Future<Output = Result<Brand>> + Send;
+    fn rename(&self, id: Uuid, name: &str) -> impl Future<Output = Result<Brand>> + Send;
     /// Returns whether there was such a brand.
     fn delete(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Brand>>> + Send;
-    fn page_by_name(&self, request: PageRequest) -> impl Future<Output = Result<Page<Brand>>> + Send;
+    fn page(&self, request: &PageRequest) -> impl Future<Output = Result<Page<Brand>>> + Send;
 }

@@ -1,6 +1,6 @@
 mod commands;
-mod domain;
-mod queries;
+pub mod domain;
+pub mod queries;
 mod store;
 mod web;
 

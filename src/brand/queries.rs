@@ -1,12 +1,12 @@
+use sestina::{Page, PageRequest};
 use uuid::Uuid;
 
 use super::domain::{Brand, BrandError, BrandStore, Result};
-use crate::common::{Page, PageRequest};
 
 pub async fn get(store: &impl BrandStore, id: Uuid) -> Result<Brand> {
     store.find(id).await?.ok_or(BrandError::NotFound)
 }
 
-pub async fn list(store: &impl BrandStore, request: PageRequest) -> Result<Page<Brand>> {
-    store.page_by_name(request).await
+pub async fn list(store: &impl BrandStore, request: &PageRequest) -> Result<Page<Brand>> {
+    store.page(request).await
 }

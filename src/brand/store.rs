@@ -1,61 +1,51 @@
-use chrono::{DateTime, Utc};
-use sqlx::sqlite::SqliteRow;
-use sqlx::{FromRow, Row, SqlitePool};
+use sestina_data::{Changes, Db, Page, PageRequest, StoreError, StoreErrorKind};
 use uuid::Uuid;
 
 use super::domain::{Brand, BrandError, BrandStore, Result};
-use crate::common::{Page, PageRequest, name_key};
-use crate::database;
+use crate::common::name_key;
+use crate::tables::{BrandRow, NewBrandRow};
 
-pub struct SqlBrands(pub SqlitePool);
+#[derive(Clone)]
+pub struct SqlBrands(pub Db);
 
 impl BrandStore for SqlBrands {
-    async fn insert(&self, brand: &Brand) -> Result<()> {
-        sqlx::query("INSERT INTO brands (id, name, name_key, created_at, updated_at) VALUES (?, ?, ?, ?, ?)")
-            .bind(brand.id)
-            .bind(&brand.name)
-            .bind(name_key(&brand.name))
-            .bind(brand.created_at)
-            .bind(brand.updated_at)
-            .execute(&self.0)
-            .await?;
-        Ok(())
+    async fn insert(&self, name: &str) -> Result<Brand> {
+        let new = NewBrandRow { name: name.to_owned(), name_key: name_key(name) };
+        Ok(self.0.repo::<BrandRow>().insert(new).await?.into())
     }
 
-    async fn rename(&self, id: Uuid, name: &str, at: DateTime<Utc>) -> Result<Option<Brand>> {
-        let update =
-            sqlx::query_as("UPDATE brands SET name = ?, name_key = ?, updated_at = ? WHERE id = ? RETURNING *");
-        // SQLite commits only after the last row, which `fetch_optional` would not wait for.
-        Ok(update.bind(name).bind(name_key(name)).bind(at).bind(id).fetch_all(&self.0).await?.pop())
+    async fn rename(&self, id: Uuid, name: &str) -> Result<Brand> {
+        let changes = Changes::new().set(BrandRow::NAME, name).set(BrandRow::NAME_KEY, name_key(name));
+        Ok(self.0.repo::<BrandRow>().modify(id, changes).await?.into())
     }
 
     async fn delete(&self, id: Uuid) -> Result<bool> {
-        Ok(sqlx::query("DELETE FROM brands WHERE id = ?").bind(id).execute(&self.0).await?.rows_affected() > 0)
+        Ok(self.0.repo::<BrandRow>().hard_delete(id).await?)
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Brand>> {
-        Ok(sqlx::query_as("SELECT * FROM brands WHERE id = ?").bind(id).fetch_optional(&self.0).await?)
+        Ok(self.0.repo::<BrandRow>().fetch_by_id(id).await?.map(Into::into))
     }
 
-    async fn page_by_name(&self, request: PageRequest) -> Result<Page<Brand>> {
-        let select = "SELECT * FROM brands ORDER BY name_key LIMIT ? OFFSET ?";
-        Ok(database::page(&self.0, select, "SELECT count(*) FROM brands", request).await?)
-    }
-}
-
-impl FromRow<'_, SqliteRow> for Brand {
-    fn from_row(row: &SqliteRow) -> sqlx::Result<Self> {
-        Ok(Self {
-            id: row.try_get("id")?,
-            name: row.try_get("name")?,
-            created_at: row.try_get("created_at")?,
-            updated_at: row.try_get("updated_at")?,
-        })
+    async fn page(&self, request: &PageRequest) -> Result<Page<Brand>> {
+        let brands = self.0.repo::<BrandRow>().all().sort_field("name", BrandRow::NAME_KEY);
+        Ok(brands.page(request).await?.map(Into::into))
     }
 }
 
-impl From<sqlx::Error> for BrandError {
-    fn from(error: sqlx::Error) -> Self {
-        if database::is_duplicate(&error) { Self::NameTaken } else { Self::Fault(error.into()) }
+impl From<BrandRow> for Brand {
+    fn from(BrandRow { id, name, created_at, updated_at, .. }: BrandRow) -> Self {
+        Self { id, name, created_at, updated_at }
+    }
+}
+
+impl From<StoreError> for BrandError {
+    fn from(error: StoreError) -> Self {
+        match error.kind() {
+            StoreErrorKind::NotFound => Self::NotFound,
+            StoreErrorKind::Unique => Self::NameTaken,
+            StoreErrorKind::ForeignKey => Self::InUse,
+            _ => Self::Store(error),
+        }
     }
 }

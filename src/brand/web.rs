@@ -1,18 +1,15 @@
-use sestina::{Caller, Error, Result};
+use sestina::{Caller, Error, Page, PageRequest, Result};
 use uuid::Uuid;
 
 use super::domain::{Brand, BrandError, BrandStore};
 use super::{commands, queries};
-use crate::api::catalog::{BrandApi, BrandData, BrandPage, CreateBrandRequest, ListBrandsParams, UpdateBrandRequest};
-use crate::common::PageRequest;
+use crate::api::catalog::{BrandApi, BrandData, CreateBrandRequest, UpdateBrandRequest};
 
 pub struct Brands<S>(pub S);
 
 impl<S: BrandStore> BrandApi for Brands<S> {
-    async fn list_brands(&self, ListBrandsParams { page, size }: ListBrandsParams) -> Result<BrandPage> {
-        let found = queries::list(&self.0, PageRequest { page, size }).await?;
-        let (total_count, has_next) = (found.total_count, found.has_next());
-        Ok(BrandPage { items: found.items.into_iter().map(Into::into).collect(), page, size, total_count, has_next })
+    async fn list_brands(&self, page: PageRequest) -> Result<Page<BrandData>> {
+        Ok(queries::list(&self.0, &page).await?.map(Into::into))
     }
 
     async fn create_brand(&self, _: Caller, body: CreateBrandRequest) -> Result<BrandData> {
@@ -43,7 +40,8 @@ impl From<BrandError> for Error {
         match error {
             BrandError::NotFound => Self::not_found("BRAND_NOT_FOUND", error.to_string()),
             BrandError::NameTaken => Self::bad_request("BRAND_EXISTS", error.to_string()),
-            BrandError::Fault(fault) => fault.into(),
+            BrandError::InUse => Self::conflict("BRAND_IN_USE", error.to_string()),
+            BrandError::Store(error) => error.into(),
         }
     }
 }

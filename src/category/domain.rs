@@ -1,7 +1,6 @@
 use chrono::{DateTime, Utc};
+use sestina::{Page, PageRequest, StoreError};
 use uuid::Uuid;
-
-use crate::common::{Fault, Page, PageRequest};
 
 pub struct Category {
     pub id: Uuid,
@@ -32,25 +31,20 @@ pub enum CategoryError {
     NameTaken,
     #[error("A category can't be moved under itself")]
     Cycle,
-    #[error("Other categories are under this one")]
-    HasChildren,
+    #[error("Products or other categories are under this one")]
+    InUse,
     #[error(transparent)]
-    Fault(#[from] Fault),
+    Store(StoreError),
 }
 
 pub type Result<T> = std::result::Result<T, CategoryError>;
 
 pub trait CategoryStore: Send + Sync + 'static {
-    fn insert(&self, category: &Category) -> impl Future<Output = Result<()>> + Send;
+    fn insert(&self, placement: Placement) -> impl Future<Output = Result<Category>> + Send;
     /// Refuses a cycle in the same transaction, so that two moves at once can't make one.
-    fn place(
-        &self,
-        id: Uuid,
-        placement: &Placement,
-        at: DateTime<Utc>,
-    ) -> impl Future<Output = Result<Category>> + Send;
+    fn place(&self, id: Uuid, placement: Placement) -> impl Future<Output = Result<Category>> + Send;
     /// Returns whether there was such a category.
     fn delete(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Category>>> + Send;
-    fn page_by_name(&self, request: PageRequest) -> impl Future<Output = Result<Page<Category>>> + Send;
+    fn page(&self, request: &PageRequest) -> impl Future<Output = Result<Page<Category>>> + Send;
 }

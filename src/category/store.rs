@@ -1,91 +1,79 @@
-use chrono::{DateTime, Utc};
-use sqlx::sqlite::SqliteRow;
-use sqlx::{FromRow, Row, SqlitePool};
+use sestina_data::{Changes, Db, Page, PageRequest, Raw, Record, StoreError, StoreErrorKind, sqlx, store_error};
 use uuid::Uuid;
 
 use super::domain::{Category, CategoryError, CategoryStore, Placement, Result};
-use crate::common::{Page, PageRequest, name_key};
-use crate::database;
+use crate::common::name_key;
+use crate::tables::{CategoryRow, NewCategoryRow};
 
-const IS_OWN_ANCESTOR: &str = "
+const ANCESTORS: &str = "
     WITH RECURSIVE ancestors (id) AS (
-        SELECT parent_id FROM categories WHERE id = ?1
+        SELECT parent_id FROM categories WHERE id = {id}
         UNION SELECT parent_id FROM categories JOIN ancestors USING (id)
     )
-    SELECT EXISTS (SELECT 1 FROM ancestors WHERE id = ?1)";
+    SELECT id FROM ancestors";
 
-pub struct SqlCategories(pub SqlitePool);
+#[derive(Record)]
+struct Ancestor {
+    id: Option<Uuid>,
+}
+
+#[derive(Clone)]
+pub struct SqlCategories(pub Db);
 
 impl CategoryStore for SqlCategories {
-    async fn insert(&self, category: &Category) -> Result<()> {
-        sqlx::query(
-            "INSERT INTO categories (id, parent_id, name, name_key, created_at, updated_at) VALUES (?, ?, ?, ?, ?, ?)",
-        )
-        .bind(category.id)
-        .bind(category.placement.parent_id)
-        .bind(&category.placement.name)
-        .bind(name_key(&category.placement.name))
-        .bind(category.created_at)
-        .bind(category.updated_at)
-        .execute(&self.0)
-        .await?;
-        Ok(())
+    async fn insert(&self, Placement { name, parent_id }: Placement) -> Result<Category> {
+        let new = NewCategoryRow { parent_id, name_key: name_key(&name), name };
+        Ok(self.0.repo::<CategoryRow>().insert(new).await?.into())
     }
 
-    async fn place(&self, id: Uuid, placement: &Placement, at: DateTime<Utc>) -> Result<Category> {
-        let mut transaction = self.0.begin_with("BEGIN IMMEDIATE").await?;
-        let placed = sqlx::query_as(
-            "UPDATE categories SET parent_id = ?, name = ?, name_key = ?, updated_at = ? WHERE id = ? RETURNING *",
-        )
-        .bind(placement.parent_id)
-        .bind(&placement.name)
-        .bind(name_key(&placement.name))
-        .bind(at)
-        .bind(id)
-        .fetch_all(&mut *transaction)
-        .await?
-        .pop();
-        if sqlx::query_scalar(IS_OWN_ANCESTOR).bind(id).fetch_one(&mut *transaction).await? {
+    async fn place(&self, id: Uuid, Placement { name, parent_id }: Placement) -> Result<Category> {
+        let transaction = self.0.begin().await?;
+        // One move at a time, as on SQLite, which has only one writer.
+        if let Raw::Postgres(connection) = transaction.connection().await?.raw() {
+            let lock = sqlx::query("SELECT pg_advisory_xact_lock(hashtext('category tree'))");
+            lock.execute(connection).await.map_err(store_error)?;
+        }
+        let changes = Changes::new().set(CategoryRow::PARENT_ID, parent_id).set(CategoryRow::NAME, &name);
+        let changes = changes.set(CategoryRow::NAME_KEY, name_key(&name));
+        let placed = transaction.repo::<CategoryRow>().modify(id, changes).await?;
+        let ancestors = transaction.sql::<Ancestor>(ANCESTORS).bind("id", id).all().fetch_all().await?;
+        if ancestors.iter().any(|ancestor| ancestor.id == Some(id)) {
             return Err(CategoryError::Cycle);
         }
         transaction.commit().await?;
-        placed.ok_or(CategoryError::NotFound)
+        Ok(placed.into())
     }
 
     async fn delete(&self, id: Uuid) -> Result<bool> {
-        match sqlx::query("DELETE FROM categories WHERE id = ?").bind(id).execute(&self.0).await {
-            Err(error) if database::breaks_reference(&error) => Err(CategoryError::HasChildren),
-            done => Ok(done?.rows_affected() > 0),
+        match self.0.repo::<CategoryRow>().hard_delete(id).await {
+            Err(error) if error.kind() == StoreErrorKind::ForeignKey => Err(CategoryError::InUse),
+            outcome => Ok(outcome?),
         }
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Category>> {
-        Ok(sqlx::query_as("SELECT * FROM categories WHERE id = ?").bind(id).fetch_optional(&self.0).await?)
+        Ok(self.0.repo::<CategoryRow>().fetch_by_id(id).await?.map(Into::into))
     }
 
-    async fn page_by_name(&self, request: PageRequest) -> Result<Page<Category>> {
-        let select = "SELECT * FROM categories ORDER BY name_key, id LIMIT ? OFFSET ?";
-        Ok(database::page(&self.0, select, "SELECT count(*) FROM categories", request).await?)
-    }
-}
-
-impl FromRow<'_, SqliteRow> for Category {
-    fn from_row(row: &SqliteRow) -> sqlx::Result<Self> {
-        Ok(Self {
-            id: row.try_get("id")?,
-            placement: Placement { name: row.try_get("name")?, parent_id: row.try_get("parent_id")? },
-            created_at: row.try_get("created_at")?,
-            updated_at: row.try_get("updated_at")?,
-        })
+    async fn page(&self, request: &PageRequest) -> Result<Page<Category>> {
+        let categories = self.0.repo::<CategoryRow>().all().sort_field("name", CategoryRow::NAME_KEY);
+        Ok(categories.page(request).await?.map(Into::into))
     }
 }
 
-impl From<sqlx::Error> for CategoryError {
-    fn from(error: sqlx::Error) -> Self {
-        match error {
-            error if database::is_duplicate(&error) => Self::NameTaken,
-            error if database::breaks_reference(&error) => Self::ParentNotFound,
-            error => Self::Fault(error.into()),
+impl From<CategoryRow> for Category {
+    fn from(CategoryRow { id, parent_id, name, created_at, updated_at, .. }: CategoryRow) -> Self {
+        Self { id, placement: Placement { name, parent_id }, created_at, updated_at }
+    }
+}
+
+impl From<StoreError> for CategoryError {
+    fn from(error: StoreError) -> Self {
+        match error.kind() {
+            StoreErrorKind::NotFound => Self::NotFound,
+            StoreErrorKind::Unique => Self::NameTaken,
+            StoreErrorKind::ForeignKey => Self::ParentNotFound,
+            _ => Self::Store(error),
         }
     }
 }

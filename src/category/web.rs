@@ -1,20 +1,15 @@
-use sestina::{Caller, Error, Result};
+use sestina::{Caller, Error, Page, PageRequest, Result};
 use uuid::Uuid;
 
 use super::domain::{Category, CategoryError, CategoryStore, Placement};
 use super::{commands, queries};
-use crate::api::catalog::{
-    CategoryApi, CategoryData, CategoryPage, CreateCategoryRequest, ListCategoriesParams, UpdateCategoryRequest,
-};
-use crate::common::PageRequest;
+use crate::api::catalog::{CategoryApi, CategoryData, CreateCategoryRequest, UpdateCategoryRequest};
 
 pub struct Categories<S>(pub S);
 
 impl<S: CategoryStore> CategoryApi for Categories<S> {
-    async fn list_categories(&self, ListCategoriesParams { page, size }: ListCategoriesParams) -> Result<CategoryPage> {
-        let found = queries::list(&self.0, PageRequest { page, size }).await?;
-        let (total_count, has_next) = (found.total_count, found.has_next());
-        Ok(CategoryPage { items: found.items.into_iter().map(Into::into).collect(), page, size, total_count, has_next })
+    async fn list_categories(&self, page: PageRequest) -> Result<Page<CategoryData>> {
+        Ok(queries::list(&self.0, &page).await?.map(Into::into))
     }
 
     async fn create_category(&self, _: Caller, body: CreateCategoryRequest) -> Result<CategoryData> {
@@ -48,8 +43,8 @@ impl From<CategoryError> for Error {
             CategoryError::ParentNotFound => Self::bad_request("CATEGORY_NOT_FOUND", message),
             CategoryError::NameTaken => Self::bad_request("CATEGORY_EXISTS", message),
             CategoryError::Cycle => Self::bad_request("CATEGORY_CYCLE", message),
-            CategoryError::HasChildren => Self::conflict("CATEGORY_IN_USE", message),
-            CategoryError::Fault(fault) => fault.into(),
+            CategoryError::InUse => Self::conflict("CATEGORY_IN_USE", message),
+            CategoryError::Store(error) => error.into(),
         }
     }
 }

@@ -1,6 +1,7 @@
 use jsonwebtoken::jwk::JwkSet;
 use jsonwebtoken::{Algorithm, DecodingKey, Validation};
 use sestina::testing::{Value, json};
+use shop::tables::{SigningKeyRow, UserRow};
 
 use crate::{ADMIN_PASSWORD, TestShop, registration};
 
@@ -32,9 +33,9 @@ async fn an_account_is_unique_in_any_letter_case_and_stores_only_a_hash() {
     register("other", "b@example.com", "short").await.assert_error(400, "PASSWORD_WEAK");
     shop.token("shopper", "long enough").await;
 
-    let hashes: Vec<String> =
-        sqlx::query_scalar("SELECT password_hash FROM users").fetch_all(&shop.pool).await.unwrap();
-    assert!(hashes.len() == 2 && hashes.iter().all(|hash| hash.starts_with("$argon2id$")));
+    let users = shop.db.repo::<UserRow>().all().fetch_all().await.unwrap();
+    assert!(users.len() == 2 && users.iter().all(|user| user.password_hash.starts_with("$argon2id$")));
+    assert!(format!("{users:?}").contains("shopper") && !format!("{users:?}").contains("argon2"));
 }
 
 #[tokio::test]
@@ -71,4 +72,13 @@ async fn a_token_that_this_shop_did_not_sign_is_refused() {
     for token in [&foreign, &unsigned, "nonsense"] {
         shop.with_token(token).post("/catalog/api/v1/brands").await.assert_error(401, "UNAUTHORIZED");
     }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn instances_that_start_at_once_share_one_admin_and_one_key() {
+    let database = sestina_data::testing::TestDb::empty().await;
+    let start = || shop::app::start(shop::app::Config { database_url: database.url(), admin_password: None });
+    let (first, second) = tokio::try_join!(start(), start()).unwrap();
+    assert_ne!(first.generated_admin_password.is_some(), second.generated_admin_password.is_some());
+    assert_eq!(database.repo::<SigningKeyRow>().all().count().await.unwrap(), 1);
 }

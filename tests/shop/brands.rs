@@ -78,7 +78,7 @@ async fn brands_are_listed_by_name_a_page_at_a_time() {
 async fn without_its_database_the_shop_is_unavailable() {
     let shop = TestShop::start().await;
     shop.anonymous().get("/health/ready").await.assert_status(200);
-    shop.pool.close().await;
+    shop.db.close().await;
     for url in [BRANDS, "/health/ready"] {
         shop.anonymous().get(url).await.assert_error(503, "SERVICE_UNAVAILABLE");
     }

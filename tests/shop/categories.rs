@@ -42,3 +42,18 @@ async fn the_tree_never_gets_a_cycle_or_an_orphan() {
     shop.as_admin().delete(url(&top)).await.assert_status(204);
     shop.as_admin().put(url(&top)).json(&json!({"name": "Top"})).await.assert_error(404, "CATEGORY_NOT_FOUND");
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn two_moves_at_once_make_no_cycle() {
+    let shop = TestShop::start().await;
+    for round in 0..10 {
+        let (a, b) = (json!({"name": format!("a{round}")}), json!({"name": format!("b{round}")}));
+        let (a, b) = (shop.create(CATEGORIES, a).await, shop.create(CATEGORIES, b).await);
+        let put = async |id: &str, parent: &str| {
+            let body = json!({"name": "moved", "parentId": parent});
+            shop.as_admin().put(format!("{CATEGORIES}/{id}")).json(&body).await.status().as_u16()
+        };
+        let statuses = tokio::join!(put(&a, &b), put(&b, &a));
+        assert!([(200, 400), (400, 200)].contains(&statuses), "{statuses:?}");
+    }
+}

@@ -3,28 +3,31 @@ mod brands;
 mod categories;
 mod contracts;
 mod process;
+mod products;
+mod skus;
 
 use std::ops::Deref;
 
 use sestina::testing::{TestApp, Value, json};
+use sestina_data::Db;
+use sestina_data::testing::TestDb;
 use shop::app::{self, Config};
-use tempfile::TempDir;
 
 const ADMIN_PASSWORD: &str = "only for these tests";
 
-/// The shop on a database of its own.
+/// The shop on a database of its own: SQLite, or the server that `TEST_DATABASE_URL` names.
 struct TestShop {
     app: TestApp,
-    pool: sqlx::SqlitePool,
-    _folder: TempDir,
+    db: Db,
+    _database: TestDb,
 }
 
 impl TestShop {
     async fn start() -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let database_url = &format!("sqlite://{}", folder.path().join("shop.db").display());
-        let shop = app::start(Config { database_url, admin_password: Some(ADMIN_PASSWORD) }).await.unwrap();
-        Self { app: TestApp::new(shop.app), pool: shop.pool, _folder: folder }
+        let database = TestDb::empty().await;
+        let shop =
+            app::start(Config { database_url: database.url(), admin_password: Some(ADMIN_PASSWORD) }).await.unwrap();
+        Self { app: TestApp::new(shop.app), db: shop.db, _database: database }
     }
 
     async fn token(&self, username: &str, password: &str) -> String {

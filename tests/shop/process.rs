@@ -121,15 +121,15 @@ fn wrong_settings_stop_start_up_and_say_why() {
             "PORT must be a number from 0 to 65535, not \"http\"\nLOG_FORMAT must be `text` or `json`",
         ),
         (
-            &[("DATABASE_URL", "postgres://u:secret@db/shop")],
-            "DATABASE_URL must name a SQLite database, as in sqlite://data/shop.db",
+            &[("DATABASE_URL", "oracle://u:secret@127.0.0.1/shop")],
+            "a database URL starts with sqlite:, postgres: or mysql:, as sqlite://data/app.db does",
         ),
         (
             &[("ADMIN_PASSWORD", "short")],
             "can't make the user `admin` with ADMIN_PASSWORD: A password must have 8 to 128 characters",
         ),
     ] {
-        let output = shop(folder.path()).envs(settings.iter().copied()).output().unwrap();
+        let output = shop(folder.path()).env("RUST_LOG", "warn").envs(settings.iter().copied()).output().unwrap();
         assert_eq!(
             (output.status.code(), String::from_utf8(output.stderr).unwrap()),
             (Some(1), format!("Error: {expected}\n"))

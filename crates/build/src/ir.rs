@@ -218,10 +218,13 @@ pub(crate) struct Method {
     pub route: String,
     pub docs: String,
     pub caller: Option<Presence>,
+    /// The names of the arguments that say which privileges the caller has.
+    pub privileges: Vec<String>,
     /// The operation's first parameters.
     pub path: Vec<Field>,
     /// The struct of the remaining parameters.
     pub params: Option<(String, Vec<Field>)>,
+    pub is_paged: bool,
     pub negotiates: bool,
     pub body: Option<RequestBody>,
     pub output: Output,
@@ -244,6 +247,8 @@ pub(crate) struct Media {
 #[derive(Clone, PartialEq)]
 pub(crate) enum Carried {
     Value(Ty),
+    /// Holds the type of an item.
+    Page(Ty),
     Binary,
     Events(Ty),
 }

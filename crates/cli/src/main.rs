@@ -2,6 +2,7 @@
 
 mod check;
 mod generate;
+mod migration;
 mod mock;
 mod new;
 mod outcome;
@@ -10,7 +11,7 @@ mod routes;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser};
+use clap::{Args, Parser, Subcommand};
 use sestina_contract::AccessMode;
 
 /// Contract-first REST services in Rust.
@@ -68,6 +69,21 @@ enum Command {
         #[command(flatten)]
         access: Access,
     },
+    /// Work with the files under migrations/
+    #[command(subcommand)]
+    Migration(Migration),
+}
+
+#[derive(Subcommand)]
+enum Migration {
+    /// Add the next numbered file for each database
+    #[command(after_help = "Example:\n  sestina migration new add_brand_logo")]
+    New {
+        name: String,
+        /// Where the databases' folders are
+        #[arg(long = "dir", value_name = "DIR", default_value = "migrations")]
+        directory: PathBuf,
+    },
 }
 
 #[derive(Args)]
@@ -92,5 +108,6 @@ fn main() -> ExitCode {
         Command::Routes { file, json, access } => routes::run(&file, json, access.or_standard()),
         Command::Generate { file, out, access } => generate::run(&file, &out, access.or_standard()),
         Command::Mock { file, port, access } => mock::run(&file, port, access.or_standard()),
+        Command::Migration(Migration::New { name, directory }) => migration::new(&name, &directory),
     })
 }

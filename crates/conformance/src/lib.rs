@@ -11,3 +11,8 @@ pub mod cases {
 
 /// An `x-rust-type`.
 pub type Address = std::net::Ipv4Addr;
+
+/// The entities of `migrations/`.
+pub mod tables {
+    sestina_data::include_tables!();
+}

@@ -35,6 +35,7 @@ impl Contract {
                 .body
                 .as_ref()
                 .map(|body| table::Body { required: body.required, contents: contents(&body.contents) }),
+            paging: operation.paging.clone(),
             responses: (operation.responses.iter())
                 .map(|response| table::Response {
                     status: response.status,

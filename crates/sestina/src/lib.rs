@@ -22,6 +22,7 @@ mod pipeline;
 mod router;
 mod server;
 mod service;
+mod store_error;
 pub mod testing;
 pub mod types;
 
@@ -34,6 +35,7 @@ pub use poem;
 pub use poem::http::StatusCode;
 pub use server::{Setting, Settings, StartError};
 pub use service::Service;
+pub use sestina_common::{Page, PageRequest, SortKey, StoreError, StoreErrorKind};
 pub use validator::{self, Validate};
 
 /// Declares one module for each contract that `sestina-build` compiled, named after its file.

@@ -137,10 +137,11 @@ impl Shared {
         if let Some(caller) = guard.admit().await? {
             request.0.caller.get_or_init(|| caller);
         }
+        let privileges = guard.privileges().await?;
         let input = decode::input(&request, body, self.limits, hooks).await?;
         let outgoing =
             || Outgoing { operation, schemas, checks: self.checks_responses, shutdown: self.shutdown.clone() };
-        let call = Call { request, input, outgoing: outgoing() };
+        let call = Call { request, privileges, input, outgoing: outgoing() };
         hooks.handle(&operation.id, call).await.or_else(|error| outgoing().declared_error(error))
     }
 }

@@ -15,11 +15,19 @@ pub struct Access {
     pub security: Vec<Vec<SchemeUse>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rule: Option<Rule>,
+    /// `x-privileges`: named rules that refuse nobody. The handler is told which of them the caller meets.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub privileges: Vec<(String, Rule)>,
 }
 
 impl Access {
     pub fn public() -> Self {
         Self { anonymous: true, ..Self::default() }
+    }
+
+    /// All that the rule and the privileges name.
+    pub fn grants(&self) -> impl Iterator<Item = &Grant> {
+        self.rule.iter().chain(self.privileges.iter().map(|(_, rule)| rule)).flat_map(Rule::grants)
     }
 
     /// The rule and the listed scopes as one rule. `None` when any admitted caller will do.

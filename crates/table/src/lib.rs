@@ -11,6 +11,7 @@ pub mod formats;
 mod judge;
 pub mod keyword;
 mod operation;
+mod paging;
 mod template;
 mod types;
 mod walk;
@@ -22,6 +23,7 @@ pub use judge::{Direction, Judge, SchemaError, Schemas};
 pub use operation::{
     Body, Content, Field, Location, Operation, Parameter, Payload, Response, Shape, Status, Style, Table,
 };
+pub use paging::{PAGE_FIELDS, PAGE_PARAMETERS, Paging};
 pub use template::{Piece, Template};
 pub use types::{Types, same_value};
 pub use walk::CustomCheck;

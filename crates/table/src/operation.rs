@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Access, Scheme, Types};
+use crate::{Access, Paging, Scheme, Types};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Table {
@@ -32,6 +32,8 @@ pub struct Operation {
     pub parameters: Vec<Parameter>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub body: Option<Body>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub paging: Option<Paging>,
     pub responses: Vec<Response>,
 }
 

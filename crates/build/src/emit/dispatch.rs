@@ -65,6 +65,9 @@ fn operation(method: &Method, trait_name: &proc_macro2::Ident, paths: &Paths<'_>
         Presence::Required => quote!(call.caller()?),
         _ => quote!(call.optional_caller()),
     });
+    let privileges =
+        (0..method.privileges.len()).map(Literal::usize_unsuffixed).map(|index| quote!(call.privilege(#index)));
+    let page = method.is_paged.then(|| quote!(call.page_request()?));
     let path = (0..method.path.len()).map(parameter);
     let params = method.params.iter().map(|(name, fields)| {
         let (name, names) = (ident(name), fields.iter().map(|field| ident(&field.name)));
@@ -72,11 +75,12 @@ fn operation(method: &Method, trait_name: &proc_macro2::Ident, paths: &Paths<'_>
         quote!(#name { #(#names: #values),* })
     });
     let accept = method.negotiates.then(|| quote!(call.accept()));
-    let values =
-        caller.chain(path).chain(params).chain(accept).chain(method.body.iter().map(|body| request_body(body, paths)));
+    let body = method.body.iter().map(|body| request_body(body, paths));
+    let values = caller.chain(privileges).chain(path).chain(params).chain(page).chain(accept).chain(body);
     let traits::Signature { name, arguments, .. } = traits::handler(method, paths);
     let arguments: Vec<_> = arguments.into_iter().map(|(name, _)| name).collect();
-    let takes = (!method.path.is_empty() || method.params.is_some() || method.body.is_some()).then(|| quote!(mut));
+    let takes = (!method.path.is_empty() || method.params.is_some() || method.is_paged || method.body.is_some())
+        .then(|| quote!(mut));
     let answer = answer(method, quote!(#trait_name::#name(&*api, #(#arguments),*).await?), paths);
     let id = &method.id;
     quote! {
@@ -149,6 +153,7 @@ fn reply(outcome: &Outcome) -> TokenStream {
     let body = match outcome.body.as_ref().map(|(index, carried)| (Literal::usize_unsuffixed(*index), carried)) {
         None => quote!(.empty()),
         Some((index, Carried::Value(_))) => quote!(.value(#index, &body)),
+        Some((index, Carried::Page(_))) => quote!(.page(#index, &body)),
         Some((index, Carried::Binary)) => quote!(.binary(#index, body)),
         Some((index, Carried::Events(_))) => quote!(.events(#index, body)),
     };

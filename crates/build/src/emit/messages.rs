@@ -77,5 +77,9 @@ pub(super) fn members(outcome: &Outcome, paths: &Paths<'_>) -> Vec<Member> {
 
 /// A stream can be neither cloned nor compared.
 fn derives<'c>(mut carried: impl Iterator<Item = &'c Carried>) -> TokenStream {
-    if carried.all(|carried| matches!(carried, Carried::Value(_))) { quote!(Clone, PartialEq) } else { quote!() }
+    if carried.all(|carried| matches!(carried, Carried::Value(_) | Carried::Page(_))) {
+        quote!(Clone, PartialEq)
+    } else {
+        quote!()
+    }
 }

@@ -125,13 +125,13 @@ fn constants(module: &str, about: &str, constants: &[(String, String)]) -> Token
     }
 }
 
-fn ident(name: &str) -> Ident {
+pub(crate) fn ident(name: &str) -> Ident {
     name.strip_prefix("r#")
         .map_or_else(|| Ident::new(name, Span::call_site()), |raw| Ident::new_raw(raw, Span::call_site()))
 }
 
 /// prettyplease leaves no line between items, so this adds one after each item's closing brace.
-fn formatted(tokens: TokenStream) -> String {
+pub(crate) fn formatted(tokens: TokenStream) -> String {
     let file = syn::parse2(tokens).expect("lowering gives only valid names and types");
     let text = prettyplease::unparse(&file);
     let mut spaced = String::with_capacity(text.len());

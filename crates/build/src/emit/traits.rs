@@ -29,6 +29,8 @@ pub(super) fn handler(method: &Method, paths: &Paths<'_>) -> Signature {
         .caller
         .iter()
         .map(|presence| (ident("caller"), optional(quote!(sestina::Caller), *presence == Presence::Required)));
+    let privileges = method.privileges.iter().map(|name| (ident(name), quote!(bool)));
+    let page = method.is_paged.then(|| (ident("page"), quote!(sestina::PageRequest)));
     let path = method.path.iter().map(|field| (ident(&field.name), paths.field(field)));
     let params = method.params.iter().map(|(name, _)| (ident("params"), paths.api_item(name)));
     let accept = method.negotiates.then(|| (ident("accept"), quote!(sestina::types::Accept)));
@@ -42,7 +44,7 @@ pub(super) fn handler(method: &Method, paths: &Paths<'_>) -> Signature {
         (None, Some((_, carried))) => paths.carried(carried),
         (None, None) => quote!(()),
     };
-    let arguments = caller.chain(path).chain(params).chain(accept).chain(body).collect();
+    let arguments = caller.chain(privileges).chain(path).chain(params).chain(page).chain(accept).chain(body).collect();
     Signature { name: ident(&method.name), arguments, returns, about: method.docs.clone() }
 }
 

@@ -51,6 +51,10 @@ impl<'m> Paths<'m> {
         match carried {
             Carried::Value(ty) => self.ty(ty),
             Carried::Binary => quote!(sestina::types::Binary),
+            Carried::Page(ty) => {
+                let ty = self.ty(ty);
+                quote!(sestina::Page<#ty>)
+            }
             Carried::Events(ty) => {
                 let ty = self.ty(ty);
                 quote!(sestina::types::EventStream<#ty>)

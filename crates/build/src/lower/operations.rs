@@ -16,8 +16,19 @@ impl<'c> Lowerer<'c> {
         let stem = identifier(operation.code_name.as_ref().unwrap_or(&operation.id), Case::Pascal);
         let stem = stem.trim_end_matches('_');
         let in_path = operation.parameters.iter().take_while(|parameter| parameter.location == Location::Path).count();
-        let (path, others) = operation.parameters.split_at(in_path);
+        let own = operation.parameters.len() - operation.page_parameters().len();
+        let (path, others) = operation.parameters[..own].split_at(in_path);
         let access = &operation.access;
+        let privileges: Vec<_> = access.privileges.iter().map(|(name, _)| format!("may_{name}")).collect();
+        let privileges =
+            Scope::default().claim_all(&privileges.iter().map(String::as_str).collect::<Vec<_>>(), Case::Snake);
+        let mut reserved = RESERVED_ARGUMENTS.to_vec();
+        reserved.extend(privileges.iter().map(String::as_str).chain(operation.paging.as_ref().map(|_| "page")));
+        let explained = privileges
+            .iter()
+            .zip(&access.privileges)
+            .map(|(name, (_, rule))| format!("`{name}`: the caller has {rule}."));
+        let explained = Some(explained.collect::<Vec<_>>().join("\n\n")).filter(|text| !text.is_empty());
         let route = format!("{} {}", operation.method, operation.path);
         let deprecated = operation.deprecated.then_some("Deprecated.");
         let output = self.output(operation, stem);
@@ -29,6 +40,7 @@ impl<'c> Lowerer<'c> {
                 operation.summary.as_deref(),
                 Some(&*format!("`{route}`")),
                 operation.description.as_deref(),
+                explained.as_deref(),
                 deprecated,
             ]),
             route,
@@ -37,7 +49,9 @@ impl<'c> Lowerer<'c> {
             } else {
                 Presence::Required
             }),
-            path: self.parameter_fields(path, &RESERVED_ARGUMENTS),
+            path: self.parameter_fields(path, &reserved),
+            privileges,
+            is_paged: operation.paging.is_some(),
             params: (!others.is_empty())
                 .then(|| (self.api_names.claim(&format!("{stem}Params")), self.parameter_fields(others, &[]))),
             negotiates: operation.successes().iter().any(|(_, response)| response.contents.len() > 1),
@@ -104,6 +118,10 @@ impl<'c> Lowerer<'c> {
     pub(super) fn carried(&mut self, content: &'c Content) -> Carried {
         let ty = match (&content.envelope, content.schema, content.payload) {
             (_, _, Payload::Binary) => return Carried::Binary,
+            (_, Some(schema), _) if !content.page_items.is_empty() => {
+                let name = self.schemas[schema].name.with("item").text();
+                return Carried::Page(self.ty(&content.page_items, &name, &content.span));
+            }
             (Some(envelope), ..) if envelope.data.is_empty() => Ty::exact(Kind::Unit),
             (Some(envelope), Some(schema), _) => {
                 self.ty(&envelope.data, &self.schemas[schema].name.with("data").text(), &content.span)

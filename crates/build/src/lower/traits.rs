@@ -40,7 +40,7 @@ impl<'c> Lowerer<'c> {
             .map(|((index, operation), name)| self.method(*index, operation, name))
             .collect();
 
-        let grants = operations.iter().flat_map(|(_, operation)| &operation.access.rule).flat_map(|rule| rule.grants());
+        let grants = operations.iter().flat_map(|(_, operation)| operation.access.grants());
         let policies =
             grants.filter_map(|grant| if let Grant::Policy(name) = grant { Some((name.as_str(), ())) } else { None });
         let policies = hooks("policy", policies.collect(), &mut scope);
@@ -101,7 +101,7 @@ pub(super) fn constants(contract: &Contract) -> (Constants, Constants) {
     let (mut roles, mut permissions) = (BTreeSet::new(), BTreeSet::new());
     for access in contract.operations.iter().map(|operation| &operation.access) {
         permissions.extend(access.security.iter().flatten().flat_map(|used| &used.scopes).map(String::as_str));
-        for grant in access.rule.iter().flat_map(|rule| rule.grants()) {
+        for grant in access.grants() {
             match grant {
                 Grant::Role(name) => roles.extend([name.as_str()]),
                 Grant::Permission(name) => permissions.extend([name.as_str()]),

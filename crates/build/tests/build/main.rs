@@ -1,5 +1,7 @@
 //! What is generated. `crates/conformance` compiles and runs it.
 
+mod tables;
+
 use std::collections::BTreeSet;
 use std::fs;
 

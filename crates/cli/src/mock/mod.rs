@@ -54,7 +54,7 @@ fn service(contract: &'static Contract) -> Result<Service, StartError> {
 fn bind(contract: &'static Contract, tag: &str, binder: &mut Binder<()>) {
     for operation in contract.operations.iter().filter(|operation| operation.tag == tag) {
         binder.operation(&operation.id, move |_, call| answer(contract, operation, call));
-        for grant in operation.access.rule.iter().flat_map(|rule| rule.grants()) {
+        for grant in operation.access.grants() {
             if let Grant::Policy(name) = grant {
                 binder.policy(name, move |_, caller, _| async move { Ok(caller.has_permission(&grant.qualified())) });
             }

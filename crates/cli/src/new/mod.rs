@@ -30,6 +30,8 @@ const STARTER: Templates = templates!("starter":
     "src/note/mod.rs", "src/note/domain.rs", "src/note/store.rs", "src/note/web.rs", "tests/api.rs"
 );
 
+const STARTER_DEPENDENCIES: &str = "chrono = { version = \"0.4\", default-features = false }\nuuid = \"1\"\n";
+
 /// What cargo refuses as a package or binary, and the project's own dependencies.
 const RESERVED_NAMES: [&str; 15] = [
     "alloc",
@@ -42,7 +44,7 @@ const RESERVED_NAMES: [&str; 15] = [
     "proc_macro",
     "sestina",
     "sestina_build",
-    "sqlx",
+    "sestina_data",
     "std",
     "test",
     "tokio",
@@ -63,20 +65,16 @@ pub fn run(directory: &Path, specs: &[PathBuf], checkout: Option<&Path>, mode: O
     project.values.extend([
         ("crate", package.replace('-', "_")),
         ("package", package.clone()),
-        ("sestina", origin.dependency("sestina")),
-        ("sestina_build", origin.dependency("build")),
+        ("sestina", origin.dependency("sestina", None)),
+        ("sestina_build", origin.dependency("build", specs.is_empty().then_some("tables"))),
     ]);
     let mode = mode.unwrap_or(if specs.is_empty() { AccessMode::Strict } else { AccessMode::Standard });
     project.values.insert("mode", format!("{mode:?}"));
     if specs.is_empty() {
         project.values.extend([
             ("contracts", String::new()),
-            ("dependencies", include_str!("../../templates/starter/dependencies.toml").to_owned()),
-            (
-                "watch",
-                "    // `sqlx::migrate!` embeds these.\n    println!(\"cargo::rerun-if-changed=migrations\");\n"
-                    .to_owned(),
-            ),
+            ("dependencies", format!("{STARTER_DEPENDENCIES}sestina-data = {}\n", origin.dependency("data", None))),
+            ("tables", "    sestina_build::tables(\"migrations\");\n".to_owned()),
         ]);
         project.render(STARTER);
     } else {

@@ -25,15 +25,15 @@ impl Origin {
     }
 
     /// The manifest's value for the crate in this folder of `crates/`.
-    pub fn dependency(&self, folder: &str) -> String {
+    pub fn dependency(&self, folder: &str, feature: Option<&str>) -> String {
         // A JSON string is a TOML string too.
-        match self {
-            Self::Checkout(root) => {
-                format!("{{ path = {} }}", json!(root.join("crates").join(folder).to_string_lossy()))
-            }
-            Self::Git { url, commit } => format!("{{ git = {}, rev = {} }}", json!(url), json!(commit)),
-            Self::Registry => json!(env!("CARGO_PKG_VERSION")).to_string(),
-        }
+        let source = match self {
+            Self::Checkout(root) => format!("path = {}", json!(root.join("crates").join(folder).to_string_lossy())),
+            Self::Git { url, commit } => format!("git = {}, rev = {}", json!(url), json!(commit)),
+            Self::Registry => format!("version = {}", json!(env!("CARGO_PKG_VERSION"))),
+        };
+        let features = feature.map(|feature| format!(", features = [{}]", json!(feature))).unwrap_or_default();
+        format!("{{ {source}{features} }}")
     }
 
     pub fn lock_file(&self) -> Option<Vec<u8>> {
@@ -79,7 +79,7 @@ mod tests {
     fn a_git_install_pins_its_commit() {
         let origin =
             Origin::from_package_id("sestina-cli 0.1.0 (git+https://example.com/sestina?branch=main#0a1b2c)").unwrap();
-        assert_eq!(origin.dependency("build"), r#"{ git = "https://example.com/sestina", rev = "0a1b2c" }"#);
+        assert_eq!(origin.dependency("build", None), r#"{ git = "https://example.com/sestina", rev = "0a1b2c" }"#);
     }
 
     #[test]

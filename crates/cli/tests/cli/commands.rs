@@ -47,3 +47,18 @@ fn generate_replaces_only_its_own_output() {
     assert_eq!(sestina(&folder, "generate api.yaml --out mine.rs").0, 2);
     assert_eq!(fs::read_to_string(folder.path().join("mine.rs")).unwrap(), "fn main() {}");
 }
+
+#[test]
+fn a_new_migration_gets_the_same_next_number_for_each_database() {
+    let folder = folder_with(&[("migrations/sqlite/0009_a.sql", ""), ("migrations/postgres/0002_a.sql", "")]);
+    let made = "migrations/postgres/0010_add_logo.sql\nmigrations/sqlite/0010_add_logo.sql\n";
+    assert_eq!(sestina(&folder, "migration new Add-Logo"), (0, made.to_owned()));
+    assert!(made.lines().all(|path| folder.path().join(path).is_file()));
+    let (status, refusal) = sestina(&folder, "migration new ../up");
+    assert!(status == 2 && refusal.contains("can't name a migration"), "{refusal}");
+
+    let first = sestina(&folder_with(&[("Cargo.toml", "")]), "migration new start");
+    assert_eq!(first, (0, "migrations/sqlite/0001_start.sql\n".to_owned()));
+    let lost = sestina(&folder_with(&[]), "migration new start");
+    assert_eq!(lost, (2, "error: can't find migrations: run this in a project's folder\n".to_owned()));
+}

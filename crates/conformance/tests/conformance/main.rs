@@ -2,7 +2,9 @@ mod access;
 mod agreement;
 mod bodies;
 mod cases;
+mod data;
 mod models;
+mod paging;
 mod parameters;
 mod runtime;
 

@@ -14,6 +14,7 @@ use sestina_table::{Access, Rule, SchemeUse};
 
 pub(crate) use self::names::is_identifier;
 use self::scan::Scan;
+pub(crate) use self::scan::whole_rule;
 use crate::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::model::Operation;
 
@@ -106,7 +107,7 @@ pub(crate) fn stated(text: &str, span: Span, diagnostics: &mut Diagnostics) -> O
     let who = match text.trim() {
         "public" => Who::Anyone,
         "authenticated" => Who::Authenticated,
-        _ => Who::Rule(scan::whole_rule(text, &span).map_err(|error| diagnostics.push(error)).ok()?),
+        _ => Who::Rule(whole_rule(text, &span).map_err(|error| diagnostics.push(error)).ok()?),
     };
     Some(Stated { span, who })
 }
@@ -137,14 +138,14 @@ pub(crate) fn decide(
     let by_security = |security: Option<&Security>| Access {
         anonymous: security.is_none_or(Security::admits_anonymous),
         security: schemes(security),
-        rule: None,
+        ..Access::default()
     };
     let access = match stated.map(|stated| stated.who) {
         None => by_security(security),
         // `public` outranks the document's `security`, but an operation's own keeps its meaning.
         Some(Who::Anyone) => by_security(claims.security.as_ref()),
-        Some(Who::Authenticated) => Access { anonymous: false, security: schemes(security), rule: None },
-        Some(Who::Rule(rule)) => Access { anonymous: false, security: schemes(security), rule: Some(rule) },
+        Some(Who::Authenticated) => Access { anonymous: false, security: schemes(security), ..Access::default() },
+        Some(Who::Rule(rule)) => Access { security: schemes(security), rule: Some(rule), ..Access::default() },
     };
     if mode != AccessMode::SecurityOnly && claims.stated.is_none() {
         scan.doubts(&access).for_each(|doubt| diagnostics.push(doubt));

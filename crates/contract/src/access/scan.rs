@@ -56,7 +56,7 @@ pub(super) fn description(text: &str, span: &Span) -> Scan {
 }
 
 /// The text of an `x-access`.
-pub(super) fn whole_rule(text: &str, span: &Span) -> Result<Rule, Diagnostic> {
+pub(crate) fn whole_rule(text: &str, span: &Span) -> Result<Rule, Diagnostic> {
     let error = |message: &str| Diagnostic::error(span.clone(), message);
     let help = "write `public`, `authenticated`, or a rule such as `ROLE_ADMIN or catalog:brand:write`";
     // A sentence starts at its first word, which would lose a leading `(`.

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 use serde_json::{Map, Value};
-use sestina_table::{Access, Location, Payload, Scheme, Status, Style, Template};
+use sestina_table::{Access, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Status, Style, Template};
 
 pub(crate) use schema::Discriminator;
 pub use schema::{Condition, Name, Schema, SchemaId, SchemaSet, Tagging, Union};
@@ -48,9 +48,10 @@ pub struct Operation {
     pub deprecated: bool,
     pub access: Access,
     pub shadowed: bool,
-    /// Path parameters come first, in the order of the path.
+    /// Path parameters come first, in the order of the path, and those of a page request last.
     pub parameters: Vec<Parameter>,
     pub body: Option<Body>,
+    pub paging: Option<Paging>,
     /// Codes, then ranges, then `default`.
     pub responses: Vec<Response>,
 }
@@ -63,6 +64,12 @@ impl Operation {
         };
         let declared = chosen(Status::is_success);
         if declared.is_empty() { chosen(|status| status == Status::Default) } else { declared }
+    }
+
+    /// The parameters that a handler receives as one page request.
+    pub fn page_parameters(&self) -> &[Parameter] {
+        let own = self.parameters.partition_point(|parameter| self.paging.is_none() || !parameter.is_of_a_page());
+        &self.parameters[own..]
     }
 
     pub fn request_schemas(&self) -> impl Iterator<Item = SchemaId> {
@@ -92,6 +99,13 @@ pub struct Parameter {
     pub schema: SchemaId,
     /// Only a default that the schema accepts.
     pub default: Option<Value>,
+    pub(crate) sortable: Vec<String>,
+}
+
+impl Parameter {
+    pub(crate) fn is_of_a_page(&self) -> bool {
+        self.location == Location::Query && PAGE_PARAMETERS.contains(&self.name.as_str())
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -126,6 +140,8 @@ pub struct Content {
     /// The `contentType` of each part that states one.
     pub part_media_types: IndexMap<String, Vec<String>>,
     pub envelope: Option<Envelope>,
+    /// Each declaration of an item, if this is the body of an `x-paged` operation.
+    pub page_items: Vec<SchemaId>,
     pub example: Option<Value>,
     pub(crate) describes_whole_event: bool,
 }

@@ -37,6 +37,7 @@ impl<'a> Reader<'a, '_> {
             encodings: self.encodings(node),
             part_media_types: part_media_types(node),
             envelope: None,
+            page_items: Vec::new(),
             example: self.example(node),
             describes_whole_event: event_schema.is_some(),
         })

@@ -25,14 +25,17 @@ pub(super) enum Object {
 }
 
 /// Each of Sestina's extensions, with the objects that may have it and the same in words.
-const EXTENSIONS: [(&str, &[Object], &str); 8] = [
+const EXTENSIONS: [(&str, &[Object], &str); 11] = [
     ("x-access", &[Object::Operation, Object::Tag, Object::Document], "an operation, a tag or the document"),
     ("x-date-format", &[Object::Schema], "a schema"),
     ("x-envelope", &[Object::Schema, Object::Response], "a response or its schema"),
     ("x-not-blank", &[Object::Schema], "a schema"),
+    ("x-paged", &[Object::Operation], "an operation"),
+    ("x-privileges", &[Object::Operation], "an operation"),
     ("x-required-when", &[Object::Schema], "a property's schema"),
     ("x-rust-name", &[Object::Schema, Object::Operation, Object::Parameter], "a schema, an operation or a parameter"),
     ("x-rust-type", &[Object::Schema], "a schema"),
+    ("x-sortable", &[Object::Parameter], "the parameter `sort`"),
     ("x-validate", &[Object::Schema], "a schema"),
 ];
 

@@ -1,12 +1,12 @@
 //! One operation, with its request body and responses.
 
-use sestina_table::Status;
+use sestina_table::{Paging, Status};
 
 use super::Reader;
 use super::fields::{Object, is_extension};
 use super::paths::Site;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Body, Name, Operation, Response};
+use crate::model::{Body, Name, Operation, Parameter, Response};
 use crate::yaml::Node;
 
 impl<'a> Reader<'a, '_> {
@@ -28,11 +28,22 @@ impl<'a> Reader<'a, '_> {
             shadowed: false,
             parameters: self.parameters(&site),
             body: self.request_body(node),
+            paging: self.flag(node, "x-paged").unwrap_or(false).then(Paging::default),
             responses: self.responses(node),
             method: site.method,
             path: site.path.to_owned(),
             template: site.template,
         };
+        if operation.paging.is_some() {
+            operation.parameters.sort_by_key(Parameter::is_of_a_page);
+        }
+        let is_read =
+            |parameter: &Parameter| operation.paging.is_some() && parameter.is_of_a_page() && parameter.name == "sort";
+        for parameter in operation.parameters.iter().filter(|own| !own.sortable.is_empty() && !is_read(own)) {
+            let message =
+                "`x-sortable` is read only on the query parameter `sort` of an operation with `x-paged: true`";
+            self.diagnostics.push(Diagnostic::error(parameter.span.clone(), message));
+        }
         if operation.successes().is_empty() {
             let warning = Diagnostic::warning(node.key_span(), "this operation declares no success, so it answers 204");
             self.diagnostics.push(warning.help("add a 2xx response"));

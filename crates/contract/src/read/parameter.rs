@@ -80,6 +80,7 @@ impl<'a> Reader<'a, '_> {
             encoding: Encoding { style: Style::Simple, explode: false },
             description: None,
             schema: self.any_string(site.node),
+            sortable: Vec::new(),
             default: None,
         }
     }
@@ -160,6 +161,7 @@ impl<'a> Reader<'a, '_> {
             description: self.text(node, "description"),
             schema,
             default: None,
+            sortable: self.names(node, "x-sortable"),
         }
     }
 }

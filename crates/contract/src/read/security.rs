@@ -1,6 +1,6 @@
 //! Security schemes, and what each operation's fields say about access.
 
-use sestina_table::{Access, Location, Scheme, SchemeUse};
+use sestina_table::{Access, Location, Rule, Scheme, SchemeUse};
 
 use super::Reader;
 use super::fields::Object;
@@ -74,8 +74,33 @@ impl<'a> Reader<'a, '_> {
         if !access.anonymous && access.security.is_empty() {
             access.security.push(vec![SchemeUse { scheme: self.implied_scheme(), scopes: Vec::new() }]);
         }
+        access.privileges = self.privileges(operation, !access.security.is_empty());
         self.additions.security.insert(operation.id(), access.clone());
         access
+    }
+
+    fn privileges(&mut self, operation: Node<'a>, knows_its_caller: bool) -> Vec<(String, Rule)> {
+        let mut privileges = Vec::new();
+        for (name, value) in self.entries(operation, "x-privileges") {
+            match value.text().filter(|text| access::is_identifier(name) && !["public", "authenticated"].contains(text))
+            {
+                None => self.error(value, "a privilege is a name and a rule, such as `see_drafts: ROLE_EDITOR`"),
+                Some(_) if !knows_its_caller => {
+                    let error = Diagnostic::error(
+                        value.key_span(),
+                        "this operation reads no credential, so nobody has this privilege",
+                    );
+                    self.diagnostics.push(
+                        error.help("to admit callers with and without one, write `security: [{}, {bearerAuth: []}]`"),
+                    );
+                }
+                Some(text) => match access::whole_rule(text, &value.span()) {
+                    Ok(rule) => privileges.push((name.to_owned(), rule)),
+                    Err(error) => self.diagnostics.push(error),
+                },
+            }
+        }
+        privileges
     }
 
     /// The contract's own bearer scheme if it has one.

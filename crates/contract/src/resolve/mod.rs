@@ -3,6 +3,7 @@
 mod admits;
 mod direction;
 mod inheritance;
+mod paging;
 mod payload;
 mod tagging;
 
@@ -27,6 +28,7 @@ pub(crate) fn contract(contract: &mut Contract, diagnostics: &mut Diagnostics) {
     check_unevaluated(&contract.schemas, diagnostics);
     if !diagnostics.has_errors() {
         settle_parameter_defaults(contract, diagnostics);
+        paging::settle(contract, diagnostics);
     }
 }
 

@@ -122,3 +122,41 @@ fn files_that_are_not_contracts_say_what_to_do() {
     .map(|bytes| crate::load_files(&[("api.yaml", bytes)], Standard).report);
     insta::assert_snapshot!(reports.concat());
 }
+
+#[test]
+fn a_paged_operation_must_have_the_shape_of_a_page() {
+    insta::assert_snapshot!(errors(
+        r#"paths:
+  /a:
+    get:
+      x-paged: true
+      parameters:
+        - {name: page, in: query, schema: {type: integer}}
+        - {name: size, in: query, schema: {type: integer, default: 10}}
+        - {name: cursor, in: query, required: true, schema: {type: string}}
+        - {name: sort, in: query, x-sortable: [name], schema: {type: string, default: "age,desc"}}
+      responses:
+        200:
+          description: Done
+          content: {application/json: {schema: {properties: {items: {items: {type: string}}, total: {type: integer}}}}}
+    put: {x-paged: true, responses: {204: {description: Done}}}
+"#
+    ));
+}
+
+#[test]
+fn a_privilege_or_a_sort_that_would_not_be_read_is_an_error() {
+    insta::assert_snapshot!(errors(
+        r#"paths:
+  /a:
+    get:
+      x-privileges: {see_all: ROLE_ADMIN}
+      parameters: [{name: sort, in: query, x-sortable: [name]}]
+      responses: &done {204: {description: Done}}
+    put:
+      x-access: authenticated
+      x-privileges: {see_all: public, see more: ROLE_ADMIN}
+      responses: *done
+"#
+    ));
+}

@@ -46,6 +46,19 @@ impl Guard<'_> {
         }
     }
 
+    /// Whether the admitted caller has each of the operation's privileges. An anonymous one has none.
+    pub async fn privileges(&self) -> Result<Vec<bool>> {
+        let Some(caller) = self.request.caller() else { return Ok(Vec::new()) };
+        let mut held = Vec::new();
+        for (_, rule) in &self.request.0.operation.access.privileges {
+            held.push(match self.authorize(caller, rule).await {
+                Err(error) if error.status() != StatusCode::FORBIDDEN => return Err(error),
+                outcome => outcome.is_ok(),
+            });
+        }
+        Ok(held)
+    }
+
     /// `None` when the request doesn't present every scheme of the entry.
     async fn try_entry(&self, entry: &'static [SchemeUse], rule: Option<&Rule>) -> Result<Option<Caller>> {
         let Some(callers) = self.authenticate(entry).await? else { return Ok(None) };

@@ -2,6 +2,7 @@
 
 mod body;
 mod multipart;
+mod paging;
 mod pairs;
 mod parameters;
 mod stream;
@@ -20,7 +21,7 @@ pub(crate) use self::typing::typed;
 use crate::generated::Candidate;
 use crate::service::Hooks;
 use crate::types::Uploads;
-use crate::{Error, RequestHead, Result};
+use crate::{Error, PageRequest, RequestHead, Result};
 
 /// Bounds the work, often database queries, that one request can ask of custom checks.
 const MOST_CUSTOM_CHECKS: usize = 1000;
@@ -61,6 +62,7 @@ pub(crate) type Judged<T> = Result<T, Vec<Fault>>;
 pub(crate) struct Input {
     /// In the order of the operation's parameters.
     pub parameters: Vec<Option<Value>>,
+    pub page: Option<PageRequest>,
     pub body: Option<(usize, Received)>,
 }
 
@@ -68,6 +70,7 @@ pub(crate) async fn input(request: &RequestHead, body: poem::Body, limits: Limit
     let head = &*request.0;
     let mut custom = CustomChecks { request, hooks, faults: Vec::new(), uploads: Uploads::default(), runs: 0 };
     let mut parameters = Vec::with_capacity(head.operation.parameters.len());
+    let mut page = None;
     if !head.operation.parameters.is_empty() {
         let sources = Sources::new(head)?;
         for (index, parameter) in head.operation.parameters.iter().enumerate() {
@@ -80,9 +83,13 @@ pub(crate) async fn input(request: &RequestHead, body: poem::Body, limits: Limit
             }
             parameters.push(value);
         }
+        if let Some(paging) = &head.operation.paging {
+            let request = paging::request(head.operation, paging, &parameters, sources.has_in_query("sort"));
+            page = request.map_err(|faults| custom.faults.extend(faults)).ok();
+        }
     }
     let body = body::receive(head, body, limits, &mut custom).await?;
-    if custom.faults.is_empty() { Ok(Input { parameters, body }) } else { Err(Error::validation(custom.faults)) }
+    if custom.faults.is_empty() { Ok(Input { parameters, page, body }) } else { Err(Error::validation(custom.faults)) }
 }
 
 /// Runs `x-validate` checks, and gathers their faults with the judge's.

@@ -1,11 +1,11 @@
 //! Finds and judges each parameter.
 
 use serde_json::Value;
-use sestina_table::{Direction, Fault, Location, Parameter, Problem, Scheme, Style, Types};
+use sestina_table::{Direction, Fault, Location, PAGE_PARAMETERS, Parameter, Problem, Scheme, Style, Types};
 
 use super::pairs::{Escaping, Pairs};
 use super::text::{Reader, Reading};
-use super::{Judged, best_reading, request_judge};
+use super::{Judged, best_reading, paging, request_judge};
 use crate::head::Head;
 use crate::{Error, Result};
 
@@ -17,7 +17,15 @@ pub(crate) struct Sources<'h> {
 impl<'h> Sources<'h> {
     pub fn new(head: &'h Head) -> Result<Self> {
         let query = Pairs::urlencoded(head.uri.query().unwrap_or_default());
-        Ok(Self { head, query: query.map_err(|problem| Error::validation([Fault::from(problem).under("query")]))? })
+        let mut query = query.map_err(|problem| Error::validation([Fault::from(problem).under("query")]))?;
+        if head.operation.paging.is_some() {
+            query.pairs.retain(|(name, raw)| !(PAGE_PARAMETERS.contains(&&**name) && paging::ABSENT.contains(raw)));
+        }
+        Ok(Self { head, query })
+    }
+
+    pub fn has_in_query(&self, name: &str) -> bool {
+        !self.query.all(name).is_empty()
     }
 
     /// `None` for an optional parameter that is absent and has no default.

@@ -2,6 +2,7 @@
 
 mod errors;
 mod events;
+mod page;
 mod reply;
 
 pub(crate) use errors::{Refusal, error_response};

@@ -8,9 +8,10 @@ use serde_json::Value;
 use sestina_table::{self as table, Content, Direction, Payload, Schemas, Style};
 use tokio_util::sync::CancellationToken;
 
+use super::page::PageBody;
 use super::{Refusal, events};
 use crate::types::{Binary, EventStream};
-use crate::{Error, Result};
+use crate::{Error, Page, Result};
 
 /// What every response of one request needs.
 #[derive(Clone)]
@@ -151,6 +152,11 @@ impl Reply {
             }
         };
         self.with_body(&sent_media_type(content), bytes.into())
+    }
+
+    pub fn page<T: Serialize>(self, content: usize, page: &Page<T>) -> Result<Response> {
+        let fields = self.outgoing.operation.paging.as_ref().map_or(&[][..], |paging| &paging.fields);
+        self.value(content, &PageBody { page, fields })
     }
 
     pub fn binary(mut self, content: usize, binary: Binary) -> Result<Response> {

@@ -7,10 +7,11 @@ use super::Exact;
 use crate::decode::{self, Input, Received};
 use crate::encode::{Outgoing, Reply};
 use crate::types::{Accept, Binary, Uploads};
-use crate::{Caller, Error, RequestHead, Result};
+use crate::{Caller, Error, PageRequest, RequestHead, Result};
 
 pub struct Call {
     pub(crate) request: RequestHead,
+    pub(crate) privileges: Vec<bool>,
     pub(crate) input: Input,
     pub(crate) outgoing: Outgoing,
 }
@@ -27,6 +28,14 @@ impl Call {
     pub fn parameter<T: DeserializeOwned>(&mut self, index: usize) -> Result<T> {
         let name = &self.outgoing.operation.parameters[index].field.name;
         decode::typed(self.input.parameters[index].take().unwrap_or_default(), Some(name))
+    }
+
+    pub fn privilege(&self, index: usize) -> bool {
+        self.privileges.get(index) == Some(&true)
+    }
+
+    pub fn page_request(&mut self) -> Result<PageRequest> {
+        self.input.page.take().ok_or_else(|| Error::internal("a paged operation was reached with no page request"))
     }
 
     pub fn accept(&self) -> Accept {

@@ -1,0 +1,126 @@
+//! The handle on a database, and the one path that every statement takes.
+
+pub(crate) mod backend;
+mod connection;
+mod errors;
+mod migrate;
+mod open;
+mod transaction;
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+use backend::{Dialect, Done, Intent, Pool, Pooled, Row, Statement, on_each};
+pub use connection::Connection;
+pub use errors::store_error;
+pub use migrate::Migrations;
+pub use open::DbOptions;
+use tokio::sync::{Mutex, OwnedMutexGuard};
+use transaction::Ongoing;
+pub use transaction::Transaction;
+
+use crate::{Result, StoreError, StoreErrorKind};
+
+/// SQLite's limit, which is the lowest. It holds on every database, so that code moves between them.
+pub(crate) const MOST_PARAMETERS: usize = 32_766;
+
+/// A pool of connections to one database. Cloning it is cheap.
+///
+/// A [`Transaction`] derefs to a `Db` too, so a function that takes `&Db` runs inside or outside of one.
+#[derive(Clone)]
+pub struct Db {
+    shared: Arc<Shared>,
+    /// Weak, so that a repository that outlives its transaction does not keep it open.
+    transaction: Option<Weak<Ongoing>>,
+}
+
+struct Shared {
+    pool: Pool,
+    dialect: Dialect,
+    patience: Duration,
+    /// SQLite's writers queue here in order. Its own busy handler polls, and can starve one.
+    writers: Arc<Mutex<()>>,
+    /// Orders the processes that migrate one SQLite file.
+    lock_file: Option<PathBuf>,
+    statements: AtomicU64,
+}
+
+type WritersTurn = Option<OwnedMutexGuard<()>>;
+
+impl Db {
+    /// Connects to `sqlite://data/app.db`, `postgres://…` or `mysql://…`. A missing SQLite file is made.
+    pub async fn connect(url: &str) -> Result<Self> {
+        DbOptions::new().connect(url).await
+    }
+
+    /// The kind of database.
+    pub fn dialect(&self) -> Dialect {
+        self.shared.dialect
+    }
+
+    /// Asks the database for a sign of life, as a readiness check does.
+    pub fn ping(&self) -> impl Future<Output = Result<()>> + Send + use<> {
+        let db = self.clone();
+        async move { db.hold(Intent::Read).await?.raw().run_script("SELECT 1").await.map_err(store_error) }
+    }
+
+    /// Waits for the connections in use, and closes all of them.
+    pub async fn close(&self) {
+        on_each!(&self.shared.pool, Pool(pool) => pool.close().await);
+    }
+
+    /// How many statements the repositories have sent through this pool. A test can hold a number of queries to it.
+    pub fn statement_count(&self) -> u64 {
+        self.shared.statements.load(Ordering::Relaxed)
+    }
+
+    pub(crate) async fn fetch(&self, statement: Statement) -> Result<Vec<Row>> {
+        let intent = self.admit(&statement)?;
+        let mut connection = self.hold(intent).await?;
+        let outcome = connection.raw().fetch(statement).await;
+        connection.settle(outcome, intent)
+    }
+
+    pub(crate) async fn execute(&self, statement: Statement) -> Result<Done> {
+        let intent = self.admit(&statement)?;
+        let mut connection = self.hold(intent).await?;
+        let outcome = connection.raw().execute(statement).await;
+        connection.settle(outcome, intent)
+    }
+
+    fn admit(&self, statement: &Statement) -> Result<Intent> {
+        if statement.parameter_count() > MOST_PARAMETERS {
+            let message = format!("a statement can hold at most {MOST_PARAMETERS} values");
+            return Err(StoreError::new(StoreErrorKind::Invalid, message));
+        }
+        self.shared.statements.fetch_add(1, Ordering::Relaxed);
+        Ok(statement.intent)
+    }
+}
+
+impl Shared {
+    async fn acquire(&self) -> Result<Pooled> {
+        Ok(on_each!(&self.pool, Pool(pool) => Pooled: pool.acquire().await.map_err(store_error)?))
+    }
+
+    async fn writers_turn(&self) -> Result<WritersTurn> {
+        match self.dialect {
+            Dialect::Sqlite => self.wait_for(&self.writers, "another writer held the database").await.map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    async fn wait_for<T>(&self, lock: &Arc<Mutex<T>>, otherwise: &str) -> Result<OwnedMutexGuard<T>> {
+        tokio::time::timeout(self.patience, Arc::clone(lock).lock_owned()).await.map_err(|_| {
+            StoreError::new(StoreErrorKind::Busy, format!("{otherwise} for more than {:?}", self.patience))
+        })
+    }
+}
+
+impl std::fmt::Debug for Db {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Db").field("dialect", &self.dialect()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,116 @@
+use std::ops::Deref;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use tokio::sync::{Mutex, OwnedMutexGuard};
+
+use super::backend::{Begun, Dialect, Pool, on_each};
+use super::{Db, Shared, WritersTurn, store_error};
+use crate::{Result, StoreError, misuse};
+
+/// A transaction that spans every repository made from it. Dropped without a commit, it rolls back.
+///
+/// After a statement fails, it can only be rolled back.
+#[must_use = "a transaction rolls back unless it is committed"]
+pub struct Transaction {
+    db: Db,
+    ongoing: Arc<Ongoing>,
+    is_outermost: bool,
+    is_committed: bool,
+}
+
+pub(super) struct Ongoing {
+    active: Arc<Mutex<Option<Active>>>,
+    has_failed: AtomicBool,
+}
+
+pub(super) struct Active {
+    pub begun: Begun,
+    /// Raw and cancelled statements, which may have failed unnoticed.
+    pub unseen_outcomes: usize,
+    _turn: WritersTurn,
+}
+
+impl Db {
+    /// Starts a transaction. Inside one, it joins it: both must commit for either to count.
+    pub async fn begin(&self) -> Result<Transaction> {
+        if let Some(ongoing) = self.ongoing()? {
+            return Ok(Transaction { db: self.clone(), ongoing, is_outermost: false, is_committed: false });
+        }
+        let turn = self.shared.writers_turn().await?;
+        // A deferred SQLite transaction that reads and then writes fails at once if another process wrote between.
+        let statement = if self.dialect() == Dialect::Sqlite { "BEGIN IMMEDIATE" } else { "BEGIN" };
+        let begun =
+            on_each!(&self.shared.pool, Pool(pool) => Begun: pool.begin_with(statement).await.map_err(store_error)?);
+        let active = Arc::new(Mutex::new(Some(Active { begun, unseen_outcomes: 0, _turn: turn })));
+        let ongoing = Arc::new(Ongoing { active, has_failed: AtomicBool::new(false) });
+        let db = Self { shared: Arc::clone(&self.shared), transaction: Some(Arc::downgrade(&ongoing)) };
+        Ok(Transaction { db, ongoing, is_outermost: true, is_committed: false })
+    }
+
+    pub(super) fn ongoing(&self) -> Result<Option<Arc<Ongoing>>> {
+        self.transaction.as_ref().map(|transaction| transaction.upgrade().ok_or_else(ended)).transpose()
+    }
+}
+
+impl Transaction {
+    /// Makes the changes last.
+    pub async fn commit(mut self) -> Result<()> {
+        let mut slot = self.ongoing.lock(&self.db.shared).await?;
+        self.is_committed = true;
+        if !self.is_outermost {
+            return slot.as_ref().map(drop).ok_or_else(ended);
+        }
+        let mut active = slot.take().ok_or_else(ended)?;
+        // PostgreSQL answers the COMMIT of a failed transaction by rolling back without an error.
+        if active.unseen_outcomes > 0 && self.dialect() == Dialect::Postgres {
+            active.begun.raw().run_script("SELECT 1").await.map_err(store_error)?;
+        }
+        on_each!(active.begun, Begun(begun) => begun.commit().await.map_err(store_error))
+    }
+
+    /// Undoes the changes now. Dropping the transaction does so in the background.
+    pub async fn rollback(self) -> Result<()> {
+        self.ongoing.fail();
+        match self.db.shared.wait_for(&self.ongoing.active, STILL_LENT).await?.take() {
+            Some(active) => on_each!(active.begun, Begun(begun) => begun.rollback().await.map_err(store_error)),
+            None => Ok(()),
+        }
+    }
+}
+
+const STILL_LENT: &str = "the transaction's connection was in use";
+
+impl Ongoing {
+    pub fn fail(&self) {
+        self.has_failed.store(true, Ordering::SeqCst);
+    }
+
+    pub async fn lock(&self, shared: &Shared) -> Result<OwnedMutexGuard<Option<Active>>> {
+        let slot = shared.wait_for(&self.active, STILL_LENT).await?;
+        if self.has_failed.load(Ordering::SeqCst) {
+            return Err(misuse("a part of this transaction failed or was not committed, so it can only roll back"));
+        }
+        Ok(slot)
+    }
+}
+
+pub(super) fn ended() -> StoreError {
+    misuse("this transaction has ended")
+}
+
+impl Deref for Transaction {
+    type Target = Db;
+
+    fn deref(&self) -> &Db {
+        &self.db
+    }
+}
+
+impl Drop for Transaction {
+    fn drop(&mut self) {
+        if !self.is_committed {
+            self.ongoing.fail();
+        }
+    }
+}

@@ -1,0 +1,135 @@
+use std::marker::PhantomData;
+use std::ops::Not;
+
+use sea_query::BinOper;
+
+use super::{Condition, Selection};
+use crate::schema::Field;
+use crate::{Column, ColumnType, Comparable, Operand};
+
+/// A condition on the rows of `R`, or none. Columns make them: `Product::PRICE.lt(limit).and(…)`.
+///
+/// As in SQL, a null is neither equal nor unequal to anything.
+#[must_use]
+pub struct Filter<R> {
+    pub(crate) condition: Option<Condition>,
+    rows: PhantomData<fn() -> R>,
+}
+
+/// One column of a query's rows, from [`Query::values`](crate::Query::values).
+pub struct Subquery<T>(Box<Selection>, Field, PhantomData<fn() -> T>);
+
+impl<R> Filter<R> {
+    pub(crate) fn new(condition: impl Into<Option<Condition>>) -> Self {
+        Self { condition: condition.into(), rows: PhantomData }
+    }
+
+    /// No condition. Beside another in `and` or `or`, it leaves that one as it is.
+    pub fn none() -> Self {
+        Self::new(None)
+    }
+
+    /// A condition that every row meets, for an update or a delete that is meant for all of them.
+    pub fn every_row() -> Self {
+        Self::new(Condition::Always)
+    }
+
+    /// Both conditions.
+    pub fn and(self, other: Self) -> Self {
+        Self::new(Condition::join(self.condition, other.condition, Condition::And))
+    }
+
+    /// Either condition.
+    pub fn or(self, other: Self) -> Self {
+        Self::new(Condition::join(self.condition, other.condition, Condition::Or))
+    }
+
+    /// This condition if it applies, and otherwise none.
+    pub fn when(self, applies: bool) -> Self {
+        Self::new(self.condition.filter(|_| applies))
+    }
+}
+
+impl<R> Not for Filter<R> {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::new(self.condition.map(|condition| Condition::Not(Box::new(condition))))
+    }
+}
+
+impl<R> Clone for Filter<R> {
+    fn clone(&self) -> Self {
+        Self::new(self.condition.clone())
+    }
+}
+
+impl<T> Subquery<T> {
+    pub(crate) fn new(selection: Selection, field: Field) -> Self {
+        Self(Box::new(selection), field, PhantomData)
+    }
+}
+
+impl<R, T: ColumnType<Plain: Comparable>, W> Column<R, T, W> {
+    /// Equal to a value.
+    pub fn eq(self, value: impl Operand<T::Plain>) -> Filter<R> {
+        self.compare(BinOper::Equal, value)
+    }
+
+    /// Not equal to a value.
+    pub fn ne(self, value: impl Operand<T::Plain>) -> Filter<R> {
+        self.compare(BinOper::NotEqual, value)
+    }
+
+    /// Less than a value.
+    pub fn lt(self, value: impl Operand<T::Plain>) -> Filter<R> {
+        self.compare(BinOper::SmallerThan, value)
+    }
+
+    /// At most a value.
+    pub fn lte(self, value: impl Operand<T::Plain>) -> Filter<R> {
+        self.compare(BinOper::SmallerThanOrEqual, value)
+    }
+
+    /// Greater than a value.
+    pub fn gt(self, value: impl Operand<T::Plain>) -> Filter<R> {
+        self.compare(BinOper::GreaterThan, value)
+    }
+
+    /// At least a value.
+    pub fn gte(self, value: impl Operand<T::Plain>) -> Filter<R> {
+        self.compare(BinOper::GreaterThanOrEqual, value)
+    }
+
+    /// From `low` to `high`, both included. Either may be [`optional`](crate::optional).
+    pub fn between(self, low: impl Operand<T::Plain>, high: impl Operand<T::Plain>) -> Filter<R> {
+        self.gte(low).and(self.lte(high))
+    }
+
+    /// Equal to one of the values. With no values, no row matches.
+    pub fn is_in(self, values: impl IntoIterator<Item: Operand<T::Plain>>) -> Filter<R> {
+        Filter::new(Condition::In(self.field(), values.into_iter().filter_map(Operand::into_operand).collect()))
+    }
+
+    /// Equal to a value in another query's rows. It filters as a join does, and never repeats a row:
+    /// `Product::BRAND_ID.is_among(brands.filter(…).values(Brand::ID))`.
+    pub fn is_among(self, Subquery(selection, field, _): Subquery<T::Plain>) -> Filter<R> {
+        Filter::new(Condition::Among(self.field(), selection, field))
+    }
+
+    fn compare(self, operator: BinOper, value: impl Operand<T::Plain>) -> Filter<R> {
+        Filter::new(value.into_operand().map(|cell| Condition::Compare(self.field(), operator, cell)))
+    }
+}
+
+impl<R, T, W> Column<R, Option<T>, W> {
+    /// Null.
+    pub fn is_null(self) -> Filter<R> {
+        Filter::new(Condition::IsNull(self.field()))
+    }
+
+    /// Not null.
+    pub fn is_not_null(self) -> Filter<R> {
+        !self.is_null()
+    }
+}

@@ -1,0 +1,103 @@
+//! A table's repository: where every query and write starts.
+
+use std::marker::PhantomData;
+
+use crate::query::{Condition, Selection};
+use crate::schema::{Key, RowReader};
+use crate::value::Cell;
+use crate::{ColumnType, Db, Entity, Filter, NoTenant, Opens, Query, Result, SoftDeleted, Tenant};
+
+/// The rows of `E` that the scope `S` may see. Cloning it is cheap.
+pub struct Repo<E, S = NoTenant> {
+    pub(crate) db: Db,
+    pub(crate) tenant: Option<Cell>,
+    types: PhantomData<fn() -> (E, S)>,
+}
+
+/// A database as one tenant sees it.
+pub struct TenantDb<T> {
+    db: Db,
+    tenant: Cell,
+    types: PhantomData<fn() -> T>,
+}
+
+impl Db {
+    /// The repository of a table that no tenant owns.
+    pub fn repo<E: Entity>(&self) -> Repo<E>
+    where
+        NoTenant: Opens<E>,
+    {
+        Repo { db: self.clone(), tenant: None, types: PhantomData }
+    }
+
+    /// Limits every read and write of a tenant-owned table to this tenant.
+    pub fn tenant<T: ColumnType>(&self, id: T) -> TenantDb<T> {
+        TenantDb { db: self.clone(), tenant: id.into_cell(), types: PhantomData }
+    }
+}
+
+impl<T> TenantDb<T> {
+    /// The repository of a table. If tenants own it, it holds only this tenant's rows.
+    pub fn repo<E: Entity>(&self) -> Repo<E, Tenant<T>>
+    where
+        Tenant<T>: Opens<E>,
+    {
+        Repo { db: self.db.clone(), tenant: Some(self.tenant.clone()), types: PhantomData }
+    }
+}
+
+impl<E: Entity, S: 'static> Repo<E, S> {
+    /// Every row that is not soft-deleted.
+    pub fn all(&self) -> Query<E, S> {
+        Query::new(self.db.clone(), self.selection())
+    }
+
+    /// The rows that meet a condition.
+    pub fn filter(&self, filter: Filter<E>) -> Query<E, S> {
+        self.all().filter(filter)
+    }
+
+    /// The row with this key, as a query that can go on: `by_id(id).select::<Detail>().fetch_one()`.
+    pub fn by_id(&self, id: E::Id) -> Query<E, S> {
+        Query::new(self.db.clone(), self.keyed(id.into_cells()))
+    }
+
+    /// The row with this key.
+    pub async fn fetch_by_id(&self, id: E::Id) -> Result<Option<E>> {
+        let found = self.keyed(id.into_cells()).fetch(&self.db, &E::table().fields()).await?;
+        found.first().map(RowReader::read_whole).transpose()
+    }
+
+    /// Hides the row with this key. Returns whether there was one.
+    pub async fn soft_delete(&self, id: E::Id) -> Result<bool>
+    where
+        E: SoftDeleted,
+    {
+        Ok(self.by_id(id).soft_delete().await? > 0)
+    }
+
+    /// Removes the row with this key for good, even a soft-deleted one. Returns whether there was one.
+    pub async fn hard_delete(&self, id: E::Id) -> Result<bool> {
+        Ok(self.by_id(id).with_deleted().hard_delete().await? > 0)
+    }
+
+    pub(crate) fn selection(&self) -> Selection {
+        Selection::new(E::table(), self.tenant.clone())
+    }
+
+    pub(crate) fn keyed(&self, key: Vec<Cell>) -> Selection {
+        self.selection().and(Condition::matching(E::table().key().zip(key)))
+    }
+}
+
+impl<E, S> Clone for Repo<E, S> {
+    fn clone(&self) -> Self {
+        Self { db: self.db.clone(), tenant: self.tenant.clone(), types: PhantomData }
+    }
+}
+
+impl<T> Clone for TenantDb<T> {
+    fn clone(&self) -> Self {
+        Self { db: self.db.clone(), tenant: self.tenant.clone(), types: PhantomData }
+    }
+}

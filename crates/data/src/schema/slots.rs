@@ -1,0 +1,98 @@
+//! What the compiler knows of an entity: its key, its tenant, and whether it is soft-deleted.
+//!
+//! A derive can't see into a base, so each of these is a type, and the entity's is joined with its bases'.
+
+use std::marker::PhantomData;
+
+use super::{Entity, Record};
+use crate::ColumnType;
+use crate::value::Cell;
+
+#[doc(hidden)]
+pub enum Absent {}
+
+#[doc(hidden)]
+pub struct Present<T>(PhantomData<T>);
+
+#[diagnostic::on_unimplemented(
+    message = "a key, a tenant or a deleted column is declared both in a base and beside it"
+)]
+#[doc(hidden)]
+pub trait Either<Other> {
+    type Slot;
+}
+
+impl<Other> Either<Other> for Absent {
+    type Slot = Other;
+}
+
+impl<T> Either<Absent> for Present<T> {
+    type Slot = Self;
+}
+
+#[diagnostic::on_unimplemented(message = "this row has no key", note = "mark its unique fields `#[column(key)]`")]
+#[doc(hidden)]
+pub trait Filled {
+    type Value;
+}
+
+impl<T> Filled for Present<T> {
+    type Value = T;
+}
+
+/// An entity with a `deleted` column.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no column for soft delete",
+    note = "add a nullable time `deleted_at` to its table, mark a field `#[column(deleted)]`, or call `hard_delete`"
+)]
+pub trait SoftDeleted: Entity {}
+
+#[diagnostic::do_not_recommend]
+impl<E: Entity<DeletedSlot: Filled>> SoftDeleted for E {}
+
+/// The scope of [`Db::repo`](crate::Db::repo): only the tables that no tenant owns.
+pub enum NoTenant {}
+
+/// The scope of [`Db::tenant`](crate::Db::tenant): one tenant's rows, and the tables that no tenant owns.
+pub struct Tenant<T>(PhantomData<T>);
+
+/// A scope in which the rows of `R` may be read and written.
+#[diagnostic::on_unimplemented(
+    message = "`{R}` belongs to a tenant, and `{Self}` does not name one of its type",
+    label = "needs a tenant",
+    note = "start from `db.tenant(id).repo()`, where `id` has the type of the tenant column"
+)]
+pub trait Opens<R>: 'static {}
+
+#[diagnostic::do_not_recommend]
+impl<R: Record, S: Admits<R::TenantSlot> + 'static> Opens<R> for S {}
+
+#[doc(hidden)]
+pub trait Admits<Slot> {}
+
+impl Admits<Absent> for NoTenant {}
+impl<T> Admits<Absent> for Tenant<T> {}
+impl<T> Admits<Present<T>> for Tenant<T> {}
+
+#[doc(hidden)]
+pub trait Key: Send {
+    fn into_cells(self) -> Vec<Cell>;
+}
+
+impl<T: ColumnType> Key for T {
+    fn into_cells(self) -> Vec<Cell> {
+        vec![self.into_cell()]
+    }
+}
+
+macro_rules! tuples {
+    ($(($($part:ident $index:tt),+))*) => {$(
+        impl<$($part: ColumnType),+> Key for ($($part,)+) {
+            fn into_cells(self) -> Vec<Cell> {
+                vec![$(self.$index.into_cell()),+]
+            }
+        }
+    )*};
+}
+
+tuples!((A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4) (A 0, B 1, C 2, D 3, E 4, F 5));

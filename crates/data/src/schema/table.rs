@@ -1,0 +1,134 @@
+use chrono::Utc;
+use sea_query::{Expr, IntoTableRef, TableRef};
+
+use crate::db::backend::Row;
+use crate::value::{Cell, DECIMAL_COLLATION, Kind};
+use crate::{ColumnType, Dialect, Result, StoreError, StoreErrorKind};
+
+#[doc(hidden)]
+pub struct Table {
+    pub(crate) schema: Option<&'static str>,
+    pub(crate) name: &'static str,
+    pub(crate) columns: Vec<ColumnInfo>,
+}
+
+#[derive(Clone, Copy)]
+#[doc(hidden)]
+pub struct ColumnInfo {
+    pub field: Field,
+    pub role: Role,
+    pub is_key: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[doc(hidden)]
+pub struct Field {
+    pub(crate) column: &'static str,
+    /// The struct's name for it.
+    pub(crate) name: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) is_nullable: bool,
+}
+
+/// Who writes a column, and when.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Role {
+    Plain,
+    InsertOnly,
+    ReadOnly,
+    Generated,
+    Tenant,
+    Created,
+    Updated,
+    Deleted,
+    Version,
+}
+
+impl Role {
+    /// The derives assert this at compile time.
+    pub const fn suits<T: ColumnType>(self) -> bool {
+        let is_time = matches!(T::KIND, Kind::Instant | Kind::DateTime);
+        match self {
+            Self::Plain | Self::InsertOnly | Self::ReadOnly => true,
+            Self::Generated => matches!(T::KIND, Kind::Integer | Kind::Uuid) && !T::NULLABLE,
+            Self::Tenant => !T::NULLABLE,
+            Self::Created | Self::Updated => is_time,
+            Self::Deleted => (is_time && T::NULLABLE) || (matches!(T::KIND, Kind::Bool) && !T::NULLABLE),
+            Self::Version => matches!(T::KIND, Kind::Integer) && !T::NULLABLE,
+        }
+    }
+}
+
+impl Table {
+    pub fn new(schema: Option<&'static str>, name: &'static str, parts: &[&[ColumnInfo]]) -> Self {
+        Self { schema, name, columns: parts.concat() }
+    }
+
+    pub fn columns(&self) -> &[ColumnInfo] {
+        &self.columns
+    }
+
+    pub fn fields(&self) -> Vec<Field> {
+        self.columns.iter().map(|column| column.field).collect()
+    }
+
+    pub(crate) fn key(&self) -> impl Iterator<Item = Field> {
+        self.columns.iter().filter(|column| column.is_key).map(|column| column.field)
+    }
+
+    pub(crate) fn with_role(&self, role: Role) -> impl Iterator<Item = Field> {
+        self.columns.iter().filter(move |column| column.role == role).map(|column| column.field)
+    }
+
+    /// Only PostgreSQL has schemas.
+    pub(crate) fn reference(&self, dialect: Dialect) -> TableRef {
+        match self.schema {
+            Some(schema) if dialect == Dialect::Postgres => (schema, self.name).into_table_ref(),
+            _ => self.name.into_table_ref(),
+        }
+    }
+
+    /// Always with the table's name: SQLite reads a lone quoted name that is no column as a string.
+    pub(crate) fn column(&self, field: Field) -> Expr {
+        Expr::col((self.name, field.column))
+    }
+
+    /// The column, for comparing and sorting.
+    pub(crate) fn ordered(&self, field: Field, dialect: Dialect) -> Expr {
+        match (field.kind, dialect) {
+            (Kind::Decimal, Dialect::Sqlite) => {
+                Expr::cust_with_expr(format!("? COLLATE {DECIMAL_COLLATION}"), self.column(field))
+            }
+            _ => self.column(field),
+        }
+    }
+
+    pub(crate) fn unreadable<T>(&self, field: Field) -> StoreError {
+        let (table, column, rust) = (self.name, field.column, std::any::type_name::<T>());
+        StoreError::new(StoreErrorKind::Other, format!("{table}.{column} holds a value that is not a `{rust}`"))
+    }
+
+    pub(crate) fn cell(&self, row: &Row, index: usize, field: Field) -> Result<Cell> {
+        row.cell(index, field.kind).ok_or_else(|| {
+            let message = format!("{}.{} holds a value that is not of kind {:?}", self.name, field.column, field.kind);
+            StoreError::new(StoreErrorKind::Other, message)
+        })
+    }
+}
+
+impl Field {
+    /// The value that says "now" in this column: a time, or `true` in a flag.
+    pub(crate) fn stamp(self, now: chrono::DateTime<Utc>) -> Cell {
+        match self.kind {
+            Kind::Bool => Cell::Bool(true),
+            Kind::DateTime => Cell::DateTime(now.naive_utc()),
+            _ => Cell::Instant(now),
+        }
+    }
+
+    /// What a soft-delete column holds while the row is live.
+    pub(crate) fn unstamped(self) -> Cell {
+        if self.kind == Kind::Bool { Cell::Bool(false) } else { Cell::Null(self.kind) }
+    }
+}

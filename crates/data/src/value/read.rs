@@ -1,0 +1,128 @@
+//! A column of a row as a cell. Any column type that can hold the value is read, as `int4` is for an `i64`.
+
+use chrono::{DateTime, Utc};
+use sqlx::{Database, Decode, Row as _, Type, ValueRef};
+
+use super::{Cell, Kind};
+use crate::Decimal;
+use crate::db::backend::Row;
+
+/// Decodes as the first of the listed types that fits the column.
+macro_rules! first_fitting {
+    ($value:ident: $database:ty; $($rust:ty => $cell:expr),+ $(,)?) => {{
+        $(if <$rust as Type<$database>>::compatible(&$value.type_info()) {
+            return decode::<$database, $rust>($value).and_then($cell);
+        })+
+        None
+    }};
+}
+
+impl Row {
+    /// `None` if the column does not hold a value of this kind.
+    pub(crate) fn cell(&self, index: usize, kind: Kind) -> Option<Cell> {
+        macro_rules! read {
+            ($row:ident, $read:ident) => {{
+                let value = $row.try_get_raw(index).ok()?;
+                if value.is_null() { Some(Cell::Null(kind)) } else { $read(value, kind) }
+            }};
+        }
+        match self {
+            Self::Sqlite(row) => read!(row, sqlite),
+            #[cfg(feature = "postgres")]
+            Self::Postgres(row) => read!(row, postgres),
+            #[cfg(feature = "mysql")]
+            Self::MySql(row) => read!(row, mysql),
+        }
+    }
+}
+
+fn decode<'r, D: Database, T: Decode<'r, D>>(value: D::ValueRef<'r>) -> Option<T> {
+    T::decode(value).ok()
+}
+
+/// The kinds that sqlx reads in the same way from every database.
+macro_rules! plain_kinds {
+    ($value:ident: $database:ty, $kind:expr) => {
+        match $kind {
+            Kind::Bool => first_fitting!($value: $database; bool => |value| Some(Cell::Bool(value))),
+            Kind::Bytes => first_fitting!($value: $database; Vec<u8> => |value| Some(Cell::Bytes(value))),
+            Kind::Instant => first_fitting!($value: $database; DateTime<Utc> => |value| Some(Cell::Instant(value))),
+            Kind::DateTime => first_fitting!($value: $database;
+                chrono::NaiveDateTime => |value| Some(Cell::DateTime(value)),
+            ),
+            Kind::Date => first_fitting!($value: $database; chrono::NaiveDate => |value| Some(Cell::Date(value))),
+            Kind::Time => first_fitting!($value: $database; chrono::NaiveTime => |value| Some(Cell::Time(value))),
+            Kind::Json => first_fitting!($value: $database; serde_json::Value => |value| Some(Cell::Json(value.into()))),
+            Kind::Uuid => first_fitting!($value: $database; uuid::Uuid => |value| Some(Cell::Uuid(value))),
+            _ => first_fitting!($value: $database; String => |value| Some(Cell::Text(value))),
+        }
+    };
+}
+
+fn sqlite(value: sqlx::sqlite::SqliteValueRef<'_>, kind: Kind) -> Option<Cell> {
+    match kind {
+        Kind::Integer | Kind::Float | Kind::Decimal => first_fitting!(value: sqlx::Sqlite;
+            i64 => |number| from_integer(number, kind),
+            f64 => |number| from_float(number, kind),
+            &str => |text| from_decimal(text.parse().ok()?, kind),
+        ),
+        _ => plain_kinds!(value: sqlx::Sqlite, kind),
+    }
+}
+
+#[cfg(feature = "postgres")]
+fn postgres(value: sqlx::postgres::PgValueRef<'_>, kind: Kind) -> Option<Cell> {
+    // A numeric zero is a header alone, which ends with its scale. sqlx would read `0.00` as `0`.
+    let zero = match value.as_bytes() {
+        Ok(&[0, 0, 0, 0, 0, 0, 0, scale]) => Decimal::try_new(0, scale.into()).ok(),
+        _ => None,
+    };
+    match kind {
+        Kind::Integer | Kind::Float | Kind::Decimal => first_fitting!(value: sqlx::Postgres;
+            i64 => |number| from_integer(number, kind),
+            i32 => |number| from_integer(number.into(), kind),
+            Decimal => |number| from_decimal(zero.unwrap_or(number), kind),
+            i16 => |number| from_integer(number.into(), kind),
+            f64 => |number| from_float(number, kind),
+            f32 => |number| from_float(number.into(), kind),
+        ),
+        _ => plain_kinds!(value: sqlx::Postgres, kind),
+    }
+}
+
+#[cfg(feature = "mysql")]
+fn mysql(value: sqlx::mysql::MySqlValueRef<'_>, kind: Kind) -> Option<Cell> {
+    match kind {
+        Kind::Integer | Kind::Float | Kind::Decimal => first_fitting!(value: sqlx::MySql;
+            i64 => |number| from_integer(number, kind),
+            u64 => |number| from_integer(number.try_into().ok()?, kind),
+            Decimal => |number| from_decimal(number, kind),
+            f64 => |number| from_float(number, kind),
+        ),
+        // Text with a binary collation is sent as bytes.
+        Kind::Text => {
+            first_fitting!(value: sqlx::MySql; Vec<u8> => |bytes| String::from_utf8(bytes).ok().map(Cell::Text))
+        }
+        _ => plain_kinds!(value: sqlx::MySql, kind),
+    }
+}
+
+fn from_integer(number: i64, kind: Kind) -> Option<Cell> {
+    Some(match kind {
+        Kind::Integer => Cell::Integer(number),
+        Kind::Float => Cell::Float(number as f64),
+        _ => Cell::Decimal(number.into()),
+    })
+}
+
+fn from_float(number: f64, kind: Kind) -> Option<Cell> {
+    if kind == Kind::Float { Some(Cell::Float(number)) } else { from_decimal(number.to_string().parse().ok()?, kind) }
+}
+
+fn from_decimal(number: Decimal, kind: Kind) -> Option<Cell> {
+    match kind {
+        Kind::Integer => number.is_integer().then(|| number.try_into().ok().map(Cell::Integer))?,
+        Kind::Float => number.try_into().ok().map(Cell::Float),
+        _ => Some(Cell::Decimal(number)),
+    }
+}

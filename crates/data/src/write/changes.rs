@@ -1,0 +1,48 @@
+use std::marker::PhantomData;
+
+use crate::schema::Field;
+use crate::value::Cell;
+use crate::{Column, ColumnType, Operand};
+
+/// The columns that an update sets. The others stay as they are.
+#[must_use]
+pub struct Changes<E> {
+    pub(super) values: Vec<(Field, Cell)>,
+    pub(super) expected_version: Option<i64>,
+    entity: PhantomData<fn() -> E>,
+}
+
+impl<E> Changes<E> {
+    /// No change yet.
+    pub fn new() -> Self {
+        Self { values: Vec::new(), expected_version: None, entity: PhantomData }
+    }
+
+    /// Sets a column. `None` clears one that is nullable.
+    pub fn set<T>(mut self, column: Column<E, T>, value: impl Operand<T>) -> Self {
+        if let Some(cell) = value.into_operand() {
+            self.values.retain(|(field, _)| *field != column.field());
+            self.values.push((column.field(), cell));
+        }
+        self
+    }
+
+    /// Sets a column if there is a value, as a PATCH does: `None` leaves it, and `Some(None)` clears it.
+    pub fn set_if_given<T: ColumnType>(self, column: Column<E, T>, value: Option<T>) -> Self {
+        match value {
+            Some(value) => self.set(column, value),
+            None => self,
+        }
+    }
+
+    /// Changes only a row that still has this version. `None` changes it whatever its version.
+    pub fn if_version(self, version: impl Into<Option<i64>>) -> Self {
+        Self { expected_version: version.into(), ..self }
+    }
+}
+
+impl<E> Default for Changes<E> {
+    fn default() -> Self {
+        Self::new()
+    }
+}

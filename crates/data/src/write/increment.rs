@@ -1,0 +1,54 @@
+use sea_query::ExprTrait;
+
+use super::update;
+use crate::query::{Condition, Selection};
+use crate::schema::Field;
+use crate::value::{Cell, invalid};
+use crate::{Column, ColumnType, Db, Dialect, Entity, Number, Query, Result, StoreError, StoreErrorKind};
+
+impl<E: Entity, S: 'static> Query<E, S> {
+    /// Adds to a column of these rows in one atomic step, and returns how many there were. It needs a condition.
+    /// To take stock: `filter(Sku::ID.eq(id).and(Sku::STOCK.gte(3))).increment(Sku::STOCK, -3)`.
+    pub async fn increment<N: Number, T: ColumnType<Plain = N>>(self, column: Column<E, T>, by: N) -> Result<u64> {
+        let (rows, field, by) = (self.selection, column.field(), by.into_cell());
+        let outcome = match self.db.dialect() {
+            Dialect::Sqlite => in_rust(&self.db, &rows, field, &by, |sum| T::from_cell(sum).is_some()).await,
+            _ => update::all(&self.db, &rows, vec![(field, rows.table.column(field).add(by.bind(field.name)?))]).await,
+        };
+        outcome.map_err(|error| match (error.kind(), error.field()) {
+            (StoreErrorKind::Invalid, None) => out_of_range(field),
+            _ => error,
+        })
+    }
+}
+
+/// SQLite turns an overflow, and any decimal, into a float. It has one writer at a time, so this is atomic too.
+async fn in_rust(db: &Db, rows: &Selection, field: Field, by: &Cell, fits: fn(Cell) -> bool) -> Result<u64> {
+    rows.write_predicate("an update", db.dialect())?;
+    let table = rows.table;
+    let fields: Vec<Field> = table.key().chain([field]).collect();
+    let transaction = db.begin().await?;
+    let found = rows.fetch(&transaction, &fields).await?;
+    for row in &found {
+        let key = table.key().enumerate().map(|(index, key)| Ok((key, table.cell(row, index, key)?)));
+        let key = Condition::matching(key.collect::<Result<Vec<_>>>()?);
+        let sum = add(table.cell(row, fields.len() - 1, field)?, by).filter(|sum| fits(sum.clone()));
+        let sum = update::bound([(field, sum.ok_or_else(|| out_of_range(field))?)])?;
+        update::all(&transaction, &Selection { condition: Some(key), ..rows.clone() }, sum).await?;
+    }
+    transaction.commit().await?;
+    Ok(found.len() as u64)
+}
+
+fn add(stored: Cell, by: &Cell) -> Option<Cell> {
+    match (stored, by) {
+        (Cell::Integer(stored), Cell::Integer(by)) => stored.checked_add(*by).map(Cell::Integer),
+        (Cell::Decimal(stored), Cell::Decimal(by)) => stored.checked_add(*by).map(Cell::Decimal),
+        (Cell::Float(stored), Cell::Float(by)) => Some(Cell::Float(stored + by)),
+        (null, _) => null.is_null().then_some(null),
+    }
+}
+
+fn out_of_range(field: Field) -> StoreError {
+    invalid(field.name, "would be out of range")
+}

@@ -1,0 +1,101 @@
+//! The derives of `sestina-data`. Use them through that crate.
+
+#![warn(missing_docs)]
+
+mod column_type;
+mod projection;
+mod queries;
+mod record;
+mod syntax;
+
+use proc_macro::TokenStream;
+use record::Flavour;
+use syn::parse_macro_input;
+
+/// Maps a struct to a table. It adds a typed constant for each column, and a `New…` struct to insert.
+///
+/// `#[entity(table = "books", schema = "library")]` names the table. Only PostgreSQL uses the schema.
+///
+/// | `#[column(…)]` | means |
+/// |---|---|
+/// | `name = "…"` | The column's name, when it is not the field's. |
+/// | `key` | Part of the key. |
+/// | `generated` | With `key`: a UUIDv7 for a `Uuid`, the database's own number for an integer. |
+/// | `default` | `None` in the `New…` struct leaves it to the database's default. |
+/// | `read_only`, `insert_only` | Never written, or never updated. |
+/// | `created`, `updated` | Set to the time of the insert, or of each write. |
+/// | `version` | Starts at 1, and counts the updates. |
+/// | `tenant` | The tenant that owns the row. |
+/// | `deleted` | A nullable time, or a `bool`, that marks a soft-deleted row. |
+/// | `base` | The field is a [`Base`], whose columns are in this table. |
+/// | `ignore` | Not a column. It is read as its `Default`. |
+#[proc_macro_derive(Entity, attributes(entity, column))]
+pub fn entity(input: TokenStream) -> TokenStream {
+    finish(record::expand(&parse_macro_input!(input), Flavour::Entity))
+}
+
+/// Columns that several entities share, in a field marked `#[column(base)]`.
+///
+/// They take the attributes of an [`Entity`]. Their constants come with the trait `…Columns`, which must be in scope.
+#[proc_macro_derive(Base, attributes(column))]
+pub fn base(input: TokenStream) -> TokenStream {
+    finish(record::expand(&parse_macro_input!(input), Flavour::Base))
+}
+
+/// The row of a custom SELECT. It takes `#[column(name = "…")]` and `ignore`, and needs a `key` to be paged.
+#[proc_macro_derive(Record, attributes(column))]
+pub fn record(input: TokenStream) -> TokenStream {
+    finish(record::expand(&parse_macro_input!(input), Flavour::Custom))
+}
+
+/// Stores an enum by code, or a newtype as what it wraps.
+///
+/// A variant's code is its `#[code("…")]`, its `#[code(1)]` or `= 1`, or else its name in `UPPER_SNAKE`.
+#[proc_macro_derive(ColumnType, attributes(code))]
+pub fn column_type(input: TokenStream) -> TokenStream {
+    finish(column_type::expand(&parse_macro_input!(input)))
+}
+
+/// Reads some columns of the entity in `#[projection(from = Book)]`, and data from related tables.
+///
+/// | on a field | its type |
+/// |---|---|
+/// | nothing, or `#[projection(column = Book::TITLE)]` | The column's |
+/// | `#[projection(whole)]` | `Book` |
+/// | `#[one(Book::AUTHOR_ID = Author::ID)]` | A projection of `Author`, or an `Option` of one |
+/// | `#[many(Book::ID = Review::BOOK_ID)]` | A `Vec` of a projection |
+/// | `#[many(Book::ID = BookTag::BOOK_ID, BookTag::TAG_ID = Tag::ID)]` | The same, through a link table |
+/// | `#[count(Book::ID = Review::BOOK_ID)]` | `u64` |
+/// | `#[sum(Book::ID = Review::BOOK_ID, of = Review::STARS)]` | `i64`, `f64` or `Decimal` |
+/// | `#[min(…)]`, `#[max(…)]`, `#[average(…)]`, as `sum` | An `Option` of the column's type, or of `f64` |
+///
+/// Each relation takes `filter = …`, and `one` and `many` take `order_by = …`, as often as needed.
+#[proc_macro_derive(Projection, attributes(projection, one, many, count, sum, min, max, average))]
+pub fn projection(input: TokenStream) -> TokenStream {
+    finish(projection::expand(&parse_macro_input!(input)))
+}
+
+/// Implements a trait for the entity's repository, from the names of its methods.
+///
+/// ```text
+/// #[queries(User)]
+/// trait UserQueries {
+///     async fn fetch_by_email(&self, email: &str) -> Result<Option<User>>;
+///     async fn count_by_status_and_age_gte(&self, status: Status, age: i32) -> Result<u64>;
+///     async fn find_by_city_order_by_name_desc(&self, city: &str, page: &PageRequest) -> Result<Page<User>>;
+/// }
+/// ```
+///
+/// A name starts with `fetch_by`, `find_by`, `count_by`, `exists_by`, `delete_by`, `soft_delete_by` or
+/// `hard_delete_by`. Columns are joined by `and` and `or`, and `and` binds tighter. A column may end in `not`, `lt`,
+/// `lte`, `gt`, `gte`, `between`, `in`, `not_in`, `is_null`, `is_not_null`, `is_true`, `is_false`, `ignore_case`,
+/// `contains`, `starts_with` or `ends_with`, the last three also with `_ignore_case`. Spring Data's spellings work too.
+/// A fetch returns an `Option`, a `Vec` or a `Page` of the entity or of a projection.
+#[proc_macro_attribute]
+pub fn queries(entity: TokenStream, item: TokenStream) -> TokenStream {
+    finish(queries::expand(&parse_macro_input!(entity), parse_macro_input!(item)))
+}
+
+fn finish(expansion: syn::Result<proc_macro2::TokenStream>) -> TokenStream {
+    expansion.unwrap_or_else(syn::Error::into_compile_error).into()
+}

@@ -1,0 +1,93 @@
+//! What makes a struct storable: its `New…` struct, and its values as cells.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::DeriveInput;
+
+use super::read::{Member, MemberKind};
+use super::{Flavour, bases};
+
+pub fn expand(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> TokenStream {
+    let (name, visibility) = (&input.ident, &input.vis);
+    let new = format_ident!("New{name}");
+    let doc = format!(" What an insert of [`{name}`] is given.");
+    let fields: Vec<_> = members.iter().filter_map(new_field).collect();
+    let default = fields.is_empty().then(|| quote!(#[derive(Default)]));
+    let (cells, new_cells) = (members.iter().map(cell), members.iter().map(new_cell));
+    let bases = bases(members);
+    let entity = (flavour == Flavour::Entity).then(|| {
+        quote! {
+            #[automatically_derived]
+            impl ::sestina_data::Entity for #name {
+                type Id = <<Self as ::sestina_data::Record>::KeySlot as ::sestina_data::__private::Filled>::Value;
+            }
+
+            #[automatically_derived]
+            impl ::sestina_data::Insertion<#name> for #new {
+                fn into_cells(self) -> ::std::vec::Vec<::core::option::Option<::sestina_data::__private::Cell>> {
+                    let mut cells = ::std::vec::Vec::with_capacity(<#name as ::sestina_data::Record>::table().columns().len());
+                    <#name as ::sestina_data::__private::Stored>::new_cells(self, &mut cells);
+                    cells
+                }
+            }
+
+            #(impl ::sestina_data::__private::Has<#bases> for #name {})*
+        }
+    });
+    quote! {
+        #[doc = #doc]
+        #default
+        #[allow(dead_code)]
+        #visibility struct #new { #(#fields),* }
+
+        #[automatically_derived]
+        impl ::sestina_data::__private::Stored for #name {
+            type New = #new;
+
+            fn cells(&self, cells: &mut ::std::vec::Vec<::sestina_data::__private::Cell>) {
+                #(#cells)*
+            }
+
+            fn new_cells(new: #new, cells: &mut ::std::vec::Vec<::core::option::Option<::sestina_data::__private::Cell>>) {
+                #(#new_cells)*
+            }
+        }
+
+        #entity
+    }
+}
+
+fn new_field(Member { name, field, kind }: &Member<'_>) -> Option<TokenStream> {
+    let (rust, visibility) = (&field.ty, &field.vis);
+    let rust = match kind {
+        MemberKind::Base => quote!(<#rust as ::sestina_data::__private::Stored>::New),
+        MemberKind::Column(column) if column.has_default => quote!(::core::option::Option<#rust>),
+        MemberKind::Column(column) if column.is_inserted() => quote!(#rust),
+        _ => return None,
+    };
+    let docs = field.attrs.iter().filter(|attribute| attribute.path().is_ident("doc"));
+    Some(quote!(#(#docs)* #visibility #name: #rust))
+}
+
+fn cell(Member { name, field, kind }: &Member<'_>) -> TokenStream {
+    let rust = &field.ty;
+    match kind {
+        MemberKind::Ignored => quote!(),
+        MemberKind::Base => quote!(<#rust as ::sestina_data::__private::Stored>::cells(&self.#name, cells);),
+        MemberKind::Column(_) => quote!(cells.push(<#rust as ::sestina_data::ColumnType>::to_cell(&self.#name));),
+    }
+}
+
+fn new_cell(Member { name, field, kind }: &Member<'_>) -> TokenStream {
+    let rust = &field.ty;
+    let into_cell = quote!(<#rust as ::sestina_data::ColumnType>::into_cell);
+    match kind {
+        MemberKind::Ignored => quote!(),
+        MemberKind::Base => quote!(<#rust as ::sestina_data::__private::Stored>::new_cells(new.#name, cells);),
+        MemberKind::Column(column) if column.has_default => quote!(cells.push(new.#name.map(#into_cell));),
+        MemberKind::Column(column) if column.is_inserted() => {
+            quote!(cells.push(::core::option::Option::Some(#into_cell(new.#name)));)
+        }
+        MemberKind::Column(_) => quote!(cells.push(::core::option::Option::None);),
+    }
+}

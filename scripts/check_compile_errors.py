@@ -1,0 +1,120 @@
+#!/usr/bin/env python3
+"""Make mistakes with repositories in a new project, and hold each to a compile error that says what is wrong."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from support import expect, run, scaffold
+
+TABLES = """
+CREATE TABLE invoices (
+    id UUID PRIMARY KEY NOT NULL, tenant_id BIGINT NOT NULL, note_id UUID NOT NULL,
+    code TEXT NOT NULL, payer TEXT NOT NULL, total BIGINT NOT NULL
+);
+"""
+IMPORTS = "use crate::tables::*; use sestina_data::*;"
+BILLED = """
+#[derive(Projection)] #[projection(from = NoteRow)]
+struct Billed { #[count(NoteRow::ID = InvoiceRow::NOTE_ID)] invoices: u64 }
+"""
+NEEDS_A_TENANT = "`tables::InvoiceRow` belongs to a tenant, and `sestina_data::NoTenant` does not name one of its type"
+
+
+@dataclass(frozen=True)
+class Mistake:
+    what: str
+    code: str
+    message: str
+
+
+def body(code: str) -> str:
+    return f"async fn demo(db: Db) {{ let _ = {code}; }}"
+
+
+def query(signature: str) -> str:
+    return f"#[queries(InvoiceRow)] trait Queries {{ async fn {signature}; }}"
+
+
+MISTAKES = [
+    Mistake("a missing tenant", body("db.repo::<InvoiceRow>()"), NEEDS_A_TENANT),
+    Mistake("a tenant of another type", body("db.tenant(true).repo::<InvoiceRow>()"), "belongs to a tenant"),
+    Mistake("a join with no tenant", BILLED + body("db.repo::<NoteRow>().all().select::<Billed>()"), NEEDS_A_TENANT),
+    Mistake("an unknown column", body("NoteRow::TITEL.eq(1)"), "no associated item named `TITEL` found for struct"),
+    Mistake("a value of the wrong type", body("NoteRow::TITLE.eq(true)"), "String` can't take a `bool`"),
+    Mistake("another table's column", body("db.repo::<NoteRow>().filter(InvoiceRow::TOTAL.eq(1))"), "mismatched types"),
+    Mistake("setting the tenant", body("Changes::new().set(InvoiceRow::TENANT_ID, 2)"), "mismatched types"),
+    Mistake(
+        "a soft delete with no column for it",
+        body("db.repo::<NoteRow>().all().soft_delete()"),
+        "NoteRow` has no column for soft delete",
+    ),
+    Mistake(
+        "a badly named derived query",
+        query("get_code(&self, code: &str) -> Result<u64>"),
+        "`get_code` is not a derived query: its name must start with one of fetch_by_, find_by_, count_by_",
+    ),
+    Mistake(
+        "an unknown column in a derived query",
+        query("count_by_cod(&self, cod: &str) -> Result<u64>"),
+        "no associated item named `COD` found for struct",
+    ),
+    Mistake(
+        "a missing argument",
+        query("count_by_code_and_payer(&self, code: &str) -> Result<u64>"),
+        "`count_by_code_and_payer` takes these arguments: (code, payer)",
+    ),
+    Mistake(
+        "swapped arguments",
+        query("count_by_code_and_payer(&self, payer: &str, code: &str) -> Result<u64>"),
+        "`payer` stands where the method's name asks for `code`",
+    ),
+    Mistake(
+        "an argument of the wrong type",
+        query("count_by_total(&self, total: &str) -> Result<u64>"),
+        "a column of type `i64` can't take a `&str`",
+    ),
+    Mistake(
+        "an entity with no key",
+        '#[derive(Entity)] #[entity(table = "a")] struct A { name: String }',
+        "an entity needs a key",
+    ),
+    Mistake(
+        "a version that is no number",
+        '#[derive(Entity)] #[entity(table = "a")] struct A { #[column(key)] id: i64, #[column(version)] v: String }',
+        "a version is an integer",
+    ),
+]
+
+
+def errors(project: Path) -> list[str]:
+    output = run("cargo", "check", "--lib", "--message-format=json", cwd=project, must_pass=False).stdout
+    messages = [json.loads(line).get("message") for line in output.splitlines() if line.startswith("{")]
+    return [message["rendered"] for message in messages if message and message["level"] == "error"]
+
+
+def main() -> None:
+    with scaffold("my-notes") as project:
+        (project / "migrations/sqlite/0002_invoices.sql").write_text(TABLES)
+        library = project / "src/lib.rs"
+        original = library.read_text()
+
+        def errors_of(code: str) -> list[str]:
+            library.write_text(f"{original}\n#[allow(unused)] mod mistake {{ {IMPORTS}\n{code} }}")
+            return errors(project)
+
+        right = errors_of(
+            BILLED + body("db.tenant(1_i64).repo::<NoteRow>().all().select::<Billed>().fetch_all().await")
+        )
+        expect(not right, "with a tenant, the join compiles", right)
+        for mistake in MISTAKES:
+            found = errors_of(mistake.code)
+            expect(bool(found) and mistake.message in found[0].splitlines()[0], f"{mistake.what} is named", found)
+
+        (project / "migrations/sqlite/0003_rename.sql").write_text("ALTER TABLE notes RENAME COLUMN title TO heading;")
+        found = errors_of("")
+        expect(any("no associated item named `TITLE`" in error for error in found), "so is a renamed column", found)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+use chrono::{DateTime, Utc};
+use sestina::{Page, PageRequest, StoreError};
+use uuid::Uuid;
+
+use crate::brand::domain::{Brand, BrandError};
+use crate::category::domain::{Category, CategoryError};
+use crate::sku::domain::Sku;
+
+pub struct Product {
+    pub id: Uuid,
+    pub listing: Listing,
+    pub version: i64,
+    pub created_at: DateTime<Utc>,
+    pub updated_at: DateTime<Utc>,
+}
+
+/// What an editor says of a product.
+pub struct Listing {
+    pub name: String,
+    pub description: Option<String>,
+    pub brand_id: Uuid,
+    pub category_id: Uuid,
+    pub published: bool,
+}
+
+/// A change to a listing. What is `None` stays as it is.
+pub struct Edit {
+    pub name: Option<String>,
+    pub description: Option<Option<String>>,
+    pub brand_id: Option<Uuid>,
+    pub category_id: Option<Uuid>,
+    pub published: Option<bool>,
+    pub based_on_version: Option<i64>,
+}
+
+pub struct ProductDetail {
+    pub product: Product,
+    pub brand: Brand,
+    pub category: Category,
+    pub skus: Vec<Sku>,
+}
+
+/// Which products a reader may see.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Visibility {
+    Published,
+    All,
+}
+
+pub struct Search {
+    pub text: Option<String>,
+    pub brand_id: Option<Uuid>,
+    pub category_id: Option<Uuid>,
+    pub visibility: Visibility,
+}
+
+impl Visibility {
+    pub fn of(may_see_unpublished: bool) -> Self {
+        if may_see_unpublished { Self::All } else { Self::Published }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ProductError {
+    #[error("No product has this id")]
+    NotFound,
+    #[error("The product has changed since this version; read it again")]
+    Stale,
+    #[error(transparent)]
+    Brand(#[from] BrandError),
+    #[error(transparent)]
+    Category(#[from] CategoryError),
+    #[error(transparent)]
+    Store(StoreError),
+}
+
+pub type Result<T> = std::result::Result<T, ProductError>;
+
+pub trait ProductStore: Send + Sync + 'static {
+    fn insert(&self, listing: Listing) -> impl Future<Output = Result<Product>> + Send;
+    fn edit(&self, id: Uuid, edit: Edit) -> impl Future<Output = Result<Product>> + Send;
+    /// Hides the product and its SKUs. Returns whether there was such a product.
+    fn withdraw(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
+    fn exists(&self, id: Uuid, visibility: Visibility) -> impl Future<Output = Result<bool>> + Send;
+    fn detail(&self, id: Uuid, visibility: Visibility) -> impl Future<Output = Result<Option<ProductDetail>>> + Send;
+    fn search(&self, search: Search, request: &PageRequest) -> impl Future<Output = Result<Page<Product>>> + Send;
+}

@@ -1,0 +1,17 @@
+use sestina::{Page, PageRequest};
+use uuid::Uuid;
+
+use super::domain::{Product, ProductDetail, ProductError, ProductStore, Result, Search, Visibility};
+
+/// A product that the reader may not see is not found, so that nothing tells of it.
+pub async fn detail(store: &impl ProductStore, id: Uuid, visibility: Visibility) -> Result<ProductDetail> {
+    store.detail(id, visibility).await?.ok_or(ProductError::NotFound)
+}
+
+pub async fn require(store: &impl ProductStore, id: Uuid, visibility: Visibility) -> Result<()> {
+    store.exists(id, visibility).await?.then_some(()).ok_or(ProductError::NotFound)
+}
+
+pub async fn search(store: &impl ProductStore, search: Search, request: &PageRequest) -> Result<Page<Product>> {
+    store.search(Search { text: search.text.map(|text| text.trim().to_owned()), ..search }, request).await
+}

@@ -1,0 +1,102 @@
+use sestina_data::{Changes, Db, Page, PageRequest, Projection, Query, StoreError, StoreErrorKind, optional};
+use uuid::Uuid;
+
+use super::domain::{Edit, Listing, Product, ProductDetail, ProductError, ProductStore, Result, Search, Visibility};
+use crate::common::name_key;
+use crate::tables::{BrandRow, CategoryRow, NewProductRow, ProductRow, SkuRow};
+
+#[derive(Clone)]
+pub struct SqlProducts(pub Db);
+
+/// The brand and the category are missing only if they were deleted, with the product, while it was being read.
+#[derive(Projection)]
+#[projection(from = ProductRow)]
+struct Detail {
+    #[projection(whole)]
+    product: ProductRow,
+    #[one(ProductRow::BRAND_ID = BrandRow::ID)]
+    brand: Option<BrandRow>,
+    #[one(ProductRow::CATEGORY_ID = CategoryRow::ID)]
+    category: Option<CategoryRow>,
+    #[many(ProductRow::ID = SkuRow::PRODUCT_ID, order_by = SkuRow::CODE_KEY.asc())]
+    skus: Vec<SkuRow>,
+}
+
+impl SqlProducts {
+    fn visible(&self, visibility: Visibility) -> Query<ProductRow> {
+        self.0.repo().filter(ProductRow::PUBLISHED.eq(true).when(visibility != Visibility::All))
+    }
+}
+
+impl ProductStore for SqlProducts {
+    async fn insert(
+        &self,
+        Listing { name, description, brand_id, category_id, published }: Listing,
+    ) -> Result<Product> {
+        let new = NewProductRow { name_key: name_key(&name), name, description, brand_id, category_id, published };
+        Ok(self.0.repo::<ProductRow>().insert(new).await?.into())
+    }
+
+    async fn edit(&self, id: Uuid, edit: Edit) -> Result<Product> {
+        let key = edit.name.as_deref().map(name_key);
+        let changes = Changes::new()
+            .set_if_given(ProductRow::NAME, edit.name)
+            .set_if_given(ProductRow::NAME_KEY, key)
+            .set_if_given(ProductRow::DESCRIPTION, edit.description)
+            .set_if_given(ProductRow::BRAND_ID, edit.brand_id)
+            .set_if_given(ProductRow::CATEGORY_ID, edit.category_id)
+            .set_if_given(ProductRow::PUBLISHED, edit.published)
+            .if_version(edit.based_on_version);
+        Ok(self.0.repo::<ProductRow>().modify(id, changes).await?.into())
+    }
+
+    async fn withdraw(&self, id: Uuid) -> Result<bool> {
+        let transaction = self.0.begin().await?;
+        let existed = transaction.repo::<ProductRow>().soft_delete(id).await?;
+        transaction.repo().filter(SkuRow::PRODUCT_ID.eq(id)).soft_delete().await?;
+        transaction.commit().await?;
+        Ok(existed)
+    }
+
+    async fn exists(&self, id: Uuid, visibility: Visibility) -> Result<bool> {
+        Ok(self.visible(visibility).filter(ProductRow::ID.eq(id)).exists().await?)
+    }
+
+    async fn detail(&self, id: Uuid, visibility: Visibility) -> Result<Option<ProductDetail>> {
+        let found = self.visible(visibility).filter(ProductRow::ID.eq(id)).select::<Detail>().fetch_one().await?;
+        let Some(Detail { product, brand: Some(brand), category: Some(category), skus }) = found else {
+            return Ok(None);
+        };
+        let skus = skus.into_iter().map(Into::into).collect();
+        Ok(Some(ProductDetail { product: product.into(), brand: brand.into(), category: category.into(), skus }))
+    }
+
+    async fn search(&self, search: Search, request: &PageRequest) -> Result<Page<Product>> {
+        let text = &search.text;
+        let found = self
+            .visible(search.visibility)
+            .filter(ProductRow::NAME.contains_ignore_case(text).or(ProductRow::DESCRIPTION.contains_ignore_case(text)))
+            .filter(ProductRow::LIVE_BRAND_ID.eq(optional(search.brand_id)))
+            .filter(ProductRow::LIVE_CATEGORY_ID.eq(optional(search.category_id)))
+            .sort_field("name", ProductRow::NAME_KEY);
+        Ok(found.page(request).await?.map(Into::into))
+    }
+}
+
+impl From<ProductRow> for Product {
+    fn from(row: ProductRow) -> Self {
+        let ProductRow { name, description, brand_id, category_id, published, .. } = row;
+        let listing = Listing { name, description, brand_id, category_id, published };
+        Self { id: row.id, listing, version: row.version, created_at: row.created_at, updated_at: row.updated_at }
+    }
+}
+
+impl From<StoreError> for ProductError {
+    fn from(error: StoreError) -> Self {
+        match error.kind() {
+            StoreErrorKind::NotFound => Self::NotFound,
+            StoreErrorKind::StaleVersion => Self::Stale,
+            _ => Self::Store(error),
+        }
+    }
+}

@@ -1,0 +1,25 @@
+use uuid::Uuid;
+
+use super::domain::{Offer, Result, Sku, SkuError, SkuStore};
+use super::queries;
+use crate::product::domain::{ProductStore, Visibility};
+
+pub async fn create(store: &impl SkuStore, product_id: Uuid, offer: Offer) -> Result<Sku> {
+    store.insert(product_id, offer).await
+}
+
+pub async fn replace(
+    store: &impl SkuStore,
+    products: &impl ProductStore,
+    product_id: Uuid,
+    id: Uuid,
+    offer: Offer,
+) -> Result<Sku> {
+    queries::get(store, products, product_id, id, Visibility::All).await?;
+    store.replace(id, offer).await
+}
+
+pub async fn withdraw(store: &impl SkuStore, products: &impl ProductStore, product_id: Uuid, id: Uuid) -> Result<()> {
+    queries::get(store, products, product_id, id, Visibility::All).await?;
+    store.withdraw(id).await?.then_some(()).ok_or(SkuError::NotFound)
+}

@@ -21,7 +21,7 @@ const PAGE_SIZE: u32 = 20;
 
 macro_rules! columns {
     () => {
-        "id, brand_id, category_id, name, name_key, description, published, version, created_at, updated_at, \
+        "id, brand_id, category_id, name, name_key, description, published, owner, version, created_at, updated_at, \
          deleted_at, live_brand_id, live_category_id"
     };
 }
@@ -31,8 +31,8 @@ const PAGE: &str =
     concat!("SELECT ", columns!(), " FROM products WHERE deleted_at IS NULL ORDER BY name_key, id LIMIT $1 OFFSET $2");
 const COUNT: &str = "SELECT count(*) FROM products WHERE deleted_at IS NULL";
 const INSERT: &str = concat!(
-    "INSERT INTO products (id, brand_id, category_id, name, name_key, description, published, version, created_at, \
-     updated_at) VALUES ($1, $2, $3, $4, $5, $6, $7, 1, $8, $8) RETURNING ",
+    "INSERT INTO products (id, brand_id, category_id, name, name_key, description, published, owner, version, created_at, \
+     updated_at) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 1, $9, $9) RETURNING ",
     columns!()
 );
 
@@ -52,6 +52,7 @@ impl Shelf {
             name,
             description,
             published: true,
+            owner: "bench".to_owned(),
         }
     }
 }
@@ -69,12 +70,13 @@ macro_rules! beside_sqlx {
                 name_key: row.try_get(4)?,
                 description: row.try_get(5)?,
                 published: row.try_get(6)?,
-                version: row.try_get(7)?,
-                created_at: row.try_get(8)?,
-                updated_at: row.try_get(9)?,
-                deleted_at: row.try_get(10)?,
-                live_brand_id: row.try_get(11)?,
-                live_category_id: row.try_get(12)?,
+                owner: row.try_get(7)?,
+                version: row.try_get(8)?,
+                created_at: row.try_get(9)?,
+                updated_at: row.try_get(10)?,
+                deleted_at: row.try_get(11)?,
+                live_brand_id: row.try_get(12)?,
+                live_category_id: row.try_get(13)?,
             })
         };
         let products = || $db.repo::<ProductRow>();
@@ -109,7 +111,7 @@ macro_rules! beside_sqlx {
                 let new = $shelf.product(0);
                 let insert = sqlx::query(INSERT).bind(Uuid::now_v7()).bind(new.brand_id).bind(new.category_id);
                 let insert = insert.bind(new.name).bind(new.name_key).bind(new.description).bind(new.published);
-                Ok(insert.bind(Utc::now()).try_map(read).fetch_all(&pool).await?.remove(0).name)
+                Ok(insert.bind(new.owner).bind(Utc::now()).try_map(read).fetch_all(&pool).await?.remove(0).name)
             },
         )
         .await?;

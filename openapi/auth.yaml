@@ -16,6 +16,7 @@ paths:
       operationId: register
       summary: Register
       description: Makes an account for a shopper.
+      x-audit: { action: REGISTER, entity: User }
       requestBody:
         required: true
         content:
@@ -26,7 +27,7 @@ paths:
           description: The new account.
           content:
             application/json:
-              schema: { $ref: "#/components/schemas/UserData" }
+              schema: { $ref: "#/components/schemas/AccountData" }
         "400":
           description: "`VALIDATION_ERROR`, `USERNAME_EXISTS`, `EMAIL_EXISTS` or `PASSWORD_WEAK`."
           content:
@@ -39,7 +40,8 @@ paths:
       tags: [Auth]
       operationId: login
       summary: Log in
-      description: Trades a username and password for an access token. The docs page keeps the token for its next requests.
+      description: Trades a username and password for tokens. The docs page keeps the access token for its next requests.
+      x-audit: { action: LOGIN, entity: User }
       requestBody:
         required: true
         content:
@@ -47,16 +49,91 @@ paths:
             schema: { $ref: "#/components/schemas/LoginRequest" }
       responses:
         "200":
-          description: The token.
+          description: The tokens.
           content:
             application/json:
               schema: { $ref: "#/components/schemas/TokenData" }
         "400": { $ref: "common.yaml#/components/responses/Invalid" }
         "401":
-          description: "`INVALID_CREDENTIALS`: the username or the password is wrong."
+          description: "`INVALID_CREDENTIALS`, or with the right password `ACCOUNT_INACTIVE` or `ACCOUNT_BLOCKED`."
           content:
             application/json:
               schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        "429": { $ref: "#/components/responses/Throttled" }
+        default: { $ref: "common.yaml#/components/responses/Error" }
+
+  /api/v1/refresh:
+    post:
+      tags: [Auth]
+      operationId: refresh
+      summary: Refresh the tokens
+      description: Trades a refresh token for new tokens. Using one twice ends all the tokens that follow from its login.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/RefreshRequest" }
+      responses:
+        "200":
+          description: The new tokens.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/TokenData" }
+        "400": { $ref: "common.yaml#/components/responses/Invalid" }
+        "401":
+          description: "`UNAUTHORIZED` or `TOKEN_EXPIRED`: log in again."
+          content:
+            application/json:
+              schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        default: { $ref: "common.yaml#/components/responses/Error" }
+
+  /api/v1/logout:
+    post:
+      tags: [Auth]
+      operationId: logout
+      summary: Log out
+      description: Ends the refresh tokens that follow from one login. Its access token lasts until the access token expires.
+      x-audit: { action: LOGOUT, entity: User }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/LogoutRequest" }
+      responses:
+        "204":
+          description: The token can no longer be used.
+        "400": { $ref: "common.yaml#/components/responses/Invalid" }
+        default: { $ref: "common.yaml#/components/responses/Error" }
+
+  /api/v1/password:
+    post:
+      tags: [Auth]
+      operationId: changePassword
+      summary: Change my password
+      description: Changes the caller's password, and ends all their tokens.
+      x-access: authenticated
+      security:
+        - bearerAuth: []
+      x-audit: { action: CHANGE_PASSWORD, entity: User }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/ChangePasswordRequest" }
+      responses:
+        "204":
+          description: The password is changed. Log in again.
+        "400":
+          description: "`VALIDATION_ERROR` or `PASSWORD_WEAK`."
+          content:
+            application/json:
+              schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        "401":
+          description: "`UNAUTHORIZED`, `TOKEN_EXPIRED`, or `INVALID_CREDENTIALS` for the current password."
+          content:
+            application/json:
+              schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        "429": { $ref: "#/components/responses/Throttled" }
         default: { $ref: "common.yaml#/components/responses/Error" }
 
   /.well-known/jwks.json:
@@ -74,6 +151,24 @@ paths:
         default: { $ref: "common.yaml#/components/responses/Error" }
 
 components:
+  securitySchemes:
+    bearerAuth:
+      type: http
+      scheme: bearer
+      bearerFormat: JWT
+      description: The `accessToken` from `POST /auth/api/v1/login`.
+
+  responses:
+    Throttled:
+      description: "`TOO_MANY_REQUESTS`: too many wrong passwords were given for this username."
+      headers:
+        Retry-After:
+          description: The seconds until it may be tried again.
+          schema: { type: integer }
+      content:
+        application/json:
+          schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+
   schemas:
     RegisterRequest:
       type: object
@@ -95,7 +190,7 @@ components:
         password:
           type: string
           format: password
-          description: At least 8 characters.
+          description: At least 8 characters, and not easy to guess.
           writeOnly: true
           maxLength: 128
           example: choose a long phrase
@@ -116,7 +211,48 @@ components:
           maxLength: 128
           example: the password from the first start
 
-    UserData:
+    RefreshToken:
+      type: string
+      format: password
+      description: A token that can be traded for new ones, once.
+      maxLength: 200
+      example: the refreshToken of the last answer
+
+    RefreshRequest:
+      type: object
+      description: A refresh token to use.
+      required: [refreshToken]
+      properties:
+        refreshToken: { $ref: "#/components/schemas/RefreshToken" }
+
+    LogoutRequest:
+      type: object
+      description: A refresh token to end.
+      required: [refreshToken]
+      properties:
+        refreshToken: { $ref: "#/components/schemas/RefreshToken" }
+
+    ChangePasswordRequest:
+      type: object
+      description: The password now, and the one to have.
+      required: [currentPassword, newPassword]
+      properties:
+        currentPassword:
+          type: string
+          format: password
+          writeOnly: true
+          maxLength: 128
+          description: The password now.
+          example: the password of the last login
+        newPassword:
+          type: string
+          format: password
+          writeOnly: true
+          maxLength: 128
+          description: At least 8 characters, and not easy to guess.
+          example: choose another long phrase
+
+    AccountData:
       type: object
       description: An account.
       required: [id, username, email, firstName, lastName, roles, createdAt]
@@ -135,14 +271,15 @@ components:
 
     TokenData:
       type: object
-      description: An access token.
-      required: [accessToken, tokenType, expiresIn]
+      description: An access token, and the token that renews it.
+      required: [accessToken, refreshToken, tokenType, expiresIn]
       properties:
         accessToken:
           type: string
           format: password
           description: A signed JWT, to send in the `Authorization` header.
           example: eyJhbGciOiJFUzI1NiJ9.e30.c2lnbmF0dXJl
+        refreshToken: { $ref: "#/components/schemas/RefreshToken" }
         tokenType:
           type: string
           description: How to send the token.

@@ -10,7 +10,7 @@ tags:
   - name: Category
     description: The tree that products are sorted into.
   - name: Product
-    description: The things for sale. Only editors see the ones that are not published.
+    description: The things for sale. Only editors and the owner see one that is not published.
   - name: Sku
     description: The variants of a product that can be stocked and bought.
 
@@ -302,8 +302,8 @@ paths:
       operationId: createProduct
       summary: Add a product
       description: >-
-        Adds a product.
-        Requires ROLE_ADMIN, ROLE_CATALOG_EDITOR or catalog:product:write.
+        Adds a product, which the caller then owns.
+        Requires ROLE_ADMIN, ROLE_CATALOG_EDITOR, ROLE_SELLER or catalog:product:write.
       requestBody:
         required: true
         content:
@@ -351,7 +351,7 @@ paths:
       summary: Update a product
       description: >-
         Replaces all that a product says.
-        Requires ROLE_ADMIN, ROLE_CATALOG_EDITOR or catalog:product:write.
+        Requires ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:product:write or (ROLE_SELLER and policy product_owner).
       requestBody:
         required: true
         content:
@@ -383,7 +383,7 @@ paths:
       summary: Change part of a product
       description: >-
         Changes the fields that are given. A null clears the description.
-        Requires ROLE_ADMIN, ROLE_CATALOG_EDITOR or catalog:product:write.
+        Requires ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:product:write or (ROLE_SELLER and policy product_owner).
       requestBody:
         required: true
         content:
@@ -417,7 +417,7 @@ paths:
       summary: Delete a product
       description: >-
         Withdraws a product and its SKUs. They stay stored, and nobody sees them.
-        Requires ROLE_ADMIN, ROLE_CATALOG_EDITOR or catalog:product:write.
+        Requires ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:product:write or (ROLE_SELLER and policy product_owner).
       responses:
         "204":
           description: The product is gone.
@@ -465,7 +465,7 @@ paths:
       summary: Add a SKU
       description: >-
         Adds a SKU to a product.
-        Requires ROLE_ADMIN, ROLE_CATALOG_EDITOR or catalog:sku:write.
+        Requires ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:sku:write or (ROLE_SELLER and policy product_owner).
       requestBody:
         required: true
         content:
@@ -520,7 +520,7 @@ paths:
       summary: Update a SKU
       description: >-
         Sets a SKU's code and price.
-        Requires ROLE_ADMIN, ROLE_CATALOG_EDITOR or catalog:sku:write.
+        Requires ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:sku:write or (ROLE_SELLER and policy product_owner).
       requestBody:
         required: true
         content:
@@ -547,7 +547,7 @@ paths:
       summary: Delete a SKU
       description: >-
         Withdraws a SKU, and frees its code.
-        Requires ROLE_ADMIN, ROLE_CATALOG_EDITOR or catalog:sku:write.
+        Requires ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:sku:write or (ROLE_SELLER and policy product_owner).
       responses:
         "204":
           description: The SKU is gone.

@@ -55,7 +55,7 @@ def check_starter() -> None:
         run("cargo", "fmt", "--check", cwd=project)
         run("cargo", "clippy", "--all-targets", "--", "-D", "warnings", cwd=project)
         tests = run("cargo", "test", cwd=project).stdout
-        expect("2 passed" in tests, "the starter is formatted, lints clean and passes its tests", tests)
+        expect("3 passed" in tests, "the starter is formatted, lints clean and passes its tests", tests)
         run("cargo", "build", cwd=project)
         with serving(TARGET / "debug/my-notes", cwd=project) as server:
             expect(server.call("POST", "/api/v1/notes", {"title": "Hello"})[0] == 201, "it adds a note")

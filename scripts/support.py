@@ -57,15 +57,22 @@ def scaffold(name: str, *options: str | Path) -> Iterator[Path]:
 class Server:
     port: int
 
-    def call(self, method: str, path: str, body: object = None) -> tuple[int, Any]:
+    def call(self, method: str, path: str, body: object = None, token: str | None = None) -> tuple[int, Any]:
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=10)
         try:
             payload = None if body is None else json.dumps(body)
-            connection.request(method, path, payload, {"Content-Type": "application/json"})
+            credentials = {"Authorization": f"Bearer {token}"} if token else {}
+            connection.request(method, path, payload, {"Content-Type": "application/json", **credentials})
             response = connection.getresponse()
             return response.status, json.loads(response.read() or "null")
         finally:
             connection.close()
+
+    def admin_token(self, password: str) -> str:
+        """Logs in to the shop."""
+        return str(
+            self.call("POST", "/auth/api/v1/login", {"username": "admin", "password": password})[1]["accessToken"]
+        )
 
 
 @contextmanager

@@ -1,12 +1,14 @@
+pub mod admin;
+mod authenticator;
 pub mod commands;
-mod domain;
+pub mod domain;
+pub mod keys;
 mod passwords;
-mod queries;
 mod store;
+mod throttle;
 mod tokens;
 mod web;
 
+pub use authenticator::Bearers;
 pub use passwords::Passwords;
-pub use store::SqlAccounts;
-pub use tokens::Tokens;
-pub use web::Accounts;
+pub use store::SqlAuth;

@@ -1,66 +1,131 @@
-use sestina::StoreErrorKind;
-use sestina_data::{Db, Projection, queries};
+use chrono::{DateTime, Utc};
+use sestina_data::{Changes, Db, Query, Repo, optional};
 
-use super::domain::{AccountStore, AuthError, Fault, Profile, Result, SigningKey, User};
-use crate::common::name_key;
-use crate::tables::{NewSigningKeyRow, NewUserRoleRow, NewUserRow, SigningKeyRow, UserRoleRow, UserRow};
+use super::domain::{AuthStore, Failures, Result, Session, SigningKey};
+use crate::tables::{
+    LoginFailureRow, NewLoginFailureRow, NewRefreshTokenRow, NewSessionRow, NewSigningKeyRow, RefreshTokenRow,
+    SessionRow, SigningKeyRow,
+};
 
-pub struct SqlAccounts(pub Db);
+pub struct SqlAuth(pub Db);
 
-#[derive(Projection)]
-#[projection(from = UserRow)]
-struct Account {
-    #[projection(whole)]
-    user: UserRow,
-    #[many(UserRow::ID = UserRoleRow::USER_ID)]
-    roles: Vec<UserRoleRow>,
+impl SqlAuth {
+    /// Counting a failure is not the success of a login, which an audited write would say.
+    fn login_failures(&self) -> Repo<LoginFailureRow> {
+        self.0.unaudited().repo()
+    }
 }
 
-#[queries(UserRow)]
-trait UserQueries {
-    async fn fetch_by_username_key(&self, username_key: String) -> sestina_data::Result<Option<Account>>;
-    async fn exists_by_username_key(&self, username_key: &str) -> sestina_data::Result<bool>;
+fn live_session(db: &Db, token_hash: &[u8]) -> Query<SessionRow> {
+    let of_token = db.repo().filter(RefreshTokenRow::TOKEN_HASH.eq(token_hash)).values(RefreshTokenRow::SESSION_ID);
+    db.repo().filter(SessionRow::ID.is_among(of_token).and(SessionRow::ENDED.eq(false)))
 }
 
-impl AccountStore for SqlAccounts {
-    async fn insert(&self, profile: Profile, password_hash: String, role: &str) -> Result<User> {
-        let Profile { username, email, first_name, last_name } = profile;
-        let (key, email_key) = (name_key(&username), name_key(&email));
-        let new =
-            NewUserRow { username, username_key: key.clone(), email, email_key, password_hash, first_name, last_name };
+impl AuthStore for SqlAuth {
+    async fn start_session(
+        &self,
+        Session { user_id, token_epoch, expires_at }: Session,
+        token_hash: Vec<u8>,
+    ) -> Result<()> {
         let transaction = self.0.begin().await?;
-        let user = match transaction.repo::<UserRow>().insert(new).await {
-            // When both are taken, the databases differ in which one they name.
-            Err(error) if error.kind() == StoreErrorKind::Unique => {
-                transaction.rollback().await?;
-                let is_taken = self.0.repo::<UserRow>().exists_by_username_key(&key).await?;
-                return Err(if is_taken { AuthError::UsernameTaken } else { AuthError::EmailTaken });
-            }
-            inserted => inserted?,
+        let session = transaction
+            .repo::<SessionRow>()
+            .insert(NewSessionRow { user_id, token_epoch, ended: false, expires_at })
+            .await?;
+        transaction
+            .repo::<RefreshTokenRow>()
+            .insert(NewRefreshTokenRow { token_hash, session_id: session.id, used: false })
+            .await?;
+        Ok(transaction.commit().await?)
+    }
+
+    async fn rotate(&self, token_hash: Vec<u8>, next_hash: Vec<u8>) -> Result<Option<Session>> {
+        let transaction = self.0.begin().await?;
+        let Some(session) = live_session(&transaction, &token_hash).for_update().fetch_one().await? else {
+            return Ok(None);
         };
-        let role = NewUserRoleRow { user_id: user.id, role: role.to_owned() };
-        let roles = vec![transaction.repo::<UserRoleRow>().insert(role).await?];
+        let tokens = transaction.repo::<RefreshTokenRow>();
+        let unused = tokens.by_id(token_hash).filter(RefreshTokenRow::USED.eq(false));
+        let is_first_use = unused.update(Changes::new().set(RefreshTokenRow::USED, true)).await? > 0;
+        if is_first_use {
+            tokens.insert(NewRefreshTokenRow { token_hash: next_hash, session_id: session.id, used: false }).await?;
+        } else {
+            transaction.repo().modify(session.id, Changes::new().set(SessionRow::ENDED, true)).await?;
+            tracing::warn!(user = %session.user_id, "a refresh token was used twice, so its session is ended");
+        }
         transaction.commit().await?;
-        Ok(Account { user, roles }.into())
+        Ok(is_first_use.then(|| session.into()))
     }
 
-    async fn find_by_username(&self, username: &str) -> Result<Option<User>> {
-        Ok(self.0.repo::<UserRow>().fetch_by_username_key(name_key(username)).await?.map(Into::into))
+    async fn find_session(&self, token_hash: Vec<u8>) -> Result<Option<Session>> {
+        Ok(live_session(&self.0, &token_hash).fetch_one().await?.map(Into::into))
     }
 
-    async fn keep_first_key(&self, SigningKey { id, private_key }: SigningKey) -> Result<SigningKey> {
-        let keys = self.0.repo::<SigningKeyRow>();
-        keys.insert_all_skipping_duplicates([(id, NewSigningKeyRow { generation: 1, private_key })]).await?;
-        let first = keys.filter(SigningKeyRow::GENERATION.eq(1)).fetch_one().await?;
-        let SigningKeyRow { id, private_key, .. } = first.ok_or_else(|| Fault::broken("the signing key is gone"))?;
-        Ok(SigningKey { id, private_key })
+    async fn end_session(&self, token_hash: Vec<u8>) -> Result<()> {
+        live_session(&self.0, &token_hash).update(Changes::new().set(SessionRow::ENDED, true)).await?;
+        Ok(())
+    }
+
+    async fn failures(&self, username_hash: &[u8], sources: [&str; 2]) -> Result<Vec<Failures>> {
+        let own = LoginFailureRow::USERNAME_HASH.eq(username_hash).and(LoginFailureRow::SOURCE.is_in(sources));
+        let rows =
+            self.login_failures().filter(own.and(LoginFailureRow::EXPIRES_AT.gt(Utc::now()))).fetch_all().await?;
+        Ok(rows.into_iter().map(Into::into).collect())
+    }
+
+    async fn add_failure(&self, username_hash: &[u8], source: &str, expires_at: DateTime<Utc>) -> Result<Failures> {
+        self.login_failures().filter(LoginFailureRow::EXPIRES_AT.lte(Utc::now())).hard_delete().await?;
+        let transaction = self.0.unaudited().begin().await?;
+        let (all, key) = (transaction.repo::<LoginFailureRow>(), (username_hash.to_owned(), source.to_owned()));
+        let none = NewLoginFailureRow { username_hash: key.0.clone(), source: key.1.clone(), failures: 0, expires_at };
+        all.insert_all_skipping_duplicates([none]).await?;
+        all.by_id(key.clone()).increment(LoginFailureRow::FAILURES, 1).await?;
+        // The row is gone only if a login has just succeeded.
+        let first = Failures { source: source.to_owned(), count: 1, expires_at };
+        let counted = all.fetch_by_id(key).await?.map_or(first, Into::into);
+        transaction.commit().await?;
+        Ok(counted)
+    }
+
+    async fn forget_failures(&self, username_hash: &[u8], source: Option<&str>) -> Result<()> {
+        let own = LoginFailureRow::USERNAME_HASH.eq(username_hash).and(LoginFailureRow::SOURCE.eq(optional(source)));
+        self.login_failures().filter(own).hard_delete().await?;
+        Ok(())
+    }
+
+    async fn keys(&self) -> Result<Vec<SigningKey>> {
+        let rows = self.0.repo::<SigningKeyRow>().all().order_by(SigningKeyRow::GENERATION.desc()).fetch_all().await?;
+        let key = |SigningKeyRow { id, generation, private_key, created_at }| SigningKey {
+            id,
+            generation,
+            private_key,
+            created_at,
+        };
+        Ok(rows.into_iter().map(key).collect())
+    }
+
+    async fn add_key(&self, generation: i32, private_key: Vec<u8>) -> Result<()> {
+        self.0
+            .repo::<SigningKeyRow>()
+            .insert_all_skipping_duplicates([NewSigningKeyRow { generation, private_key }])
+            .await?;
+        Ok(())
+    }
+
+    async fn delete_keys_before(&self, generation: i32) -> Result<()> {
+        self.0.repo().filter(SigningKeyRow::GENERATION.lt(generation)).hard_delete().await?;
+        Ok(())
     }
 }
 
-impl From<Account> for User {
-    fn from(Account { user, roles }: Account) -> Self {
-        let UserRow { id, username, email, first_name, last_name, password_hash, created_at, .. } = user;
-        let roles = roles.into_iter().map(|row| row.role).collect();
-        Self { id, profile: Profile { username, email, first_name, last_name }, password_hash, roles, created_at }
+impl From<SessionRow> for Session {
+    fn from(SessionRow { user_id, token_epoch, expires_at, .. }: SessionRow) -> Self {
+        Self { user_id, token_epoch, expires_at }
+    }
+}
+
+impl From<LoginFailureRow> for Failures {
+    fn from(LoginFailureRow { source, failures, expires_at, .. }: LoginFailureRow) -> Self {
+        Self { source, count: failures, expires_at }
     }
 }

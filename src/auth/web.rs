@@ -1,65 +1,77 @@
-use std::sync::Arc;
+use std::net::{IpAddr, Ipv6Addr};
 
-use sestina::{Error, Result};
+use sestina::{Caller, RequestHead, Result};
 
-use super::domain::{AccountStore, AuthError, Profile, User};
-use super::tokens::{LIFETIME_SECONDS, PublicKey};
-use super::{Passwords, Tokens, commands, queries};
+use super::commands::Accounts;
+use super::domain::{ACCESS_TOKEN_LIFETIME, AuthStore, TokenPair};
+use super::keys::{self, PublicKey};
 use crate::api::auth::{
-    AuthApi, JwkData, JwksData, LoginRequest, RegisterRequest, TokenData, TokenDataTokenType, UserData,
+    AccountData, AuthApi, ChangePasswordRequest, JwkData, JwksData, LoginRequest, LogoutRequest, RefreshRequest,
+    RegisterRequest, TokenData, TokenDataTokenType,
 };
+use crate::user::domain::{Profile, User, UserStore};
 
-pub struct Accounts<S> {
-    pub store: S,
-    pub passwords: Passwords,
-    pub tokens: Arc<Tokens>,
-}
-
-impl<S: AccountStore> AuthApi for Accounts<S> {
-    async fn register(&self, body: RegisterRequest) -> Result<UserData> {
+impl<S: AuthStore, U: UserStore> AuthApi for Accounts<S, U> {
+    async fn register(&self, body: RegisterRequest) -> Result<AccountData> {
         let RegisterRequest { username, email, password, first_name, last_name } = body;
-        let profile = Profile { username, email, first_name, last_name };
-        Ok(commands::register(&self.store, &self.passwords, profile, password).await?.into())
+        Ok(self.sign_up(Profile { username, email, first_name, last_name }, password).await?.into())
     }
 
     async fn login(&self, body: LoginRequest) -> Result<TokenData> {
-        let user = queries::user_with_credentials(&self.store, &self.passwords, &body.username, body.password).await?;
-        Ok(TokenData {
-            access_token: self.tokens.issue(&user).map_err(Error::internal)?,
-            token_type: TokenDataTokenType::Bearer,
-            expires_in: LIFETIME_SECONDS,
-        })
+        Ok(self.log_in(&body.username, body.password, &source()).await?.into())
+    }
+
+    async fn refresh(&self, body: RefreshRequest) -> Result<TokenData> {
+        Ok(self.renew(&body.refresh_token).await?.into())
+    }
+
+    async fn logout(&self, body: LogoutRequest) -> Result<()> {
+        Ok(self.log_out(&body.refresh_token).await?)
+    }
+
+    async fn change_password(&self, caller: Caller, body: ChangePasswordRequest) -> Result<()> {
+        Ok(self.replace_password(caller.subject(), body.current_password, body.new_password, &source()).await?)
     }
 
     async fn get_jwks(&self) -> Result<JwksData> {
-        Ok(JwksData { keys: vec![(&self.tokens.public_key).into()] })
+        key_set(&self.store).await
     }
 }
 
-impl From<User> for UserData {
+pub async fn key_set(store: &impl AuthStore) -> Result<JwksData> {
+    Ok(JwksData { keys: keys::published(store).await?.into_iter().map(Into::into).collect() })
+}
+
+/// Where a guess comes from. One IPv6 subscriber has a whole /64.
+fn source() -> String {
+    match RequestHead::current().and_then(|request| request.address()) {
+        Some(IpAddr::V6(address)) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).to_string(),
+        Some(address) => address.to_string(),
+        None => "unknown".to_owned(),
+    }
+}
+
+impl From<User> for AccountData {
     fn from(User { id, profile, roles, created_at, .. }: User) -> Self {
         let Profile { username, email, first_name, last_name } = profile;
         Self { id, username, email, first_name, last_name, roles, created_at: created_at.into() }
     }
 }
 
-impl From<&PublicKey> for JwkData {
-    fn from(key: &PublicKey) -> Self {
-        let [kty, crv, alg, r#use] = ["EC", "P-256", "ES256", "sig"].map(String::from);
-        Self { kid: key.id.clone(), kty, crv, alg, r#use, x: key.x.clone(), y: key.y.clone() }
+impl From<TokenPair> for TokenData {
+    fn from(TokenPair { access_token, refresh_token }: TokenPair) -> Self {
+        Self {
+            access_token,
+            refresh_token,
+            token_type: TokenDataTokenType::Bearer,
+            expires_in: ACCESS_TOKEN_LIFETIME.num_seconds(),
+        }
     }
 }
 
-impl From<AuthError> for Error {
-    fn from(error: AuthError) -> Self {
-        let message = error.to_string();
-        match error {
-            AuthError::UsernameTaken => Self::bad_request("USERNAME_EXISTS", message),
-            AuthError::EmailTaken => Self::bad_request("EMAIL_EXISTS", message),
-            AuthError::WeakPassword => Self::bad_request("PASSWORD_WEAK", message),
-            AuthError::WrongCredentials => Self::unauthorized("INVALID_CREDENTIALS", message),
-            AuthError::Store(error) => error.into(),
-            AuthError::Fault(fault) => Self::internal(fault),
-        }
+impl From<PublicKey> for JwkData {
+    fn from(PublicKey { id, x, y }: PublicKey) -> Self {
+        let [kty, crv, alg, r#use] = ["EC", "P-256", "ES256", "sig"].map(String::from);
+        Self { kid: id, kty, crv, alg, r#use, x, y }
     }
 }

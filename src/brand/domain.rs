@@ -1,5 +1,5 @@
 use chrono::{DateTime, Utc};
-use sestina::{Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
 pub struct Brand {
@@ -9,15 +9,15 @@ pub struct Brand {
     pub updated_at: DateTime<Utc>,
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, ErrorCode)]
 pub enum BrandError {
-    #[error("No brand has this id")]
+    #[code(404, "BRAND_NOT_FOUND")]
     NotFound,
-    #[error("Another brand has this name")]
+    #[code(400, "BRAND_EXISTS")]
     NameTaken,
-    #[error("Products have this brand")]
+    #[code(409, "BRAND_IN_USE")]
     InUse,
-    #[error(transparent)]
+    #[code(transparent)]
     Store(StoreError),
 }
 

@@ -10,3 +10,7 @@ pub async fn get(store: &impl BrandStore, id: Uuid) -> Result<Brand> {
 pub async fn list(store: &impl BrandStore, request: &PageRequest) -> Result<Page<Brand>> {
     store.page(request).await
 }
+
+pub async fn exists(store: &impl BrandStore, id: Uuid) -> Result<bool> {
+    Ok(store.find(id).await?.is_some())
+}

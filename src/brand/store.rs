@@ -5,7 +5,6 @@ use super::domain::{Brand, BrandError, BrandStore, Result};
 use crate::common::name_key;
 use crate::tables::{BrandRow, NewBrandRow};
 
-#[derive(Clone)]
 pub struct SqlBrands(pub Db);
 
 impl BrandStore for SqlBrands {

@@ -1,7 +1,7 @@
-use sestina::{Caller, Error, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result};
 use uuid::Uuid;
 
-use super::domain::{Brand, BrandError, BrandStore};
+use super::domain::{Brand, BrandStore};
 use super::{commands, queries};
 use crate::api::catalog::{BrandApi, BrandData, CreateBrandRequest, UpdateBrandRequest};
 
@@ -32,16 +32,5 @@ impl<S: BrandStore> BrandApi for Brands<S> {
 impl From<Brand> for BrandData {
     fn from(Brand { id, name, created_at, updated_at }: Brand) -> Self {
         Self { id, name, created_at: created_at.into(), updated_at: updated_at.into() }
-    }
-}
-
-impl From<BrandError> for Error {
-    fn from(error: BrandError) -> Self {
-        match error {
-            BrandError::NotFound => Self::not_found("BRAND_NOT_FOUND", error.to_string()),
-            BrandError::NameTaken => Self::bad_request("BRAND_EXISTS", error.to_string()),
-            BrandError::InUse => Self::conflict("BRAND_IN_USE", error.to_string()),
-            BrandError::Store(error) => error.into(),
-        }
     }
 }

@@ -1,5 +1,5 @@
 use chrono::{DateTime, Utc};
-use sestina::{Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
 pub struct Category {
@@ -21,19 +21,19 @@ impl Placement {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, ErrorCode)]
 pub enum CategoryError {
-    #[error("No category has this id")]
+    #[code(404, "CATEGORY_NOT_FOUND")]
     NotFound,
-    #[error("No category has the id given as parentId")]
+    #[code(400, "CATEGORY_NOT_FOUND", key = "parent-not-found")]
     ParentNotFound,
-    #[error("Another category under the same parent has this name")]
+    #[code(400, "CATEGORY_EXISTS")]
     NameTaken,
-    #[error("A category can't be moved under itself")]
+    #[code(400, "CATEGORY_CYCLE")]
     Cycle,
-    #[error("Products or other categories are under this one")]
+    #[code(409, "CATEGORY_IN_USE")]
     InUse,
-    #[error(transparent)]
+    #[code(transparent)]
     Store(StoreError),
 }
 

@@ -10,3 +10,7 @@ pub async fn get(store: &impl CategoryStore, id: Uuid) -> Result<Category> {
 pub async fn list(store: &impl CategoryStore, request: &PageRequest) -> Result<Page<Category>> {
     store.page(request).await
 }
+
+pub async fn exists(store: &impl CategoryStore, id: Uuid) -> Result<bool> {
+    Ok(store.find(id).await?.is_some())
+}

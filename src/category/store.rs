@@ -17,7 +17,6 @@ struct Ancestor {
     id: Option<Uuid>,
 }
 
-#[derive(Clone)]
 pub struct SqlCategories(pub Db);
 
 impl CategoryStore for SqlCategories {

@@ -1,7 +1,7 @@
-use sestina::{Caller, Error, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result};
 use uuid::Uuid;
 
-use super::domain::{Category, CategoryError, CategoryStore, Placement};
+use super::domain::{Category, CategoryStore, Placement};
 use super::{commands, queries};
 use crate::api::catalog::{CategoryApi, CategoryData, CreateCategoryRequest, UpdateCategoryRequest};
 
@@ -32,19 +32,5 @@ impl<S: CategoryStore> CategoryApi for Categories<S> {
 impl From<Category> for CategoryData {
     fn from(Category { id, placement: Placement { name, parent_id }, created_at, updated_at }: Category) -> Self {
         Self { id, name, parent_id, created_at: created_at.into(), updated_at: updated_at.into() }
-    }
-}
-
-impl From<CategoryError> for Error {
-    fn from(error: CategoryError) -> Self {
-        let message = error.to_string();
-        match error {
-            CategoryError::NotFound => Self::not_found("CATEGORY_NOT_FOUND", message),
-            CategoryError::ParentNotFound => Self::bad_request("CATEGORY_NOT_FOUND", message),
-            CategoryError::NameTaken => Self::bad_request("CATEGORY_EXISTS", message),
-            CategoryError::Cycle => Self::bad_request("CATEGORY_CYCLE", message),
-            CategoryError::InUse => Self::conflict("CATEGORY_IN_USE", message),
-            CategoryError::Store(error) => error.into(),
-        }
     }
 }

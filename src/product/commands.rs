@@ -11,10 +11,10 @@ pub async fn create(
     brands: &impl BrandStore,
     categories: &impl CategoryStore,
     listing: Listing,
+    owner: &str,
 ) -> Result<Product> {
-    brand::queries::get(brands, listing.brand_id).await?;
-    category::queries::get(categories, listing.category_id).await?;
-    store.insert(Listing { name: listing.name.trim().to_owned(), ..listing }).await
+    check_references(brands, categories, Some(listing.brand_id), Some(listing.category_id)).await?;
+    store.insert(Listing { name: listing.name.trim().to_owned(), ..listing }, owner).await
 }
 
 pub async fn edit(
@@ -24,16 +24,30 @@ pub async fn edit(
     id: Uuid,
     edit: Edit,
 ) -> Result<Product> {
-    queries::require(store, id, Visibility::All).await?;
-    if let Some(brand_id) = edit.brand_id {
-        brand::queries::get(brands, brand_id).await?;
-    }
-    if let Some(category_id) = edit.category_id {
-        category::queries::get(categories, category_id).await?;
-    }
+    queries::require(store, id, &Visibility::All).await?;
+    check_references(brands, categories, edit.brand_id, edit.category_id).await?;
     store.edit(id, Edit { name: edit.name.map(|name| name.trim().to_owned()), ..edit }).await
 }
 
 pub async fn withdraw(store: &impl ProductStore, id: Uuid) -> Result<()> {
     store.withdraw(id).await?.then_some(()).ok_or(ProductError::NotFound)
+}
+
+async fn check_references(
+    brands: &impl BrandStore,
+    categories: &impl CategoryStore,
+    brand_id: Option<Uuid>,
+    category_id: Option<Uuid>,
+) -> Result<()> {
+    if let Some(id) = brand_id
+        && !brand::queries::exists(brands, id).await?
+    {
+        return Err(ProductError::BrandNotFound);
+    }
+    if let Some(id) = category_id
+        && !category::queries::exists(categories, id).await?
+    {
+        return Err(ProductError::CategoryNotFound);
+    }
+    Ok(())
 }

@@ -1,5 +1,5 @@
 use chrono::{DateTime, Utc};
-use sestina::{Page, PageRequest, StoreError};
+use sestina::{Caller, ErrorCode, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
 use crate::brand::domain::{Brand, BrandError};
@@ -40,10 +40,11 @@ pub struct ProductDetail {
     pub skus: Vec<Sku>,
 }
 
-/// Which products a reader may see.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Which products are looked at.
 pub enum Visibility {
     Published,
+    PublishedOrOwnedBy(String),
+    OwnedBy(String),
     All,
 }
 
@@ -55,33 +56,41 @@ pub struct Search {
 }
 
 impl Visibility {
-    pub fn of(may_see_unpublished: bool) -> Self {
-        if may_see_unpublished { Self::All } else { Self::Published }
+    pub fn of(reader: Option<Caller>, may_see_unpublished: bool) -> Self {
+        match reader {
+            _ if may_see_unpublished => Self::All,
+            Some(reader) => Self::PublishedOrOwnedBy(reader.subject().to_owned()),
+            None => Self::Published,
+        }
     }
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, ErrorCode)]
 pub enum ProductError {
-    #[error("No product has this id")]
+    #[code(404, "PRODUCT_NOT_FOUND")]
     NotFound,
-    #[error("The product has changed since this version; read it again")]
+    #[code(400, "BRAND_NOT_FOUND")]
+    BrandNotFound,
+    #[code(400, "CATEGORY_NOT_FOUND")]
+    CategoryNotFound,
+    #[code(409, "PRODUCT_STALE")]
     Stale,
-    #[error(transparent)]
-    Brand(#[from] BrandError),
-    #[error(transparent)]
-    Category(#[from] CategoryError),
-    #[error(transparent)]
+    #[code(from)]
+    Brand(BrandError),
+    #[code(from)]
+    Category(CategoryError),
+    #[code(transparent)]
     Store(StoreError),
 }
 
 pub type Result<T> = std::result::Result<T, ProductError>;
 
 pub trait ProductStore: Send + Sync + 'static {
-    fn insert(&self, listing: Listing) -> impl Future<Output = Result<Product>> + Send;
+    fn insert(&self, listing: Listing, owner: &str) -> impl Future<Output = Result<Product>> + Send;
     fn edit(&self, id: Uuid, edit: Edit) -> impl Future<Output = Result<Product>> + Send;
     /// Hides the product and its SKUs. Returns whether there was such a product.
     fn withdraw(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
-    fn exists(&self, id: Uuid, visibility: Visibility) -> impl Future<Output = Result<bool>> + Send;
-    fn detail(&self, id: Uuid, visibility: Visibility) -> impl Future<Output = Result<Option<ProductDetail>>> + Send;
+    fn exists(&self, id: Uuid, visibility: &Visibility) -> impl Future<Output = Result<bool>> + Send;
+    fn detail(&self, id: Uuid, visibility: &Visibility) -> impl Future<Output = Result<Option<ProductDetail>>> + Send;
     fn search(&self, search: Search, request: &PageRequest) -> impl Future<Output = Result<Page<Product>>> + Send;
 }

@@ -1,11 +1,10 @@
-use sestina_data::{Changes, Db, Page, PageRequest, Projection, Query, StoreError, StoreErrorKind, optional};
+use sestina_data::{Changes, Db, Filter, Page, PageRequest, Projection, Query, StoreError, StoreErrorKind, optional};
 use uuid::Uuid;
 
 use super::domain::{Edit, Listing, Product, ProductDetail, ProductError, ProductStore, Result, Search, Visibility};
 use crate::common::name_key;
 use crate::tables::{BrandRow, CategoryRow, NewProductRow, ProductRow, SkuRow};
 
-#[derive(Clone)]
 pub struct SqlProducts(pub Db);
 
 /// The brand and the category are missing only if they were deleted, with the product, while it was being read.
@@ -23,8 +22,13 @@ struct Detail {
 }
 
 impl SqlProducts {
-    fn visible(&self, visibility: Visibility) -> Query<ProductRow> {
-        self.0.repo().filter(ProductRow::PUBLISHED.eq(true).when(visibility != Visibility::All))
+    fn visible(&self, visibility: &Visibility) -> Query<ProductRow> {
+        self.0.repo().filter(match visibility {
+            Visibility::Published => ProductRow::PUBLISHED.eq(true),
+            Visibility::PublishedOrOwnedBy(owner) => ProductRow::PUBLISHED.eq(true).or(ProductRow::OWNER.eq(owner)),
+            Visibility::OwnedBy(owner) => ProductRow::OWNER.eq(owner),
+            Visibility::All => Filter::none(),
+        })
     }
 }
 
@@ -32,8 +36,17 @@ impl ProductStore for SqlProducts {
     async fn insert(
         &self,
         Listing { name, description, brand_id, category_id, published }: Listing,
+        owner: &str,
     ) -> Result<Product> {
-        let new = NewProductRow { name_key: name_key(&name), name, description, brand_id, category_id, published };
+        let new = NewProductRow {
+            name_key: name_key(&name),
+            name,
+            description,
+            brand_id,
+            category_id,
+            published,
+            owner: owner.to_owned(),
+        };
         Ok(self.0.repo::<ProductRow>().insert(new).await?.into())
     }
 
@@ -58,11 +71,11 @@ impl ProductStore for SqlProducts {
         Ok(existed)
     }
 
-    async fn exists(&self, id: Uuid, visibility: Visibility) -> Result<bool> {
+    async fn exists(&self, id: Uuid, visibility: &Visibility) -> Result<bool> {
         Ok(self.visible(visibility).filter(ProductRow::ID.eq(id)).exists().await?)
     }
 
-    async fn detail(&self, id: Uuid, visibility: Visibility) -> Result<Option<ProductDetail>> {
+    async fn detail(&self, id: Uuid, visibility: &Visibility) -> Result<Option<ProductDetail>> {
         let found = self.visible(visibility).filter(ProductRow::ID.eq(id)).select::<Detail>().fetch_one().await?;
         let Some(Detail { product, brand: Some(brand), category: Some(category), skus }) = found else {
             return Ok(None);
@@ -74,7 +87,7 @@ impl ProductStore for SqlProducts {
     async fn search(&self, search: Search, request: &PageRequest) -> Result<Page<Product>> {
         let text = &search.text;
         let found = self
-            .visible(search.visibility)
+            .visible(&search.visibility)
             .filter(ProductRow::NAME.contains_ignore_case(text).or(ProductRow::DESCRIPTION.contains_ignore_case(text)))
             .filter(ProductRow::LIVE_BRAND_ID.eq(optional(search.brand_id)))
             .filter(ProductRow::LIVE_CATEGORY_ID.eq(optional(search.category_id)))

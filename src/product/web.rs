@@ -1,14 +1,14 @@
-use sestina::{Caller, Error, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, RequestHead, Result};
 use uuid::Uuid;
 
-use super::domain::{Edit, Listing, Product, ProductDetail, ProductError, ProductStore, Search, Visibility};
+use super::domain::{Edit, Listing, Product, ProductDetail, ProductStore, Search, Visibility};
 use super::{commands, queries};
 use crate::api::catalog::{
     CreateProductRequest, ListProductsParams, PatchProductRequest, ProductApi, ProductData, ProductDetailData,
     UpdateProductRequest,
 };
-use crate::brand::domain::{BrandError, BrandStore};
-use crate::category::domain::{CategoryError, CategoryStore};
+use crate::brand::domain::BrandStore;
+use crate::category::domain::CategoryStore;
 
 pub struct Products<S, B, C> {
     pub store: S,
@@ -19,23 +19,28 @@ pub struct Products<S, B, C> {
 impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S, B, C> {
     async fn list_products(
         &self,
-        _: Option<Caller>,
+        reader: Option<Caller>,
         may_see_unpublished: bool,
         ListProductsParams { q, brand_id, category_id }: ListProductsParams,
         page: PageRequest,
     ) -> Result<Page<ProductData>> {
-        let search = Search { text: q, brand_id, category_id, visibility: Visibility::of(may_see_unpublished) };
+        let search = Search { text: q, brand_id, category_id, visibility: Visibility::of(reader, may_see_unpublished) };
         Ok(queries::search(&self.store, search, &page).await?.map(Into::into))
     }
 
-    async fn create_product(&self, _: Caller, body: CreateProductRequest) -> Result<ProductData> {
+    async fn create_product(&self, caller: Caller, body: CreateProductRequest) -> Result<ProductData> {
         let CreateProductRequest { name, description, brand_id, category_id, published } = body;
         let listing = Listing { name, description: description.take(), brand_id, category_id, published };
-        Ok(commands::create(&self.store, &self.brands, &self.categories, listing).await?.into())
+        Ok(commands::create(&self.store, &self.brands, &self.categories, listing, caller.subject()).await?.into())
     }
 
-    async fn get_product(&self, _: Option<Caller>, may_see_unpublished: bool, id: Uuid) -> Result<ProductDetailData> {
-        Ok(queries::detail(&self.store, id, Visibility::of(may_see_unpublished)).await?.into())
+    async fn get_product(
+        &self,
+        reader: Option<Caller>,
+        may_see_unpublished: bool,
+        id: Uuid,
+    ) -> Result<ProductDetailData> {
+        Ok(queries::detail(&self.store, id, &Visibility::of(reader, may_see_unpublished)).await?.into())
     }
 
     async fn update_product(&self, _: Caller, id: Uuid, body: UpdateProductRequest) -> Result<ProductData> {
@@ -59,6 +64,10 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
 
     async fn delete_product(&self, _: Caller, id: Uuid) -> Result<()> {
         Ok(commands::withdraw(&self.store, id).await?)
+    }
+
+    async fn policy_product_owner(&self, caller: Caller, request: RequestHead) -> Result<bool> {
+        Ok(queries::is_owned_by(&self.store, request.path_parameter("id").ok(), caller.subject()).await?)
     }
 }
 
@@ -88,22 +97,6 @@ impl From<ProductDetail> for ProductDetailData {
             brand,
             category,
             skus,
-        }
-    }
-}
-
-impl From<ProductError> for Error {
-    fn from(error: ProductError) -> Self {
-        let message = error.to_string();
-        match error {
-            ProductError::NotFound => Self::not_found("PRODUCT_NOT_FOUND", message),
-            ProductError::Stale => Self::conflict("PRODUCT_STALE", message),
-            // These ids are in the body, and not in the path.
-            ProductError::Brand(BrandError::NotFound) => Self::bad_request("BRAND_NOT_FOUND", message),
-            ProductError::Category(CategoryError::NotFound) => Self::bad_request("CATEGORY_NOT_FOUND", message),
-            ProductError::Brand(error) => error.into(),
-            ProductError::Category(error) => error.into(),
-            ProductError::Store(error) => error.into(),
         }
     }
 }

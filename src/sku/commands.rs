@@ -15,11 +15,11 @@ pub async fn replace(
     id: Uuid,
     offer: Offer,
 ) -> Result<Sku> {
-    queries::get(store, products, product_id, id, Visibility::All).await?;
+    queries::get(store, products, product_id, id, &Visibility::All).await?;
     store.replace(id, offer).await
 }
 
 pub async fn withdraw(store: &impl SkuStore, products: &impl ProductStore, product_id: Uuid, id: Uuid) -> Result<()> {
-    queries::get(store, products, product_id, id, Visibility::All).await?;
+    queries::get(store, products, product_id, id, &Visibility::All).await?;
     store.withdraw(id).await?.then_some(()).ok_or(SkuError::NotFound)
 }

@@ -1,6 +1,6 @@
 use chrono::{DateTime, Utc};
 use rust_decimal::Decimal;
-use sestina::{Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
 use crate::product::domain::ProductError;
@@ -26,15 +26,15 @@ impl Offer {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, ErrorCode)]
 pub enum SkuError {
-    #[error("This product has no SKU with this id")]
+    #[code(404, "SKU_NOT_FOUND")]
     NotFound,
-    #[error("Another SKU has this code")]
+    #[code(400, "SKU_EXISTS")]
     CodeTaken,
-    #[error(transparent)]
-    Product(#[from] ProductError),
-    #[error(transparent)]
+    #[code(from)]
+    Product(ProductError),
+    #[code(transparent)]
     Store(StoreError),
 }
 

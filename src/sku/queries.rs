@@ -10,7 +10,7 @@ pub async fn get(
     products: &impl ProductStore,
     product_id: Uuid,
     id: Uuid,
-    visibility: Visibility,
+    visibility: &Visibility,
 ) -> Result<Sku> {
     product::queries::require(products, product_id, visibility).await?;
     store.find(id).await?.filter(|sku| sku.product_id == product_id).ok_or(SkuError::NotFound)
@@ -20,7 +20,7 @@ pub async fn list(
     store: &impl SkuStore,
     products: &impl ProductStore,
     product_id: Uuid,
-    visibility: Visibility,
+    visibility: &Visibility,
     request: &PageRequest,
 ) -> Result<Page<Sku>> {
     product::queries::require(products, product_id, visibility).await?;

@@ -1,84 +1,126 @@
-use jsonwebtoken::jwk::JwkSet;
-use jsonwebtoken::{Algorithm, DecodingKey, Validation};
-use sestina::testing::{Value, json};
-use shop::tables::{SigningKeyRow, UserRow};
+use sestina::testing::json;
+use shop::app::{Config, Shop};
+use shop::tables::{LoginFailureRow, SigningKeyRow, UserRow};
+use tokio::task::JoinSet;
 
-use crate::{ADMIN_PASSWORD, TestShop, registration};
+use crate::{ADMIN_PASSWORD, PASSWORD, TestShop, registration};
 
 const REGISTER: &str = "/auth/api/v1/register";
-const LOGIN: &str = "/auth/api/v1/login";
+const ME: &str = "/iam/api/v1/users/me";
 
-#[tokio::test]
-async fn registering_with_only_a_username_names_the_four_missing_fields() {
-    let refused = TestShop::start().await.anonymous().post(REGISTER).json(&json!({"username": "shopper"})).await;
-    let expected = json!({
-        "email": "Email is required",
-        "password": "Password is required",
-        "firstName": "First name is required",
-        "lastName": "Last name is required",
-    });
-    assert_eq!(refused.assert_error(400, "VALIDATION_ERROR").json()["details"], expected);
-}
-
-#[tokio::test]
-async fn an_account_is_unique_in_any_letter_case_and_stores_only_a_hash() {
+#[tokio::test(flavor = "multi_thread")]
+async fn an_account_is_unique_in_any_letter_case_also_in_a_race() {
     let shop = TestShop::start().await;
-    let register =
-        |username, email, password| shop.anonymous().post(REGISTER).json(&registration(username, email, password));
-    let created = register("Shopper", "a@example.com", "long enough").await;
-    assert_eq!(created.assert_status(201).json()["roles"], json!(["ROLE_USER"]));
-    assert!(!created.text().contains("long enough"));
-    register("sHOPPER", "a@example.com", "long enough").await.assert_error(400, "USERNAME_EXISTS");
-    register("other", "A@EXAMPLE.com", "long enough").await.assert_error(400, "EMAIL_EXISTS");
-    register("other", "b@example.com", "short").await.assert_error(400, "PASSWORD_WEAK");
-    shop.token("shopper", "long enough").await;
-
+    for (bodies, code) in [
+        (
+            ["ann", "ANN", "Ann", "aNN"].map(|name| {
+                registration(name, &format!("{name}.{}@example.com", name.as_bytes()[0] ^ name.as_bytes()[1]), PASSWORD)
+            }),
+            "USERNAME_EXISTS",
+        ),
+        (
+            [("b", "B@example.com"), ("c", "b@example.com"), ("d", "b@EXAMPLE.com"), ("e", "B@Example.com")]
+                .map(|(name, email)| registration(name, email, PASSWORD)),
+            "EMAIL_EXISTS",
+        ),
+    ] {
+        let requests = JoinSet::from_iter(bodies.map(|body| shop.anonymous().post(REGISTER).json(&body).into_future()));
+        let answers = requests.join_all().await;
+        let refused =
+            answers.iter().filter(|answer| answer.status() != 201).map(|answer| answer.assert_error(400, code));
+        assert_eq!(refused.count(), 3);
+    }
     let users = shop.db.repo::<UserRow>().all().fetch_all().await.unwrap();
-    assert!(users.len() == 2 && users.iter().all(|user| user.password_hash.starts_with("$argon2id$")));
-    assert!(format!("{users:?}").contains("shopper") && !format!("{users:?}").contains("argon2"));
+    assert!(users.len() == 3 && users.iter().all(|user| user.password_hash.starts_with("$argon2id$")));
+    assert!(format!("{users:?}").contains("admin") && !format!("{users:?}").contains("argon2"));
+    shop.token("aNn", PASSWORD).await;
 }
 
 #[tokio::test]
-async fn a_wrong_password_and_an_unknown_user_get_the_same_answer() {
+async fn a_short_or_guessable_password_is_refused() {
     let shop = TestShop::start().await;
+    for password in ["s3cret", "Password1", "90817263540", "abababababab", "LongShopper", "a@example.com"] {
+        let body = registration("longshopper", "a@example.com", password);
+        shop.anonymous().post(REGISTER).json(&body).await.assert_error(400, "PASSWORD_WEAK");
+    }
+}
+
+#[tokio::test]
+async fn only_the_right_password_learns_of_an_account_or_its_status() {
+    let shop = TestShop::start().await;
+    let ann = shop.account("ann", &[]).await;
+    for (status, code) in [("INACTIVE", "ACCOUNT_INACTIVE"), ("BLOCKED", "ACCOUNT_BLOCKED")] {
+        shop.as_admin().patch(&ann.url).json(&json!({"status": status})).await.assert_status(200);
+        shop.login("ann", PASSWORD).await.assert_error(401, code);
+        let wrong = shop.login("ann", "s3cret guess").await.assert_error(401, "INVALID_CREDENTIALS").stable_json();
+        for unknown in ["nobody", "a\0b"] {
+            assert_eq!(shop.login(unknown, "s3cret guess").await.stable_json(), wrong);
+        }
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn failed_logins_are_throttled_even_when_sent_at_once() {
+    let shop = TestShop::start().await;
+    let cores = std::thread::available_parallelism().unwrap().get();
     for username in ["admin", "nobody"] {
-        let refused = shop.anonymous().post(LOGIN).json(&json!({"username": username, "password": "wrong"})).await;
-        assert_eq!(
-            refused.assert_error(401, "INVALID_CREDENTIALS").json()["message"],
-            "The username or the password is wrong"
-        );
+        let guess = || {
+            shop.anonymous().post("/auth/api/v1/login").json(&json!({"username": username, "password": "s3cret guess"}))
+        };
+        let answers = JoinSet::from_iter((0..20 + 4 * cores).map(|_| guess().into_future())).join_all().await;
+        assert_eq!(answers.iter().filter(|answer| answer.status() == 401).count(), 5);
+        let refused = shop.login(&username.to_uppercase(), ADMIN_PASSWORD).await;
+        let seconds: u64 =
+            refused.assert_error(429, "TOO_MANY_REQUESTS").header("retry-after").unwrap().parse().unwrap();
+        assert!((1..=60).contains(&seconds));
     }
+    shop.account("ann", &[]).await;
+
+    let expire = sestina_data::Changes::new().set(LoginFailureRow::EXPIRES_AT, chrono::Utc::now());
+    shop.db.repo().filter(sestina_data::Filter::every_row()).update(expire).await.unwrap();
+    shop.token("admin", ADMIN_PASSWORD).await;
 }
 
 #[tokio::test]
-async fn the_published_key_verifies_a_token() {
+async fn a_change_of_password_ends_every_token() {
     let shop = TestShop::start().await;
-    let token = shop.token("admin", ADMIN_PASSWORD).await;
-    let keys: JwkSet = shop.anonymous().get("/auth/.well-known/jwks.json").await.model();
-    let key = keys.find(&jsonwebtoken::decode_header(&token).unwrap().kid.unwrap()).unwrap();
-    let mut validation = Validation::new(Algorithm::ES256);
-    validation.set_audience(&["sestina-shop"]);
-    let claims =
-        jsonwebtoken::decode::<Value>(&token, &DecodingKey::from_jwk(key).unwrap(), &validation).unwrap().claims;
-    assert_eq!(claims["roles"], json!(["ROLE_ADMIN"]));
+    let ann = shop.account("ann", &[]).await;
+    let refresh = json!({"refreshToken": shop.login("ann", PASSWORD).await.json()["refreshToken"]});
+    let change = |current, new| {
+        ann.client.post("/auth/api/v1/password").json(&json!({"currentPassword": current, "newPassword": new}))
+    };
+    change("s3cret guess", "another s3cret").await.assert_error(401, "INVALID_CREDENTIALS");
+    change(PASSWORD, "s3cret").await.assert_error(400, "PASSWORD_WEAK");
+    change(PASSWORD, "another s3cret").await.assert_status(204);
+
+    ann.client.get(ME).await.assert_error(401, "UNAUTHORIZED");
+    shop.anonymous().post("/auth/api/v1/refresh").json(&refresh).await.assert_error(401, "UNAUTHORIZED");
+    shop.login("ann", PASSWORD).await.assert_status(401);
+    shop.with_token(&shop.token("ann", "another s3cret").await).get(ME).await.assert_status(200);
 }
 
 #[tokio::test]
-async fn a_token_that_this_shop_did_not_sign_is_refused() {
+async fn a_reset_brings_back_an_admin_who_was_blocked_demoted_and_throttled() {
     let shop = TestShop::start().await;
-    let foreign = TestShop::start().await.token("admin", ADMIN_PASSWORD).await;
-    // The header is {"alg":"none"}.
-    let unsigned = format!("eyJhbGciOiJub25lIn0.{}.", foreign.split('.').nth(1).unwrap());
-    for token in [&foreign, &unsigned, "nonsense"] {
-        shop.with_token(token).post("/catalog/api/v1/brands").await.assert_error(401, "UNAUTHORIZED");
+    let old = shop.with_token(&shop.token("admin", ADMIN_PASSWORD).await);
+    let url = format!("{}/{}", crate::USERS, crate::text(&old.get(ME).await.json()["id"]));
+    let usurper = shop.account("usurper", &["ADMIN"]).await.client;
+    usurper.delete(format!("{url}/roles/ADMIN")).await.assert_status(204);
+    usurper.patch(&url).json(&json!({"status": "BLOCKED"})).await.assert_status(200);
+    for _ in 0..5 {
+        shop.login("admin", "s3cret guess").await;
     }
+    assert_eq!(shop.shop.reset_admin_password(Some("a new s3cret")).await.unwrap(), None);
+    old.get(ME).await.assert_status(401);
+    let me = shop.with_token(&shop.token("admin", "a new s3cret").await).get(ME).await.json();
+    assert_eq!([&me["roles"], &me["status"]], [&json!(["ROLE_ADMIN"]), &json!("ACTIVE")]);
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn instances_that_start_at_once_share_one_admin_and_one_key() {
     let database = sestina_data::testing::TestDb::empty().await;
-    let start = || shop::app::start(shop::app::Config { database_url: database.url(), admin_password: None });
-    let (first, second) = tokio::try_join!(start(), start()).unwrap();
+    let open = || Shop::open(Config { database_url: database.url(), admin_password: None });
+    let (first, second) = tokio::try_join!(open(), open()).unwrap();
     assert_ne!(first.generated_admin_password.is_some(), second.generated_admin_password.is_some());
     assert_eq!(database.repo::<SigningKeyRow>().all().count().await.unwrap(), 1);
 }

@@ -1,20 +1,16 @@
 use sestina::testing::json;
 
-use crate::{ADMIN_PASSWORD, TestShop, registration};
+use crate::{ADMIN_PASSWORD, TestShop};
 
 const BRANDS: &str = "/catalog/api/v1/brands";
 
 #[tokio::test]
 async fn only_those_whom_the_description_names_may_add_a_brand() {
     let shop = TestShop::start().await;
-    shop.anonymous()
-        .post("/auth/api/v1/register")
-        .json(&registration("shopper", "a@example.com", "long enough"))
-        .await
-        .assert_status(201);
+    let shopper = shop.account("shopper", &[]).await;
     for (name, client, status) in [
         ("anonymous", shop.anonymous(), 401),
-        ("new user", shop.with_token(&shop.token("shopper", "long enough").await), 403),
+        ("new user", shopper.client, 403),
         ("admin", shop.with_token(&shop.token("admin", ADMIN_PASSWORD).await), 201),
         ("editor", shop.as_role("CATALOG_EDITOR"), 201),
         ("brand writer", shop.with_permission("catalog:brand:write"), 201),

@@ -106,6 +106,12 @@ fn a_request_under_way_at_shutdown_is_finished_and_everything_survives_a_restart
     assert_eq!(second.post(BRANDS, &token, brand)["error"], "BRAND_EXISTS");
     assert!(second.post("/auth/api/v1/login", "", &login)["accessToken"].is_string());
 
+    let reset = shop(folder.path()).arg("reset-admin-password").output().unwrap();
+    let reset = String::from_utf8(reset.stdout).unwrap().trim().rsplit(' ').next().unwrap().to_owned();
+    assert_eq!(second.post("/auth/api/v1/login", "", &login)["error"], "INVALID_CREDENTIALS");
+    let login = json!({"username": "admin", "password": reset}).to_string();
+    assert!(second.post("/auth/api/v1/login", "", &login)["accessToken"].is_string());
+
     assert_eq!(fs::metadata(folder.path().join("data/shop.db")).unwrap().permissions().mode() & 0o777, 0o600);
     let log = fs::read_to_string(folder.path().join("log")).unwrap();
     assert!(log.contains(r#""operation":"createBrand""#) && !log.contains(&password) && !log.contains(&token), "{log}");

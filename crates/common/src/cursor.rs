@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde::{Deserialize, Serialize};
 
-use crate::{SortKey, StoreError};
+use crate::{Message, SortKey, StoreError};
 
 #[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,7 +44,7 @@ impl Cursor {
     }
 
     pub fn broken() -> StoreError {
-        StoreError::invalid("cursor", "Cursor must be a nextCursor of this list")
+        StoreError::invalid("cursor", Message::new("broken-cursor"))
     }
 
     pub fn sort(&self) -> Vec<SortKey> {

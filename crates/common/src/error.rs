@@ -1,5 +1,7 @@
 use std::fmt;
 
+use crate::Message;
+
 /// A store's refusal or failure. Its text holds no stored value, so it is safe to log.
 #[derive(Debug, Clone)]
 pub struct StoreError(Box<Parts>);
@@ -8,7 +10,7 @@ pub struct StoreError(Box<Parts>);
 struct Parts {
     kind: StoreErrorKind,
     message: String,
-    field: Option<String>,
+    field: Option<(String, Message)>,
     constraint: Option<String>,
 }
 
@@ -45,9 +47,10 @@ impl StoreError {
     }
 
     /// An [invalid](StoreErrorKind::Invalid) value. The field and the message go to the client.
-    pub fn invalid(field: impl Into<String>, message: impl Into<String>) -> Self {
-        let mut error = Self::new(StoreErrorKind::Invalid, message);
-        error.0.field = Some(field.into());
+    pub fn invalid(field: impl Into<String>, message: impl Into<Message>) -> Self {
+        let (field, message) = (field.into(), message.into());
+        let mut error = Self::new(StoreErrorKind::Invalid, format!("{field}: {message}"));
+        error.0.field = Some((field, message));
         error
     }
 
@@ -58,7 +61,13 @@ impl StoreError {
 
     /// The field or parameter whose value is invalid, in camel case.
     pub fn field(&self) -> Option<&str> {
-        self.0.field.as_deref()
+        self.0.field.as_ref().map(|(field, _)| field.as_str())
+    }
+
+    /// What the client is told of that field.
+    #[doc(hidden)]
+    pub fn detail(&self) -> Option<&(String, Message)> {
+        self.0.field.as_ref()
     }
 
     /// Whether a unique constraint on this column was broken. MySQL tells only the constraint's name,

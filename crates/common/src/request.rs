@@ -1,4 +1,4 @@
-use crate::{Cursor, Position, StoreError};
+use crate::{Cursor, Message, Position, StoreError};
 
 /// No list is this long, and every database takes it as an offset.
 const FARTHEST_OFFSET: u64 = 1 << 53;
@@ -50,7 +50,7 @@ impl PageRequest {
     pub fn after(self, cursor: &str) -> Result<Self, StoreError> {
         let cursor = Cursor::parse(cursor)?;
         if cursor.sort() != self.sort {
-            return Err(StoreError::invalid("cursor", "Cursor belongs to another sort order"));
+            return Err(StoreError::invalid("cursor", Message::new("cursor-of-another-sort")));
         }
         Ok(Self { position: cursor.position, ..self.skip(cursor.seen) })
     }

@@ -36,6 +36,7 @@ impl Contract {
                 .as_ref()
                 .map(|body| table::Body { required: body.required, contents: contents(&body.contents) }),
             paging: operation.paging.clone(),
+            audit: operation.audit.clone(),
             responses: (operation.responses.iter())
                 .map(|response| table::Response {
                     status: response.status,

@@ -25,6 +25,10 @@
 
 #![warn(missing_docs)]
 
+// The derives name this crate as its users do.
+extern crate self as sestina_data;
+
+mod audit;
 mod db;
 mod query;
 mod repo;
@@ -33,6 +37,7 @@ pub mod testing;
 mod value;
 mod write;
 
+pub use audit::AuditLog;
 pub use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
 pub use db::backend::{Dialect, Raw};
 pub use db::{Connection, Db, DbOptions, Migrations, Transaction, store_error};
@@ -41,12 +46,15 @@ pub use repo::{Repo, TenantDb};
 pub use rust_decimal::Decimal;
 pub use schema::{Column, Columns, Entity, Fixed, NoTenant, Opens, Record, SoftDeleted, Tenant, Writable};
 pub use serde_json::Value as JsonValue;
-pub use sestina_common::{Page, PageRequest, SortKey, StoreError, StoreErrorKind};
+pub use sestina_common::{
+    Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Page, PageRequest, SortKey, StoreError,
+    StoreErrorKind,
+};
 pub use sestina_macros::{Base, ColumnType, Entity, Projection, Record, queries};
 pub use sqlx;
 pub use uuid::Uuid;
 pub use value::{ColumnType, Comparable, Json, Number, Operand, Optional, Text, optional};
-pub use write::{Changes, Insertion};
+pub use write::{Changes, Insertion, RequestChanges};
 
 /// What a repository returns.
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;

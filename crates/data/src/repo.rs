@@ -2,8 +2,9 @@
 
 use std::marker::PhantomData;
 
+use crate::db::backend::{Intent, Statement};
 use crate::query::{Condition, Selection};
-use crate::schema::{Key, RowReader};
+use crate::schema::{Key, Role, RowReader};
 use crate::value::Cell;
 use crate::{ColumnType, Db, Entity, Filter, NoTenant, Opens, Query, Result, SoftDeleted, Tenant};
 
@@ -64,7 +65,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
 
     /// The row with this key.
     pub async fn fetch_by_id(&self, id: E::Id) -> Result<Option<E>> {
-        let found = self.keyed(id.into_cells()).fetch(&self.db, &E::table().fields()).await?;
+        let found = self.db.fetch(self.select_by_key(id.into_cells())?).await?;
         found.first().map(RowReader::read_whole).transpose()
     }
 
@@ -79,6 +80,25 @@ impl<E: Entity, S: 'static> Repo<E, S> {
     /// Removes the row with this key for good, even a soft-deleted one. Returns whether there was one.
     pub async fn hard_delete(&self, id: E::Id) -> Result<bool> {
         Ok(self.by_id(id).with_deleted().hard_delete().await? > 0)
+    }
+
+    fn select_by_key(&self, key: Vec<Cell>) -> Result<Statement> {
+        let (table, dialect) = (E::table(), self.db.dialect());
+        let rendered = &table.by_key[dialect as usize];
+        // A null is compared in other words.
+        let is_usual = !key.iter().any(Cell::is_null);
+        if let Some(sql) = rendered.get().filter(|_| is_usual) {
+            let values = table.with_role(Role::Tenant).zip(self.tenant.clone()).chain(table.key().zip(key));
+            return Ok(Statement::again(
+                sql,
+                values.map(|(field, cell)| cell.bind(field.name)).collect::<Result<_>>()?,
+            ));
+        }
+        let statement = dialect.render(&self.keyed(key).select(&table.fields(), dialect)?, Intent::Read);
+        if is_usual {
+            rendered.get_or_init(|| statement.text().to_owned());
+        }
+        Ok(statement)
     }
 
     pub(crate) fn selection(&self) -> Selection {

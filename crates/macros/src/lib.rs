@@ -1,8 +1,9 @@
-//! The derives of `sestina-data`. Use them through that crate.
+//! The derives of `sestina` and `sestina-data`. Use them through those crates.
 
 #![warn(missing_docs)]
 
 mod column_type;
+mod error_code;
 mod projection;
 mod queries;
 mod record;
@@ -27,6 +28,7 @@ use syn::parse_macro_input;
 /// | `version` | Starts at 1, and counts the updates. |
 /// | `tenant` | The tenant that owns the row. |
 /// | `deleted` | A nullable time, or a `bool`, that marks a soft-deleted row. |
+/// | `unaudited` | Its changes stay out of audit entries. |
 /// | `base` | The field is a [`Base`], whose columns are in this table. |
 /// | `ignore` | Not a column. It is read as its `Default`. |
 #[proc_macro_derive(Entity, attributes(entity, column))]
@@ -94,6 +96,21 @@ pub fn projection(input: TokenStream) -> TokenStream {
 #[proc_macro_attribute]
 pub fn queries(entity: TokenStream, item: TokenStream) -> TokenStream {
     finish(queries::expand(&parse_macro_input!(entity), parse_macro_input!(item)))
+}
+
+/// Turns an enum's variants into `sestina::Error`s, each with a status, a stable code and a message.
+///
+/// | on a variant | means |
+/// |---|---|
+/// | `#[code(404, "BRAND_NOT_FOUND")]` | The message's key is the code, and the variant's named fields are its arguments. |
+/// | `#[code(400, "BRAND_NOT_FOUND", key = "no-such-brand")]` | The same, with another key. |
+/// | `#[code(transparent)]` | It wraps an error that converts to `sestina::Error`. |
+/// | `#[code(from)]` | The same, and `?` wraps that error. |
+///
+/// A `u64` field marked `#[code(retry_after)]` is also sent as `Retry-After`, in seconds.
+#[proc_macro_derive(ErrorCode, attributes(code))]
+pub fn error_code(input: TokenStream) -> TokenStream {
+    finish(error_code::expand(&parse_macro_input!(input)))
 }
 
 fn finish(expansion: syn::Result<proc_macro2::TokenStream>) -> TokenStream {

@@ -9,10 +9,11 @@ use sestina_table::Template;
 
 use crate::access::DynAuthenticator;
 use crate::decode::Limits;
+use crate::encode::{DynErrorFormat, Standard};
 use crate::open_routes::{Mounted, OpenRoutes, Probe};
-use crate::pipeline::{Pipeline, Target};
+use crate::pipeline::{Parts, Pipeline, Target};
 use crate::router::Router;
-use crate::{Authenticator, Service, Settings, StartError, server};
+use crate::{AuditStore, Authenticator, ErrorFormat, Messages, Service, Settings, StartError, server};
 
 /// A whole HTTP application: mounted contracts, and `/health`, `/health/ready`, `/info` and `/docs`.
 #[must_use]
@@ -23,6 +24,9 @@ pub struct App {
     authenticator: Option<Box<dyn DynAuthenticator>>,
     probes: Vec<Probe>,
     limits: Limits,
+    messages: Messages,
+    error_format: Box<dyn DynErrorFormat>,
+    audit: Option<Box<dyn AuditStore>>,
     next_step: Option<String>,
     pub(crate) checks_responses: Option<bool>,
 }
@@ -37,6 +41,9 @@ impl App {
             authenticator: None,
             probes: Vec::new(),
             limits: Limits::default(),
+            messages: Messages::new(),
+            error_format: Box::new(Standard),
+            audit: None,
             next_step: None,
             checks_responses: None,
         }
@@ -48,10 +55,46 @@ impl App {
         self
     }
 
-    /// Sets what verifies credentials. Without one, every guarded operation answers 401.
+    /// Sets what verifies credentials. Without one, or the `JWT_…` settings, every guarded operation answers 401.
     pub fn authenticator(mut self, authenticator: impl Authenticator) -> Self {
         self.authenticator = Some(Box::new(authenticator));
         self
+    }
+
+    /// Sets the catalogs that errors are translated from.
+    pub fn messages(mut self, messages: Messages) -> Self {
+        self.messages = messages;
+        self
+    }
+
+    /// Sets how an error's body is written, such as [`ProblemJson`](crate::ProblemJson).
+    pub fn error_format(mut self, format: impl ErrorFormat) -> Self {
+        self.error_format = Box::new(format);
+        self
+    }
+
+    /// Records the audited operations in this store. `AUDIT=off` overrides it.
+    pub fn audit(mut self, store: impl AuditStore) -> Self {
+        self.audit = Some(Box::new(store));
+        self
+    }
+
+    /// Applies the built-in settings, which [`serve`](Self::serve) does by itself.
+    ///
+    /// # Errors
+    /// If the `JWT_…` settings are incomplete or wrong.
+    pub fn configure(mut self, settings: &Settings) -> Result<Self, StartError> {
+        self.limits = settings.limits(self.limits);
+        self.messages = settings.messages(self.messages);
+        if self.audit.take_if(|_| !settings.audits()).is_some() {
+            tracing::warn!("AUDIT is off, so nothing is recorded");
+        }
+        #[cfg(feature = "jwt")]
+        if self.authenticator.is_none() {
+            self.authenticator =
+                crate::jwt::JwtAuthenticator::from_settings(settings)?.map(|tokens| Box::new(tokens) as _);
+        }
+        Ok(self)
     }
 
     /// Makes `/health/ready` answer 503 while this check fails. The failure goes only to the log.
@@ -95,16 +138,15 @@ impl App {
     /// # Errors
     /// If the address is taken, or for the reasons of [`into_endpoint`](Self::into_endpoint).
     pub async fn serve(mut self, settings: &Settings) -> Result<(), StartError> {
-        self.limits = settings.limits(self.limits);
         let banner =
             server::Banner { title: format!("{} {}", self.name, self.version), next_step: self.next_step.take() };
-        server::run(self.into_pipeline()?, settings, banner).await
+        server::run(self.configure(settings)?.into_pipeline()?, settings, banner).await
     }
 
     /// The app as a poem endpoint, to wrap in middleware or to run on a server of your own.
     ///
     /// # Errors
-    /// If a tag has no handler, or two operations have the same route.
+    /// If a tag has no handler, two operations have the same route, or a catalog is not valid.
     pub fn into_endpoint(self) -> Result<impl Endpoint<Output = Response>, StartError> {
         self.into_pipeline()
     }
@@ -134,13 +176,10 @@ impl App {
         for (path, route) in open.routes() {
             router.insert("GET", Template::parse(&path).map_err(StartError::new)?, Target::Open(route));
         }
-        Ok(Pipeline::new(
-            router,
-            open,
-            self.authenticator,
-            self.limits,
-            self.checks_responses.unwrap_or(cfg!(debug_assertions)),
-        ))
+        let Self { authenticator, limits, error_format, audit, .. } = self;
+        let (catalog, checks_responses) =
+            (self.messages.compile()?, self.checks_responses.unwrap_or(cfg!(debug_assertions)));
+        Ok(Pipeline::new(Parts { router, open, authenticator, limits, checks_responses, catalog, error_format, audit }))
     }
 }
 

@@ -4,10 +4,14 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
 
+use poem::http::header::RETRY_AFTER;
 use poem::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use serde::Serialize;
 use serde_json::Value;
-use sestina_table::Fault;
+use sestina_common::Message;
+use sestina_table::{Fault, Problem};
+
+use crate::messages::{ENGLISH, detail};
 
 /// What a handler returns.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -28,8 +32,8 @@ pub struct Error(pub(crate) Box<Parts>);
 pub(crate) struct Parts {
     pub status: StatusCode,
     pub code: Cow<'static, str>,
-    pub message: Cow<'static, str>,
-    pub details: BTreeMap<String, String>,
+    pub message: Message,
+    pub details: BTreeMap<String, Message>,
     pub headers: HeaderMap,
     pub own_body: Option<Value>,
     cause: Option<Cause>,
@@ -37,11 +41,14 @@ pub(crate) struct Parts {
 
 impl Error {
     /// An error with any status. `code` is the stable name that clients match on.
-    pub fn new(status: StatusCode, code: impl Into<Cow<'static, str>>, message: impl Into<Cow<'static, str>>) -> Self {
+    ///
+    /// A message that is plain text is translated by a catalog that has the code as a key.
+    pub fn new(status: StatusCode, code: impl Into<Cow<'static, str>>, message: impl Into<Message>) -> Self {
+        let code = code.into();
         Self(Box::new(Parts {
             status,
-            code: code.into(),
-            message: message.into(),
+            message: message.into().keyed(code.clone()),
+            code,
             details: BTreeMap::new(),
             headers: HeaderMap::new(),
             own_body: None,
@@ -50,47 +57,65 @@ impl Error {
     }
 
     /// 400, for a broken business rule.
-    pub fn bad_request(code: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+    pub fn bad_request(code: &'static str, message: impl Into<Message>) -> Self {
         Self::new(StatusCode::BAD_REQUEST, code, message)
     }
 
     /// 400 `VALIDATION_ERROR`, with one entry in `details`.
-    pub fn invalid_field(field: impl Into<String>, message: impl Into<String>) -> Self {
-        let mut error = Self::validation([]);
-        error.0.details.insert(field.into(), message.into());
-        error
+    pub fn invalid_field(field: impl Into<String>, message: impl Into<Message>) -> Self {
+        Self::validation([Fault::from(Problem::from(message.into())).under(&field.into())])
     }
 
     /// 401, for a credential that is missing, wrong or expired.
-    pub fn unauthorized(code: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+    pub fn unauthorized(code: &'static str, message: impl Into<Message>) -> Self {
         Self::new(StatusCode::UNAUTHORIZED, code, message)
     }
 
+    /// 401 `UNAUTHORIZED`, for a token that does not hold.
+    pub fn invalid_token() -> Self {
+        Self::unauthorized("UNAUTHORIZED", Message::new("invalid-token"))
+    }
+
+    /// 401 `TOKEN_EXPIRED`.
+    pub fn expired_token() -> Self {
+        Self::unauthorized("TOKEN_EXPIRED", Message::new("expired-token"))
+    }
+
     /// 404, for the thing that the path names.
-    pub fn not_found(code: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+    pub fn not_found(code: &'static str, message: impl Into<Message>) -> Self {
         Self::new(StatusCode::NOT_FOUND, code, message)
     }
 
     /// 409, for a stale version or a thing in use.
-    pub fn conflict(code: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+    pub fn conflict(code: &'static str, message: impl Into<Message>) -> Self {
         Self::new(StatusCode::CONFLICT, code, message)
     }
 
     /// 500. The cause goes to the log, and never to the client.
     pub fn internal(cause: impl Into<Cause>) -> Self {
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "INTERNAL_SERVER_ERROR", "Something went wrong on our side")
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "INTERNAL_SERVER_ERROR", Message::new("internal-error"))
             .with_cause(cause)
     }
 
     /// 501, for a handler that isn't written yet.
     pub fn not_implemented() -> Self {
-        Self::new(StatusCode::NOT_IMPLEMENTED, "NOT_IMPLEMENTED", "This operation is not implemented yet")
+        Self::new(StatusCode::NOT_IMPLEMENTED, "NOT_IMPLEMENTED", Message::new("not-implemented"))
     }
 
     /// 503, when something that the service depends on is down. The cause goes only to the log.
     pub fn unavailable(cause: impl Into<Cause>) -> Self {
-        Self::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", "The service is unavailable; try again later")
-            .with_cause(cause)
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", Message::new("unavailable")).with_cause(cause)
+    }
+
+    /// 504, when something that the service depends on does not answer in time. The cause goes only to the log.
+    pub fn timed_out(cause: impl Into<Cause>) -> Self {
+        Self::new(StatusCode::GATEWAY_TIMEOUT, "GATEWAY_TIMEOUT", Message::new("timed-out")).with_cause(cause)
+    }
+
+    /// Tells the client in how many seconds to try again.
+    #[must_use]
+    pub fn retry_after(self, seconds: u64) -> Self {
+        self.with_header(RETRY_AFTER, seconds.into())
     }
 
     /// Adds a cause for the log.
@@ -100,7 +125,7 @@ impl Error {
         self
     }
 
-    /// Adds a response header, such as `Retry-After`.
+    /// Adds a response header.
     #[must_use]
     pub fn with_header(mut self, name: HeaderName, value: HeaderValue) -> Self {
         self.0.headers.append(name, value);
@@ -129,10 +154,10 @@ impl Error {
 
     /// A field with several faults keeps its first.
     pub(crate) fn validation(faults: impl IntoIterator<Item = Fault>) -> Self {
-        let mut error = Self::bad_request("VALIDATION_ERROR", "Request validation failed");
+        let mut error = Self::bad_request("VALIDATION_ERROR", Message::new("invalid-request"));
         for fault in faults {
             let field = if fault.path.0.is_empty() { "body".to_owned() } else { fault.path.to_string() };
-            error.0.details.entry(field).or_insert_with(|| fault.message("body"));
+            error.0.details.entry(field).or_insert_with(|| detail(&fault, "body"));
         }
         error
     }
@@ -151,7 +176,7 @@ pub(crate) fn chain(error: &(dyn std::error::Error + 'static)) -> String {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.0.code, self.0.message)
+        write!(f, "{}: {}", self.0.code, ENGLISH.in_default_language(&self.0.message))
     }
 }
 

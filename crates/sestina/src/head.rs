@@ -1,6 +1,8 @@
 //! A request without its body.
 
 use std::collections::BTreeMap;
+use std::net::IpAddr;
+use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use poem::http::{HeaderMap, HeaderValue, Method, Uri};
@@ -18,24 +20,60 @@ const MOST_REQUEST_ID_BYTES: usize = 128;
 #[derive(Clone)]
 pub struct RequestHead(pub(crate) Arc<Head>);
 
-pub(crate) struct Head {
+tokio::task_local! {
+    pub(crate) static CURRENT: RequestHead;
+}
+
+/// What is known of a request before it is routed.
+pub(crate) struct Arrival {
     pub id: HeaderValue,
     pub method: Method,
     pub uri: Uri,
     pub headers: HeaderMap,
+    pub address: Option<IpAddr>,
+}
+
+pub(crate) struct Head {
+    pub arrival: Arc<Arrival>,
     /// The path's parameters in order, still percent-encoded.
     pub captures: Vec<String>,
     /// Set once the guard has admitted someone.
     pub caller: OnceLock<Caller>,
+    /// Set once a credential holds, even if its caller is then refused.
+    pub identified: OnceLock<Caller>,
     pub operation: &'static Operation,
     pub schemas: &'static Schemas,
     pub schemes: &'static BTreeMap<String, Scheme>,
 }
 
+impl Arrival {
+    pub fn id(&self) -> &str {
+        self.id.to_str().unwrap_or_default()
+    }
+}
+
+impl Deref for Head {
+    type Target = Arrival;
+
+    fn deref(&self) -> &Arrival {
+        &self.arrival
+    }
+}
+
 impl RequestHead {
+    /// The request whose handler the current task runs. A task that the handler spawns has none.
+    pub fn current() -> Option<Self> {
+        CURRENT.try_with(Self::clone).ok()
+    }
+
+    /// The address that the connection comes from.
+    pub fn address(&self) -> Option<IpAddr> {
+        self.0.address
+    }
+
     /// The id that the response and each log line carry.
     pub fn request_id(&self) -> &str {
-        self.0.id.to_str().unwrap_or_default()
+        self.0.id()
     }
 
     /// The `operationId` of the operation being called.

@@ -3,13 +3,14 @@
 //! `sestina-build` turns an OpenAPI contract into traits and models. You implement the traits and mount
 //! them on an [`App`], which routes, guards and validates each request before your code sees it.
 //!
-//! A request goes one way: request id, route, authenticate, authorize, decode and validate, handler, encode.
+//! A request goes one way: request id, route, authenticate, authorize, decode and validate, handler, audit, encode.
 //! Whatever refuses it, the client gets one shape of [`Error`].
 
 #![warn(missing_docs)]
 
 mod access;
 mod app;
+mod audit;
 mod decode;
 mod docs;
 mod encode;
@@ -17,6 +18,9 @@ mod error;
 #[doc(hidden)]
 mod generated;
 mod head;
+#[cfg(feature = "jwt")]
+pub mod jwt;
+mod messages;
 mod open_routes;
 mod pipeline;
 mod router;
@@ -26,16 +30,22 @@ mod store_error;
 pub mod testing;
 pub mod types;
 
-pub use access::{Authenticator, Caller, Credential, CredentialKind};
+pub use access::{Authenticator, Caller, Credential, CredentialKind, Session, SignedSessions};
 pub use app::App;
 pub use decode::Verdict;
+pub use encode::{ErrorFormat, ErrorReport, ProblemJson};
 pub use error::{Error, Result};
 pub use head::RequestHead;
+pub use messages::{ErrorCode, Messages};
 pub use poem;
 pub use poem::http::StatusCode;
-pub use server::{Setting, Settings, StartError};
+pub use server::{Command, Setting, Settings, StartError};
 pub use service::Service;
-pub use sestina_common::{Page, PageRequest, SortKey, StoreError, StoreErrorKind};
+pub use sestina_common::{
+    Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Message, Page, PageRequest,
+    SortKey, StoreError, StoreErrorKind,
+};
+pub use sestina_macros::ErrorCode;
 pub use validator::{self, Validate};
 
 /// Declares one module for each contract that `sestina-build` compiled, named after its file.

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::docs::{self, Asset};
 use crate::encode::json_response;
 use crate::service::Contract;
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
 
@@ -82,7 +82,7 @@ impl OpenRoutes {
             join_all(self.probes.iter().map(|probe| tokio::time::timeout(PROBE_TIMEOUT, (probe.run)()))).await;
         for (probe, outcome) in self.probes.iter().zip(outcomes) {
             if let Err(why) = outcome.unwrap_or_else(|_| Err("it timed out".to_owned())) {
-                let message = format!("Not ready: {}", probe.name);
+                let message = Message::new("not-ready").with("check", probe.name);
                 return Err(Error::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", message).with_cause(why));
             }
         }

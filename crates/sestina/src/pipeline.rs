@@ -1,8 +1,8 @@
-//! The way that every request goes: request id, route, guard, decode, handler, log.
+//! The way that every request goes: request id, route, guard, decode, handler, audit, log.
 
 use std::any::Any;
 use std::panic::AssertUnwindSafe;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::Instant;
 
 use futures_util::FutureExt;
@@ -10,21 +10,24 @@ use http_body::Body as _;
 use http_body_util::combinators::BoxBody;
 use poem::http::header::{ALLOW, CONTENT_LENGTH, X_CONTENT_TYPE_OPTIONS};
 use poem::http::{HeaderValue, Method, StatusCode};
-use poem::{Endpoint, Request, Response};
+use poem::{Body, Endpoint, Request, Response};
+use sestina_common::AuditStore;
 use sestina_table::Operation;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{Instrument, Span, field};
 
 use crate::access::{DynAuthenticator, Guard, Impersonation};
+use crate::audit::Trail;
 use crate::decode::{self, Limits};
-use crate::encode::{Outgoing, Refusal, error_response};
+use crate::encode::{DynErrorFormat, Outgoing, Refusal, error_response};
 use crate::generated::Call;
-use crate::head::{self, Head, REQUEST_ID};
-use crate::open_routes::{OpenRoute, OpenRoutes};
+use crate::head::{self, Arrival, Head, REQUEST_ID};
+use crate::messages::Catalog;
+use crate::open_routes::{Mounted, OpenRoute, OpenRoutes};
 use crate::router::{Match, Router};
 use crate::service::{Contract, Hooks};
-use crate::{Error, RequestHead, Result};
+use crate::{Error, Message, RequestHead, Result};
 
 pub(crate) enum Target {
     Operation { operation: &'static Operation, contract: &'static Contract, hooks: Arc<Hooks> },
@@ -34,26 +37,31 @@ pub(crate) enum Target {
 #[derive(Clone)]
 pub(crate) struct Pipeline(Arc<Shared>);
 
+/// What an app gives its pipeline.
+pub(crate) struct Parts {
+    pub router: Router<Target>,
+    pub open: OpenRoutes,
+    pub authenticator: Option<Box<dyn DynAuthenticator>>,
+    pub limits: Limits,
+    pub checks_responses: bool,
+    pub catalog: Catalog,
+    pub error_format: Box<dyn DynErrorFormat>,
+    pub audit: Option<Box<dyn AuditStore>>,
+}
+
 struct Shared {
-    router: Router<Target>,
-    open: OpenRoutes,
-    authenticator: Option<Box<dyn DynAuthenticator>>,
-    limits: Limits,
-    checks_responses: bool,
+    app: Parts,
     shutdown: CancellationToken,
     changes: TaskTracker,
 }
 
 impl Pipeline {
-    pub fn new(
-        router: Router<Target>,
-        open: OpenRoutes,
-        authenticator: Option<Box<dyn DynAuthenticator>>,
-        limits: Limits,
-        checks_responses: bool,
-    ) -> Self {
-        let (shutdown, changes) = Default::default();
-        Self(Arc::new(Shared { router, open, authenticator, limits, checks_responses, shutdown, changes }))
+    pub fn new(app: Parts) -> Self {
+        Self(Arc::new(Shared { app, shutdown: Default::default(), changes: Default::default() }))
+    }
+
+    pub fn mounted(&self) -> &[Mounted] {
+        &self.0.app.open.mounted
     }
 
     /// Cancelled when the server starts to stop.
@@ -89,61 +97,78 @@ impl Endpoint for Pipeline {
 impl Shared {
     async fn serve(&self, request: Request) -> Response {
         let started = Instant::now();
-        let (method, uri, id) = (request.method().clone(), request.uri().clone(), head::request_id(request.headers()));
-        let id_text = id.to_str().unwrap_or_default();
+        let address = request.remote_addr().as_socket_addr().map(|address| address.ip().to_canonical());
+        let (mut parts, body) = request.into_parts();
+        let (id, impersonation) = (head::request_id(&parts.headers), parts.extensions.remove());
+        let arrival = Arc::new(Arrival { id, method: parts.method, uri: parts.uri, headers: parts.headers, address });
         // At the error level, so that no filter leaves a line without its request id.
-        let span = tracing::error_span!("request", id = id_text, operation = field::Empty);
-        let outcome = AssertUnwindSafe(self.route(request, id.clone())).catch_unwind().instrument(span.clone()).await;
-        let mut response = outcome
-            .unwrap_or_else(|panic| Err(panicked(&*panic)))
-            .unwrap_or_else(|error| error_response(error, method.as_str(), uri.path(), id_text));
-        span.in_scope(|| log(&method, uri.path(), &response, started));
-        response.headers_mut().insert(REQUEST_ID, id);
+        let span = tracing::error_span!("request", id = arrival.id(), operation = field::Empty);
+        let outcome = unless_it_panics(self.route(&arrival, impersonation, body)).instrument(span.clone()).await;
+        let mut response =
+            outcome.unwrap_or_else(|error| error_response(error, &arrival, &self.app.catalog, &*self.app.error_format));
+        span.in_scope(|| log(&arrival.method, arrival.uri.path(), &response, started));
+        response.headers_mut().insert(REQUEST_ID, arrival.id.clone());
         response.headers_mut().insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-        if method == Method::HEAD {
+        if arrival.method == Method::HEAD {
             drop_body(&mut response);
         }
         response
     }
 
-    async fn route(&self, request: Request, id: HeaderValue) -> Result<Response> {
-        let (parts, body) = request.into_parts();
-        let found = self.router.find(parts.method.as_str(), parts.uri.path(), parts.uri.query().unwrap_or_default());
+    async fn route(
+        &self,
+        arrival: &Arc<Arrival>,
+        impersonation: Option<Impersonation>,
+        body: Body,
+    ) -> Result<Response> {
+        let found =
+            self.app.router.find(arrival.method.as_str(), arrival.uri.path(), arrival.uri.query().unwrap_or_default());
         let (operation, contract, hooks, captures) = match found {
             Match::Found(Target::Operation { operation, contract, hooks }, captures) => {
-                (*operation, *contract, hooks, captures)
+                (*operation, *contract, &**hooks, captures)
             }
-            Match::Found(Target::Open(route), _) => return self.open.answer(*route).await,
+            Match::Found(Target::Open(route), _) => return self.app.open.answer(*route).await,
             Match::WrongMethod(allowed) => return Err(method_not_allowed(&Vec::from_iter(allowed).join(", "))),
-            Match::NotFound => return Err(Error::not_found("NOT_FOUND", "There is no such route")),
+            Match::NotFound => return Err(Error::not_found("NOT_FOUND", Message::new("no-route"))),
         };
         Span::current().record("operation", operation.id.as_str());
-        let impersonation = parts.extensions.get().map(|Impersonation(caller)| caller.clone());
         let (schemas, schemes) = (contract.schemas(), &contract.table().schemes);
-        let head = Head {
-            id,
-            method: parts.method,
-            uri: parts.uri,
-            headers: parts.headers,
-            captures,
-            caller: OnceLock::new(),
-            operation,
-            schemas,
-            schemes,
-        };
-        let request = RequestHead(Arc::new(head));
+        let (arrival, (caller, identified)) = (Arc::clone(arrival), Default::default());
+        let request =
+            RequestHead(Arc::new(Head { arrival, captures, caller, identified, operation, schemas, schemes }));
+        let guard = Guard { request: &request, authenticator: self.app.authenticator.as_deref(), hooks, impersonation };
+        match self.app.audit.as_deref().and_then(|store| Trail::start(store, &request)) {
+            None => self.call(guard, body, None).await,
+            Some(trail) => {
+                let outcome = unless_it_panics(self.call(guard, body, Some(&trail))).await;
+                trail.finish(outcome).await
+            }
+        }
+    }
 
-        let guard = Guard { request: &request, authenticator: self.authenticator.as_deref(), hooks, impersonation };
+    async fn call(&self, guard: Guard<'_>, body: Body, trail: Option<&Trail<'_>>) -> Result<Response> {
+        let Guard { request, hooks, .. } = guard;
         if let Some(caller) = guard.admit().await? {
             request.0.caller.get_or_init(|| caller);
         }
         let privileges = guard.privileges().await?;
-        let input = decode::input(&request, body, self.limits, hooks).await?;
+        let input = decode::input(request, body, self.app.limits, hooks).await?;
+        trail.inspect(|trail| trail.prepare(&input));
+        let Head { operation, schemas, .. } = *request.0;
         let outgoing =
-            || Outgoing { operation, schemas, checks: self.checks_responses, shutdown: self.shutdown.clone() };
-        let call = Call { request, privileges, input, outgoing: outgoing() };
-        hooks.handle(&operation.id, call).await.or_else(|error| outgoing().declared_error(error))
+            || Outgoing { operation, schemas, checks: self.app.checks_responses, shutdown: self.shutdown.clone() };
+        let call = Call { request: request.clone(), privileges, input, outgoing: outgoing() };
+        let handler = head::CURRENT.scope(request.clone(), hooks.handle(&operation.id, call));
+        let outcome = match trail {
+            Some(trail) => Arc::clone(&trail.recording).around(handler).await,
+            None => handler.await,
+        };
+        outcome.or_else(|error| outgoing().declared_error(error))
     }
+}
+
+async fn unless_it_panics(work: impl Future<Output = Result<Response>>) -> Result<Response> {
+    AssertUnwindSafe(work).catch_unwind().await.unwrap_or_else(|panic| Err(panicked(&*panic)))
 }
 
 /// The query is left out, since it may hold a key.
@@ -163,8 +188,11 @@ fn log(method: &Method, path: &str, response: &Response, started: Instant) {
 }
 
 fn method_not_allowed(allowed: &str) -> Error {
-    let error =
-        Error::new(StatusCode::METHOD_NOT_ALLOWED, "METHOD_NOT_ALLOWED", format!("This route allows only {allowed}"));
+    let error = Error::new(
+        StatusCode::METHOD_NOT_ALLOWED,
+        "METHOD_NOT_ALLOWED",
+        Message::new("wrong-method").with("methods", allowed),
+    );
     HeaderValue::from_str(allowed).map_or_else(Error::internal, |allowed| error.with_header(ALLOW, allowed))
 }
 

@@ -1,23 +1,20 @@
 //! What a client is told of a store's error that no handler gave a meaning of its own.
 
-use sestina_common::{StoreError, StoreErrorKind};
+use sestina_common::{Message, StoreError, StoreErrorKind};
 
 use crate::Error;
 
 impl From<StoreError> for Error {
     fn from(error: StoreError) -> Self {
-        let told = match (error.kind(), error.field()) {
-            (StoreErrorKind::Invalid, Some(field)) => return Self::invalid_field(field, error.to_string()),
-            (StoreErrorKind::Invalid, None) => Self::invalid_field("body", "A value is too large or can't be stored"),
-            (StoreErrorKind::Check, _) => Self::invalid_field("body", "A value is not allowed"),
-            (StoreErrorKind::NotFound, _) => Self::not_found("NOT_FOUND", "There is no such thing"),
-            (StoreErrorKind::Unique, _) => Self::conflict("CONFLICT", "Something with the same value already exists"),
-            (StoreErrorKind::ForeignKey, _) => {
-                Self::conflict("CONFLICT", "This refers to something that is not there, or is still in use")
+        let told = match (error.kind(), error.detail()) {
+            (StoreErrorKind::Invalid, Some((field, message))) => return Self::invalid_field(field, message.clone()),
+            (StoreErrorKind::Invalid | StoreErrorKind::Check, _) => {
+                Self::invalid_field("body", Message::new("unstorable"))
             }
-            (StoreErrorKind::StaleVersion, _) => {
-                Self::conflict("STALE_VERSION", "This was changed in the meantime; read it again")
-            }
+            (StoreErrorKind::NotFound, _) => Self::not_found("NOT_FOUND", Message::new("row-missing")),
+            (StoreErrorKind::Unique, _) => Self::conflict("CONFLICT", Message::new("row-duplicate")),
+            (StoreErrorKind::ForeignKey, _) => Self::conflict("CONFLICT", Message::new("row-referenced")),
+            (StoreErrorKind::StaleVersion, _) => Self::conflict("STALE_VERSION", Message::new("row-stale")),
             (StoreErrorKind::Busy | StoreErrorKind::Unavailable, _) => return Self::unavailable(error),
             _ => return Self::internal(error),
         };

@@ -86,7 +86,7 @@ impl Explainer<'_> {
     }
 
     /// Why `name` is required, when that depends on another field.
-    fn condition(&self, error: &ValidationError<'_>, name: &str) -> Option<String> {
+    fn condition(&self, error: &ValidationError<'_>, name: &str) -> Option<Vec<(String, Vec<String>)>> {
         let keyword = error.evaluation_path().as_str();
         if let Some(owner) = keyword.strip_suffix("/then/required").or(keyword.strip_suffix("/then/$ref/required")) {
             return self.describe(self.schema_at(owner)?.get("if")?);
@@ -96,18 +96,18 @@ impl Explainer<'_> {
         let (cause, _) = dependencies.iter().find(|(cause, needed)| {
             error.instance().get(cause).is_some() && needed.as_array().is_some_and(|all| all.iter().any(|n| n == name))
         })?;
-        Some(format!("{cause} is given"))
+        Some(vec![(cause.clone(), Vec::new())])
     }
 
-    /// Words for an `if` that compares properties with fixed values.
-    fn describe(&self, condition: &Value) -> Option<String> {
+    /// Reads an `if` that compares properties with fixed values.
+    fn describe(&self, condition: &Value) -> Option<Vec<(String, Vec<String>)>> {
         let clause = |(name, schema): (&String, &Value)| {
             let values = self.resolved(schema)?.get("enum")?.as_array()?;
-            Some(format!("{name} is {}", listed(values).join(" or ")))
+            Some((name.clone(), listed(values)))
         };
         let properties = self.resolved(condition)?.get("properties")?.as_object()?;
         let clauses: Vec<_> = properties.iter().map(clause).collect::<Option<_>>()?;
-        (!clauses.is_empty()).then(|| clauses.join(" and "))
+        (!clauses.is_empty()).then_some(clauses)
     }
 
     /// Follows a path that goes through references.

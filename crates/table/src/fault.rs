@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use sestina_common::Message;
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Fault {
     pub path: FieldPath,
@@ -9,14 +11,6 @@ pub struct Fault {
 }
 
 impl Fault {
-    /// A sentence such as "First name is required". `whole` names the value at the empty path.
-    pub fn message(&self, whole: &str) -> String {
-        match &self.problem {
-            Problem::Sentence(sentence) => sentence.clone(),
-            problem => format!("{} {problem}", self.path.label(whole)),
-        }
-    }
-
     /// The same fault, seen from the object or request that has this value as `name`.
     pub fn under(mut self, name: &str) -> Self {
         self.path.0.insert(0, Step::Field(name.to_owned()));
@@ -49,15 +43,15 @@ impl FieldPath {
         self.0.starts_with(&other.0)
     }
 
-    /// The last name in words, and any indexes after it: `unitPrices[2]` gives "Unit prices[2]".
-    fn label(&self, whole: &str) -> String {
+    /// The last name, the same in words, and any indexes after it: `unitPrices`, "Unit prices" and `[2]`.
+    pub fn label<'p>(&'p self, whole: &'p str) -> (&'p str, String, String) {
         let last_name = self.0.iter().rposition(|step| matches!(step, Step::Field(_)));
         let name = match last_name.map(|at| &self.0[at]) {
             Some(Step::Field(name)) => name,
             _ => whole,
         };
         let indexes = Self(self.0[last_name.map_or(0, |at| at + 1)..].to_vec());
-        format!("{}{indexes}", in_words(name))
+        (name, in_words(name), indexes.to_string())
     }
 }
 
@@ -89,12 +83,12 @@ impl fmt::Display for FieldPath {
     }
 }
 
-/// Displays as the rest of a sentence that starts with the field's name.
+/// The runtime's catalogs have the words for each.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Problem {
     Required,
-    /// Holds the condition, such as "kind is BUSINESS".
-    RequiredWhen(String),
+    /// Holds each field that the condition is about, with the values that meet it, or with none if any does.
+    RequiredWhen(Vec<(String, Vec<String>)>),
     NotAllowed,
     Repeated,
     Type(Vec<&'static str>),
@@ -120,8 +114,16 @@ pub enum Problem {
     OutOfRange,
     /// Holds what the text should have been, such as "UTF-8".
     Malformed(String),
-    /// A whole sentence, from a check that the user wrote.
-    Sentence(String),
+    WrongStyle(&'static str),
+    NotPairs,
+    /// A whole sentence, as from a check that the user wrote.
+    Custom(Box<Message>),
+}
+
+impl From<Message> for Problem {
+    fn from(message: Message) -> Self {
+        Self::Custom(Box::new(message))
+    }
 }
 
 impl Problem {
@@ -137,67 +139,12 @@ impl Problem {
             Self::TooFew(..) | Self::TooMany(..) => "length",
             Self::Duplicates => "uniqueItems",
             Self::Pattern(_) | Self::PatternTooSlow => "pattern",
-            Self::Format(_) | Self::DateFormat(_) | Self::Malformed(_) => "format",
+            Self::Format(_) | Self::DateFormat(_) | Self::Malformed(_) | Self::WrongStyle(_) | Self::NotPairs => {
+                "format"
+            }
             Self::Blank => "notBlank",
             Self::NoMatchingForm | Self::SeveralMatchingForms => "oneOf",
-            Self::Sentence(_) => "custom",
+            Self::Custom(_) => "custom",
         }
-    }
-}
-
-impl fmt::Display for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let plural = |count: &u64| if *count == 1 { "" } else { "s" };
-        match self {
-            Self::Required => f.write_str("is required"),
-            Self::RequiredWhen(condition) => write!(f, "is required when {condition}"),
-            Self::NotAllowed => f.write_str("is not allowed"),
-            Self::Repeated => f.write_str("must be given only once"),
-            Self::Type(names) => {
-                write!(f, "must be {}", names.iter().map(|name| with_article(name)).collect::<Vec<_>>().join(" or "))
-            }
-            Self::OneOf(values) if values.len() == 1 => write!(f, "must be {}", values[0]),
-            Self::OneOf(values) => write!(f, "must be one of {}", values.join(", ")),
-            Self::Minimum(bound) => write!(f, "must be at least {bound}"),
-            Self::Maximum(bound) => write!(f, "must be at most {bound}"),
-            Self::Above(bound) => write!(f, "must be greater than {bound}"),
-            Self::Below(bound) => write!(f, "must be less than {bound}"),
-            Self::MultipleOf(step) => write!(f, "must be a multiple of {step}"),
-            Self::TooFew(count, unit) => write!(f, "must have at least {count} {unit}{}", plural(count)),
-            Self::TooMany(count, unit) => write!(f, "must have at most {count} {unit}{}", plural(count)),
-            Self::Duplicates => f.write_str("must not contain duplicates"),
-            Self::Pattern(pattern) => write!(f, "must match the pattern {pattern}"),
-            Self::PatternTooSlow => f.write_str("takes too long to match against its pattern"),
-            Self::Format(format) => write!(f, "must be a valid {}", format_in_words(format)),
-            Self::DateFormat(pattern) => write!(f, "must be a date in the format {pattern}"),
-            Self::Blank => f.write_str("must not be blank"),
-            Self::NoMatchingForm => f.write_str("matches none of its allowed forms"),
-            Self::SeveralMatchingForms => f.write_str("must match only one of its allowed forms"),
-            Self::ForbiddenForm => f.write_str("has a form that is not allowed"),
-            Self::OutOfRange => f.write_str("is outside the range that this service supports"),
-            Self::Malformed(expected) => write!(f, "is not valid {expected}"),
-            Self::Sentence(sentence) => f.write_str(sentence),
-        }
-    }
-}
-
-fn with_article(type_name: &str) -> String {
-    match type_name {
-        "null" => "null".to_owned(),
-        "array" | "integer" | "object" => format!("an {type_name}"),
-        _ => format!("a {type_name}"),
-    }
-}
-
-fn format_in_words(format: &str) -> &str {
-    match format {
-        "email" | "idn-email" => "email address",
-        "uuid" => "UUID",
-        "uri" => "URI",
-        "date" => "date, such as 2026-01-31",
-        "date-time" => "date and time, such as 2026-01-31T10:30:00Z",
-        "decimal" => "decimal of at most 28 digits, such as 19.99",
-        "byte" => "Base64 text",
-        other => other,
     }
 }

@@ -75,7 +75,7 @@ impl Schemas {
         })
     }
 
-    pub(crate) fn get(&self, key: &str) -> Option<&Value> {
+    pub fn get(&self, key: &str) -> Option<&Value> {
         self.entries.get(key).map(|entry| &entry.schema)
     }
 

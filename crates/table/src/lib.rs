@@ -4,6 +4,7 @@
 //! It is internal to Sestina and has no stable API.
 
 mod access;
+mod audit;
 mod date_pattern;
 mod explain;
 mod fault;
@@ -17,6 +18,7 @@ mod types;
 mod walk;
 
 pub use access::{Access, Grant, Rule, Scheme, SchemeUse};
+pub use audit::Audited;
 pub use date_pattern::DatePattern;
 pub use fault::{Fault, FieldPath, Problem, Step};
 pub use judge::{Direction, Judge, SchemaError, Schemas};

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Access, Paging, Scheme, Types};
+use crate::{Access, Audited, Paging, Scheme, Types};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Table {
@@ -34,6 +34,8 @@ pub struct Operation {
     pub body: Option<Body>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub paging: Option<Paging>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub audit: Option<Audited>,
     pub responses: Vec<Response>,
 }
 

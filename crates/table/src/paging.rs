@@ -1,6 +1,7 @@
 //! What an `x-paged` operation takes and answers.
 
 use serde::{Deserialize, Serialize};
+use sestina_common::Message;
 
 use crate::Problem;
 
@@ -28,10 +29,7 @@ impl Paging {
         let is_descending = direction.is_some_and(|word| word.eq_ignore_ascii_case("desc"));
         match words.iter().all(|word| self.sorts_by(word)) {
             true => Ok(words.into_iter().map(|field| (field, is_descending)).collect()),
-            false => Err(Problem::Sentence(format!(
-                "Sort must be one of {}, optionally followed by ,asc or ,desc",
-                self.sortable.join(", ")
-            ))),
+            false => Err(Message::new("unknown-sort").with("values", self.sortable.join(", ")).into()),
         }
     }
 

@@ -76,7 +76,7 @@ impl<'c> Lowerer<'c> {
             Presence::Optional if required => InRequests::Required,
             _ => InRequests::AsTyped,
         };
-        let secret = is_secret(&view);
+        let secret = view.is_secret();
         Field {
             name,
             wire_name: wire_name.to_owned(),
@@ -137,8 +137,4 @@ pub(super) fn members<'c>(view: &View<'c>) -> IndexMap<&'c str, Vec<SchemaId>> {
         members.entry(name).or_default();
     }
     members
-}
-
-pub(super) fn is_secret(view: &View<'_>) -> bool {
-    view.any(|schema| schema.write_only || schema.format.as_deref() == Some("password"))
 }

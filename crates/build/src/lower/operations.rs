@@ -3,7 +3,6 @@
 use sestina_contract::{Body, Content, Operation, Parameter};
 use sestina_table::{Location, Payload};
 
-use super::objects::is_secret;
 use super::{Lowerer, docs_of, paragraphs};
 use crate::ir::{Carried, Field, InRequests, Kind, Media, Method, Presence, RequestBody, Ty};
 use crate::names::{Case, Scope, identifier};
@@ -95,7 +94,7 @@ impl<'c> Lowerer<'c> {
             presence: Presence::Required,
             in_requests: InRequests::AsTyped,
             boxed: false,
-            secret: is_secret(&view),
+            secret: view.is_secret(),
         }
     }
 

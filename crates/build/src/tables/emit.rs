@@ -5,9 +5,6 @@ use super::entities::{Entity, Field};
 use crate::emit::{formatted, ident};
 use crate::migrations::{Database, Folder};
 
-/// `Debug` leaves out a column whose name holds one of these.
-const SECRET_WORDS: [&str; 5] = ["password", "secret", "token", "hash", "private"];
-
 pub(super) fn module(entities: &[Entity], folders: &[Folder], texts: &[Vec<String>]) -> String {
     let files = folders.iter().zip(texts).flat_map(|(folder, texts)| {
         let dialect = match folder.database {
@@ -33,7 +30,7 @@ pub(super) fn module(entities: &[Entity], folders: &[Folder], texts: &[Vec<Strin
 fn entity(Entity { name, schema, table, fields }: &Entity) -> TokenStream {
     let about = format!(" A row of `{}`.", printable(table));
     let (rust, schema) = (ident(name), schema.iter());
-    let is_secret = |field: &&Field| SECRET_WORDS.iter().any(|word| field.name.contains(word));
+    let is_secret = |field: &&Field| sestina_common::is_secret_name(&field.name);
     let members = fields.iter().map(member);
     let (derives, debug) = if fields.iter().any(|field| is_secret(&field)) {
         let shown = fields.iter().filter(|field| !is_secret(field)).map(|field| {

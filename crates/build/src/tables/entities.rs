@@ -126,7 +126,7 @@ impl Versions<'_> {
             ));
         }
         let is_filled = columns.iter().all(|(_, column)| column.default.is_some() || column.is_serial);
-        let has_default = is_filled && matches!(role, "plain" | "insert_only") && !is_key;
+        let has_default = is_filled && matches!(role, "plain" | "unaudited" | "insert_only") && !is_key;
         Ok(Some(Field {
             name: String::new(),
             column: name.to_owned(),

@@ -60,7 +60,7 @@ impl Tables {
         self
     }
 
-    /// Says who writes a column, in place of what its name implies: `plain`, `insert_only`, `read_only`,
+    /// Says who writes a column, in place of what its name implies: `plain`, `unaudited`, `insert_only`, `read_only`,
     /// `generated`, `tenant`, `created`, `updated`, `deleted` or `version`.
     pub fn role(mut self, column: &str, role: &str) -> Self {
         self.roles.push((column.to_owned(), role.to_owned()));

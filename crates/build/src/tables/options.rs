@@ -4,8 +4,18 @@ use super::schema::Schema;
 use super::{Report, Tables};
 use crate::names::is_usable;
 
-const ROLES: [&str; 9] =
-    ["plain", "insert_only", "read_only", "generated", "tenant", "created", "updated", "deleted", "version"];
+const ROLES: [&str; 10] = [
+    "plain",
+    "unaudited",
+    "insert_only",
+    "read_only",
+    "generated",
+    "tenant",
+    "created",
+    "updated",
+    "deleted",
+    "version",
+];
 
 /// An option that names nothing is a typing mistake, and may be a tenant that is not enforced.
 pub(super) fn check(schemas: &[Schema], options: &Tables, report: &mut Report) {

@@ -27,7 +27,7 @@ pub fn run(file: &Path, port: Option<u16>, mode: AccessMode) -> Outcome {
 
 fn serve(contract: &'static Contract, port: Option<u16>) -> Result<(), StartError> {
     let arguments = ["sestina".to_owned()].into_iter().chain(port.map(|port| format!("--port={port}")));
-    let settings = Settings::load_from(&[], arguments.map(Into::into))?;
+    let settings = Settings::load_from(&[], &[], arguments.map(Into::into))?;
     let app = App::new(format!("Mock of {}", contract.title), &contract.version)
         .mount("/", service(contract)?)
         .authenticator(AnyCredential)

@@ -190,10 +190,10 @@ async fn the_handler_picks_the_status_media_type_and_headers() {
 #[tokio::test]
 async fn a_response_that_breaks_the_contract_is_a_500_that_says_how() {
     for (name, how) in [
-        ("bad-body", "`label` must have at least 1 character"),
-        ("bad-header", "`[0]` must be at least 1"),
+        ("bad-body", "`label`: Label must have at least 1 character"),
+        ("bad-header", "`[0]`: X-Pages[0] must be at least 1"),
         ("bad-status", "302 Found is not its `2XX` response"),
-        ("bad-error", "`title` is required"),
+        ("bad-error", "`title`: Title is required"),
         ("a%0D%0ASet-Cookie:x", "ETag holds a control character"),
     ] {
         let answer = client().get(format!("/reports/{name}")).await;

@@ -3,10 +3,13 @@ mod agreement;
 mod bodies;
 mod cases;
 mod data;
+mod kit;
+mod messages;
 mod models;
 mod paging;
 mod parameters;
 mod runtime;
+mod tokens;
 
 use sestina::testing::{TestApp, TestClient};
 use sestina::{App, Service};

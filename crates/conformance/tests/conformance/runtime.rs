@@ -117,7 +117,12 @@ async fn refusals_log_at_warn_and_failures_at_error_with_their_cause() {
         lines.map(|line| json!([line["level"], line["span"]["operation"], line["status"], line["cause"]])).collect();
     let expected = json!([
         ["INFO", "optional", 200, null],
-        ["WARN", "anyScheme", 401, "the app has no authenticator; set one with `App::authenticator`"],
+        [
+            "WARN",
+            "anyScheme",
+            401,
+            "the app has no authenticator; set JWT_ISSUER and JWT_AUDIENCE, or call `App::authenticator`"
+        ],
         ["ERROR", "fail", 500, "the disk is full"],
         ["ERROR", "fail", 500, "panic: the fuse blew"],
     ]);

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 use serde_json::{Map, Value};
-use sestina_table::{Access, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Status, Style, Template};
+use sestina_table::{Access, Audited, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Status, Style, Template};
 
 pub(crate) use schema::Discriminator;
 pub use schema::{Condition, Name, Schema, SchemaId, SchemaSet, Tagging, Union};
@@ -52,6 +52,7 @@ pub struct Operation {
     pub parameters: Vec<Parameter>,
     pub body: Option<Body>,
     pub paging: Option<Paging>,
+    pub audit: Option<Audited>,
     /// Codes, then ranges, then `default`.
     pub responses: Vec<Response>,
 }

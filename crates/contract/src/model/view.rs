@@ -63,6 +63,10 @@ impl<'c> View<'c> {
         self.find(|schema| schema.default.as_ref())
     }
 
+    pub fn is_secret(&self) -> bool {
+        self.any(|schema| schema.write_only || schema.format.as_deref() == Some("password"))
+    }
+
     pub fn is_file(&self) -> bool {
         self.format() == Some("binary") && self.admits.contains(Types::STRING)
     }

@@ -25,8 +25,9 @@ pub(super) enum Object {
 }
 
 /// Each of Sestina's extensions, with the objects that may have it and the same in words.
-const EXTENSIONS: [(&str, &[Object], &str); 11] = [
+const EXTENSIONS: [(&str, &[Object], &str); 12] = [
     ("x-access", &[Object::Operation, Object::Tag, Object::Document], "an operation, a tag or the document"),
+    ("x-audit", &[Object::Operation], "an operation"),
     ("x-date-format", &[Object::Schema], "a schema"),
     ("x-envelope", &[Object::Schema, Object::Response], "a response or its schema"),
     ("x-not-blank", &[Object::Schema], "a schema"),

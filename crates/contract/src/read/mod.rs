@@ -1,5 +1,6 @@
 //! From the YAML tree to the model. Reading goes on after a mistake, so that one pass reports them all.
 
+mod audit;
 mod content;
 mod extensions;
 mod fields;

@@ -29,6 +29,7 @@ impl<'a> Reader<'a, '_> {
             parameters: self.parameters(&site),
             body: self.request_body(node),
             paging: self.flag(node, "x-paged").unwrap_or(false).then(Paging::default),
+            audit: None,
             responses: self.responses(node),
             method: site.method,
             path: site.path.to_owned(),
@@ -52,6 +53,7 @@ impl<'a> Reader<'a, '_> {
                 Response { status: Status::Code(204), description: None, headers, contents, marked_as_envelope: false };
             operation.responses.insert(0, implied);
         }
+        operation.audit = self.audit(node, &operation);
         operation
     }
 

@@ -5,6 +5,7 @@ mod direction;
 mod inheritance;
 mod paging;
 mod payload;
+mod secrets;
 mod tagging;
 
 use std::collections::HashMap;
@@ -29,6 +30,7 @@ pub(crate) fn contract(contract: &mut Contract, diagnostics: &mut Diagnostics) {
     if !diagnostics.has_errors() {
         settle_parameter_defaults(contract, diagnostics);
         paging::settle(contract, diagnostics);
+        secrets::find(contract);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use sea_query::{MysqlQueryBuilder, PostgresQueryBuilder, QueryStatementWriter, SqliteQueryBuilder};
 use sea_query_sqlx::SqlxValues;
-use sqlx::AssertSqlSafe;
+use sqlx::{AssertSqlSafe, SqlSafeStr, SqlStr};
 
 /// A statement with more parameters is rarely repeated, and too large to keep prepared.
 const MOST_PARAMETERS_TO_CACHE: usize = 500;
@@ -90,7 +90,7 @@ pub enum Intent {
 }
 
 pub struct Statement {
-    sql: String,
+    sql: SqlStr,
     values: SqlxValues,
     pub intent: Intent,
 }
@@ -108,11 +108,21 @@ impl Dialect {
             Self::Postgres => statement.build(PostgresQueryBuilder),
             Self::MySql => statement.build(MysqlQueryBuilder),
         };
-        Statement { sql, values: SqlxValues(values), intent }
+        // The text is made of `&'static str` alone. Every value is a parameter.
+        Statement { sql: AssertSqlSafe(sql).into_sql_str(), values: SqlxValues(values), intent }
     }
 }
 
 impl Statement {
+    /// A read whose text was rendered before.
+    pub fn again(sql: &'static str, values: Vec<sea_query::Value>) -> Self {
+        Self { sql: sql.into_sql_str(), values: SqlxValues(sea_query::Values(values)), intent: Intent::Read }
+    }
+
+    pub fn text(&self) -> &str {
+        self.sql.as_str()
+    }
+
     pub fn parameter_count(&self) -> usize {
         self.values.0.0.len()
     }
@@ -123,8 +133,7 @@ impl Statement {
         SqlxValues: sqlx::IntoArguments<D>,
     {
         let is_cached = self.parameter_count() <= MOST_PARAMETERS_TO_CACHE;
-        // The text is made of `&'static str` alone. Every value is a parameter.
-        sqlx::query_with(AssertSqlSafe(self.sql), self.values).persistent(is_cached)
+        sqlx::query_with(self.sql, self.values).persistent(is_cached)
     }
 }
 
@@ -154,7 +163,7 @@ impl Raw<'_> {
         Ok(Done { rows, generated_key })
     }
 
-    pub(crate) async fn run_script(self, sql: impl sqlx::SqlSafeStr) -> sqlx::Result<()> {
+    pub(crate) async fn run_script(self, sql: impl SqlSafeStr) -> sqlx::Result<()> {
         on_each!(self, Raw(raw) => sqlx::raw_sql(sql).execute(raw).await.map(drop))
     }
 }

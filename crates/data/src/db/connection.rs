@@ -27,6 +27,8 @@ impl Db {
     /// # Ok(()) }
     /// ```
     pub async fn connection(&self) -> Result<Connection> {
+        // What raw SQL does can't be seen, so it counts as a change.
+        self.note_write();
         self.hold(Intent::Read).await
     }
 

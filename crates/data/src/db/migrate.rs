@@ -54,6 +54,10 @@ impl Db {
     /// Applies the migrations that are not applied yet. Another instance that is doing so is waited for.
     /// A migration that changed after it was applied is an error that names it.
     pub async fn migrate(&self, migrations: &Migrations) -> Result<()> {
+        self.migrate_recording_in(HISTORY, migrations).await
+    }
+
+    pub(crate) async fn migrate_recording_in(&self, history: &str, migrations: &Migrations) -> Result<()> {
         let dialect = self.dialect();
         let migrations = migrations.of(dialect);
         if migrations.is_empty() {
@@ -83,7 +87,8 @@ impl Db {
         };
         connection.raw().run_script(setup).await.map_err(store_error)?;
         take_server_lock(&mut connection, dialect).await?;
-        let outcome = on_each!(&mut connection, Pooled(connection) => apply(&mut **connection, &migrations).await);
+        let outcome =
+            on_each!(&mut connection, Pooled(connection) => apply(&mut **connection, history, &migrations).await);
         if is_in_memory {
             connection.raw().run_script("PRAGMA foreign_keys = ON").await.map_err(store_error)?;
         }
@@ -110,19 +115,19 @@ async fn take_server_lock(connection: &mut Pooled, dialect: Dialect) -> Result<(
     }
 }
 
-async fn apply(connection: &mut (dyn Migrate + Send), migrations: &[Migration]) -> Result<()> {
+async fn apply(connection: &mut (dyn Migrate + Send), history: &str, migrations: &[Migration]) -> Result<()> {
     let failed = |message: String| StoreError::new(StoreErrorKind::Other, message);
     let unreadable = |error: MigrateError| failed(format!("can't read the history of migrations: {error}"));
     let find = |version| migrations.iter().find(|migration| migration.version == version);
 
-    connection.ensure_migrations_table(HISTORY).await.map_err(unreadable)?;
-    if let Some(version) = connection.dirty_version(HISTORY).await.map_err(unreadable)? {
+    connection.ensure_migrations_table(history).await.map_err(unreadable)?;
+    if let Some(version) = connection.dirty_version(history).await.map_err(unreadable)? {
         let name = find(version).map_or_else(|| version.to_string(), |migration| migration.description.to_string());
         return Err(failed(format!(
-            "migration {name} stopped half way: undo what it did, then delete its row from {HISTORY}"
+            "migration {name} stopped half way: undo what it did, then delete its row from {history}"
         )));
     }
-    let applied = connection.list_applied_migrations(HISTORY).await.map_err(unreadable)?;
+    let applied = connection.list_applied_migrations(history).await.map_err(unreadable)?;
     for done in &applied {
         match find(done.version) {
             Some(migration) if migration.checksum == done.checksum => {}
@@ -141,7 +146,7 @@ async fn apply(connection: &mut (dyn Migrate + Send), migrations: &[Migration]) 
     for migration in migrations.iter().filter(|migration| applied.iter().all(|done| done.version != migration.version))
     {
         let name = &migration.description;
-        connection.apply(HISTORY, migration).await.map_err(|error| match error {
+        connection.apply(history, migration).await.map_err(|error| match error {
             MigrateError::ExecuteMigration(cause, _) | MigrateError::Execute(cause) => {
                 failed(format!("migration {name} failed: {}", store_error(cause)))
             }

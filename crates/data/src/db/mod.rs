@@ -34,6 +34,7 @@ pub struct Db {
     shared: Arc<Shared>,
     /// Weak, so that a repository that outlives its transaction does not keep it open.
     transaction: Option<Weak<Ongoing>>,
+    is_audited: bool,
 }
 
 struct Shared {
@@ -76,10 +77,24 @@ impl Db {
         self.shared.statements.load(Ordering::Relaxed)
     }
 
+    /// The same database, for bookkeeping that is not what an audited request does, such as counting a failed login.
+    /// A write through it makes no audit entry, and its changes are not recorded.
+    #[must_use]
+    pub fn unaudited(&self) -> Self {
+        Self { is_audited: false, ..self.clone() }
+    }
+
+    pub(crate) fn pool_id(&self) -> usize {
+        Arc::as_ptr(&self.shared).addr()
+    }
+
     pub(crate) async fn fetch(&self, statement: Statement) -> Result<Vec<Row>> {
         let intent = self.admit(&statement)?;
         let mut connection = self.hold(intent).await?;
         let outcome = connection.raw().fetch(statement).await;
+        if intent != Intent::Read && outcome.as_ref().is_ok_and(|rows| !rows.is_empty()) {
+            self.note_write();
+        }
         connection.settle(outcome, intent)
     }
 
@@ -87,6 +102,9 @@ impl Db {
         let intent = self.admit(&statement)?;
         let mut connection = self.hold(intent).await?;
         let outcome = connection.raw().execute(statement).await;
+        if outcome.as_ref().is_ok_and(|done| done.rows > 0) {
+            self.note_write();
+        }
         connection.settle(outcome, intent)
     }
 

@@ -65,7 +65,7 @@ impl DbOptions {
         };
         let (patience, writers, statements) = (self.patience, Arc::default(), 0.into());
         let shared = Shared { pool, dialect, patience, writers, lock_file, statements };
-        Ok(Db { shared: Arc::new(shared), transaction: None })
+        Ok(Db { shared: Arc::new(shared), transaction: None, is_audited: true })
     }
 
     async fn sqlite(&self, url: &str, lock_file: &mut Option<PathBuf>) -> Result<Pool> {

@@ -2,10 +2,12 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use sestina_common::Recording;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use super::backend::{Begun, Dialect, Pool, on_each};
 use super::{Db, Shared, WritersTurn, store_error};
+use crate::audit::{self, Capture};
 use crate::{Result, StoreError, misuse};
 
 /// A transaction that spans every repository made from it. Dropped without a commit, it rolls back.
@@ -22,6 +24,8 @@ pub struct Transaction {
 pub(super) struct Ongoing {
     active: Arc<Mutex<Option<Active>>>,
     has_failed: AtomicBool,
+    /// Set if an audited request began it.
+    capture: Option<Arc<Capture>>,
 }
 
 pub(super) struct Active {
@@ -43,9 +47,32 @@ impl Db {
         let begun =
             on_each!(&self.shared.pool, Pool(pool) => Begun: pool.begin_with(statement).await.map_err(store_error)?);
         let active = Arc::new(Mutex::new(Some(Active { begun, unseen_outcomes: 0, _turn: turn })));
-        let ongoing = Arc::new(Ongoing { active, has_failed: AtomicBool::new(false) });
-        let db = Self { shared: Arc::clone(&self.shared), transaction: Some(Arc::downgrade(&ongoing)) };
+        let capture = self.recording().map(|recording| Arc::new(Capture::new(recording)));
+        let ongoing = Arc::new(Ongoing { active, has_failed: AtomicBool::new(false), capture });
+        let db = Self { transaction: Some(Arc::downgrade(&ongoing)), ..self.clone() };
         Ok(Transaction { db, ongoing, is_outermost: true, is_committed: false })
+    }
+
+    /// A write of an audited request needs a transaction, for its entry to commit in.
+    pub(crate) async fn begin_if_audited(&self) -> Result<Option<(Transaction, Arc<Capture>)>> {
+        if self.capture().is_none() && (self.transaction.is_some() || self.recording().is_none()) {
+            return Ok(None);
+        }
+        let transaction = self.begin().await?;
+        let capture = transaction.capture().ok_or_else(ended)?;
+        Ok(Some((transaction, capture)))
+    }
+
+    pub(super) fn note_write(&self) {
+        self.capture().inspect(|capture| capture.note_write());
+    }
+
+    fn recording(&self) -> Option<Arc<Recording>> {
+        Recording::current().filter(|_| self.is_audited)
+    }
+
+    fn capture(&self) -> Option<Arc<Capture>> {
+        self.transaction.as_ref()?.upgrade()?.capture.clone().filter(|_| self.is_audited)
     }
 
     pub(super) fn ongoing(&self) -> Result<Option<Arc<Ongoing>>> {
@@ -55,7 +82,22 @@ impl Db {
 
 impl Transaction {
     /// Makes the changes last.
-    pub async fn commit(mut self) -> Result<()> {
+    pub async fn commit(self) -> Result<()> {
+        let capture = self.ongoing.capture.as_ref().filter(|_| self.is_outermost);
+        let Some((recording, written)) =
+            capture.and_then(|capture| Some((Arc::clone(&capture.recording), capture.take()?)))
+        else {
+            return self.finish().await;
+        };
+        if recording.pool_id != Some(self.pool_id()) {
+            return self.finish().await.map(|()| recording.defer(&written));
+        }
+        let Some(entry) = recording.entry_for(&written) else { return self.finish().await };
+        audit::insert(&self.unaudited(), entry.clone()).await?;
+        self.finish().await.map(|()| recording.committed(entry))
+    }
+
+    async fn finish(mut self) -> Result<()> {
         let mut slot = self.ongoing.lock(&self.db.shared).await?;
         self.is_committed = true;
         if !self.is_outermost {

@@ -6,7 +6,7 @@ use super::Selection;
 use super::search::Search;
 use crate::db::MOST_PARAMETERS;
 use crate::schema::{Field, Table};
-use crate::value::{Cell, invalid};
+use crate::value::{Cell, Flaw};
 use crate::{Dialect, Result};
 
 #[derive(Clone)]
@@ -61,7 +61,7 @@ impl Condition {
                 Expr::Tuple(columns).binary(*operator, Expr::Tuple(values))
             }
             Self::In(field, cells) if cells.len() > MOST_PARAMETERS => {
-                return Err(invalid(field.name, &format!("must have at most {MOST_PARAMETERS} values")));
+                return Err(Flaw::TooManyValues(MOST_PARAMETERS).of(field.name));
             }
             Self::In(field, cells) => {
                 let values = cells.iter().map(|cell| bind(field, cell)).collect::<Result<Vec<_>>>()?;

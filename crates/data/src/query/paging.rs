@@ -1,4 +1,4 @@
-use sestina_common::Position;
+use sestina_common::{Message, Position};
 
 use super::keyset::Keyset;
 use super::{Selection, Sorting};
@@ -66,14 +66,9 @@ fn total_order(list: &Selection, sort: &[SortKey]) -> Result<Vec<Sorting>> {
 }
 
 fn resolve(list: &Selection, key: &SortKey) -> Result<Sorting> {
-    fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase)
-    }
     let named = list.sort_fields.iter().find(|(name, _)| *name == key.field()).map(|(_, field)| *field);
-    let mut fields = list.table.columns.iter().map(|column| column.field);
-    let field =
-        named.or_else(|| fields.find(|field| field.kind != Kind::Json && letters(field.name).eq(letters(key.field()))));
-    let field =
-        field.ok_or_else(|| StoreError::invalid("sort", format!("This list can't be sorted by {}", key.field())))?;
+    let own = || list.table.called(key.field()).map(|column| column.field).filter(|field| field.kind != Kind::Json);
+    let unsortable = || StoreError::invalid("sort", Message::new("unsortable").with("name", key.field()));
+    let field = named.or_else(own).ok_or_else(unsortable)?;
     Ok(Sorting { field, is_descending: key.is_descending() })
 }

@@ -6,7 +6,7 @@ use sea_query::{BinOper, Expr, ExprTrait};
 
 use super::{Condition, Filter};
 use crate::schema::{Field, Table};
-use crate::value::{Cell, invalid};
+use crate::value::{Cell, Flaw};
 use crate::{Column, ColumnType, Dialect, Result, Text};
 
 /// Longer patterns are too complex for some databases.
@@ -79,7 +79,7 @@ impl<R, T: ColumnType<Plain: Text>, W> Column<R, T, W> {
 impl Search {
     pub fn render(&self, table: &Table, field: Field, dialect: Dialect) -> Result<Expr> {
         if self.text.chars().count() > MOST_CHARACTERS {
-            return Err(invalid(field.name, &format!("can be searched for at most {MOST_CHARACTERS} characters")));
+            return Err(Flaw::SearchTooLong(MOST_CHARACTERS).of(field.name));
         }
         let (at_start, at_end) =
             (matches!(self.place, Place::Start | Place::Whole), matches!(self.place, Place::End | Place::Whole));

@@ -1,3 +1,5 @@
+use std::sync::OnceLock;
+
 use chrono::Utc;
 use sea_query::{Expr, IntoTableRef, TableRef};
 
@@ -10,6 +12,8 @@ pub struct Table {
     pub(crate) schema: Option<&'static str>,
     pub(crate) name: &'static str,
     pub(crate) columns: Vec<ColumnInfo>,
+    /// The SELECT by key, for each dialect. Rendering it would take a quarter of the time of running it.
+    pub(crate) by_key: [OnceLock<String>; 3],
 }
 
 #[derive(Clone, Copy)]
@@ -18,6 +22,9 @@ pub struct ColumnInfo {
     pub field: Field,
     pub role: Role,
     pub is_key: bool,
+    pub is_audited: bool,
+    /// Whether the field's type can hold a value.
+    pub fits: fn(Cell) -> bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -62,7 +69,7 @@ impl Role {
 
 impl Table {
     pub fn new(schema: Option<&'static str>, name: &'static str, parts: &[&[ColumnInfo]]) -> Self {
-        Self { schema, name, columns: parts.concat() }
+        Self { schema, name, columns: parts.concat(), by_key: Default::default() }
     }
 
     pub fn columns(&self) -> &[ColumnInfo] {
@@ -71,6 +78,14 @@ impl Table {
 
     pub fn fields(&self) -> Vec<Field> {
         self.columns.iter().map(|column| column.field).collect()
+    }
+
+    /// The column of the field that a client calls so: `createdAt` is `created_at`.
+    pub(crate) fn called(&self, name: &str) -> Option<&ColumnInfo> {
+        fn letters(name: &str) -> impl Iterator<Item = char> {
+            name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase)
+        }
+        self.columns.iter().find(|column| letters(column.field.name).eq(letters(name)))
     }
 
     pub(crate) fn key(&self) -> impl Iterator<Item = Field> {

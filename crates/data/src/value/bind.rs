@@ -1,19 +1,31 @@
 //! A cell as a parameter. What one database can't store is refused on all, so that code moves between them.
 
 use chrono::{Datelike, SubsecRound, Timelike};
-use heck::{ToLowerCamelCase, ToTitleCase};
+use heck::ToLowerCamelCase;
 use sea_query::Value;
+use sestina_common::Message;
 
 use super::{Cell, Kind};
 use crate::{Result, StoreError};
 
-const NUL: &str = "must not contain the NUL character";
+/// Why a value is refused.
+#[derive(Clone, Copy)]
+pub enum Flaw {
+    Nul,
+    NotFinite,
+    Year,
+    Unstorable,
+    Required,
+    Overflow,
+    SearchTooLong(usize),
+    TooManyValues(usize),
+}
 
 impl Cell {
     /// `field` is the name that an error gives.
     pub(crate) fn bind(self, field: &str) -> Result<Value> {
-        if let Some(rule) = self.broken_rule() {
-            return Err(invalid(field, rule));
+        if let Some(flaw) = self.flaw() {
+            return Err(flaw.of(field));
         }
         Ok(match self {
             Self::Null(kind) => null(kind),
@@ -29,16 +41,16 @@ impl Cell {
             Self::Date(value) => value.into(),
             Self::Time(value) => to_microseconds(value).into(),
             Self::Json(value) => Value::Json(Some(value)),
-            Self::Unstorable(rule) => return Err(invalid(field, rule)),
+            Self::Unstorable => return Err(Flaw::Unstorable.of(field)),
         })
     }
 
-    pub(crate) fn broken_rule(&self) -> Option<&'static str> {
-        let by_year = |year| (!(1..=9999).contains(&year)).then_some("must be in the years 1 to 9999");
+    pub(crate) fn flaw(&self) -> Option<Flaw> {
+        let by_year = |year| (!(1..=9999).contains(&year)).then_some(Flaw::Year);
         match self {
-            Self::Text(text) => text.contains('\0').then_some(NUL),
-            Self::Json(json) => holds_nul(json).then_some(NUL),
-            Self::Float(number) => (!number.is_finite()).then_some("must be a finite number"),
+            Self::Text(text) => text.contains('\0').then_some(Flaw::Nul),
+            Self::Json(json) => holds_nul(json).then_some(Flaw::Nul),
+            Self::Float(number) => (!number.is_finite()).then_some(Flaw::NotFinite),
             Self::Instant(time) => by_year(time.year()),
             Self::DateTime(time) => by_year(time.year()),
             Self::Date(date) => by_year(date.year()),
@@ -57,11 +69,21 @@ impl Cell {
     }
 }
 
-/// An invalid value of `field`, in the words of a validation error.
-pub(crate) fn invalid(field: &str, rule: &str) -> StoreError {
-    let words = field.to_title_case();
-    let (first, rest) = words.split_once(' ').map_or((&*words, String::new()), |(a, b)| (a, format!(" {b}")));
-    StoreError::invalid(field.to_lower_camel_case(), format!("{first}{} {rule}", rest.to_lowercase()))
+impl Flaw {
+    /// The runtime's catalogs have the words.
+    pub fn of(self, field: &str) -> StoreError {
+        let message = match self {
+            Self::Nul => Message::new("has-nul"),
+            Self::NotFinite => Message::new("not-finite"),
+            Self::Year => Message::new("year-out-of-range"),
+            Self::Unstorable => Message::new("unstorable"),
+            Self::Required => Message::new("required"),
+            Self::Overflow => Message::new("overflow"),
+            Self::SearchTooLong(most) => Message::new("search-too-long").with("count", most),
+            Self::TooManyValues(most) => Message::new("too-many-values").with("count", most),
+        };
+        StoreError::invalid(field.to_lower_camel_case(), message)
+    }
 }
 
 /// The finest time that PostgreSQL and MySQL keep. They know no leap second, so one is held at the end of the minute.

@@ -1,12 +1,13 @@
 //! Values between Rust and SQL. A typed value becomes a [`Cell`], so that the rest of the crate is not generic.
 
 mod bind;
+mod json;
 mod operand;
 mod read;
 mod text;
 mod types;
 
-pub(crate) use bind::invalid;
+pub(crate) use bind::Flaw;
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
 pub use operand::{Operand, Optional, optional};
 pub use types::{ColumnType, Comparable, Json, Number, Text};
@@ -51,8 +52,8 @@ pub enum Cell {
     Date(NaiveDate),
     Time(NaiveTime),
     Json(Box<serde_json::Value>),
-    /// A value that could not be converted. Binding it fails with what it must be.
-    Unstorable(&'static str),
+    /// A value that could not be converted. Binding it fails.
+    Unstorable,
 }
 
 impl Cell {

@@ -9,7 +9,7 @@ impl Cell {
     /// `None` for a null.
     pub(crate) fn to_text(&self) -> Option<String> {
         Some(match self {
-            Self::Null(_) | Self::Unstorable(_) => return None,
+            Self::Null(_) | Self::Unstorable => return None,
             Self::Bool(value) => value.to_string(),
             Self::Integer(value) => value.to_string(),
             Self::Float(value) => format!("{value:?}"),
@@ -27,7 +27,11 @@ impl Cell {
 
     /// `None` if the text is not a storable value of this kind.
     pub(crate) fn from_text(text: &str, kind: Kind) -> Option<Self> {
-        let cell = match kind {
+        Self::parsed(text, kind).filter(|cell| cell.flaw().is_none())
+    }
+
+    pub(super) fn parsed(text: &str, kind: Kind) -> Option<Self> {
+        Some(match kind {
             Kind::Bool => Self::Bool(text.parse().ok()?),
             Kind::Integer => Self::Integer(text.parse().ok()?),
             Kind::Float => Self::Float(text.parse().ok()?),
@@ -40,7 +44,6 @@ impl Cell {
             Kind::Date => Self::Date(text.parse().ok()?),
             Kind::Time => Self::Time(text.parse().ok()?),
             Kind::Json => Self::Json(serde_json::from_str(text).ok()?),
-        };
-        cell.broken_rule().is_none().then_some(cell)
+        })
     }
 }

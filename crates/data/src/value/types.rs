@@ -142,7 +142,7 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> ColumnType for Jso
     const KIND: Kind = Kind::Json;
 
     fn to_cell(&self) -> Cell {
-        serde_json::to_value(&self.0).map_or(Cell::Unstorable("must be valid as JSON"), |json| Cell::Json(json.into()))
+        serde_json::to_value(&self.0).map_or(Cell::Unstorable, |json| Cell::Json(json.into()))
     }
 
     fn from_cell(cell: Cell) -> Option<Self> {

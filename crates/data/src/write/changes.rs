@@ -1,8 +1,10 @@
+use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
-use crate::schema::Field;
+use crate::audit::wire_name;
+use crate::schema::{ColumnInfo, Field};
 use crate::value::Cell;
-use crate::{Column, ColumnType, Operand};
+use crate::{Column, ColumnType, Entity, FieldChange, Operand};
 
 /// The columns that an update sets. The others stay as they are.
 #[must_use]
@@ -21,8 +23,7 @@ impl<E> Changes<E> {
     /// Sets a column. `None` clears one that is nullable.
     pub fn set<T>(mut self, column: Column<E, T>, value: impl Operand<T>) -> Self {
         if let Some(cell) = value.into_operand() {
-            self.values.retain(|(field, _)| *field != column.field());
-            self.values.push((column.field(), cell));
+            self.put(column.field(), cell);
         }
         self
     }
@@ -38,6 +39,25 @@ impl<E> Changes<E> {
     /// Changes only a row that still has this version. `None` changes it whatever its version.
     pub fn if_version(self, version: impl Into<Option<i64>>) -> Self {
         Self { expected_version: version.into(), ..self }
+    }
+
+    /// What these changes would do to a row, by the field's name in camel case. A value that stays is left out.
+    pub fn preview(&self, row: &E) -> BTreeMap<String, FieldChange>
+    where
+        E: Entity,
+    {
+        let mut cells = Vec::new();
+        row.cells(&mut cells);
+        let change = |(column, old): (&ColumnInfo, Cell)| {
+            let (field, new) = self.values.iter().find(|(field, new)| *field == column.field && *new != old)?;
+            Some((wire_name(*field), FieldChange { old: old.to_json(), new: new.to_json() }))
+        };
+        E::table().columns.iter().zip(cells).filter_map(change).collect()
+    }
+
+    pub(super) fn put(&mut self, field: Field, cell: Cell) {
+        self.values.retain(|(earlier, _)| *earlier != field);
+        self.values.push((field, cell));
     }
 }
 

@@ -46,6 +46,12 @@ impl<E: Entity, S: 'static> Query<E, S> {
         let mut delete = DeleteStatement::new();
         delete.from_table(E::table().reference(dialect));
         delete.and_where_option(self.selection.write_predicate("a delete", dialect)?);
-        Ok(self.db.execute(dialect.render(&delete, Intent::Write)).await?.rows)
+        let delete = dialect.render(&delete, Intent::Write);
+        let Some((transaction, _)) = self.db.begin_if_audited().await? else {
+            return Ok(self.db.execute(delete).await?.rows);
+        };
+        let deleted = transaction.execute(delete).await?.rows;
+        transaction.commit().await?;
+        Ok(deleted)
     }
 }

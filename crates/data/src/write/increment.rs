@@ -3,7 +3,7 @@ use sea_query::ExprTrait;
 use super::update;
 use crate::query::{Condition, Selection};
 use crate::schema::Field;
-use crate::value::{Cell, invalid};
+use crate::value::{Cell, Flaw};
 use crate::{Column, ColumnType, Db, Dialect, Entity, Number, Query, Result, StoreError, StoreErrorKind};
 
 impl<E: Entity, S: 'static> Query<E, S> {
@@ -50,5 +50,5 @@ fn add(stored: Cell, by: &Cell) -> Option<Cell> {
 }
 
 fn out_of_range(field: Field) -> StoreError {
-    invalid(field.name, "would be out of range")
+    Flaw::Overflow.of(field.name)
 }

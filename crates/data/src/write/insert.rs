@@ -97,8 +97,22 @@ pub(super) fn complete(all: &Selection, cells: Vec<Option<Cell>>) -> Result<NewR
     Ok(row)
 }
 
+pub(crate) fn plain_insert(all: &Selection, cells: Vec<Option<Cell>>, dialect: Dialect) -> Result<InsertStatement> {
+    statement(all.table, vec![complete(all, cells)?], dialect, Duplicates::Refuse)
+}
+
 /// `None` if it was skipped as a duplicate.
 pub(super) async fn one(db: &Db, all: &Selection, row: NewRow, duplicates: Duplicates) -> Result<Option<Row>> {
+    let Some((transaction, capture)) = db.begin_if_audited().await? else {
+        return returning(db, all, row, duplicates).await;
+    };
+    let stored = returning(&transaction, all, row, duplicates).await?;
+    stored.iter().try_for_each(|row| capture.note_insert(all.table, row))?;
+    transaction.commit().await?;
+    Ok(stored)
+}
+
+async fn returning(db: &Db, all: &Selection, row: NewRow, duplicates: Duplicates) -> Result<Option<Row>> {
     let (table, dialect) = (all.table, db.dialect());
     if dialect != Dialect::MySql {
         let mut insert = statement(table, vec![row], dialect, duplicates)?;

@@ -4,11 +4,14 @@ mod changes;
 mod delete;
 mod increment;
 mod insert;
+mod request;
 mod update;
 mod upsert;
 
 pub use changes::Changes;
 pub use insert::Insertion;
+pub(crate) use insert::plain_insert;
+pub use request::RequestChanges;
 use sea_query::{Expr, ReturningClause};
 
 use crate::query::Selection;

@@ -76,7 +76,21 @@ pub(super) fn bound(values: impl IntoIterator<Item = (Field, Cell)>) -> Result<A
 
 pub(super) async fn all(db: &Db, rows: &Selection, assignments: Assignments) -> Result<u64> {
     let update = statement(rows, assignments, db.dialect())?;
-    Ok(db.execute(db.dialect().render(&update, Intent::Write)).await?.rows)
+    let update = db.dialect().render(&update, Intent::Write);
+    Ok(audited(db, rows, |db| async move { db.execute(update).await }).await?.rows)
+}
+
+/// In an audited request, runs an update between two readings of its rows.
+async fn audited<T, F>(db: &Db, rows: &Selection, update: impl FnOnce(Db) -> F) -> Result<T>
+where
+    F: Future<Output = Result<T>>,
+{
+    let Some((transaction, capture)) = db.begin_if_audited().await? else { return update(db.clone()).await };
+    let before = capture.snapshot(&transaction, rows).await?;
+    let outcome = update(transaction.clone()).await?;
+    capture.compare(&transaction, before).await?;
+    transaction.commit().await?;
+    Ok(outcome)
 }
 
 /// `afterwards` finds the same rows once they are changed, for MySQL, which has no RETURNING.
@@ -89,10 +103,11 @@ pub(super) async fn returning(
     let dialect = db.dialect();
     let mut update = statement(rows, assignments, dialect)?;
     if dialect != Dialect::MySql {
-        return db.fetch(dialect.render(update.returning(whole_row(rows.table)), Intent::Write)).await;
+        let update = dialect.render(update.returning(whole_row(rows.table)), Intent::Write);
+        return audited(db, rows, |db| async move { db.fetch(update).await }).await;
     }
-    let transaction = db.begin().await?;
-    let changed = match transaction.execute(dialect.render(&update, Intent::Write)).await?.rows {
+    let (transaction, update) = (db.begin().await?, dialect.render(&update, Intent::Write));
+    let changed = match audited(&transaction, rows, |db| async move { db.execute(update).await }).await?.rows {
         0 => Vec::new(),
         _ => afterwards.fetch(&transaction, &rows.table.fields()).await?,
     };

@@ -98,12 +98,14 @@ fn description(member: &Member<'_>) -> Option<TokenStream> {
     match &member.kind {
         MemberKind::Ignored => None,
         MemberKind::Base => Some(quote!(<#rust as ::sestina_data::Record>::table().columns())),
-        MemberKind::Column(Column { name, role, is_key, .. }) => {
+        MemberKind::Column(Column { name, role, is_key, is_audited, .. }) => {
             let (field, role) = (member.name.unraw().to_string(), format_ident!("{role}"));
             Some(quote!(&[::sestina_data::__private::ColumnInfo {
                 field: ::sestina_data::Column::<Self, #rust>::new(#name, #field).field(),
                 role: ::sestina_data::__private::Role::#role,
                 is_key: #is_key,
+                is_audited: #is_audited,
+                fits: |cell| <#rust as ::sestina_data::ColumnType>::from_cell(cell).is_some(),
             }]))
         }
     }

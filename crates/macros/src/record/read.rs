@@ -37,6 +37,7 @@ pub struct Column {
     pub demand: &'static str,
     pub is_key: bool,
     pub has_default: bool,
+    pub is_audited: bool,
 }
 
 impl Column {
@@ -68,8 +69,14 @@ pub fn members(input: &DeriveInput, flavour: Flavour) -> Result<Vec<Member<'_>>>
 }
 
 fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
-    let mut column =
-        Column { name: name.unraw().to_string(), role: "Plain", demand: "", is_key: false, has_default: false };
+    let mut column = Column {
+        name: name.unraw().to_string(),
+        role: "Plain",
+        demand: "",
+        is_key: false,
+        has_default: false,
+        is_audited: true,
+    };
     let mut words = Vec::new();
     for attribute in field.attrs.iter().filter(|attribute| attribute.path().is_ident("column")) {
         attribute.parse_nested_meta(|meta| {
@@ -83,6 +90,7 @@ fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
                 }
                 ("base", _) if flavour == Flavour::Base => return Err(meta.error("a base can't hold another base")),
                 ("base", _) => {}
+                ("unaudited", _) => column.is_audited = false,
                 ("default", _) => column.has_default = true,
                 (_, Some(_)) if column.role != "Plain" => {
                     return Err(meta.error("a column can have only one such role"));
@@ -90,7 +98,9 @@ fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
                 (_, Some(role)) => (column.role, column.demand) = (role.1, role.2),
                 (_, None) => {
                     let roles = ROLES.map(|role| role.0).join(", ");
-                    return Err(meta.error(format!("a column takes: name, key, default, base, ignore, {roles}")));
+                    return Err(
+                        meta.error(format!("a column takes: name, key, default, unaudited, base, ignore, {roles}"))
+                    );
                 }
             }
             words.push(word);

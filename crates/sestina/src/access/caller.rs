@@ -1,4 +1,6 @@
+use std::any::Any;
 use std::collections::BTreeSet;
+use std::fmt;
 use std::sync::Arc;
 
 /// An authenticated caller: who they are, and what they hold. Cheap to clone.
@@ -8,12 +10,15 @@ use std::sync::Arc;
 /// let caller = Caller::new("42").with_roles(["ROLE_ADMIN"]).with_permissions(["catalog:brand:write"]);
 /// assert!(caller.has_role("ADMIN"));
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Caller(Arc<Identity>);
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Clone, Default)]
 struct Identity {
     subject: String,
+    username: Option<String>,
+    tenant: Option<String>,
+    data: Option<Arc<dyn Any + Send + Sync>>,
     roles: BTreeSet<String>,
     permissions: BTreeSet<String>,
 }
@@ -21,7 +26,7 @@ struct Identity {
 impl Caller {
     /// A caller with no roles and no permissions. `subject` identifies them, as a user id does.
     pub fn new(subject: impl Into<String>) -> Self {
-        Self(Arc::new(Identity { subject: subject.into(), roles: BTreeSet::new(), permissions: BTreeSet::new() }))
+        Self(Arc::new(Identity { subject: subject.into(), ..Identity::default() }))
     }
 
     /// Adds roles, written with or without `ROLE_`.
@@ -36,6 +41,42 @@ impl Caller {
     pub fn with_permissions(mut self, permissions: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         Arc::make_mut(&mut self.0).permissions.extend(permissions.into_iter().map(|name| name.as_ref().to_owned()));
         self
+    }
+
+    /// Sets the name that a person knows them by, for the audit trail.
+    #[must_use]
+    pub fn with_username(mut self, username: impl Into<String>) -> Self {
+        Arc::make_mut(&mut self.0).username = Some(username.into());
+        self
+    }
+
+    /// Sets the tenant that they act for.
+    #[must_use]
+    pub fn with_tenant(mut self, tenant: impl Into<String>) -> Self {
+        Arc::make_mut(&mut self.0).tenant = Some(tenant.into());
+        self
+    }
+
+    /// Attaches one value of any type, in place of an earlier one.
+    #[must_use]
+    pub fn with_data(mut self, data: impl Any + Send + Sync) -> Self {
+        Arc::make_mut(&mut self.0).data = Some(Arc::new(data));
+        self
+    }
+
+    /// The name that a person knows them by.
+    pub fn username(&self) -> Option<&str> {
+        self.0.username.as_deref()
+    }
+
+    /// The tenant that they act for.
+    pub fn tenant(&self) -> Option<&str> {
+        self.0.tenant.as_deref()
+    }
+
+    /// What the authenticator attached, if it is a `T`: a session, or a token's claims.
+    pub fn data<T: Any>(&self) -> Option<&T> {
+        self.0.data.as_deref()?.downcast_ref()
     }
 
     /// What identifies the caller.
@@ -61,6 +102,20 @@ impl Caller {
     /// The permissions.
     pub fn permissions(&self) -> impl Iterator<Item = &str> {
         self.0.permissions.iter().map(String::as_str)
+    }
+}
+
+/// The data is left out, since it may hold a secret.
+impl fmt::Debug for Caller {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Identity { subject, tenant, roles, permissions, .. } = &*self.0;
+        let mut caller = f.debug_struct("Caller");
+        caller
+            .field("subject", subject)
+            .field("tenant", tenant)
+            .field("roles", roles)
+            .field("permissions", permissions);
+        caller.finish_non_exhaustive()
     }
 }
 

@@ -8,17 +8,20 @@ use sestina_table::{Grant, Rule, Scheme, SchemeUse};
 
 use super::{Caller, Credential, CredentialKind, DynAuthenticator};
 use crate::service::Hooks;
-use crate::{Error, RequestHead, Result};
+use crate::{Error, Message, RequestHead, Result};
 
 /// Set by the test kit in place of credentials. It is a request extension, which no client can send.
 #[derive(Clone)]
-pub(crate) struct Impersonation(pub Caller);
+pub(crate) struct Impersonation {
+    pub caller: Caller,
+    pub met_policies: Vec<String>,
+}
 
 pub(crate) struct Guard<'a> {
     pub request: &'a RequestHead,
     pub authenticator: Option<&'a dyn DynAuthenticator>,
     pub hooks: &'a Hooks,
-    pub impersonation: Option<Caller>,
+    pub impersonation: Option<Impersonation>,
 }
 
 impl Guard<'_> {
@@ -62,6 +65,9 @@ impl Guard<'_> {
     /// `None` when the request doesn't present every scheme of the entry.
     async fn try_entry(&self, entry: &'static [SchemeUse], rule: Option<&Rule>) -> Result<Option<Caller>> {
         let Some(callers) = self.authenticate(entry).await? else { return Ok(None) };
+        if let Some((caller, _)) = callers.iter().find(|(_, is_personal)| *is_personal).or(callers.first()) {
+            self.request.0.identified.get_or_init(|| caller.clone());
+        }
         let scopes = || {
             entry
                 .iter()
@@ -70,7 +76,7 @@ impl Guard<'_> {
         };
         if let Some((_, missing)) = scopes().find(|(caller, scope)| !caller.has_permission(scope)) {
             let is_partly_met = scopes().any(|(caller, scope)| caller.has_permission(scope));
-            return Err(forbidden(is_partly_met, &format!("the scope {missing}")));
+            return Err(forbidden(is_partly_met, Message::new("scope-missing").with("scope", missing)));
         }
         let Some(caller) = merged(callers) else { return Ok(None) };
         if let Some(rule) = rule {
@@ -81,7 +87,7 @@ impl Guard<'_> {
 
     /// A caller for each scheme, and whether the scheme identifies a person and not just a client.
     async fn authenticate(&self, entry: &'static [SchemeUse]) -> Result<Option<Vec<(Caller, bool)>>> {
-        if let Some(caller) = &self.impersonation {
+        if let Some(Impersonation { caller, .. }) = &self.impersonation {
             return Ok(Some(vec![(caller.clone(), true); entry.len()]));
         }
         let find = |used: &'static SchemeUse| {
@@ -107,7 +113,7 @@ impl Guard<'_> {
         let holds = |grant: &Grant| match grant {
             Grant::Role(role) => caller.has_role(role),
             Grant::Permission(permission) => caller.has_permission(permission),
-            Grant::Policy(_) => false,
+            Grant::Policy(name) => self.impersonation.as_ref().is_some_and(|test| test.met_policies.contains(name)),
         };
         if rule.alternatives.iter().any(|all| all.iter().all(holds)) {
             return Ok(());
@@ -131,14 +137,16 @@ impl Guard<'_> {
             return Ok(());
         }
         let is_partly_met = rule.grants().any(holds) || answers.values().any(|answer| *answer);
-        Err(forbidden(is_partly_met, &rule.to_string()))
+        Err(forbidden(is_partly_met, Message::new("rule-not-met").with("rule", rule.to_string())))
     }
 
     fn unauthenticated(&self) -> Error {
-        let error = Error::unauthorized("UNAUTHORIZED", "Authentication is required");
+        let error = Error::unauthorized("UNAUTHORIZED", Message::new("no-credential"));
         match self.authenticator {
             Some(_) => error,
-            None => error.with_cause("the app has no authenticator; set one with `App::authenticator`"),
+            None => error.with_cause(
+                "the app has no authenticator; set JWT_ISSUER and JWT_AUDIENCE, or call `App::authenticator`",
+            ),
         }
     }
 
@@ -167,7 +175,7 @@ fn merged(mut callers: Vec<(Caller, bool)>) -> Option<Caller> {
     callers.reduce(|first, other| first.with_roles(other.roles()).with_permissions(other.permissions()))
 }
 
-fn forbidden(is_partly_met: bool, requirement: &str) -> Error {
+fn forbidden(is_partly_met: bool, message: Message) -> Error {
     let code = if is_partly_met { "INSUFFICIENT_PERMISSIONS" } else { "FORBIDDEN" };
-    Error::new(StatusCode::FORBIDDEN, code, format!("This operation requires {requirement}"))
+    Error::new(StatusCode::FORBIDDEN, code, message)
 }

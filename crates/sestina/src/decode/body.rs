@@ -16,8 +16,9 @@ use super::stream::{self, Limits};
 use super::text::{Reader, Reading, grouped};
 use super::{CustomChecks, best_reading, multipart, request_judge};
 use crate::head::Head;
+use crate::messages::either;
 use crate::types::{Binary, Uploads};
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 pub(crate) enum Received {
     /// JSON for a type that enforces its whole schema. The judge is asked only if that type refuses it.
@@ -55,10 +56,10 @@ pub(super) async fn receive(
     };
     let (Some(index), Some(media_type)) = (chosen, media_type) else {
         let accepted: Vec<_> = declared.contents.iter().map(|content| content.media_type.as_str()).collect();
-        return Err(unsupported(format!("The Content-Type must be {}", accepted.join(" or "))));
+        return Err(unsupported(Message::new("wrong-media-type").with("types", either(accepted))));
     };
     if head.headers.get(CONTENT_ENCODING).is_some_and(|coding| coding != "identity") {
-        return Err(unsupported("A compressed body is not supported".to_owned()));
+        return Err(unsupported(Message::new("compressed-body")));
     }
     let content = &declared.contents[index];
     let (mut value, faults) = match content.payload {
@@ -125,7 +126,7 @@ fn choose(body: &Body, given: &Mime) -> Option<usize> {
 fn as_utf8(bytes: Bytes, media_type: &Mime) -> Result<Bytes> {
     let encoding = match media_type.get_param(mime::CHARSET) {
         Some(label) => Encoding::for_label(label.as_str().as_bytes())
-            .ok_or_else(|| unsupported("The charset is not supported".to_owned()))?,
+            .ok_or_else(|| unsupported(Message::new("unknown-charset")))?,
         None => UTF_8,
     };
     if encoding == UTF_8 {
@@ -201,6 +202,6 @@ fn read_form(content: &Content, pairs: &Pairs<'_>, reading: Reading) -> (Value, 
     (Value::Object(members), faults)
 }
 
-fn unsupported(message: String) -> Error {
+fn unsupported(message: Message) -> Error {
     Error::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "UNSUPPORTED_MEDIA_TYPE", message)
 }

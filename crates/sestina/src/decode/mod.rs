@@ -21,16 +21,16 @@ pub(crate) use self::typing::typed;
 use crate::generated::Candidate;
 use crate::service::Hooks;
 use crate::types::Uploads;
-use crate::{Error, PageRequest, RequestHead, Result};
+use crate::{Error, Message, PageRequest, RequestHead, Result};
 
 /// Bounds the work, often database queries, that one request can ask of custom checks.
 const MOST_CUSTOM_CHECKS: usize = 1000;
 
 /// The answer of an `x-validate` check.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 #[must_use]
 pub struct Verdict {
-    complaint: Option<String>,
+    complaint: Option<Message>,
     field: Option<String>,
 }
 
@@ -41,12 +41,12 @@ impl Verdict {
     }
 
     /// The value is refused, and `details` will hold this sentence.
-    pub fn invalid(message: impl Into<String>) -> Self {
+    pub fn invalid(message: impl Into<Message>) -> Self {
         Self { complaint: Some(message.into()), field: None }
     }
 
     /// Valid if `holds`, and otherwise refused with this sentence.
-    pub fn require(holds: bool, message: impl Into<String>) -> Self {
+    pub fn require(holds: bool, message: impl Into<Message>) -> Self {
         if holds { Self::valid() } else { Self::invalid(message) }
     }
 
@@ -126,7 +126,7 @@ impl CustomChecks<'_> {
             };
             let verdict = self.hooks.run_check(&check.name, candidate).await?;
             if let Some(complaint) = verdict.complaint {
-                let mut fault = place(Problem::Sentence(complaint));
+                let mut fault = place(complaint.into());
                 fault.path.0.extend(verdict.field.map(sestina_table::Step::Field));
                 self.faults.push(fault);
             }

@@ -47,8 +47,10 @@ pub(super) fn request(
             None => sorted(sort).page(page.unwrap_or(paging.first_page)),
         }),
     };
-    let request =
-        request.map_err(|error| faults.push(Fault::from(Problem::Sentence(error.to_string())).under("cursor")));
+    let refusal = |error: StoreError| {
+        error.detail().map(|(name, message)| Fault::from(Problem::from(message.clone())).under(name))
+    };
+    let request = request.map_err(|error| faults.extend(refusal(error)));
     request.ok().filter(|_| faults.is_empty()).ok_or(faults)
 }
 

@@ -5,7 +5,7 @@ use futures_util::stream::{self, BoxStream, StreamExt, TryStreamExt};
 use poem::http::header::CONTENT_LENGTH;
 use poem::http::{HeaderMap, StatusCode};
 
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
@@ -31,8 +31,8 @@ pub(super) async fn open(body: poem::Body, headers: &HeaderMap, limit: u64) -> R
     }
     let mut received = 0;
     let counted = body.into_bytes_stream().map(move |chunk| {
-        let chunk =
-            chunk.map_err(|cause| Error::bad_request("BAD_REQUEST", "The body was cut short").with_cause(cause))?;
+        let chunk = chunk
+            .map_err(|cause| Error::bad_request("BAD_REQUEST", Message::new("body-cut-short")).with_cause(cause))?;
         received += chunk.len() as u64;
         if received > limit { Err(too_large(limit)) } else { Ok(chunk) }
     });
@@ -52,5 +52,5 @@ pub(crate) async fn collect(mut chunks: Chunks) -> Result<Bytes> {
 }
 
 pub(super) fn too_large(limit: u64) -> Error {
-    Error::new(StatusCode::PAYLOAD_TOO_LARGE, "PAYLOAD_TOO_LARGE", format!("The body is larger than {limit} bytes"))
+    Error::new(StatusCode::PAYLOAD_TOO_LARGE, "PAYLOAD_TOO_LARGE", Message::new("body-too-large").with("bytes", limit))
 }

@@ -41,7 +41,7 @@ impl Reader {
     /// A path parameter or a header.
     pub fn single(self, field: &Field, raw: &str) -> Read {
         let Field { name, style, explode, shape, .. } = field;
-        let malformed = |style: &str| Problem::Malformed(format!("in the {style} style"));
+        let malformed = Problem::WrongStyle;
         match style {
             Style::Json => self.json(raw),
             Style::Label => {
@@ -126,7 +126,7 @@ impl Reader {
         if !shape.types.contains(Types::OBJECT) || shape.types - Types::NULL != Types::OBJECT && !is_several {
             return self.scalar(raw, shape);
         }
-        let not_pairs = || Problem::Malformed("as a list of names and values".to_owned());
+        let not_pairs = || Problem::NotPairs;
         let pieces: Vec<_> = pieces().collect();
         let pairs: Vec<_> = match (explode, pieces.as_chunks()) {
             (true, _) => pieces.iter().map(|piece| piece.split_once('=').ok_or_else(not_pairs)).collect::<Read<_>>()?,

@@ -5,6 +5,7 @@ mod events;
 mod page;
 mod reply;
 
-pub(crate) use errors::{Refusal, error_response};
+pub(crate) use errors::{DynErrorFormat, Refusal, Standard, error_response};
+pub use errors::{ErrorFormat, ErrorReport, ProblemJson};
 pub use reply::Reply;
-pub(crate) use reply::{Outgoing, json_response};
+pub(crate) use reply::{Outgoing, json_response, plain_text};

@@ -10,6 +10,8 @@ use tokio_util::sync::CancellationToken;
 
 use super::page::PageBody;
 use super::{Refusal, events};
+use crate::audit::InMemory;
+use crate::messages::{ENGLISH, detail};
 use crate::types::{Binary, EventStream};
 use crate::{Error, Page, Result};
 
@@ -41,9 +43,9 @@ impl Outgoing {
         self.schemas.drop_properties(schema, Direction::Response, &mut value);
         if self.checks {
             let faults = self.schemas.judge(schema, Direction::Response).map_err(Error::internal)?.faults(&value);
-            let described = |fault: &table::Fault| match fault.path.0.is_empty() {
-                true => format!("{name} {}", fault.problem),
-                false => format!("`{}` {}", fault.path, fault.problem),
+            let described = |fault: &table::Fault| {
+                let sentence = ENGLISH.in_default_language(&detail(fault, name));
+                if fault.path.0.is_empty() { sentence } else { format!("`{}`: {sentence}", fault.path) }
             };
             if !faults.is_empty() {
                 return Err(self.drift(&faults.iter().map(described).collect::<Vec<_>>().join("; ")));
@@ -151,7 +153,12 @@ impl Reply {
                     .into_bytes()
             }
         };
-        self.with_body(&sent_media_type(content), bytes.into())
+        let is_creation = self.outgoing.operation.audit.as_ref().is_some_and(|audited| audited.creates);
+        let mut response = self.with_body(&sent_media_type(content), bytes.into())?;
+        if is_creation {
+            response.extensions_mut().insert(InMemory);
+        }
+        Ok(response)
     }
 
     pub fn page<T: Serialize>(self, content: usize, page: &Page<T>) -> Result<Response> {
@@ -215,6 +222,6 @@ pub(super) fn to_value(value: &impl Serialize) -> Result<Value> {
     serde_json::to_value(value).map_err(Error::internal)
 }
 
-pub(super) fn plain_text(value: &Value) -> String {
+pub(crate) fn plain_text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use sestina_table::Direction;
 use validator::{ValidationError, ValidationErrors, ValidationErrorsKind};
 
+use crate::messages::{ENGLISH, detail};
 use crate::service::Contract;
 
 /// Stands in a model's `Debug` for a password or a `writeOnly` field.
@@ -46,9 +47,9 @@ pub fn validate(
     for schema in schemas {
         let judge = contract.schemas().judge(schema, direction).map_err(|error| error.to_string());
         match judge.and_then(|judge| Ok(judge.faults(value.as_ref()?))) {
-            Ok(faults) => faults
-                .iter()
-                .for_each(|fault| add(fault.path.to_string(), fault.problem.code(), fault.message("value"))),
+            Ok(faults) => faults.iter().for_each(|fault| {
+                add(fault.path.to_string(), fault.problem.code(), ENGLISH.in_default_language(&detail(fault, "value")))
+            }),
             Err(why) => add(String::new(), "unchecked", why),
         }
     }

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use poem::Server;
 use poem::listener::{Acceptor, Listener, TcpListener};
-pub use settings::{Setting, Settings};
+pub use settings::{Command, Setting, Settings};
 pub use start_error::StartError;
 
 use crate::pipeline::Pipeline;

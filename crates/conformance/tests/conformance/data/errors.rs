@@ -30,13 +30,10 @@ async fn what_a_database_can_not_store_is_invalid_on_all_of_them() {
     let db = database().await;
     let samples = db.repo::<SampleRow>();
     for (row, expected) in [
-        (NewSampleRow { label: Some("a\0b".into()), ..sample() }, "Label must not contain the NUL character"),
-        (
-            NewSampleRow { extra: Some(serde_json::json!([{"\0": 1}])), ..sample() },
-            "Extra must not contain the NUL character",
-        ),
-        (NewSampleRow { ratio: Some(f64::NAN), ..sample() }, "Ratio must be a finite number"),
-        (NewSampleRow { moment: Some(DateTime::<Utc>::MAX_UTC), ..sample() }, "Moment must be in the years 1 to 9999"),
+        (NewSampleRow { label: Some("a\0b".into()), ..sample() }, "label: Has nul"),
+        (NewSampleRow { extra: Some(serde_json::json!([{"\0": 1}])), ..sample() }, "extra: Has nul"),
+        (NewSampleRow { ratio: Some(f64::NAN), ..sample() }, "ratio: Not finite"),
+        (NewSampleRow { moment: Some(DateTime::<Utc>::MAX_UTC), ..sample() }, "moment: Year out of range"),
     ] {
         let error = samples.insert(row).await.unwrap_err();
         assert_eq!((error.kind(), &*error.to_string()), (StoreErrorKind::Invalid, expected));

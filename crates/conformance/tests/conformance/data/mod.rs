@@ -1,5 +1,6 @@
 //! The behaviour of repositories. `scripts/databases.py` runs the same tests on PostgreSQL and MariaDB.
 
+mod audit;
 mod cursors;
 mod derived;
 mod entities;
@@ -8,6 +9,7 @@ mod filters;
 mod migrations;
 mod pages;
 mod projections;
+mod requests;
 mod tenants;
 mod transactions;
 mod writes;

@@ -23,7 +23,8 @@ async fn two_tenants() -> (TestDb, Orders, OrderRow) {
 
 #[tokio::test]
 async fn no_read_sees_another_tenant() {
-    let (_db, ours, theirs) = two_tenants().await;
+    let (db, ours, theirs) = two_tenants().await;
+    assert_eq!(db.tenant(2_i64).repo::<OrderRow>().fetch_by_id(theirs.id).await.unwrap().as_ref(), Some(&theirs));
     assert_eq!(ours.fetch_by_id(theirs.id).await.unwrap(), None);
     assert_eq!(ours.all().with_deleted().fetch_one().await.unwrap().unwrap().tenant_id, 1);
     assert!(!ours.filter(OrderRow::TENANT_ID.eq(2).or(OrderRow::QUANTITY.eq(50))).exists().await.unwrap());

@@ -27,6 +27,8 @@ CREATE TABLE products (
     name_key    text COLLATE "C" NOT NULL,
     description text,
     published   boolean NOT NULL,
+    -- The subject of the caller who added it.
+    owner       text NOT NULL,
     version     bigint NOT NULL,
     created_at  timestamptz NOT NULL,
     updated_at  timestamptz NOT NULL,

@@ -14,6 +14,8 @@
 //!
 //! Like `assert!`, everything here panics on a mistake in the test.
 
+mod access;
+
 use bytes::Bytes;
 use futures_util::future::BoxFuture;
 use poem::http::header::CONTENT_TYPE;
@@ -50,7 +52,7 @@ impl TestApp {
 
     /// A client that counts as this caller under every security scheme. The authenticator is not asked.
     pub fn as_caller(&self, caller: Caller) -> TestClient {
-        TestClient { caller: Some(caller), ..self.anonymous() }
+        TestClient { caller: Some(Impersonation { caller, met_policies: Vec::new() }), ..self.anonymous() }
     }
 
     /// An authenticated caller with no roles and no permissions.
@@ -58,9 +60,11 @@ impl TestApp {
         self.as_caller(Caller::new(subject))
     }
 
-    /// A caller with one role.
+    /// A caller with one role, whose subject is named after it: `test-admin`.
     pub fn as_role(&self, role: &str) -> TestClient {
-        self.as_caller(Caller::new("test-user").with_roles([role]))
+        self.as_caller(
+            Caller::new(format!("test-{}", role.trim_start_matches("ROLE_").to_lowercase())).with_roles([role]),
+        )
     }
 
     /// A caller with `ROLE_ADMIN`.
@@ -70,7 +74,7 @@ impl TestApp {
 
     /// A caller with one permission.
     pub fn with_permission(&self, permission: &str) -> TestClient {
-        self.as_caller(Caller::new("test-user").with_permissions([permission]))
+        self.as_caller(Caller::new(format!("test-{permission}")).with_permissions([permission]))
     }
 
     /// A client that sends this bearer token, for the app's own authenticator to verify.
@@ -83,7 +87,7 @@ impl TestApp {
 #[derive(Clone)]
 pub struct TestClient {
     pipeline: Pipeline,
-    caller: Option<Caller>,
+    caller: Option<Impersonation>,
     token: Option<String>,
 }
 
@@ -107,7 +111,7 @@ impl TestClient {
         let mut request =
             Request::builder().method(method).uri(url.as_ref().parse().expect("not a URL; percent-encode it")).finish();
         if let Some(caller) = &self.caller {
-            request.extensions_mut().insert(Impersonation(caller.clone()));
+            request.extensions_mut().insert(caller.clone());
         }
         let request = TestRequest { pipeline: self.pipeline.clone(), request };
         match &self.token {
@@ -155,9 +159,10 @@ impl IntoFuture for TestRequest {
     fn into_future(self) -> Self::IntoFuture {
         Box::pin(async move {
             let (mut parts, body) = self.pipeline.respond(self.request).await.into_parts();
-            let cause = parts.extensions.remove().and_then(|refusal: Refusal| refusal.cause);
+            let (code, cause) =
+                parts.extensions.remove().map_or((None, None), |Refusal { code, cause }| (Some(code), cause));
             let body = body.into_bytes().await.expect("the response broke off");
-            TestResponse { status: parts.status, headers: parts.headers, body, cause }
+            TestResponse { status: parts.status, headers: parts.headers, body, code, cause }
         })
     }
 }
@@ -168,6 +173,7 @@ pub struct TestResponse {
     status: StatusCode,
     headers: HeaderMap,
     body: Bytes,
+    code: Option<String>,
     cause: Option<String>,
 }
 
@@ -198,6 +204,17 @@ impl TestResponse {
         self.model()
     }
 
+    /// An error's JSON without its `timestamp` and `requestId`, so that the rest can be compared whole.
+    #[track_caller]
+    pub fn stable_json(&self) -> Value {
+        let mut body = self.json();
+        if let Value::Object(members) = &mut body {
+            assert_eq!(members.remove("requestId"), self.header("x-request-id").map(Value::from));
+            members.remove("timestamp");
+        }
+        body
+    }
+
     /// The body as a model.
     #[track_caller]
     pub fn model<T: DeserializeOwned>(&self) -> T {
@@ -219,10 +236,10 @@ impl TestResponse {
         self
     }
 
-    /// Panics unless this is an error with this status and code.
+    /// Panics unless this is an error with this status and code, in whatever format.
     #[track_caller]
     pub fn assert_error(&self, status: u16, code: &str) -> &Self {
-        assert!(self.assert_status(status).json()["error"] == code, "expected {code}, got {}", self.described());
+        assert!(self.assert_status(status).code.as_deref() == Some(code), "expected {code}, got {}", self.described());
         self
     }
 

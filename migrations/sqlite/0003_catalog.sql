@@ -27,6 +27,8 @@ CREATE TABLE products (
     name_key    TEXT NOT NULL,
     description TEXT,
     published   INTEGER NOT NULL,
+    -- The subject of the caller who added it.
+    owner       TEXT NOT NULL,
     version     INTEGER NOT NULL,
     created_at  TEXT NOT NULL,
     updated_at  TEXT NOT NULL,

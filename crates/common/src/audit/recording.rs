@@ -1,0 +1,177 @@
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use serde::Serialize;
+
+use super::{AuditEntry, AuditStatus, FieldChange, Secrets};
+
+/// Longer text in a request is cut, so that it fits an index.
+const MOST_CHARACTERS: usize = 200;
+
+tokio::task_local! {
+    static CURRENT: Arc<Recording>;
+}
+
+/// Adds to the entry of the request that the current task serves. Call it before the write that it describes.
+/// It does nothing if the request is not audited.
+pub enum Audit {}
+
+impl Audit {
+    /// Names the thing, when neither the path nor the new row does.
+    pub fn resource(id: impl ToString) {
+        Self::note(|state| state.draft.resource_id = Some(id.to_string()));
+    }
+
+    /// Names who acts in an operation that reads no credential, such as a login.
+    pub fn actor(subject: impl ToString, username: impl ToString) {
+        Self::note(|state| {
+            state.draft.subject = Some(subject.to_string());
+            state.draft.username = Some(username.to_string());
+        });
+    }
+
+    /// Records a change that is no update through a repository, such as a role that is added.
+    pub fn change(field: &str, old: impl Serialize, new: impl Serialize) {
+        let (old, new) = (serde_json::to_value(old).unwrap_or_default(), serde_json::to_value(new).unwrap_or_default());
+        Self::note(|state| drop(state.draft.changes.insert(field.to_owned(), FieldChange { old, new })));
+    }
+
+    fn note(change: impl FnOnce(&mut State)) {
+        Recording::current().inspect(|recording| change(&mut recording.state()));
+    }
+}
+
+/// One audited request.
+#[doc(hidden)]
+pub struct Recording {
+    pub pool_id: Option<usize>,
+    /// Whether its resource is a row that it inserts.
+    pub creates: bool,
+    state: Mutex<State>,
+}
+
+struct State {
+    draft: AuditEntry,
+    secrets: Secrets,
+    is_stored: bool,
+}
+
+/// What one transaction did.
+#[doc(hidden)]
+#[derive(Default)]
+pub struct Written {
+    /// The table and the key of the first row that each table got.
+    pub inserted: Vec<(&'static str, String)>,
+    pub updated: Vec<RowChanges>,
+}
+
+#[doc(hidden)]
+pub struct RowChanges {
+    pub table: &'static str,
+    pub key: String,
+    pub fields: BTreeMap<String, FieldChange>,
+}
+
+impl Recording {
+    pub fn new(draft: AuditEntry, secrets: Secrets, creates: bool, pool_id: Option<usize>) -> Arc<Self> {
+        Arc::new(Self { pool_id, creates, state: Mutex::new(State { draft, secrets, is_stored: false }) })
+    }
+
+    pub fn current() -> Option<Arc<Self>> {
+        CURRENT.try_with(Arc::clone).ok()
+    }
+
+    pub fn around<F: Future>(self: Arc<Self>, handler: F) -> impl Future<Output = F::Output> {
+        CURRENT.scope(self, handler)
+    }
+
+    pub fn amend(&self, change: impl FnOnce(&mut AuditEntry, &mut Secrets)) {
+        let state = &mut *self.state();
+        change(&mut state.draft, &mut state.secrets);
+    }
+
+    /// The entry that a transaction must commit with. A later one needs none unless it changed a field.
+    pub fn entry_for(&self, written: &Written) -> Option<AuditEntry> {
+        let state = self.state();
+        let entry = state.finished(self.merged(&state.draft, written));
+        (!state.is_stored || !entry.changes.is_empty()).then_some(entry)
+    }
+
+    pub fn committed(&self, entry: AuditEntry) {
+        let mut state = self.state();
+        state.is_stored = true;
+        state.draft.resource_id = entry.resource_id;
+        state.draft.changes.clear();
+    }
+
+    /// Keeps what was committed to a database that does not hold the entries, until the request ends.
+    pub fn defer(&self, written: &Written) {
+        let mut state = self.state();
+        state.draft = self.merged(&state.draft, written);
+    }
+
+    /// The entry that is still due when the request ends, with an error's status and code or with none.
+    pub fn last_entry(&self, error: Option<(AuditStatus, &str)>) -> Option<AuditEntry> {
+        match error {
+            None => self.entry_for(&Written::default()),
+            Some((status, code)) => {
+                let state = self.state();
+                let (error, changes) = (Some(code.to_owned()), BTreeMap::new());
+                Some(state.finished(AuditEntry { status, error, changes, ..state.draft.clone() }))
+            }
+        }
+    }
+
+    fn merged(&self, draft: &AuditEntry, written: &Written) -> AuditEntry {
+        let mut entry = draft.clone();
+        // `Category` is of the table `categories`.
+        let mut stem = entry.entity.to_lowercase().replace(['_', '-', ' '], "");
+        stem.pop();
+        let distance = |table: &str| table.replace('_', "").strip_prefix(&stem).map_or(usize::MAX, str::len);
+        if self.creates && entry.resource_id.is_none() {
+            entry.resource_id =
+                written.inserted.iter().min_by_key(|(table, _)| distance(table)).map(|(_, key)| key.clone());
+        }
+        let is_named = |row: &&RowChanges| match &entry.resource_id {
+            Some(id) => *id == row.key || (distance(row.table) <= "ies".len() && written.updated.len() == 1),
+            None => written.updated.len() == 1,
+        };
+        let own = written.updated.iter().filter(is_named).min_by_key(|row| distance(row.table));
+        for row in &written.updated {
+            let is_own = own.is_some_and(|own| std::ptr::eq(own, row));
+            let prefix = if is_own { String::new() } else { format!("{}[{}].", row.table, row.key) };
+            entry.changes.extend(row.fields.iter().map(|(field, change)| (format!("{prefix}{field}"), change.clone())));
+        }
+        entry
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl State {
+    /// With an id and a time of its own, no secret, and only text that can be stored.
+    fn finished(&self, mut entry: AuditEntry) -> AuditEntry {
+        let fresh = AuditEntry::new("", "");
+        (entry.id, entry.created_at) = (fresh.id, fresh.created_at);
+        entry.changes.retain(|name, change| {
+            self.secrets.strip(&mut change.old);
+            self.secrets.strip(&mut change.new);
+            let is_secret =
+                self.secrets.names(name) || self.secrets.are_in(&change.old) || self.secrets.are_in(&change.new);
+            !is_secret && change.old != change.new
+        });
+        entry.resource_id.take_if(|id| self.secrets.are_in(&id.as_str().into()));
+        for text in
+            [&mut entry.resource_id, &mut entry.subject, &mut entry.username, &mut entry.tenant].into_iter().flatten()
+        {
+            *text = text
+                .chars()
+                .take(MOST_CHARACTERS)
+                .map(|letter| if letter.is_control() { '\u{FFFD}' } else { letter })
+                .collect();
+        }
+        entry
+    }
+}

@@ -1,0 +1,140 @@
+//! Audit entries in the service's own database, so that a change and its entry commit together.
+
+mod capture;
+
+use std::collections::BTreeMap;
+use std::pin::Pin;
+
+pub(crate) use capture::{Capture, wire_name};
+use sestina_common::{AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange};
+
+use crate::db::backend::Intent;
+use crate::{
+    ColumnType, DateTime, Db, Dialect, Entity, Insertion, Json, Migrations, Page, PageRequest, Result, Utc, Uuid,
+    optional,
+};
+
+/// Apart from the service's own, so that the two can be numbered independently.
+const HISTORY: &str = "_sestina_migrations";
+const MIGRATIONS: Migrations = Migrations::new(&[
+    (Dialect::Sqlite, 1, "0001_audit.sql", include_str!("../../migrations/sqlite/0001_audit.sql")),
+    (Dialect::Postgres, 1, "0001_audit.sql", include_str!("../../migrations/postgres/0001_audit.sql")),
+    (Dialect::MySql, 1, "0001_audit.sql", include_str!("../../migrations/mysql/0001_audit.sql")),
+]);
+
+/// The table `sestina_audit`. Pass it to `App::audit`. Entries can be added and read, and never changed.
+#[derive(Debug, Clone)]
+pub struct AuditLog(Db);
+
+#[derive(Entity)]
+#[entity(table = "sestina_audit")]
+struct Entry {
+    #[column(key)]
+    id: Uuid,
+    created_at: DateTime<Utc>,
+    action: String,
+    entity: String,
+    resource_id: Option<String>,
+    status: Status,
+    error: Option<String>,
+    subject: Option<String>,
+    username: Option<String>,
+    tenant: Option<String>,
+    address: Option<String>,
+    operation_id: Option<String>,
+    request_id: Option<String>,
+    changes: Json<BTreeMap<String, FieldChange>>,
+}
+
+#[derive(ColumnType)]
+enum Status {
+    Success,
+    Refused,
+    Failed,
+}
+
+impl AuditLog {
+    /// Makes the table if it is not there, or brings it up to date.
+    pub async fn open(db: &Db) -> Result<Self> {
+        db.migrate_recording_in(HISTORY, &MIGRATIONS).await?;
+        Ok(Self(db.unaudited()))
+    }
+
+    /// The entries that match, the newest first unless the request sorts.
+    pub async fn page(&self, search: AuditSearch, request: &PageRequest) -> Result<Page<AuditEntry>> {
+        let matching = Entry::RESOURCE_ID
+            .eq(optional(search.resource_id))
+            .and(Entry::ACTION.eq(optional(search.action)))
+            .and(Entry::ENTITY.eq(optional(search.entity)))
+            .and(Entry::USERNAME.eq(optional(search.username)))
+            .and(Entry::TENANT.eq(optional(search.tenant)))
+            .and(Entry::STATUS.eq(optional(search.status.map(Status::from))))
+            .and(Entry::CREATED_AT.between(optional(search.from), optional(search.to)));
+        Ok(self.0.repo().filter(matching).order_by(Entry::CREATED_AT.desc()).page(request).await?.map(Into::into))
+    }
+
+    /// One entry.
+    pub async fn fetch_by_id(&self, id: Uuid) -> Result<Option<AuditEntry>> {
+        Ok(self.0.repo::<Entry>().fetch_by_id(id).await?.map(Into::into))
+    }
+}
+
+impl AuditStore for AuditLog {
+    fn record(&self, entry: AuditEntry) -> Pin<Box<dyn Future<Output = Result<()>> + Send + '_>> {
+        Box::pin(insert(&self.0, entry))
+    }
+
+    fn pool_id(&self) -> Option<usize> {
+        Some(self.0.pool_id())
+    }
+}
+
+pub(crate) async fn insert(db: &Db, entry: AuditEntry) -> Result<()> {
+    let AuditEntry { id, created_at, action, entity, resource_id, error, subject, username, tenant, address, .. } =
+        entry;
+    let new = NewEntry {
+        id,
+        created_at,
+        action,
+        entity,
+        resource_id,
+        status: entry.status.into(),
+        error,
+        subject,
+        username,
+        tenant,
+        address,
+        operation_id: entry.operation_id,
+        request_id: entry.request_id,
+        changes: Json(entry.changes),
+    };
+    let insert = crate::write::plain_insert(&db.repo::<Entry>().selection(), new.into_cells(), db.dialect())?;
+    db.execute(db.dialect().render(&insert, Intent::Write)).await.map(drop)
+}
+
+impl From<AuditStatus> for Status {
+    fn from(status: AuditStatus) -> Self {
+        match status {
+            AuditStatus::Success => Self::Success,
+            AuditStatus::Refused => Self::Refused,
+            AuditStatus::Failed => Self::Failed,
+        }
+    }
+}
+
+impl From<Entry> for AuditEntry {
+    fn from(row: Entry) -> Self {
+        let mut entry = Self::new(row.action, row.entity);
+        (entry.id, entry.created_at, entry.resource_id, entry.error) =
+            (row.id, row.created_at, row.resource_id, row.error);
+        (entry.subject, entry.username, entry.tenant, entry.address) =
+            (row.subject, row.username, row.tenant, row.address);
+        (entry.operation_id, entry.request_id, entry.changes) = (row.operation_id, row.request_id, row.changes.0);
+        entry.status = match row.status {
+            Status::Success => AuditStatus::Success,
+            Status::Refused => AuditStatus::Refused,
+            Status::Failed => AuditStatus::Failed,
+        };
+        entry
+    }
+}

@@ -1,0 +1,125 @@
+//! `ErrorCode`: an enum whose variants become `sestina::Error`s.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::ext::IdentExt;
+use syn::parse::ParseStream;
+use syn::{Attribute, Data, DeriveInput, Error, Fields, Ident, LitInt, LitStr, Result, Token, Type, Variant};
+
+const NUMBERS: [&str; 12] = ["u8", "u16", "u32", "u64", "usize", "i8", "i16", "i32", "i64", "isize", "f32", "f64"];
+
+enum Meaning {
+    Own { status: u16, code: String, key: String },
+    Wrapped { converts: bool },
+}
+
+pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
+    let name = &input.ident;
+    let Data::Enum(data) = &input.data else { return Err(Error::new_spanned(name, "this needs an enum")) };
+    let (mut arms, mut keys, mut conversions) = (Vec::new(), Vec::new(), Vec::new());
+    for Variant { ident: variant, attrs, fields, .. } in &data.variants {
+        let attribute = code_attribute(attrs).ok_or_else(|| {
+            Error::new_spanned(
+                variant,
+                r#"say what it answers: #[code(404, "BRAND_NOT_FOUND")], or #[code(transparent)]"#,
+            )
+        })?;
+        match (attribute.parse_args_with(meaning)?, fields) {
+            (Meaning::Wrapped { converts }, Fields::Unnamed(wrapped)) if wrapped.unnamed.len() == 1 => {
+                let inner = &wrapped.unnamed[0].ty;
+                arms.push(quote!(#name::#variant(inner) => ::core::convert::Into::into(inner)));
+                conversions.extend(converts.then(|| {
+                    quote!(impl ::core::convert::From<#inner> for #name { fn from(inner: #inner) -> Self { Self::#variant(inner) } })
+                }));
+            }
+            (Meaning::Wrapped { .. }, _) => {
+                return Err(Error::new_spanned(variant, "a transparent variant wraps one error"));
+            }
+            (_, Fields::Unnamed(_)) => {
+                return Err(Error::new_spanned(fields, "name these fields: they are the message's arguments"));
+            }
+            (Meaning::Own { status, code, key }, _) => {
+                let names: Vec<_> = fields.iter().filter_map(|field| field.ident.as_ref()).collect();
+                let texts: Vec<_> = names.iter().map(|name| name.unraw().to_string()).collect();
+                let values = fields.iter().zip(&names).map(|(field, name)| argument(name, &field.ty));
+                let mut delays = Vec::new();
+                for (field, name) in fields.iter().zip(&names) {
+                    match code_attribute(&field.attrs).map(Attribute::parse_args::<Ident>).transpose()? {
+                        Some(word) if word == "retry_after" => delays.push(name),
+                        Some(word) => return Err(Error::new_spanned(word, "a field takes only `retry_after`")),
+                        None => {}
+                    }
+                }
+                arms.push(quote! {
+                    #name::#variant { #(#names),* } => ::sestina::Error::new(
+                        ::sestina::StatusCode::from_u16(#status).unwrap_or_default(),
+                        #code,
+                        ::sestina::Message::new(#key) #(.with(#texts, #values))*,
+                    ) #(.retry_after(#delays))*
+                });
+                keys.push(quote!((#key, &[#(#texts),*])));
+            }
+        }
+    }
+    Ok(quote! {
+        #[automatically_derived]
+        impl ::core::convert::From<#name> for ::sestina::Error {
+            fn from(error: #name) -> Self {
+                match error { #(#arms),* }
+            }
+        }
+
+        #[automatically_derived]
+        impl ::sestina::ErrorCode for #name {
+            const KEYS: &'static [(&'static str, &'static [&'static str])] = &[#(#keys),*];
+        }
+
+        #(#conversions)*
+    })
+}
+
+fn code_attribute(attributes: &[Attribute]) -> Option<&Attribute> {
+    attributes.iter().find(|attribute| attribute.path().is_ident("code"))
+}
+
+/// A number stays one, so that a message can choose its plural.
+fn argument(name: &Ident, rust: &Type) -> TokenStream {
+    match rust {
+        Type::Path(path) if NUMBERS.iter().any(|number| path.path.is_ident(number)) => quote!(#name),
+        _ => quote!(::std::string::ToString::to_string(&#name)),
+    }
+}
+
+fn meaning(input: ParseStream<'_>) -> Result<Meaning> {
+    if let Some(word) = input.parse::<Option<Ident>>()? {
+        return match word.to_string().as_str() {
+            "transparent" => Ok(Meaning::Wrapped { converts: false }),
+            "from" => Ok(Meaning::Wrapped { converts: true }),
+            _ => Err(Error::new_spanned(word, "expected a status and a code, `transparent` or `from`")),
+        };
+    }
+    let number: LitInt = input.parse()?;
+    let status = number.base10_parse().ok().filter(|status| (400..600).contains(status));
+    let status = status.ok_or_else(|| Error::new_spanned(number, "an error's status is from 400 to 599"))?;
+    input.parse::<Token![,]>()?;
+    let code: LitStr = input.parse()?;
+    let mut key = code.clone();
+    if input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
+        let word: Ident = input.parse()?;
+        if word != "key" {
+            return Err(Error::new_spanned(word, r#"expected `key = "…"`"#));
+        }
+        input.parse::<Token![=]>()?;
+        key = input.parse()?;
+    }
+    let text = key.value();
+    if !text.starts_with(|first: char| first.is_ascii_alphabetic())
+        || !text.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter))
+    {
+        return Err(Error::new_spanned(
+            key,
+            r#"a message's key has letters, digits, `-` and `_`: give one with `key = "…"`"#,
+        ));
+    }
+    Ok(Meaning::Own { status, code: code.value(), key: text })
+}

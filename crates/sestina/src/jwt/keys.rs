@@ -1,0 +1,119 @@
+//! The issuer's keys, kept for a while. No stream of tokens can make it fetch more often than it allows.
+
+use std::sync::{Arc, PoisonError, RwLock};
+use std::time::{Duration, Instant};
+
+use futures_util::future::BoxFuture;
+use jsonwebtoken::jwk::Jwk;
+use jsonwebtoken::{Algorithm, DecodingKey};
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::{Error, Result};
+
+/// While the issuer is down, its last keys serve this much past their age.
+const GRACE: Duration = Duration::from_secs(3600);
+/// A token that names no key is tried against this many.
+const MOST_CANDIDATES: usize = 4;
+
+/// Where a [`JwtAuthenticator`](super::JwtAuthenticator) gets its keys.
+pub trait KeySource: Send + Sync + 'static {
+    /// A JSON Web Key Set: `{"keys": […]}`.
+    fn jwks(&self) -> impl Future<Output = Result<Value>> + Send;
+}
+
+trait DynKeySource: Send + Sync {
+    fn fetch(&self) -> BoxFuture<'_, Result<Value>>;
+}
+
+impl<S: KeySource> DynKeySource for S {
+    fn fetch(&self) -> BoxFuture<'_, Result<Value>> {
+        Box::pin(self.jwks())
+    }
+}
+
+pub(super) struct KeyCache {
+    source: Box<dyn DynKeySource>,
+    pub max_age: Duration,
+    pub least_interval: Duration,
+    known: RwLock<Option<(Instant, Arc<[Key]>)>>,
+    /// Held during a fetch. It has when the last one ended, and why it failed.
+    last_fetch: tokio::sync::Mutex<Option<(Instant, Option<String>)>>,
+}
+
+struct Key {
+    id: Option<String>,
+    algorithm: Option<String>,
+    key: Arc<DecodingKey>,
+}
+
+impl KeyCache {
+    pub fn new(source: impl KeySource) -> Self {
+        let (max_age, least_interval) = (Duration::from_secs(300), Duration::from_secs(10));
+        Self {
+            source: Box::new(source),
+            max_age,
+            least_interval,
+            known: RwLock::default(),
+            last_fetch: Default::default(),
+        }
+    }
+
+    pub async fn candidates(&self, id: Option<&str>, algorithm: Algorithm) -> Result<Vec<Arc<DecodingKey>>> {
+        let arrived = Instant::now();
+        let (found, is_fresh) = self.look_up(id, algorithm);
+        let mut last_fetch = match (found.is_empty(), is_fresh) {
+            (false, true) => return Ok(found),
+            // One request renews the keys, and the others go on with the old ones.
+            (false, false) => match self.last_fetch.try_lock() {
+                Ok(last_fetch) => last_fetch,
+                Err(_) => return Ok(found),
+            },
+            (true, _) => self.last_fetch.lock().await,
+        };
+        if last_fetch.as_ref().is_none_or(|(ended, _)| *ended < arrived && ended.elapsed() >= self.least_interval) {
+            // Noted first too, so that a client that hangs up does not free the next fetch.
+            *last_fetch = Some((Instant::now(), Some("the last fetch was cut off".to_owned())));
+            let failure = self.renew().await.err();
+            failure.iter().for_each(|cause| tracing::warn!(cause, "can't fetch the issuer's keys"));
+            *last_fetch = Some((Instant::now(), failure));
+        }
+        match (self.look_up(id, algorithm).0, last_fetch.as_ref().and_then(|(_, failure)| failure.clone())) {
+            (found, Some(failure)) if found.is_empty() => {
+                Err(Error::unavailable(format!("can't fetch the issuer's keys: {failure}")))
+            }
+            (found, _) => Ok(found),
+        }
+    }
+
+    fn look_up(&self, id: Option<&str>, algorithm: Algorithm) -> (Vec<Arc<DecodingKey>>, bool) {
+        let known = self.known.read().unwrap_or_else(PoisonError::into_inner);
+        let usable = known.as_ref().filter(|(fetched, _)| fetched.elapsed() < self.max_age.saturating_add(GRACE));
+        let Some((fetched, keys)) = usable else { return (Vec::new(), false) };
+        let fits = |key: &&Key| {
+            (id.is_none() || key.id.is_none() || key.id.as_deref() == id)
+                && key.key.family() == algorithm.family()
+                && key.algorithm.as_ref().is_none_or(|own| own.parse() == Ok(algorithm))
+        };
+        let found = keys.iter().filter(fits).take(MOST_CANDIDATES).map(|key| Arc::clone(&key.key));
+        (found.collect(), fetched.elapsed() < self.max_age)
+    }
+
+    async fn renew(&self) -> Result<(), String> {
+        let set = self.source.fetch().await.map_err(|error| error.cause_text().unwrap_or_else(|| error.to_string()))?;
+        // A set may also hold keys for encryption, and kinds that are not known here.
+        let keys = set["keys"].as_array().ok_or("the answer is not a key set")?.iter().filter_map(signing_key);
+        *self.known.write().unwrap_or_else(PoisonError::into_inner) = Some((Instant::now(), keys.collect()));
+        Ok(())
+    }
+}
+
+fn signing_key(jwk: &Value) -> Option<Key> {
+    let text = |name: &str| jwk[name].as_str().map(str::to_owned);
+    let key = DecodingKey::from_jwk(&Jwk::deserialize(jwk).ok()?).ok()?;
+    text("use").is_none_or(|purpose| purpose == "sig").then(|| Key {
+        id: text("kid"),
+        algorithm: text("alg"),
+        key: Arc::new(key),
+    })
+}

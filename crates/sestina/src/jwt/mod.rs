@@ -1,0 +1,141 @@
+//! A resource server for any issuer of JSON Web Tokens.
+
+mod claims;
+mod keys;
+mod remote;
+mod settings;
+
+use std::time::Duration;
+
+pub use claims::Claims;
+use claims::Layout;
+use jsonwebtoken::errors::ErrorKind;
+use jsonwebtoken::{Algorithm, AlgorithmFamily, Validation};
+use keys::KeyCache;
+pub use keys::KeySource;
+use remote::Remote;
+pub(crate) use settings::SETTINGS;
+
+use crate::{Authenticator, Caller, Credential, CredentialKind, Error, RequestHead, Result, StartError};
+
+/// Verifies bearer tokens against an issuer's published keys. The `JWT_…` settings make one with no code.
+///
+/// A token needs a pinned algorithm, the issuer, the audience, a subject and an expiry.
+#[must_use]
+pub struct JwtAuthenticator {
+    keys: KeyCache,
+    algorithms: Vec<Algorithm>,
+    validation: Validation,
+    layout: Layout,
+}
+
+impl JwtAuthenticator {
+    /// Finds the keys through the issuer's OpenID Connect discovery document.
+    pub fn discover(issuer: &str, audience: &str) -> Result<Self, StartError> {
+        Ok(Self::with_keys(issuer, audience, Remote::discovered(issuer)?))
+    }
+
+    /// Fetches the keys from the URL of a JSON Web Key Set.
+    pub fn with_jwks_url(issuer: &str, audience: &str, url: &str) -> Result<Self, StartError> {
+        Ok(Self::with_keys(issuer, audience, Remote::at(url)?))
+    }
+
+    /// Takes the keys from a source of your own.
+    pub fn with_keys(issuer: &str, audience: &str, source: impl KeySource) -> Self {
+        let mut validation = Validation::new(Algorithm::RS256);
+        validation.set_issuer(&[issuer]);
+        validation.set_audience(&[audience]);
+        // A claim that is not required is checked only in a token that has it.
+        validation.set_required_spec_claims(&["iss", "aud", "sub", "exp"]);
+        (validation.validate_nbf, validation.leeway) = (true, 5);
+        let algorithms = vec![Algorithm::RS256, Algorithm::ES256];
+        Self { keys: KeyCache::new(source), algorithms, validation, layout: Layout::default() }
+    }
+
+    /// The algorithms that a token may use: `RS256` and `ES256` unless set.
+    ///
+    /// # Errors
+    /// For an unknown one, and for one with a shared secret, such as `HS256`.
+    pub fn algorithms(mut self, names: &[&str]) -> Result<Self, StartError> {
+        let algorithm = |name: &&str| {
+            let known = name.parse::<Algorithm>().ok().filter(|algorithm| algorithm.family() != AlgorithmFamily::Hmac);
+            known.ok_or_else(|| {
+                StartError::new(format!("`{name}` is not a public-key algorithm, such as RS256, ES256 or EdDSA"))
+            })
+        };
+        self.algorithms = names.iter().map(algorithm).collect::<Result<_, _>>()?;
+        Ok(self)
+    }
+
+    /// The claims that hold roles: `roles` and `realm_access.roles` unless set. A dot steps into an object.
+    pub fn roles_claims(mut self, names: &[&str]) -> Self {
+        self.layout.roles = claims::owned(names);
+        self
+    }
+
+    /// The claims that hold scopes and permissions: `scope`, `scp` and `permissions` unless set.
+    pub fn scopes_claims(mut self, names: &[&str]) -> Self {
+        self.layout.scopes = claims::owned(names);
+        self
+    }
+
+    /// The claim that holds the tenant. With none, a caller has no tenant.
+    pub fn tenant_claim(mut self, name: &str) -> Self {
+        self.layout.tenant = Some(name.to_owned());
+        self
+    }
+
+    /// How far the issuer's clock may be from this one: 5 seconds unless set, and 5 minutes at most.
+    pub fn leeway(mut self, leeway: Duration) -> Self {
+        self.validation.leeway = leeway.as_secs().min(300);
+        self
+    }
+
+    /// How long keys are kept, and how soon after a fetch an unknown key may cause another:
+    /// 5 minutes and 10 seconds unless set.
+    pub fn key_cache(mut self, max_age: Duration, least_interval: Duration) -> Self {
+        (self.keys.max_age, self.keys.least_interval) = (max_age, least_interval);
+        self
+    }
+
+    /// The caller that a token names, with its [`Claims`] as [data](Caller::data).
+    ///
+    /// # Errors
+    /// 401 for a token that does not hold, and 503 if the keys can't be had.
+    pub async fn verify(&self, token: &str) -> Result<Caller> {
+        // A parser's message may quote the token, so only fixed words are given as a cause.
+        let refuse = |why: &'static str| Error::invalid_token().with_cause(why);
+        let header = jsonwebtoken::decode_header(token).map_err(|_| refuse("it is not a signed JWT"))?;
+        if !self.algorithms.contains(&header.alg) {
+            return Err(refuse("its algorithm is not allowed"));
+        }
+        if header.crit.is_some() {
+            return Err(refuse("it has a critical extension"));
+        }
+        let validation = Validation { algorithms: vec![header.alg], ..self.validation.clone() };
+        for key in self.keys.candidates(header.kid.as_deref(), header.alg).await? {
+            return match jsonwebtoken::decode(token, &key, &validation).map_err(|error| error.into_kind()) {
+                Ok(token) => self.layout.caller(token.claims).ok_or_else(|| refuse("its subject is empty")),
+                Err(ErrorKind::InvalidSignature) => continue,
+                Err(ErrorKind::ExpiredSignature) => Err(Error::expired_token()),
+                Err(ErrorKind::InvalidIssuer) => Err(refuse("it is from another issuer")),
+                Err(ErrorKind::InvalidAudience) => Err(refuse("it is for another audience")),
+                Err(ErrorKind::ImmatureSignature) => Err(refuse("it is not valid yet")),
+                Err(ErrorKind::MissingRequiredClaim(_)) => Err(refuse("it lacks iss, aud, sub or exp")),
+                Err(_) => Err(refuse("it can't be read with the issuer's key")),
+            };
+        }
+        Err(refuse("no key of the issuer signed it"))
+    }
+}
+
+impl Authenticator for JwtAuthenticator {
+    async fn authenticate(&self, credential: Credential, _: &RequestHead) -> Result<Caller> {
+        match (credential.kind(), credential.secret()) {
+            (CredentialKind::Bearer, token) => self.verify(token).await,
+            // Older contracts describe a JWT as a key in a header, with a word before it or without.
+            (CredentialKind::ApiKey, text) => self.verify(text.rsplit(' ').next().unwrap_or(text)).await,
+            _ => Err(Error::invalid_token()),
+        }
+    }
+}

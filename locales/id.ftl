@@ -1,0 +1,65 @@
+### Indonesian. Model-written, and not checked by a native speaker.
+
+## Accounts
+
+password-length = Kata sandi harus terdiri dari { $least } sampai { $most } karakter
+PASSWORD_WEAK = Kata sandi ini terlalu mudah ditebak
+INVALID_CREDENTIALS = Nama pengguna atau kata sandi salah
+ACCOUNT_INACTIVE = Akun ini tidak aktif
+ACCOUNT_BLOCKED = Akun ini diblokir
+too-many-logins = Terlalu banyak kegagalan masuk; coba lagi dalam { $seconds } detik
+USER_NOT_FOUND = Tidak ada pengguna dengan id ini
+USERNAME_EXISTS = Nama pengguna ini sudah dipakai akun lain
+EMAIL_EXISTS = Alamat email ini sudah dipakai akun lain
+LAST_ADMIN = Tindakan ini tidak akan menyisakan admin yang aktif
+
+## Rights
+
+grant-not-held = Anda tidak dapat memberikan atau mencabut { $name } karena tidak memilikinya
+check-of-another-user = Anda hanya boleh memeriksa hak Anda sendiri
+ROLE_NOT_FOUND = Peran tersebut tidak ada
+ROLE_EXISTS = Nama ini sudah dipakai peran lain
+ROLE_IN_USE = Peran bawaan tidak dapat dihapus
+ROLE_CYCLE = Peran tidak boleh mencakup dirinya sendiri
+ROLE_RESERVED = Tidak ada peran yang boleh mencakup { $name }
+PERMISSION_NOT_FOUND = Izin tersebut tidak ada
+PERMISSION_EXISTS = Nama ini sudah dipakai izin lain
+PERMISSION_IN_USE = Izin bawaan tidak dapat dihapus
+ORGANIZATION_NOT_FOUND = Tidak ada organisasi dengan id ini
+ORGANIZATION_EXISTS = Nama ini sudah dipakai organisasi lain
+ORGANIZATION_IN_USE = Organisasi ini masih memiliki anggota
+ENTRY_NOT_FOUND = Tidak ada entri audit dengan id ini
+
+## Catalog
+
+BRAND_NOT_FOUND = Tidak ada merek dengan id ini
+BRAND_EXISTS = Nama ini sudah dipakai merek lain
+BRAND_IN_USE = Masih ada produk dengan merek ini
+CATEGORY_NOT_FOUND = Tidak ada kategori dengan id ini
+parent-not-found = Tidak ada kategori dengan id pada parentId
+CATEGORY_EXISTS = Nama ini sudah dipakai kategori lain di bawah induk yang sama
+CATEGORY_CYCLE = Kategori tidak dapat dipindahkan ke bawah dirinya sendiri
+CATEGORY_IN_USE = Masih ada produk atau kategori lain di bawah kategori ini
+PRODUCT_NOT_FOUND = Tidak ada produk dengan id ini
+PRODUCT_STALE = Produk sudah berubah sejak versi ini; baca ulang produknya
+SKU_NOT_FOUND = Produk ini tidak memiliki SKU dengan id ini
+SKU_EXISTS = Kode ini sudah dipakai SKU lain
+
+## Labels of fields
+
+field-username = Nama pengguna
+field-email = Email
+field-password = Kata sandi
+field-currentPassword = Kata sandi saat ini
+field-newPassword = Kata sandi baru
+field-firstName = Nama depan
+field-lastName = Nama belakang
+field-refreshToken = Token penyegar
+field-name = Nama
+field-description = Deskripsi
+field-status = Status
+field-brandId = Id merek
+field-categoryId = Id kategori
+field-published = Status terbit
+field-code = Kode
+field-price = Harga

@@ -1,0 +1,65 @@
+### Korean. Model-written, and not checked by a native speaker.
+
+## Accounts
+
+password-length = 비밀번호는 { $least }자 이상 { $most }자 이하여야 합니다
+PASSWORD_WEAK = 추측하기 쉬운 비밀번호입니다
+INVALID_CREDENTIALS = 사용자 이름 또는 비밀번호가 올바르지 않습니다
+ACCOUNT_INACTIVE = 비활성화된 계정입니다
+ACCOUNT_BLOCKED = 차단된 계정입니다
+too-many-logins = 로그인 실패가 너무 많습니다. { $seconds }초 후에 다시 시도하세요
+USER_NOT_FOUND = 이 ID의 사용자가 없습니다
+USERNAME_EXISTS = 이미 사용 중인 사용자 이름입니다
+EMAIL_EXISTS = 이미 사용 중인 이메일 주소입니다
+LAST_ADMIN = 활성 관리자가 한 명도 남지 않게 됩니다
+
+## Rights
+
+grant-not-held = 보유하지 않은 { $name }은(는) 부여하거나 회수할 수 없습니다
+check-of-another-user = 자신의 권한만 확인할 수 있습니다
+ROLE_NOT_FOUND = 해당 역할이 없습니다
+ROLE_EXISTS = 같은 이름의 역할이 이미 있습니다
+ROLE_IN_USE = 기본 제공 역할은 삭제할 수 없습니다
+ROLE_CYCLE = 역할은 자기 자신을 포함할 수 없습니다
+ROLE_RESERVED = 어떤 역할도 { $name }을(를) 포함할 수 없습니다
+PERMISSION_NOT_FOUND = 해당 권한이 없습니다
+PERMISSION_EXISTS = 같은 이름의 권한이 이미 있습니다
+PERMISSION_IN_USE = 기본 제공 권한은 삭제할 수 없습니다
+ORGANIZATION_NOT_FOUND = 이 ID의 조직이 없습니다
+ORGANIZATION_EXISTS = 같은 이름의 조직이 이미 있습니다
+ORGANIZATION_IN_USE = 구성원이 있는 조직입니다
+ENTRY_NOT_FOUND = 이 ID의 감사 기록이 없습니다
+
+## Catalog
+
+BRAND_NOT_FOUND = 이 ID의 브랜드가 없습니다
+BRAND_EXISTS = 같은 이름의 브랜드가 이미 있습니다
+BRAND_IN_USE = 이 브랜드를 사용하는 상품이 있습니다
+CATEGORY_NOT_FOUND = 이 ID의 카테고리가 없습니다
+parent-not-found = parentId에 해당하는 카테고리가 없습니다
+CATEGORY_EXISTS = 같은 상위 카테고리에 같은 이름의 카테고리가 이미 있습니다
+CATEGORY_CYCLE = 카테고리를 자신의 하위로 옮길 수 없습니다
+CATEGORY_IN_USE = 이 카테고리에 상품이나 하위 카테고리가 있습니다
+PRODUCT_NOT_FOUND = 이 ID의 상품이 없습니다
+PRODUCT_STALE = 이 버전 이후 상품이 변경되었습니다. 다시 조회하세요
+SKU_NOT_FOUND = 이 상품에는 해당 ID의 SKU가 없습니다
+SKU_EXISTS = 같은 코드의 SKU가 이미 있습니다
+
+## Labels of fields
+
+field-username = 사용자 이름
+field-email = 이메일
+field-password = 비밀번호
+field-currentPassword = 현재 비밀번호
+field-newPassword = 새 비밀번호
+field-firstName = 이름
+field-lastName = 성
+field-refreshToken = 리프레시 토큰
+field-name = 이름
+field-description = 설명
+field-status = 상태
+field-brandId = 브랜드 ID
+field-categoryId = 카테고리 ID
+field-published = 공개 여부
+field-code = 코드
+field-price = 가격

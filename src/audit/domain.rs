@@ -1,0 +1,7 @@
+use sestina::ErrorCode;
+
+#[derive(Debug, ErrorCode)]
+pub enum EntryError {
+    #[code(404, "ENTRY_NOT_FOUND")]
+    NotFound,
+}

@@ -1,0 +1,4 @@
+pub mod domain;
+mod web;
+
+pub use web::Entries;

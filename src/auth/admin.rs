@@ -1,0 +1,59 @@
+//! The user `admin`, which whoever runs the program can always get back.
+
+use uuid::Uuid;
+
+use super::commands::Accounts;
+use super::domain::{AuthError, AuthStore, Result, check_strength};
+use super::{passwords, throttle};
+use crate::common::ADMIN_ROLE;
+use crate::user;
+use crate::user::domain::{Profile, UserError, UserStore};
+
+const USERNAME: &str = "admin";
+
+/// Makes the user unless there is one. Returns its password if it had to be made up.
+pub async fn ensure(
+    accounts: &Accounts<impl AuthStore, impl UserStore>,
+    chosen: Option<&str>,
+) -> Result<Option<String>> {
+    if user::queries::by_username(&accounts.users, USERNAME).await?.is_some() {
+        return Ok(None);
+    }
+    let (hash, made_up) = new_password(accounts, chosen).await?;
+    match user::commands::create(&accounts.users, profile(), hash, ADMIN_ROLE).await {
+        Ok(_) => Ok(made_up),
+        // Another instance that started at the same time made it first.
+        Err(UserError::UsernameTaken) => Ok(None),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// Gives it a new password, and makes it an active admin again. Returns its id, and the password if it was made up.
+pub async fn reset(
+    accounts: &Accounts<impl AuthStore, impl UserStore>,
+    chosen: Option<&str>,
+) -> Result<(Uuid, Option<String>)> {
+    let admin =
+        user::queries::by_username(&accounts.users, USERNAME).await?.ok_or(AuthError::User(UserError::NotFound))?;
+    let (hash, made_up) = new_password(accounts, chosen).await?;
+    user::commands::set_password_hash(&accounts.users, admin.id, hash).await?;
+    user::commands::reinstate_admin(&accounts.users, admin.id).await?;
+    throttle::lift(&accounts.store, USERNAME).await?;
+    Ok((admin.id, made_up))
+}
+
+/// Its hash, and itself if it was made up.
+async fn new_password(
+    accounts: &Accounts<impl AuthStore, impl UserStore>,
+    chosen: Option<&str>,
+) -> Result<(String, Option<String>)> {
+    let password = chosen.map_or_else(passwords::random, |chosen| Ok(chosen.to_owned()))?;
+    check_strength(&password, &profile())?;
+    Ok((accounts.passwords.hash(password.clone()).await?, chosen.is_none().then_some(password)))
+}
+
+fn profile() -> Profile {
+    let [username, email, first_name, last_name] =
+        [USERNAME, "admin@shop.invalid", "Shop", "Administrator"].map(String::from);
+    Profile { username, email, first_name, last_name }
+}

@@ -1,0 +1,55 @@
+//! A token says who is calling. What they hold is asked anew, so that a change reaches tokens already issued.
+
+use std::time::Duration;
+
+use serde_json::Value;
+use sestina::jwt::{Claims, JwtAuthenticator, KeySource};
+use sestina::{Authenticator, Caller, Credential, Error, RequestHead, Result, StartError};
+
+use super::domain::AuthStore;
+use super::tokens::{AUDIENCE, EPOCH_CLAIM, ISSUER};
+use super::web;
+use crate::entitlement::domain::EntitlementSource;
+use crate::user::domain::{Status, UserError};
+
+/// How long a revoked key may still verify.
+const KEY_MAX_AGE: Duration = Duration::from_secs(2);
+
+pub struct Bearers<E> {
+    tokens: JwtAuthenticator,
+    entitlements: E,
+}
+
+struct StoredKeys<S>(S);
+
+impl<E> Bearers<E> {
+    pub fn new(keys: impl AuthStore, entitlements: E) -> Result<Self, StartError> {
+        // A key that another instance has just begun to sign with must be found at once, and a read of it is cheap.
+        let tokens =
+            JwtAuthenticator::with_keys(ISSUER, AUDIENCE, StoredKeys(keys)).key_cache(KEY_MAX_AGE, Duration::ZERO);
+        Ok(Self { tokens: tokens.algorithms(&["ES256"])?.leeway(Duration::ZERO), entitlements })
+    }
+}
+
+impl<S: AuthStore> KeySource for StoredKeys<S> {
+    async fn jwks(&self) -> Result<Value> {
+        serde_json::to_value(web::key_set(&self.0).await?).map_err(Error::internal)
+    }
+}
+
+impl<E: EntitlementSource> Authenticator for Bearers<E> {
+    async fn authenticate(&self, credential: Credential, _: &RequestHead) -> Result<Caller> {
+        let token = self.tokens.verify(credential.secret()).await?;
+        let user = match self.entitlements.of(token.subject().parse().map_err(|_| Error::invalid_token())?).await {
+            Err(UserError::NotFound) => return Err(Error::invalid_token()),
+            found => found?,
+        };
+        let epoch = token.data::<Claims>().and_then(|claims| claims.get(EPOCH_CLAIM)?.as_i64());
+        if user.status != Status::Active || epoch != Some(user.token_epoch) {
+            return Err(Error::invalid_token().with_cause("the account is not active, or its password has changed"));
+        }
+        let caller = Caller::new(token.subject()).with_username(user.username);
+        let caller = caller.with_roles(user.rights.roles).with_permissions(user.rights.permissions);
+        Ok(user.organization_id.into_iter().fold(caller, Caller::with_tenant))
+    }
+}

@@ -1,0 +1,5 @@
+pub mod domain;
+pub mod queries;
+mod web;
+
+pub use web::Authorization;

@@ -1,0 +1,39 @@
+use uuid::Uuid;
+
+use super::domain::{EntitlementSource, Entitlements};
+use crate::common::role_name;
+use crate::permission::domain::PermissionStore;
+use crate::role::domain::{Rights, RoleStore};
+use crate::user::domain::{Result, Status, UserStore};
+use crate::{role, user};
+
+/// Reads the stores at each call, so that a change takes effect at once on every instance.
+#[derive(Clone)]
+pub struct FromStores<U, R, P> {
+    pub users: U,
+    pub roles: R,
+    pub permissions: P,
+}
+
+impl<U: UserStore, R: RoleStore, P: PermissionStore> EntitlementSource for FromStores<U, R, P> {
+    async fn of(&self, user_id: Uuid) -> Result<Entitlements> {
+        let user = user::queries::get(&self.users, user_id).await?;
+        let rights = match user.status {
+            Status::Active => role::queries::rights_of(&self.roles, &self.permissions, &user.roles).await?,
+            Status::Inactive | Status::Blocked => Rights::default(),
+        };
+        let user::domain::User { status, organization_id, token_epoch, .. } = user;
+        Ok(Entitlements { user_id, username: user.profile.username, status, organization_id, token_epoch, rights })
+    }
+}
+
+pub async fn holds(
+    source: &impl EntitlementSource,
+    user_id: Uuid,
+    role: Option<&str>,
+    permission: Option<&str>,
+) -> Result<bool> {
+    let Rights { roles, permissions } = source.of(user_id).await?.rights;
+    Ok(role.is_none_or(|role| roles.contains(&role_name(role)))
+        && permission.is_none_or(|permission| permissions.iter().any(|held| held == permission)))
+}

@@ -1,0 +1,38 @@
+use sestina::{Caller, Error, Message, Result};
+use uuid::Uuid;
+
+use super::domain::{CheckError, EntitlementSource, Entitlements};
+use super::queries;
+use crate::api::iam::{AuthorizationApi, CheckAccessRequest, DecisionData, EntitlementsData};
+use crate::user::domain::UserError;
+
+pub struct Authorization<S>(pub S);
+
+impl<S: EntitlementSource> AuthorizationApi for Authorization<S> {
+    async fn check_access(
+        &self,
+        caller: Caller,
+        may_check_others: bool,
+        body: CheckAccessRequest,
+    ) -> Result<DecisionData> {
+        if body.role.is_none() && body.permission.is_none() {
+            return Err(Error::invalid_field("permission", Message::new("required")));
+        }
+        let own_id = caller.subject().parse().ok();
+        let user_id = body.user_id.or(own_id).ok_or(CheckError::UserNotFound)?;
+        if own_id != Some(user_id) && !may_check_others {
+            return Err(CheckError::OfAnotherUser.into());
+        }
+        match queries::holds(&self.0, user_id, body.role.as_deref(), body.permission.as_deref()).await {
+            Err(UserError::NotFound) => Err(CheckError::UserNotFound.into()),
+            allowed => Ok(DecisionData { allowed: allowed? }),
+        }
+    }
+
+    async fn get_entitlements(&self, _: Caller, user_id: Uuid) -> Result<EntitlementsData> {
+        let Entitlements { user_id, username, status, organization_id, token_epoch, rights } =
+            self.0.of(user_id).await?;
+        let (status, roles, permissions) = (status.into(), rights.roles, rights.permissions);
+        Ok(EntitlementsData { user_id, username, status, organization_id, token_epoch, roles, permissions })
+    }
+}

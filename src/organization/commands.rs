@@ -1,0 +1,15 @@
+use uuid::Uuid;
+
+use super::domain::{Organization, OrganizationError, OrganizationStore, Result};
+
+pub async fn create(store: &impl OrganizationStore, name: &str) -> Result<Organization> {
+    store.insert(name.trim()).await
+}
+
+pub async fn rename(store: &impl OrganizationStore, id: Uuid, name: &str) -> Result<Organization> {
+    store.rename(id, name.trim()).await
+}
+
+pub async fn delete(store: &impl OrganizationStore, id: Uuid) -> Result<()> {
+    store.delete(id).await?.then_some(()).ok_or(OrganizationError::NotFound)
+}

@@ -1,0 +1,33 @@
+use chrono::{DateTime, Utc};
+use sestina::{ErrorCode, Page, PageRequest, StoreError};
+use uuid::Uuid;
+
+pub struct Organization {
+    pub id: Uuid,
+    pub name: String,
+    pub created_at: DateTime<Utc>,
+    pub updated_at: DateTime<Utc>,
+}
+
+#[derive(Debug, ErrorCode)]
+pub enum OrganizationError {
+    #[code(404, "ORGANIZATION_NOT_FOUND")]
+    NotFound,
+    #[code(400, "ORGANIZATION_EXISTS")]
+    NameTaken,
+    #[code(409, "ORGANIZATION_IN_USE")]
+    InUse,
+    #[code(transparent)]
+    Store(StoreError),
+}
+
+pub type Result<T> = std::result::Result<T, OrganizationError>;
+
+pub trait OrganizationStore: Send + Sync + 'static {
+    fn insert(&self, name: &str) -> impl Future<Output = Result<Organization>> + Send;
+    fn rename(&self, id: Uuid, name: &str) -> impl Future<Output = Result<Organization>> + Send;
+    /// Returns whether there was such an organization.
+    fn delete(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
+    fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Organization>>> + Send;
+    fn page(&self, request: &PageRequest) -> impl Future<Output = Result<Page<Organization>>> + Send;
+}

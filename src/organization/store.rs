@@ -1,0 +1,50 @@
+use sestina_data::{Changes, Db, Page, PageRequest, StoreError, StoreErrorKind};
+use uuid::Uuid;
+
+use super::domain::{Organization, OrganizationError, OrganizationStore, Result};
+use crate::common::name_key;
+use crate::tables::{NewOrganizationRow, OrganizationRow};
+
+pub struct SqlOrganizations(pub Db);
+
+impl OrganizationStore for SqlOrganizations {
+    async fn insert(&self, name: &str) -> Result<Organization> {
+        let new = NewOrganizationRow { name: name.to_owned(), name_key: name_key(name) };
+        Ok(self.0.repo::<OrganizationRow>().insert(new).await?.into())
+    }
+
+    async fn rename(&self, id: Uuid, name: &str) -> Result<Organization> {
+        let changes = Changes::new().set(OrganizationRow::NAME, name).set(OrganizationRow::NAME_KEY, name_key(name));
+        Ok(self.0.repo::<OrganizationRow>().modify(id, changes).await?.into())
+    }
+
+    async fn delete(&self, id: Uuid) -> Result<bool> {
+        Ok(self.0.repo::<OrganizationRow>().hard_delete(id).await?)
+    }
+
+    async fn find(&self, id: Uuid) -> Result<Option<Organization>> {
+        Ok(self.0.repo::<OrganizationRow>().fetch_by_id(id).await?.map(Into::into))
+    }
+
+    async fn page(&self, request: &PageRequest) -> Result<Page<Organization>> {
+        let organizations = self.0.repo::<OrganizationRow>().all().sort_field("name", OrganizationRow::NAME_KEY);
+        Ok(organizations.page(request).await?.map(Into::into))
+    }
+}
+
+impl From<OrganizationRow> for Organization {
+    fn from(OrganizationRow { id, name, created_at, updated_at, .. }: OrganizationRow) -> Self {
+        Self { id, name, created_at, updated_at }
+    }
+}
+
+impl From<StoreError> for OrganizationError {
+    fn from(error: StoreError) -> Self {
+        match error.kind() {
+            StoreErrorKind::NotFound => Self::NotFound,
+            StoreErrorKind::Unique => Self::NameTaken,
+            StoreErrorKind::ForeignKey => Self::InUse,
+            _ => Self::Store(error),
+        }
+    }
+}

@@ -1,0 +1,69 @@
+use sestina::{Caller, Page, PageRequest, Result};
+use uuid::Uuid;
+
+use super::domain::{Edit, Profile, Search, Status, User, UserStore};
+use super::{commands, queries};
+use crate::api::iam::{ListUsersParams, PatchUserRequest, UserApi, UserData, UserStatus};
+use crate::role::domain::{Assignment, RoleStore};
+
+pub struct Users<S, R> {
+    pub store: S,
+    pub roles: R,
+}
+
+impl<S: UserStore, R: RoleStore> UserApi for Users<S, R> {
+    async fn get_me(&self, caller: Caller) -> Result<UserData> {
+        Ok(queries::by_subject(&self.store, caller.subject()).await?.into())
+    }
+
+    async fn list_users(&self, _: Caller, params: ListUsersParams, page: PageRequest) -> Result<Page<UserData>> {
+        let search =
+            Search { text: params.q, status: params.status.map(Into::into), organization_id: params.organization_id };
+        Ok(queries::search(&self.store, search, &page).await?.map(Into::into))
+    }
+
+    async fn get_user(&self, _: Caller, id: Uuid) -> Result<UserData> {
+        Ok(queries::get(&self.store, id).await?.into())
+    }
+
+    async fn patch_user(&self, caller: Caller, id: Uuid, body: PatchUserRequest) -> Result<UserData> {
+        let edit = Edit { status: body.status.map(Into::into), organization_id: body.organization_id.into() };
+        Ok(commands::edit(&self.store, &caller, id, edit).await?.into())
+    }
+
+    async fn grant_role(&self, caller: Caller, id: Uuid, role: String) -> Result<()> {
+        Ok(commands::set_role(&self.store, &self.roles, &caller, id, &role, Assignment::Grant).await?)
+    }
+
+    async fn revoke_role(&self, caller: Caller, id: Uuid, role: String) -> Result<()> {
+        Ok(commands::set_role(&self.store, &self.roles, &caller, id, &role, Assignment::Revoke).await?)
+    }
+}
+
+impl From<User> for UserData {
+    fn from(User { id, profile, status, organization_id, roles, created_at, .. }: User) -> Self {
+        let Profile { username, email, first_name, last_name } = profile;
+        let (status, created_at) = (status.into(), created_at.into());
+        Self { id, username, email, first_name, last_name, status, organization_id, roles, created_at }
+    }
+}
+
+impl From<Status> for UserStatus {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Active => Self::Active,
+            Status::Inactive => Self::Inactive,
+            Status::Blocked => Self::Blocked,
+        }
+    }
+}
+
+impl From<UserStatus> for Status {
+    fn from(status: UserStatus) -> Self {
+        match status {
+            UserStatus::Active => Self::Active,
+            UserStatus::Inactive => Self::Inactive,
+            UserStatus::Blocked => Self::Blocked,
+        }
+    }
+}

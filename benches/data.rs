@@ -17,6 +17,8 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 const ROUNDS: usize = 41;
 const SMALL_TABLE: u64 = 1_000;
 const LARGE_TABLE: u64 = 1_000_000;
+const MOST_TO_SQLX: f64 = 1.15;
+const MOST_TO_FIRST_PAGE: f64 = 2.0;
 const PAGE_SIZE: u32 = 20;
 
 macro_rules! columns {
@@ -83,6 +85,7 @@ macro_rules! beside_sqlx {
         let id = products().all().fetch_first().await?.ok_or("there is no product")?.id;
         compare(
             "fetch by id, to sqlx",
+            MOST_TO_SQLX,
             400,
             async || Ok(products().fetch_by_id(id).await?),
             async || Ok(sqlx::query(BY_ID).bind(id).try_map(read).fetch_optional(&pool).await?),
@@ -90,6 +93,7 @@ macro_rules! beside_sqlx {
         .await?;
         compare(
             "a page and its count, to sqlx",
+            MOST_TO_SQLX,
             100,
             async || {
                 let page = page(&$db, &by_name().page(3)).await?;
@@ -105,6 +109,7 @@ macro_rules! beside_sqlx {
         .await?;
         compare(
             "insert, to sqlx",
+            MOST_TO_SQLX,
             100,
             async || Ok(products().insert($shelf.product(0)).await?.name),
             async || {
@@ -135,7 +140,7 @@ async fn main() -> Outcome {
     for (what, calls, first) in [("with its count", 1, by_name()), ("alone", 100, by_name().without_count())] {
         let last = first.clone().after(cursor)?;
         let what = format!("last cursor page {what}, to the first");
-        compare(&what, calls, async || length(&last).await, async || length(&first).await).await?;
+        compare(&what, MOST_TO_FIRST_PAGE, calls, async || length(&last).await, async || length(&first).await).await?;
     }
     Ok(())
 }
@@ -166,6 +171,7 @@ async fn page(db: &Db, request: &PageRequest) -> Outcome<sestina_data::Page<Prod
 
 async fn compare<T: PartialEq>(
     what: &str,
+    most: f64,
     calls: u32,
     measured: impl AsyncFn() -> Outcome<T>,
     baseline: impl AsyncFn() -> Outcome<T>,
@@ -187,7 +193,7 @@ async fn compare<T: PartialEq>(
     let (ratio, ours, theirs) = rounds[ROUNDS / 2];
     let (low, high) = (rounds[ROUNDS / 4].0, rounds[ROUNDS * 3 / 4].0);
     println!("  {what}: {ratio:.2} (quartiles {low:.2} to {high:.2}; {ours:.0} µs and {theirs:.0} µs)");
-    Ok(())
+    if ratio <= most { Ok(()) } else { Err(format!("{what}: it is over {most}").into()) }
 }
 
 async fn micros<T>(calls: u32, call: &impl AsyncFn() -> Outcome<T>) -> Outcome<f64> {

@@ -40,8 +40,8 @@ def run(*command: str | Path, cwd: Path = ROOT, must_pass: bool = True) -> subpr
 
 @cache
 def binary(name: str) -> Path:
-    """One of the workspace's binaries. Building them all reuses what `cargo test --workspace` compiled."""
-    run("cargo", "build", "--workspace", "--all-targets", "--locked")
+    """One of the workspace's binaries. `cargo test` builds them, so this reuses what it compiled."""
+    run("cargo", "test", "--workspace", "--locked", "--no-run")
     return TARGET / "debug" / name
 
 

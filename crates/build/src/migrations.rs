@@ -63,7 +63,9 @@ fn files(folder: &Path) -> Result<Vec<Migration>, String> {
         let number = digits
             .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))
             .and_then(|digits| digits.parse().ok());
-        let number = number.ok_or_else(|| format!("{} needs a name such as 0001_brands.sql", path.display()))?;
+        let number = number.ok_or_else(|| {
+            format!("{} needs a name that starts with a whole number, such as 0001_brands.sql", path.display())
+        })?;
         files.push(Migration { number, path });
     }
     files.sort_by_key(|file| file.number);

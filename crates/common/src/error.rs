@@ -71,14 +71,10 @@ impl StoreError {
     }
 
     /// Whether a unique constraint on this column was broken. MySQL tells only the constraint's name,
-    /// so there the name must contain the column's.
+    /// which is its first column's unless the migration gave it another.
     pub fn is_duplicate_of(&self, column: impl AsRef<str>) -> bool {
-        let (column, constraint) = (column.as_ref(), self.0.constraint.as_deref().unwrap_or_default());
-        let stands_alone = |(start, _): (usize, &str)| {
-            !constraint[..start].ends_with(char::is_alphanumeric)
-                && !constraint[start + column.len()..].starts_with(char::is_alphanumeric)
-        };
-        self.0.kind == StoreErrorKind::Unique && constraint.match_indices(column).any(stands_alone)
+        let mut columns = self.0.constraint.iter().flat_map(|constraint| constraint.split(", "));
+        self.0.kind == StoreErrorKind::Unique && columns.any(|name| name.trim_matches('"') == column.as_ref())
     }
 
     /// `constraint` is the list of its columns, or else its name.

@@ -114,8 +114,10 @@ macro_rules! arguments {
     )*};
 }
 
-arguments!(&str, &String, String => |text| Self::Text(text.into()));
-arguments!(u8, u16, u32, i8, i16, i32, f32, f64 => |number| Self::Number(number.into()));
+arguments!(&str, &String => |text| Self::Text(text.to_owned()));
+arguments!(String => |text| Self::Text(text));
+arguments!(f64 => |number| Self::Number(number));
+arguments!(u8, u16, u32, i8, i16, i32, f32 => |number| Self::Number(number.into()));
 // A float would round a larger one.
 arguments!(u64, i64, usize, isize => |number| match (number as i128).unsigned_abs() < 1 << 53 {
     true => Self::Number(number as f64),

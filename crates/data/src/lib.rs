@@ -41,7 +41,7 @@ pub use audit::AuditLog;
 pub use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
 pub use db::backend::{Dialect, Raw};
 pub use db::{Connection, Db, DbOptions, Migrations, Transaction, store_error};
-pub use query::{Filter, Order, Projection, Query, SearchText, Sql, Subquery};
+pub use query::{Filter, Order, Parameter, Projection, Query, SearchText, Sql, Subquery};
 pub use repo::{Repo, TenantDb};
 pub use rust_decimal::Decimal;
 pub use schema::{Column, Columns, Entity, Fixed, NoTenant, Opens, Record, SoftDeleted, Tenant, Writable};
@@ -54,7 +54,7 @@ pub use sestina_macros::{Base, ColumnType, Entity, Projection, Record, queries};
 pub use sqlx;
 pub use uuid::Uuid;
 pub use value::{ColumnType, Comparable, Json, Number, Operand, Optional, Text, optional};
-pub use write::{Changes, Insertion, RequestChanges};
+pub use write::{Changes, Insertion, RequestChanges, Version};
 
 /// What a repository returns.
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;

@@ -28,6 +28,8 @@ use syn::parse_macro_input;
 /// | `version` | Starts at 1, and counts the updates. |
 /// | `tenant` | The tenant that owns the row. |
 /// | `deleted` | A nullable time, or a `bool`, that marks a soft-deleted row. |
+/// | `postgres_type = "…"` | A PostgreSQL type that text is cast to: an enum, `citext` or `bpchar`. |
+/// | `mysql_enum` | A MySQL `ENUM`, which is then sorted as text. |
 /// | `unaudited` | Its changes stay out of audit entries. |
 /// | `base` | The field is a [`Base`], whose columns are in this table. |
 /// | `ignore` | Not a column. It is read as its `Default`. |

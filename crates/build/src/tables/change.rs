@@ -10,7 +10,6 @@ use crate::migrations::Database;
 
 pub(super) struct Change<'c> {
     pub table: &'c mut Table,
-    pub name: &'c str,
     pub database: Database,
     pub origin: &'c str,
 }
@@ -125,16 +124,17 @@ impl Change<'_> {
     }
 
     fn key(&mut self, name: Option<String>, columns: Vec<String>) {
-        self.table.key_name = name.or_else(|| Some(format!("{}_pkey", self.name)));
-        self.table.key = columns;
+        self.table.key_name = name.or_else(|| Some(format!("{}_pkey", self.table.name)));
+        self.table.key = columns.into_iter().map(|name| self.table.spelling(name)).collect();
     }
 
     /// Without a name, it gets the one that its database gives it, by which it may be dropped.
     pub fn unique(&mut self, name: Option<String>, parts: Vec<String>) {
         let name = name.unwrap_or_else(|| match self.database {
             Database::MySql => parts.first().cloned().unwrap_or_default(),
-            _ => format!("{}_{}_key", self.name, parts.join("_")),
+            _ => format!("{}_{}_key", self.table.name, parts.join("_")),
         });
+        let parts = parts.into_iter().map(|name| self.table.spelling(name)).collect();
         self.table.uniques.push(Unique { name, origin: self.origin.to_owned(), parts });
     }
 }

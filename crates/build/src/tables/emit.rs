@@ -65,6 +65,8 @@ fn member(field: &Field) -> TokenStream {
         field.is_key.then(|| quote!(key)),
         (field.role != "plain").then(|| quote!(#role)),
         field.has_default.then(|| quote!(default)),
+        field.postgres_type.as_ref().map(|name| quote!(postgres_type = #name)),
+        field.is_mysql_enum.then(|| quote!(mysql_enum)),
     ];
     let settings: Vec<_> = settings.into_iter().flatten().collect();
     let attribute = (!settings.is_empty()).then(|| quote!(#[column(#(#settings),*)]));

@@ -2,8 +2,9 @@
 
 use indexmap::IndexSet;
 
+use super::columns::{implied_role, shared_types};
 use super::schema::{Column, Schema, Table};
-use super::types::{self, BYTES, DATE_TIME, INSTANT, INTEGERS, UUID};
+use super::types::{self, BYTES, DATE_TIME, INSTANT, UUID};
 use super::{Report, Tables, warnings};
 use crate::migrations::Database;
 use crate::names::{Case, Scope, identifier};
@@ -23,6 +24,8 @@ pub(super) struct Field {
     pub is_key: bool,
     pub has_default: bool,
     pub role: String,
+    pub postgres_type: Option<String>,
+    pub is_mysql_enum: bool,
 }
 
 /// One table as each database has it.
@@ -90,7 +93,7 @@ impl Versions<'_> {
         }
         let name = self.options.names.iter().rfind(|(table, _)| table == self.name).map(|(_, name)| name.clone());
         let name = name.unwrap_or_else(|| identifier(&format!("{} row", singular(self.name)), Case::Pascal));
-        Some(Entity { name, schema: first.schema.clone(), table: self.name.to_owned(), fields })
+        Some(Entity { name, schema: first.schema.clone(), table: first.name.clone(), fields })
     }
 
     /// `None` for a computed column that only some databases need, as MySQL does for a partial index.
@@ -110,15 +113,31 @@ impl Versions<'_> {
         {
             return Err(differs(other, "another NOT NULL"));
         }
+        let is_nullable = !first.is_not_null && !is_key;
+        let (held, stated_role) = (shared_types(&whole, &columns), self.option(&self.options.roles, name));
+        let is_computed = columns.iter().any(|(_, column)| column.is_computed);
+        let role = match stated_role {
+            Some(role) => role,
+            None => {
+                implied_role(name, held.as_deref().unwrap_or_default(), is_nullable, is_computed).ok_or_else(|| {
+                    format!(
+                        "{}: `{whole}` must be a nullable time, or say `.role({whole:?}, \"plain\")` in build.rs",
+                        first.origin
+                    )
+                })?
+            }
+        };
         let rust = match self.option(&self.options.types, name) {
             Some(rust) => rust.to_owned(),
-            None => shared_type(&whole, &columns)?.to_owned(),
+            None => {
+                // SQLite's TEXT holds many types, and the role tells which.
+                let (held, is_time) = (held?, ["created", "updated", "deleted"].contains(&role));
+                held.iter()
+                    .find(|rust| is_time && [INSTANT, DATE_TIME, "bool"].contains(rust))
+                    .unwrap_or(&held[0])
+                    .to_string()
+            }
         };
-        let is_nullable = !first.is_not_null && !is_key;
-        let is_computed = columns.iter().any(|(_, column)| column.is_computed);
-        let role = self
-            .option(&self.options.roles, name)
-            .unwrap_or_else(|| implied_role(name, &rust, is_nullable, is_computed));
         if role == "tenant" && is_nullable {
             return Err(format!(
                 "{}: `{whole}` must be NOT NULL, or say `.role({whole:?}, \"plain\")` in build.rs",
@@ -135,6 +154,8 @@ impl Versions<'_> {
             is_key,
             has_default,
             role: role.into(),
+            postgres_type: first.cast.clone(),
+            is_mysql_enum: columns.iter().any(|(_, column)| column.sql_type.starts_with("ENUM(")),
         }))
     }
 
@@ -162,36 +183,8 @@ impl Versions<'_> {
 
     /// An option for this table's column comes before one for every table's.
     fn option<'o>(&self, options: &'o [(String, String)], column: &str) -> Option<&'o str> {
-        let given = |table: &str| options.iter().rfind(|(name, _)| name.split_once('.') == Some((table, column)));
+        let given = |table: &str| options.iter().rfind(|(name, _)| name.rsplit_once('.') == Some((table, column)));
         given(self.name).or_else(|| given("*")).map(|(_, value)| value.as_str())
-    }
-}
-
-fn shared_type(name: &str, columns: &[(Database, &Column)]) -> Result<&'static str, String> {
-    let held = |(database, column): &(Database, &Column)| {
-        types::held_by(&column.sql_type, *database).map_err(|why| {
-            let help = format!("or use `.column_type({name:?}, …)` or `.skip({name:?})` in build.rs");
-            format!("{}: `{name}` is {}: {why}\n  help: change it, {help}", column.origin, column.sql_type)
-        })
-    };
-    let held = columns.iter().map(held).collect::<Result<Vec<_>, _>>()?;
-    held[0].iter().copied().find(|rust| held.iter().all(|others| others.contains(rust))).ok_or_else(|| {
-        let declared: Vec<_> =
-            columns.iter().map(|(_, column)| format!("{} at {}", column.sql_type, column.origin)).collect();
-        format!("no Rust type fits `{name}`, which is {}", declared.join(", and "))
-    })
-}
-
-fn implied_role(column: &str, rust: &str, is_nullable: bool, is_computed: bool) -> &'static str {
-    let is_time = [INSTANT, DATE_TIME].contains(&rust);
-    match column {
-        "tenant_id" => "tenant",
-        _ if is_computed => "read_only",
-        "created_at" if is_time => "created",
-        "updated_at" if is_time => "updated",
-        "deleted_at" if is_time && is_nullable => "deleted",
-        "version" if INTEGERS.contains(&rust) && !is_nullable => "version",
-        _ => "plain",
     }
 }
 

@@ -2,11 +2,13 @@
 //! tables through its files, `entities` joins the databases, and `emit` writes the code.
 
 mod change;
+mod columns;
 mod emit;
 mod entities;
 mod options;
 mod replay;
 mod schema;
+mod simplify;
 mod statements;
 mod types;
 mod warnings;
@@ -33,6 +35,7 @@ pub struct Tables {
     types: Vec<(String, String)>,
     roles: Vec<(String, String)>,
     skipped: Vec<(String, String)>,
+    ignored: Vec<String>,
 }
 
 #[doc(hidden)]
@@ -45,7 +48,14 @@ impl Tables {
     /// Reads the folders `sqlite`, `postgres` and `mysql` of a directory.
     pub fn new(directory: impl AsRef<Path>) -> Self {
         let directory = directory.as_ref().to_owned();
-        Self { directory, names: Vec::new(), types: Vec::new(), roles: Vec::new(), skipped: Vec::new() }
+        Self {
+            directory,
+            names: Vec::new(),
+            types: Vec::new(),
+            roles: Vec::new(),
+            skipped: Vec::new(),
+            ignored: Vec::new(),
+        }
     }
 
     /// Names a table's entity.
@@ -70,6 +80,12 @@ impl Tables {
     /// Leaves out a column or a table. With `*`, no SQL is parsed, and only `MIGRATIONS` is generated.
     pub fn skip(mut self, table_or_column: &str) -> Self {
         self.skipped.push((table_or_column.to_owned(), String::new()));
+        self
+    }
+
+    /// Passes over the statement that starts at a file's line, named as an error names it.
+    pub fn ignore_statement(mut self, file_and_line: &str) -> Self {
+        self.ignored.push(file_and_line.to_owned());
         self
     }
 

@@ -21,10 +21,11 @@ const ROLES: [&str; 10] = [
 pub(super) fn check(schemas: &[Schema], options: &Tables, report: &mut Report) {
     let tables = || schemas.iter().flat_map(|schema| &schema.tables);
     let has_column = |name: &str| {
-        let (wanted, column) = name.split_once('.').unwrap_or_default();
+        let (wanted, column) = name.rsplit_once('.').unwrap_or_default();
         tables().any(|(name, table)| (wanted == "*" || wanted == name) && table.column(column).is_some())
     };
-    let skipped_columns = options.skipped.iter().filter(|(name, _)| name.contains('.'));
+    let skipped_columns =
+        options.skipped.iter().filter(|(name, _)| name.contains('.') && tables().all(|(table, _)| table != name));
     for (name, _) in
         options.types.iter().chain(&options.roles).chain(skipped_columns).filter(|(name, _)| !has_column(name))
     {

@@ -6,12 +6,16 @@ use crate::migrations::Database;
 
 pub(super) struct Schema {
     pub database: Database,
+    /// By name, or by `schema.name` where that alone would not tell two apart.
     pub tables: IndexMap<String, Table>,
+    /// PostgreSQL's enum types.
+    pub enums: Vec<String>,
 }
 
 #[derive(Default, Clone)]
 pub(super) struct Table {
     pub schema: Option<String>,
+    pub name: String,
     /// The file and line that made it.
     pub origin: String,
     pub columns: Vec<Column>,
@@ -27,6 +31,8 @@ pub(super) struct Column {
     pub origin: String,
     /// In upper case.
     pub sql_type: String,
+    /// A PostgreSQL type that text must be cast to.
+    pub cast: Option<String>,
     pub is_not_null: bool,
     pub default: Option<String>,
     /// The database numbers it.
@@ -54,8 +60,14 @@ impl Table {
         found.ok_or_else(|| format!("there is no column `{name}`"))
     }
 
+    /// As its column spells it, which a constraint need not.
+    pub fn spelling(&self, name: String) -> String {
+        let other_case = || self.columns.iter().find(|column| column.name.eq_ignore_ascii_case(&name));
+        self.column(&name).or_else(other_case).map_or(name.clone(), |column| column.name.clone())
+    }
+
     pub fn rename_column(&mut self, old: &str, new: &str) -> Result<(), String> {
-        self.column_mut(old)?.name = new.to_owned();
+        let old = &std::mem::replace(&mut self.column_mut(old)?.name, new.to_owned());
         let mentions = self.key.iter_mut().chain(self.uniques.iter_mut().flat_map(|unique| &mut unique.parts));
         mentions.filter(|name| *name == old).for_each(|name| *name = new.to_owned());
         Ok(())

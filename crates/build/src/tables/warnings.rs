@@ -41,5 +41,11 @@ fn blocked_names(name: &str, table: &Table, database: Database, fields: &[Field]
     let warning = |origin, parts| {
         format!("{origin}: UNIQUE ({parts}) does not tell live rows of `{name}` from deleted ones: {fix}")
     };
-    blind.map(|unique| warning(&unique.origin, unique.parts.join(", "))).collect()
+    let natural_key = fields.iter().find(|field| field.is_key && field.rust == "String").map(|key| {
+        format!(
+            "{}: a deleted row of `{name}` keeps its key `{}` taken: restore it, or give the table a generated key",
+            table.origin, key.column
+        )
+    });
+    blind.map(|unique| warning(&unique.origin, unique.parts.join(", "))).chain(natural_key).collect()
 }

@@ -37,8 +37,13 @@ impl Migrations {
         let migration = |&(_, version, name, sql): &(_, i64, &'static str, &str)| {
             // A checkout with other line endings is not a change.
             let sql = sql.replace("\r\n", "\n");
-            let checked = (dialect == Dialect::Sqlite).then(|| format!("{sql}{CHECK_REFERENCES}"));
             let is_bare = sql.starts_with("-- no-transaction");
+            let checked = match dialect {
+                Dialect::Sqlite => Some(format!("{sql}{CHECK_REFERENCES}")),
+                // A dump clears it, and the history would then not be found.
+                Dialect::Postgres if !is_bare => Some(format!("{sql}\n;RESET search_path")),
+                _ => None,
+            };
             let sql = AssertSqlSafe(sql).into_sql_str();
             let mut migration = Migration::new(version, name.into(), MigrationType::Simple, sql, is_bare);
             if let Some(checked) = checked {

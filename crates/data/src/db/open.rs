@@ -110,7 +110,8 @@ impl DbOptions {
     #[cfg(feature = "mysql")]
     async fn mysql(&self, url: &str) -> Result<Pool> {
         let setup = format!(
-            "SET SESSION sql_mode = CONCAT(@@sql_mode, ',STRICT_ALL_TABLES'), innodb_lock_wait_timeout = {};
+            "SET SESSION sql_mode = CONCAT(@@sql_mode, ',STRICT_ALL_TABLES'), innodb_lock_wait_timeout = {},
+                 max_sort_length = GREATEST(@@max_sort_length, 8192);
              SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED",
             self.patience.as_secs().max(1)
         );

@@ -25,6 +25,16 @@ impl Aggregate {
                 Func::cust("group_concat").arg(table.column(field)).into()
             }
             Self::Sum(field) => table.column(field).sum(),
+            // PostgreSQL has no `min` or `max` of these.
+            Self::Min(field) | Self::Max(field)
+                if dialect == Dialect::Postgres && matches!(field.kind, Kind::Bool | Kind::Uuid | Kind::Bytes) =>
+            {
+                let direction = if matches!(self, Self::Min(_)) { "ASC" } else { "DESC" };
+                Expr::cust_with_expr(
+                    format!("(array_agg($1 ORDER BY $1 {direction} NULLS LAST))[1]"),
+                    table.column(field),
+                )
+            }
             Self::Min(field) => table.ordered(field, dialect).min(),
             Self::Max(field) => table.ordered(field, dialect).max(),
             // MySQL would round the average of integers to four digits.
@@ -60,7 +70,7 @@ impl Selection {
         Ok(self.aggregate::<i64>(db, Aggregate::Count).await?.unwrap_or(0).unsigned_abs())
     }
 
-    async fn aggregate<T: ColumnType>(&self, db: &Db, aggregate: Aggregate) -> Result<Option<T>> {
+    pub async fn aggregate<T: ColumnType>(&self, db: &Db, aggregate: Aggregate) -> Result<Option<T>> {
         self.refuse_limit("an aggregate")?;
         let dialect = db.dialect();
         let select = self.unordered([aggregate.expression(self.table, dialect)], dialect)?;

@@ -49,7 +49,7 @@ impl Condition {
     }
 
     pub fn render(&self, table: &Table, dialect: Dialect) -> Result<Expr> {
-        let bind = |field: &Field, cell: &Cell| cell.clone().bind(field.name).map(Expr::Value);
+        let bind = |field: &Field, cell: &Cell| field.parameter(cell.clone());
         Ok(match self {
             Self::Always => Expr::cust("1 = 1"),
             Self::Compare(field, operator, cell) => {

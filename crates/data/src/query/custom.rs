@@ -16,6 +16,24 @@ pub struct Sql<R> {
     rows: PhantomData<fn() -> R>,
 }
 
+/// A value for a custom SELECT: any [`ColumnType`], or a `&str`.
+pub trait Parameter {
+    #[doc(hidden)]
+    fn into_parameter(self) -> Cell;
+}
+
+impl<T: ColumnType> Parameter for T {
+    fn into_parameter(self) -> Cell {
+        self.into_cell()
+    }
+}
+
+impl Parameter for &str {
+    fn into_parameter(self) -> Cell {
+        Cell::Text(self.to_owned())
+    }
+}
+
 #[derive(Clone)]
 pub struct CustomSql {
     text: &'static str,
@@ -24,8 +42,8 @@ pub struct CustomSql {
 
 #[derive(Clone)]
 enum Filling {
-    Value(Cell),
-    Rows(Selection),
+    Values(Vec<Cell>),
+    Rows(Box<Selection>),
 }
 
 impl Db {
@@ -62,19 +80,24 @@ impl Db {
 
 impl<R: Record> Sql<R> {
     /// Puts a value where the text says `{name}`, as a parameter.
-    pub fn bind(mut self, name: &'static str, value: impl ColumnType) -> Self {
-        self.custom.holes.push((name, Filling::Value(value.into_cell())));
+    pub fn bind(self, name: &'static str, value: impl Parameter) -> Self {
+        self.bind_list(name, [value])
+    }
+
+    /// Puts values with commas between where the text says `{name}`, as in `id IN ({ids})`. No values are a `NULL`.
+    pub fn bind_list(mut self, name: &'static str, values: impl IntoIterator<Item: Parameter>) -> Self {
+        self.custom.holes.push((name, Filling::Values(values.into_iter().map(Parameter::into_parameter).collect())));
         self
     }
 
     /// Puts a query's rows where the text says `{name}`, which needs an alias after it.
     /// Unlike a table that the text names itself, they keep their tenant and hide what is soft-deleted.
     pub fn table<E, S>(mut self, name: &'static str, rows: Query<E, S>) -> Self {
-        self.custom.holes.push((name, Filling::Rows(rows.selection)));
+        self.custom.holes.push((name, Filling::Rows(Box::new(rows.selection))));
         self
     }
 
-    /// Its rows, to filter, count, fetch or page.
+    /// Its rows, to filter, count, fetch or page. Their order comes from `order_by`, and not from the text.
     pub fn all(self) -> Query<R, NoTenant> {
         Query::new(self.db, Selection { custom: Some(Box::new(self.custom)), ..Selection::new(R::table(), None) })
     }
@@ -98,18 +121,29 @@ impl CustomSql {
         }
         parts.extend([Expr::cust(rest), Expr::cust("\n) AS custom")]);
 
-        let placeholder = |number| if dialect == Dialect::Postgres { format!("${number}") } else { "?".to_owned() };
-        let template = (1..=parts.len()).map(placeholder).collect::<Vec<_>>().join(" ");
-        Ok(SelectStatement::new().expr(Expr::cust_with_exprs(template, parts)).take())
+        Ok(SelectStatement::new().expr(joined(parts, " ", dialect)).take())
     }
+}
+
+fn joined(parts: Vec<Expr>, separator: &str, dialect: Dialect) -> Expr {
+    let placeholder = |number| if dialect == Dialect::Postgres { format!("${number}") } else { "?".to_owned() };
+    Expr::cust_with_exprs((1..=parts.len()).map(placeholder).collect::<Vec<_>>().join(separator), parts)
 }
 
 impl Filling {
     fn render(&self, name: &str, dialect: Dialect) -> Result<Expr> {
         Ok(match self {
-            Self::Value(cell) => Expr::Value(cell.clone().bind(name)?),
+            Self::Values(cells) if cells.is_empty() => Expr::cust("NULL"),
+            Self::Values(cells) => {
+                let values = cells.iter().map(|cell| cell.clone().bind(name).map(Expr::Value));
+                joined(values.collect::<Result<_>>()?, ", ", dialect)
+            }
             Self::Rows(rows) => {
-                let select = rows.select(&rows.table.fields(), dialect)?;
+                // With their collation, so that the text compares decimals as numbers.
+                let mut select = rows.arranged(rows.unordered([], dialect)?, dialect);
+                for field in rows.table.fields() {
+                    select.expr_as(rows.table.ordered(field, dialect), field.column);
+                }
                 Expr::SubQuery(None, Box::new(SubQueryStatement::SelectStatement(select)))
             }
         })

@@ -13,8 +13,9 @@ mod selection;
 
 use std::marker::PhantomData;
 
+pub(crate) use aggregate::Aggregate;
 pub(crate) use condition::Condition;
-pub use custom::Sql;
+pub use custom::{Parameter, Sql};
 pub use filter::{Filter, Subquery};
 pub use projection::{Loader, Projection, Rows, next_loaded};
 pub use related::Related;

@@ -94,7 +94,9 @@ impl Search {
             self.push(character, dialect, &mut pattern);
         }
         pattern.push_str(end);
-        Ok(table.column(field).binary(BinOper::Custom(operator), Cell::Text(pattern).bind(field.name)?))
+        let is_cast = dialect == Dialect::Postgres && field.postgres_type.is_some();
+        let column = if is_cast { table.column(field).cast_as("text") } else { table.column(field) };
+        Ok(column.binary(BinOper::Custom(operator), Cell::Text(pattern).bind(field.name)?))
     }
 
     fn push(&self, character: char, dialect: Dialect, pattern: &mut String) {

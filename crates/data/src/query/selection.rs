@@ -60,7 +60,7 @@ impl Selection {
         let table = self.table;
         let mut parts = Vec::new();
         for field in table.with_role(Role::Tenant) {
-            parts.push(table.column(field).eq(self.required_tenant()?.bind(field.name)?));
+            parts.push(table.column(field).eq(field.parameter(self.required_tenant()?)?));
         }
         for field in table.with_role(Role::Deleted).filter(|_| self.deleted != Deleted::Included) {
             let (column, is_deleted) = (table.column(field), self.deleted == Deleted::Only);
@@ -94,7 +94,12 @@ impl Selection {
     }
 
     pub fn select(&self, fields: &[Field], dialect: Dialect) -> Result<SelectStatement> {
-        let mut select = self.unordered(fields.iter().map(|field| self.table.column(*field)), dialect)?;
+        Ok(self
+            .arranged(self.unordered(fields.iter().map(|field| self.table.output(*field, dialect)), dialect)?, dialect))
+    }
+
+    /// Adds the order, the limit and the lock.
+    pub fn arranged(&self, mut select: SelectStatement, dialect: Dialect) -> SelectStatement {
         for &Sorting { field, is_descending } in &self.order {
             let column = self.table.ordered(field, dialect);
             let (direction, nulls) = match is_descending {
@@ -112,7 +117,7 @@ impl Selection {
         if self.is_locking {
             select.lock(LockType::Update);
         }
-        Ok(select)
+        select
     }
 
     /// For a statement that would otherwise ignore the limit.

@@ -25,7 +25,29 @@ pub trait Columns<R> {
 impl<R, T: ColumnType, W> Column<R, T, W> {
     #[doc(hidden)]
     pub const fn new(column: &'static str, name: &'static str) -> Self {
-        Self { field: Field { column, name, kind: T::KIND, is_nullable: T::NULLABLE }, types: PhantomData }
+        Self {
+            field: Field {
+                column,
+                name,
+                kind: T::KIND,
+                is_nullable: T::NULLABLE,
+                postgres_type: None,
+                is_mysql_enum: false,
+            },
+            types: PhantomData,
+        }
+    }
+
+    #[doc(hidden)]
+    pub const fn postgres_type(mut self, name: &'static str) -> Self {
+        self.field.postgres_type = Some(name);
+        self
+    }
+
+    #[doc(hidden)]
+    pub const fn mysql_enum(mut self) -> Self {
+        self.field.is_mysql_enum = true;
+        self
     }
 }
 

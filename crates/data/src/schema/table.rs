@@ -1,7 +1,7 @@
 use std::sync::OnceLock;
 
 use chrono::Utc;
-use sea_query::{Expr, IntoTableRef, TableRef};
+use sea_query::{Expr, ExprTrait, IntoTableRef, TableRef};
 
 use crate::db::backend::Row;
 use crate::value::{Cell, DECIMAL_COLLATION, Kind};
@@ -12,6 +12,8 @@ pub struct Table {
     pub(crate) schema: Option<&'static str>,
     pub(crate) name: &'static str,
     pub(crate) columns: Vec<ColumnInfo>,
+    /// Its columns are what a custom SELECT computes.
+    is_custom: bool,
     /// The SELECT by key, for each dialect. Rendering it would take a quarter of the time of running it.
     pub(crate) by_key: [OnceLock<String>; 3],
 }
@@ -35,6 +37,8 @@ pub struct Field {
     pub(crate) name: &'static str,
     pub(crate) kind: Kind,
     pub(crate) is_nullable: bool,
+    pub(crate) postgres_type: Option<&'static str>,
+    pub(crate) is_mysql_enum: bool,
 }
 
 /// Who writes a column, and when.
@@ -69,7 +73,11 @@ impl Role {
 
 impl Table {
     pub fn new(schema: Option<&'static str>, name: &'static str, parts: &[&[ColumnInfo]]) -> Self {
-        Self { schema, name, columns: parts.concat(), by_key: Default::default() }
+        Self { schema, name, columns: parts.concat(), is_custom: false, by_key: Default::default() }
+    }
+
+    pub fn custom(self) -> Self {
+        Self { is_custom: true, ..self }
     }
 
     pub fn columns(&self) -> &[ColumnInfo] {
@@ -109,13 +117,24 @@ impl Table {
         Expr::col((self.name, field.column))
     }
 
+    /// The column, for reading. SQLite computes a decimal as a number, which is less than any text.
+    pub(crate) fn output(&self, field: Field, dialect: Dialect) -> Expr {
+        match (field.kind, dialect) {
+            (Kind::Decimal, Dialect::Sqlite) if self.is_custom => self.column(field).cast_as("TEXT"),
+            _ => self.column(field),
+        }
+    }
+
     /// The column, for comparing and sorting.
     pub(crate) fn ordered(&self, field: Field, dialect: Dialect) -> Expr {
-        match (field.kind, dialect) {
-            (Kind::Decimal, Dialect::Sqlite) => {
-                Expr::cust_with_expr(format!("? COLLATE {DECIMAL_COLLATION}"), self.column(field))
+        let column = self.output(field, dialect);
+        match dialect {
+            Dialect::Sqlite if field.kind == Kind::Decimal => {
+                Expr::cust_with_expr(format!("? COLLATE {DECIMAL_COLLATION}"), column)
             }
-            _ => self.column(field),
+            // It would sort by position, and compare as text.
+            Dialect::MySql if field.is_mysql_enum => column.cast_as("CHAR"),
+            _ => column,
         }
     }
 
@@ -133,6 +152,12 @@ impl Table {
 }
 
 impl Field {
+    pub(crate) fn parameter(self, cell: Cell) -> Result<Expr> {
+        let value = Expr::Value(cell.bind(self.name)?);
+        // It is a cast on PostgreSQL, and nothing on the others.
+        Ok(self.postgres_type.into_iter().fold(value, ExprTrait::as_enum))
+    }
+
     /// The value that says "now" in this column: a time, or `true` in a flag.
     pub(crate) fn stamp(self, now: chrono::DateTime<Utc>) -> Cell {
         match self.kind {

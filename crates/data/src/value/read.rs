@@ -86,6 +86,9 @@ fn postgres(value: sqlx::postgres::PgValueRef<'_>, kind: Kind) -> Option<Cell> {
             f64 => |number| from_float(number, kind),
             f32 => |number| from_float(number.into(), kind),
         ),
+        Kind::Text if matches!(value.type_info().kind(), sqlx::postgres::PgTypeKind::Enum(_)) => {
+            decode::<sqlx::Postgres, String>(value).map(Cell::Text)
+        }
         _ => plain_kinds!(value: sqlx::Postgres, kind),
     }
 }

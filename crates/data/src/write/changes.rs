@@ -14,6 +14,30 @@ pub struct Changes<E> {
     entity: PhantomData<fn() -> E>,
 }
 
+/// An integer, or an `Option` of one.
+pub trait Version {
+    #[doc(hidden)]
+    fn expected(self) -> Option<i64>;
+}
+
+macro_rules! versions {
+    ($($integer:ty),*) => {$(
+        impl Version for $integer {
+            fn expected(self) -> Option<i64> {
+                Some(self.into())
+            }
+        }
+    )*};
+}
+
+versions!(i16, i32, i64, u32);
+
+impl<V: Version> Version for Option<V> {
+    fn expected(self) -> Option<i64> {
+        self?.expected()
+    }
+}
+
 impl<E> Changes<E> {
     /// No change yet.
     pub fn new() -> Self {
@@ -37,8 +61,8 @@ impl<E> Changes<E> {
     }
 
     /// Changes only a row that still has this version. `None` changes it whatever its version.
-    pub fn if_version(self, version: impl Into<Option<i64>>) -> Self {
-        Self { expected_version: version.into(), ..self }
+    pub fn if_version(self, version: impl Version) -> Self {
+        Self { expected_version: version.expected(), ..self }
     }
 
     /// What these changes would do to a row, by the field's name in camel case. A value that stays is left out.

@@ -1,9 +1,9 @@
 use sea_query::ExprTrait;
 
 use super::update;
-use crate::query::{Condition, Selection};
+use crate::query::{Aggregate, Condition, Selection};
 use crate::schema::Field;
-use crate::value::{Cell, Flaw};
+use crate::value::{Cell, Flaw, Kind};
 use crate::{Column, ColumnType, Db, Dialect, Entity, Number, Query, Result, StoreError, StoreErrorKind};
 
 impl<E: Entity, S: 'static> Query<E, S> {
@@ -11,9 +11,26 @@ impl<E: Entity, S: 'static> Query<E, S> {
     /// To take stock: `filter(Sku::ID.eq(id).and(Sku::STOCK.gte(3))).increment(Sku::STOCK, -3)`.
     pub async fn increment<N: Number, T: ColumnType<Plain = N>>(self, column: Column<E, T>, by: N) -> Result<u64> {
         let (rows, field, by) = (self.selection, column.field(), by.into_cell());
-        let outcome = match self.db.dialect() {
-            Dialect::Sqlite => in_rust(&self.db, &rows, field, &by, |sum| T::from_cell(sum).is_some()).await,
-            _ => update::all(&self.db, &rows, vec![(field, rows.table.column(field).add(by.bind(field.name)?))]).await,
+        let in_sql = vec![(field, rows.table.column(field).add(field.parameter(by.clone())?))];
+        let fits = |sum| T::from_cell(sum).is_some();
+        let outcome = match (self.db.dialect(), field.kind) {
+            (Dialect::Sqlite, Kind::Decimal) => row_by_row(&self.db, &rows, field, &by).await,
+            // SQLite turns an overflow into a float. It has one writer at a time, so the check still holds at the update.
+            (Dialect::Sqlite, _) => {
+                rows.write_predicate("an update", Dialect::Sqlite)?;
+                let transaction = self.db.begin().await?;
+                for extreme in [Aggregate::Min(field), Aggregate::Max(field)] {
+                    let stored = rows.aggregate::<N>(&transaction, extreme).await?;
+                    if stored.is_some_and(|stored| {
+                        !add(stored.into_cell(), &by).is_some_and(|sum| sum.flaw().is_none() && fits(sum))
+                    }) {
+                        return Err(out_of_range(field));
+                    }
+                }
+                let changed = update::all(&transaction, &rows, in_sql).await?;
+                transaction.commit().await.map(|()| changed)
+            }
+            _ => update::all(&self.db, &rows, in_sql).await,
         };
         outcome.map_err(|error| match (error.kind(), error.field()) {
             (StoreErrorKind::Invalid, None) => out_of_range(field),
@@ -22,8 +39,8 @@ impl<E: Entity, S: 'static> Query<E, S> {
     }
 }
 
-/// SQLite turns an overflow, and any decimal, into a float. It has one writer at a time, so this is atomic too.
-async fn in_rust(db: &Db, rows: &Selection, field: Field, by: &Cell, fits: fn(Cell) -> bool) -> Result<u64> {
+/// SQLite would add decimals as floats.
+async fn row_by_row(db: &Db, rows: &Selection, field: Field, by: &Cell) -> Result<u64> {
     rows.write_predicate("an update", db.dialect())?;
     let table = rows.table;
     let fields: Vec<Field> = table.key().chain([field]).collect();
@@ -32,7 +49,7 @@ async fn in_rust(db: &Db, rows: &Selection, field: Field, by: &Cell, fits: fn(Ce
     for row in &found {
         let key = table.key().enumerate().map(|(index, key)| Ok((key, table.cell(row, index, key)?)));
         let key = Condition::matching(key.collect::<Result<Vec<_>>>()?);
-        let sum = add(table.cell(row, fields.len() - 1, field)?, by).filter(|sum| fits(sum.clone()));
+        let sum = add(table.cell(row, fields.len() - 1, field)?, by);
         let sum = update::bound([(field, sum.ok_or_else(|| out_of_range(field))?)])?;
         update::all(&transaction, &Selection { condition: Some(key), ..rows.clone() }, sum).await?;
     }

@@ -2,7 +2,7 @@ use chrono::Utc;
 use sea_query::{Expr, InsertStatement, OnConflict};
 use uuid::Uuid;
 
-use super::whole_row;
+use super::{sequences, whole_row};
 use crate::db::MOST_PARAMETERS;
 use crate::db::backend::{Done, Intent, Row};
 use crate::query::{Condition, Selection};
@@ -13,6 +13,8 @@ use crate::{Db, Dialect, Entity, Repo, Result, StoreErrorKind, misuse};
 const ROWS_PER_STATEMENT: usize = 1000;
 /// A quarter of the largest packet that MariaDB takes by default.
 const BYTES_PER_STATEMENT: usize = 4 << 20;
+/// What MySQL is made to report as the new key when there is no new row.
+const WAS_A_DUPLICATE: u64 = i64::MAX.unsigned_abs();
 
 /// A row to insert: the entity's `New…` struct, or `(id, new)` to choose a key that is otherwise generated.
 #[diagnostic::on_unimplemented(
@@ -103,6 +105,7 @@ pub(crate) fn plain_insert(all: &Selection, cells: Vec<Option<Cell>>, dialect: D
 
 /// `None` if it was skipped as a duplicate.
 pub(super) async fn one(db: &Db, all: &Selection, row: NewRow, duplicates: Duplicates) -> Result<Option<Row>> {
+    sequences::advance_past(db, all.table, std::slice::from_ref(&row)).await?;
     let Some((transaction, capture)) = db.begin_if_audited().await? else {
         return returning(db, all, row, duplicates).await;
     };
@@ -137,6 +140,7 @@ async fn returning(db: &Db, all: &Selection, row: NewRow, duplicates: Duplicates
 async fn many(db: &Db, table: &Table, rows: Vec<NewRow>, duplicates: Duplicates) -> Result<u64> {
     let dialect = db.dialect();
     let transaction = db.begin().await?;
+    sequences::advance_past(&transaction, table, &rows).await?;
     let mut inserted = 0;
     for batch in batches(rows) {
         // MySQL's `INSERT IGNORE` hides other errors too, so a batch with a duplicate is tried row by row.
@@ -161,7 +165,7 @@ async fn attempt(db: &Db, insert: &InsertStatement, duplicates: Duplicates) -> R
     let intent = if is_tolerant { Intent::TryInsert } else { Intent::Write };
     match db.execute(db.dialect().render(insert, intent)).await {
         Err(error) if is_tolerant && error.kind() == StoreErrorKind::Unique => Ok(None),
-        outcome => outcome.map(Some),
+        outcome => outcome.map(|done| (done.generated_key != Some(WAS_A_DUPLICATE)).then_some(done)),
     }
 }
 
@@ -194,13 +198,21 @@ fn statement(table: &Table, rows: Vec<NewRow>, dialect: Dialect, duplicates: Dup
     if columns.is_empty() {
         return Ok(insert.or_default_values().take());
     }
+    let is_single = rows.len() == 1;
     insert.columns(columns);
     for row in rows {
-        let values = row.into_iter().map(|(field, cell)| cell.bind(field.name).map(Expr::Value));
+        let values = row.into_iter().map(|(field, cell)| field.parameter(cell));
         insert.values(values.collect::<Result<Vec<_>>>()?).map_err(|error| misuse(error.to_string()))?;
     }
     if duplicates == Duplicates::Skip && dialect != Dialect::MySql {
         insert.on_conflict(OnConflict::new().do_nothing().to_owned());
+    } else if let Some(key) = table.key().next().filter(|_| duplicates == Duplicates::Skip && is_single) {
+        // A refused insert would leave a shared lock, on which two upserts deadlock. This takes the whole lock.
+        let unchanged = Expr::cust_with_exprs(
+            format!("IF(LAST_INSERT_ID({WAS_A_DUPLICATE}), ?, ?)"),
+            [table.column(key), table.column(key)],
+        );
+        insert.on_conflict(OnConflict::new().value(key.column, unchanged).to_owned());
     }
     Ok(insert)
 }

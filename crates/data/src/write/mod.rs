@@ -5,10 +5,11 @@ mod delete;
 mod increment;
 mod insert;
 mod request;
+mod sequences;
 mod update;
 mod upsert;
 
-pub use changes::Changes;
+pub use changes::{Changes, Version};
 pub use insert::Insertion;
 pub(crate) use insert::plain_insert;
 pub use request::RequestChanges;

@@ -71,7 +71,7 @@ fn at_version(rows: Selection, expected: Option<i64>) -> Result<Selection> {
 }
 
 pub(super) fn bound(values: impl IntoIterator<Item = (Field, Cell)>) -> Result<Assignments> {
-    values.into_iter().map(|(field, cell)| Ok((field, Expr::Value(cell.bind(field.name)?)))).collect()
+    values.into_iter().map(|(field, cell)| Ok((field, field.parameter(cell)?))).collect()
 }
 
 pub(super) async fn all(db: &Db, rows: &Selection, assignments: Assignments) -> Result<u64> {

@@ -10,11 +10,15 @@ use crate::{Columns, Db, Entity, Repo, Result, misuse};
 
 impl<E: Entity, S: 'static> Repo<E, S> {
     /// Updates the row that has the same values in the columns `on`, or else inserts one. Returns it as it is now.
-    /// A unique constraint on those columns makes it safe against another writer.
+    /// A unique constraint on those columns makes it safe against another writer. A null in one of them inserts.
     pub async fn upsert(&self, new: impl Insertion<E>, on: impl Columns<E>) -> Result<E> {
         let (all, on) = (self.selection(), on.fields());
         let row = insert::complete(&all, new.into_cells())?;
-        let same = all.clone().and(identity(&all, &row, &on)?);
+        let Some(identity) = identity(&all, &row, &on)? else {
+            let stored = insert::one(&self.db, &all, row, Duplicates::Refuse).await?;
+            return RowReader::read_whole(&stored.ok_or_else(|| insert::not_returned(all.table))?);
+        };
+        let same = all.clone().and(identity);
         let transaction = self.db.begin().await?;
         let stored = match overwrite(&transaction, &same, &row).await? {
             Some(stored) => stored,
@@ -26,12 +30,14 @@ impl<E: Entity, S: 'static> Repo<E, S> {
     }
 }
 
-fn identity(all: &Selection, row: &NewRow, on: &[Field]) -> Result<Condition> {
+/// `None` if a value is null, which is the same as no other.
+fn identity(all: &Selection, row: &NewRow, on: &[Field]) -> Result<Option<Condition>> {
     let value = |wanted: &Field| {
         let found = row.iter().find(|(field, _)| field == wanted).cloned();
         found.ok_or_else(|| misuse(format!("an upsert on {}.{} needs its value", all.table.name, wanted.column)))
     };
-    Ok(Condition::matching(on.iter().map(value).collect::<Result<Vec<_>>>()?))
+    let values = on.iter().map(value).collect::<Result<Vec<_>>>()?;
+    Ok(values.iter().all(|(_, cell)| !cell.is_null()).then(|| Condition::matching(values)))
 }
 
 async fn overwrite(db: &Db, same: &Selection, row: &NewRow) -> Result<Option<Row>> {

@@ -67,6 +67,11 @@ pub fn parse<'n>(name: &'n str, arguments: &[String]) -> Result<Named<'n>, Strin
     loop {
         let (term, tail) = term(rest, arguments.get(used).map(String::as_str));
         check_column(term.column, name)?;
+        if term.column.ends_with("_like") && arguments.get(used).is_none_or(|argument| argument != term.column) {
+            return Err(format!(
+                "`{name}`: there is no `like`, since text has no wildcards; use `contains` or `starts_with`"
+            ));
+        }
         used += term.arguments;
         terms.push(term);
         if let Some(next) = tail.strip_prefix("_and_") {

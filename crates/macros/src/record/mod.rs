@@ -38,6 +38,7 @@ pub fn expand(input: &DeriveInput, flavour: Flavour) -> Result<TokenStream> {
     let tenant = slot(&members, "TenantSlot", |column| column.role == "Tenant");
     let deleted = slot(&members, "DeletedSlot", |column| column.role == "Deleted");
     let descriptions = members.iter().filter_map(description);
+    let custom = (flavour == Flavour::Custom).then(|| quote!(.custom()));
     let readers = members.iter().map(reader);
     let constants = constants(input, &members, flavour);
     let demands = columns(&members).filter(|(_, column)| !column.demand.is_empty()).map(demand);
@@ -52,7 +53,7 @@ pub fn expand(input: &DeriveInput, flavour: Flavour) -> Result<TokenStream> {
             fn table() -> &'static ::sestina_data::__private::Table {
                 static TABLE: ::std::sync::OnceLock<::sestina_data::__private::Table> = ::std::sync::OnceLock::new();
                 TABLE.get_or_init(|| {
-                    ::sestina_data::__private::Table::new(::core::option::Option::#schema, #table, &[#(#descriptions),*])
+                    ::sestina_data::__private::Table::new(::core::option::Option::#schema, #table, &[#(#descriptions),*]) #custom
                 })
             }
 
@@ -98,10 +99,10 @@ fn description(member: &Member<'_>) -> Option<TokenStream> {
     match &member.kind {
         MemberKind::Ignored => None,
         MemberKind::Base => Some(quote!(<#rust as ::sestina_data::Record>::table().columns())),
-        MemberKind::Column(Column { name, role, is_key, is_audited, .. }) => {
-            let (field, role) = (member.name.unraw().to_string(), format_ident!("{role}"));
+        MemberKind::Column(column @ Column { role, is_key, is_audited, .. }) => {
+            let (made, role) = (constructor(member, column), format_ident!("{role}"));
             Some(quote!(&[::sestina_data::__private::ColumnInfo {
-                field: ::sestina_data::Column::<Self, #rust>::new(#name, #field).field(),
+                field: ::sestina_data::Column::<Self, #rust>::#made.field(),
                 role: ::sestina_data::__private::Role::#role,
                 is_key: #is_key,
                 is_audited: #is_audited,
@@ -109,6 +110,12 @@ fn description(member: &Member<'_>) -> Option<TokenStream> {
             }]))
         }
     }
+}
+
+fn constructor(member: &Member<'_>, Column { name, postgres_type, is_mysql_enum, .. }: &Column) -> TokenStream {
+    let (field, postgres_type) = (member.name.unraw().to_string(), postgres_type.iter());
+    let mysql_enum = is_mysql_enum.then(|| quote!(.mysql_enum()));
+    quote!(new(#name, #field) #(.postgres_type(#postgres_type))* #mysql_enum)
 }
 
 fn reader(Member { name, field, kind }: &Member<'_>) -> TokenStream {
@@ -123,15 +130,16 @@ fn reader(Member { name, field, kind }: &Member<'_>) -> TokenStream {
 /// An entity has its own constants. A base gives them, through a trait, to each entity that holds it.
 fn constants(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> TokenStream {
     let (owner, visibility) = (&input.ident, &input.vis);
-    let constants = columns(members).map(|(member, Column { name, role, .. })| {
+    let constants = columns(members).map(|(member, column)| {
         let (constant, rust, field) = (constant(member.name), &member.field.ty, member.name.unraw().to_string());
-        let access = if *role == "Plain" { quote!(Writable) } else { quote!(Fixed) };
+        let access = if column.role == "Plain" { quote!(Writable) } else { quote!(Fixed) };
         let visibility = (flavour != Flavour::Base).then_some(visibility);
+        let made = constructor(member, column);
         let doc = format!(" The column of `{field}`.");
         quote! {
             #[doc = #doc]
             #visibility const #constant: ::sestina_data::Column<Self, #rust, ::sestina_data::#access> =
-                ::sestina_data::Column::new(#name, #field);
+                ::sestina_data::Column::#made;
         }
     });
     if flavour != Flavour::Base {

@@ -38,6 +38,8 @@ pub struct Column {
     pub is_key: bool,
     pub has_default: bool,
     pub is_audited: bool,
+    pub postgres_type: Option<String>,
+    pub is_mysql_enum: bool,
 }
 
 impl Column {
@@ -76,6 +78,8 @@ fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
         is_key: false,
         has_default: false,
         is_audited: true,
+        postgres_type: None,
+        is_mysql_enum: false,
     };
     let mut words = Vec::new();
     for attribute in field.attrs.iter().filter(|attribute| attribute.path().is_ident("column")) {
@@ -84,6 +88,8 @@ fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
             match (word.as_str(), ROLES.iter().find(|role| role.0 == word)) {
                 ("name", _) => column.name = meta.value()?.parse::<LitStr>()?.value(),
                 ("key", _) => column.is_key = true,
+                ("postgres_type", _) => column.postgres_type = Some(meta.value()?.parse::<LitStr>()?.value()),
+                ("mysql_enum", _) => column.is_mysql_enum = true,
                 ("ignore", _) => {}
                 _ if flavour == Flavour::Custom => {
                     return Err(meta.error("a record's column takes `name`, `key` and `ignore`"));
@@ -99,7 +105,7 @@ fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
                 (_, None) => {
                     let roles = ROLES.map(|role| role.0).join(", ");
                     return Err(
-                        meta.error(format!("a column takes: name, key, default, unaudited, base, ignore, {roles}"))
+                        meta.error(format!("a column takes: name, key, postgres_type, mysql_enum, default, unaudited, base, ignore, {roles}"))
                     );
                 }
             }

@@ -11,7 +11,10 @@ pub fn expand(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> 
     let (name, visibility) = (&input.ident, &input.vis);
     let new = format_ident!("New{name}");
     let doc = format!(" What an insert of [`{name}`] is given.");
-    let fields: Vec<_> = members.iter().filter_map(new_field).collect();
+    let (inserted, types): (Vec<_>, Vec<_>) =
+        members.iter().filter_map(|member| Some((member, new_type(member)?))).unzip();
+    let names: Vec<_> = inserted.iter().map(|member| member.name).collect();
+    let fields: Vec<_> = inserted.iter().zip(&types).map(|(member, rust)| new_field(member, rust)).collect();
     let default = fields.is_empty().then(|| quote!(#[derive(Default)]));
     let (cells, new_cells) = (members.iter().map(cell), members.iter().map(new_cell));
     let bases = bases(members);
@@ -40,6 +43,14 @@ pub fn expand(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> 
         #[allow(dead_code)]
         #visibility struct #new { #(#fields),* }
 
+        // The `for` makes a field that is not `Clone` leave the impl out, and not fail the build.
+        #[automatically_derived]
+        impl ::core::clone::Clone for #new where #(for<'any> #types: ::core::clone::Clone),* {
+            fn clone(&self) -> Self {
+                Self { #(#names: ::core::clone::Clone::clone(&self.#names)),* }
+            }
+        }
+
         #[automatically_derived]
         impl ::sestina_data::__private::Stored for #name {
             type New = #new;
@@ -57,16 +68,19 @@ pub fn expand(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> 
     }
 }
 
-fn new_field(Member { name, field, kind }: &Member<'_>) -> Option<TokenStream> {
-    let (rust, visibility) = (&field.ty, &field.vis);
-    let rust = match kind {
-        MemberKind::Base => quote!(<#rust as ::sestina_data::__private::Stored>::New),
-        MemberKind::Column(column) if column.has_default => quote!(::core::option::Option<#rust>),
-        MemberKind::Column(column) if column.is_inserted() => quote!(#rust),
-        _ => return None,
-    };
-    let docs = field.attrs.iter().filter(|attribute| attribute.path().is_ident("doc"));
-    Some(quote!(#(#docs)* #visibility #name: #rust))
+fn new_type(Member { field, kind, .. }: &Member<'_>) -> Option<TokenStream> {
+    let rust = &field.ty;
+    match kind {
+        MemberKind::Base => Some(quote!(<#rust as ::sestina_data::__private::Stored>::New)),
+        MemberKind::Column(column) if column.has_default => Some(quote!(::core::option::Option<#rust>)),
+        MemberKind::Column(column) if column.is_inserted() => Some(quote!(#rust)),
+        _ => None,
+    }
+}
+
+fn new_field(Member { name, field, .. }: &Member<'_>, rust: &TokenStream) -> TokenStream {
+    let (docs, visibility) = (field.attrs.iter().filter(|attribute| attribute.path().is_ident("doc")), &field.vis);
+    quote!(#(#docs)* #visibility #name: #rust)
 }
 
 fn cell(Member { name, field, kind }: &Member<'_>) -> TokenStream {

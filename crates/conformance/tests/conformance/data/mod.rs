@@ -3,6 +3,7 @@
 mod audit;
 mod cursors;
 mod derived;
+mod differences;
 mod entities;
 mod errors;
 mod filters;

@@ -2,6 +2,7 @@
 """Make mistakes with repositories in a new project, and hold each to a compile error that says what is wrong."""
 
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +19,7 @@ BILLED = """
 #[derive(Projection)] #[projection(from = NoteRow)]
 struct Billed { #[count(NoteRow::ID = InvoiceRow::NOTE_ID)] invoices: u64 }
 """
-NEEDS_A_TENANT = "`tables::InvoiceRow` belongs to a tenant, and `sestina_data::NoTenant` does not name one of its type"
+NEEDS_A_TENANT = "`InvoiceRow` belongs to a tenant, and `NoTenant` does not name one of its type"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,11 @@ def query(signature: str) -> str:
 MISTAKES = [
     Mistake("a missing tenant", body("db.repo::<InvoiceRow>()"), NEEDS_A_TENANT),
     Mistake("a tenant of another type", body("db.tenant(true).repo::<InvoiceRow>()"), "belongs to a tenant"),
-    Mistake("a join with no tenant", BILLED + body("db.repo::<NoteRow>().all().select::<Billed>()"), NEEDS_A_TENANT),
+    Mistake(
+        "a join with no tenant",
+        BILLED + body("db.repo::<NoteRow>().all().select::<Billed>()"),
+        "`Billed` is not a projection that can be read in the scope `NoTenant`",
+    ),
     Mistake("an unknown column", body("NoteRow::TITEL.eq(1)"), "no associated item named `TITEL` found for struct"),
     Mistake("a value of the wrong type", body("NoteRow::TITLE.eq(true)"), "String` can't take a `bool`"),
     Mistake("another table's column", body("db.repo::<NoteRow>().filter(InvoiceRow::TOTAL.eq(1))"), "mismatched types"),
@@ -93,6 +98,11 @@ def errors(project: Path) -> list[str]:
     return [message["rendered"] for message in messages if message and message["level"] == "error"]
 
 
+def headline(error: str) -> str:
+    """The error's first line without module paths, which rustc shortens as it sees fit."""
+    return re.sub(r"\b(?:[a-z_]+::)+", "", error.splitlines()[0])
+
+
 def main() -> None:
     with scaffold("my-notes") as project:
         (project / "migrations/sqlite/0002_invoices.sql").write_text(TABLES)
@@ -109,7 +119,7 @@ def main() -> None:
         expect(not right, "with a tenant, the join compiles", right)
         for mistake in MISTAKES:
             found = errors_of(mistake.code)
-            expect(bool(found) and mistake.message in found[0].splitlines()[0], f"{mistake.what} is named", found)
+            expect(bool(found) and mistake.message in headline(found[0]), f"{mistake.what} is named", found)
 
         (project / "migrations/sqlite/0003_rename.sql").write_text("ALTER TABLE notes RENAME COLUMN title TO heading;")
         found = errors_of("")

@@ -9,7 +9,11 @@ use crate::{Db, Record, Result, misuse};
 
 /// A struct that is read from some columns of a table and from its related tables, in the scope `S`.
 /// Every entity is a projection of itself.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a projection", note = "derive `Projection` for it")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a projection that can be read in the scope `{S}`",
+    note = "derive `Projection` for it",
+    note = "if it joins a table that belongs to a tenant, start from `db.tenant(id)`"
+)]
 pub trait Projection<S>: Sized + Send {
     /// The entity that it is read from.
     type Source: Record;

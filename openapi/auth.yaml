@@ -67,7 +67,8 @@ paths:
       tags: [Auth]
       operationId: refresh
       summary: Refresh the tokens
-      description: Trades a refresh token for new tokens. Using one twice ends all the tokens that follow from its login.
+      description: Trades a refresh token for new tokens. Using one twice ends the refresh tokens that follow from its login.
+      x-audit: { action: REFRESH, entity: User }
       requestBody:
         required: true
         content:

@@ -797,7 +797,7 @@ components:
       type: string
       description: A role's name. It is kept in capitals, with `ROLE_` in front.
       maxLength: 64
-      pattern: "^[A-Za-z][A-Za-z0-9_]*$"
+      pattern: "^(ROLE_)?[A-Za-z]([A-Za-z0-9_]{0,57}[A-Za-z0-9])?$"
       example: ROLE_CATALOG_EDITOR
 
     PermissionName:

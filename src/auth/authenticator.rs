@@ -46,7 +46,7 @@ impl<E: EntitlementSource> Authenticator for Bearers<E> {
         };
         let epoch = token.data::<Claims>().and_then(|claims| claims.get(EPOCH_CLAIM)?.as_i64());
         if user.status != Status::Active || epoch != Some(user.token_epoch) {
-            return Err(Error::invalid_token().with_cause("the account is not active, or its password has changed"));
+            return Err(Error::invalid_token().with_cause("the account is not active, or its tokens were ended"));
         }
         let caller = Caller::new(token.subject()).with_username(user.username);
         let caller = caller.with_roles(user.rights.roles).with_permissions(user.rights.permissions);

@@ -38,6 +38,9 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
     }
 
     pub async fn renew(&self, refresh_token: &str) -> Result<TokenPair> {
+        let session = self.store.find_session(tokens::hash(refresh_token)).await?.ok_or(AuthError::InvalidToken)?;
+        let user = user::queries::get(&self.users, session.user_id).await?;
+        name_in_audit(&user);
         let next = tokens::new_refresh_token()?;
         let session = self
             .store
@@ -47,7 +50,6 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
         if session.expires_at <= Utc::now() {
             return Err(AuthError::ExpiredToken);
         }
-        let user = user::queries::get(&self.users, session.user_id).await?;
         if user.status != Status::Active || user.token_epoch != session.token_epoch {
             return Err(AuthError::InvalidToken);
         }

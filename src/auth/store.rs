@@ -40,7 +40,8 @@ impl AuthStore for SqlAuth {
     }
 
     async fn rotate(&self, token_hash: Vec<u8>, next_hash: Vec<u8>) -> Result<Option<Session>> {
-        let transaction = self.0.begin().await?;
+        // A reuse commits too, and its entry must be the refusal alone.
+        let transaction = self.0.unaudited().begin().await?;
         let Some(session) = live_session(&transaction, &token_hash).for_update().fetch_one().await? else {
             return Ok(None);
         };

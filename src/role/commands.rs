@@ -12,7 +12,9 @@ pub async fn register(store: &impl RoleStore, names: &[&str]) -> Result<()> {
 }
 
 pub async fn create(store: &impl RoleStore, name: &str, description: Option<String>) -> Result<Role> {
-    store.insert(role_name(name), description).await
+    let name = role_name(name);
+    Assignment::Grant.record("name", &name);
+    store.insert(name, description).await
 }
 
 /// A role is never renamed, or its holders would get whatever a contract gives the new name.
@@ -27,6 +29,7 @@ pub async fn delete(store: &impl RoleStore, caller: &Caller, id: Uuid) -> Result
         return Err(RoleError::BuiltIn);
     }
     require_role(caller, &role.name)?;
+    Assignment::Revoke.record("name", &role.name);
     store.delete(id).await
 }
 

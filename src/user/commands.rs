@@ -3,7 +3,7 @@ use uuid::Uuid;
 
 use super::domain::{Edit, Profile, Result, Status, User, UserStore};
 use super::queries;
-use crate::common::{ADMIN_ROLE, SHOPPER_ROLE, require_membership, require_role, role_name};
+use crate::common::{ADMIN_ROLE, require_membership, require_role, role_name};
 use crate::role;
 use crate::role::domain::{Assignment, RoleStore};
 
@@ -11,16 +11,14 @@ pub async fn create(store: &impl UserStore, profile: Profile, password_hash: Str
     store.insert(profile, password_hash, role).await
 }
 
-/// Blocking takes all of a user's roles away and unblocking gives them back, so the caller must hold each.
+/// Blocking takes a user's roles and membership away and unblocking gives them back, so the caller must hold each.
 pub async fn edit(store: &impl UserStore, caller: &Caller, id: Uuid, edit: Edit) -> Result<User> {
     let user = queries::get(store, id).await?;
-    for role in user.roles.iter().filter(|role| *role != SHOPPER_ROLE) {
+    for role in &user.roles {
         require_role(caller, role)?;
     }
-    if let Some(joined) = edit.organization_id.filter(|joined| *joined != user.organization_id) {
-        for organization in [user.organization_id, joined].into_iter().flatten() {
-            require_membership(caller, &organization.to_string())?;
-        }
+    for organization in [user.organization_id, edit.organization_id.flatten()].into_iter().flatten() {
+        require_membership(caller, &organization.to_string())?;
     }
     store.edit(id, edit).await?;
     queries::get(store, id).await

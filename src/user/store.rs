@@ -70,6 +70,10 @@ impl UserStore for SqlUsers {
             Err(error) if error.kind() == StoreErrorKind::ForeignKey => return Err(UserError::OrganizationNotFound),
             outcome => outcome?,
         };
+        // Or unblocking an account would let whoever stole its tokens back in.
+        if edit.status.is_some_and(|status| status != Status::Active) {
+            transaction.repo::<UserRow>().by_id(id).increment(UserRow::TOKEN_EPOCH, 1).await?;
+        }
         commit_if_an_admin_is_left(transaction).await
     }
 

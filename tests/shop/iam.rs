@@ -46,7 +46,7 @@ async fn a_change_reaches_a_token_already_issued_on_every_instance() {
         (admin.delete(&role), 403),
         (admin.put(&role), 200),
         (admin.patch(&ann.url).json(&json!({"status": "BLOCKED"})), 401),
-        (admin.patch(&ann.url).json(&json!({"status": "ACTIVE"})), 200),
+        (admin.patch(&ann.url).json(&json!({"status": "ACTIVE"})), 401),
     ] {
         assert!(change.await.status().is_success());
         for client in [&ann.client, &other_instance] {
@@ -152,4 +152,35 @@ async fn the_last_admin_stays_also_in_a_race() {
         );
         assert!([(204, 409), (409, 200)].contains(&(demoted.status().as_u16(), blocked.status().as_u16())));
     }
+}
+
+#[tokio::test]
+async fn a_status_is_changed_only_by_someone_who_holds_the_users_membership_and_every_role() {
+    let shop = TestShop::start().await;
+    let role = shop.create("/iam/api/v1/roles", json!({"name": "manager"})).await;
+    shop.as_admin().put(format!("/iam/api/v1/roles/{role}/permissions/iam:user:write")).await.assert_status(204);
+    let (manager, ann) = (shop.account("manager", &["MANAGER"]).await, shop.account("ann", &[]).await);
+    let north = json!({"organizationId": shop.create("/iam/api/v1/organizations", json!({"name": "North"})).await});
+    let block = async || manager.client.patch(&ann.url).json(&json!({"status": "BLOCKED"})).await;
+
+    shop.as_admin().patch(&ann.url).json(&north).await.assert_status(200);
+    block().await.assert_error(403, "FORBIDDEN");
+    shop.as_admin().patch(&manager.url).json(&north).await.assert_status(200);
+    block().await.assert_status(200);
+    shop.as_admin().delete(format!("{}/roles/USER", manager.url)).await.assert_status(204);
+    block().await.assert_error(403, "FORBIDDEN");
+}
+
+#[tokio::test]
+async fn a_role_can_be_granted_by_its_stored_name_and_its_entries_name_it() {
+    let shop = TestShop::start().await;
+    for name in ["ROLE_".to_owned(), "x".repeat(60)] {
+        shop.as_admin().post("/iam/api/v1/roles").json(&json!({"name": name})).await.assert_status(400);
+    }
+    let id = shop.create("/iam/api/v1/roles", json!({"name": "x".repeat(59)})).await;
+    let name = format!("ROLE_{}", "X".repeat(59));
+    shop.account("ann", &[&name]).await;
+    shop.as_admin().delete(format!("/iam/api/v1/roles/{id}")).await.assert_status(204);
+    let entries = shop.as_admin().get(format!("/audit/api/v1/entries?resourceId={id}")).await.json();
+    assert_eq!(entries["items"][0]["changes"], json!({"name": {"old": name, "new": null}}));
 }

@@ -99,6 +99,8 @@ async fn logging_out_blocking_and_time_each_end_a_refresh_token() {
     let (blocked, old) = (shop.login("ann", PASSWORD).await.json(), shop.login("admin", ADMIN_PASSWORD).await.json());
     shop.as_admin().patch(&ann.url).json(&json!({"status": "BLOCKED"})).await.assert_status(200);
     shop.refresh(&blocked).await.assert_error(401, "UNAUTHORIZED");
+    shop.as_admin().patch(&ann.url).json(&json!({"status": "ACTIVE"})).await.assert_status(200);
+    ann.client.get(ME).await.assert_error(401, "UNAUTHORIZED");
     shop.db
         .repo()
         .filter(Filter::every_row())
@@ -124,4 +126,15 @@ async fn a_rotation_keeps_old_tokens_and_a_revocation_does_not() {
     shop.shop.revoke_signing_keys().await.unwrap();
     assert!(accepted(&shop.token("admin", ADMIN_PASSWORD).await).await);
     assert!(!accepted(&first).await && !accepted(&second).await && published().await == 1);
+}
+
+#[tokio::test]
+async fn a_reused_refresh_token_leaves_a_refusal_in_its_owners_name() {
+    let shop = TestShop::start().await;
+    let tokens = shop.login("admin", ADMIN_PASSWORD).await.json();
+    shop.refresh(&tokens).await.assert_status(200);
+    shop.refresh(&tokens).await.assert_status(401);
+    let entries = shop.as_admin().get("/audit/api/v1/entries?action=REFRESH&username=admin").await.json();
+    let statuses: Vec<_> = entries["items"].as_array().unwrap().iter().map(|entry| &entry["status"]).collect();
+    assert_eq!(statuses, ["REFUSED", "SUCCESS"]);
 }

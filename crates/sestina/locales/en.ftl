@@ -51,6 +51,7 @@ several-matching-forms = { $field } must match only one of its allowed forms
 forbidden-form = { $field } has a form that is not allowed
 out-of-range = { $field } is outside the range that this service supports
 malformed = { $field } is not valid { $expected }
+not-json = { $field } is not valid JSON: { $reason }
 wrong-style = { $field } is not valid in the { $style } style
 not-pairs = { $field } is not valid as a list of names and values
 unknown-sort = { $field } must be one of { $values }, optionally followed by ,asc or ,desc

@@ -51,6 +51,7 @@ several-matching-forms = { $field } harus cocok dengan tepat satu bentuk yang di
 forbidden-form = { $field } memiliki bentuk yang tidak diizinkan
 out-of-range = { $field } berada di luar rentang yang didukung layanan ini
 malformed = { $field } bukan { $expected } yang valid
+not-json = { $field } bukan JSON yang valid: { $reason }
 wrong-style = { $field } tidak valid dalam gaya { $style }
 not-pairs = { $field } bukan daftar nama dan nilai yang valid
 unknown-sort = { $field } harus salah satu dari { $values }, boleh diikuti ,asc atau ,desc

@@ -51,6 +51,7 @@ several-matching-forms = { $field }은(는) 허용된 형식 중 하나와만 �
 forbidden-form = { $field }의 형식은 허용되지 않습니다
 out-of-range = { $field }이(가) 이 서비스가 지원하는 범위를 벗어났습니다
 malformed = { $field }이(가) 올바른 { $expected } 형식이 아닙니다
+not-json = { $field }이(가) 올바른 JSON이 아닙니다: { $reason }
 wrong-style = { $field }이(가) { $style } 스타일에 맞지 않습니다
 not-pairs = { $field }이(가) 올바른 이름과 값의 목록이 아닙니다
 unknown-sort = { $field }은(는) { $values } 중 하나여야 하며 뒤에 ,asc 또는 ,desc를 붙일 수 있습니다

@@ -114,6 +114,8 @@ pub enum Problem {
     OutOfRange,
     /// Holds what the text should have been, such as "UTF-8".
     Malformed(String),
+    /// With the parser's words, which are English.
+    NotJson(String),
     WrongStyle(&'static str),
     NotPairs,
     /// A whole sentence, as from a check that the user wrote.
@@ -139,9 +141,12 @@ impl Problem {
             Self::TooFew(..) | Self::TooMany(..) => "length",
             Self::Duplicates => "uniqueItems",
             Self::Pattern(_) | Self::PatternTooSlow => "pattern",
-            Self::Format(_) | Self::DateFormat(_) | Self::Malformed(_) | Self::WrongStyle(_) | Self::NotPairs => {
-                "format"
-            }
+            Self::Format(_)
+            | Self::DateFormat(_)
+            | Self::Malformed(_)
+            | Self::NotJson(_)
+            | Self::WrongStyle(_)
+            | Self::NotPairs => "format",
             Self::Blank => "notBlank",
             Self::NoMatchingForm | Self::SeveralMatchingForms => "oneOf",
             Self::Custom(_) => "custom",

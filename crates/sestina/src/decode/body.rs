@@ -146,7 +146,7 @@ fn judge_text(schemas: &Schemas, content: &Content, bytes: &[u8]) -> Result<(Val
         Payload::Json => match serde_json::from_str(text) {
             Ok(value) => judge_readings(schemas, content, value, |_| None),
             // A syntax error holds a position and none of the text.
-            Err(error) => refuse(Problem::Malformed(format!("JSON: {error}"))),
+            Err(error) => refuse(Problem::NotJson(error.to_string())),
         },
         _ => {
             let read = |reading| Reader::new(Escaping::None, reading).scalar(text, &content.shape).ok();

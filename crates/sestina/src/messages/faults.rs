@@ -61,6 +61,7 @@ fn of(problem: &Problem) -> Message {
         Problem::ForbiddenForm => Message::new("forbidden-form"),
         Problem::OutOfRange => Message::new("out-of-range"),
         Problem::Malformed(expected) => Message::new("malformed").with("expected", expected),
+        Problem::NotJson(reason) => Message::new("not-json").with("reason", reason),
         Problem::WrongStyle(style) => Message::new("wrong-style").with("style", *style),
         Problem::NotPairs => Message::new("not-pairs"),
         Problem::Custom(message) => (**message).clone(),

@@ -1,6 +1,7 @@
 //! The `sestina` command.
 
 mod check;
+mod diff;
 mod generate;
 mod migration;
 mod mock;
@@ -47,6 +48,14 @@ enum Command {
         /// Print [{method, path, operationId, access}]
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// List what changed between contracts, and fail if it breaks a client or widens access
+    #[command(after_help = "Examples:\n  sestina diff old.yaml new.yaml\n  sestina diff --base origin/main")]
+    Diff {
+        #[command(flatten)]
+        options: diff::Options,
         #[command(flatten)]
         access: Access,
     },
@@ -106,6 +115,7 @@ fn main() -> ExitCode {
         }
         Command::Check { files, access } => check::run(&files, access.or_standard()),
         Command::Routes { file, json, access } => routes::run(&file, json, access.or_standard()),
+        Command::Diff { options, access } => diff::run(options, access.or_standard()),
         Command::Generate { file, out, access } => generate::run(&file, &out, access.or_standard()),
         Command::Mock { file, port, access } => mock::run(&file, port, access.or_standard()),
         Command::Migration(Migration::New { name, directory }) => migration::new(&name, &directory),

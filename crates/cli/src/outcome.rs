@@ -9,7 +9,7 @@ use sestina_contract::Diagnostics;
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 pub enum Failure {
-    /// A contract has errors, which are already printed.
+    /// A contract has errors or changes that fail, which are already printed.
     Findings,
     WrongCall(String),
 }

@@ -32,6 +32,9 @@ paths:
     post:
       tags: [Open]
       operationId: fail
+      deprecated: true
+      x-deprecated-at: 2026-01-01
+      x-sunset: 2099-06-30
       parameters: [{ name: how, in: path, required: true, schema: { type: string } }]
       responses: *subject
 components:

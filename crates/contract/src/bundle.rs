@@ -23,8 +23,15 @@ impl SchemaSet {
     }
 
     pub fn accepts(&self, ids: &[SchemaId], direction: Direction, value: &Value) -> bool {
+        self.acceptor(ids, direction)(value)
+    }
+
+    /// Like `accepts`, compiled once for many values.
+    pub fn acceptor(&self, ids: &[SchemaId], direction: Direction) -> impl Fn(&Value) -> bool {
         let schemas = Schemas::new(self.bundle(ids.iter().copied()));
-        ids.iter().all(|id| schemas.judge(&self[*id].key, direction).is_ok_and(|judge| judge.accepts(value)))
+        move |value| {
+            ids.iter().all(|id| schemas.judge(&self[*id].key, direction).is_ok_and(|judge| judge.accepts(value)))
+        }
     }
 
     /// The default of these schemas, with a warning in its place if they would refuse it.

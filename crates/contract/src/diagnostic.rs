@@ -42,6 +42,14 @@ impl Span {
         Self { source: Arc::clone(source), range: start..end }
     }
 
+    pub fn file(&self) -> &Path {
+        &self.source.path
+    }
+
+    pub fn line(&self) -> usize {
+        self.source.line_of(self.range.start)
+    }
+
     pub(crate) fn text(&self) -> &str {
         &self.source.text[self.range.clone()]
     }
@@ -55,7 +63,7 @@ impl Span {
 /// `file:line`.
 impl fmt::Display for Span {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.source.path.display(), self.source.line_of(self.range.start))
+        write!(f, "{}:{}", self.file().display(), self.line())
     }
 }
 

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use percent_encoding::percent_decode_str;
 use typed_arena::Arena;
 
+use crate::Read;
 use crate::diagnostic::{Diagnostic, Diagnostics, Source};
 use crate::yaml::{self, File, Node, ReadError};
 
@@ -13,6 +14,7 @@ const MOST_REFERENCES_IN_A_ROW: usize = 64;
 
 pub(crate) struct Files<'a> {
     arena: &'a Arena<File>,
+    read: Read<'a>,
     /// `None` for a file whose fault is already reported.
     opened: IndexMap<PathBuf, Option<Opened<'a>>>,
 }
@@ -26,8 +28,8 @@ struct Opened<'a> {
 const ANCHORS: [&str; 2] = ["$anchor", "$dynamicAnchor"];
 
 impl<'a> Files<'a> {
-    pub fn new(arena: &'a Arena<File>) -> Self {
-        Self { arena, opened: IndexMap::new() }
+    pub fn new(arena: &'a Arena<File>, read: Read<'a>) -> Self {
+        Self { arena, read, opened: IndexMap::new() }
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {
@@ -144,7 +146,7 @@ impl<'a> Files<'a> {
         if let Some(opened) = self.opened.get(&path) {
             return Ok(opened.as_ref().map(|opened| opened.root));
         }
-        let file = match yaml::read_text(&path) {
+        let file = match yaml::read_text(&path, self.read) {
             Ok(text) => yaml::parse(Source::new(&path, text), diagnostics),
             Err(ReadError::Unreadable(why)) => return Err(format!("can't read {}: {why}", path.display())),
             Err(ReadError::Undecodable(diagnostic)) => {

@@ -7,6 +7,7 @@
 mod access;
 mod bundle;
 mod diagnostic;
+pub mod diff;
 mod document;
 mod files;
 mod model;
@@ -21,6 +22,7 @@ use std::path::{Path, PathBuf};
 pub use access::AccessMode;
 pub use diagnostic::{Diagnostic, Diagnostics, Level, Span};
 pub use model::*;
+pub use yaml::read_from_disk;
 
 pub struct Loaded {
     /// `None` when there is an error.
@@ -30,9 +32,17 @@ pub struct Loaded {
     pub files: Vec<PathBuf>,
 }
 
+/// Gives a file's bytes.
+pub type Read<'r> = &'r dyn Fn(&Path) -> std::io::Result<Vec<u8>>;
+
 pub fn load(path: &Path, mode: AccessMode) -> Loaded {
+    load_with(path, mode, &read_from_disk)
+}
+
+/// Loads from somewhere other than the disk, such as a git revision.
+pub fn load_with(path: &Path, mode: AccessMode, read: Read<'_>) -> Loaded {
     let arena = typed_arena::Arena::new();
-    let mut files = files::Files::new(&arena);
+    let mut files = files::Files::new(&arena, read);
     let mut diagnostics = Diagnostics::default();
     let contract = files
         .open_root(path, &mut diagnostics)
@@ -42,7 +52,11 @@ pub fn load(path: &Path, mode: AccessMode) -> Loaded {
 
 /// Whether a file is a part of some contract: valid YAML or JSON that doesn't claim to be a whole one.
 pub fn is_fragment(path: &Path) -> bool {
+    is_fragment_with(path, &read_from_disk)
+}
+
+pub fn is_fragment_with(path: &Path, read: Read<'_>) -> bool {
     let arena = typed_arena::Arena::new();
-    let root = files::Files::new(&arena).open_root(path, &mut Diagnostics::default());
+    let root = files::Files::new(&arena, read).open_root(path, &mut Diagnostics::default());
     root.is_some_and(|root| ["openapi", "swagger", "info"].iter().all(|key| root.get(key).is_none()))
 }

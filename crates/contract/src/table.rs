@@ -37,6 +37,7 @@ impl Contract {
                 .map(|body| table::Body { required: body.required, contents: contents(&body.contents) }),
             paging: operation.paging.clone(),
             audit: operation.audit.clone(),
+            deprecation: operation.deprecation.clone(),
             responses: (operation.responses.iter())
                 .map(|response| table::Response {
                     status: response.status,

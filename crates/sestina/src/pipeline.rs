@@ -103,26 +103,37 @@ impl Shared {
         let arrival = Arc::new(Arrival { id, method: parts.method, uri: parts.uri, headers: parts.headers, address });
         // At the error level, so that no filter leaves a line without its request id.
         let span = tracing::error_span!("request", id = arrival.id(), operation = field::Empty);
-        let outcome = unless_it_panics(self.route(&arrival, impersonation, body)).instrument(span.clone()).await;
+        let found =
+            self.app.router.find(arrival.method.as_str(), arrival.uri.path(), arrival.uri.query().unwrap_or_default());
+        let deprecation = match found {
+            Match::Found(Target::Operation { operation, .. }, _) => operation.deprecation.as_ref(),
+            _ => None,
+        };
+        let outcome =
+            unless_it_panics(self.answer(found, &arrival, impersonation, body)).instrument(span.clone()).await;
         let mut response =
             outcome.unwrap_or_else(|error| error_response(error, &arrival, &self.app.catalog, &*self.app.error_format));
         span.in_scope(|| log(&arrival.method, arrival.uri.path(), &response, started));
         response.headers_mut().insert(REQUEST_ID, arrival.id.clone());
         response.headers_mut().insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+        for (name, value) in deprecation.iter().flat_map(|deprecation| deprecation.headers()) {
+            if let Ok(value) = HeaderValue::try_from(value) {
+                response.headers_mut().entry(name).or_insert(value);
+            }
+        }
         if arrival.method == Method::HEAD {
             drop_body(&mut response);
         }
         response
     }
 
-    async fn route(
+    async fn answer(
         &self,
+        found: Match<'_, Target>,
         arrival: &Arc<Arrival>,
         impersonation: Option<Impersonation>,
         body: Body,
     ) -> Result<Response> {
-        let found =
-            self.app.router.find(arrival.method.as_str(), arrival.uri.path(), arrival.uri.query().unwrap_or_default());
         let (operation, contract, hooks, captures) = match found {
             Match::Found(Target::Operation { operation, contract, hooks }, captures) => {
                 (*operation, *contract, &**hooks, captures)

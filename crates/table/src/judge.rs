@@ -13,7 +13,7 @@ use crate::{DatePattern, Fault, explain, formats};
 /// Bounds the time that a pattern with look-around or back-references can take on one string.
 const MOST_BACKTRACKING_STEPS: usize = 100_000;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Direction {
     Request,
     Response,

@@ -6,6 +6,7 @@
 mod access;
 mod audit;
 mod date_pattern;
+mod deprecation;
 mod explain;
 mod fault;
 pub mod formats;
@@ -20,6 +21,7 @@ mod walk;
 pub use access::{Access, Grant, Rule, Scheme, SchemeUse};
 pub use audit::Audited;
 pub use date_pattern::DatePattern;
+pub use deprecation::Deprecation;
 pub use fault::{Fault, FieldPath, Problem, Step};
 pub use judge::{Direction, Judge, SchemaError, Schemas};
 pub use operation::{

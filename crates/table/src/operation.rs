@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Access, Audited, Paging, Scheme, Types};
+use crate::{Access, Audited, Deprecation, Paging, Scheme, Types};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Table {
@@ -36,6 +36,8 @@ pub struct Operation {
     pub paging: Option<Paging>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub audit: Option<Audited>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deprecation: Option<Deprecation>,
     pub responses: Vec<Response>,
 }
 

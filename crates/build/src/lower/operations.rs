@@ -29,7 +29,7 @@ impl<'c> Lowerer<'c> {
             .map(|(name, (_, rule))| format!("`{name}`: the caller has {rule}."));
         let explained = Some(explained.collect::<Vec<_>>().join("\n\n")).filter(|text| !text.is_empty());
         let route = format!("{} {}", operation.method, operation.path);
-        let deprecated = operation.deprecated.then_some("Deprecated.");
+        let deprecated = operation.deprecation.as_ref().map(|_| "Deprecated.");
         let output = self.output(operation, stem);
         Method {
             operation: index,

@@ -23,7 +23,7 @@ macro_rules! templates {
 
 type Templates = &'static [(&'static str, &'static str)];
 
-const COMMON: Templates = templates!("common": "Cargo.toml", "build.rs", ".gitignore");
+const COMMON: Templates = templates!("common": "Cargo.toml", "build.rs", ".gitignore", ".github/workflows/ci.yml");
 const SPEC: Templates = templates!("spec": "README.md", "src/main.rs", "src/lib.rs", "src/app.rs", "tests/api.rs");
 const STARTER: Templates = templates!("starter":
     "README.md", "openapi/notes.yaml", "migrations/sqlite/0001_notes.sql", "src/main.rs", "src/lib.rs", "src/app.rs",
@@ -65,11 +65,17 @@ pub fn run(directory: &Path, specs: &[PathBuf], checkout: Option<&Path>, mode: O
     project.values.extend([
         ("crate", package.replace('-', "_")),
         ("package", package.clone()),
+        ("install", origin.install_step()),
         ("sestina", origin.dependency("sestina", None)),
         ("sestina_build", origin.dependency("build", specs.is_empty().then_some("tables"))),
     ]);
     let mode = mode.unwrap_or(if specs.is_empty() { AccessMode::Strict } else { AccessMode::Standard });
-    project.values.insert("mode", format!("{mode:?}"));
+    let flag = match mode {
+        AccessMode::Strict => "strict",
+        AccessMode::SecurityOnly => "security-only",
+        _ => "standard",
+    };
+    project.values.extend([("mode", format!("{mode:?}")), ("access", flag.to_owned())]);
     if specs.is_empty() {
         project.values.extend([
             ("contracts", String::new()),

@@ -36,6 +36,17 @@ impl Origin {
         format!("{{ {source}{features} }}")
     }
 
+    /// The command that installs this same CLI, as a YAML string.
+    pub fn install_step(&self) -> String {
+        let quoted = |word: &str| format!("'{}'", word.replace('\'', r"'\''"));
+        let source = match self {
+            Self::Checkout(root) => format!("--path {}", quoted(&root.join("crates/cli").to_string_lossy())),
+            Self::Git { url, commit } => format!("--git {} --rev {} sestina-cli", quoted(url), quoted(commit)),
+            Self::Registry => concat!("sestina-cli@", env!("CARGO_PKG_VERSION")).to_owned(),
+        };
+        json!(format!("cargo install --locked {source}")).to_string()
+    }
+
     pub fn lock_file(&self) -> Option<Vec<u8>> {
         let Self::Checkout(root) = self else { return None };
         fs::read(root.join("Cargo.lock")).ok()
@@ -80,6 +91,8 @@ mod tests {
         let origin =
             Origin::from_package_id("sestina-cli 0.1.0 (git+https://example.com/sestina?branch=main#0a1b2c)").unwrap();
         assert_eq!(origin.dependency("build", None), r#"{ git = "https://example.com/sestina", rev = "0a1b2c" }"#);
+        let install = r#""cargo install --locked --git 'https://example.com/sestina' --rev '0a1b2c' sestina-cli""#;
+        assert_eq!(origin.install_step(), install);
     }
 
     #[test]

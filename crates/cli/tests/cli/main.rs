@@ -1,6 +1,7 @@
 //! The command, run as a user runs it. `scripts/check_scaffold.py` builds what `new` writes.
 
 mod commands;
+mod diff;
 mod mock;
 mod new;
 

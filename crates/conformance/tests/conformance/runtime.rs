@@ -186,3 +186,12 @@ fn wiring_mistakes_stop_start_up_by_name() {
          `v2` is not a context path: write `/`, or plain segments such as `/catalog`"
     );
 }
+
+#[tokio::test]
+async fn only_a_deprecated_operation_announces_its_end() {
+    let client = TestApp::new(app()).anonymous();
+    let response = client.post("/v1/fails/cause").await;
+    let announced = [response.header("deprecation"), response.header("sunset")];
+    assert_eq!(announced, [Some("@1767225600"), Some("Tue, 30 Jun 2099 00:00:00 GMT")]);
+    assert_eq!(client.get("/v1/optional").await.header("deprecation"), None);
+}

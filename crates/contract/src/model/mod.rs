@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 use serde_json::{Map, Value};
-use sestina_table::{Access, Audited, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Status, Style, Template};
+use sestina_table::{
+    Access, Audited, Deprecation, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Status, Style, Template,
+};
 
 pub(crate) use schema::Discriminator;
 pub use schema::{Condition, Name, Schema, SchemaId, SchemaSet, Tagging, Union};
@@ -45,7 +47,7 @@ pub struct Operation {
     pub template: Template,
     pub summary: Option<String>,
     pub description: Option<String>,
-    pub deprecated: bool,
+    pub deprecation: Option<Deprecation>,
     pub access: Access,
     pub shadowed: bool,
     /// Path parameters come first, in the order of the path, and those of a page request last.
@@ -123,11 +125,14 @@ pub struct Body {
 
 #[derive(Debug)]
 pub struct Response {
+    pub span: Span,
     pub status: Status,
     pub description: Option<String>,
     pub headers: Vec<Parameter>,
     pub contents: Vec<Content>,
     pub(crate) marked_as_envelope: bool,
+    /// The 204 of an operation that declares no success.
+    pub(crate) is_implied: bool,
 }
 
 #[derive(Debug)]

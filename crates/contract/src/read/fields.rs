@@ -25,10 +25,11 @@ pub(super) enum Object {
 }
 
 /// Each of Sestina's extensions, with the objects that may have it and the same in words.
-const EXTENSIONS: [(&str, &[Object], &str); 12] = [
+const EXTENSIONS: [(&str, &[Object], &str); 14] = [
     ("x-access", &[Object::Operation, Object::Tag, Object::Document], "an operation, a tag or the document"),
     ("x-audit", &[Object::Operation], "an operation"),
     ("x-date-format", &[Object::Schema], "a schema"),
+    ("x-deprecated-at", &[Object::Operation], "an operation"),
     ("x-envelope", &[Object::Schema, Object::Response], "a response or its schema"),
     ("x-not-blank", &[Object::Schema], "a schema"),
     ("x-paged", &[Object::Operation], "an operation"),
@@ -37,6 +38,7 @@ const EXTENSIONS: [(&str, &[Object], &str); 12] = [
     ("x-rust-name", &[Object::Schema, Object::Operation, Object::Parameter], "a schema, an operation or a parameter"),
     ("x-rust-type", &[Object::Schema], "a schema"),
     ("x-sortable", &[Object::Parameter], "the parameter `sort`"),
+    ("x-sunset", &[Object::Operation], "an operation"),
     ("x-validate", &[Object::Schema], "a schema"),
 ];
 

@@ -1,6 +1,6 @@
 //! One operation, with its request body and responses.
 
-use sestina_table::{Paging, Status};
+use sestina_table::{Deprecation, Paging, Status};
 
 use super::Reader;
 use super::fields::{Object, is_extension};
@@ -22,7 +22,7 @@ impl<'a> Reader<'a, '_> {
             code_name: self.text(node, "x-rust-name"),
             summary: self.text(node, "summary"),
             description: self.text(node, "description"),
-            deprecated: self.flag(node, "deprecated").unwrap_or(false),
+            deprecation: self.deprecation(node),
             access: self.access(node, &tags),
             tag: tags.into_iter().next().unwrap_or_else(|| "default".to_owned()),
             shadowed: false,
@@ -48,13 +48,35 @@ impl<'a> Reader<'a, '_> {
         if operation.successes().is_empty() {
             let warning = Diagnostic::warning(node.key_span(), "this operation declares no success, so it answers 204");
             self.diagnostics.push(warning.help("add a 2xx response"));
-            let (headers, contents) = (Vec::new(), Vec::new());
-            let implied =
-                Response { status: Status::Code(204), description: None, headers, contents, marked_as_envelope: false };
+            let implied = Response {
+                span: node.key_span(),
+                status: Status::Code(204),
+                description: None,
+                headers: Vec::new(),
+                contents: Vec::new(),
+                marked_as_envelope: false,
+                is_implied: true,
+            };
             operation.responses.insert(0, implied);
         }
         operation.audit = self.audit(node, &operation);
         operation
+    }
+
+    fn deprecation(&mut self, operation: Node<'a>) -> Option<Deprecation> {
+        const KEYS: [&str; 2] = ["x-deprecated-at", "x-sunset"];
+        let date = |value: Node<'a>| value.text().filter(|text| text.len() == "2027-06-30".len())?.parse().ok();
+        let [since, sunset] = KEYS.map(|key| self.field(operation, key, "a date such as `2027-06-30`", date));
+        let is_deprecated = self.flag(operation, "deprecated").unwrap_or(false);
+        if let Some(stated) = KEYS.iter().find_map(|key| operation.get(key)) {
+            if !is_deprecated {
+                let warning = Diagnostic::warning(stated.key_span(), "this date has no effect");
+                self.diagnostics.push(warning.help("add `deprecated: true` to the operation"));
+            } else if since.zip(sunset).is_some_and(|(since, sunset)| sunset < since) {
+                self.error(stated, "the operation's sunset is before its deprecation");
+            }
+        }
+        is_deprecated.then_some(Deprecation { since, sunset })
     }
 
     pub(super) fn request_body(&mut self, operation: Node<'a>) -> Option<Body> {
@@ -77,9 +99,12 @@ impl<'a> Reader<'a, '_> {
                 self.diagnostics.push(error.help("write a code such as `200`, a range such as `4XX`, or `default`"));
                 continue;
             };
+            let span = node.key_span();
             let Some(node) = self.dereference(node) else { continue };
             self.check_fields(node, Object::Response);
             responses.push(Response {
+                span,
+                is_implied: false,
                 status,
                 description: self.text(node, "description"),
                 headers: self.response_headers(node),

@@ -1,8 +1,10 @@
 //! From a file's bytes to its text, in the encodings that YAML allows.
 
 use std::fs;
+use std::io;
 use std::path::Path;
 
+use crate::Read;
 use crate::diagnostic::{Diagnostic, Source, Span};
 
 const MOST_MEBIBYTES: u64 = 32;
@@ -13,16 +15,20 @@ pub(crate) enum ReadError {
     Undecodable(Diagnostic),
 }
 
-pub(crate) fn read_text(path: &Path) -> Result<String, ReadError> {
-    let unreadable = |error: std::io::Error| ReadError::Unreadable(error.to_string());
-    let metadata = fs::metadata(path).map_err(unreadable)?;
+pub fn read_from_disk(path: &Path) -> io::Result<Vec<u8>> {
+    let metadata = fs::metadata(path)?;
     if !metadata.is_file() {
-        return Err(ReadError::Unreadable("it is not a file".to_owned()));
+        return Err(io::Error::other("it is not a file"));
     }
     if metadata.len() > MOST_MEBIBYTES << 20 {
-        return Err(ReadError::Unreadable(format!("it is larger than {MOST_MEBIBYTES} MiB; split it with `$ref`")));
+        return Err(io::Error::other(format!("it is larger than {MOST_MEBIBYTES} MiB; split it with `$ref`")));
     }
-    let text = decode(&fs::read(path).map_err(unreadable)?).map_err(|readable| {
+    fs::read(path)
+}
+
+pub(crate) fn read_text(path: &Path, read: Read<'_>) -> Result<String, ReadError> {
+    let bytes = read(path).map_err(|error| ReadError::Unreadable(error.to_string()))?;
+    let text = decode(&bytes).map_err(|readable| {
         let source = Source::new(path, format!("{readable}\u{FFFD}"));
         let span = Span::new(&source, readable.len()..source.text.len());
         ReadError::Undecodable(Diagnostic::error(span, "this text is not valid Unicode").help("save the file as UTF-8"))

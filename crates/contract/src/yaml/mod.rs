@@ -10,6 +10,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde_json::Value;
 
+pub use decode::read_from_disk;
 pub(crate) use decode::{ReadError, read_text};
 pub(crate) use parse::parse;
 

@@ -1,5 +1,7 @@
 mod access;
 mod diagnostics;
+mod diff;
+mod diff_soundness;
 mod files;
 mod rules;
 

@@ -66,9 +66,9 @@ def check_copies(contract: Path) -> None:
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 copy.write_text(json.dumps(reordered(document) if is_reordered else document, ensure_ascii=False))
             found += changes(contract, Path(folder) / contract.name)[1]
-    name = f"{contract.parent.name}/{contract.name}"
+    label = f"{contract.parent.name}/{contract.name}"
     messages = [change["message"] for change in found]
-    expect(not found, f"{name}: no change against itself, a JSON copy or a reordered one", messages[:10])
+    expect(not found, f"{label}: no change against itself, a JSON copy or a reordered one", messages[:10])
 
 
 def print_speed(sestina: Path, contract: Path) -> None:

@@ -8,7 +8,7 @@ use sestina_build::compile::{analyze, module_name};
 use sestina_build::{AccessMode, Builder, Tables};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    Builder::new().directory("contracts").directory("fixtures/cases").build();
+    Builder::new().clients().directory("contracts").directory("fixtures/cases").build();
     Tables::new("migrations").role("tags.hidden", "deleted").build();
 
     let mut cases: Vec<PathBuf> =

@@ -24,6 +24,7 @@ pub struct Builder {
     directories: Vec<PathBuf>,
     files: Vec<(Option<String>, PathBuf)>,
     mode: AccessMode,
+    with_clients: bool,
 }
 
 impl Builder {
@@ -48,6 +49,11 @@ impl Builder {
     /// Sets how descriptions are read for access rules.
     pub fn access(self, mode: AccessMode) -> Self {
         Self { mode, ..self }
+    }
+
+    /// Gives each module a `client::Client`, which needs the feature `client` of `sestina`.
+    pub fn clients(self) -> Self {
+        Self { with_clients: true, ..self }
     }
 
     /// Writes the code to `OUT_DIR`. On a mistake it prints every error, and exits.
@@ -76,7 +82,7 @@ impl Builder {
         let mut fragments = Vec::new();
         let mut report = String::new();
         for (module, path) in &self.files {
-            let compiled = compile(path, self.mode);
+            let compiled = compile(path, self.mode, self.with_clients);
             if compiled.code.is_none() && module.is_none() && sestina_contract::is_fragment(path) {
                 fragments.extend(compiled.files.into_iter().next());
                 continue;

@@ -30,9 +30,13 @@ pub struct Stub {
     pub code: String,
 }
 
-pub fn compile(path: &Path, mode: AccessMode) -> Compiled {
+pub fn compile(path: &Path, mode: AccessMode, with_client: bool) -> Compiled {
     let (lowered, diagnostics, files) = analyze(path, mode);
-    Compiled { code: lowered.map(|lowered| emit::module(&lowered.module, &lowered.contract)), diagnostics, files }
+    Compiled {
+        code: lowered.map(|lowered| emit::module(&lowered.module, &lowered.contract, with_client)),
+        diagnostics,
+        files,
+    }
 }
 
 /// Finds every mistake that `compile` would.

@@ -8,6 +8,7 @@ mod mock;
 mod new;
 mod outcome;
 mod routes;
+mod sdk;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -64,6 +65,19 @@ enum Command {
         file: PathBuf,
         #[arg(long, value_name = "FILE.rs")]
         out: PathBuf,
+        /// Add the typed client
+        #[arg(long)]
+        client: bool,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// Write a client in another language, through openapi-generator-cli
+    #[command(
+        after_help = "Example:\n  sestina sdk openapi/notes.yaml --lang python --out sdk -- --package-name notes"
+    )]
+    Sdk {
+        #[command(flatten)]
+        options: sdk::Options,
         #[command(flatten)]
         access: Access,
     },
@@ -116,7 +130,8 @@ fn main() -> ExitCode {
         Command::Check { files, access } => check::run(&files, access.or_standard()),
         Command::Routes { file, json, access } => routes::run(&file, json, access.or_standard()),
         Command::Diff { options, access } => diff::run(options, access.or_standard()),
-        Command::Generate { file, out, access } => generate::run(&file, &out, access.or_standard()),
+        Command::Sdk { options, access } => sdk::run(options, access.or_standard()),
+        Command::Generate { file, out, client, access } => generate::run(&file, &out, client, access.or_standard()),
         Command::Mock { file, port, access } => mock::run(&file, port, access.or_standard()),
         Command::Migration(Migration::New { name, directory }) => migration::new(&name, &directory),
     })

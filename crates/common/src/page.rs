@@ -42,6 +42,17 @@ impl<T> Page<T> {
         Self { items, number: request.number(), size: request.size(), total_count, next_cursor }
     }
 
+    /// A page from another service, whose cursor only that service reads.
+    #[doc(hidden)]
+    pub fn received(
+        items: Vec<T>,
+        request: &PageRequest,
+        total_count: Option<u64>,
+        next_cursor: Option<String>,
+    ) -> Self {
+        Self { items, number: request.number(), size: request.size(), total_count, next_cursor }
+    }
+
     /// The same page with each item changed, as in `page.map(BrandData::from)`.
     pub fn map<U>(self, change: impl FnMut(T) -> U) -> Page<U> {
         let Self { items, number, size, total_count, next_cursor } = self;

@@ -98,6 +98,12 @@ impl PageRequest {
         Self { first_page, ..self }
     }
 
+    /// The cursor that leads to this page.
+    #[doc(hidden)]
+    pub fn cursor(&self) -> String {
+        Cursor::new(&self.sort, self.offset, self.position.clone()).text()
+    }
+
     #[doc(hidden)]
     pub fn position(&self) -> Option<&Position> {
         self.position.as_ref()

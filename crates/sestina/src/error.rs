@@ -36,6 +36,7 @@ pub(crate) struct Parts {
     pub details: BTreeMap<String, Message>,
     pub headers: HeaderMap,
     pub own_body: Option<Value>,
+    pub remote_body: Option<Value>,
     cause: Option<Cause>,
 }
 
@@ -52,6 +53,7 @@ impl Error {
             details: BTreeMap::new(),
             headers: HeaderMap::new(),
             own_body: None,
+            remote_body: None,
             cause: None,
         }))
     }
@@ -100,6 +102,11 @@ impl Error {
     /// 501, for a handler that isn't written yet.
     pub fn not_implemented() -> Self {
         Self::new(StatusCode::NOT_IMPLEMENTED, "NOT_IMPLEMENTED", Message::new("not-implemented"))
+    }
+
+    /// 502, when something that the service depends on gives an answer that makes no sense. The cause goes only to the log.
+    pub fn bad_gateway(cause: impl Into<Cause>) -> Self {
+        Self::new(StatusCode::BAD_GATEWAY, "BAD_GATEWAY", Message::new("bad-gateway")).with_cause(cause)
     }
 
     /// 503, when something that the service depends on is down. The cause goes only to the log.
@@ -152,6 +159,21 @@ impl Error {
         &self.0.code
     }
 
+    /// What went wrong: in English, or in the words of the service that it came from.
+    pub fn message(&self) -> String {
+        ENGLISH.in_default_language(&self.0.message)
+    }
+
+    /// What is wrong with each failing field.
+    pub fn details(&self) -> BTreeMap<&str, String> {
+        self.0.details.iter().map(|(field, message)| (field.as_str(), ENGLISH.in_default_language(message))).collect()
+    }
+
+    /// The JSON with which another service refused a call, for a contract that declares an error body of its own.
+    pub fn remote_body(&self) -> Option<&Value> {
+        self.0.remote_body.as_ref()
+    }
+
     /// A field with several faults keeps its first.
     pub(crate) fn validation(faults: impl IntoIterator<Item = Fault>) -> Self {
         let mut error = Self::bad_request("VALIDATION_ERROR", Message::new("invalid-request"));
@@ -176,7 +198,7 @@ pub(crate) fn chain(error: &(dyn std::error::Error + 'static)) -> String {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.0.code, ENGLISH.in_default_language(&self.0.message))
+        write!(f, "{}: {}", self.0.code, self.message())
     }
 }
 

@@ -11,6 +11,8 @@
 mod access;
 mod app;
 mod audit;
+#[cfg(feature = "client")]
+pub mod client;
 mod decode;
 mod docs;
 mod encode;
@@ -22,6 +24,8 @@ mod head;
 pub mod jwt;
 mod messages;
 mod open_routes;
+#[cfg(any(feature = "client", feature = "jwt"))]
+mod outbound;
 mod pipeline;
 mod router;
 mod server;
@@ -59,6 +63,7 @@ macro_rules! include_contracts {
 /// What generated code and the CLI need. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use futures_util::stream::BoxStream;
     pub use serde::{self, Deserialize, Deserializer, Serialize, Serializer};
     pub use serde_json::Value;
     pub use validator::ValidationErrors;

@@ -21,6 +21,10 @@ impl<'m> Paths<'m> {
         Self { module, models: quote!(models::), api: quote!() }
     }
 
+    pub fn in_client(module: &'m Module) -> Self {
+        Self { module, models: quote!(super::models::), api: quote!(super::) }
+    }
+
     /// For a file that imports the generated module as `api`, and its `models`.
     pub fn outside(module: &'m Module) -> Self {
         Self { module, models: quote!(models::), api: quote!(api::) }

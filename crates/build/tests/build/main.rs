@@ -14,7 +14,7 @@ const SHELF: &str = include_str!("shelf.yaml");
 fn compiled(contract: &str) -> Compiled {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("api.yaml"), contract).unwrap();
-    compile(&folder.path().join("api.yaml"), AccessMode::Standard)
+    compile(&folder.path().join("api.yaml"), AccessMode::Standard, false)
 }
 
 fn with_schemas(schemas: &str) -> Compiled {

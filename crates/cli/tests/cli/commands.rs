@@ -62,3 +62,12 @@ fn a_new_migration_gets_the_same_next_number_for_each_database() {
     let lost = sestina(&folder_with(&[]), "migration new start");
     assert_eq!(lost, (2, "error: can't find migrations: run this in a project's folder\n".to_owned()));
 }
+
+#[test]
+fn sdk_says_how_to_install_a_generator_that_is_missing_or_of_another_version() {
+    let folder = folder_with(&[("api.yaml", CONTRACT)]);
+    for (generator, cause) in [("./missing", "it did not start"), ("git", "it is version git")] {
+        let (status, text) = sestina(&folder, &format!("sdk api.yaml --lang python --out sdk --generator {generator}"));
+        assert!(status == 2 && text.contains(cause) && text.contains("pipx install"), "{text}");
+    }
+}

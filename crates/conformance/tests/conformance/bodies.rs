@@ -10,7 +10,7 @@ const JSON: &str = "application/json";
 const FORM: &str = "application/x-www-form-urlencoded";
 const MULTIPART: &str = "multipart/form-data; boundary=cut";
 
-struct Handlers;
+pub struct Handlers;
 
 impl DefaultApi for Handlers {
     async fn add_thing(&self, body: Option<AddThingBody>) -> Result<String> {

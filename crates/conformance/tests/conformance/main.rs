@@ -2,6 +2,8 @@ mod access;
 mod agreement;
 mod bodies;
 mod cases;
+mod client;
+mod connections;
 mod data;
 mod kit;
 mod messages;

@@ -33,11 +33,15 @@ impl ShelfApi for Shelf {
     }
 }
 
-async fn shelf() -> TestApp {
+pub async fn service() -> pages::Service {
     let db = database().await;
     let books = [("b", 2), ("a", 1), ("d", 2), ("c", 1), ("sold out", 0)];
     db.repo::<BookRow>().insert_all(books.map(|(title, stock)| NewBookRow { stock, ..book(title) })).await.unwrap();
-    TestApp::new(crate::app(pages::service().shelf(Shelf(db))))
+    pages::service().shelf(Shelf(db))
+}
+
+async fn shelf() -> TestApp {
+    TestApp::new(crate::app(service().await))
 }
 
 async fn get(app: &TestApp, url: &str) -> Value {

@@ -5,7 +5,7 @@ use sestina::Result;
 use sestina::testing::TestClient;
 use sestina_conformance::api::parameters::{self, *};
 
-struct Handlers;
+pub struct Handlers;
 
 macro_rules! path_handlers {
     ($($style:ident),*) => {$(

@@ -88,9 +88,8 @@ fn body(schema: &Value, random: &mut TestRng) -> Value {
     let members = list("allOf").unwrap_or(std::slice::from_ref(schema));
     if members[0]["properties"].is_object() && random.random_ratio(9, 10) {
         let fields = members.iter().flat_map(|member| member["properties"].as_object().unwrap());
-        return fields
-            .filter_map(|(name, field)| random.random_ratio(3, 4).then(|| (name, body(field, random))))
-            .collect();
+        let sent: Vec<_> = fields.filter(|_| random.random_ratio(3, 4)).collect();
+        return sent.into_iter().map(|(name, field)| (name, body(field, random))).collect();
     }
     match schema.get("items").filter(|_| random.random_ratio(9, 10)) {
         Some(items) => (0..random.random_range(0..4)).map(|_| body(items, random)).collect(),

@@ -17,6 +17,8 @@ pub(crate) use self::pairs::Pairs;
 pub(crate) use self::parameters::Sources;
 pub(crate) use self::stream::{Limits, collect};
 use self::text::Reading;
+#[cfg(feature = "client")]
+pub(crate) use self::text::{header_value, text_value};
 pub(crate) use self::typing::typed;
 use crate::generated::Candidate;
 use crate::service::Hooks;

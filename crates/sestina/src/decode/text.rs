@@ -203,6 +203,19 @@ impl Reader {
     }
 }
 
+/// A header of another service's answer.
+#[cfg(feature = "client")]
+pub(crate) fn header_value(field: &Field, text: &str) -> Option<Value> {
+    Reader { trims: true, ..Reader::new(Escaping::None, Reading::First) }.single(field, text).ok()
+}
+
+/// A text body of another service's answer.
+#[cfg(feature = "client")]
+pub(crate) fn text_value(shape: &Shape, text: String) -> Value {
+    let is_text = shape.types.contains(Types::STRING);
+    (!is_text).then(|| typed(&text, shape.types)).flatten().unwrap_or_else(|| text.into())
+}
+
 pub(super) fn grouped<K: Ord, V>(pairs: impl IntoIterator<Item = (K, V)>) -> BTreeMap<K, Vec<V>> {
     let mut groups: BTreeMap<K, Vec<V>> = BTreeMap::new();
     pairs.into_iter().for_each(|(key, value)| groups.entry(key).or_default().push(value));

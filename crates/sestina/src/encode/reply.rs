@@ -209,7 +209,7 @@ fn enveloped(fixed: &serde_json::Map<String, Value>, data: Value) -> Value {
     Value::Object(envelope)
 }
 
-fn sent_media_type(content: &Content) -> String {
+pub(crate) fn sent_media_type(content: &Content) -> String {
     match content.payload {
         Payload::Text if content.media_type.contains('*') => "text/plain; charset=utf-8".to_owned(),
         _ if content.media_type.contains('*') => "application/octet-stream".to_owned(),

@@ -1,13 +1,12 @@
 //! An issuer's keys, over HTTP.
 
-use std::net::IpAddr;
 use std::time::Duration;
 
 use reqwest::{Client, Url};
 use serde_json::Value;
 
 use super::KeySource;
-use crate::{Error, Result, StartError};
+use crate::{Error, Result, StartError, outbound};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
 const MOST_BYTES: usize = 1 << 20;
@@ -24,21 +23,10 @@ impl Remote {
         let url = Url::parse(url).ok().filter(|url| ["http", "https"].contains(&url.scheme()));
         let url =
             url.ok_or_else(|| StartError::new("the issuer's keys need an http or https URL: set JWT_JWKS_URL"))?;
-        let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
-        let is_loopback = host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback());
-        #[allow(deprecated, reason = "ring has no post-quantum key exchange, and builds far sooner than aws-lc")]
-        let provider = rustls::crypto::ring::default_provider();
-        // It fails only if the program has chosen a provider already.
-        drop(provider.install_default());
-        let mut client = Client::builder().timeout(TIMEOUT).https_only(url.scheme() == "https");
-        if url.scheme() == "http" {
-            // A machine with no root certificates can still do without TLS.
-            client = client.tls_certs_only([]);
-            if !is_loopback {
-                tracing::warn!(host, "the issuer's keys are fetched without TLS");
-            }
+        if url.scheme() == "http" && !outbound::is_loopback(&url) {
+            tracing::warn!(host = url.host_str(), "the issuer's keys are fetched without TLS");
         }
-        Ok(Self { client: if is_loopback { client.no_proxy() } else { client }.build()?, url, issuer: None })
+        Ok(Self { client: outbound::client_for(&url).timeout(TIMEOUT).build()?, url, issuer: None })
     }
 
     pub fn discovered(issuer: &str) -> Result<Self, StartError> {

@@ -10,6 +10,8 @@ use std::time::Duration;
 
 use poem::Server;
 use poem::listener::{Acceptor, Listener, TcpListener};
+#[cfg(feature = "client")]
+pub(crate) use settings::LANGUAGE_HEADER;
 pub use settings::{Command, Setting, Settings};
 pub use start_error::StartError;
 

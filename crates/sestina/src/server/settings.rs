@@ -64,7 +64,8 @@ const LOG_FORMAT: Setting = Setting::new("LOG_FORMAT", "`text` or `json`").defau
 const MAX_BODY_BYTES: Setting = Setting::new("MAX_BODY_BYTES", "The largest JSON, form or text body");
 const MAX_UPLOAD_BYTES: Setting = Setting::new("MAX_UPLOAD_BYTES", "The largest multipart or binary body");
 const DEFAULT_LANGUAGE: Setting = Setting::new("DEFAULT_LANGUAGE", "The language of errors when a request names none");
-const LANGUAGE_HEADER: Setting = Setting::new("LANGUAGE_HEADER", "The header to read in place of Accept-Language");
+pub(crate) const LANGUAGE_HEADER: Setting =
+    Setting::new("LANGUAGE_HEADER", "The header to read in place of Accept-Language");
 const AUDIT: Setting = Setting::new("AUDIT", "`on`, or `off` to record nothing").default("on");
 const BUILT_IN: [Setting; 9] =
     [HOST, PORT, RUST_LOG, LOG_FORMAT, MAX_BODY_BYTES, MAX_UPLOAD_BYTES, DEFAULT_LANGUAGE, LANGUAGE_HEADER, AUDIT];
@@ -100,6 +101,8 @@ impl Settings {
         let built_in = BUILT_IN.iter();
         #[cfg(feature = "jwt")]
         let built_in = built_in.chain(&crate::jwt::SETTINGS);
+        #[cfg(feature = "client")]
+        let built_in = built_in.chain(&crate::client::SETTINGS);
         let built_in = built_in.filter(|setting| own.iter().all(|other| other.name != setting.name));
         let all: Vec<_> = built_in.chain(own).collect();
         let commands = commands.iter().map(|command| clap::Command::new(command.name).about(command.help));

@@ -1,4 +1,6 @@
 use std::fmt;
+use std::pin::Pin;
+use std::task::{Context, Poll};
 
 use futures_util::stream::{self, BoxStream, Stream, StreamExt};
 
@@ -20,6 +22,14 @@ impl<T: Send + 'static> FromIterator<Event<T>> for EventStream<T> {
     }
 }
 
+impl<T> Stream for EventStream<T> {
+    type Item = Result<Event<T>>;
+
+    fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        self.0.poll_next_unpin(context)
+    }
+}
+
 impl<T> fmt::Debug for EventStream<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("EventStream").finish_non_exhaustive()
@@ -38,6 +48,26 @@ impl<T> Event<T> {
     /// An event with only data.
     pub fn new(data: T) -> Self {
         Self { data, name: None, id: None }
+    }
+
+    /// What it carries.
+    pub fn data(&self) -> &T {
+        &self.data
+    }
+
+    /// What it carries.
+    pub fn into_data(self) -> T {
+        self.data
+    }
+
+    /// Its `event` field.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// Its `id` field.
+    pub fn id(&self) -> Option<&str> {
+        self.id.as_deref()
     }
 
     /// Sets the `event` field, which a browser's listeners match on.

@@ -38,6 +38,13 @@ enum Place {
 }
 
 impl Upload {
+    /// A file to send with a client.
+    pub fn new(file_name: &str, content_type: &str, bytes: impl Into<Bytes>) -> Self {
+        let (file_name, content_type, bytes) =
+            (Some(file_name.to_owned()), Some(content_type.to_owned()), bytes.into());
+        Self(Arc::new(Received { file_name, content_type, size: bytes.len() as u64, place: Place::Memory(bytes) }))
+    }
+
     /// The name that the client gave. It may be any text, so never use it as a path.
     pub fn file_name(&self) -> Option<&str> {
         self.0.file_name.as_deref()
@@ -95,6 +102,9 @@ impl PartialEq for Upload {
 /// Writes the file's name, or the text itself if it came as a JSON string.
 impl Serialize for Upload {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if let Some(placeholder) = LEAVING.with_borrow_mut(|uploads| Some(uploads.as_mut()?.add(self.clone()))) {
+            return serializer.serialize_str(&placeholder);
+        }
         match (&self.0.file_name, &self.0.place) {
             (None, Place::Memory(bytes)) => serializer.serialize_str(&String::from_utf8_lossy(bytes)),
             (name, _) => serializer.serialize_str(name.as_deref().unwrap_or_default()),
@@ -115,6 +125,8 @@ impl<'de> Deserialize<'de> for Upload {
 
 thread_local! {
     static CURRENT: RefCell<Uploads> = RefCell::default();
+    /// Set while a client writes a multipart body.
+    static LEAVING: RefCell<Option<Uploads>> = RefCell::default();
 }
 
 /// One request's files, by placeholder.
@@ -126,6 +138,18 @@ impl Uploads {
         let placeholder = format!("upload:{}", Uuid::now_v7());
         self.0.insert(placeholder.clone(), upload);
         placeholder
+    }
+
+    #[cfg(feature = "client")]
+    pub fn get(&self, placeholder: &str) -> Option<Upload> {
+        self.0.get(placeholder).cloned()
+    }
+
+    /// Collects the files that `encode` writes, each of which leaves a placeholder.
+    #[cfg(feature = "client")]
+    pub fn while_encoding<T>(encode: impl FnOnce() -> T) -> (T, Self) {
+        LEAVING.set(Some(Self::default()));
+        (encode(), LEAVING.take().unwrap_or_default())
     }
 
     pub fn while_decoding<T>(self, decode: impl FnOnce() -> T) -> T {

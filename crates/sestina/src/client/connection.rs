@@ -1,0 +1,188 @@
+//! Sends a request: the pool, the deadline, retries, and what is passed on.
+
+use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use percent_encoding::percent_decode_str;
+use poem::http::header::{ACCEPT_LANGUAGE, RETRY_AFTER};
+use poem::http::{HeaderMap, HeaderName, Method, StatusCode};
+use reqwest::{Client, Url, redirect};
+use tokio::time::{Instant, timeout_at};
+use uuid::Uuid;
+
+use super::address::{Address, Resolver, base_url};
+use super::bodies::Body;
+use super::plain::{Request, Response, failed};
+use super::tokens::{DynTokenSource, TokenSource};
+use crate::head::REQUEST_ID;
+use crate::{Error, Message, RequestHead, Result, StartError, outbound};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
+const FIRST_PAUSE: Duration = Duration::from_millis(50);
+const LONGEST_TIMEOUT: Duration = Duration::from_secs(365 * 86_400);
+
+/// The way to one service. Clones share its pool of connections.
+#[derive(Clone)]
+#[must_use]
+pub struct Connection {
+    address: Address,
+    pool: Arc<Pool>,
+    timeout: Duration,
+    retries: u32,
+    most_bytes: usize,
+    tokens: Option<Arc<dyn DynTokenSource>>,
+    /// The headers of the request being served that go on.
+    pub(super) passed_on: Vec<HeaderName>,
+}
+
+#[derive(Default)]
+struct Pool {
+    /// By whether a URL has TLS, and whether it is on this machine.
+    clients: [[OnceLock<Client>; 2]; 2],
+    turn: AtomicUsize,
+}
+
+/// A request before it has an address.
+pub(super) struct Outgoing {
+    pub method: Method,
+    /// Percent-encoded, as is each pair of the query.
+    pub path: String,
+    pub query: Vec<String>,
+    pub headers: HeaderMap,
+    pub body: Body,
+}
+
+impl Connection {
+    /// To the service at this base URL, which includes its context path.
+    pub fn direct(url: &str) -> Result<Self, StartError> {
+        Ok(Self::to(Address::Fixed(vec![base_url(url)?])))
+    }
+
+    /// To `{gateway}/{context}`.
+    pub fn gateway(gateway: &str, context: &str) -> Result<Self, StartError> {
+        Self::direct(&format!("{}/{}", gateway.trim_end_matches('/'), context.trim_start_matches('/')))
+    }
+
+    /// To wherever the resolver finds the service of this name.
+    pub fn resolved(service: &str, resolver: impl Resolver) -> Self {
+        Self::to(Address::Resolved(service.to_owned(), Arc::new(resolver)))
+    }
+
+    pub(super) fn to(address: Address) -> Self {
+        Self {
+            address,
+            pool: Arc::default(),
+            timeout: Duration::from_secs(10),
+            retries: 2,
+            most_bytes: 16 << 20,
+            tokens: None,
+            passed_on: vec![HeaderName::from_static(REQUEST_ID), ACCEPT_LANGUAGE],
+        }
+    }
+
+    /// How long a call may take with all of its retries, after which it fails with 504. It is 10 seconds by default.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: timeout.min(LONGEST_TIMEOUT), ..self }
+    }
+
+    /// How often an idempotent call is sent again after a broken connection, 502, 503 or 504. It is 2 by default.
+    pub fn retries(self, retries: u32) -> Self {
+        Self { retries, ..self }
+    }
+
+    /// The most bytes of an answer that is read into memory. It is 16 MiB by default.
+    pub fn body_limit(self, most_bytes: usize) -> Self {
+        Self { most_bytes, ..self }
+    }
+
+    /// Where credentials come from. A generated client sends them only to operations that take one.
+    pub fn token(self, source: impl TokenSource) -> Self {
+        Self { tokens: Some(Arc::new(source)), ..self }
+    }
+
+    /// Starts a plain request, for an API with no contract. Each segment is escaped, so it may be any text.
+    pub fn request(&self, method: Method, segments: &[&str]) -> Request {
+        Request::new(self.clone(), method, segments)
+    }
+
+    pub(super) async fn credential(&self, scheme: &str) -> Result<Option<String>> {
+        let Some(source) = &self.tokens else { return Ok(None) };
+        tokio::time::timeout(self.timeout, source.token(scheme)).await.map_err(|_| Error::timed_out("no token came"))?
+    }
+
+    pub(super) async fn send(&self, mut outgoing: Outgoing, served: Option<&RequestHead>) -> Result<Response> {
+        // A URL parser would resolve these, and so call another operation.
+        if outgoing
+            .path
+            .split('/')
+            .any(|segment| [".", ".."].contains(&&*percent_decode_str(segment).decode_utf8_lossy()))
+        {
+            return Err(Error::invalid_field("path", Message::new("unsendable").with("name", "path")));
+        }
+        for (name, served) in self.passed_on.iter().filter_map(|name| Some((name, served?))) {
+            let value = if name == REQUEST_ID { Some(&served.0.id) } else { served.0.headers.get(name) };
+            value.map(|value| outgoing.headers.entry(name).or_insert(value.clone()));
+        }
+        let deadline = Instant::now() + self.timeout;
+        let outcome = timeout_at(deadline, self.attempts(outgoing, deadline)).await;
+        let inner =
+            outcome.map_err(|_| Error::timed_out(format!("{self:?} did not answer in {:?}", self.timeout)))??;
+        Ok(Response { inner, deadline, timeout: self.timeout, most_bytes: self.most_bytes })
+    }
+
+    async fn attempts(&self, mut outgoing: Outgoing, deadline: Instant) -> Result<reqwest::Response> {
+        let retries = if outgoing.method.is_idempotent() && outgoing.body.can_repeat() { self.retries } else { 0 };
+        let first_turn = self.pool.turn.fetch_add(1, Ordering::Relaxed);
+        let mut attempt = 0;
+        loop {
+            let mut url = self.address.instance(first_turn.wrapping_add(attempt as usize)).await?;
+            url.set_path(&format!("{}{}", url.path().trim_end_matches('/'), outgoing.path));
+            url.set_query(Some(outgoing.query.join("&").as_str()).filter(|query| !query.is_empty()));
+            let request = self.client(&url)?.request(outgoing.method.clone(), url).headers(outgoing.headers.clone());
+            let outcome = outgoing.body.attach_to(request).await?.send().await;
+            match pause_after(&outcome, attempt).filter(|_| attempt < retries) {
+                Some(pause) if pause < deadline.saturating_duration_since(Instant::now()) => {
+                    tokio::time::sleep(pause).await
+                }
+                _ => return outcome.map_err(failed),
+            }
+            attempt += 1;
+        }
+    }
+
+    fn client(&self, url: &Url) -> Result<&Client> {
+        let slot = &self.pool.clients[usize::from(url.scheme() == "https")][usize::from(outbound::is_loopback(url))];
+        if let Some(client) = slot.get() {
+            return Ok(client);
+        }
+        // A redirect is an answer that a contract may declare, and following it could take a credential elsewhere.
+        let client = outbound::client_for(url).redirect(redirect::Policy::none()).connect_timeout(CONNECT_TIMEOUT);
+        let client =
+            client.user_agent(concat!("sestina/", env!("CARGO_PKG_VERSION"))).build().map_err(Error::internal)?;
+        Ok(slot.get_or_init(|| client))
+    }
+}
+
+/// How long to wait before another attempt, if one could help.
+fn pause_after(outcome: &reqwest::Result<reqwest::Response>, attempt: u32) -> Option<Duration> {
+    let passing = [StatusCode::BAD_GATEWAY, StatusCode::SERVICE_UNAVAILABLE, StatusCode::GATEWAY_TIMEOUT];
+    let asked = match outcome {
+        Ok(response) if !passing.contains(&response.status()) => return None,
+        Ok(response) => response.headers().get(RETRY_AFTER).and_then(|seconds| seconds.to_str().ok()?.parse().ok()),
+        Err(_) => None,
+    };
+    // Callers that failed together must not come back together.
+    let jitter = 1.0 + f64::from(Uuid::now_v7().as_bytes()[15]) / 256.0;
+    Some(asked.map_or(FIRST_PAUSE.mul_f64(jitter) * (1 << attempt.min(6)), Duration::from_secs))
+}
+
+impl fmt::Debug for Connection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.address {
+            Address::Fixed(urls) => f.write_str(&Vec::from_iter(urls.iter().map(Url::as_str)).join(" or ")),
+            Address::Resolved(name, _) => f.write_str(name),
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Calls other services: through a client generated from their contract, or as plain HTTP.
+//!
+//! ```
+//! # use sestina::client::Connection;
+//! # fn main() -> Result<(), sestina::StartError> {
+//! let catalog = Connection::gateway("https://api.example.com", "catalog")?.retries(1).token("a token".to_owned());
+//! // let client = api::catalog::client::Client::new(catalog);
+//! # Ok(()) }
+//! ```
+
+mod address;
+mod answer;
+mod bodies;
+mod connection;
+mod exchange;
+mod pages;
+mod plain;
+mod settings;
+mod styles;
+mod tokens;
+
+pub use address::Resolver;
+pub use connection::Connection;
+#[doc(hidden)]
+pub use exchange::Exchange;
+pub use plain::{Request, Response};
+pub use settings::Clients;
+pub(crate) use settings::SETTINGS;
+pub use tokens::{CallersToken, TokenSource};

@@ -1,0 +1,123 @@
+//! Connections by name, from settings.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use poem::http::HeaderName;
+use reqwest::Url;
+
+use super::Connection;
+use super::address::{Address, DynResolver, Resolver, base_url};
+use crate::server::LANGUAGE_HEADER;
+use crate::{Setting, Settings, StartError};
+
+const URLS: Setting = Setting::new("SERVICE_URLS", "Where other services are, as in `iam=http://iam:8080/iam,pay=…`");
+const GATEWAY: Setting = Setting::new("GATEWAY_URL", "A gateway that has each service at /<its name>");
+const DNS: Setting = Setting::new("SERVICE_DNS", "Each service's URL by its name, as in `http://{name}:8080/{name}`");
+const TIMEOUT: Setting = Setting::new("CLIENT_TIMEOUT", "The seconds that a call may take, as in `10,pay=30`");
+const RETRIES: Setting = Setting::new("CLIENT_RETRIES", "How often an idempotent call is retried, as in `2,pay=0`");
+pub(crate) const SETTINGS: [Setting; 5] = [URLS, GATEWAY, DNS, TIMEOUT, RETRIES];
+
+/// Entries by name. The empty name stands for all others.
+type Named<T> = Vec<(String, T)>;
+
+/// Makes the connections that the settings describe.
+#[derive(Clone)]
+pub struct Clients {
+    urls: Named<Url>,
+    resolver: Option<Arc<dyn DynResolver>>,
+    gateway: Option<String>,
+    dns: Option<String>,
+    timeouts: Named<Duration>,
+    retries: Named<u32>,
+    language_header: Option<HeaderName>,
+}
+
+impl Clients {
+    /// Reads `SERVICE_URLS`, `GATEWAY_URL`, `SERVICE_DNS`, `CLIENT_TIMEOUT` and `CLIENT_RETRIES`.
+    pub fn from_settings(settings: &Settings) -> Result<Self, StartError> {
+        let seconds = |text: &str| Duration::try_from_secs_f64(text.parse().ok()?).ok().filter(|time| !time.is_zero());
+        let mistake = "SERVICE_URLS must hold `name=URL` pairs, each URL http or https with no query and no password";
+        let urls = named(settings, &URLS, |text| base_url(text).ok(), mistake)?;
+        if urls.iter().any(|(name, _)| name.is_empty()) {
+            return Err(StartError::new(mistake));
+        }
+        Ok(Self {
+            urls,
+            resolver: None,
+            gateway: settings.get(&GATEWAY).map(str::to_owned),
+            dns: settings.get(&DNS).map(str::to_owned),
+            timeouts: named(settings, &TIMEOUT, seconds, "CLIENT_TIMEOUT must be seconds above 0, as in `10,pay=30`")?,
+            retries: named(
+                settings,
+                &RETRIES,
+                |text| text.parse().ok(),
+                "CLIENT_RETRIES must be counts, as in `2,pay=0`",
+            )?,
+            language_header: settings.get(&LANGUAGE_HEADER).and_then(|name| name.parse().ok()),
+        })
+    }
+
+    /// Finds the services that `SERVICE_URLS` does not name.
+    #[must_use]
+    pub fn resolver(self, resolver: impl Resolver) -> Self {
+        Self { resolver: Some(Arc::new(resolver)), ..self }
+    }
+
+    /// One of your own services. It is sent the id and the language of the request that is being served.
+    pub fn service(&self, name: &str) -> Result<Connection, StartError> {
+        let blaming = |setting: &str, error: StartError| StartError::new(format!("{setting}: {error}"));
+        let mut connection = match (self.listed(name), &self.resolver, &self.gateway, &self.dns) {
+            (Some(connection), ..) => connection,
+            (_, Some(resolver), ..) => Connection::to(Address::Resolved(name.to_owned(), Arc::clone(resolver))),
+            (_, _, Some(gateway), _) => {
+                Connection::gateway(gateway, name).map_err(|why| blaming("GATEWAY_URL", why))?
+            }
+            (.., Some(dns)) => {
+                Connection::direct(&dns.replace("{name}", name)).map_err(|why| blaming("SERVICE_DNS", why))?
+            }
+            _ => {
+                let how = "set SERVICE_URLS, GATEWAY_URL or SERVICE_DNS";
+                return Err(StartError::new(format!("there is no address for the service `{name}`: {how}")));
+            }
+        };
+        connection.passed_on.extend(self.language_header.clone());
+        Ok(self.tuned(name, connection))
+    }
+
+    /// Someone else's API, which `SERVICE_URLS` must name. Nothing of the request that is being served goes to it.
+    pub fn outside(&self, name: &str) -> Result<Connection, StartError> {
+        let missing = || StartError::new(format!("there is no address for `{name}`: add `{name}=URL` to SERVICE_URLS"));
+        let mut connection = self.listed(name).ok_or_else(missing)?;
+        connection.passed_on.clear();
+        Ok(self.tuned(name, connection))
+    }
+
+    fn listed(&self, name: &str) -> Option<Connection> {
+        let urls: Vec<_> = self.urls.iter().filter(|(own, _)| own == name).map(|(_, url)| url.clone()).collect();
+        (!urls.is_empty()).then(|| Connection::to(Address::Fixed(urls)))
+    }
+
+    fn tuned(&self, name: &str, connection: Connection) -> Connection {
+        let connection = chosen(&self.timeouts, name).into_iter().fold(connection, Connection::timeout);
+        chosen(&self.retries, name).into_iter().fold(connection, Connection::retries)
+    }
+}
+
+fn named<T>(
+    settings: &Settings,
+    setting: &Setting,
+    parse: impl Fn(&str) -> Option<T>,
+    mistake: &str,
+) -> Result<Named<T>, StartError> {
+    let entries = settings.get(setting).unwrap_or_default().split(',').filter(|entry| !entry.trim().is_empty());
+    let entry = |entry: &str| {
+        let (name, text) = entry.split_once('=').unwrap_or(("", entry));
+        Ok((name.trim().to_owned(), parse(text.trim()).ok_or_else(|| StartError::new(mistake))?))
+    };
+    entries.map(entry).collect()
+}
+
+fn chosen<T: Copy>(entries: &Named<T>, name: &str) -> Option<T> {
+    [name, ""].iter().find_map(|wanted| entries.iter().find(|(own, _)| own == wanted)).map(|(_, value)| *value)
+}

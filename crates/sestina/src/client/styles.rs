@@ -1,0 +1,119 @@
+//! Writes values as text in each of OpenAPI's styles. A value that would be read back as another is refused.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::Value;
+use sestina_table::{Field, Style};
+
+use crate::encode::plain_text;
+use crate::{Error, Message, Result};
+
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+pub(super) fn escaped(text: &str) -> String {
+    utf8_percent_encode(text, RESERVED).to_string()
+}
+
+pub(super) fn unsendable(name: &str) -> Error {
+    Error::invalid_field(name, Message::new("unsendable").with("name", name))
+}
+
+pub(super) struct Writer<'f> {
+    pub field: &'f Field,
+    /// Headers and the parts of a multipart body have no percent-encoding.
+    pub escapes: bool,
+}
+
+impl Writer<'_> {
+    /// A path parameter or a header.
+    pub fn single(&self, value: &Value) -> Result<String> {
+        let explode = self.field.explode;
+        match self.field.style {
+            Style::Json => Ok(self.text(&value.to_string())),
+            Style::Label => Ok(format!(".{}", self.joined(value, if explode { '.' } else { ',' }, explode)?)),
+            Style::Matrix => Ok(self.pairs(value)?.iter().map(|(name, text)| format!(";{name}={text}")).collect()),
+            _ => self.joined(value, ',', explode),
+        }
+    }
+
+    /// A field among others, as in a query.
+    pub fn pairs(&self, value: &Value) -> Result<Vec<(String, String)>> {
+        let (name, mut pairs) = (&self.field.name, Vec::new());
+        match (self.field.style, value) {
+            (Style::Json, _) => pairs.push((self.text(name), self.text(&value.to_string()))),
+            (Style::DeepObject, _) => self.bracketed(name, value, &mut pairs)?,
+            (_, Value::Object(members)) if self.field.explode => {
+                members.iter().for_each(|(name, member)| pairs.extend(self.repeated(name, member)));
+            }
+            _ if self.field.explode => pairs.extend(self.repeated(name, value)),
+            (Style::SpaceDelimited, _) => pairs.push((self.text(name), self.joined(value, ' ', false)?)),
+            (Style::PipeDelimited, _) => pairs.push((self.text(name), self.joined(value, '|', false)?)),
+            _ => pairs.push((self.text(name), self.joined(value, ',', false)?)),
+        }
+        Ok(pairs)
+    }
+
+    /// The name once for each item. What is nested deeper goes as JSON.
+    pub fn repeated(&self, name: &str, value: &Value) -> Vec<(String, String)> {
+        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        items.iter().filter(|_| !value.is_null()).map(|item| (self.text(name), self.text(&plain_text(item)))).collect()
+    }
+
+    fn bracketed(&self, name: &str, value: &Value, pairs: &mut Vec<(String, String)>) -> Result<()> {
+        match value {
+            Value::Object(members) => members.iter().try_for_each(|(key, member)| {
+                self.require(!key.is_empty() && !key.contains(['[', ']']))?;
+                self.bracketed(&format!("{name}[{key}]"), member, pairs)
+            }),
+            Value::Array(items) if items.iter().any(|item| item.is_object() || item.is_array()) => items
+                .iter()
+                .enumerate()
+                .try_for_each(|(index, item)| self.bracketed(&format!("{name}[{index}]"), item, pairs)),
+            _ => {
+                pairs.extend(self.repeated(name, value));
+                Ok(())
+            }
+        }
+    }
+
+    fn joined(&self, value: &Value, delimiter: char, explode: bool) -> Result<String> {
+        // A space or a `|` between items is itself escaped, so one inside an item would look the same.
+        let is_escaped_too = matches!(delimiter, ' ' | '|');
+        let piece = |text: &str| {
+            self.require(self.escapes && !is_escaped_too || !text.contains(delimiter))?;
+            self.require(self.escapes || text.trim() == text)?;
+            Ok(if delimiter == '.' { self.text(text).replace('.', "%2E") } else { self.text(text) })
+        };
+        let pieces: Result<Vec<_>> = match value {
+            Value::Array(items) => {
+                self.require(items[..] != [""])?;
+                items.iter().map(|item| piece(&plain_text(item))).collect()
+            }
+            Value::Object(members) => {
+                let pair = |(name, member): (&String, &Value)| {
+                    self.require(self.escapes || !explode || !name.contains('='))?;
+                    Ok(format!(
+                        "{}{}{}",
+                        piece(name)?,
+                        if explode { "=".to_owned() } else { self.between(delimiter) },
+                        piece(&plain_text(member))?
+                    ))
+                };
+                members.iter().map(pair).collect()
+            }
+            scalar => return Ok(self.text(&plain_text(scalar))),
+        };
+        Ok(pieces?.join(&self.between(delimiter)))
+    }
+
+    fn between(&self, delimiter: char) -> String {
+        if matches!(delimiter, ' ' | '|') { self.text(&delimiter.to_string()) } else { delimiter.to_string() }
+    }
+
+    fn text(&self, text: &str) -> String {
+        if self.escapes { escaped(text) } else { text.to_owned() }
+    }
+
+    pub fn require(&self, holds: bool) -> Result<()> {
+        holds.then_some(()).ok_or_else(|| unsendable(&self.field.name))
+    }
+}

@@ -1,0 +1,42 @@
+#!/usr/bin/env python3
+"""Compare the shop's contracts with the last release, which .ci/last-release names."""
+
+import io
+import subprocess
+import tarfile
+import tempfile
+from pathlib import Path
+
+from support import ROOT, binary, expect, run
+
+OPENAPI_DIFF = ("npx", "--yes", "openapi-diff@0.24.1")
+VERDICTS = ("No changes found", "Non breaking changes found", "Breaking changes found")
+
+
+def second_opinion(release: str) -> None:
+    """It must be able to read the contracts. Its verdict is only shown, since it can't be told what is accepted."""
+    archive = subprocess.run(["git", "archive", release, "openapi"], cwd=ROOT, stdout=subprocess.PIPE, check=True)
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+        for old in sorted(Path(folder).glob("openapi/*.yaml")):
+            new = ROOT / "openapi" / old.name
+            if new.exists() and "openapi:" in new.read_text():
+                output = run(*OPENAPI_DIFF, old, new, must_pass=False).stdout
+                verdict = next((verdict for verdict in VERDICTS if verdict in output), None)
+                expect(verdict is not None, f"openapi-diff reads {old.name}: {verdict}", output)
+                if verdict == VERDICTS[-1]:
+                    print(output)
+
+
+def main() -> None:
+    release = (ROOT / ".ci/last-release").read_text().strip()
+    if run("git", "rev-parse", "--is-shallow-repository").stdout.strip() == "true":
+        run("git", "fetch", "--unshallow")
+    diff = run(binary("sestina"), "diff", "--base", release, "--access", "strict", must_pass=False)
+    print(diff.stdout, end="", flush=True)
+    expect(diff.returncode == 0, "the contracts keep what the last release promised")
+    second_opinion(release)
+
+
+if __name__ == "__main__":
+    main()

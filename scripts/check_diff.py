@@ -36,7 +36,7 @@ def check_pairs(folder: Path) -> None:
     expect(bool(labels) and not wrong, f"{len(labels)} pairs get their verdict", json.dumps(wrong, indent=1))
 
 
-def reordered(value: Any, key: str = "") -> Any:
+def reordered(value: object, key: str = "") -> object:
     if isinstance(value, dict):
         # A default or a constant is data, in which a list's order counts.
         is_data = key in ("default", "const", "enum")
@@ -47,7 +47,7 @@ def reordered(value: Any, key: str = "") -> Any:
     return value
 
 
-def read(file: Path) -> Any:
+def read(file: Path) -> object:
     if file.suffix == ".json":
         return json.loads(file.read_text())
     SafeConstructor.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.construct_yaml_str)

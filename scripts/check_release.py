@@ -2,6 +2,7 @@
 """Compare the shop's contracts with the last release, which .ci/last-release names."""
 
 import io
+import re
 import subprocess
 import tarfile
 import tempfile
@@ -13,6 +14,12 @@ OPENAPI_DIFF = ("npx", "--yes", "openapi-diff@0.24.1")
 VERDICTS = ("No changes found", "Non breaking changes found", "Breaking changes found")
 
 
+def with_absolute_references(contract: Path, copy: Path) -> Path:
+    """openapi-diff would look for a referenced file in the working directory."""
+    copy.write_text(re.sub(r'(?<=\$ref: ")(?=[^"#]+#)', lambda _: f"{contract.parent}/", contract.read_text()))
+    return copy
+
+
 def second_opinion(release: str) -> None:
     """It must be able to read the contracts. Its verdict is only shown, since it can't be told what is accepted."""
     archive = subprocess.run(["git", "archive", release, "openapi"], cwd=ROOT, stdout=subprocess.PIPE, check=True)
@@ -21,7 +28,8 @@ def second_opinion(release: str) -> None:
         for old in sorted(Path(folder).glob("openapi/*.yaml")):
             new = ROOT / "openapi" / old.name
             if new.exists() and "openapi:" in new.read_text():
-                output = run(*OPENAPI_DIFF, old, new, must_pass=False).stdout
+                sides = map(with_absolute_references, [old, new], [Path(folder, "old.yaml"), Path(folder, "new.yaml")])
+                output = run(*OPENAPI_DIFF, *sides, must_pass=False).stdout
                 verdict = next((verdict for verdict in VERDICTS if verdict in output), None)
                 expect(verdict is not None, f"openapi-diff reads {old.name}: {verdict}", output)
                 if verdict == VERDICTS[-1]:

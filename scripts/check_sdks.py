@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Validate the shop's contracts with openapi-generator-cli, and run its TypeScript and Python clients on the shop."""
 
+import os
 import secrets
 import shutil
 import sys
@@ -29,18 +30,19 @@ def main() -> None:
     contracts = [path for path in sorted(ROOT.glob("openapi/*.yaml")) if path.name != "common.yaml"]
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(2) as pool:
         folder, password = Path(name), secrets.token_urlsafe(16)
+        os.environ["ADMIN_PASSWORD"] = password
         list(pool.map(validate, contracts))
         for context in ("auth", "catalog"):
             list(pool.map(generate, [folder] * 2, [context] * 2, ["typescript", "python"]))
         shutil.copytree(ROOT / "tests/sdk", folder, dirs_exist_ok=True)
         run(*TSC, "--outDir", "built", "shop.ts", cwd=folder)
-        with serving(binary("shop"), cwd=folder, settings={"ADMIN_PASSWORD": password}) as server:
+        with serving(binary("shop"), cwd=folder) as server:
             origin = f"http://127.0.0.1:{server.port}"
             for language, command in [
                 ("TypeScript", ["node", "built/shop.js"]),
                 ("Python", [sys.executable, "shop.py"]),
             ]:
-                output = run(*command, origin, password, cwd=folder).stdout
+                output = run(*command, origin, cwd=folder).stdout
                 expect(output.endswith("done\n"), f"{language} logs in, creates, pages and reads an error", output)
 
 

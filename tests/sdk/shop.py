@@ -1,13 +1,14 @@
 """Uses the Python clients that `sestina sdk` wrote beside this file."""
 
+import os
 import sys
 
 import shop_auth
 import shop_catalog
 
-origin, password = sys.argv[1:]
+origin, password = sys.argv[1], os.environ["ADMIN_PASSWORD"]
 auth = shop_auth.AuthApi(shop_auth.ApiClient(shop_auth.Configuration(host=f"{origin}/auth")))
-token = auth.login(shop_auth.LoginRequest(username="admin", password=password)).access_token
+token = auth.login(shop_auth.LoginRequest(username="admin", password=password)).access_token.get_secret_value()
 settings = shop_catalog.Configuration(host=f"{origin}/catalog", access_token=token)
 brands = shop_catalog.BrandApi(shop_catalog.ApiClient(settings))
 

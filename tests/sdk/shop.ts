@@ -3,7 +3,7 @@
 import * as auth from "./auth/index";
 import * as catalog from "./catalog/index";
 
-declare const process: { argv: string[] };
+declare const process: { argv: string[]; env: Record<string, string> };
 
 function same(found: unknown, expected: unknown): void {
   if (JSON.stringify(found) !== JSON.stringify(expected)) {
@@ -31,4 +31,4 @@ async function main(origin: string, password: string): Promise<void> {
   console.log("done");
 }
 
-void main(process.argv[2], process.argv[3]);
+void main(process.argv[2], process.env.ADMIN_PASSWORD);

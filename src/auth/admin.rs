@@ -36,7 +36,7 @@ pub async fn reset(
     let admin =
         user::queries::by_username(&accounts.users, USERNAME).await?.ok_or(AuthError::User(UserError::NotFound))?;
     let (hash, made_up) = new_password(accounts, chosen).await?;
-    user::commands::set_password_hash(&accounts.users, admin.id, hash).await?;
+    user::commands::set_password_hash(&accounts.users, &admin, hash).await?;
     user::commands::reinstate_admin(&accounts.users, admin.id).await?;
     throttle::lift(&accounts.store, USERNAME).await?;
     Ok((admin.id, made_up))

@@ -67,7 +67,7 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
         let user = user::queries::by_subject(&self.users, subject).await?;
         self.authenticate(&user.profile.username, current, source).await?;
         check_strength(&new, &user.profile)?;
-        Ok(user::commands::set_password_hash(&self.users, user.id, self.passwords.hash(new).await?).await?)
+        Ok(user::commands::set_password_hash(&self.users, &user, self.passwords.hash(new).await?).await?)
     }
 
     async fn authenticate(&self, username: &str, password: String, source: &str) -> Result<User> {

@@ -27,6 +27,8 @@ impl AuthStore for SqlAuth {
         Session { user_id, token_epoch, expires_at }: Session,
         token_hash: Vec<u8>,
     ) -> Result<()> {
+        let expired = SessionRow::USER_ID.eq(user_id).and(SessionRow::EXPIRES_AT.lt(chrono::Utc::now()));
+        self.0.unaudited().repo().filter(expired).hard_delete().await?;
         let transaction = self.0.begin().await?;
         let session = transaction
             .repo::<SessionRow>()

@@ -1,8 +1,10 @@
+use sestina::Audit;
 use uuid::Uuid;
 
 use super::domain::{Organization, OrganizationError, OrganizationStore, Result};
 
 pub async fn create(store: &impl OrganizationStore, name: &str) -> Result<Organization> {
+    Audit::change("name", (), name.trim());
     store.insert(name.trim()).await
 }
 

@@ -1,4 +1,4 @@
-use sestina::Caller;
+use sestina::{Audit, Caller};
 use uuid::Uuid;
 
 use super::domain::{Permission, PermissionError, PermissionStore, Result};
@@ -10,6 +10,7 @@ pub async fn register(store: &impl PermissionStore, names: &[&str]) -> Result<()
 }
 
 pub async fn create(store: &impl PermissionStore, name: String, description: Option<String>) -> Result<Permission> {
+    Audit::change("name", (), &name);
     store.insert(name, description).await
 }
 
@@ -20,5 +21,6 @@ pub async fn describe(store: &impl PermissionStore, id: Uuid, description: Optio
 pub async fn delete(store: &impl PermissionStore, caller: &Caller, id: Uuid) -> Result<()> {
     let permission = queries::get(store, id).await?;
     require_permission(caller, &permission.name)?;
+    Audit::change("name", &permission.name, ());
     if permission.built_in { Err(PermissionError::BuiltIn) } else { store.delete(id).await }
 }

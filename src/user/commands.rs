@@ -33,14 +33,18 @@ pub async fn set_role(
     how: Assignment,
 ) -> Result<()> {
     let role = role_name(role);
-    queries::get(store, id).await?;
+    let user = queries::get(store, id).await?;
     role::queries::require(roles, &role).await?;
     require_role(caller, &role)?;
+    if let Some(organization) = user.organization_id {
+        require_membership(caller, &organization.to_string())?;
+    }
     store.set_role(id, &role, how).await
 }
 
-pub async fn set_password_hash(store: &impl UserStore, id: Uuid, password_hash: String) -> Result<()> {
-    store.set_password_hash(id, password_hash).await
+/// Fails if the user's tokens were ended since `user` was read, as by another change of password.
+pub async fn set_password_hash(store: &impl UserStore, user: &User, password_hash: String) -> Result<()> {
+    store.set_password_hash(user, password_hash).await
 }
 
 /// For whoever can run the program, and so needs no caller.

@@ -58,6 +58,8 @@ pub enum UserError {
     OrganizationNotFound,
     #[code(409, "LAST_ADMIN")]
     LastAdmin,
+    #[code(401, "UNAUTHORIZED", key = "invalid-token")]
+    TokensEnded,
     #[code(from)]
     Grant(GrantError),
     #[code(from)]
@@ -74,7 +76,7 @@ pub trait UserStore: Send + Sync + 'static {
     fn edit(&self, id: Uuid, edit: Edit) -> impl Future<Output = Result<()>> + Send;
     fn set_role(&self, id: Uuid, role: &str, how: Assignment) -> impl Future<Output = Result<()>> + Send;
     /// Starts a new epoch of tokens too.
-    fn set_password_hash(&self, id: Uuid, password_hash: String) -> impl Future<Output = Result<()>> + Send;
+    fn set_password_hash(&self, user: &User, password_hash: String) -> impl Future<Output = Result<()>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<User>>> + Send;
     /// In any letter case.
     fn find_by_username(&self, username: &str) -> impl Future<Output = Result<Option<User>>> + Send;

@@ -96,10 +96,13 @@ impl UserStore for SqlUsers {
         }
     }
 
-    async fn set_password_hash(&self, id: Uuid, password_hash: String) -> Result<()> {
+    async fn set_password_hash(&self, user: &User, password_hash: String) -> Result<()> {
         let transaction = self.0.begin().await?;
-        transaction.repo().modify(id, Changes::new().set(UserRow::PASSWORD_HASH, password_hash)).await?;
-        transaction.repo::<UserRow>().by_id(id).increment(UserRow::TOKEN_EPOCH, 1).await?;
+        let unchanged = transaction.repo::<UserRow>().by_id(user.id).filter(UserRow::TOKEN_EPOCH.eq(user.token_epoch));
+        let changes = Changes::new().set(UserRow::PASSWORD_HASH, password_hash);
+        if unchanged.update(changes.set(UserRow::TOKEN_EPOCH, user.token_epoch + 1)).await? == 0 {
+            return Err(UserError::TokensEnded);
+        }
         Ok(transaction.commit().await?)
     }
 

@@ -165,6 +165,7 @@ async fn a_status_is_changed_only_by_someone_who_holds_the_users_membership_and_
 
     shop.as_admin().patch(&ann.url).json(&north).await.assert_status(200);
     block().await.assert_error(403, "FORBIDDEN");
+    manager.client.put(format!("{}/roles/MANAGER", ann.url)).await.assert_error(403, "FORBIDDEN");
     shop.as_admin().patch(&manager.url).json(&north).await.assert_status(200);
     block().await.assert_status(200);
     shop.as_admin().delete(format!("{}/roles/USER", manager.url)).await.assert_status(204);
@@ -183,4 +184,23 @@ async fn a_role_can_be_granted_by_its_stored_name_and_its_entries_name_it() {
     shop.as_admin().delete(format!("/iam/api/v1/roles/{id}")).await.assert_status(204);
     let entries = shop.as_admin().get(format!("/audit/api/v1/entries?resourceId={id}")).await.json();
     assert_eq!(entries["items"][0]["changes"], json!({"name": {"old": name, "new": null}}));
+}
+
+#[tokio::test]
+async fn a_body_that_is_held_back_does_not_outlast_a_block() {
+    use tokio::io::AsyncWriteExt;
+
+    let shop = TestShop::start().await;
+    let ann = shop.account("ann", &["ADMIN"]).await;
+    let (mut sender, body) = tokio::io::duplex(1);
+    let request = ann.client.patch(&ann.url).body("application/json", sestina::poem::Body::from_async_read(body));
+    let meanwhile = async {
+        // More than the pipe holds, so this returns only once she is admitted and the body is being read.
+        sender.write_all(br#"{"status":"#).await.unwrap();
+        shop.as_admin().patch(&ann.url).json(&json!({"status": "BLOCKED"})).await.assert_status(200);
+        tokio::time::sleep(std::time::Duration::from_millis(1100)).await;
+        sender.write_all(br#""ACTIVE"}"#).await.unwrap();
+        drop(sender);
+    };
+    tokio::join!(request.into_future(), meanwhile).0.assert_error(401, "UNAUTHORIZED");
 }

@@ -138,3 +138,25 @@ async fn a_reused_refresh_token_leaves_a_refusal_in_its_owners_name() {
     let statuses: Vec<_> = entries["items"].as_array().unwrap().iter().map(|entry| &entry["status"]).collect();
     assert_eq!(statuses, ["REFUSED", "SUCCESS"]);
 }
+
+#[tokio::test]
+async fn of_two_changes_of_password_at_once_only_one_is_made() {
+    let shop = TestShop::start().await;
+    let ann = shop.account("ann", &[]).await.client;
+    let change = async |new: &str| {
+        let body = json!({"currentPassword": PASSWORD, "newPassword": new});
+        ann.post("/auth/api/v1/password").json(&body).await.status().as_u16()
+    };
+    let statuses = tokio::join!(change("first s3cret"), change("second s3cret"));
+    assert!([(204, 401), (401, 204)].contains(&statuses), "{statuses:?}");
+}
+
+#[tokio::test]
+async fn a_login_clears_away_its_users_expired_sessions() {
+    let shop = TestShop::start().await;
+    shop.token("admin", ADMIN_PASSWORD).await;
+    let expire = Changes::new().set(SessionRow::EXPIRES_AT, chrono::Utc::now());
+    shop.db.repo().filter(Filter::every_row()).update(expire).await.unwrap();
+    shop.token("admin", ADMIN_PASSWORD).await;
+    assert_eq!(shop.db.repo::<SessionRow>().all().count().await.unwrap(), 1);
+}

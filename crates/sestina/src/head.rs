@@ -66,6 +66,12 @@ impl RequestHead {
         CURRENT.try_with(Self::clone).ok()
     }
 
+    /// The same request, with nothing known of its caller.
+    pub(crate) fn unadmitted(&self) -> Self {
+        let (arrival, captures) = (Arc::clone(&self.0.arrival), self.0.captures.clone());
+        Self(Arc::new(Head { arrival, captures, caller: OnceLock::new(), identified: OnceLock::new(), ..*self.0 }))
+    }
+
     /// The address that the connection comes from.
     pub fn address(&self) -> Option<IpAddr> {
         self.0.address

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use futures_util::FutureExt;
 use http_body::Body as _;
@@ -28,6 +28,8 @@ use crate::open_routes::{Mounted, OpenRoute, OpenRoutes};
 use crate::router::{Match, Router};
 use crate::service::{Contract, Hooks};
 use crate::{Error, Message, RequestHead, Result};
+
+const ADMISSION_LASTS: Duration = Duration::from_secs(1);
 
 pub(crate) enum Target {
     Operation { operation: &'static Operation, contract: &'static Contract, hooks: Arc<Hooks> },
@@ -159,11 +161,15 @@ impl Shared {
 
     async fn call(&self, guard: Guard<'_>, body: Body, trail: Option<&Trail<'_>>) -> Result<Response> {
         let Guard { request, hooks, .. } = guard;
-        if let Some(caller) = guard.admit().await? {
-            request.0.caller.get_or_init(|| caller);
-        }
-        let privileges = guard.privileges().await?;
+        let mut privileges = admit(&guard).await?;
+        let admitted = Instant::now();
         let input = decode::input(request, body, self.app.limits, hooks).await?;
+        // A client that holds its body back must not keep rights that it has lost in the meantime.
+        let renewed = (admitted.elapsed() > ADMISSION_LASTS).then(|| request.unadmitted());
+        let request = renewed.as_ref().unwrap_or(request);
+        if renewed.is_some() {
+            privileges = admit(&Guard { request, ..guard }).await?;
+        }
         trail.inspect(|trail| trail.prepare(&input));
         let Head { operation, schemas, .. } = *request.0;
         let outgoing =
@@ -176,6 +182,14 @@ impl Shared {
         };
         outcome.or_else(|error| outgoing().declared_error(error))
     }
+}
+
+/// Notes the caller on the request, and returns their privileges.
+async fn admit(guard: &Guard<'_>) -> Result<Vec<bool>> {
+    if let Some(caller) = guard.admit().await? {
+        guard.request.0.caller.get_or_init(|| caller);
+    }
+    guard.privileges().await
 }
 
 async fn unless_it_panics(work: impl Future<Output = Result<Response>>) -> Result<Response> {

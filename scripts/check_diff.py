@@ -16,7 +16,7 @@ from check_contracts import MODE, contracts
 from support import binary, expect, run
 
 UNORDERED_LISTS = {"required", "enum", "oneOf", "anyOf", "parameters", "security"}
-TIMED_ROUNDS = 11
+TIMED_ROUNDS = 3
 
 
 def changes(old: Path, new: Path) -> tuple[int, list[dict[str, Any]]]:

@@ -70,10 +70,13 @@ fn credential(name: &str, contract: &Contract, contracts: Both<&Contract>) -> St
     if has_twin { format!("{sent} for {name}") } else { sent }
 }
 
+/// What every way needs, and then the choice. It goes into ids, so its wording must not change.
 fn described(ways: &Ways) -> String {
-    let way = |all: &BTreeSet<String>| match Vec::from_iter(all.iter().map(String::as_str)).join(" and ") {
-        text if text.is_empty() => "anyone".to_owned(),
-        text => text,
-    };
-    if ways.is_empty() { "nobody".to_owned() } else { Vec::from_iter(ways.iter().map(way)).join(", or ") }
+    let Some(common) = ways.iter().cloned().reduce(|common, way| &common & &way) else { return "nobody".to_owned() };
+    let choices: Vec<_> = ways.iter().map(|way| Vec::from_iter(way - &common).join(" and ")).collect();
+    let mut needs = Vec::from_iter(common);
+    if choices.iter().all(|choice| !choice.is_empty()) {
+        needs.push(format!("one of {}", choices.join(", ")));
+    }
+    if needs.is_empty() { "anyone".to_owned() } else { needs.join(" and ") }
 }

@@ -151,6 +151,9 @@ components: {securitySchemes: {bearer: {type: http, scheme: bearer}, key: {type:
         x-privileges: {all: ROLE_A} | x-privileges: {all: ROLE_A or ROLE_B} | access-widened!
         operationId: a | operationId: b | operation-renamed",
     );
+    let opened = changes(&frame.replace("$$", "x-access: ROLE_B or ROLE_A"), &frame.replace("$$", "security: []"));
+    let message = "GET /a: more callers get access (a bearer credential and one of ROLE_A, ROLE_B → anyone)";
+    assert_eq!(opened[0].message, message);
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod fault;
 pub mod formats;
 mod judge;
 pub mod keyword;
+mod media_type;
 mod operation;
 mod paging;
 mod template;
@@ -24,10 +25,11 @@ pub use date_pattern::DatePattern;
 pub use deprecation::Deprecation;
 pub use fault::{Fault, FieldPath, Problem, Step};
 pub use judge::{Direction, Judge, SchemaError, Schemas};
+pub use media_type::essence;
 pub use operation::{
     Body, Content, Field, Location, Operation, Parameter, Payload, Response, Shape, Status, Style, Table,
 };
 pub use paging::{PAGE_FIELDS, PAGE_PARAMETERS, Paging};
 pub use template::{Piece, Template};
-pub use types::{Types, same_value};
+pub use types::{Types, as_list, same_value};
 pub use walk::CustomCheck;

@@ -38,6 +38,10 @@ impl Paging {
     }
 
     pub fn counts(&self) -> bool {
-        self.fields.iter().any(|(name, _)| name == "totalCount")
+        self.has_field("totalCount")
+    }
+
+    pub fn has_field(&self, field: &str) -> bool {
+        self.fields.iter().any(|(name, _)| name == field)
     }
 }

@@ -103,6 +103,11 @@ impl From<String> for Types {
     }
 }
 
+/// The items of an array, or any other value alone.
+pub fn as_list(value: &Value) -> &[Value] {
+    value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
+}
+
 /// Like `==`, except that `1` equals `1.0`.
 pub fn same_value(a: &Value, b: &Value) -> bool {
     match (a, b) {

@@ -1,6 +1,6 @@
 //! Parameters, bodies, statuses and headers. What is inside them is left to `schemas`.
 
-use sestina_table::{Direction, Location, Payload, Status, Style, Types};
+use sestina_table::{Direction, Location, Payload, Status, Style, Types, essence};
 
 use super::changes::{Place, Side};
 use super::{Both, Comparison, kinds, matched};
@@ -214,7 +214,7 @@ fn includes(wide: Status, narrow: Status) -> bool {
 
 /// Whether a media type is this other one or falls in its range, whatever their parameters.
 fn is_within(narrow: &str, wide: &str) -> bool {
-    let [narrow, wide] = [narrow, wide].map(|text| text.split(';').next().unwrap_or_default().trim().to_lowercase());
+    let [narrow, wide] = [narrow, wide].map(essence);
     narrow == wide || wide == "*/*" || wide.strip_suffix('*').is_some_and(|group| narrow.starts_with(group))
 }
 

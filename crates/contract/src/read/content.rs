@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use serde_json::Value;
-use sestina_table::{Location, Payload, Style};
+use sestina_table::{Location, Payload, Style, essence};
 
 use super::Reader;
 use super::fields::Object;
@@ -17,7 +17,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn content(&mut self, key: &str, written: Node<'a>) -> Option<Content> {
-        let essence = key.split(';').next().unwrap_or_default().trim().to_lowercase();
+        let essence = essence(key);
         let is_valid =
             essence.split_once('/').is_some_and(|(kind, subtype)| is_header_name(kind) && is_header_name(subtype));
         if !is_valid || !key.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
@@ -70,7 +70,6 @@ impl<'a> Reader<'a, '_> {
 }
 
 fn part_media_types(content: Node<'_>) -> IndexMap<String, Vec<String>> {
-    let essence = |media_type: &str| media_type.split(';').next().unwrap_or_default().trim().to_lowercase();
     let parts = content.get("encoding").into_iter().flat_map(Node::entries);
     parts
         .filter_map(|(name, part)| {

@@ -1,7 +1,7 @@
 //! Holds an `x-paged` operation to the shape of a page, and reads its limits.
 
 use serde_json::Value;
-use sestina_table::{PAGE_FIELDS, Paging, Payload, Types};
+use sestina_table::{PAGE_FIELDS, Paging, Payload, Types, as_list};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::{Content, Contract, Operation, Parameter, SchemaSet};
@@ -56,10 +56,7 @@ fn check_parameter(parameter: &Parameter, schemas: &SchemaSet, paging: &mut Pagi
             )?;
             require(!parameter.sortable.is_empty(), "list its fields, as in `x-sortable: [name, createdAt]`")?;
             paging.sortable.clone_from(&parameter.sortable);
-            let defaults = parameter
-                .default
-                .iter()
-                .flat_map(|value| value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice));
+            let defaults = parameter.default.iter().flat_map(as_list);
             let mut defaults = defaults.filter_map(Value::as_str);
             require(defaults.all(|text| paging.sort_keys(text).is_ok()), "have a `default` that `x-sortable` allows")
         }

@@ -5,7 +5,7 @@ use poem::http::StatusCode;
 use poem::http::header::{CONTENT_TYPE, SET_COOKIE};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use sestina_table::{self as table, Content, Operation, Payload};
+use sestina_table::{self as table, Content, Operation, Payload, essence};
 use sse_stream::SseByteStream;
 
 use super::plain::{Response, failed, parsed, typed};
@@ -25,7 +25,6 @@ impl Answer {
     pub(super) fn new(operation: &'static Operation, response: Response, parameters: Vec<Value>) -> Self {
         let declared =
             operation.responses.iter().enumerate().find(|(_, own)| own.status.covers(response.status().as_u16()));
-        let essence = |text: &str| text.split(';').next().unwrap_or_default().trim().to_lowercase();
         let given = essence(response.header(CONTENT_TYPE.as_str()).unwrap_or_default());
         let contents = || declared.into_iter().flat_map(|(_, own)| own.contents.iter().enumerate());
         let is_in_range =

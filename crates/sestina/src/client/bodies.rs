@@ -7,7 +7,7 @@ use futures_util::TryStreamExt;
 use reqwest::RequestBuilder;
 use reqwest::multipart::{Form, Part};
 use serde_json::Value;
-use sestina_table::{Content, Field, Payload, Shape, Style};
+use sestina_table::{Content, Field, Payload, Shape, Style, as_list};
 
 use super::styles::{Writer, unsendable};
 use crate::encode::plain_text;
@@ -94,7 +94,7 @@ fn form_pairs(field: &Field, value: &Value, escapes: bool) -> Result<Vec<(String
 fn parts(content: &Content, value: &Value, uploads: &Uploads) -> Result<Vec<(String, Piece)>> {
     let mut parts = Vec::new();
     for (field, member) in members(content, value) {
-        let items = member.as_array().map_or(std::slice::from_ref(member), Vec::as_slice);
+        let items = as_list(member);
         let is_json = field.style == Style::Json || has_no_style(&field) && items.iter().all(Value::is_object);
         parts.extend(form_pairs(&field, member, false)?.into_iter().map(|(name, text)| {
             let piece = if is_json { Piece::Json } else { Piece::Text };

@@ -26,6 +26,10 @@ fn index_of(operation: &Operation, name: &str) -> Option<usize> {
     operation.parameters.iter().position(|own| own.location == Location::Query && own.field.name == name)
 }
 
+fn gives_cursors(operation: &Operation) -> bool {
+    operation.paging.as_ref().is_some_and(|paging| paging.has_field("nextCursor"))
+}
+
 fn first_page(operation: &Operation) -> u64 {
     operation.paging.as_ref().map_or(1, |paging| paging.first_page)
 }
@@ -79,9 +83,7 @@ impl Exchange {
         for name in ["page", "offset", "cursor"] {
             self.set(name, Value::Null);
         }
-        let gives_cursors =
-            self.operation.paging.iter().flat_map(|own| &own.fields).any(|(name, _)| name == "nextCursor");
-        let is_placed = gives_cursors && self.set("cursor", cursor.into()) || self.skip(seen, size);
+        let is_placed = gives_cursors(self.operation) && self.set("cursor", cursor.into()) || self.skip(seen, size);
         // Or the same page would come for ever.
         if is_placed && self.parameters != before {
             Ok(self)
@@ -114,7 +116,7 @@ impl Answer {
         let size = sent("size").and_then(|size| size.try_into().ok()).unwrap_or(1);
         let first = PageRequest::new(size).numbered_from(first_page(self.operation));
         let (offset, number) = (offset.or(sent("offset")), sent("page"));
-        let names_next = self.operation.paging.iter().flat_map(|own| &own.fields).any(|(name, _)| name == "nextCursor");
+        let names_next = gives_cursors(self.operation);
         let Received { items, page, total_count, has_next, next_cursor } = self.value().await?;
         let request = offset
             .map_or_else(|| first.clone().page(page.or(number).unwrap_or(0)), |offset| first.clone().skip(offset));

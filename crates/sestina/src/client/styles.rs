@@ -2,7 +2,7 @@
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
-use sestina_table::{Field, Style};
+use sestina_table::{Field, Style, as_list};
 
 use crate::encode::plain_text;
 use crate::{Error, Message, Result};
@@ -54,7 +54,7 @@ impl Writer<'_> {
 
     /// The name once for each item. What is nested deeper goes as JSON.
     pub fn repeated(&self, name: &str, value: &Value) -> Vec<(String, String)> {
-        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let items = as_list(value);
         items.iter().filter(|_| !value.is_null()).map(|item| (self.text(name), self.text(&plain_text(item)))).collect()
     }
 

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 use sestina_common::{Cursor, PageRequest, SortKey, StoreError};
-use sestina_table::{Fault, Location, Operation, Paging, Problem};
+use sestina_table::{Fault, Location, Operation, Paging, Problem, as_list};
 
 use super::Judged;
 
@@ -55,7 +55,7 @@ pub(super) fn request(
 }
 
 fn sort_keys(paging: &Paging, value: Option<&Value>) -> Result<Vec<SortKey>, Problem> {
-    let texts = value.into_iter().flat_map(|value| value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice));
+    let texts = value.into_iter().flat_map(as_list);
     let mut keys: Vec<SortKey> = Vec::new();
     for text in texts.filter_map(Value::as_str) {
         for (field, is_descending) in paging.sort_keys(text)? {

@@ -120,12 +120,7 @@ impl Builder {
 fn candidates(directory: &Path) -> Result<BTreeSet<PathBuf>, String> {
     let entries =
         fs::read_dir(directory).map_err(|error| format!("error: can't read {}: {error}", directory.display()))?;
-    let is_candidate = |path: &PathBuf| {
-        let has_extension =
-            |wanted: &&str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
-        let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        ["yaml", "yml", "json"].iter().any(has_extension) && !is_hidden && path.is_file()
-    };
+    let is_candidate = |path: &PathBuf| sestina_contract::is_contract_name(path) && path.is_file();
     Ok(entries.flatten().map(|entry| entry.path()).filter(is_candidate).collect())
 }
 

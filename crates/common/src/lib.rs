@@ -4,18 +4,24 @@
 
 #![warn(missing_docs)]
 
-#[cfg(feature = "audit")]
+#[cfg(feature = "runtime")]
 mod audit;
 mod cursor;
 mod error;
+#[cfg(feature = "runtime")]
+mod idempotency;
 mod message;
 mod page;
 mod request;
 mod secret_names;
+#[cfg(feature = "runtime")]
+mod trace;
+#[cfg(feature = "runtime")]
+mod worker;
 
-#[cfg(feature = "audit")]
+#[cfg(feature = "runtime")]
 pub use audit::{Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange};
-#[cfg(feature = "audit")]
+#[cfg(feature = "runtime")]
 #[doc(hidden)]
 pub use audit::{Recording, RowChanges, Secrets, Written};
 #[doc(hidden)]
@@ -26,3 +32,17 @@ pub use page::Page;
 pub use request::{PageRequest, SortKey};
 #[doc(hidden)]
 pub use secret_names::is_secret_name;
+#[cfg(feature = "runtime")]
+pub use {
+    idempotency::IdempotencyStore,
+    worker::{Gauge, Worker},
+};
+#[cfg(feature = "runtime")]
+#[doc(hidden)]
+pub use {
+    idempotency::{Claim, Enclosure, HeldKey},
+    trace::Trace,
+};
+
+/// A boxed future, as the traits here return. Make one with `Box::pin(async { … })`.
+pub type Pending<'a, T> = std::pin::Pin<Box<dyn Future<Output = T> + Send + 'a>>;

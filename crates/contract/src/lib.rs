@@ -50,6 +50,13 @@ pub fn load_with(path: &Path, mode: AccessMode, read: Read<'_>) -> Loaded {
     Loaded { contract: contract.filter(|_| !diagnostics.has_errors()), diagnostics, files: files.paths() }
 }
 
+/// Whether a file of this name in a folder of contracts is read. The build and the diff must agree on it.
+pub fn is_contract_name(path: &Path) -> bool {
+    let has_extension = |wanted: &&str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+    let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    ["yaml", "yml", "json"].iter().any(has_extension) && !is_hidden
+}
+
 /// Whether a file is a part of some contract: valid YAML or JSON that doesn't claim to be a whole one.
 pub fn is_fragment(path: &Path) -> bool {
     is_fragment_with(path, &read_from_disk)

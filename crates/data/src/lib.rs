@@ -30,6 +30,9 @@ extern crate self as sestina_data;
 
 mod audit;
 mod db;
+mod idempotency;
+pub mod outbox;
+mod own_tables;
 mod query;
 mod repo;
 mod schema;
@@ -41,6 +44,7 @@ pub use audit::AuditLog;
 pub use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
 pub use db::backend::{Dialect, Raw};
 pub use db::{Connection, Db, DbOptions, Migrations, Transaction, store_error};
+pub use idempotency::IdempotencyKeys;
 pub use query::{Filter, Order, Parameter, Projection, Query, SearchText, Sql, Subquery};
 pub use repo::{Repo, TenantDb};
 pub use rust_decimal::Decimal;

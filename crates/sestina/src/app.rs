@@ -2,20 +2,27 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use futures_util::FutureExt;
 use poem::{Endpoint, Response};
 use sestina_table::Template;
 
 use crate::access::DynAuthenticator;
-use crate::decode::Limits;
+use crate::cors::Cors;
 use crate::encode::{DynErrorFormat, Standard};
+use crate::limits::{Limits, Load};
 use crate::open_routes::{Mounted, OpenRoutes, Probe};
-use crate::pipeline::{Parts, Pipeline, Target};
+use crate::pipeline::{Parts, Pipeline, Route, Target};
+use crate::proxies::Proxies;
 use crate::router::Router;
-use crate::{AuditStore, Authenticator, ErrorFormat, Messages, Service, Settings, StartError, server};
+use crate::telemetry::Telemetry;
+use crate::{
+    AuditStore, Authenticator, ErrorFormat, IdempotencyStore, Messages, Service, Settings, StartError, Worker,
+    idempotency, server,
+};
 
-/// A whole HTTP application: mounted contracts, and `/health`, `/health/ready`, `/info` and `/docs`.
+/// A whole HTTP application: mounted contracts, and `/health`, `/health/ready`, `/info`, `/metrics` and `/docs`.
 #[must_use]
 pub struct App {
     name: String,
@@ -27,6 +34,11 @@ pub struct App {
     messages: Messages,
     error_format: Box<dyn DynErrorFormat>,
     audit: Option<Box<dyn AuditStore>>,
+    idempotency: Option<Box<dyn IdempotencyStore>>,
+    workers: Vec<Arc<dyn Worker>>,
+    proxies: Proxies,
+    cors: Option<Cors>,
+    telemetry: Telemetry,
     next_step: Option<String>,
     pub(crate) checks_responses: Option<bool>,
 }
@@ -44,6 +56,11 @@ impl App {
             messages: Messages::new(),
             error_format: Box::new(Standard),
             audit: None,
+            idempotency: None,
+            workers: Vec::new(),
+            proxies: Proxies::default(),
+            cors: None,
+            telemetry: Telemetry::default(),
             next_step: None,
             checks_responses: None,
         }
@@ -79,12 +96,44 @@ impl App {
         self
     }
 
+    /// Remembers the answers to requests with an `Idempotency-Key` in this store, and not in this process's memory.
+    pub fn idempotency(mut self, store: impl IdempotencyStore) -> Self {
+        self.idempotency = Some(Box::new(store));
+        self
+    }
+
+    /// Runs this beside the requests while the app [serves](Self::serve), and shows its gauges in `/metrics`.
+    pub fn worker(mut self, worker: impl Worker) -> Self {
+        self.workers.push(Arc::new(worker));
+        self
+    }
+
+    /// Runs a job when the app starts to serve, and again after each pause. Every replica does. A failure is logged.
+    pub fn every<F, T, E>(
+        self,
+        pause: Duration,
+        name: &'static str,
+        job: impl Fn() -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<T, E>> + Send + 'static,
+        E: std::fmt::Display,
+    {
+        self.worker(server::Periodic { name, pause, job })
+    }
+
     /// Applies the built-in settings, which [`serve`](Self::serve) does by itself.
     ///
     /// # Errors
-    /// If the `JWT_…` settings are incomplete or wrong.
+    /// With every one that is wrong.
     pub fn configure(mut self, settings: &Settings) -> Result<Self, StartError> {
-        self.limits = settings.limits(self.limits);
+        settings.check(&[])?;
+        self.limits = Limits::new(settings, self.limits.body_bytes, self.limits.upload_bytes);
+        (self.proxies, self.cors) = (Proxies::new(settings), Cors::new(settings));
+        #[cfg(feature = "otlp")]
+        if self.telemetry.exporter.is_none() {
+            self.telemetry.exporter = crate::telemetry::otlp::Exporter::new(settings, &self.name, &self.version)?;
+        }
         self.messages = settings.messages(self.messages);
         if self.audit.take_if(|_| !settings.audits()).is_some() {
             tracing::warn!("AUDIT is off, so nothing is recorded");
@@ -144,6 +193,7 @@ impl App {
     }
 
     /// The app as a poem endpoint, to wrap in middleware or to run on a server of your own.
+    /// That server must limit connections and headers, and run the workers.
     ///
     /// # Errors
     /// If a tag has no handler, two operations have the same route, or a catalog is not valid.
@@ -171,15 +221,32 @@ impl App {
         if !mistakes.is_empty() {
             return Err(StartError::new(mistakes.join("\n")));
         }
+        let mut operations = mounted.iter().flat_map(|mounted| &mounted.contract.table().operations);
+        if self.idempotency.is_none() && operations.any(idempotency::takes_key) {
+            tracing::warn!("only this process remembers an Idempotency-Key: pass a store to `App::idempotency`");
+        }
         let open = OpenRoutes { name: self.name, version: self.version, mounted, probes: self.probes };
         // These come last, so that a contract that declares `/health` keeps it.
         for (path, route) in open.routes() {
             router.insert("GET", Template::parse(&path).map_err(StartError::new)?, Target::Open(route));
         }
-        let Self { authenticator, limits, error_format, audit, .. } = self;
-        let (catalog, checks_responses) =
-            (self.messages.compile()?, self.checks_responses.unwrap_or(cfg!(debug_assertions)));
-        Ok(Pipeline::new(Parts { router, open, authenticator, limits, checks_responses, catalog, error_format, audit }))
+        Ok(Pipeline(Arc::new(Parts {
+            router,
+            open,
+            authenticator: self.authenticator,
+            load: Load::new(self.limits),
+            proxies: self.proxies,
+            cors: self.cors,
+            checks_responses: self.checks_responses.unwrap_or(cfg!(debug_assertions)),
+            catalog: self.messages.compile()?,
+            error_format: self.error_format,
+            audit: self.audit,
+            idempotency: self.idempotency.unwrap_or_else(|| Box::new(idempotency::InMemory::default())),
+            telemetry: self.telemetry,
+            workers: self.workers,
+            shutdown: Default::default(),
+            changes: Default::default(),
+        })))
     }
 }
 
@@ -190,6 +257,8 @@ fn is_context_path(prefix: &str) -> bool {
 
 fn add_routes(router: &mut Router<Target>, prefix: &str, service: &Service, mistakes: &mut Vec<String>) {
     let table = service.contract.table();
+    // It lasts as long as the contract, so that a label of a metric costs no copy.
+    let context: &'static str = if prefix.is_empty() { "/" } else { prefix.to_owned().leak() };
     let mut unmounted = BTreeSet::new();
     for operation in &table.operations {
         let Some(hooks) = service.tags.get(operation.tag.as_str()) else {
@@ -199,8 +268,15 @@ fn add_routes(router: &mut Router<Target>, prefix: &str, service: &Service, mist
         let path = format!("{prefix}{}", operation.path);
         let paths = [Some(path.as_str()), (operation.path == "/" && !prefix.is_empty()).then_some(prefix)];
         for template in paths.into_iter().flatten().filter(|_| !operation.shadowed).flat_map(Template::parse) {
-            let target = Target::Operation { operation, contract: service.contract, hooks: Arc::clone(hooks) };
-            if let Some(Target::Operation { operation: other, .. }) = router.insert(&operation.method, template, target)
+            let target = Target::Operation(Route {
+                context,
+                operation,
+                contract: service.contract,
+                hooks: Arc::clone(hooks),
+                takes_key: idempotency::takes_key(operation),
+            });
+            if let Some(Target::Operation(Route { operation: other, .. })) =
+                router.insert(&operation.method, template, target)
             {
                 mistakes.push(format!("`{}` and `{}` are both at {} {path}", other.id, operation.id, operation.method));
             }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use percent_encoding::percent_decode_str;
 use poem::Response;
 use serde_json::Value;
-use sestina_common::{AuditEntry, AuditStatus, AuditStore, Recording, Secrets};
+use sestina_common::{AuditEntry, AuditStatus, AuditStore, Recording, Secrets, StoreError, StoreErrorKind};
 use sestina_table::Audited;
 use uuid::Uuid;
 
 use crate::decode::{Input, Received};
 use crate::encode::Refusal;
+use crate::idempotency::Replayed;
 use crate::{Error, RequestHead, Result};
 
 pub(crate) struct Trail<'a> {
@@ -52,8 +53,12 @@ impl<'a> Trail<'a> {
         });
     }
 
-    /// Stores the entry, unless it was committed with the change. A read that can't be recorded is not answered.
+    /// Stores the entry, unless it was committed with the change or the change is an earlier request's.
+    /// A read that can't be recorded is not answered.
     pub async fn finish(self, mut outcome: Result<Response>) -> Result<Response> {
+        if outcome.as_ref().is_ok_and(|response| response.extensions().get::<Replayed>().is_some()) {
+            return outcome;
+        }
         self.note_caller();
         let refusal = match &outcome {
             Ok(response) => {
@@ -71,7 +76,9 @@ impl<'a> Trail<'a> {
             "{} {} {:?} by {:?}: {:?}",
             entry.action, entry.entity, entry.resource_id, entry.subject, entry.status
         );
-        match self.store.record(entry).await {
+        let stored = tokio::time::timeout(self.request.0.limits().handler_time, self.store.record(entry)).await;
+        match stored.unwrap_or_else(|_| Err(StoreError::new(StoreErrorKind::Unavailable, "HANDLER_TIMEOUT is reached")))
+        {
             Ok(()) => outcome,
             Err(cause) if error.is_none() && self.request.method().is_safe() => Err(Error::unavailable(cause)),
             Err(cause) => {

@@ -7,10 +7,12 @@ use std::sync::{Arc, OnceLock};
 
 use poem::http::{HeaderMap, HeaderValue, Method, Uri};
 use serde::de::DeserializeOwned;
+use sestina_common::Trace;
 use sestina_table::{Location, Operation, Schemas, Scheme};
 use uuid::Uuid;
 
 use crate::error::{Error, Result};
+use crate::limits::{Limits, Ticket};
 use crate::{Caller, decode};
 
 pub(crate) const REQUEST_ID: &str = "x-request-id";
@@ -31,6 +33,11 @@ pub(crate) struct Arrival {
     pub uri: Uri,
     pub headers: HeaderMap,
     pub address: Option<IpAddr>,
+    /// The caller's span.
+    #[cfg_attr(not(any(feature = "client", feature = "otlp")), expect(dead_code))]
+    pub parent: Option<Trace>,
+    pub trace: Trace,
+    pub ticket: Ticket,
 }
 
 pub(crate) struct Head {
@@ -47,6 +54,10 @@ pub(crate) struct Head {
 }
 
 impl Arrival {
+    pub fn limits(&self) -> &Limits {
+        self.ticket.limits()
+    }
+
     pub fn id(&self) -> &str {
         self.id.to_str().unwrap_or_default()
     }
@@ -72,7 +83,7 @@ impl RequestHead {
         Self(Arc::new(Head { arrival, captures, caller: OnceLock::new(), identified: OnceLock::new(), ..*self.0 }))
     }
 
-    /// The address that the connection comes from.
+    /// The client's address: the connection's, or what a proxy in `TRUSTED_PROXIES` forwards.
     pub fn address(&self) -> Option<IpAddr> {
         self.0.address
     }
@@ -80,6 +91,11 @@ impl RequestHead {
     /// The id that the response and each log line carry.
     pub fn request_id(&self) -> &str {
         self.0.id()
+    }
+
+    /// The id of the W3C trace that the request is part of, as 32 hexadecimal digits.
+    pub fn trace_id(&self) -> String {
+        format!("{:032x}", self.0.trace.id)
     }
 
     /// The `operationId` of the operation being called.

@@ -3,7 +3,7 @@
 //! `sestina-build` turns an OpenAPI contract into traits and models. You implement the traits and mount
 //! them on an [`App`], which routes, guards and validates each request before your code sees it.
 //!
-//! A request goes one way: request id, route, authenticate, authorize, decode and validate, handler, audit, encode.
+//! A request goes one way: request id, route, limits, authenticate, authorize, decode and validate, handler, audit, encode.
 //! Whatever refuses it, the client gets one shape of [`Error`].
 
 #![warn(missing_docs)]
@@ -11,8 +11,10 @@
 mod access;
 mod app;
 mod audit;
+mod changes;
 #[cfg(feature = "client")]
 pub mod client;
+mod cors;
 mod decode;
 mod docs;
 mod encode;
@@ -20,17 +22,21 @@ mod error;
 #[doc(hidden)]
 mod generated;
 mod head;
+mod idempotency;
 #[cfg(feature = "jwt")]
 pub mod jwt;
+mod limits;
 mod messages;
 mod open_routes;
-#[cfg(any(feature = "client", feature = "jwt"))]
+#[cfg(any(feature = "client", feature = "jwt", feature = "otlp"))]
 mod outbound;
 mod pipeline;
+mod proxies;
 mod router;
 mod server;
 mod service;
 mod store_error;
+mod telemetry;
 pub mod testing;
 pub mod types;
 
@@ -46,8 +52,8 @@ pub use poem::http::StatusCode;
 pub use server::{Command, Setting, Settings, StartError};
 pub use service::Service;
 pub use sestina_common::{
-    Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Message, Page, PageRequest,
-    SortKey, StoreError, StoreErrorKind,
+    Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Gauge, IdempotencyStore, Message,
+    Page, PageRequest, Pending, SortKey, StoreError, StoreErrorKind, Worker,
 };
 pub use sestina_macros::ErrorCode;
 pub use validator::{self, Validate};

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::docs::{self, Asset};
 use crate::encode::json_response;
+use crate::pipeline::Parts;
 use crate::service::Contract;
 use crate::{Error, Message, Result};
 
@@ -19,10 +20,18 @@ pub(crate) enum OpenRoute {
     Health,
     Ready,
     Info,
+    Metrics,
     Docs(Asset),
     /// The contracts that the docs page shows.
     DocsIndex,
     Document(usize),
+}
+
+impl OpenRoute {
+    /// Machines call these all day, so they are kept out of the log and the metrics.
+    pub fn is_probe(self) -> bool {
+        matches!(self, Self::Health | Self::Ready | Self::Metrics)
+    }
 }
 
 pub(crate) struct Mounted {
@@ -55,6 +64,7 @@ impl OpenRoutes {
             ("/health", OpenRoute::Health),
             ("/health/ready", OpenRoute::Ready),
             ("/info", OpenRoute::Info),
+            ("/metrics", OpenRoute::Metrics),
             ("/docs/index.json", OpenRoute::DocsIndex),
         ];
         let fixed = fixed.into_iter().chain(docs::ASSETS.map(|(path, asset)| (path, OpenRoute::Docs(asset))));
@@ -66,9 +76,13 @@ impl OpenRoutes {
         fixed.map(|(path, route)| (path.to_owned(), route)).chain(documents).collect()
     }
 
-    pub async fn answer(&self, route: OpenRoute) -> Result<Response> {
+    pub async fn answer(&self, route: OpenRoute, app: &Parts) -> Result<Response> {
         let body = match route {
             OpenRoute::Health => json!({"status": "UP"}),
+            OpenRoute::Metrics => return app.telemetry.metrics.answer(&app.load, &app.workers).await,
+            OpenRoute::Ready if app.shutdown.is_cancelled() => {
+                return Err(not_ready("shutdown", "it is stopping".into()));
+            }
             OpenRoute::Ready => self.readiness().await?,
             OpenRoute::Info | OpenRoute::DocsIndex => self.info(),
             OpenRoute::Docs(asset) => return docs::answer(asset).await,
@@ -82,8 +96,7 @@ impl OpenRoutes {
             join_all(self.probes.iter().map(|probe| tokio::time::timeout(PROBE_TIMEOUT, (probe.run)()))).await;
         for (probe, outcome) in self.probes.iter().zip(outcomes) {
             if let Err(why) = outcome.unwrap_or_else(|_| Err("it timed out".to_owned())) {
-                let message = Message::new("not-ready").with("check", probe.name);
-                return Err(Error::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", message).with_cause(why));
+                return Err(not_ready(probe.name, why));
             }
         }
         Ok(json!({"status": "UP"}))
@@ -96,6 +109,11 @@ impl OpenRoutes {
         };
         json!({"name": self.name, "version": self.version, "contracts": self.mounted.iter().map(contract).collect::<Value>()})
     }
+}
+
+fn not_ready(check: &str, cause: String) -> Error {
+    let message = Message::new("not-ready").with("check", check);
+    Error::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", message).with_cause(cause)
 }
 
 /// The contract, with its context path as the only server, so that "Try it out" reaches this app.

@@ -1,6 +1,7 @@
-//! The way that every request goes: request id, route, guard, decode, handler, audit, log.
+//! The way that every request goes: request id, route, limits, guard, decode, handler, audit, log.
 
 use std::any::Any;
+use std::net::IpAddr;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -9,82 +10,91 @@ use futures_util::FutureExt;
 use http_body::Body as _;
 use http_body_util::combinators::BoxBody;
 use poem::http::header::{ALLOW, CONTENT_LENGTH, X_CONTENT_TYPE_OPTIONS};
-use poem::http::{HeaderValue, Method, StatusCode};
+use poem::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri};
 use poem::{Body, Endpoint, Request, Response};
-use sestina_common::AuditStore;
+use sestina_common::{AuditStore, IdempotencyStore, Worker};
 use sestina_table::Operation;
 use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
-use tracing::{Instrument, Span, field};
+use tracing::{Instrument, field};
 
 use crate::access::{DynAuthenticator, Guard, Impersonation};
 use crate::audit::Trail;
-use crate::decode::{self, Limits};
-use crate::encode::{DynErrorFormat, Outgoing, Refusal, error_response};
+use crate::changes::Changes;
+use crate::cors::Cors;
+use crate::decode;
+use crate::encode::{DynErrorFormat, Outgoing, error_response};
 use crate::generated::Call;
 use crate::head::{self, Arrival, Head, REQUEST_ID};
+use crate::idempotency::Keyed;
+use crate::limits::Load;
 use crate::messages::Catalog;
-use crate::open_routes::{Mounted, OpenRoute, OpenRoutes};
+use crate::open_routes::{OpenRoute, OpenRoutes};
+use crate::proxies::Proxies;
 use crate::router::{Match, Router};
 use crate::service::{Contract, Hooks};
+use crate::telemetry::{Served, Telemetry};
 use crate::{Error, Message, RequestHead, Result};
 
 const ADMISSION_LASTS: Duration = Duration::from_secs(1);
 
 pub(crate) enum Target {
-    Operation { operation: &'static Operation, contract: &'static Contract, hooks: Arc<Hooks> },
+    Operation(Route),
     Open(OpenRoute),
 }
 
+pub(crate) struct Route {
+    pub context: &'static str,
+    pub operation: &'static Operation,
+    pub contract: &'static Contract,
+    pub hooks: Arc<Hooks>,
+    pub takes_key: bool,
+}
+
 #[derive(Clone)]
-pub(crate) struct Pipeline(Arc<Shared>);
+pub(crate) struct Pipeline(pub Arc<Parts>);
 
 /// What an app gives its pipeline.
 pub(crate) struct Parts {
     pub router: Router<Target>,
     pub open: OpenRoutes,
     pub authenticator: Option<Box<dyn DynAuthenticator>>,
-    pub limits: Limits,
+    pub load: Arc<Load>,
+    pub proxies: Proxies,
+    pub cors: Option<Cors>,
     pub checks_responses: bool,
     pub catalog: Catalog,
     pub error_format: Box<dyn DynErrorFormat>,
     pub audit: Option<Box<dyn AuditStore>>,
+    pub idempotency: Box<dyn IdempotencyStore>,
+    pub telemetry: Telemetry,
+    pub workers: Vec<Arc<dyn Worker>>,
+    /// Cancelled when the server starts to stop.
+    pub shutdown: CancellationToken,
+    pub changes: Changes,
 }
 
-struct Shared {
-    app: Parts,
-    shutdown: CancellationToken,
-    changes: TaskTracker,
+pub(crate) struct Incoming {
+    pub method: Method,
+    pub uri: Uri,
+    pub headers: HeaderMap,
+    pub peer: Option<IpAddr>,
+    pub impersonation: Option<Impersonation>,
+    pub body: Body,
+}
+
+impl From<Request> for Incoming {
+    fn from(request: Request) -> Self {
+        let peer = request.remote_addr().as_socket_addr().map(|address| address.ip());
+        let (mut parts, body) = request.into_parts();
+        let impersonation = parts.extensions.remove();
+        Self { method: parts.method, uri: parts.uri, headers: parts.headers, peer, impersonation, body }
+    }
 }
 
 impl Pipeline {
-    pub fn new(app: Parts) -> Self {
-        Self(Arc::new(Shared { app, shutdown: Default::default(), changes: Default::default() }))
-    }
-
-    pub fn mounted(&self) -> &[Mounted] {
-        &self.0.app.open.mounted
-    }
-
-    /// Cancelled when the server starts to stop.
-    pub fn shutdown(&self) -> &CancellationToken {
-        &self.0.shutdown
-    }
-
-    /// Waits for the handlers whose clients have hung up.
-    pub async fn finish_changes(&self) {
-        self.0.changes.close();
-        self.0.changes.wait().await;
-    }
-
-    pub async fn respond(&self, request: Request) -> Response {
-        if request.method().is_safe() {
-            return self.0.serve(request).await;
-        }
-        // hyper drops this future when the client hangs up. A change must not stop halfway, so it gets a task.
-        let shared = Arc::clone(&self.0);
-        let task = self.0.changes.spawn(async move { shared.serve(request).await });
-        task.await.unwrap_or_else(|_| StatusCode::SERVICE_UNAVAILABLE.into())
+    pub fn respond(&self, request: Incoming) -> impl Future<Output = Response> + Send + use<> {
+        let (app, is_change) = (Arc::clone(&self.0), !request.method.is_safe());
+        self.0.changes.shield(is_change, Box::pin(async move { app.serve(request).await }))
     }
 }
 
@@ -92,41 +102,53 @@ impl Endpoint for Pipeline {
     type Output = Response;
 
     async fn call(&self, request: Request) -> poem::Result<Response> {
-        Ok(self.respond(request).await)
+        Ok(self.respond(request.into()).await)
     }
 }
 
-impl Shared {
-    async fn serve(&self, request: Request) -> Response {
+impl Parts {
+    async fn serve(&self, request: Incoming) -> Response {
         let started = Instant::now();
-        let address = request.remote_addr().as_socket_addr().map(|address| address.ip().to_canonical());
-        let (mut parts, body) = request.into_parts();
-        let (id, impersonation) = (head::request_id(&parts.headers), parts.extensions.remove());
-        let arrival = Arc::new(Arrival { id, method: parts.method, uri: parts.uri, headers: parts.headers, address });
-        // At the error level, so that no filter leaves a line without its request id.
-        let span = tracing::error_span!("request", id = arrival.id(), operation = field::Empty);
-        let found =
-            self.app.router.find(arrival.method.as_str(), arrival.uri.path(), arrival.uri.query().unwrap_or_default());
-        let deprecation = match found {
-            Match::Found(Target::Operation { operation, .. }, _) => operation.deprecation.as_ref(),
-            _ => None,
+        let Incoming { method, uri, headers, peer, impersonation, body } = request;
+        let (id, address) = (head::request_id(&headers), peer.map(|peer| self.proxies.client(peer, &headers)));
+        let ((parent, trace), ticket) = (self.telemetry.traces(&headers), self.load.ticket());
+        let arrival = Arc::new(Arrival { id, method, uri, headers, address, parent, trace, ticket });
+        let found = self.router.find(arrival.method.as_str(), arrival.uri.path(), arrival.uri.query().unwrap_or(""));
+        let (route, is_probe) = match found {
+            Match::Found(Target::Operation(route), _) => (Some(route), false),
+            Match::Found(Target::Open(open), _) => (None, open.is_probe()),
+            _ => (None, false),
         };
-        let outcome =
-            unless_it_panics(self.answer(found, &arrival, impersonation, body)).instrument(span.clone()).await;
+        // At the error level, so that no filter leaves a line without its request id.
+        let span = tracing::error_span!(
+            "request",
+            id = arrival.id(),
+            trace = field::display(format_args!("{:032x}", trace.id)),
+            operation = route.map(|route| route.operation.id.as_str())
+        );
+        let answer = trace.around(unless_it_panics(self.answer(found, &arrival, impersonation, body)));
+        let outcome = answer.instrument(span.clone()).await;
         let mut response =
-            outcome.unwrap_or_else(|error| error_response(error, &arrival, &self.app.catalog, &*self.app.error_format));
-        span.in_scope(|| log(&arrival.method, arrival.uri.path(), &response, started));
-        response.headers_mut().insert(REQUEST_ID, arrival.id.clone());
+            outcome.unwrap_or_else(|error| error_response(error, &arrival, &self.catalog, &*self.error_format));
+        self.add_headers(&arrival, route, &mut response);
+        let served = Served { request: &arrival, route, response: &response, took: started.elapsed() };
+        span.in_scope(|| self.telemetry.record(&served, is_probe));
+        response
+    }
+
+    fn add_headers(&self, request: &Arrival, route: Option<&Route>, response: &mut Response) {
+        response.headers_mut().insert(REQUEST_ID, request.id.clone());
         response.headers_mut().insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+        let deprecation = route.and_then(|route| route.operation.deprecation.as_ref());
         for (name, value) in deprecation.iter().flat_map(|deprecation| deprecation.headers()) {
             if let Ok(value) = HeaderValue::try_from(value) {
                 response.headers_mut().entry(name).or_insert(value);
             }
         }
-        if arrival.method == Method::HEAD {
-            drop_body(&mut response);
+        self.cors.iter().for_each(|cors| cors.open(request, response));
+        if request.method == Method::HEAD {
+            drop_body(response);
         }
-        response
     }
 
     async fn answer(
@@ -136,34 +158,37 @@ impl Shared {
         impersonation: Option<Impersonation>,
         body: Body,
     ) -> Result<Response> {
-        let (operation, contract, hooks, captures) = match found {
-            Match::Found(Target::Operation { operation, contract, hooks }, captures) => {
-                (*operation, *contract, &**hooks, captures)
-            }
-            Match::Found(Target::Open(route), _) => return self.app.open.answer(*route).await,
+        if let Some(answer) = self.cors.as_ref().and_then(|cors| cors.preflight(arrival)) {
+            return answer;
+        }
+        let (route, captures) = match found {
+            Match::Found(Target::Operation(route), captures) => (route, captures),
+            Match::Found(Target::Open(route), _) => return Box::pin(self.open.answer(*route, self)).await,
             Match::WrongMethod(allowed) => return Err(method_not_allowed(&Vec::from_iter(allowed).join(", "))),
             Match::NotFound => return Err(Error::not_found("NOT_FOUND", Message::new("no-route"))),
         };
-        Span::current().record("operation", operation.id.as_str());
+        // Before the audit trail, since shedding load must cost no write.
+        let _place = arrival.ticket.admit()?;
+        let Route { operation, contract, ref hooks, .. } = *route;
         let (schemas, schemes) = (contract.schemas(), &contract.table().schemes);
-        let (arrival, (caller, identified)) = (Arc::clone(arrival), Default::default());
-        let request =
-            RequestHead(Arc::new(Head { arrival, captures, caller, identified, operation, schemas, schemes }));
-        let guard = Guard { request: &request, authenticator: self.app.authenticator.as_deref(), hooks, impersonation };
-        match self.app.audit.as_deref().and_then(|store| Trail::start(store, &request)) {
-            None => self.call(guard, body, None).await,
-            Some(trail) => {
-                let outcome = unless_it_panics(self.call(guard, body, Some(&trail))).await;
-                trail.finish(outcome).await
-            }
+        let (caller, identified) = Default::default();
+        let head = Head { arrival: Arc::clone(arrival), captures, caller, identified, operation, schemas, schemes };
+        let request = RequestHead(Arc::new(head));
+        let guard = Guard { request: &request, authenticator: self.authenticator.as_deref(), hooks, impersonation };
+        let trail = self.audit.as_deref().and_then(|store| Trail::start(store, &request));
+        let outcome = arrival.ticket.in_time(unless_it_panics(self.call(route, guard, body, trail.as_ref()))).await;
+        match trail {
+            Some(trail) => Box::pin(trail.finish(outcome)).await,
+            None => outcome,
         }
     }
 
-    async fn call(&self, guard: Guard<'_>, body: Body, trail: Option<&Trail<'_>>) -> Result<Response> {
+    async fn call(&self, route: &Route, guard: Guard<'_>, body: Body, trail: Option<&Trail<'_>>) -> Result<Response> {
         let Guard { request, hooks, .. } = guard;
         let mut privileges = admit(&guard).await?;
         let admitted = Instant::now();
-        let input = decode::input(request, body, self.app.limits, hooks).await?;
+        let mut input = decode::input(request, body, hooks).await?;
+        request.0.ticket.confirm_place()?;
         // A client that holds its body back must not keep rights that it has lost in the meantime.
         let renewed = (admitted.elapsed() > ADMISSION_LASTS).then(|| request.unadmitted());
         let request = renewed.as_ref().unwrap_or(request);
@@ -171,16 +196,23 @@ impl Shared {
             privileges = admit(&Guard { request, ..guard }).await?;
         }
         trail.inspect(|trail| trail.prepare(&input));
+        let keyed = if route.takes_key { Box::pin(Keyed::of(request, route.context, &mut input)).await? } else { None };
         let Head { operation, schemas, .. } = *request.0;
         let outgoing =
-            || Outgoing { operation, schemas, checks: self.app.checks_responses, shutdown: self.shutdown.clone() };
+            || Outgoing { operation, schemas, checks: self.checks_responses, shutdown: self.shutdown.clone() };
         let call = Call { request: request.clone(), privileges, input, outgoing: outgoing() };
-        let handler = head::CURRENT.scope(request.clone(), hooks.handle(&operation.id, call));
-        let outcome = match trail {
-            Some(trail) => Arc::clone(&trail.recording).around(handler).await,
-            None => handler.await,
+        let handler = async {
+            let handler = head::CURRENT.scope(request.clone(), hooks.handle(&operation.id, call));
+            let outcome = match trail {
+                Some(trail) => Arc::clone(&trail.recording).around(handler).await,
+                None => handler.await,
+            };
+            outcome.or_else(|error| outgoing().declared_error(error))
         };
-        outcome.or_else(|error| outgoing().declared_error(error))
+        match keyed {
+            Some(keyed) => Box::pin(keyed.once(&*self.idempotency, handler)).await,
+            None => handler.await,
+        }
     }
 }
 
@@ -192,24 +224,8 @@ async fn admit(guard: &Guard<'_>) -> Result<Vec<bool>> {
     guard.privileges().await
 }
 
-async fn unless_it_panics(work: impl Future<Output = Result<Response>>) -> Result<Response> {
-    AssertUnwindSafe(work).catch_unwind().await.unwrap_or_else(|panic| Err(panicked(&*panic)))
-}
-
-/// The query is left out, since it may hold a key.
-fn log(method: &Method, path: &str, response: &Response, started: Instant) {
-    let (method, status, millis) =
-        (method.as_str(), response.status().as_u16(), started.elapsed().as_micros() as f64 / 1000.0);
-    match response.extensions().get::<Refusal>() {
-        Some(Refusal { code, cause }) if status >= 500 => {
-            tracing::error!(method, path, status, millis, error = code, cause, "request failed");
-        }
-        Some(Refusal { code, cause }) => {
-            tracing::warn!(method, path, status, millis, error = code, cause, "request refused")
-        }
-        None if path.starts_with("/health") => tracing::debug!(method, path, status, millis, "request served"),
-        None => tracing::info!(method, path, status, millis, "request served"),
-    }
+fn unless_it_panics(work: impl Future<Output = Result<Response>>) -> impl Future<Output = Result<Response>> {
+    AssertUnwindSafe(work).catch_unwind().map(|outcome| outcome.unwrap_or_else(|panic| Err(panicked(&*panic))))
 }
 
 fn method_not_allowed(allowed: &str) -> Error {

@@ -108,7 +108,8 @@ impl<'r, 'q> Search<'r, 'q> {
 
     fn choose<T>(&mut self, routes: &'r [Route<T>]) -> Option<&'r T> {
         let has_pair = |(name, wanted): &(String, Option<String>)| {
-            let given = Pairs::urlencoded(self.query).ok().and_then(|pairs| Some(pairs.first(name)?.into_owned()));
+            let given =
+                Pairs::urlencoded(self.query, usize::MAX).ok().and_then(|pairs| Some(pairs.first(name)?.into_owned()));
             given.is_some() && (wanted.is_none() || given == *wanted)
         };
         let candidates = || routes.iter().filter(|route| route.query.iter().all(has_pair));

@@ -8,8 +8,6 @@ use crate::judge::referenced_key;
 use crate::keyword::DATE_FORMAT;
 use crate::{Fault, FieldPath, Problem, Step};
 
-/// More than a person would read, and a bound on the work that one bad body causes.
-const MOST_FAULTS: usize = 100;
 const MOST_LISTED_VALUES: usize = 20;
 
 /// Never empty: the caller has seen the value refused.
@@ -17,9 +15,10 @@ pub(crate) fn faults<'e>(
     errors: impl Iterator<Item = ValidationError<'e>>,
     document: &Value,
     root: &Value,
+    most: usize,
 ) -> Vec<Fault> {
-    let mut explainer = Explainer { document, root, faults: Vec::new() };
-    errors.take(MOST_FAULTS * 10).for_each(|error| explainer.explain(&error));
+    let mut explainer = Explainer { document, root, faults: Vec::new(), most };
+    errors.take(most.saturating_mul(10)).for_each(|error| explainer.explain(&error));
     if explainer.faults.is_empty() {
         explainer.faults.push(Problem::ForbiddenForm.into());
     }
@@ -30,6 +29,7 @@ struct Explainer<'a> {
     document: &'a Value,
     root: &'a Value,
     faults: Vec<Fault>,
+    most: usize,
 }
 
 impl Explainer<'_> {
@@ -80,7 +80,7 @@ impl Explainer<'_> {
 
     fn add(&mut self, path: FieldPath, problem: Problem) {
         let fault = Fault { path, problem };
-        if self.faults.len() < MOST_FAULTS && !self.faults.contains(&fault) {
+        if self.faults.len() < self.most && !self.faults.contains(&fault) {
             self.faults.push(fault);
         }
     }

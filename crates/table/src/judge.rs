@@ -8,7 +8,7 @@ use jsonschema::{Draft, Keyword, PatternCache, PatternOptions, ValidationError, 
 use serde_json::{Map, Value, json};
 
 use crate::keyword::{DATE_FORMAT, NOT_BLANK, READ_ONLY, REF_PREFIX, VALIDATE, WRITE_ONLY};
-use crate::{DatePattern, Fault, explain, formats};
+use crate::{DatePattern, Fault, explain, formats, terse};
 
 /// Bounds the time that a pattern with look-around or back-references can take on one string.
 const MOST_BACKTRACKING_STEPS: usize = 100_000;
@@ -133,6 +133,9 @@ fn directed(schema: &Value, direction: Direction) -> Value {
 pub struct Judge {
     validator: Validator,
     document: Value,
+    patterns: PatternCache,
+    /// For large values. See `terse`.
+    terse: OnceLock<Option<(Validator, Value)>>,
 }
 
 impl Judge {
@@ -142,7 +145,12 @@ impl Judge {
     }
 
     fn compile(document: Value, patterns: PatternCache) -> Result<Self, SchemaError> {
-        let validator = jsonschema::options()
+        let validator = Self::validator(&document, patterns.clone())?;
+        Ok(Self { validator, document, patterns, terse: OnceLock::new() })
+    }
+
+    fn validator(document: &Value, patterns: PatternCache) -> Result<Validator, SchemaError> {
+        jsonschema::options()
             .with_draft(Draft::Draft202012)
             .offline()
             .should_validate_formats(true)
@@ -156,9 +164,8 @@ impl Judge {
             })
             .with_pattern_options(PatternOptions::fancy_regex().backtrack_limit(MOST_BACKTRACKING_STEPS))
             .with_pattern_cache(patterns)
-            .build(&document)
-            .map_err(|error| SchemaError(error.to_string()))?;
-        Ok(Self { validator, document })
+            .build(document)
+            .map_err(|error| SchemaError(error.to_string()))
     }
 
     /// Whether a `format` of this name is checked.
@@ -170,12 +177,20 @@ impl Judge {
         self.validator.is_valid(value)
     }
 
-    /// Everything that is wrong with the value. Empty only when it is accepted.
-    pub fn faults(&self, value: &Value) -> Vec<Fault> {
+    /// What is wrong with the value: up to `most` faults, or the first of a large one. Empty only when it is accepted.
+    pub fn faults(&self, value: &Value, most: usize) -> Vec<Fault> {
         if self.accepts(value) {
             return Vec::new();
         }
-        explain::faults(self.validator.iter_errors(value), &self.document, value)
+        if !terse::is_large(value) {
+            return explain::faults(self.validator.iter_errors(value), &self.document, value, most);
+        }
+        let terse = self.terse.get_or_init(|| {
+            let document = terse::schema(self.document.clone());
+            Some((Self::validator(&document, self.patterns.clone()).ok()?, document))
+        });
+        let first = terse.as_ref().and_then(|(validator, _)| validator.validate(value).err());
+        explain::faults(first.into_iter(), terse.as_ref().map_or(&self.document, |(_, document)| document), value, most)
     }
 }
 

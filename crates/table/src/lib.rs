@@ -16,6 +16,7 @@ mod media_type;
 mod operation;
 mod paging;
 mod template;
+mod terse;
 mod types;
 mod walk;
 

@@ -36,8 +36,7 @@ impl Source {
         let mut contracts = BTreeMap::new();
         for file in self.files(path).map_err(|why| file_error("read", path, why))? {
             let is_listed = file != path;
-            let extension = file.extension().unwrap_or_default();
-            if is_listed && !["yaml", "yml", "json"].iter().any(|known| extension == *known) {
+            if is_listed && !sestina_contract::is_contract_name(&file) {
                 continue;
             }
             let loaded = sestina_contract::load_with(&file, mode, read);
@@ -68,7 +67,9 @@ impl Source {
     fn files(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
         match self {
             Self::Git(revision) => revision.files(path),
-            Self::Disk if path.is_dir() => fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect(),
+            Self::Disk if path.is_dir() => {
+                Ok(fs::read_dir(path)?.flatten().map(|entry| entry.path()).filter(|file| file.is_file()).collect())
+            }
             Self::Disk => Ok(Vec::from_iter(path.try_exists()?.then(|| path.to_owned()))),
         }
     }

@@ -86,3 +86,10 @@ fn a_contracts_text_stays_text_in_markdown() {
     let (status, text) = sestina(&folder, "diff old.yaml new.yaml --format markdown");
     assert!(status == 1 && text.contains(r"| breaking | POST /a\|\<b\>\*\\n: some callers lose access"), "{text}");
 }
+
+#[test]
+fn a_folder_holds_the_same_contracts_as_for_the_build() {
+    let folder = folder_with(&[("old/API.YAML", CONTRACT), ("old/.draft.yaml", "openapi: ["), ("new/notes.txt", "")]);
+    let (status, text) = sestina(&folder, "diff old new");
+    assert!(status == 1 && text.contains("breaking") && !text.contains("draft"), "{text}");
+}

@@ -5,18 +5,16 @@ mod entry;
 mod recording;
 mod secrets;
 
-use std::pin::Pin;
-
 pub use entry::{AuditEntry, AuditSearch, AuditStatus, FieldChange};
 pub use recording::{Audit, Recording, RowChanges, Written};
 pub use secrets::Secrets;
 
-use crate::StoreError;
+use crate::{Pending, StoreError};
 
 /// Where audit entries are kept. `sestina_data::AuditLog` keeps them in the service's database.
 pub trait AuditStore: Send + Sync + 'static {
     /// Adds an entry.
-    fn record(&self, entry: AuditEntry) -> Pin<Box<dyn Future<Output = Result<(), StoreError>> + Send + '_>>;
+    fn record(&self, entry: AuditEntry) -> Pending<'_, Result<(), StoreError>>;
 
     /// The pool whose transactions can hold an entry.
     #[doc(hidden)]

@@ -3,24 +3,12 @@
 mod capture;
 
 use std::collections::BTreeMap;
-use std::pin::Pin;
 
 pub(crate) use capture::{Capture, wire_name};
-use sestina_common::{AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange};
+use sestina_common::{AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Pending};
 
 use crate::db::backend::Intent;
-use crate::{
-    ColumnType, DateTime, Db, Dialect, Entity, Insertion, Json, Migrations, Page, PageRequest, Result, Utc, Uuid,
-    optional,
-};
-
-/// Apart from the service's own, so that the two can be numbered independently.
-const HISTORY: &str = "_sestina_migrations";
-const MIGRATIONS: Migrations = Migrations::new(&[
-    (Dialect::Sqlite, 1, "0001_audit.sql", include_str!("../../migrations/sqlite/0001_audit.sql")),
-    (Dialect::Postgres, 1, "0001_audit.sql", include_str!("../../migrations/postgres/0001_audit.sql")),
-    (Dialect::MySql, 1, "0001_audit.sql", include_str!("../../migrations/mysql/0001_audit.sql")),
-]);
+use crate::{ColumnType, DateTime, Db, Entity, Insertion, Json, Page, PageRequest, Result, Utc, Uuid, optional};
 
 /// The table `sestina_audit`. Pass it to `App::audit`. Entries can be added and read, and never changed.
 #[derive(Debug, Clone)]
@@ -56,8 +44,7 @@ enum Status {
 impl AuditLog {
     /// Makes the table if it is not there, or brings it up to date.
     pub async fn open(db: &Db) -> Result<Self> {
-        db.migrate_recording_in(HISTORY, &MIGRATIONS).await?;
-        Ok(Self(db.unaudited()))
+        db.with_own_tables().await.map(Self)
     }
 
     /// The entries that match, the newest first unless the request sorts.
@@ -80,7 +67,7 @@ impl AuditLog {
 }
 
 impl AuditStore for AuditLog {
-    fn record(&self, entry: AuditEntry) -> Pin<Box<dyn Future<Output = Result<()>> + Send + '_>> {
+    fn record(&self, entry: AuditEntry) -> Pending<'_, Result<()>> {
         Box::pin(insert(&self.0, entry))
     }
 
@@ -109,7 +96,7 @@ pub(crate) async fn insert(db: &Db, entry: AuditEntry) -> Result<()> {
         changes: Json(entry.changes),
     };
     let insert = crate::write::plain_insert(&db.repo::<Entry>().selection(), new.into_cells(), db.dialect())?;
-    db.execute(db.dialect().render(&insert, Intent::Write)).await.map(drop)
+    db.execute_as_is(db.dialect().render(&insert, Intent::Write)).await.map(drop)
 }
 
 impl From<AuditStatus> for Status {

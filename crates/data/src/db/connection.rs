@@ -33,7 +33,7 @@ impl Db {
     }
 
     pub(super) async fn hold(&self, intent: Intent) -> Result<Connection> {
-        let Some(ongoing) = self.ongoing()? else {
+        let Some(ongoing) = self.ongoing()?.or_else(|| Some(Arc::clone(&self.enclosing()?.ongoing))) else {
             let turn = if intent == Intent::Read { None } else { self.shared.writers_turn().await? };
             return Ok(Connection(Held::Pooled { connection: self.shared.acquire().await?, _turn: turn }));
         };

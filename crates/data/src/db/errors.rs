@@ -16,6 +16,13 @@ pub fn store_error(error: sqlx::Error) -> StoreError {
     }
 }
 
+/// Such a server is up.
+#[cfg(any(feature = "postgres", feature = "mysql"))]
+pub(super) fn is_too_many_connections(error: &sqlx::Error) -> bool {
+    let state = error.as_database_error().and_then(DatabaseError::code);
+    matches!(state.as_deref(), Some("53300" | "08004"))
+}
+
 fn refusal(error: &dyn DatabaseError) -> StoreError {
     let (kind, unique_on) = details(error);
     let kind = match error.kind() {

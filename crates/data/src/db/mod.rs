@@ -2,9 +2,11 @@
 
 pub(crate) mod backend;
 mod connection;
+mod enclosing;
 mod errors;
 mod migrate;
 mod open;
+mod reach;
 mod transaction;
 
 use std::path::PathBuf;
@@ -17,7 +19,7 @@ pub use connection::Connection;
 pub use errors::store_error;
 pub use migrate::Migrations;
 pub use open::DbOptions;
-use tokio::sync::{Mutex, OwnedMutexGuard};
+use tokio::sync::{Mutex, OnceCell, OwnedMutexGuard, watch};
 use transaction::Ongoing;
 pub use transaction::Transaction;
 
@@ -46,6 +48,9 @@ struct Shared {
     /// Orders the processes that migrate one SQLite file.
     lock_file: Option<PathBuf>,
     statements: AtomicU64,
+    reach: reach::Reach,
+    own_tables: OnceCell<()>,
+    committed_events: watch::Sender<()>,
 }
 
 type WritersTurn = Option<OwnedMutexGuard<()>>;
@@ -88,7 +93,40 @@ impl Db {
         Arc::as_ptr(&self.shared).addr()
     }
 
+    pub(crate) fn own_tables(&self) -> &OnceCell<()> {
+        &self.shared.own_tables
+    }
+
+    /// Changes each time that this pool commits an event.
+    pub(crate) fn committed_events(&self) -> watch::Receiver<()> {
+        self.shared.committed_events.subscribe()
+    }
+
     pub(crate) async fn fetch(&self, statement: Statement) -> Result<Vec<Row>> {
+        if statement.intent == Intent::Read || self.enclosing().is_none() {
+            return self.fetch_as_is(statement).await;
+        }
+        let in_savepoint = async {
+            let transaction = self.begin().await?;
+            let rows = transaction.fetch_as_is(statement).await?;
+            transaction.commit().await.map(|()| rows)
+        };
+        Box::pin(in_savepoint).await
+    }
+
+    pub(crate) async fn execute(&self, statement: Statement) -> Result<Done> {
+        if self.enclosing().is_none() {
+            return self.execute_as_is(statement).await;
+        }
+        let in_savepoint = async {
+            let transaction = self.begin().await?;
+            let done = transaction.execute_as_is(statement).await?;
+            transaction.commit().await.map(|()| done)
+        };
+        Box::pin(in_savepoint).await
+    }
+
+    async fn fetch_as_is(&self, statement: Statement) -> Result<Vec<Row>> {
         let intent = self.admit(&statement)?;
         let mut connection = self.hold(intent).await?;
         let outcome = connection.raw().fetch(statement).await;
@@ -98,7 +136,7 @@ impl Db {
         connection.settle(outcome, intent)
     }
 
-    pub(crate) async fn execute(&self, statement: Statement) -> Result<Done> {
+    pub(crate) async fn execute_as_is(&self, statement: Statement) -> Result<Done> {
         let intent = self.admit(&statement)?;
         let mut connection = self.hold(intent).await?;
         let outcome = connection.raw().execute(statement).await;
@@ -120,7 +158,7 @@ impl Db {
 
 impl Shared {
     async fn acquire(&self) -> Result<Pooled> {
-        Ok(on_each!(&self.pool, Pool(pool) => Pooled: pool.acquire().await.map_err(store_error)?))
+        Ok(on_each!(&self.pool, Pool(pool) => Pooled: self.reach.unless_down(pool.acquire()).await?))
     }
 
     async fn writers_turn(&self) -> Result<WritersTurn> {

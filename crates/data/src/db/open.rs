@@ -12,6 +12,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection, Database};
 
 use super::backend::{Dialect, Pool};
+use super::reach::Reach;
 use super::{Db, Shared, store_error};
 use crate::value::DECIMAL_COLLATION;
 use crate::{Decimal, Result, StoreError, StoreErrorKind, misuse};
@@ -53,8 +54,8 @@ impl DbOptions {
     /// Connects to the database that the URL's scheme names. No error repeats the URL, which may hold a password.
     pub async fn connect(&self, url: &str) -> Result<Db> {
         let mut lock_file = None;
-        let (dialect, pool) = match url.split_once(':').map_or("", |(scheme, _)| scheme) {
-            "sqlite" => (Dialect::Sqlite, self.sqlite(url, &mut lock_file).await?),
+        let (dialect, (pool, reach)) = match url.split_once(':').map_or("", |(scheme, _)| scheme) {
+            "sqlite" => (Dialect::Sqlite, (self.sqlite(url, &mut lock_file).await?, Reach::default())),
             "postgres" | "postgresql" => (Dialect::Postgres, self.postgres(url).await?),
             "mysql" | "mariadb" => (Dialect::MySql, self.mysql(url).await?),
             _ => {
@@ -63,8 +64,9 @@ impl DbOptions {
                 ));
             }
         };
-        let (patience, writers, statements) = (self.patience, Arc::default(), 0.into());
-        let shared = Shared { pool, dialect, patience, writers, lock_file, statements };
+        let (patience, (writers, statements, own_tables, committed_events)) = (self.patience, Default::default());
+        let shared =
+            Shared { pool, dialect, patience, writers, lock_file, statements, reach, own_tables, committed_events };
         Ok(Db { shared: Arc::new(shared), transaction: None, is_audited: true })
     }
 
@@ -97,34 +99,34 @@ impl DbOptions {
     }
 
     #[cfg(feature = "postgres")]
-    async fn postgres(&self, url: &str) -> Result<Pool> {
+    async fn postgres(&self, url: &str) -> Result<(Pool, Reach)> {
         let setup = format!("SET lock_timeout = {}", self.patience.as_millis());
-        Ok(Pool::Postgres(self.server_pool(url, setup).await?))
+        self.server_pool(url, setup).await.map(|(pool, reach)| (Pool::Postgres(pool), reach))
     }
 
     #[cfg(not(feature = "postgres"))]
-    async fn postgres(&self, _: &str) -> Result<Pool> {
+    async fn postgres(&self, _: &str) -> Result<(Pool, Reach)> {
         Err(misuse("PostgreSQL needs the `postgres` feature of sestina-data"))
     }
 
     #[cfg(feature = "mysql")]
-    async fn mysql(&self, url: &str) -> Result<Pool> {
+    async fn mysql(&self, url: &str) -> Result<(Pool, Reach)> {
         let setup = format!(
             "SET SESSION sql_mode = CONCAT(@@sql_mode, ',STRICT_ALL_TABLES'), innodb_lock_wait_timeout = {},
                  max_sort_length = GREATEST(@@max_sort_length, 8192);
              SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED",
             self.patience.as_secs().max(1)
         );
-        Ok(Pool::MySql(self.server_pool(url, setup).await?))
+        self.server_pool(url, setup).await.map(|(pool, reach)| (Pool::MySql(pool), reach))
     }
 
     #[cfg(not(feature = "mysql"))]
-    async fn mysql(&self, _: &str) -> Result<Pool> {
+    async fn mysql(&self, _: &str) -> Result<(Pool, Reach)> {
         Err(misuse("MySQL and MariaDB need the `mysql` feature of sestina-data"))
     }
 
     #[cfg(any(feature = "postgres", feature = "mysql"))]
-    async fn server_pool<D: Database>(&self, url: &str, setup: String) -> Result<sqlx::Pool<D>>
+    async fn server_pool<D: Database>(&self, url: &str, setup: String) -> Result<(sqlx::Pool<D>, Reach)>
     where
         for<'c> &'c mut D::Connection: sqlx::Executor<'c, Database = D>,
     {
@@ -140,7 +142,7 @@ impl DbOptions {
             let setup = sqlx::raw_sql(sqlx::AssertSqlSafe(setup.clone()));
             Box::pin(async move { sqlx::Executor::execute(connection, setup).await.map(drop) })
         });
-        Ok(pool.connect_lazy_with(options))
+        Ok((pool.connect_lazy_with(options.clone()), Reach::new::<D>(options)))
     }
 
     fn pool<D: Database>(&self) -> PoolOptions<D> {

@@ -6,6 +6,7 @@ use sestina_common::Recording;
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use super::backend::{Begun, Dialect, Pool, on_each};
+use super::enclosing::Savepoints;
 use super::{Db, Shared, WritersTurn, store_error};
 use crate::audit::{self, Capture};
 use crate::{Result, StoreError, misuse};
@@ -16,14 +17,16 @@ use crate::{Result, StoreError, misuse};
 #[must_use = "a transaction rolls back unless it is committed"]
 pub struct Transaction {
     db: Db,
-    ongoing: Arc<Ongoing>,
+    pub(super) ongoing: Arc<Ongoing>,
     is_outermost: bool,
     is_committed: bool,
 }
 
 pub(super) struct Ongoing {
-    active: Arc<Mutex<Option<Active>>>,
-    has_failed: AtomicBool,
+    pub active: Arc<Mutex<Option<Active>>>,
+    pub has_failed: Arc<AtomicBool>,
+    /// Set if it is a savepoint in an enclosing transaction.
+    savepoint_turn: Option<OwnedMutexGuard<()>>,
     /// Set if an audited request began it.
     capture: Option<Arc<Capture>>,
 }
@@ -32,6 +35,8 @@ pub(super) struct Active {
     pub begun: Begun,
     /// Raw and cancelled statements, which may have failed unnoticed.
     pub unseen_outcomes: usize,
+    pub savepoints: Savepoints,
+    has_events: bool,
     _turn: WritersTurn,
 }
 
@@ -41,16 +46,27 @@ impl Db {
         if let Some(ongoing) = self.ongoing()? {
             return Ok(Transaction { db: self.clone(), ongoing, is_outermost: false, is_committed: false });
         }
+        if let Some(enclosing) = self.enclosing() {
+            return self.begin_savepoint(&enclosing).await;
+        }
         let turn = self.shared.writers_turn().await?;
         // A deferred SQLite transaction that reads and then writes fails at once if another process wrote between.
         let statement = if self.dialect() == Dialect::Sqlite { "BEGIN IMMEDIATE" } else { "BEGIN" };
-        let begun =
-            on_each!(&self.shared.pool, Pool(pool) => Begun: pool.begin_with(statement).await.map_err(store_error)?);
-        let active = Arc::new(Mutex::new(Some(Active { begun, unseen_outcomes: 0, _turn: turn })));
+        let begun = on_each!(&self.shared.pool, Pool(pool) => Begun: self.shared.reach.unless_down(pool.begin_with(statement)).await?);
+        let active =
+            Active { begun, unseen_outcomes: 0, savepoints: Default::default(), has_events: false, _turn: turn };
+        Ok(self.transaction_on(Arc::new(Mutex::new(Some(active))), None))
+    }
+
+    pub(super) fn transaction_on(
+        &self,
+        active: Arc<Mutex<Option<Active>>>,
+        savepoint_turn: Option<OwnedMutexGuard<()>>,
+    ) -> Transaction {
         let capture = self.recording().map(|recording| Arc::new(Capture::new(recording)));
-        let ongoing = Arc::new(Ongoing { active, has_failed: AtomicBool::new(false), capture });
+        let ongoing = Arc::new(Ongoing { active, has_failed: Arc::default(), savepoint_turn, capture });
         let db = Self { transaction: Some(Arc::downgrade(&ongoing)), ..self.clone() };
-        Ok(Transaction { db, ongoing, is_outermost: true, is_committed: false })
+        Transaction { db, ongoing, is_outermost: true, is_committed: false }
     }
 
     /// A write of an audited request needs a transaction, for its entry to commit in.
@@ -99,6 +115,9 @@ impl Transaction {
 
     async fn finish(mut self) -> Result<()> {
         let mut slot = self.ongoing.lock(&self.db.shared).await?;
+        if self.is_outermost && self.ongoing.savepoint_turn.is_some() {
+            return slot.as_mut().ok_or_else(ended)?.release_savepoint().await.map(|()| self.is_committed = true);
+        }
         self.is_committed = true;
         if !self.is_outermost {
             return slot.as_ref().map(drop).ok_or_else(ended);
@@ -108,13 +127,25 @@ impl Transaction {
         if active.unseen_outcomes > 0 && self.dialect() == Dialect::Postgres {
             active.begun.raw().run_script("SELECT 1").await.map_err(store_error)?;
         }
-        on_each!(active.begun, Begun(begun) => begun.commit().await.map_err(store_error))
+        on_each!(active.begun, Begun(begun) => begun.commit().await.map_err(store_error))?;
+        self.db.shared.committed_events.send_if_modified(|()| active.has_events);
+        Ok(())
+    }
+
+    pub(crate) async fn note_event(&self) -> Result<()> {
+        self.note_write();
+        self.ongoing.lock(&self.db.shared).await?.as_mut().ok_or_else(ended)?.has_events = true;
+        Ok(())
     }
 
     /// Undoes the changes now. Dropping the transaction does so in the background.
     pub async fn rollback(self) -> Result<()> {
         self.ongoing.fail();
-        match self.db.shared.wait_for(&self.ongoing.active, STILL_LENT).await?.take() {
+        let mut slot = self.db.shared.wait_for(&self.ongoing.active, STILL_LENT).await?;
+        if let Some(active) = slot.as_mut().filter(|_| self.ongoing.savepoint_turn.is_some()) {
+            return active.undo_failed_savepoint().await;
+        }
+        match slot.take() {
             Some(active) => on_each!(active.begun, Begun(begun) => begun.rollback().await.map_err(store_error)),
             None => Ok(()),
         }
@@ -129,9 +160,12 @@ impl Ongoing {
     }
 
     pub async fn lock(&self, shared: &Shared) -> Result<OwnedMutexGuard<Option<Active>>> {
-        let slot = shared.wait_for(&self.active, STILL_LENT).await?;
+        let mut slot = shared.wait_for(&self.active, STILL_LENT).await?;
         if self.has_failed.load(Ordering::SeqCst) {
             return Err(misuse("a part of this transaction failed or was not committed, so it can only roll back"));
+        }
+        if let Some(active) = slot.as_mut() {
+            active.undo_failed_savepoint().await?;
         }
         Ok(slot)
     }

@@ -108,7 +108,7 @@ impl Credential {
             Scheme::MutualTls => Some(credential(CredentialKind::MutualTls, "")),
             Scheme::ApiKey { location, name } => {
                 let key = match location {
-                    Location::Query => Pairs::urlencoded(head.uri.query()?).ok()?.first(name)?.into_owned(),
+                    Location::Query => Pairs::urlencoded(head.uri.query()?, usize::MAX).ok()?.first(name)?.into_owned(),
                     Location::Cookie => Pairs::cookies(&head.headers).first(name)?.into_owned(),
                     Location::Header | Location::Path => head.headers.get(name)?.to_str().ok()?.to_owned(),
                 };

@@ -17,7 +17,9 @@ use super::bodies::Body;
 use super::plain::{Request, Response, failed};
 use super::tokens::{DynTokenSource, TokenSource};
 use crate::head::REQUEST_ID;
-use crate::{Error, Message, RequestHead, Result, StartError, outbound};
+use crate::telemetry::TRACE_PARENT;
+use crate::{Error, Message, RequestHead, Result, StartError, idempotency, outbound};
+use sestina_common::Trace;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
@@ -33,7 +35,7 @@ pub struct Connection {
     retries: u32,
     most_bytes: usize,
     tokens: Option<Arc<dyn DynTokenSource>>,
-    /// The headers of the request being served that go on.
+    /// The headers of the request being served that go on. With none, nor does its trace.
     pub(super) passed_on: Vec<HeaderName>,
 }
 
@@ -87,7 +89,8 @@ impl Connection {
         Self { timeout: timeout.min(LONGEST_TIMEOUT), ..self }
     }
 
-    /// How often an idempotent call is sent again after a broken connection, 502, 503 or 504. It is 2 by default.
+    /// How often a call is sent again after a broken connection, 502, 503 or 504, if its method is idempotent or it
+    /// has an `Idempotency-Key`. It is 2 by default.
     pub fn retries(self, retries: u32) -> Self {
         Self { retries, ..self }
     }
@@ -125,6 +128,17 @@ impl Connection {
             let value = if name == REQUEST_ID { Some(&served.0.id) } else { served.0.headers.get(name) };
             value.map(|value| outgoing.headers.entry(name).or_insert(value.clone()));
         }
+        let trace = served.map(|served| served.0.trace).or_else(Trace::current);
+        if let Some(trace) =
+            trace.filter(|_| !self.passed_on.is_empty() && !outgoing.headers.contains_key(TRACE_PARENT))
+        {
+            outgoing.headers.insert(TRACE_PARENT, trace.to_string().try_into().map_err(Error::internal)?);
+            // It belongs to the caller's trace, so it goes on only if that does.
+            let continued = served.filter(|served| served.0.parent.is_some());
+            for state in continued.into_iter().flat_map(|served| served.0.headers.get_all("tracestate")) {
+                outgoing.headers.append("tracestate", state.clone());
+            }
+        }
         let deadline = Instant::now() + self.timeout;
         let outcome = timeout_at(deadline, self.attempts(outgoing, deadline)).await;
         let inner =
@@ -133,7 +147,8 @@ impl Connection {
     }
 
     async fn attempts(&self, mut outgoing: Outgoing, deadline: Instant) -> Result<reqwest::Response> {
-        let retries = if outgoing.method.is_idempotent() && outgoing.body.can_repeat() { self.retries } else { 0 };
+        let is_idempotent = outgoing.method.is_idempotent() || outgoing.headers.contains_key(idempotency::HEADER);
+        let retries = if is_idempotent && outgoing.body.can_repeat() { self.retries } else { 0 };
         let first_turn = self.pool.turn.fetch_add(1, Ordering::Relaxed);
         let mut attempt = 0;
         loop {

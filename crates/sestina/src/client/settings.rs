@@ -8,14 +8,20 @@ use reqwest::Url;
 
 use super::Connection;
 use super::address::{Address, DynResolver, Resolver, base_url};
-use crate::server::LANGUAGE_HEADER;
+use crate::server::{LANGUAGE_HEADER, seconds};
 use crate::{Setting, Settings, StartError};
 
-const URLS: Setting = Setting::new("SERVICE_URLS", "Where other services are, as in `iam=http://iam:8080/iam,pay=…`");
-const GATEWAY: Setting = Setting::new("GATEWAY_URL", "A gateway that has each service at /<its name>");
-const DNS: Setting = Setting::new("SERVICE_DNS", "Each service's URL by its name, as in `http://{name}:8080/{name}`");
-const TIMEOUT: Setting = Setting::new("CLIENT_TIMEOUT", "The seconds that a call may take, as in `10,pay=30`");
-const RETRIES: Setting = Setting::new("CLIENT_RETRIES", "How often an idempotent call is retried, as in `2,pay=0`");
+const URLS: Setting = Setting::new("SERVICE_URLS", "Where other services are, as in `iam=http://iam:8080/iam,pay=…`")
+    .checked_by(|settings| urls(settings).map(drop));
+const GATEWAY: Setting = Setting::new("GATEWAY_URL", "A gateway that has each service at /<its name>")
+    .must_be(PLAIN_URL, |text| base_url(text).is_ok());
+const DNS: Setting = Setting::new("SERVICE_DNS", "Each service's URL by its name, as in `http://{name}:8080/{name}`")
+    .must_be(PLAIN_URL, |text| base_url(&text.replace("{name}", "name")).is_ok());
+const TIMEOUT: Setting = Setting::new("CLIENT_TIMEOUT", "The seconds that a call may take, as in `10,pay=30`")
+    .checked_by(|settings| timeouts(settings).map(drop));
+const RETRIES: Setting = Setting::new("CLIENT_RETRIES", "How often an idempotent call is retried, as in `2,pay=0`")
+    .checked_by(|settings| retries(settings).map(drop));
+const PLAIN_URL: &str = "an http or https URL with no query and no password";
 pub(crate) const SETTINGS: [Setting; 5] = [URLS, GATEWAY, DNS, TIMEOUT, RETRIES];
 
 /// Entries by name. The empty name stands for all others.
@@ -36,24 +42,13 @@ pub struct Clients {
 impl Clients {
     /// Reads `SERVICE_URLS`, `GATEWAY_URL`, `SERVICE_DNS`, `CLIENT_TIMEOUT` and `CLIENT_RETRIES`.
     pub fn from_settings(settings: &Settings) -> Result<Self, StartError> {
-        let seconds = |text: &str| Duration::try_from_secs_f64(text.parse().ok()?).ok().filter(|time| !time.is_zero());
-        let mistake = "SERVICE_URLS must hold `name=URL` pairs, each URL http or https with no query and no password";
-        let urls = named(settings, &URLS, |text| base_url(text).ok(), mistake)?;
-        if urls.iter().any(|(name, _)| name.is_empty()) {
-            return Err(StartError::new(mistake));
-        }
         Ok(Self {
-            urls,
+            urls: urls(settings)?,
             resolver: None,
             gateway: settings.get(&GATEWAY).map(str::to_owned),
             dns: settings.get(&DNS).map(str::to_owned),
-            timeouts: named(settings, &TIMEOUT, seconds, "CLIENT_TIMEOUT must be seconds above 0, as in `10,pay=30`")?,
-            retries: named(
-                settings,
-                &RETRIES,
-                |text| text.parse().ok(),
-                "CLIENT_RETRIES must be counts, as in `2,pay=0`",
-            )?,
+            timeouts: timeouts(settings)?,
+            retries: retries(settings)?,
             language_header: settings.get(&LANGUAGE_HEADER).and_then(|name| name.parse().ok()),
         })
     }
@@ -64,7 +59,7 @@ impl Clients {
         Self { resolver: Some(Arc::new(resolver)), ..self }
     }
 
-    /// One of your own services. It is sent the id and the language of the request that is being served.
+    /// One of your own services. It is sent the id, the trace and the language of the request that is being served.
     pub fn service(&self, name: &str) -> Result<Connection, StartError> {
         let blaming = |setting: &str, error: StartError| StartError::new(format!("{setting}: {error}"));
         let mut connection = match (self.listed(name), &self.resolver, &self.gateway, &self.dns) {
@@ -104,18 +99,32 @@ impl Clients {
     }
 }
 
+fn urls(settings: &Settings) -> Result<Named<Url>, StartError> {
+    let mistake = "SERVICE_URLS must hold `name=URL` pairs, each URL http or https with no query and no password";
+    let urls = named(settings, &URLS, |text| base_url(text).ok(), mistake)?;
+    if urls.iter().any(|(name, _)| name.is_empty()) { Err(StartError::new(mistake)) } else { Ok(urls) }
+}
+
+fn timeouts(settings: &Settings) -> Result<Named<Duration>, StartError> {
+    let time = |text: &str| seconds(text).filter(|time| !time.is_zero());
+    named(settings, &TIMEOUT, time, "CLIENT_TIMEOUT must be seconds above 0, as in `10,pay=30`")
+}
+
+fn retries(settings: &Settings) -> Result<Named<u32>, StartError> {
+    named(settings, &RETRIES, |text| text.parse().ok(), "CLIENT_RETRIES must be counts, as in `2,pay=0`")
+}
+
 fn named<T>(
     settings: &Settings,
     setting: &Setting,
     parse: impl Fn(&str) -> Option<T>,
     mistake: &str,
 ) -> Result<Named<T>, StartError> {
-    let entries = settings.get(setting).unwrap_or_default().split(',').filter(|entry| !entry.trim().is_empty());
     let entry = |entry: &str| {
         let (name, text) = entry.split_once('=').unwrap_or(("", entry));
         Ok((name.trim().to_owned(), parse(text.trim()).ok_or_else(|| StartError::new(mistake))?))
     };
-    entries.map(entry).collect()
+    settings.list(setting).map(entry).collect()
 }
 
 fn chosen<T: Copy>(entries: &Named<T>, name: &str) -> Option<T> {

@@ -9,12 +9,12 @@ use mime::Mime;
 use poem::http::StatusCode;
 use poem::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
 use serde_json::{Map, Value};
-use sestina_table::{Body, Content, Direction, Fault, Payload, Problem, Schemas, Style};
+use sestina_table::{Body, Content, Direction, Fault, Payload, Problem, Style};
 
 use super::pairs::{Escaping, Pairs};
-use super::stream::{self, Limits};
+use super::stream::Intake;
 use super::text::{Reader, Reading, grouped};
-use super::{CustomChecks, best_reading, multipart, request_judge};
+use super::{CustomChecks, best_reading, json_size, multipart, request_judge};
 use crate::head::Head;
 use crate::messages::either;
 use crate::types::{Binary, Uploads};
@@ -31,24 +31,22 @@ pub(crate) enum Received {
 pub(super) async fn receive(
     head: &Head,
     body: poem::Body,
-    limits: Limits,
     custom: &mut CustomChecks<'_>,
 ) -> Result<Option<(usize, Received)>> {
     let Some(declared) = &head.operation.body else { return Ok(None) };
     let media_type: Option<Mime> = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()?.parse().ok());
     let chosen = media_type.as_ref().and_then(|media_type| choose(declared, media_type));
     let payload = chosen.map(|index| declared.contents[index].payload);
+    let limits = head.limits();
     let limit = if matches!(payload, Some(Payload::Binary | Payload::Multipart) | None) {
         limits.upload_bytes
     } else {
         limits.body_bytes
     };
-    let chunks = match stream::open(body, &head.headers, limit).await? {
-        Some(chunks) => chunks,
+    let intake = match Intake::open(body, &head.arrival, limit).await? {
+        Some(intake) => Some(intake),
         // No bytes are a value in these media types.
-        None if declared.required && matches!(payload, Some(Payload::Text | Payload::Form | Payload::Binary)) => {
-            futures_util::stream::empty().boxed()
-        }
+        None if declared.required && matches!(payload, Some(Payload::Text | Payload::Form | Payload::Binary)) => None,
         None => {
             custom.faults.extend(declared.required.then(|| Problem::Required.into()));
             return Ok(None);
@@ -62,22 +60,32 @@ pub(super) async fn receive(
         return Err(unsupported(Message::new("compressed-body")));
     }
     let content = &declared.contents[index];
+    let chunks =
+        |intake: Option<Intake>| intake.map_or_else(|| futures_util::stream::empty().boxed(), Intake::into_chunks);
     let (mut value, faults) = match content.payload {
         Payload::Binary | Payload::Events => {
-            return Ok(Some((index, Received::Binary(Binary::arriving(chunks, &media_type)))));
+            return Ok(Some((index, Received::Binary(Binary::arriving(chunks(intake), &media_type)))));
         }
         Payload::Multipart => {
-            let parts = multipart::read(chunks, &media_type, content, limits, &mut custom.uploads).await?;
+            let parts =
+                Box::pin(multipart::read(chunks(intake), &media_type, content, &head.ticket, &mut custom.uploads))
+                    .await?;
             let pairs = parts.texts.iter().map(|(name, text)| (Cow::from(name), text.as_str())).collect();
-            let (value, faults) = judge_form(head.schemas, content, &Pairs { pairs, escaping: Escaping::None })?;
+            let (value, faults) = judge_form(head, content, &Pairs { pairs, escaping: Escaping::None })?;
             (value, [parts.faults, faults].concat())
         }
         Payload::Json | Payload::Form | Payload::Text => {
-            let bytes = as_utf8(stream::collect(chunks).await?, &media_type)?;
+            let bytes = match intake {
+                Some(intake) => as_utf8(intake.into_memory().await?, &media_type)?,
+                None => Bytes::new(),
+            };
+            if content.payload == Payload::Json {
+                json_size::check(&bytes, limits)?;
+            }
             if content.exact && custom.faults.is_empty() {
                 return Ok(Some((index, Received::Unjudged(bytes))));
             }
-            judge_text(head.schemas, content, &bytes)?
+            judge_text(head, content, &bytes)?
         }
     };
     if let Some(schema) = &content.schema {
@@ -91,12 +99,12 @@ pub(super) async fn receive(
 }
 
 /// The slow path of a body that its type refused.
-pub(crate) fn judge_json(schemas: &Schemas, content: &Content, bytes: &[u8]) -> Result<Value> {
-    let (mut value, faults) = judge_text(schemas, content, bytes)?;
+pub(crate) fn judge_json(head: &Head, content: &Content, bytes: &[u8]) -> Result<Value> {
+    let (mut value, faults) = judge_text(head, content, bytes)?;
     if !faults.is_empty() {
         return Err(Error::validation(faults));
     }
-    content.schema.iter().for_each(|schema| schemas.drop_properties(schema, Direction::Request, &mut value));
+    content.schema.iter().for_each(|schema| head.schemas.drop_properties(schema, Direction::Request, &mut value));
     Ok(value)
 }
 
@@ -138,38 +146,40 @@ fn as_utf8(bytes: Bytes, media_type: &Mime) -> Result<Bytes> {
     }
 }
 
-fn judge_text(schemas: &Schemas, content: &Content, bytes: &[u8]) -> Result<(Value, Vec<Fault>)> {
+fn judge_text(head: &Head, content: &Content, bytes: &[u8]) -> Result<(Value, Vec<Fault>)> {
     let refuse = |problem: Problem| Ok((Value::Null, vec![problem.into()]));
     let Ok(text) = str::from_utf8(bytes) else { return refuse(Problem::Malformed("UTF-8".to_owned())) };
     match content.payload {
-        Payload::Form => Pairs::urlencoded(text).map_or_else(refuse, |pairs| judge_form(schemas, content, &pairs)),
+        Payload::Form => Pairs::urlencoded(text, head.limits().parameters)
+            .map_or_else(refuse, |pairs| judge_form(head, content, &pairs)),
         Payload::Json => match serde_json::from_str(text) {
-            Ok(value) => judge_readings(schemas, content, value, |_| None),
+            Ok(value) => judge_readings(head, content, value, |_| None),
             // A syntax error holds a position and none of the text.
-            Err(error) => refuse(Problem::NotJson(error.to_string())),
+            Err(error) => {
+                json_size::measure(bytes, head.limits()).and_then(|()| refuse(Problem::NotJson(error.to_string())))
+            }
         },
         _ => {
             let read = |reading| Reader::new(Escaping::None, reading).scalar(text, &content.shape).ok();
-            judge_readings(schemas, content, read(Reading::First).unwrap_or_default(), read)
+            judge_readings(head, content, read(Reading::First).unwrap_or_default(), read)
         }
     }
 }
 
-fn judge_form(schemas: &Schemas, content: &Content, pairs: &Pairs<'_>) -> Result<(Value, Vec<Fault>)> {
+fn judge_form(head: &Head, content: &Content, pairs: &Pairs<'_>) -> Result<(Value, Vec<Fault>)> {
     let (first, unreadable) = read_form(content, pairs, Reading::First);
-    let (value, faults) =
-        judge_readings(schemas, content, first, |reading| Some(read_form(content, pairs, reading).0))?;
+    let (value, faults) = judge_readings(head, content, first, |reading| Some(read_form(content, pairs, reading).0))?;
     Ok((value, [unreadable, faults].concat()))
 }
 
 fn judge_readings(
-    schemas: &Schemas,
+    head: &Head,
     content: &Content,
     first: Value,
     read: impl FnOnce(Reading) -> Option<Value>,
 ) -> Result<(Value, Vec<Fault>)> {
     match &content.schema {
-        Some(schema) => Ok(best_reading(request_judge(schemas, schema)?, first, read)),
+        Some(schema) => Ok(best_reading(request_judge(head.schemas, schema)?, head.limits().errors, first, read)),
         None => Ok((first, Vec::new())),
     }
 }

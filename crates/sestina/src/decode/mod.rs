@@ -1,6 +1,7 @@
 //! From an admitted request to valid JSON values, with every failing field reported at once.
 
 mod body;
+mod json_size;
 mod multipart;
 mod paging;
 mod pairs;
@@ -15,7 +16,7 @@ use sestina_table::{Direction, Fault, Judge, Problem, Schemas};
 pub(crate) use self::body::{Received, judge_json};
 pub(crate) use self::pairs::Pairs;
 pub(crate) use self::parameters::Sources;
-pub(crate) use self::stream::{Limits, collect};
+pub(crate) use self::stream::collect;
 use self::text::Reading;
 #[cfg(feature = "client")]
 pub(crate) use self::text::{header_value, text_value};
@@ -68,7 +69,7 @@ pub(crate) struct Input {
     pub body: Option<(usize, Received)>,
 }
 
-pub(crate) async fn input(request: &RequestHead, body: poem::Body, limits: Limits, hooks: &Hooks) -> Result<Input> {
+pub(crate) async fn input(request: &RequestHead, body: poem::Body, hooks: &Hooks) -> Result<Input> {
     let head = &*request.0;
     let mut custom = CustomChecks { request, hooks, faults: Vec::new(), uploads: Uploads::default(), runs: 0 };
     let mut parameters = Vec::with_capacity(head.operation.parameters.len());
@@ -90,7 +91,7 @@ pub(crate) async fn input(request: &RequestHead, body: poem::Body, limits: Limit
             page = request.map_err(|faults| custom.faults.extend(faults)).ok();
         }
     }
-    let body = body::receive(head, body, limits, &mut custom).await?;
+    let body = body::receive(head, body, &mut custom).await?;
     if custom.faults.is_empty() { Ok(Input { parameters, page, body }) } else { Err(Error::validation(custom.faults)) }
 }
 
@@ -143,8 +144,13 @@ fn request_judge<'s>(schemas: &'s Schemas, key: &str) -> Result<&'s Judge> {
 
 /// Text can stand for more than one value. The second reading counts only if the judge refuses the first
 /// and accepts it. Returns the value to go on with, and its faults.
-fn best_reading(judge: &Judge, first: Value, read: impl FnOnce(Reading) -> Option<Value>) -> (Value, Vec<Fault>) {
-    let faults = judge.faults(&first);
+fn best_reading(
+    judge: &Judge,
+    most_faults: usize,
+    first: Value,
+    read: impl FnOnce(Reading) -> Option<Value>,
+) -> (Value, Vec<Fault>) {
+    let faults = judge.faults(&first, most_faults);
     if faults.is_empty() {
         return (first, faults);
     }

@@ -7,8 +7,6 @@ use poem::http::HeaderMap;
 use poem::http::header::COOKIE;
 use sestina_table::Problem;
 
-pub(crate) const MOST_PAIRS: usize = 10_000;
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Escaping {
     None,
@@ -37,14 +35,15 @@ pub(crate) struct Pairs<'a> {
 }
 
 impl<'a> Pairs<'a> {
-    pub fn urlencoded(text: &'a str) -> Result<Self, Problem> {
+    pub fn urlencoded(text: &'a str, most: usize) -> Result<Self, Problem> {
         let pair = |pair: &'a str| {
             let (name, raw) = pair.split_once('=').unwrap_or((pair, ""));
             (Escaping::Form.undo(name).unwrap_or(name.into()), raw)
         };
-        let pairs: Vec<_> = text.split('&').filter(|pair| !pair.is_empty()).take(MOST_PAIRS + 1).map(pair).collect();
-        if pairs.len() > MOST_PAIRS {
-            return Err(Problem::TooMany(MOST_PAIRS as u64, "field"));
+        let pairs: Vec<_> =
+            text.split('&').filter(|pair| !pair.is_empty()).take(most.saturating_add(1)).map(pair).collect();
+        if pairs.len() > most {
+            return Err(Problem::TooMany(most as u64, "field"));
         }
         Ok(Self { pairs, escaping: Escaping::Form })
     }

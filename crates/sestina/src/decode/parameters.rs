@@ -16,7 +16,7 @@ pub(crate) struct Sources<'h> {
 
 impl<'h> Sources<'h> {
     pub fn new(head: &'h Head) -> Result<Self> {
-        let query = Pairs::urlencoded(head.uri.query().unwrap_or_default());
+        let query = Pairs::urlencoded(head.uri.query().unwrap_or_default(), head.limits().parameters);
         let mut query = query.map_err(|problem| Error::validation([Fault::from(problem).under("query")]))?;
         if head.operation.paging.is_some() {
             query.pairs.retain(|(name, raw)| !(PAGE_PARAMETERS.contains(&&**name) && paging::ABSENT.contains(raw)));
@@ -42,7 +42,8 @@ impl<'h> Sources<'h> {
             Err(problem) => return refuse(vec![problem.into()]),
         };
         let judge = request_judge(self.head.schemas, &parameter.schema)?;
-        let (mut value, faults) = best_reading(judge, first, |reading| self.read(index, reading).ok()?);
+        let (mut value, faults) =
+            best_reading(judge, self.head.limits().errors, first, |reading| self.read(index, reading).ok()?);
         if !faults.is_empty() {
             return refuse(faults);
         }

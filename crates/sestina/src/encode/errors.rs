@@ -146,11 +146,12 @@ pub(crate) fn error_response(
 ) -> Response {
     let (parts, reader) = (&*error.0, catalog.reader(&request.headers));
     let (message, language) = reader.translate(&parts.message);
+    let details = parts.details.iter().take(request.limits().errors);
     let report = ErrorReport {
         status: parts.status,
         code: &parts.code,
         message,
-        details: parts.details.iter().map(|(field, message)| (field.as_str(), reader.text(message))).collect(),
+        details: details.map(|(field, message)| (field.as_str(), reader.text(message))).collect(),
         time: Utc::now(),
         method: request.method.as_str(),
         path: request.uri.path(),

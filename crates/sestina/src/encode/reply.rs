@@ -15,6 +15,9 @@ use crate::messages::{ENGLISH, detail};
 use crate::types::{Binary, EventStream};
 use crate::{Error, Page, Result};
 
+/// More than a person would read in a log.
+const MOST_FAULTS: usize = 100;
+
 /// What every response of one request needs.
 #[derive(Clone)]
 pub(crate) struct Outgoing {
@@ -42,7 +45,8 @@ impl Outgoing {
     fn vetted(&self, schema: &str, mut value: Value, name: &str) -> Result<Value> {
         self.schemas.drop_properties(schema, Direction::Response, &mut value);
         if self.checks {
-            let faults = self.schemas.judge(schema, Direction::Response).map_err(Error::internal)?.faults(&value);
+            let faults =
+                self.schemas.judge(schema, Direction::Response).map_err(Error::internal)?.faults(&value, MOST_FAULTS);
             let described = |fault: &table::Fault| {
                 let sentence = ENGLISH.in_default_language(&detail(fault, name));
                 if fault.path.0.is_empty() { sentence } else { format!("`{}`: {sentence}", fault.path) }

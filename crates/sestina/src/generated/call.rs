@@ -54,7 +54,7 @@ impl Call {
             Some((_, Received::Valid(value, uploads))) => uploads.while_decoding(|| decode::typed(value, None)),
             Some((index, Received::Unjudged(bytes))) => {
                 let content = self.outgoing.operation.body.as_ref().and_then(|body| body.contents.get(index));
-                decode::typed(decode::judge_json(self.outgoing.schemas, content.ok_or_else(wrong_kind)?, &bytes)?, None)
+                decode::typed(decode::judge_json(&self.request.0, content.ok_or_else(wrong_kind)?, &bytes)?, None)
             }
             _ => Err(wrong_kind()),
         }

@@ -46,7 +46,7 @@ pub fn validate(
     let value = serde_json::to_value(model).map_err(|error| error.to_string());
     for schema in schemas {
         let judge = contract.schemas().judge(schema, direction).map_err(|error| error.to_string());
-        match judge.and_then(|judge| Ok(judge.faults(value.as_ref()?))) {
+        match judge.and_then(|judge| Ok(judge.faults(value.as_ref()?, usize::MAX))) {
             Ok(faults) => faults.iter().for_each(|fault| {
                 add(fault.path.to_string(), fault.problem.code(), ENGLISH.in_default_language(&detail(fault, "value")))
             }),

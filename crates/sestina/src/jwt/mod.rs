@@ -57,13 +57,7 @@ impl JwtAuthenticator {
     /// # Errors
     /// For an unknown one, and for one with a shared secret, such as `HS256`.
     pub fn algorithms(mut self, names: &[&str]) -> Result<Self, StartError> {
-        let algorithm = |name: &&str| {
-            let known = name.parse::<Algorithm>().ok().filter(|algorithm| algorithm.family() != AlgorithmFamily::Hmac);
-            known.ok_or_else(|| {
-                StartError::new(format!("`{name}` is not a public-key algorithm, such as RS256, ES256 or EdDSA"))
-            })
-        };
-        self.algorithms = names.iter().map(algorithm).collect::<Result<_, _>>()?;
+        self.algorithms = names.iter().copied().map(algorithm).collect::<Result<_, _>>()?;
         Ok(self)
     }
 
@@ -127,6 +121,13 @@ impl JwtAuthenticator {
         }
         Err(refuse("no key of the issuer signed it"))
     }
+}
+
+fn algorithm(name: &str) -> Result<Algorithm, StartError> {
+    let known = name.parse::<Algorithm>().ok().filter(|algorithm| algorithm.family() != AlgorithmFamily::Hmac);
+    known.ok_or_else(|| {
+        StartError::new(format!("`{name}` is not a public-key algorithm, such as RS256, ES256 or EdDSA"))
+    })
 }
 
 impl Authenticator for JwtAuthenticator {

@@ -18,11 +18,14 @@ pub(super) struct Remote {
     issuer: Option<String>,
 }
 
+pub(super) fn key_url(text: &str) -> Result<Url, StartError> {
+    let url = Url::parse(text).ok().filter(|url| ["http", "https"].contains(&url.scheme()));
+    url.ok_or_else(|| StartError::new("the issuer's keys need an http or https URL: set JWT_JWKS_URL"))
+}
+
 impl Remote {
     pub fn at(url: &str) -> Result<Self, StartError> {
-        let url = Url::parse(url).ok().filter(|url| ["http", "https"].contains(&url.scheme()));
-        let url =
-            url.ok_or_else(|| StartError::new("the issuer's keys need an http or https URL: set JWT_JWKS_URL"))?;
+        let url = key_url(url)?;
         if url.scheme() == "http" && !outbound::is_loopback(&url) {
             tracing::warn!(host = url.host_str(), "the issuer's keys are fetched without TLS");
         }

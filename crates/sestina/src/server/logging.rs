@@ -2,9 +2,6 @@ use std::io::{IsTerminal, stderr};
 
 use tracing_subscriber::EnvFilter;
 
-/// poem's own lines would repeat the banner.
-pub(super) const DEFAULT_FILTER: &str = "info,poem=warn";
-
 /// Logs to standard error, unless the program has set a subscriber of its own.
 pub(super) fn start(filter: EnvFilter, as_json: bool) {
     let logs = tracing_subscriber::fmt().with_env_filter(filter).with_writer(stderr);

@@ -1,19 +1,26 @@
 //! Runs an app as a process: listens, says where to go next, and stops cleanly.
 
+mod connection;
+mod listener;
 mod logging;
+mod setting;
 mod settings;
 mod start_error;
+mod watch;
+mod workers;
 
 use std::io::Write;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::Duration;
 
-use poem::Server;
-use poem::listener::{Acceptor, Listener, TcpListener};
+use listener::Connections;
+pub use setting::{Command, Setting};
 #[cfg(feature = "client")]
 pub(crate) use settings::LANGUAGE_HEADER;
-pub use settings::{Command, Setting, Settings};
+pub use settings::Settings;
+pub(crate) use settings::seconds;
 pub use start_error::StartError;
+pub(crate) use workers::Periodic;
 
 use crate::pipeline::Pipeline;
 
@@ -27,34 +34,32 @@ pub(crate) struct Banner {
 
 pub(crate) async fn run(pipeline: Pipeline, settings: &Settings, banner: Banner) -> Result<(), StartError> {
     let (host, port) = settings.address();
-    let acceptor = TcpListener::bind((host, port)).into_acceptor().await.map_err(|error| {
+    let listener = listener::bind(host, port).await.map_err(|error| {
         StartError::new(format!("can't listen on {host}:{port}: {error}. Choose another address with HOST and PORT"))
     })?;
     // Listening for signals starts before the banner, so that whoever reads it can stop us cleanly.
     let signal = stop_signal()?;
-    if let Some(address) = acceptor.local_addr().first().and_then(|address| address.as_socket_addr()) {
-        banner.print(*address);
-    }
+    banner.print(listener.local_addr()?);
+    let (app, mut connections) = (&*pipeline.0, Connections::new(pipeline.clone()));
+    let mut workers = workers::start(&app.workers);
     let stop = async {
         signal.await;
         tracing::info!("shutting down");
-        pipeline.shutdown().cancel();
+        app.shutdown.cancel();
+        tokio::time::sleep(settings.shutdown_delay()).await;
     };
-    let serve = async {
-        Server::new_with_acceptor(acceptor).run_with_graceful_shutdown(pipeline.clone(), stop, None).await?;
-        pipeline.finish_changes().await;
-        Ok(())
+    connections.accept_until(listener, stop).await?;
+    let finish = async {
+        connections.drain().await;
+        app.changes.finish().await;
     };
-    let deadline = async {
-        pipeline.shutdown().cancelled().await;
-        tokio::time::sleep(SHUTDOWN_GRACE).await;
+    if tokio::time::timeout(SHUTDOWN_GRACE, finish).await.is_err() {
         tracing::warn!("stopped with requests still under way");
-        Ok(())
-    };
-    tokio::select! {
-        outcome = serve => outcome,
-        outcome = deadline => outcome,
     }
+    workers.shutdown().await;
+    #[cfg(feature = "otlp")]
+    app.telemetry.exporter.iter().for_each(|exporter| exporter.finish());
+    Ok(())
 }
 
 impl Banner {

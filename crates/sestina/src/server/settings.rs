@@ -2,78 +2,56 @@
 
 use std::collections::HashMap;
 use std::str::FromStr;
+use std::time::Duration;
 
-use clap::Arg;
+use poem::http::HeaderName;
 use tracing_subscriber::EnvFilter;
+use unic_langid::LanguageIdentifier;
 
-use super::{StartError, logging};
-use crate::Messages;
-use crate::decode::Limits;
-
-/// One setting. `DATABASE_URL` is read from that variable, or from the flag `--database-url`, which wins.
-///
-/// ```
-/// # use sestina::Setting;
-/// const DATABASE_URL: Setting = Setting::new("DATABASE_URL", "The database to use").default("sqlite://data/app.db");
-/// ```
-#[derive(Debug, Clone, Copy)]
-pub struct Setting {
-    name: &'static str,
-    help: &'static str,
-    default: Option<&'static str>,
-}
-
-impl Setting {
-    /// `help` is its line in `--help`.
-    pub const fn new(name: &'static str, help: &'static str) -> Self {
-        Self { name, help, default: None }
-    }
-
-    /// The value when it is not set, or set to nothing.
-    #[must_use]
-    pub const fn default(self, value: &'static str) -> Self {
-        Self { default: Some(value), ..self }
-    }
-
-    fn flag(&self) -> Arg {
-        let help =
-            self.default.map_or_else(|| self.help.to_owned(), |default| format!("{} [default: {default}]", self.help));
-        let flag = Arg::new(self.name).long(self.name.to_lowercase().replace('_', "-")).value_name("VALUE");
-        flag.env(self.name).hide_env_values(true).global(true).help(help)
-    }
-}
-
-/// Something that the program does in place of serving, as in `shop reset-admin-password`.
-#[derive(Debug, Clone, Copy)]
-pub struct Command {
-    name: &'static str,
-    help: &'static str,
-}
-
-impl Command {
-    /// `help` is its line in `--help`.
-    pub const fn new(name: &'static str, help: &'static str) -> Self {
-        Self { name, help }
-    }
-}
+use super::{Command, Setting, StartError, logging};
+use crate::{Messages, cors, limits, proxies};
 
 const HOST: Setting = Setting::new("HOST", "The address to listen on").default("127.0.0.1");
-const PORT: Setting = Setting::new("PORT", "The port to listen on, or 0 for any free one").default("8080");
-const RUST_LOG: Setting = Setting::new("RUST_LOG", "Which log lines to keep").default(logging::DEFAULT_FILTER);
-const LOG_FORMAT: Setting = Setting::new("LOG_FORMAT", "`text` or `json`").default("text");
-const MAX_BODY_BYTES: Setting = Setting::new("MAX_BODY_BYTES", "The largest JSON, form or text body");
-const MAX_UPLOAD_BYTES: Setting = Setting::new("MAX_UPLOAD_BYTES", "The largest multipart or binary body");
-const DEFAULT_LANGUAGE: Setting = Setting::new("DEFAULT_LANGUAGE", "The language of errors when a request names none");
+const PORT: Setting = Setting::new("PORT", "The port to listen on, or 0 for any free one")
+    .default("8080")
+    .must_be("a number from 0 to 65535", parses::<u16>);
+const RUST_LOG: Setting = Setting::new("RUST_LOG", "Which log lines to keep")
+    .default("info,sqlx::postgres::notice=warn")
+    .must_be("a filter such as `info,sqlx=debug`", parses::<EnvFilter>);
+const LOG_FORMAT: Setting = Setting::new("LOG_FORMAT", "`text` or `json`")
+    .default("text")
+    .must_be("`text` or `json`", |text| ["text", "json"].contains(&text));
+const DEFAULT_LANGUAGE: Setting = Setting::new("DEFAULT_LANGUAGE", "The language of errors when a request names none")
+    .must_be("a language tag such as `ko`", parses::<LanguageIdentifier>);
 pub(crate) const LANGUAGE_HEADER: Setting =
-    Setting::new("LANGUAGE_HEADER", "The header to read in place of Accept-Language");
-const AUDIT: Setting = Setting::new("AUDIT", "`on`, or `off` to record nothing").default("on");
-const BUILT_IN: [Setting; 9] =
-    [HOST, PORT, RUST_LOG, LOG_FORMAT, MAX_BODY_BYTES, MAX_UPLOAD_BYTES, DEFAULT_LANGUAGE, LANGUAGE_HEADER, AUDIT];
+    Setting::new("LANGUAGE_HEADER", "The header to read in place of Accept-Language")
+        .must_be("a header's name", parses::<HeaderName>);
+const AUDIT: Setting = Setting::new("AUDIT", "`on`, or `off` to record nothing")
+    .default("on")
+    .must_be("`on` or `off`", |text| ["on", "off"].contains(&text));
+const SHUTDOWN_DELAY: Setting =
+    Setting::new("SHUTDOWN_DELAY", "The seconds to go on accepting after SIGTERM, while not ready")
+        .default("0")
+        .must_be("seconds", |text| seconds(text).is_some());
+
+/// Under their headings in `--help`.
+const BUILT_IN: &[(&str, &[Setting])] = &[
+    ("Server", &[HOST, PORT, RUST_LOG, LOG_FORMAT, DEFAULT_LANGUAGE, LANGUAGE_HEADER, AUDIT, SHUTDOWN_DELAY]),
+    ("Proxies and browsers", &[proxies::TRUSTED_PROXIES]),
+    ("Proxies and browsers", cors::SETTINGS),
+    ("Limits", limits::SETTINGS),
+    #[cfg(feature = "jwt")]
+    ("Tokens", &crate::jwt::SETTINGS),
+    #[cfg(feature = "client")]
+    ("Other services", &crate::client::SETTINGS),
+    #[cfg(feature = "otlp")]
+    ("Traces", crate::telemetry::otlp::SETTINGS),
+];
 
 /// The values of a process's settings. It has no `Debug`, since some are secrets.
 pub struct Settings {
     values: HashMap<&'static str, String>,
-    command: Option<String>,
+    command: Option<(String, Vec<String>)>,
 }
 
 impl Settings {
@@ -82,7 +60,7 @@ impl Settings {
     /// To log in another way, set a `tracing` subscriber before calling this.
     ///
     /// # Errors
-    /// With every built-in setting that has a wrong value.
+    /// With every setting that is wrong, one on each line.
     pub fn load(own: &[Setting]) -> Result<Self, StartError> {
         Self::load_with_commands(own, &[])
     }
@@ -98,40 +76,24 @@ impl Settings {
         commands: &[Command],
         arguments: impl IntoIterator<Item = std::ffi::OsString>,
     ) -> Result<Self, StartError> {
-        let built_in = BUILT_IN.iter();
-        #[cfg(feature = "jwt")]
-        let built_in = built_in.chain(&crate::jwt::SETTINGS);
-        #[cfg(feature = "client")]
-        let built_in = built_in.chain(&crate::client::SETTINGS);
-        let built_in = built_in.filter(|setting| own.iter().all(|other| other.name != setting.name));
-        let all: Vec<_> = built_in.chain(own).collect();
-        let commands = commands.iter().map(|command| clap::Command::new(command.name).about(command.help));
-        let program =
-            clap::Command::new("service").args(all.iter().map(|setting| setting.flag())).subcommands(commands);
+        let built_in = built_in().filter(|(_, setting)| own.iter().all(|other| other.name != setting.name));
+        let all: Vec<_> = own.iter().map(|setting| ("Options", setting)).chain(built_in).collect();
+        let flags = all
+            .iter()
+            .map(|(heading, setting)| setting.flag().help_heading(Some(*heading).filter(|own| *own != "Options")));
+        let program = clap::Command::new("service").args(flags).subcommands(commands.iter().map(Command::declared));
         let given = program.get_matches_from(arguments);
-        let value = |setting: &&Setting| {
+        let value = |(_, setting): &(_, &Setting)| {
             let set = given.get_one::<String>(setting.name).map(String::as_str).filter(|value| !value.is_empty());
             Some((setting.name, set.or(setting.default)?.to_owned()))
         };
-        let settings = Self {
-            values: all.iter().filter_map(value).collect(),
-            command: given.subcommand_name().map(str::to_owned),
-        };
-
-        let format = settings.get(&LOG_FORMAT);
-        let mistakes = [
-            settings.check::<u16>(&PORT, "a number from 0 to 65535"),
-            settings.check::<u64>(&MAX_BODY_BYTES, "a number of bytes"),
-            settings.check::<u64>(&MAX_UPLOAD_BYTES, "a number of bytes"),
-            settings.check::<EnvFilter>(&RUST_LOG, "a filter such as `info,sqlx=debug`"),
-            (!matches!(format, None | Some("text" | "json"))).then(|| "LOG_FORMAT must be `text` or `json`".to_owned()),
-            (!matches!(settings.get(&AUDIT), Some("on" | "off"))).then(|| "AUDIT must be `on` or `off`".to_owned()),
-        ];
-        let mistakes: Vec<_> = mistakes.into_iter().flatten().collect();
-        if !mistakes.is_empty() {
-            return Err(StartError::new(mistakes.join("\n")));
-        }
-        logging::start(settings.parsed(&RUST_LOG).unwrap_or_default(), format == Some("json"));
+        let command = given.subcommand().map(|(name, rest)| {
+            let arguments = rest.try_get_many::<String>(Command::ARGUMENTS).into_iter().flatten().flatten();
+            (name.to_owned(), arguments.cloned().collect())
+        });
+        let settings = Self { values: all.iter().filter_map(value).collect(), command };
+        settings.check(own)?;
+        logging::start(settings.parsed(&RUST_LOG).unwrap_or_default(), settings.get(&LOG_FORMAT) == Some("json"));
         Ok(settings)
     }
 
@@ -150,9 +112,27 @@ impl Settings {
         self.get(setting).ok_or_else(|| StartError::new(format!("{} is not set. {}", setting.name, setting.help)))
     }
 
+    /// The entries of a value with commas between them.
+    pub fn list(&self, setting: &Setting) -> impl Iterator<Item = &str> + use<'_> {
+        self.get(setting).unwrap_or_default().split(',').map(str::trim).filter(|entry| !entry.is_empty())
+    }
+
     /// Whether the program was started with this command.
     pub fn runs(&self, command: &Command) -> bool {
-        self.command.as_deref() == Some(command.name)
+        self.command.as_ref().is_some_and(|(name, _)| name == command.name)
+    }
+
+    /// The arguments of the command that the program was started with.
+    pub fn arguments(&self) -> &[String] {
+        self.command.as_ref().map_or(&[], |(_, arguments)| arguments)
+    }
+
+    pub(crate) fn check(&self, own: &[Setting]) -> Result<(), StartError> {
+        let mut mistakes = Vec::new();
+        for setting in built_in().map(|(_, setting)| setting).chain(own) {
+            mistakes.extend(setting.mistake(self).filter(|mistake| !mistakes.contains(mistake)));
+        }
+        if mistakes.is_empty() { Ok(()) } else { Err(StartError::new(mistakes.join("\n"))) }
     }
 
     pub(crate) fn audits(&self) -> bool {
@@ -168,19 +148,24 @@ impl Settings {
         (self.get(&HOST).unwrap_or_default(), self.parsed(&PORT).unwrap_or_default())
     }
 
-    pub(crate) fn limits(&self, otherwise: Limits) -> Limits {
-        Limits {
-            body_bytes: self.parsed(&MAX_BODY_BYTES).unwrap_or(otherwise.body_bytes),
-            upload_bytes: self.parsed(&MAX_UPLOAD_BYTES).unwrap_or(otherwise.upload_bytes),
-        }
+    pub(super) fn shutdown_delay(&self) -> Duration {
+        self.get(&SHUTDOWN_DELAY).and_then(seconds).unwrap_or_default()
     }
 
-    fn parsed<T: FromStr>(&self, setting: &Setting) -> Option<T> {
+    pub(crate) fn parsed<T: FromStr>(&self, setting: &Setting) -> Option<T> {
         self.get(setting)?.parse().ok()
     }
+}
 
-    fn check<T: FromStr>(&self, setting: &Setting, expected: &str) -> Option<String> {
-        let value = self.get(setting).filter(|value| value.parse::<T>().is_err())?;
-        Some(format!("{} must be {expected}, not {value:?}", setting.name))
-    }
+fn built_in<'s>() -> impl Iterator<Item = (&'static str, &'s Setting)> {
+    BUILT_IN.iter().flat_map(|(heading, settings)| settings.iter().map(move |setting| (*heading, setting)))
+}
+
+fn parses<T: FromStr>(text: &str) -> bool {
+    text.parse::<T>().is_ok()
+}
+
+/// At most a year, so that it can be added to any instant.
+pub(crate) fn seconds(text: &str) -> Option<Duration> {
+    Some(Duration::try_from_secs_f64(text.parse().ok()?).ok()?.min(Duration::from_secs(365 * 86_400)))
 }

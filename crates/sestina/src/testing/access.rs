@@ -22,16 +22,16 @@ impl TestApp {
     /// with each alternative less one of its parts. Panics with every answer that is not the 401, 403 or pass that
     /// the contract says. Returns how many calls it made.
     ///
-    /// Requests have made-up ids and no body, and do reach the handlers. A pass is any answer but 401, 403 and a
+    /// Requests have made-up ids, a made-up tenant and no body, and do reach the handlers. A pass is any answer but 401, 403 and a
     /// failure. A policy counts as met where an alternative names it, and must otherwise refuse these strangers.
     pub async fn assert_access_rules(&self) -> usize {
         let (mut calls, mut mistakes) = (0, Vec::new());
-        for mounted in self.0.mounted() {
+        for mounted in &self.0.0.open.mounted {
             for operation in mounted.contract.table().operations.iter().filter(|operation| !operation.shadowed) {
                 let url = format!("{}{}", mounted.prefix, url_of(operation, mounted.contract.schemas()));
                 for Attempt { who, client, refusal } in self.attempts(operation) {
                     // The body is never read, since it may be a stream with no end.
-                    let response = self.0.respond(client.request(&operation.method, &url).request).await;
+                    let response = self.0.respond(client.request(&operation.method, &url).request.into()).await;
                     let status = response.status();
                     let is_failure = status.is_server_error() && status != StatusCode::NOT_IMPLEMENTED;
                     let is_refused = [StatusCode::UNAUTHORIZED, StatusCode::FORBIDDEN].contains(&status);
@@ -72,7 +72,8 @@ impl TestApp {
 }
 
 fn holder_of(grants: Vec<Grant>) -> Impersonation {
-    let mut holder = Impersonation { caller: Caller::new(Uuid::now_v7()), met_policies: Vec::new() };
+    let mut holder =
+        Impersonation { caller: Caller::new(Uuid::now_v7()).with_tenant(Uuid::now_v7()), met_policies: Vec::new() };
     for grant in grants {
         match grant {
             Grant::Role(name) => holder.caller = holder.caller.with_roles([format!("ROLE_{name}")]),

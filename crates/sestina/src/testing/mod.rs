@@ -158,7 +158,7 @@ impl IntoFuture for TestRequest {
 
     fn into_future(self) -> Self::IntoFuture {
         Box::pin(async move {
-            let (mut parts, body) = self.pipeline.respond(self.request).await.into_parts();
+            let (mut parts, body) = self.pipeline.respond(self.request.into()).await.into_parts();
             let (code, cause) =
                 parts.extensions.remove().map_or((None, None), |Refusal { code, cause }| (Some(code), cause));
             let body = body.into_bytes().await.expect("the response broke off");

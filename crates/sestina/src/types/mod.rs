@@ -17,7 +17,7 @@ pub use rust_decimal::Decimal;
 pub use scalars::{Base64, DecimalNumber, UnknownValue};
 pub use serde_json::Value;
 pub use upload::Upload;
-pub(crate) use upload::{Spool, Uploads};
+pub(crate) use upload::{MOST_BYTES_IN_MEMORY, Spool, Uploads};
 pub use uuid::Uuid;
 
 /// `format: date-time`, with the offset that it was written in. A `DateTime<Utc>` converts with `.into()`.

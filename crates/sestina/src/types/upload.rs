@@ -19,7 +19,7 @@ use uuid::Uuid;
 
 use crate::{Error, Result};
 
-const MOST_BYTES_IN_MEMORY: usize = 64 << 10;
+pub(crate) const MOST_BYTES_IN_MEMORY: usize = 64 << 10;
 
 /// A file from a multipart request. A large one waits in a temporary file, which goes when this is dropped.
 #[derive(Clone)]
@@ -140,7 +140,6 @@ impl Uploads {
         placeholder
     }
 
-    #[cfg(feature = "client")]
     pub fn get(&self, placeholder: &str) -> Option<Upload> {
         self.0.get(placeholder).cloned()
     }

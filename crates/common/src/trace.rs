@@ -1,0 +1,85 @@
+//! W3C trace context, which follows a request into its calls and its events.
+
+use std::fmt;
+
+use uuid::Uuid;
+
+tokio::task_local! {
+    static CURRENT: Trace;
+}
+
+/// One span's place in a trace. It displays as a `traceparent` header.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Trace {
+    pub id: u128,
+    pub span: u64,
+    pub is_sampled: bool,
+}
+
+impl Trace {
+    /// A new trace, of which this share is sampled.
+    pub fn start(sample_rate: f64) -> Self {
+        let (id, span) = (Uuid::new_v4().as_u128(), new_span());
+        Self { id, span, is_sampled: f64::from(id as u32) < sample_rate * (f64::from(u32::MAX) + 1.0) }
+    }
+
+    pub fn parse(header: &str) -> Option<Self> {
+        let mut fields = header.split('-');
+        let mut hex = |digits: usize| {
+            let is_hex = |field: &&str| field.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
+            u128::from_str_radix(fields.next().filter(|field| field.len() == digits).filter(is_hex)?, 16).ok()
+        };
+        let (version, id, span, flags) = (hex(2)?, hex(32)?, hex(16)? as u64, hex(2)?);
+        // Only a later version may have more fields.
+        let is_valid = version != 0xFF && id != 0 && span != 0 && (version > 0 || fields.next().is_none());
+        is_valid.then_some(Self { id, span, is_sampled: flags & 1 == 1 })
+    }
+
+    pub fn child(self) -> Self {
+        Self { span: new_span(), ..self }
+    }
+
+    pub fn current() -> Option<Self> {
+        CURRENT.try_with(|trace| *trace).ok()
+    }
+
+    pub fn around<F: Future>(self, work: F) -> impl Future<Output = F::Output> {
+        CURRENT.scope(self, work)
+    }
+}
+
+/// Never zero, since it holds the UUID's variant.
+fn new_span() -> u64 {
+    Uuid::new_v4().as_u64_pair().1
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "00-{:032x}-{:016x}-{:02x}", self.id, self.span, u8::from(self.is_sampled))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_well_formed_header_continues_a_trace() {
+        let header = "00-0af7651916cd43dd8448eb211c80319c-00f067aa0ba902b7-01";
+        assert_eq!(Trace::parse(header).unwrap().to_string(), header);
+        assert_eq!(Trace::parse(&format!("01{}-more", &header[2..])).unwrap().to_string(), header);
+        for broken in [
+            header.to_uppercase(),
+            format!("{header}-more"),
+            format!("ff{}", &header[2..]),
+            header.replace("00f067aa0ba902b7", "0000000000000000"),
+            header.replace("0af7651916cd43dd8448eb211c80319c", &"0".repeat(32)),
+            header.replace("-00f", "-+0f"),
+            header[..54].to_owned(),
+        ] {
+            assert_eq!(Trace::parse(&broken), None, "{broken}");
+        }
+        assert!(Trace::start(1.0).is_sampled && !Trace::start(0.0).is_sampled);
+    }
+}

@@ -1,0 +1,70 @@
+//! Measures JSON before it is parsed, since a value takes far more memory than its text.
+
+use poem::http::StatusCode;
+
+use crate::limits::{DEEPEST_JSON, Limits};
+use crate::{Error, Message, Result};
+
+/// Skips text that is too short to hold too many values, unless the parser's own limit on depth is too lax.
+pub(super) fn check(json: &[u8], limits: &Limits) -> Result<()> {
+    if json.len() / 2 < limits.json_values && limits.json_depth == DEEPEST_JSON {
+        Ok(())
+    } else {
+        measure(json, limits)
+    }
+}
+
+pub(super) fn measure(json: &[u8], limits: &Limits) -> Result<()> {
+    let (mut depth, mut values, mut is_opened) = (0_usize, 1, false);
+    let mut bytes = json.iter().filter(|byte| !byte.is_ascii_whitespace());
+    while let Some(byte) = bytes.next() {
+        values += usize::from(*byte == b',' || (is_opened && !matches!(byte, b']' | b'}')));
+        is_opened = matches!(byte, b'[' | b'{');
+        match byte {
+            b'[' | b'{' => depth += 1,
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            b'"' => {
+                while let Some(inner) = bytes.next().filter(|inner| **inner != b'"') {
+                    if *inner == b'\\' {
+                        bytes.next();
+                    }
+                }
+            }
+            _ => {}
+        }
+        if depth > limits.json_depth {
+            return Err(Error::invalid_field(
+                "body",
+                Message::new("too-deep").with("levels", limits.json_depth as u64),
+            ));
+        }
+        if values > limits.json_values {
+            let message = Message::new("body-too-many-values").with("count", limits.json_values as u64);
+            return Err(Error::new(StatusCode::PAYLOAD_TOO_LARGE, "PAYLOAD_TOO_LARGE", message));
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn depth_and_values_are_counted_exactly_and_not_inside_strings() {
+        let cases = [
+            (r#"[1, [], {"a": [ ]}]"#, 3, 5),
+            (r#"["]]],,,\"[[[", {"[\\": 1}]"#, 2, 4),
+            ("[[[0]]]", 3, 4),
+            ("[0]", 1, 2),
+        ];
+        for (json, json_depth, json_values) in cases {
+            let status = |json_depth, json_values| {
+                let limits = Limits { json_depth, json_values, ..Limits::default() };
+                check(json.as_bytes(), &limits).err().map(|error| error.status().as_u16())
+            };
+            let found = [(json_depth, json_values), (json_depth - 1, json_values), (DEEPEST_JSON, json_values - 1)];
+            assert_eq!(found.map(|(depth, values)| status(depth, values)), [None, Some(400), Some(413)], "{json}");
+        }
+    }
+}

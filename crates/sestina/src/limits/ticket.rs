@@ -1,0 +1,155 @@
+//! One request's share of the server. While it waits for its client it has no place and no clock runs,
+//! so that slow clients can't use up the places.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use poem::http::StatusCode;
+use tokio::time::Instant;
+
+use super::Limits;
+use crate::{Error, Message, Result};
+
+/// A body this small is never refused for what others hold.
+const UNCOUNTED_BYTES: u64 = 16 << 10;
+
+pub(crate) struct Load {
+    pub limits: Limits,
+    in_flight: AtomicUsize,
+    buffered: AtomicU64,
+}
+
+pub(crate) struct Ticket {
+    load: Arc<Load>,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    is_admitted: bool,
+    /// Set while it has a place.
+    working_since: Option<Instant>,
+    has_waited: bool,
+    buffered: u64,
+}
+
+impl Load {
+    pub fn new(limits: Limits) -> Arc<Self> {
+        Arc::new(Self { limits, in_flight: 0.into(), buffered: 0.into() })
+    }
+
+    pub fn in_flight(&self) -> usize {
+        self.in_flight.load(Relaxed)
+    }
+
+    pub fn ticket(self: &Arc<Self>) -> Ticket {
+        Ticket { load: Arc::clone(self), state: Mutex::default() }
+    }
+}
+
+impl Ticket {
+    pub fn limits(&self) -> &Limits {
+        &self.load.limits
+    }
+
+    /// Takes a place, which is given up with all else when the result is dropped.
+    pub fn admit(&self) -> Result<Place<'_>> {
+        let place = Place(self);
+        *self.state() = State { is_admitted: true, working_since: Some(Instant::now()), ..State::default() };
+        let is_full = self.load.in_flight.fetch_add(1, Relaxed) >= self.limits().in_flight;
+        if is_full { Err(overloaded("MAX_IN_FLIGHT")) } else { Ok(place) }
+    }
+
+    /// Drops the work when its time is up.
+    pub async fn in_time<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        tokio::select! {
+            biased;
+            outcome = work => outcome,
+            () = self.expiry() => {
+                let error = Error::new(StatusCode::GATEWAY_TIMEOUT, "GATEWAY_TIMEOUT", Message::new("handler-too-slow"));
+                Err(error.with_cause("HANDLER_TIMEOUT is reached"))
+            }
+        }
+    }
+
+    pub async fn wait_for_client<T>(&self, wait: impl Future<Output = T>) -> T {
+        self.leave();
+        let _returns = Returns(self);
+        wait.await
+    }
+
+    /// A request that waited for its body may find the places taken.
+    pub fn confirm_place(&self) -> Result<()> {
+        let is_crowded = self.state().has_waited && self.load.in_flight() > self.limits().in_flight;
+        if is_crowded { Err(overloaded("MAX_IN_FLIGHT")) } else { Ok(()) }
+    }
+
+    /// Counts bytes that stay in memory until the request ends.
+    pub fn buffer(&self, bytes: u64) -> Result<()> {
+        let mut state = self.state();
+        let before = counted(state.buffered);
+        state.buffered += bytes;
+        let (own, added) = (counted(state.buffered), counted(state.buffered) - before);
+        if added == 0 {
+            return Ok(());
+        }
+        let all = self.load.buffered.fetch_add(added, Relaxed) + added;
+        // One body alone is bounded by its own limit, which may be the larger.
+        if all > self.limits().buffered_bytes.max(own) { Err(overloaded("MAX_BUFFERED_BYTES")) } else { Ok(()) }
+    }
+
+    async fn expiry(&self) {
+        loop {
+            let spent = self.state().working_since.map(|since| since.elapsed()).unwrap_or_default();
+            match self.limits().handler_time.saturating_sub(spent) {
+                left if left.is_zero() => return,
+                left => tokio::time::sleep(left).await,
+            }
+        }
+    }
+
+    fn leave(&self) {
+        if self.state().working_since.take().is_some() {
+            self.load.in_flight.fetch_sub(1, Relaxed);
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+struct Returns<'t>(&'t Ticket);
+
+impl Drop for Returns<'_> {
+    fn drop(&mut self) {
+        let mut state = self.0.state();
+        state.has_waited = true;
+        // A response may go on reading the body after the request has ended.
+        if state.is_admitted && state.working_since.replace(Instant::now()).is_none() {
+            self.0.load.in_flight.fetch_add(1, Relaxed);
+        }
+    }
+}
+
+pub(crate) struct Place<'t>(&'t Ticket);
+
+impl Drop for Place<'_> {
+    fn drop(&mut self) {
+        let State { working_since, buffered, .. } = std::mem::take(&mut *self.0.state());
+        self.0.load.in_flight.fetch_sub(usize::from(working_since.is_some()), Relaxed);
+        if buffered > UNCOUNTED_BYTES {
+            self.0.load.buffered.fetch_sub(counted(buffered), Relaxed);
+        }
+    }
+}
+
+fn counted(bytes: u64) -> u64 {
+    bytes.saturating_sub(UNCOUNTED_BYTES)
+}
+
+fn overloaded(setting: &str) -> Error {
+    let error = Error::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", Message::new("overloaded"));
+    error.retry_after(1).with_cause(format!("{setting} is reached"))
+}

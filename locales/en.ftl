@@ -47,3 +47,13 @@ PRODUCT_NOT_FOUND = No product has this id
 PRODUCT_STALE = The product has changed since this version; read it again
 SKU_NOT_FOUND = This product has no SKU with this id
 SKU_EXISTS = Another SKU has this code
+
+## Inventory
+
+ORGANIZATION_REQUIRED = Stock belongs to an organization, and you are in none
+sku-not-known = Inventory knows no SKU with this id; a new one takes a moment to arrive
+SKU_WITHDRAWN = This SKU is no longer on offer
+INSUFFICIENT_STOCK = Not enough stock: { $available } available
+ADJUSTMENT_NOT_FOUND = No adjustment has this id
+RESERVATION_NOT_FOUND = No reservation has this id
+RESERVATION_CLOSED = This reservation has already ended the other way

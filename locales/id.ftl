@@ -68,3 +68,13 @@ field-role = Peran
 field-from = Waktu mulai
 field-to = Waktu akhir
 field-organizationId = ID organisasi
+
+## Inventory
+
+ORGANIZATION_REQUIRED = Stok dimiliki oleh organisasi, dan Anda bukan anggota organisasi mana pun
+sku-not-known = Inventaris tidak mengenal SKU dengan id ini; SKU baru perlu waktu sebentar untuk tiba
+SKU_WITHDRAWN = SKU ini tidak lagi ditawarkan
+INSUFFICIENT_STOCK = Stok tidak cukup: tersedia { $available }
+ADJUSTMENT_NOT_FOUND = Tidak ada penyesuaian dengan id ini
+RESERVATION_NOT_FOUND = Tidak ada reservasi dengan id ini
+RESERVATION_CLOSED = Reservasi ini sudah berakhir dengan cara lain

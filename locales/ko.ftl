@@ -68,3 +68,13 @@ field-role = 역할
 field-from = 시작 시각
 field-to = 종료 시각
 field-organizationId = 조직 ID
+
+## Inventory
+
+ORGANIZATION_REQUIRED = 재고는 조직에 속하는데, 소속된 조직이 없습니다
+sku-not-known = 재고 서비스가 모르는 SKU입니다. 새 SKU는 반영되기까지 잠시 걸립니다
+SKU_WITHDRAWN = 더 이상 판매하지 않는 SKU입니다
+INSUFFICIENT_STOCK = 재고가 부족합니다. 가용 수량: { $available }
+ADJUSTMENT_NOT_FOUND = 이 ID의 재고 조정이 없습니다
+RESERVATION_NOT_FOUND = 이 ID의 예약이 없습니다
+RESERVATION_CLOSED = 이 예약은 이미 다른 방식으로 종료되었습니다

@@ -1,87 +1,157 @@
 //! The one place where adapters are wired to traits.
 
-use sestina::{App, StartError};
-use sestina_data::{AuditLog, Db};
+use std::time::Duration;
+
+use sestina::client::Clients;
+use sestina::{App, Service, Settings, StartError};
+use sestina_data::outbox::{Nats, Outbox};
+use sestina_data::{AuditLog, Db, DbOptions, IdempotencyKeys};
 
 use crate::audit::Entries;
 use crate::auth::commands::Accounts;
-use crate::auth::{self, Bearers, Passwords, SqlAuth};
+use crate::auth::{self, Bearers, Keys, Passwords, ServiceTokens, SqlAuth};
 use crate::brand::{Brands, SqlBrands};
 use crate::category::{Categories, SqlCategories};
 use crate::common::SHOPPER_ROLE;
-use crate::entitlement::Authorization;
 use crate::entitlement::queries::FromStores;
+use crate::entitlement::{Authorization, FromIam};
 use crate::messages::{self, stopped};
 use crate::organization::{Organizations, SqlOrganizations};
 use crate::permission::{self, Permissions, SqlPermissions};
 use crate::product::{Products, SqlProducts};
+use crate::reservation::{Reservations, SqlReservations};
 use crate::role::{self, Roles, SqlRoles};
+use crate::settings::{ADMIN_PASSWORD, DATABASE_CONNECTIONS, DATABASE_URL, NATS_URL, SERVICE_SECRET, SERVICES, runs};
 use crate::sku::{Skus, SqlSkus};
+use crate::stock::{self, SqlStock, Stocks};
 use crate::user::{SqlUsers, Users};
 use crate::{api, tables};
 
-pub struct Config<'a> {
-    pub database_url: &'a str,
-    pub admin_password: Option<&'a str>,
-}
+const PRUNE_EVERY: Duration = Duration::from_secs(600);
 
 pub struct Shop {
     pub db: Db,
     pub audit: AuditLog,
+    pub outbox: Outbox,
+    idempotency: IdempotencyKeys,
     /// Set on the first start, if no password was given.
     pub generated_admin_password: Option<String>,
 }
 
 impl Shop {
     /// Migrates the database, and adds what is not there yet: the contracts' roles and permissions, a key, the admin.
-    pub async fn open(config: Config<'_>) -> Result<Self, StartError> {
-        let db = Db::connect(config.database_url).await?;
+    pub async fn open(settings: &Settings) -> Result<Self, StartError> {
+        let options = DbOptions::new().max_connections(settings.require(&DATABASE_CONNECTIONS)?.parse()?);
+        let db = options.connect(settings.require(&DATABASE_URL)?).await?;
         db.migrate(&tables::MIGRATIONS).await?;
-        let mut shop = Self { audit: AuditLog::open(&db).await?, db, generated_admin_password: None };
+        let mut outbox = Outbox::open(&db).await?;
+        if let Some(url) = settings.get(&NATS_URL) {
+            outbox = outbox.broker(Nats::new(url)?);
+        }
+        if runs(settings, "inventory") {
+            outbox = outbox.consumer(stock::consumer(SqlStock));
+        }
+        let (audit, idempotency) = (AuditLog::open(&db).await?, IdempotencyKeys::open(&db).await?);
+        let mut shop = Self { db, audit, outbox, idempotency, generated_admin_password: None };
 
-        let roles = [api::catalog::roles::ALL, api::iam::roles::ALL, api::audit::roles::ALL, &[SHOPPER_ROLE]].concat();
-        let permissions =
-            [api::catalog::permissions::ALL, api::iam::permissions::ALL, api::audit::permissions::ALL].concat();
-        role::commands::register(&SqlRoles(shop.db.clone()), &roles).await.map_err(stopped("register the roles"))?;
-        let registered = permission::commands::register(&SqlPermissions(shop.db.clone()), &permissions).await;
-        registered.map_err(stopped("register the permissions"))?;
-
-        let accounts = shop.accounts();
-        auth::keys::ensure(&accounts.store).await.map_err(stopped("make a signing key"))?;
-        let made_up = auth::admin::ensure(&accounts, config.admin_password).await;
-        shop.generated_admin_password = made_up.map_err(stopped("make the user `admin` with ADMIN_PASSWORD"))?;
+        if runs(settings, "auth") || runs(settings, "iam") {
+            shop.register_rights().await?;
+        }
+        if runs(settings, "auth") {
+            let accounts = shop.accounts();
+            auth::keys::ensure(&accounts.store).await.map_err(stopped("make a signing key"))?;
+            let made_up = auth::admin::ensure(&accounts, settings.get(&ADMIN_PASSWORD)).await;
+            shop.generated_admin_password = made_up.map_err(stopped("make the user `admin` with ADMIN_PASSWORD"))?;
+        }
         Ok(shop)
     }
 
-    pub fn app(&self) -> Result<App, StartError> {
+    pub fn app(&self, settings: &Settings) -> Result<App, StartError> {
+        let probed = self.db.clone();
+        let mut app = App::new("shop", env!("CARGO_PKG_VERSION"))
+            .messages(messages::catalogs())
+            .audit(self.audit.clone())
+            .idempotency(self.idempotency.clone())
+            .worker(self.outbox.clone())
+            .ready_when("database", move || probed.ping());
+        for (name, service) in self.services().into_iter().filter(|(name, _)| runs(settings, name)) {
+            app = app.mount(format!("/{name}"), service);
+        }
+        if runs(settings, "auth") {
+            let db = self.db.clone();
+            app = app.every(PRUNE_EVERY, "prune tokens", move || prune_tokens(db.clone()));
+        }
+        if runs(settings, "auth") && runs(settings, "catalog") {
+            app = app.next_step("open the docs, log in as `admin` under Auth, and add a brand under Catalog");
+        }
+        self.guarded(app, settings)
+    }
+
+    fn services(&self) -> [(&'static str, Service); 5] {
         let db = || self.db.clone();
-        let entitlements =
-            FromStores { users: SqlUsers(db()), roles: SqlRoles(db()), permissions: SqlPermissions(db()) };
         let iam = api::iam::service()
             .user(Users { store: SqlUsers(db()), roles: SqlRoles(db()) })
             .role(Roles { store: SqlRoles(db()), permissions: SqlPermissions(db()) })
             .permission(Permissions(SqlPermissions(db())))
             .organization(Organizations(SqlOrganizations(db())))
-            .authorization(Authorization(entitlements.clone()));
+            .authorization(Authorization(self.entitlements()));
         let catalog = api::catalog::service()
             .brand(Brands(SqlBrands(db())))
             .category(Categories(SqlCategories(db())))
             .product(Products { store: SqlProducts(db()), brands: SqlBrands(db()), categories: SqlCategories(db()) })
             .sku(Skus { store: SqlSkus(db()), products: SqlProducts(db()) });
-        let probed = db();
-        Ok(App::new("shop", env!("CARGO_PKG_VERSION"))
-            .mount("/auth", api::auth::service().auth(self.accounts()))
-            .mount("/iam", iam)
-            .mount("/catalog", catalog)
-            .mount("/audit", api::audit::service().entry(Entries(self.audit.clone())))
-            .authenticator(Bearers::new(SqlAuth(db()), entitlements)?)
-            .messages(messages::catalogs())
-            .audit(self.audit.clone())
-            .ready_when("database", move || probed.ping())
-            .next_step("open the docs, log in as `admin` under Auth, and add a brand under Catalog"))
+        let inventory = api::inventory::service()
+            .stock(Stocks(SqlStock(db())))
+            .adjustment(Stocks(SqlStock(db())))
+            .reservation(Reservations { store: SqlReservations(db()), stock: SqlStock(db()) });
+        [
+            ("auth", api::auth::service().auth(self.accounts()).into()),
+            ("iam", iam.into()),
+            ("catalog", catalog.into()),
+            ("inventory", inventory.into()),
+            ("audit", api::audit::service().entry(Entries(self.audit.clone())).into()),
+        ]
+    }
+
+    /// Keys and entitlements come from this process's database, or from the service that has them.
+    fn guarded(&self, app: App, settings: &Settings) -> Result<App, StartError> {
+        let clients = Clients::from_settings(settings)?;
+        let keys = match runs(settings, "auth") {
+            true => Keys::Stored(SqlAuth(self.db.clone())),
+            false => Keys::Published(api::auth::client::Client::new(clients.service("auth")?)),
+        };
+        let own_name = settings.require(&SERVICES)?;
+        if runs(settings, "iam") {
+            let services = settings.get(&SERVICE_SECRET).map(|secret| ServiceTokens::new(secret, own_name));
+            return Ok(app.authenticator(Bearers::new(keys, self.entitlements(), services.transpose()?)?));
+        }
+        let iam = clients.service("iam")?.token(ServiceTokens::new(settings.require(&SERVICE_SECRET)?, own_name)?);
+        Ok(app.authenticator(Bearers::new(keys, FromIam(api::iam::client::Client::new(iam)), None)?))
+    }
+
+    /// Those of every service, wherever it runs.
+    async fn register_rights(&self) -> Result<(), StartError> {
+        use api::{audit, catalog, iam, inventory};
+
+        let roles = [catalog::roles::ALL, iam::roles::ALL, audit::roles::ALL, inventory::roles::ALL, &[SHOPPER_ROLE]];
+        let permissions =
+            [catalog::permissions::ALL, iam::permissions::ALL, audit::permissions::ALL, inventory::permissions::ALL];
+        let registered = role::commands::register(&SqlRoles(self.db.clone()), &roles.concat()).await;
+        registered.map_err(stopped("register the roles"))?;
+        let registered = permission::commands::register(&SqlPermissions(self.db.clone()), &permissions.concat()).await;
+        registered.map_err(stopped("register the permissions"))
+    }
+
+    fn entitlements(&self) -> FromStores<SqlUsers, SqlRoles, SqlPermissions> {
+        let db = || self.db.clone();
+        FromStores { users: SqlUsers(db()), roles: SqlRoles(db()), permissions: SqlPermissions(db()) }
     }
 
     pub(crate) fn accounts(&self) -> Accounts<SqlAuth, SqlUsers> {
         Accounts { store: SqlAuth(self.db.clone()), users: SqlUsers(self.db.clone()), passwords: Passwords::default() }
     }
+}
+
+pub async fn prune_tokens(db: Db) -> Result<(), StartError> {
+    auth::commands::prune(&SqlAuth(db)).await.map_err(stopped("delete what has expired"))
 }

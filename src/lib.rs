@@ -11,13 +11,17 @@ mod brand;
 mod category;
 mod common;
 mod entitlement;
+pub mod events;
 mod messages;
 mod operator;
 mod organization;
 mod permission;
 mod product;
+mod reservation;
 mod role;
+pub mod settings;
 mod sku;
+mod stock;
 /// The entities and `MIGRATIONS` that build.rs generates from `migrations/`.
 pub mod tables {
     sestina_data::include_tables!();

@@ -1,26 +1,22 @@
-use sestina::{Command, Setting, Settings, StartError};
-use shop::app::{Config, Shop};
-
-const DATABASE_URL: Setting =
-    Setting::new("DATABASE_URL", "The database, as sqlite://FILE or postgres://…").default("sqlite://data/shop.db");
-const ADMIN_PASSWORD: Setting = Setting::new(
-    "ADMIN_PASSWORD",
-    "The password of the user `admin`, on the first start or a reset. Random if not set",
-);
+use sestina::{Command, Settings, StartError};
+use shop::app::Shop;
+use shop::settings::{self, ADMIN_PASSWORD};
 
 const RESET_ADMIN: Command =
     Command::new("reset-admin-password", "Give `admin` a new password, and make it an active admin");
 const ROTATE_KEY: Command =
     Command::new("rotate-signing-key", "Sign with a new key. Tokens already issued keep working");
 const REVOKE_KEYS: Command = Command::new("revoke-signing-keys", "Sign with a new key, and end every access token");
+const DEAD_LETTERS: Command = Command::new("dead-letters", "List the events that a consumer gave up on");
+const REPLAY: Command =
+    Command::new("replay-dead-letters", "Try these events again, or `all` of them").arguments("EVENT_ID");
+const DISCARD: Command = Command::new("discard-dead-letters", "Give up on these events for good").arguments("EVENT_ID");
 
 #[tokio::main]
 async fn main() -> Result<(), StartError> {
-    let settings =
-        Settings::load_with_commands(&[DATABASE_URL, ADMIN_PASSWORD], &[RESET_ADMIN, ROTATE_KEY, REVOKE_KEYS])?;
-    let config =
-        Config { database_url: settings.require(&DATABASE_URL)?, admin_password: settings.get(&ADMIN_PASSWORD) };
-    let shop = Shop::open(config).await?;
+    let commands = [RESET_ADMIN, ROTATE_KEY, REVOKE_KEYS, DEAD_LETTERS, REPLAY, DISCARD];
+    let settings = Settings::load_with_commands(settings::ALL, &commands)?;
+    let shop = Shop::open(&settings).await?;
     let outcome = run(&shop, &settings).await;
     shop.db.close().await;
     outcome
@@ -41,7 +37,13 @@ async fn run(shop: &Shop, settings: &Settings) -> Result<(), StartError> {
         shop.rotate_signing_key().await.map(|()| println!("A new key signs from now on."))
     } else if settings.runs(&REVOKE_KEYS) {
         shop.revoke_signing_keys().await.map(|()| println!("A new key signs from now on, and the old ones are gone."))
+    } else if settings.runs(&DEAD_LETTERS) {
+        shop.write_dead_letters(&mut std::io::stdout()).await
+    } else if settings.runs(&REPLAY) {
+        shop.replay_dead_letters(settings.arguments()).await.map(|count| println!("Queued again: {count}"))
+    } else if settings.runs(&DISCARD) {
+        shop.discard_dead_letters(settings.arguments()).await.map(|count| println!("Discarded: {count}"))
     } else {
-        shop.app()?.serve(settings).await
+        shop.app(settings)?.serve(settings).await
     }
 }

@@ -32,6 +32,8 @@ mod tests {
             organization::domain::OrganizationError::messages(),
             permission::domain::PermissionError::messages(),
             product::domain::ProductError::messages(),
+            reservation::domain::ReservationError::messages(),
+            stock::domain::StockError::messages(),
             role::domain::RoleError::messages(),
             sku::domain::SkuError::messages(),
             user::domain::UserError::messages(),

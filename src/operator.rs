@@ -1,6 +1,10 @@
-//! What whoever runs the program can do with no token. Each is audited.
+//! What whoever runs the program can do with no token. Each change is audited.
 
-use sestina::{AuditEntry, AuditStore, StartError};
+use std::io::Write;
+
+use serde_json::json;
+use sestina::{AuditEntry, AuditStore, PageRequest, StartError};
+use uuid::Uuid;
 
 use crate::app::Shop;
 use crate::auth;
@@ -11,19 +15,75 @@ impl Shop {
     pub async fn reset_admin_password(&self, chosen: Option<&str>) -> Result<Option<String>, StartError> {
         let (id, made_up) =
             auth::admin::reset(&self.accounts(), chosen).await.map_err(stopped("reset the admin's password"))?;
-        let mut entry = AuditEntry::new("RESET_PASSWORD", "User");
-        entry.resource_id = Some(id.to_string());
-        self.audit.record(entry).await?;
-        Ok(made_up)
+        self.record("RESET_PASSWORD", "User", Some(id)).await.map(|()| made_up)
     }
 
     pub async fn rotate_signing_key(&self) -> Result<(), StartError> {
         auth::keys::rotate(&self.accounts().store).await.map_err(stopped("rotate the signing key"))?;
-        Ok(self.audit.record(AuditEntry::new("ROTATE", "SigningKey")).await?)
+        self.record("ROTATE", "SigningKey", None).await
     }
 
     pub async fn revoke_signing_keys(&self) -> Result<(), StartError> {
         auth::keys::revoke(&self.accounts().store).await.map_err(stopped("revoke the signing keys"))?;
-        Ok(self.audit.record(AuditEntry::new("REVOKE", "SigningKey")).await?)
+        self.record("REVOKE", "SigningKey", None).await
     }
+
+    /// One line of JSON for each.
+    pub async fn write_dead_letters(&self, out: &mut impl Write) -> Result<(), StartError> {
+        let mut request = Some(PageRequest::new(200));
+        while let Some(current) = request {
+            let page = self.outbox.dead_letters(&current).await?;
+            request = page.next_cursor().map(|cursor| current.after(cursor)).transpose()?;
+            for letter in page.into_items() {
+                let line = json!({
+                    "id": letter.id,
+                    "consumer": letter.consumer,
+                    "topic": letter.topic,
+                    "aggregate": letter.aggregate,
+                    "attempts": letter.attempts,
+                    "error": letter.error,
+                    "failedAt": letter.failed_at,
+                    "message": letter.message,
+                });
+                writeln!(out, "{line}")?;
+            }
+        }
+        Ok(())
+    }
+
+    pub async fn replay_dead_letters(&self, ids: &[String]) -> Result<u64, StartError> {
+        let chosen = if ids == ["all"] { vec![None] } else { event_ids(ids)?.into_iter().map(Some).collect() };
+        let mut count = 0;
+        for id in chosen {
+            count += found(id, self.outbox.replay(id).await?)?;
+            self.record("REPLAY", "Event", id).await?;
+        }
+        Ok(count)
+    }
+
+    pub async fn discard_dead_letters(&self, ids: &[String]) -> Result<u64, StartError> {
+        let mut count = 0;
+        for id in event_ids(ids)? {
+            count += found(Some(id), self.outbox.discard(id).await?)?;
+            self.record("DISCARD", "Event", Some(id)).await?;
+        }
+        Ok(count)
+    }
+
+    async fn record(&self, action: &str, entity: &str, id: Option<Uuid>) -> Result<(), StartError> {
+        let mut entry = AuditEntry::new(action, entity);
+        entry.resource_id = id.map(|id| id.to_string());
+        Ok(self.audit.record(entry).await?)
+    }
+}
+
+fn event_ids(texts: &[String]) -> Result<Vec<Uuid>, StartError> {
+    texts
+        .iter()
+        .map(|text| text.parse().map_err(|_| StartError::new(format!("{text:?} is not an event's id"))))
+        .collect()
+}
+
+fn found(id: Option<Uuid>, count: u64) -> Result<u64, StartError> {
+    id.filter(|_| count == 0).map_or(Ok(count), |id| Err(StartError::new(format!("{id} is not a dead letter"))))
 }

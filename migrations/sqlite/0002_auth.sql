@@ -8,6 +8,8 @@ CREATE TABLE sessions (
     created_at  TEXT NOT NULL
 ) STRICT;
 
+CREATE INDEX sessions_by_expiry ON sessions (expires_at);
+
 -- A used token stays, so that its reuse is noticed.
 CREATE TABLE refresh_tokens (
     -- SHA-256.

@@ -8,7 +8,8 @@ use sestina::{Authenticator, Caller, Credential, Error, RequestHead, Result, Sta
 
 use super::domain::AuthStore;
 use super::tokens::{AUDIENCE, EPOCH_CLAIM, ISSUER};
-use super::web;
+use super::{ServiceTokens, web};
+use crate::api::auth::client::Client;
 use crate::entitlement::domain::EntitlementSource;
 use crate::user::domain::{Status, UserError};
 
@@ -18,27 +19,44 @@ const KEY_MAX_AGE: Duration = Duration::from_secs(2);
 pub struct Bearers<E> {
     tokens: JwtAuthenticator,
     entitlements: E,
+    services: Option<ServiceTokens>,
 }
 
-struct StoredKeys<S>(S);
+pub enum Keys<S> {
+    Stored(S),
+    /// By auth, in another process.
+    Published(Client),
+}
 
 impl<E> Bearers<E> {
-    pub fn new(keys: impl AuthStore, entitlements: E) -> Result<Self, StartError> {
+    pub fn new(
+        keys: Keys<impl AuthStore>,
+        entitlements: E,
+        services: Option<ServiceTokens>,
+    ) -> Result<Self, StartError> {
         // A key that another instance has just begun to sign with must be found at once, and a read of it is cheap.
-        let tokens =
-            JwtAuthenticator::with_keys(ISSUER, AUDIENCE, StoredKeys(keys)).key_cache(KEY_MAX_AGE, Duration::ZERO);
-        Ok(Self { tokens: tokens.algorithms(&["ES256"])?.leeway(Duration::ZERO), entitlements })
+        let tokens = JwtAuthenticator::with_keys(ISSUER, AUDIENCE, keys).key_cache(KEY_MAX_AGE, Duration::ZERO);
+        Ok(Self { tokens: tokens.algorithms(&["ES256"])?.leeway(Duration::ZERO), entitlements, services })
     }
 }
 
-impl<S: AuthStore> KeySource for StoredKeys<S> {
+impl<S: AuthStore> KeySource for Keys<S> {
     async fn jwks(&self) -> Result<Value> {
-        serde_json::to_value(web::key_set(&self.0).await?).map_err(Error::internal)
+        let keys = match self {
+            Self::Stored(store) => web::key_set(store).await?,
+            Self::Published(auth) => auth.get_jwks().await?,
+        };
+        serde_json::to_value(keys).map_err(Error::internal)
     }
 }
 
 impl<E: EntitlementSource> Authenticator for Bearers<E> {
-    async fn authenticate(&self, credential: Credential, _: &RequestHead) -> Result<Caller> {
+    async fn authenticate(&self, credential: Credential, request: &RequestHead) -> Result<Caller> {
+        // A service is no user, so its token opens nothing that any logged-in user may call.
+        let services = self.services.as_ref().filter(|_| request.path().starts_with("/iam/internal/"));
+        if let Some(service) = services.and_then(|services| services.caller(credential.secret())) {
+            return Ok(service);
+        }
         let token = self.tokens.verify(credential.secret()).await?;
         let user = match self.entitlements.of(token.subject().parse().map_err(|_| Error::invalid_token())?).await {
             Err(UserError::NotFound) => return Err(Error::invalid_token()),

@@ -92,6 +92,11 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
     }
 }
 
+pub async fn prune(store: &impl AuthStore) -> Result<()> {
+    store.delete_expired_sessions().await?;
+    store.delete_expired_failures().await
+}
+
 fn name_in_audit(user: &User) {
     Audit::actor(user.id, &user.profile.username);
     Audit::resource(user.id);

@@ -113,6 +113,8 @@ pub trait AuthStore: Send + Sync + 'static {
     fn rotate(&self, token_hash: Vec<u8>, next_hash: Vec<u8>) -> impl Future<Output = Result<Option<Session>>> + Send;
     fn find_session(&self, token_hash: Vec<u8>) -> impl Future<Output = Result<Option<Session>>> + Send;
     fn end_session(&self, token_hash: Vec<u8>) -> impl Future<Output = Result<()>> + Send;
+    /// Deletes the sessions that have expired, with their tokens.
+    fn delete_expired_sessions(&self) -> impl Future<Output = Result<()>> + Send;
 
     /// Those that have not expired.
     fn failures(&self, username_hash: &[u8], sources: [&str; 2]) -> impl Future<Output = Result<Vec<Failures>>> + Send;
@@ -123,6 +125,7 @@ pub trait AuthStore: Send + Sync + 'static {
         source: &str,
         expires_at: DateTime<Utc>,
     ) -> impl Future<Output = Result<Failures>> + Send;
+    fn delete_expired_failures(&self) -> impl Future<Output = Result<()>> + Send;
     /// With no source, from all of them.
     fn forget_failures(&self, username_hash: &[u8], source: Option<&str>) -> impl Future<Output = Result<()>> + Send;
 

@@ -27,8 +27,6 @@ impl AuthStore for SqlAuth {
         Session { user_id, token_epoch, expires_at }: Session,
         token_hash: Vec<u8>,
     ) -> Result<()> {
-        let expired = SessionRow::USER_ID.eq(user_id).and(SessionRow::EXPIRES_AT.lt(chrono::Utc::now()));
-        self.0.unaudited().repo().filter(expired).hard_delete().await?;
         let transaction = self.0.begin().await?;
         let session = transaction
             .repo::<SessionRow>()
@@ -69,6 +67,11 @@ impl AuthStore for SqlAuth {
         Ok(())
     }
 
+    async fn delete_expired_sessions(&self) -> Result<()> {
+        self.0.repo().filter(SessionRow::EXPIRES_AT.lt(Utc::now())).hard_delete().await?;
+        Ok(())
+    }
+
     async fn failures(&self, username_hash: &[u8], sources: [&str; 2]) -> Result<Vec<Failures>> {
         let own = LoginFailureRow::USERNAME_HASH.eq(username_hash).and(LoginFailureRow::SOURCE.is_in(sources));
         let rows =
@@ -77,7 +80,7 @@ impl AuthStore for SqlAuth {
     }
 
     async fn add_failure(&self, username_hash: &[u8], source: &str, expires_at: DateTime<Utc>) -> Result<Failures> {
-        self.login_failures().filter(LoginFailureRow::EXPIRES_AT.lte(Utc::now())).hard_delete().await?;
+        self.delete_expired_failures().await?;
         let transaction = self.0.unaudited().begin().await?;
         let (all, key) = (transaction.repo::<LoginFailureRow>(), (username_hash.to_owned(), source.to_owned()));
         let none = NewLoginFailureRow { username_hash: key.0.clone(), source: key.1.clone(), failures: 0, expires_at };
@@ -88,6 +91,11 @@ impl AuthStore for SqlAuth {
         let counted = all.fetch_by_id(key).await?.map_or(first, Into::into);
         transaction.commit().await?;
         Ok(counted)
+    }
+
+    async fn delete_expired_failures(&self) -> Result<()> {
+        self.login_failures().filter(LoginFailureRow::EXPIRES_AT.lte(Utc::now())).hard_delete().await?;
+        Ok(())
     }
 
     async fn forget_failures(&self, username_hash: &[u8], source: Option<&str>) -> Result<()> {

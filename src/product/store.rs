@@ -3,6 +3,7 @@ use uuid::Uuid;
 
 use super::domain::{Edit, Listing, Product, ProductDetail, ProductError, ProductStore, Result, Search, Visibility};
 use crate::common::name_key;
+use crate::sku;
 use crate::tables::{BrandRow, CategoryRow, NewProductRow, ProductRow, SkuRow};
 
 pub struct SqlProducts(pub Db);
@@ -66,7 +67,7 @@ impl ProductStore for SqlProducts {
     async fn withdraw(&self, id: Uuid) -> Result<bool> {
         let transaction = self.0.begin().await?;
         let existed = transaction.repo::<ProductRow>().soft_delete(id).await?;
-        transaction.repo().filter(SkuRow::PRODUCT_ID.eq(id)).soft_delete().await?;
+        sku::store::withdraw_all(&transaction, SkuRow::PRODUCT_ID.eq(id)).await?;
         transaction.commit().await?;
         Ok(existed)
     }

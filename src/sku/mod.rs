@@ -1,7 +1,7 @@
 mod commands;
 pub mod domain;
 mod queries;
-mod store;
+pub mod store;
 mod web;
 
 pub use store::SqlSkus;

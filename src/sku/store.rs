@@ -1,12 +1,22 @@
-use sestina_data::{Changes, Db, Page, PageRequest, StoreError, StoreErrorKind};
+use sestina_data::{Changes, Db, Filter, Page, PageRequest, StoreError, StoreErrorKind, Transaction};
 use uuid::Uuid;
 
 use super::domain::{Offer, Result, Sku, SkuError, SkuStore};
 use crate::common::name_key;
+use crate::events::SkuChanged;
 use crate::product::domain::ProductError;
 use crate::tables::{NewSkuRow, ProductRow, SkuRow};
 
 pub struct SqlSkus(pub Db);
+
+/// Returns how many there were.
+pub async fn withdraw_all(transaction: &Transaction, which: Filter<SkuRow>) -> sestina_data::Result<u64> {
+    let skus = transaction.repo::<SkuRow>();
+    for sku in skus.filter(which.clone()).for_update().fetch_all().await? {
+        transaction.publish(&SkuChanged { withdrawn: true, ..SkuChanged::from(&sku) }).await?;
+    }
+    skus.filter(which).soft_delete().await
+}
 
 impl SkuStore for SqlSkus {
     async fn insert(&self, product_id: Uuid, Offer { code, price }: Offer) -> Result<Sku> {
@@ -20,17 +30,25 @@ impl SkuStore for SqlSkus {
             .ok_or(ProductError::NotFound)?;
         let new = NewSkuRow { product_id, code_key: name_key(&code), code, price };
         let sku = transaction.repo::<SkuRow>().insert(new).await?;
+        transaction.publish(&SkuChanged::from(&sku)).await?;
         transaction.commit().await?;
         Ok(sku.into())
     }
 
     async fn replace(&self, id: Uuid, Offer { code, price }: Offer) -> Result<Sku> {
         let changes = Changes::new().set(SkuRow::CODE, &code).set(SkuRow::CODE_KEY, name_key(&code));
-        Ok(self.0.repo::<SkuRow>().modify(id, changes.set(SkuRow::PRICE, price)).await?.into())
+        let transaction = self.0.begin().await?;
+        let sku = transaction.repo::<SkuRow>().modify(id, changes.set(SkuRow::PRICE, price)).await?;
+        transaction.publish(&SkuChanged::from(&sku)).await?;
+        transaction.commit().await?;
+        Ok(sku.into())
     }
 
     async fn withdraw(&self, id: Uuid) -> Result<bool> {
-        Ok(self.0.repo::<SkuRow>().soft_delete(id).await?)
+        let transaction = self.0.begin().await?;
+        let withdrawn = withdraw_all(&transaction, SkuRow::ID.eq(id)).await?;
+        transaction.commit().await?;
+        Ok(withdrawn > 0)
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Sku>> {
@@ -46,6 +64,13 @@ impl SkuStore for SqlSkus {
 impl From<SkuRow> for Sku {
     fn from(SkuRow { id, product_id, code, price, created_at, updated_at, .. }: SkuRow) -> Self {
         Self { id, product_id, offer: Offer { code, price }, created_at, updated_at }
+    }
+}
+
+impl From<&SkuRow> for SkuChanged {
+    fn from(row: &SkuRow) -> Self {
+        let (code, withdrawn) = (row.code.clone(), row.deleted_at.is_some());
+        Self { id: row.id, product_id: row.product_id, code, price: row.price, withdrawn }
     }
 }
 

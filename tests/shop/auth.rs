@@ -1,5 +1,5 @@
 use sestina::testing::json;
-use shop::app::{Config, Shop};
+use shop::app::Shop;
 use shop::tables::{LoginFailureRow, SigningKeyRow, UserRow};
 use tokio::task::JoinSet;
 
@@ -119,7 +119,8 @@ async fn a_reset_brings_back_an_admin_who_was_blocked_demoted_and_throttled() {
 #[tokio::test(flavor = "multi_thread")]
 async fn instances_that_start_at_once_share_one_admin_and_one_key() {
     let database = sestina_data::testing::TestDb::empty().await;
-    let open = || Shop::open(Config { database_url: database.url(), admin_password: None });
+    let settings = sestina::Settings::from_values(&[("DATABASE_URL", database.url())]);
+    let open = || Shop::open(&settings);
     let (first, second) = tokio::try_join!(open(), open()).unwrap();
     assert_ne!(first.generated_admin_password.is_some(), second.generated_admin_password.is_some());
     assert_eq!(database.repo::<SigningKeyRow>().all().count().await.unwrap(), 1);

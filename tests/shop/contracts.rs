@@ -11,7 +11,7 @@ fn members(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
 #[tokio::test]
 async fn every_operation_field_and_enum_value_is_described_and_has_an_example() {
     let shop = TestShop::start().await;
-    for context in ["auth", "iam", "catalog", "audit"] {
+    for context in ["auth", "iam", "catalog", "audit", "inventory"] {
         let document = shop.anonymous().get(format!("/{context}/openapi.json")).await.assert_status(200).json();
         for (path, item) in members(&document["paths"]) {
             for (method, operation) in members(item).filter(|(key, _)| *key != "parameters") {

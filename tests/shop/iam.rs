@@ -22,7 +22,8 @@ impl TestShop {
 async fn what_the_contracts_name_is_registered_and_stays() {
     let shop = TestShop::start().await;
     let admin = shop.as_admin();
-    let roles = ["ADMIN", "AUDITOR", "CATALOG_EDITOR", "INTERNAL", "SELLER", "USER"].map(|name| format!("ROLE_{name}"));
+    let roles = ["ADMIN", "AUDITOR", "CATALOG_EDITOR", "INTERNAL", "SELLER", "STOCK_KEEPER", "USER"]
+        .map(|name| format!("ROLE_{name}"));
     assert_eq!(listed(&admin, ROLES, "name").await, roles);
     assert_eq!(
         listed(&admin, &format!("{PERMISSIONS}?size=2"), "name").await,
@@ -39,7 +40,8 @@ async fn what_the_contracts_name_is_registered_and_stays() {
 async fn a_change_reaches_a_token_already_issued_on_every_instance() {
     let shop = TestShop::start().await;
     let (admin, ann) = (shop.as_admin(), shop.account("ann", &["AUDITOR"]).await);
-    let other_instance = TestApp::new(shop.shop.app().unwrap()).with_token(&shop.token("ann", crate::PASSWORD).await);
+    let other_instance = TestApp::new(shop.shop.app(&sestina::Settings::from_values(&[])).unwrap())
+        .with_token(&shop.token("ann", crate::PASSWORD).await);
     let role = format!("{}/roles/ROLE_AUDITOR", ann.url);
     for (change, status) in [
         (admin.get(&ann.url), 200),

@@ -6,6 +6,7 @@ mod categories;
 mod contracts;
 mod errors;
 mod iam;
+mod inventory;
 mod leaks;
 mod process;
 mod products;
@@ -14,10 +15,11 @@ mod tokens;
 
 use std::ops::Deref;
 
+use sestina::Settings;
 use sestina::testing::{TestApp, TestClient, TestResponse, Value, json};
 use sestina_data::Db;
 use sestina_data::testing::TestDb;
-use shop::app::{Config, Shop};
+use shop::app::Shop;
 
 /// Every password in these tests holds `s3cret`, so that `leaks` can find it.
 const ADMIN_PASSWORD: &str = "s3cret of the admin";
@@ -43,9 +45,9 @@ impl TestShop {
     async fn start() -> Self {
         leaks::capture_logs();
         let database = TestDb::empty().await;
-        let shop =
-            Shop::open(Config { database_url: database.url(), admin_password: Some(ADMIN_PASSWORD) }).await.unwrap();
-        Self { app: TestApp::new(shop.app().unwrap()), db: shop.db.clone(), shop, database }
+        let settings = Settings::from_values(&[("DATABASE_URL", database.url()), ("ADMIN_PASSWORD", ADMIN_PASSWORD)]);
+        let shop = Shop::open(&settings).await.unwrap();
+        Self { app: TestApp::new(shop.app(&settings).unwrap()), db: shop.db.clone(), shop, database }
     }
 
     async fn login(&self, username: &str, password: &str) -> TestResponse {

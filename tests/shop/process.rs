@@ -123,12 +123,15 @@ fn wrong_settings_stop_start_up_and_say_why() {
     let folder = tempfile::tempdir().unwrap();
     for (settings, expected) in [
         (
-            &[("PORT", "http"), ("LOG_FORMAT", "xml")][..],
-            "PORT must be a number from 0 to 65535, not \"http\"\nLOG_FORMAT must be `text` or `json`",
+            &[("PORT", "http"), ("DATABASE_URL", "oracle://u:secret@127.0.0.1/shop"), ("NATS_URL", "secret@host")][..],
+            "PORT must be a number from 0 to 65535, not \"http\"
+DATABASE_URL must be sqlite://FILE or postgres://…
+NATS_URL must be nats:// or tls:// URLs with commas between",
         ),
         (
-            &[("DATABASE_URL", "oracle://u:secret@127.0.0.1/shop")],
-            "a database URL starts with sqlite:, postgres: or mysql:, as sqlite://data/app.db does",
+            &[("SERVICES", "auth,catalog")],
+            "there is no address for the service `iam`: set SERVICE_URLS, GATEWAY_URL or SERVICE_DNS
+SERVICE_SECRET is not set. It signs the calls to iam from services that run apart from it",
         ),
         (
             &[("ADMIN_PASSWORD", "short")],

@@ -152,11 +152,12 @@ async fn of_two_changes_of_password_at_once_only_one_is_made() {
 }
 
 #[tokio::test]
-async fn a_login_clears_away_its_users_expired_sessions() {
+async fn pruning_clears_away_only_the_expired_sessions() {
     let shop = TestShop::start().await;
     shop.token("admin", ADMIN_PASSWORD).await;
     let expire = Changes::new().set(SessionRow::EXPIRES_AT, chrono::Utc::now());
     shop.db.repo().filter(Filter::every_row()).update(expire).await.unwrap();
     shop.token("admin", ADMIN_PASSWORD).await;
+    shop::app::prune_tokens(shop.db.clone()).await.unwrap();
     assert_eq!(shop.db.repo::<SessionRow>().all().count().await.unwrap(), 1);
 }

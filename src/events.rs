@@ -1,0 +1,25 @@
+//! What the services tell each other. An event outlives the release that wrote it, so add only optional fields.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+use sestina_data::outbox::Event;
+use uuid::Uuid;
+
+/// A SKU was added, changed or withdrawn. It holds the whole of it, so the latest one alone is enough.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SkuChanged {
+    pub id: Uuid,
+    pub product_id: Uuid,
+    pub code: String,
+    pub price: Decimal,
+    pub withdrawn: bool,
+}
+
+impl Event for SkuChanged {
+    const TOPIC: &str = "catalog.sku.changed";
+
+    fn aggregate(&self) -> String {
+        format!("sku/{}", self.id)
+    }
+}

@@ -23,7 +23,7 @@ fn stalling(start: String) -> Body {
 
 #[tokio::test]
 async fn each_size_is_allowed_up_to_its_limit_and_refused_past_it() {
-    let settings = [("MAX_JSON_DEPTH", "3"), ("MAX_JSON_VALUES", "9"), ("MAX_PARAMETERS", "2"), ("MAX_ERRORS", "2")];
+    let settings = [("MAX_JSON_DEPTH", "3"), ("MAX_JSON_VALUES", "18"), ("MAX_PARAMETERS", "2"), ("MAX_ERRORS", "2")];
     let (client, _, _db) = limited(&settings).await;
     let post = |url, body| client.post(url).json(&body);
     post("/orders?a&b", json!({"steps": [], "x": [[1, 2, 3, 4, 5]]})).await.assert_status(201);

@@ -106,6 +106,24 @@ async fn only_a_token_that_holds_in_every_way_is_accepted() {
 }
 
 #[tokio::test]
+async fn a_token_that_was_accepted_still_ends_with_its_key_or_its_time_and_vouches_for_no_other() {
+    let (issuer, tokens) = issuer();
+    let tokens = tokens.leeway(Duration::ZERO).key_cache(Duration::ZERO, Duration::ZERO);
+    let exp = jsonwebtoken::get_current_timestamp() + 2;
+    let (brief, lasting) = (signed(1, 1, json!({"exp": exp})), signed(1, 1, json!({})));
+    assert_eq!([verdict(&tokens, &brief).await, verdict(&tokens, &lasting).await], ["ann", "ann"]);
+    let other = signed(1, 2, json!({"sub": "bob"}));
+    let grafted = format!("{}.{}", other.rsplit_once('.').unwrap().0, lasting.rsplit_once('.').unwrap().1);
+    assert_eq!(verdict(&tokens, &grafted).await, "UNAUTHORIZED");
+    while jsonwebtoken::get_current_timestamp() <= exp {
+        tokio::time::sleep(Duration::from_millis(100)).await;
+    }
+    assert_eq!([verdict(&tokens, &brief).await, verdict(&tokens, &lasting).await], ["TOKEN_EXPIRED", "ann"]);
+    issuer.0.lock().unwrap().0 = Some(vec![2]);
+    assert_eq!(verdict(&tokens, &lasting).await, "UNAUTHORIZED");
+}
+
+#[tokio::test]
 async fn the_layouts_of_keycloak_and_auth0_are_read() {
     let held = |caller: Caller| {
         json!([

@@ -5,9 +5,12 @@ use poem::http::StatusCode;
 use crate::limits::{DEEPEST_JSON, Limits};
 use crate::{Error, Message, Result};
 
+/// An object with members takes about as much memory as this many other values.
+const OBJECT_WEIGHT: usize = 10;
+
 /// Skips text that is too short to hold too many values, unless the parser's own limit on depth is too lax.
 pub(super) fn check(json: &[u8], limits: &Limits) -> Result<()> {
-    if json.len() / 2 < limits.json_values && limits.json_depth == DEEPEST_JSON {
+    if json.len().saturating_mul(OBJECT_WEIGHT / 2) < limits.json_values && limits.json_depth == DEEPEST_JSON {
         Ok(())
     } else {
         measure(json, limits)
@@ -15,11 +18,15 @@ pub(super) fn check(json: &[u8], limits: &Limits) -> Result<()> {
 }
 
 pub(super) fn measure(json: &[u8], limits: &Limits) -> Result<()> {
-    let (mut depth, mut values, mut is_opened) = (0_usize, 1, false);
+    let (mut depth, mut values, mut previous) = (0_usize, 1, 0);
     let mut bytes = json.iter().filter(|byte| !byte.is_ascii_whitespace());
     while let Some(byte) = bytes.next() {
-        values += usize::from(*byte == b',' || (is_opened && !matches!(byte, b']' | b'}')));
-        is_opened = matches!(byte, b'[' | b'{');
+        values += match (std::mem::replace(&mut previous, *byte), byte) {
+            (_, b']' | b'}') => 0,
+            (b'{', _) => OBJECT_WEIGHT,
+            (b'[', _) | (_, b',') => 1,
+            _ => 0,
+        };
         match byte {
             b'[' | b'{' => depth += 1,
             b']' | b'}' => depth = depth.saturating_sub(1),
@@ -53,8 +60,8 @@ mod tests {
     #[test]
     fn depth_and_values_are_counted_exactly_and_not_inside_strings() {
         let cases = [
-            (r#"[1, [], {"a": [ ]}]"#, 3, 5),
-            (r#"["]]],,,\"[[[", {"[\\": 1}]"#, 2, 4),
+            (r#"[1, [], {"a": [ ]}]"#, 3, 14),
+            (r#"["]]],,,\"[[[", {"[\\": 1}]"#, 2, 13),
             ("[[[0]]]", 3, 4),
             ("[0]", 1, 2),
         ];

@@ -41,7 +41,9 @@ pub(super) struct KeyCache {
     last_fetch: tokio::sync::Mutex<Option<(Instant, Option<String>)>>,
 }
 
+#[derive(Clone)]
 struct Key {
+    jwk: Value,
     id: Option<String>,
     algorithm: Option<String>,
     key: Arc<DecodingKey>,
@@ -86,6 +88,13 @@ impl KeyCache {
         }
     }
 
+    /// Whether the issuer had this key when it was last asked, and that was recently.
+    pub fn is_current(&self, key: &Arc<DecodingKey>) -> bool {
+        let known = self.known.read().unwrap_or_else(PoisonError::into_inner);
+        let fresh = known.as_ref().filter(|(fetched, _)| fetched.elapsed() < self.max_age);
+        fresh.is_some_and(|(_, keys)| keys.iter().any(|own| Arc::ptr_eq(&own.key, key)))
+    }
+
     fn look_up(&self, id: Option<&str>, algorithm: Algorithm) -> (Vec<Arc<DecodingKey>>, bool) {
         let known = self.known.read().unwrap_or_else(PoisonError::into_inner);
         let usable = known.as_ref().filter(|(fetched, _)| fetched.elapsed() < self.max_age.saturating_add(GRACE));
@@ -101,9 +110,13 @@ impl KeyCache {
 
     async fn renew(&self) -> Result<(), String> {
         let set = self.source.fetch().await.map_err(|error| error.cause_text().unwrap_or_else(|| error.to_string()))?;
+        let listed = set["keys"].as_array().ok_or("the answer is not a key set")?;
+        let mut known = self.known.write().unwrap_or_else(PoisonError::into_inner);
+        // A key that stays keeps its identity, and with it the tokens that it has verified.
+        let kept = |jwk: &Value| known.as_ref()?.1.iter().find(|key| key.jwk == *jwk).cloned();
         // A set may also hold keys for encryption, and kinds that are not known here.
-        let keys = set["keys"].as_array().ok_or("the answer is not a key set")?.iter().filter_map(signing_key);
-        *self.known.write().unwrap_or_else(PoisonError::into_inner) = Some((Instant::now(), keys.collect()));
+        let keys = listed.iter().filter_map(|jwk| kept(jwk).or_else(|| signing_key(jwk))).collect();
+        *known = Some((Instant::now(), keys));
         Ok(())
     }
 }
@@ -112,6 +125,7 @@ fn signing_key(jwk: &Value) -> Option<Key> {
     let text = |name: &str| jwk[name].as_str().map(str::to_owned);
     let key = DecodingKey::from_jwk(&Jwk::deserialize(jwk).ok()?).ok()?;
     text("use").is_none_or(|purpose| purpose == "sig").then(|| Key {
+        jwk: jwk.clone(),
         id: text("kid"),
         algorithm: text("alg"),
         key: Arc::new(key),

@@ -4,29 +4,35 @@ mod claims;
 mod keys;
 mod remote;
 mod settings;
+mod verified;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use claims::Claims;
 use claims::Layout;
 use jsonwebtoken::errors::ErrorKind;
-use jsonwebtoken::{Algorithm, AlgorithmFamily, Validation};
+use jsonwebtoken::{Algorithm, AlgorithmFamily, TokenData, Validation};
 use keys::KeyCache;
 pub use keys::KeySource;
 use remote::Remote;
+use serde_json::{Map, Value};
 pub(crate) use settings::SETTINGS;
+use verified::{Verified, VerifiedTokens};
 
 use crate::{Authenticator, Caller, Credential, CredentialKind, Error, RequestHead, Result, StartError};
 
 /// Verifies bearer tokens against an issuer's published keys. The `JWT_…` settings make one with no code.
 ///
 /// A token needs a pinned algorithm, the issuer, the audience, a subject and an expiry.
+/// Its signature is checked once. Its expiry, and that the issuer still has its key, are checked each time.
 #[must_use]
 pub struct JwtAuthenticator {
     keys: KeyCache,
     algorithms: Vec<Algorithm>,
     validation: Validation,
     layout: Layout,
+    verified: VerifiedTokens,
 }
 
 impl JwtAuthenticator {
@@ -49,7 +55,13 @@ impl JwtAuthenticator {
         validation.set_required_spec_claims(&["iss", "aud", "sub", "exp"]);
         (validation.validate_nbf, validation.leeway) = (true, 5);
         let algorithms = vec![Algorithm::RS256, Algorithm::ES256];
-        Self { keys: KeyCache::new(source), algorithms, validation, layout: Layout::default() }
+        Self {
+            keys: KeyCache::new(source),
+            algorithms,
+            validation,
+            layout: Layout::default(),
+            verified: VerifiedTokens::new(),
+        }
     }
 
     /// The algorithms that a token may use: `RS256` and `ES256` unless set.
@@ -97,6 +109,18 @@ impl JwtAuthenticator {
     /// # Errors
     /// 401 for a token that does not hold, and 503 if the keys can't be had.
     pub async fn verify(&self, token: &str) -> Result<Caller> {
+        if let Some(known) = self.verified.find(token) {
+            let is_its_key = |key: &Arc<_>| Arc::ptr_eq(key, &known.key);
+            if self.keys.is_current(&known.key)
+                || self.keys.candidates(known.key_id.as_deref(), known.algorithm).await?.iter().any(is_its_key)
+            {
+                return Ok(known.caller.clone());
+            }
+        }
+        Box::pin(self.verify_anew(token)).await
+    }
+
+    async fn verify_anew(&self, token: &str) -> Result<Caller> {
         // A parser's message may quote the token, so only fixed words are given as a cause.
         let refuse = |why: &'static str| Error::invalid_token().with_cause(why);
         let header = jsonwebtoken::decode_header(token).map_err(|_| refuse("it is not a signed JWT"))?;
@@ -109,7 +133,13 @@ impl JwtAuthenticator {
         let validation = Validation { algorithms: vec![header.alg], ..self.validation.clone() };
         for key in self.keys.candidates(header.kid.as_deref(), header.alg).await? {
             return match jsonwebtoken::decode(token, &key, &validation).map_err(|error| error.into_kind()) {
-                Ok(token) => self.layout.caller(token.claims).ok_or_else(|| refuse("its subject is empty")),
+                Ok(TokenData::<Map<String, Value>> { claims, .. }) => {
+                    let expires = claims.get("exp").and_then(Value::as_u64).unwrap_or_default();
+                    let caller = self.layout.caller(claims).ok_or_else(|| refuse("its subject is empty"))?;
+                    let (token, key_id, algorithm) = (token.to_owned(), header.kid, header.alg);
+                    self.verified.add(Verified { token, key_id, algorithm, key, expires, caller: caller.clone() });
+                    Ok(caller)
+                }
                 Err(ErrorKind::InvalidSignature) => continue,
                 Err(ErrorKind::ExpiredSignature) => Err(Error::expired_token()),
                 Err(ErrorKind::InvalidIssuer) => Err(refuse("it is from another issuer")),

@@ -18,6 +18,7 @@ values = {ids}
 [parameters]
 "path.id" = {{ dictionary = "ids", probability = 0.7 }}
 "path.skuId" = {{ dictionary = "ids", probability = 0.7 }}
+"body.skuId" = {{ dictionary = "ids", probability = 0.8 }}
 "body.brandId" = {{ dictionary = "ids", probability = 0.8 }}
 "body.categoryId" = {{ dictionary = "ids", probability = 0.8 }}
 """
@@ -41,6 +42,11 @@ def seed(shop: Server, token: str) -> list[str]:
     brand, category = add("/catalog/api/v1/brands", name="Acme"), add("/catalog/api/v1/categories", name="Kettles")
     product = add("/catalog/api/v1/products", name="Kettle", brandId=brand, categoryId=category, published=True)
     person = {"username": "ann", "email": "ann@example.com", "firstName": "A", "lastName": "B"}
+    # Stock is an organization's.
+    own = {"organizationId": add("/iam/api/v1/organizations", name="South")}
+    shop.call(
+        "PATCH", f"/iam/api/v1/users/{shop.call('GET', '/iam/api/v1/users/me', token=token)[1]['id']}", own, token
+    )
     return [
         *(brand, category, product),
         add(f"/catalog/api/v1/products/{product}/skus", code="K1", price="1.50"),

@@ -7,78 +7,17 @@ With a command, run it once for each server, with TEST_DATABASE_URL set. Without
 import argparse
 import os
 import secrets
-import shutil
 import signal
-import socket
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from pathlib import Path
 
-START_SECONDS = 60
-IS_ROOT = os.geteuid() == 0
-
-
-def find(program: str) -> Path | None:
-    """Debian keeps the servers' programs off a user's PATH."""
-    versions = sorted(Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: float(path.parent.name), reverse=True)
-    found = shutil.which(program, path=os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin", *map(str, versions)]))
-    return Path(found) if found else None
-
-
-def installed(program: str, package: str) -> Path:
-    if find(program) is None and shutil.which("apt-get"):
-        apt = [*([] if IS_ROOT else ["sudo"]), "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
-        subprocess.run([*apt, "update"], check=True)
-        subprocess.run([*apt, "install", "-y", package], check=True, stdout=subprocess.DEVNULL)
-    return find(program) or sys.exit(f"{program} is not installed; on Debian it is in the package {package}")
-
-
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return int(listener.getsockname()[1])
+from daemons import IS_ROOT, Daemon, free_port, installed, owned_folder, prepare
 
 
 @contextmanager
-def owned_folder(user: str | None) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="sestina-db-") as folder:
-        if user:
-            shutil.chown(folder, user)
-        yield Path(folder)
-
-
-def prepare(*command: str | Path, folder: Path, user: str | None) -> None:
-    done = subprocess.run(command, cwd=folder, user=user, text=True, capture_output=True, check=False)
-    if done.returncode != 0:
-        sys.exit(f"{command[0]} failed:\n{done.stdout}{done.stderr}")
-
-
-@contextmanager
-def running(*command: str | Path, folder: Path, user: str | None, ready: str, stop: signal.Signals) -> Iterator[None]:
-    """Runs a server until the block ends. `ready` is what its log says once it takes connections."""
-    log = folder / "log"
-    with (
-        log.open("w") as output,
-        subprocess.Popen(
-            command, cwd=folder, user=user, stdout=output, stderr=output, start_new_session=True
-        ) as process,
-    ):
-        try:
-            deadline = time.monotonic() + START_SECONDS
-            while ready not in log.read_text():
-                if process.poll() is not None or time.monotonic() > deadline:
-                    sys.exit(f"{command[0]} did not start:\n{log.read_text()}")
-                time.sleep(0.1)
-            yield
-        finally:
-            process.send_signal(stop)
-
-
-@contextmanager
-def postgres() -> Iterator[str]:
+def postgres() -> Iterator[tuple[str, Daemon]]:
     initdb = installed("initdb", "postgresql")
     user, port, password = "postgres" if IS_ROOT else None, free_port(), secrets.token_hex(16)
     with owned_folder(user) as folder:
@@ -86,13 +25,14 @@ def postgres() -> Iterator[str]:
         login = ["--username=test", "--pwfile=password", "--auth=password"]
         prepare(initdb, "data", *login, "--encoding=UTF8", "--locale=C", "--no-sync", folder=folder, user=user)
         settings = ["--listen_addresses=127.0.0.1", f"--port={port}", "--unix_socket_directories=", "--fsync=off"]
+        settings.append("--max_connections=200")
         server = [str(initdb.resolve().with_name("postgres")), "-D", "data", *settings]
-        with running(*server, folder=folder, user=user, ready="ready to accept connections", stop=signal.SIGQUIT):
-            yield f"postgres://test:{password}@127.0.0.1:{port}/postgres"
+        with Daemon(server, folder / "log", "ready to accept connections", signal.SIGQUIT, user) as daemon:
+            yield f"postgres://test:{password}@127.0.0.1:{port}/postgres", daemon
 
 
 @contextmanager
-def mariadb() -> Iterator[str]:
+def mariadb() -> Iterator[tuple[str, Daemon]]:
     server, setup = installed("mariadbd", "mariadb-server"), installed("mariadb-install-db", "mariadb-server")
     user, port, password = "mysql" if IS_ROOT else None, free_port(), secrets.token_hex(16)
     with owned_folder(user) as folder:
@@ -102,11 +42,14 @@ def mariadb() -> Iterator[str]:
         network = ["--bind-address=127.0.0.1", f"--port={port}", f"--socket={folder}/socket"]
         settings = ["--character-set-server=utf8mb4", "--innodb-flush-log-at-trx-commit=0"]
         command = [str(server), *common, *network, *settings, f"--init-file={folder}/init.sql"]
-        with running(*command, folder=folder, user=user, ready="ready for connections", stop=signal.SIGKILL):
-            yield f"mysql://test:{password}@127.0.0.1:{port}/mysql"
+        with Daemon(command, folder / "log", "ready for connections", signal.SIGKILL, user) as daemon:
+            yield f"mysql://test:{password}@127.0.0.1:{port}/mysql", daemon
 
 
-SERVERS: dict[str, Callable[[], AbstractContextManager[str]]] = {"postgres": postgres, "mariadb": mariadb}
+SERVERS: dict[str, Callable[[], AbstractContextManager[tuple[str, Daemon]]]] = {
+    "postgres": postgres,
+    "mariadb": mariadb,
+}
 
 
 def main() -> int:
@@ -119,10 +62,10 @@ def main() -> int:
     if not arguments.command:
         with ExitStack() as servers:
             for name in names:
-                print(f"{name}: {servers.enter_context(SERVERS[name]())}", flush=True)
+                print(f"{name}: {servers.enter_context(SERVERS[name]())[0]}", flush=True)
             signal.pause()
     for name in names:
-        with SERVERS[name]() as url:
+        with SERVERS[name]() as (url, _):
             print(f"-- on {name}", flush=True)
             done = subprocess.run(arguments.command, env={**os.environ, "TEST_DATABASE_URL": url}, check=False)
         if done.returncode != 0:

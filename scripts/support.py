@@ -40,7 +40,12 @@ def run(*command: str | Path, cwd: Path = ROOT, must_pass: bool = True) -> subpr
 
 @cache
 def binary(name: str) -> Path:
-    """One of the workspace's binaries. `cargo test` builds them, so this reuses what it compiled."""
+    """One of the workspace's binaries. `cargo test` builds them, so this reuses what it compiled.
+
+    SESTINA_BINARIES names a folder to take them from, such as target/release.
+    """
+    if folder := os.environ.get("SESTINA_BINARIES"):
+        return Path(folder, name).resolve()
     run("cargo", "test", "--workspace", "--locked", "--no-run")
     return TARGET / "debug" / name
 

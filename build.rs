@@ -5,10 +5,9 @@ fn main() {
     Tables::new("migrations")
         .column_type("users.status", "crate::user::domain::Status")
         .column_type("reservations.status", "crate::reservation::domain::Status")
-        .role("stock.organization_id", "tenant")
-        .role("adjustments.organization_id", "tenant")
-        .role("reservations.organization_id", "tenant")
+        .role("*.organization_id", "tenant")
+        .role("users.organization_id", "plain")
         .role("*.name_key", "unaudited")
-        .role("skus.code_key", "unaudited")
+        .role("*.code_key", "unaudited")
         .build();
 }

@@ -131,15 +131,12 @@ impl Shop {
 
     /// Those of every service, wherever it runs.
     async fn register_rights(&self) -> Result<(), StartError> {
-        use api::{audit, catalog, iam, inventory};
-
-        let roles = [catalog::roles::ALL, iam::roles::ALL, audit::roles::ALL, inventory::roles::ALL, &[SHOPPER_ROLE]];
-        let permissions =
-            [catalog::permissions::ALL, iam::permissions::ALL, audit::permissions::ALL, inventory::permissions::ALL];
-        let registered = role::commands::register(&SqlRoles(self.db.clone()), &roles.concat()).await;
+        let (roles, permissions) = (SqlRoles(self.db.clone()), SqlPermissions(self.db.clone()));
+        let registered = role::commands::register(&roles, &[api::ROLES, &[SHOPPER_ROLE]].concat()).await;
         registered.map_err(stopped("register the roles"))?;
-        let registered = permission::commands::register(&SqlPermissions(self.db.clone()), &permissions.concat()).await;
-        registered.map_err(stopped("register the permissions"))
+        permission::commands::register(&permissions, api::PERMISSIONS)
+            .await
+            .map_err(stopped("register the permissions"))
     }
 
     fn entitlements(&self) -> FromStores<SqlUsers, SqlRoles, SqlPermissions> {

@@ -79,6 +79,7 @@ impl Builder {
             self.files.extend(candidates(directory)?.into_iter().map(|path| (None, path)));
         }
         let mut modules = BTreeMap::new();
+        let (mut roles, mut permissions) = (BTreeSet::new(), BTreeSet::new());
         let mut fragments = Vec::new();
         let mut report = String::new();
         for (module, path) in &self.files {
@@ -89,6 +90,8 @@ impl Builder {
             }
             let Compiled { code, diagnostics, files, .. } = compiled;
             watched.extend(files);
+            roles.extend(compiled.roles);
+            permissions.extend(compiled.permissions);
             let name =
                 module_name(module.as_deref().unwrap_or(&path.file_stem().unwrap_or_default().to_string_lossy()));
             match code.map(|code| modules.insert(name.clone(), code)) {
@@ -113,7 +116,9 @@ impl Builder {
         instructions.extend(strays.iter().map(|stray| format!("warning={stray}")));
         instructions.extend(watched.iter().map(|path| format!("rerun-if-changed={}", path.display())));
         instructions.iter_mut().for_each(|line| *line = line.replace(char::is_control, " "));
-        write(out, &modules).map_err(|error| format!("error: can't write to {}: {error}", out.display()))
+        let rights =
+            constant("ROLES", "roles, without `ROLE_`,", roles) + &constant("PERMISSIONS", "permissions", permissions);
+        write(out, &modules, rights).map_err(|error| format!("error: can't write to {}: {error}", out.display()))
     }
 }
 
@@ -136,9 +141,13 @@ fn warnings(found: &[&sestina_contract::Diagnostic], path: &Path) -> Vec<String>
         .collect()
 }
 
-fn write(out: &Path, modules: &BTreeMap<String, String>) -> std::io::Result<()> {
+fn constant(name: &str, what: &str, values: BTreeSet<String>) -> String {
+    let values = Vec::from_iter(values);
+    format!("/// The {what} that the contracts name.\n#[allow(dead_code)]\npub const {name}: &[&str] = &{values:?};\n")
+}
+
+fn write(out: &Path, modules: &BTreeMap<String, String>, mut index: String) -> std::io::Result<()> {
     fs::create_dir_all(out)?;
-    let mut index = String::new();
     for (name, code) in modules {
         let file = format!("{}.api.rs", name.trim_start_matches("r#"));
         fs::write(out.join(&file), code)?;

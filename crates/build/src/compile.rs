@@ -11,6 +11,8 @@ use crate::{emit, ir, lower};
 pub struct Compiled {
     /// `None` when there is an error.
     pub code: Option<String>,
+    pub roles: Vec<String>,
+    pub permissions: Vec<String>,
     pub diagnostics: Diagnostics,
     /// The contract's own file, then each file that it refers to.
     pub files: Vec<PathBuf>,
@@ -32,7 +34,12 @@ pub struct Stub {
 
 pub fn compile(path: &Path, mode: AccessMode, with_client: bool) -> Compiled {
     let (lowered, diagnostics, files) = analyze(path, mode);
+    let named = |of: fn(&ir::Module) -> &[(String, String)]| {
+        lowered.iter().flat_map(|lowered| of(&lowered.module)).map(|(_, name)| name.clone()).collect()
+    };
     Compiled {
+        roles: named(|module| &module.roles),
+        permissions: named(|module| &module.permissions),
         code: lowered.map(|lowered| emit::module(&lowered.module, &lowered.contract, with_client)),
         diagnostics,
         files,

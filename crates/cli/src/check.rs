@@ -9,7 +9,7 @@ pub fn run(files: &[PathBuf], mode: AccessMode) -> Outcome {
     files.iter().try_for_each(|file| require_file(file))?;
     let mut outcome = Ok(());
     for file in files {
-        let (lowered, diagnostics, _) = analyze(file, mode);
+        let (lowered, diagnostics, _) = crate::progress::reading(file, || analyze(file, mode));
         let notes: String =
             diagnostics.of_level(Level::Note).iter().map(|note| format!("note: {}\n", note.brief())).collect();
         let gap = if notes.is_empty() { "" } else { "\n" };

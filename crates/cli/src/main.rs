@@ -3,22 +3,32 @@
 mod check;
 mod diff;
 mod generate;
+mod handlers;
 mod migration;
 mod mock;
 mod new;
 mod outcome;
+mod progress;
 mod routes;
 mod sdk;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use sestina_contract::AccessMode;
+
+const AFTER_HELP: &str = "\
+Examples:
+  sestina new notes                  Start a project
+  sestina check openapi/notes.yaml   Find the mistakes in a contract
+  sestina mock openapi/notes.yaml    Try a contract before writing any code
+
+Exit status: 0 for success, 1 for findings, 2 for a wrong call.";
 
 /// Contract-first REST services in Rust.
 #[derive(Parser)]
-#[command(name = "sestina", version, after_help = "Exit status: 0 for success, 1 for findings, 2 for a wrong call.")]
+#[command(name = "sestina", version, after_help = AFTER_HELP)]
 enum Command {
     /// Make a project that builds and runs at once
     #[command(after_help = "Examples:\n  sestina new notes\n  sestina new pets --spec petstore.yaml")]
@@ -38,17 +48,31 @@ enum Command {
     /// Report every error and warning in contracts
     #[command(after_help = "Example:\n  sestina check openapi/*.yaml --access strict")]
     Check {
+        /// The contracts
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
         #[command(flatten)]
         access: Access,
     },
     /// List who may call what
+    #[command(after_help = "Example:\n  sestina routes openapi/notes.yaml")]
     Routes {
+        /// The contract
         file: PathBuf,
         /// Print [{method, path, operationId, access}]
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// Print a tag's handlers, which answer 501, as a file to start from
+    #[command(after_help = "Example:\n  sestina handlers openapi/shop.yaml --tag Order > src/order.rs")]
+    Handlers {
+        /// The contract
+        file: PathBuf,
+        /// Needed if the contract has several
+        #[arg(long, value_name = "NAME")]
+        tag: Option<String>,
         #[command(flatten)]
         access: Access,
     },
@@ -61,8 +85,11 @@ enum Command {
         access: Access,
     },
     /// Write the Rust that build.rs would
+    #[command(after_help = "Example:\n  sestina generate openapi/notes.yaml --out notes.rs")]
     Generate {
+        /// The contract
         file: PathBuf,
+        /// Where to write it. Only a file that this command wrote is replaced
         #[arg(long, value_name = "FILE.rs")]
         out: PathBuf,
         /// Add the typed client
@@ -82,11 +109,13 @@ enum Command {
         access: Access,
     },
     /// Serve a contract without compiling it, answering from its examples
-    #[command(after_help = "Any credential counts, and a bearer token is read as a list of roles and permissions:\n  \
+    #[command(after_help = "Any credential counts, and a bearer token is read as a list of roles and permissions.\n\n\
+                            Example:\n  sestina mock openapi/shop.yaml --port 4010\n  \
                             curl -H 'Authorization: Bearer ROLE_ADMIN,catalog:brand:write' …")]
     Mock {
+        /// The contract
         file: PathBuf,
-        /// [default: the variable PORT, or 8080]
+        /// The port to listen on [default: the variable PORT, or 8080]
         #[arg(long, value_name = "N")]
         port: Option<u16>,
         #[command(flatten)]
@@ -95,6 +124,12 @@ enum Command {
     /// Work with the files under migrations/
     #[command(subcommand)]
     Migration(Migration),
+    /// Print a script that completes this command in a shell
+    #[command(after_help = "Examples:\n  source <(sestina completions bash)\n  sestina completions fish | source")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Subcommand)]
@@ -102,6 +137,7 @@ enum Migration {
     /// Add the next numbered file for each database
     #[command(after_help = "Example:\n  sestina migration new add_brand_logo")]
     New {
+        /// What it does, in a few words
         name: String,
         /// Where the databases' folders are
         #[arg(long = "dir", value_name = "DIR", default_value = "migrations")]
@@ -129,10 +165,19 @@ fn main() -> ExitCode {
         }
         Command::Check { files, access } => check::run(&files, access.or_standard()),
         Command::Routes { file, json, access } => routes::run(&file, json, access.or_standard()),
+        Command::Handlers { file, tag, access } => handlers::run(&file, tag.as_deref(), access.or_standard()),
         Command::Diff { options, access } => diff::run(options, access.or_standard()),
         Command::Sdk { options, access } => sdk::run(options, access.or_standard()),
         Command::Generate { file, out, client, access } => generate::run(&file, &out, client, access.or_standard()),
         Command::Mock { file, port, access } => mock::run(&file, port, access.or_standard()),
         Command::Migration(Migration::New { name, directory }) => migration::new(&name, &directory),
+        Command::Completions { shell } => completions(shell),
     })
+}
+
+fn completions(shell: clap_complete::Shell) -> outcome::Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "sestina", &mut script);
+    outcome::say(&String::from_utf8_lossy(&script));
+    Ok(())
 }

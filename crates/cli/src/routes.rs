@@ -8,7 +8,7 @@ use crate::outcome::{Outcome, reported, require_file, say};
 
 pub fn run(file: &Path, as_json: bool, mode: AccessMode) -> Outcome {
     require_file(file)?;
-    let loaded = sestina_contract::load(file, mode);
+    let loaded = crate::progress::reading(file, || sestina_contract::load(file, mode));
     let operations = reported(loaded.contract, &loaded.diagnostics)?.operations;
     say(&if as_json { format!("{:#}\n", operations.iter().map(row).collect::<Value>()) } else { table(&operations) });
     Ok(())

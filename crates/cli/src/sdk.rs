@@ -8,16 +8,19 @@ use serde_json::json;
 use sestina_contract::AccessMode;
 
 use crate::outcome::{Failure, Outcome, file_error, reported, require_file, say};
+use crate::progress;
 
 /// Another version writes other code, so every machine must use this one.
 const VERSION: &str = "7.26.0";
 
 #[derive(Args)]
 pub struct Options {
+    /// The contract
     file: PathBuf,
     /// typescript, python, java, go, or any other name that `openapi-generator-cli list` shows
     #[arg(long, value_name = "NAME")]
     lang: String,
+    /// Where to write the client
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// The base URL that the client uses unless it is given another
@@ -33,7 +36,7 @@ pub struct Options {
 
 pub fn run(Options { file, lang, out, server, generator, more }: Options, mode: AccessMode) -> Outcome {
     require_file(&file)?;
-    let loaded = sestina_contract::load(&file, mode);
+    let loaded = progress::reading(&file, || sestina_contract::load(&file, mode));
     // This is one file, and its `security` includes what only a description states.
     let mut document = reported(loaded.contract, &loaded.diagnostics)?.document;
     if let Some(url) = server {
@@ -47,7 +50,8 @@ pub fn run(Options { file, lang, out, server, generator, more }: Options, mode: 
     let lang = if lang == "typescript" { "typescript-fetch" } else { &lang };
     let mut command = Command::new(&generator);
     command.args(["generate", "-g", lang, "-i"]).arg(input).arg("-o").arg(&out).args(more);
-    let output = command.output().map_err(|why| file_error("run", &generator, why))?;
+    let output = progress::during(format!("Writing a {lang} client"), || command.output());
+    let output = output.map_err(|why| file_error("run", &generator, why))?;
     if !output.status.success() {
         eprintln!("{}{}", String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
         return Err(Failure::WrongCall(format!("{} failed, as it says above", generator.display())));

@@ -190,6 +190,11 @@ impl Error {
     }
 }
 
+/// For an error that has only a status: `NOT_FOUND` for 404.
+pub(crate) fn code_of(status: StatusCode) -> String {
+    status.canonical_reason().unwrap_or("Error").to_uppercase().replace(' ', "_")
+}
+
 pub(crate) fn chain(error: &(dyn std::error::Error + 'static)) -> String {
     let sources = std::iter::successors(error.source(), |source| source.source()).map(ToString::to_string);
     sources

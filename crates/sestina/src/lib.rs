@@ -14,6 +14,7 @@ mod audit;
 mod changes;
 #[cfg(feature = "client")]
 pub mod client;
+mod code_first;
 mod cors;
 mod decode;
 mod docs;
@@ -42,6 +43,7 @@ pub mod types;
 
 pub use access::{Authenticator, Caller, Credential, CredentialKind, Session, SignedSessions};
 pub use app::App;
+pub use code_first::Access;
 pub use decode::Verdict;
 pub use encode::{ErrorFormat, ErrorReport, ProblemJson};
 pub use error::{Error, Result};

@@ -14,3 +14,22 @@ pub struct Audited {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub secrets: Vec<String>,
 }
+
+impl Audited {
+    /// The entry of an operation that says nothing of its own.
+    pub fn usual(method: &str, answers_created: bool, path_parameters: usize, entity: &str) -> Self {
+        let creates = method == "POST" && (answers_created || path_parameters == 0);
+        let action = match method {
+            _ if creates => "CREATE",
+            "DELETE" => "DELETE",
+            _ if is_change(method) => "UPDATE",
+            _ => "READ",
+        };
+        let resource = path_parameters.checked_sub(1).filter(|_| !creates);
+        Self { action: action.into(), entity: entity.into(), resource, creates, secrets: Vec::new() }
+    }
+}
+
+pub fn is_change(method: &str) -> bool {
+    ["POST", "PUT", "PATCH", "DELETE"].contains(&method)
+}

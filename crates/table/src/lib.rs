@@ -21,7 +21,7 @@ mod types;
 mod walk;
 
 pub use access::{Access, Grant, Rule, Scheme, SchemeUse};
-pub use audit::Audited;
+pub use audit::{Audited, is_change};
 pub use date_pattern::DatePattern;
 pub use deprecation::Deprecation;
 pub use fault::{Fault, FieldPath, Problem, Step};

@@ -39,7 +39,7 @@ impl Source {
             if is_listed && !sestina_contract::is_contract_name(&file) {
                 continue;
             }
-            let loaded = sestina_contract::load_with(&file, mode, read);
+            let loaded = crate::progress::reading(&file, || sestina_contract::load_with(&file, mode, read));
             let name = file.file_name().filter(|_| is_listed).unwrap_or_default().to_owned();
             match loaded.contract {
                 Some(contract) => drop(contracts.insert(name, contract)),

@@ -19,7 +19,7 @@ use crate::outcome::{Failure, Outcome, reported, require_file};
 
 pub fn run(file: &Path, port: Option<u16>, mode: AccessMode) -> Outcome {
     require_file(file)?;
-    let loaded = sestina_contract::load(file, mode);
+    let loaded = crate::progress::reading(file, || sestina_contract::load(file, mode));
     // The runtime takes a contract that lasts as long as the process, as a generated one does.
     let contract: &'static Contract = Box::leak(Box::new(reported(loaded.contract, &loaded.diagnostics)?));
     serve(contract, port).map_err(|error| Failure::WrongCall(error.to_string()))

@@ -17,7 +17,7 @@ pub(super) fn plan(project: &mut Project, specs: &[PathBuf], mode: AccessMode) -
     specs.iter().try_for_each(|spec| require_file(spec))?;
     let analyzed: Vec<_> = specs
         .iter()
-        .map(|spec| analyze(spec, mode))
+        .map(|spec| crate::progress::reading(spec, || analyze(spec, mode)))
         .map(|(lowered, found, files)| (reported(lowered, &found), files))
         .collect();
     let (mut contracts, mut modules, mut mounts, mut documents) =

@@ -71,3 +71,30 @@ fn sdk_says_how_to_install_a_generator_that_is_missing_or_of_another_version() {
         assert!(status == 2 && text.contains(cause) && text.contains("pipx install"), "{text}");
     }
 }
+
+#[test]
+fn every_command_has_an_example_and_completes() {
+    let folder = folder_with(&[]);
+    let (completions, help) = (sestina(&folder, "completions bash").1, sestina(&folder, "--help").1);
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let names = Vec::from_iter(listed.filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help"));
+    assert!(names.len() > 8, "{help}");
+    for name in names {
+        let own = sestina(&folder, &format!("{} --help", name.replace("migration", "migration new"))).1;
+        assert!(own.contains(&format!("sestina {name} ")) && own.contains("Example"), "{own}");
+        assert!(completions.contains(&format!("sestina,{name})")), "{name}");
+    }
+}
+
+#[test]
+fn handlers_are_printed_for_one_tag() {
+    let operation =
+        |tag| format!("{{get: {{tags: [{tag}], operationId: get{tag}, responses: {{204: {{description: Done}}}}}}}}");
+    let paths = format!("{{/a: {}, /b: {}}}", operation("OrderLine"), operation("Brand"));
+    let folder =
+        folder_with(&[("shop.yaml", &format!("openapi: 3.1.0\ninfo: {{title: A, version: '1'}}\npaths: {paths}"))]);
+    let (status, code) = sestina(&folder, "handlers shop.yaml --tag OrderLine");
+    assert!(status == 0 && code.contains("async fn get_order_line(") && code.contains("crate::api::shop"), "{code}");
+    let (status, text) = sestina(&folder, "handlers shop.yaml");
+    assert!(status == 2 && text.contains("order_line") && text.contains("brand"), "{text}");
+}

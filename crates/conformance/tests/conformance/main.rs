@@ -3,6 +3,7 @@ mod agreement;
 mod bodies;
 mod cases;
 mod client;
+mod code_first;
 mod connections;
 mod data;
 mod kit;

@@ -11,7 +11,7 @@ impl<'a> Reader<'a, '_> {
         let is_usable = |value: Node<'a>| (value.is_map() || value.as_bool().is_some()).then_some(value);
         let stated =
             self.field(node, "x-audit", "`true`, `false`, or a map of `action`, `entity` and `resource`", is_usable);
-        let is_change = ["POST", "PUT", "PATCH", "DELETE"].contains(&operation.method.as_str());
+        let is_change = sestina_table::is_change(&operation.method);
         let knows_its_caller = !operation.access.security.is_empty();
         if !stated.map_or(is_change && knows_its_caller, |stated| stated.as_bool() != Some(false)) {
             return None;
@@ -20,16 +20,7 @@ impl<'a> Reader<'a, '_> {
         let in_path: Vec<_> =
             operation.parameters.iter().filter(|parameter| parameter.location == Location::Path).collect();
         let answers_created = operation.responses.iter().any(|response| response.status == Status::Code(201));
-        let creates = operation.method == "POST" && (answers_created || in_path.is_empty());
-        let action = match operation.method.as_str() {
-            _ if creates => "CREATE",
-            "DELETE" => "DELETE",
-            _ if is_change => "UPDATE",
-            _ => "READ",
-        };
-        let resource = in_path.len().checked_sub(1).filter(|_| !creates);
-        let mut audited =
-            Audited { action: action.into(), entity: operation.tag.clone(), resource, creates, secrets: Vec::new() };
+        let mut audited = Audited::usual(&operation.method, answers_created, in_path.len(), &operation.tag);
         for (key, value) in stated.into_iter().flat_map(Node::entries) {
             let name = value.text().filter(|text| (1..=100).contains(&text.len()) && !text.contains(char::is_control));
             match (key, name) {

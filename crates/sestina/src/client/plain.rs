@@ -164,7 +164,7 @@ fn remote_error(status: StatusCode, body: Option<Value>) -> Error {
     let field = |name: &str| body.as_ref()?.get(name);
     let text = |names: &[&str]| names.iter().find_map(|name| field(name)?.as_str()).map(str::to_owned);
     let reason = status.canonical_reason().unwrap_or("Remote error");
-    let code = text(&["code", "error"]).unwrap_or_else(|| reason.to_uppercase().replace(' ', "_"));
+    let code = text(&["code", "error"]).unwrap_or_else(|| crate::error::code_of(status));
     let mut error = Error::new(status, code, "");
     // With no key, so that a catalog here does not replace the other service's words.
     error.0.message = Message::from(text(&["message", "detail", "title"]).unwrap_or_else(|| reason.to_owned()));

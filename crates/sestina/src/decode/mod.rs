@@ -16,7 +16,7 @@ use sestina_table::{Direction, Fault, Judge, Problem, Schemas};
 pub(crate) use self::body::{Received, judge_json};
 pub(crate) use self::pairs::Pairs;
 pub(crate) use self::parameters::Sources;
-pub(crate) use self::stream::collect;
+pub(crate) use self::stream::{collect, too_large};
 use self::text::Reading;
 #[cfg(feature = "client")]
 pub(crate) use self::text::{header_value, text_value};

@@ -116,7 +116,7 @@ pub(crate) async fn collect(mut chunks: Chunks) -> Result<Bytes> {
     Ok(all.into())
 }
 
-pub(super) fn too_large(limit: u64) -> Error {
+pub(crate) fn too_large(limit: u64) -> Error {
     Error::new(StatusCode::PAYLOAD_TOO_LARGE, "PAYLOAD_TOO_LARGE", Message::new("body-too-large").with("bytes", limit))
 }
 

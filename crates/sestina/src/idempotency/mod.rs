@@ -13,7 +13,7 @@ use poem::Response;
 use poem::http::{HeaderName, HeaderValue, StatusCode};
 use serde::{Deserialize, Serialize};
 use sestina_common::{Claim, IdempotencyStore};
-use sestina_table::{Location, Operation};
+use sestina_table::{Location, Operation, is_change};
 use sha2::{Digest, Sha256};
 
 use crate::decode::Input;
@@ -44,8 +44,7 @@ struct Remembered {
 
 pub(crate) fn takes_key(operation: &Operation) -> bool {
     let mut headers = operation.parameters.iter().filter(|parameter| parameter.location == Location::Header);
-    headers.any(|header| header.field.name.eq_ignore_ascii_case(HEADER))
-        && ["POST", "PUT", "PATCH", "DELETE"].contains(&operation.method.as_str())
+    headers.any(|header| header.field.name.eq_ignore_ascii_case(HEADER)) && is_change(&operation.method)
 }
 
 impl Keyed {

@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Make mistakes with repositories in a new project, and hold each to a compile error that says what is wrong."""
+"""Make mistakes with handlers and repositories in a new project, and hold each to a compile error that says what is wrong."""
 
 import json
 import re
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -92,6 +93,23 @@ MISTAKES = [
 ]
 
 
+FIND = "let note = self.0.find(id).await?;"
+HANDLER_MISTAKES = [
+    ("a wrong argument", "get_note(&self, id: Uuid)", "get_note(&self, id: String)", ["expected `Uuid`"]),
+    ("a missing caller", "_caller: Caller, ", "", ["has 2 parameters", "has 3"]),
+    ("a wrong result", "Uuid) -> Result<NoteData>", "Uuid) -> Result<Note>", ["NoteData"]),
+    ("a handler that is not async", "async fn get_note", "fn get_note", ["async"]),
+    (
+        "a lock that is held across an await",
+        FIND,
+        f"let seen = std::sync::Mutex::new(0); let _guard = seen.lock(); {FIND}",
+        ["cannot be sent between threads", "`_guard`"],
+    ),
+    ("state that is not Send", "(pub SqlNotes)", "(pub SqlNotes, std::rc::Rc<u8>)", ["`Rc<u8>` cannot be s"]),
+    ("an error with no meaning in HTTP", FIND, f'"1".parse::<u8>()?; {FIND}', ["couldn't convert the error"]),
+]
+
+
 def errors(project: Path) -> list[str]:
     output = run("cargo", "check", "--lib", "--message-format=json", cwd=project, must_pass=False).stdout
     messages = [json.loads(line).get("message") for line in output.splitlines() if line.startswith("{")]
@@ -101,6 +119,20 @@ def errors(project: Path) -> list[str]:
 def headline(error: str) -> str:
     """The error's first line without module paths, which rustc shortens as it sees fit."""
     return re.sub(r"\b(?:[a-z_]+::)+", "", error.splitlines()[0])
+
+
+def check_handlers(project: Path) -> None:
+    """The first error must be short, point into the user's file, and name no internal type."""
+    handlers = project / "src/note/web.rs"
+    original = handlers.read_text()
+    for what, right, wrong, words in HANDLER_MISTAKES:
+        handlers.write_text(original.replace(right, wrong, 1))
+        first = next(iter(errors(project)), "")
+        is_plain = "src/note/web.rs" in first and len(first.splitlines()) < 30 and "__private" not in first
+        expect(is_plain and all(word in first for word in words), f"{what} is explained", first)
+        if "--show" in sys.argv:
+            print(first)
+    handlers.write_text(original)
 
 
 def main() -> None:
@@ -120,6 +152,9 @@ def main() -> None:
         for mistake in MISTAKES:
             found = errors_of(mistake.code)
             expect(bool(found) and mistake.message in headline(found[0]), f"{mistake.what} is named", found)
+
+        library.write_text(original)
+        check_handlers(project)
 
         (project / "migrations/sqlite/0003_rename.sql").write_text("ALTER TABLE notes RENAME COLUMN title TO heading;")
         found = errors_of("")

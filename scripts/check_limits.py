@@ -4,7 +4,6 @@
 import argparse
 import itertools
 import json
-import re
 import resource
 import secrets
 import signal
@@ -37,14 +36,6 @@ FILE_PART = b'--b\r\nContent-Disposition: form-data; name="file"; filename="a"\r
 class Capped:
     client: Client
     daemon: Daemon
-
-    def mebibytes(self, field: str = "VmHWM") -> float:
-        status = Path(f"/proc/{self.daemon.process.pid}/status").read_text()
-        return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) / 1024
-
-    def cpu_seconds(self) -> float:
-        threads = Path(f"/proc/{self.daemon.process.pid}/task").glob("*/schedstat")
-        return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
     def connect(self, start: bytes) -> socket.socket:
         connection = socket.create_connection(("127.0.0.1", self.client.port), 30)
@@ -107,7 +98,7 @@ def check_sizes() -> None:
         with ThreadPoolExecutor(40) as pool:
             hungriest = order(54_000, lambda number: {"a": number})
             statuses = Counter(answer.status for answer in pool.map(post, [hungriest] * 8 + [b" " * 2 * MIB] * 100))
-        peak = server.mebibytes()
+        peak = server.daemon.mebibytes()
         expect(statuses.keys() <= {400, 503}, f"the largest bodies at once: {dict(statuses)}, peak {peak:.0f} MiB")
 
 
@@ -131,15 +122,15 @@ def check_growth() -> None:
         with capped(program) as server:
             server.client.send("POST", path, body(5))
             costs, statuses = [], set()
-            at_rest = server.mebibytes("VmRSS")
+            at_rest = server.daemon.mebibytes("VmRSS")
             Path(f"/proc/{server.daemon.process.pid}/clear_refs").write_text("5")
             for sized in (body(3_500), body(35_000)):
                 seconds = []
                 for _ in range(3):
-                    before = server.cpu_seconds()
+                    before = server.daemon.cpu_seconds()
                     statuses.add(server.client.send("POST", path, sized).status)
-                    seconds.append(server.cpu_seconds() - before)
-                costs.append((min(seconds), server.mebibytes() - at_rest))
+                    seconds.append(server.daemon.cpu_seconds() - before)
+                costs.append((min(seconds), server.daemon.mebibytes() - at_rest))
         (small_time, small_memory), (time_taken, memory) = costs
         # A quadratic cost would be a hundredfold. The margins are for caches, and for what each thread's heap keeps.
         is_linear = time_taken < 20 * small_time and memory < 20 * small_memory + 4
@@ -183,7 +174,7 @@ def check_slow_clients() -> None:
             for start in [announced + b" " * (2 * 10**6 - 1)] * 60 + [stalls[at % 3] for at in range(count)]:
                 held.enter_context(server.connect(start))
             answers = [server.client.send("POST", "/orders", {"lines": [good_line(1)]}) for _ in range(20)]
-            slowest, peak = max(answer.seconds for answer in answers), server.mebibytes()
+            slowest, peak = max(answer.seconds for answer in answers), server.daemon.mebibytes()
             what = f"beside {count} stalled connections with {descriptors_allowed} descriptors"
             is_served = all(answer.status == 204 for answer in answers) and slowest < QUICK_SECONDS
             expect(is_served, f"{what}: served in {slowest:.2f} s, peak {peak:.0f} MiB", answers[0])
@@ -246,7 +237,7 @@ def soak(seconds: int) -> None:
             mixes, samples = pool.map(mix, range(4)), []
             while time.monotonic() < end:
                 time.sleep(0.5)
-                samples.append(server.mebibytes("VmRSS"))
+                samples.append(server.daemon.mebibytes("VmRSS"))
             statuses = sum(mixes, Counter())
     size = len(samples) // 5
     fifths = [round(statistics.median(samples[at * size : (at + 1) * size]), 1) for at in range(5)]

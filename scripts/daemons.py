@@ -1,6 +1,7 @@
 """Throwaway servers on loopback: finding or installing their programs, and starting and stopping them."""
 
 import os
+import re
 import shutil
 import signal
 import socket
@@ -86,7 +87,7 @@ class Daemon:
                 if self.process.poll() is not None or time.monotonic() > deadline:
                     self.process.kill()
                     sys.exit(f"{self.command[0]} did not start:\n{self.log.read_text()[-5000:]}")
-                time.sleep(0.02)
+                time.sleep(0.002)
 
     def signal_to_stop(self, how: signal.Signals | None = None) -> None:
         self.process.send_signal(how or self.stop_signal)
@@ -94,6 +95,15 @@ class Daemon:
     def stop(self, how: signal.Signals | None = None) -> int:
         self.signal_to_stop(how)
         return self.process.wait()
+
+    def mebibytes(self, field: str = "VmHWM") -> float:
+        """Its peak of resident memory, or with `VmRSS` what it has now."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) / 1024
+
+    def cpu_seconds(self) -> float:
+        threads = Path(f"/proc/{self.process.pid}/task").glob("*/schedstat")
+        return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
     def __enter__(self) -> Self:
         self.start()

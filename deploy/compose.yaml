@@ -13,6 +13,8 @@ x-settings: &settings
 x-service: &service
   build: { context: .., dockerfile: deploy/Dockerfile }
   deploy: { replicas: 2 }
+  # A password hash takes 19 MiB on each core that the process sees.
+  cpus: 2
   mem_limit: 256m
   restart: unless-stopped
   stop_grace_period: 30s

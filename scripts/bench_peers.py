@@ -16,8 +16,10 @@ AXUM_OPTIONS = "allowBlockingValidator=true,allowBlockingResponseSerialize=true,
 @cache
 def openapi_to_rust() -> Path:
     tools = TARGET / "bench-tools"
-    run("cargo", "install", "--locked", f"openapi-to-rust@{OPENAPI_TO_RUST_VERSION}", "--root", tools)
-    return tools / "bin/openapi-to-rust"
+    program = tools / "bin/openapi-to-rust"
+    if not program.exists() or OPENAPI_TO_RUST_VERSION not in run(program, "--version").stdout:
+        run("cargo", "install", "--locked", f"openapi-to-rust@{OPENAPI_TO_RUST_VERSION}", "--root", tools)
+    return program
 
 
 def rust_axum_command(contract: Path, out: Path) -> list[str | Path]:

@@ -28,7 +28,7 @@ def generation(published: Path, rounds: int) -> None:
         name = contract.relative_to(published).parts[0]
         with tempfile.TemporaryDirectory() as folder:
             ours = ["generate", str(contract), "--access", "security-only", "--out", f"{folder}/api.rs"]
-            commands = [
+            commands: list[list[str | Path]] = [
                 [TARGET / "release/sestina", *ours],
                 rust_axum_command(contract, Path(folder, "axum")),
                 openapi_to_rust_command(contract, Path(folder, "other")),

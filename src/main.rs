@@ -11,10 +11,11 @@ const DEAD_LETTERS: Command = Command::new("dead-letters", "List the events that
 const REPLAY: Command =
     Command::new("replay-dead-letters", "Try these events again, or `all` of them").arguments("EVENT_ID");
 const DISCARD: Command = Command::new("discard-dead-letters", "Give up on these events for good").arguments("EVENT_ID");
+const REPUBLISH: Command = Command::new("republish-skus", "Publish every SKU again, for an inventory that lacks some");
 
 #[tokio::main]
 async fn main() -> Result<(), StartError> {
-    let commands = [RESET_ADMIN, ROTATE_KEY, REVOKE_KEYS, DEAD_LETTERS, REPLAY, DISCARD];
+    let commands = [RESET_ADMIN, ROTATE_KEY, REVOKE_KEYS, DEAD_LETTERS, REPLAY, DISCARD, REPUBLISH];
     let settings = Settings::load_with_commands(settings::ALL, &commands)?;
     let shop = Shop::open(&settings).await?;
     let outcome = run(&shop, &settings).await;
@@ -43,6 +44,8 @@ async fn run(shop: &Shop, settings: &Settings) -> Result<(), StartError> {
         shop.replay_dead_letters(settings.arguments()).await.map(|count| println!("Queued again: {count}"))
     } else if settings.runs(&DISCARD) {
         shop.discard_dead_letters(settings.arguments()).await.map(|count| println!("Discarded: {count}"))
+    } else if settings.runs(&REPUBLISH) {
+        shop.republish_skus().await.map(|count| println!("Published: {count}"))
     } else {
         shop.app(settings)?.serve(settings).await
     }

@@ -9,13 +9,18 @@ use uuid::Uuid;
 use crate::app::Shop;
 use crate::auth;
 use crate::messages::stopped;
+use crate::sku::SqlSkus;
 
 impl Shop {
     /// Returns the password if it had to be made up.
     pub async fn reset_admin_password(&self, chosen: Option<&str>) -> Result<Option<String>, StartError> {
         let (id, made_up) =
             auth::admin::reset(&self.accounts(), chosen).await.map_err(stopped("reset the admin's password"))?;
-        self.record("RESET_PASSWORD", "User", Some(id)).await.map(|()| made_up)
+        // The password has changed by now, so it must be told.
+        if let Err(cause) = self.record("RESET_PASSWORD", "User", Some(id)).await {
+            tracing::error!(%cause, "the reset has no audit entry");
+        }
+        Ok(made_up)
     }
 
     pub async fn rotate_signing_key(&self) -> Result<(), StartError> {
@@ -26,6 +31,11 @@ impl Shop {
     pub async fn revoke_signing_keys(&self) -> Result<(), StartError> {
         auth::keys::revoke(&self.accounts().store).await.map_err(stopped("revoke the signing keys"))?;
         self.record("REVOKE", "SigningKey", None).await
+    }
+
+    pub async fn republish_skus(&self) -> Result<u64, StartError> {
+        let count = SqlSkus(self.db.clone()).republish().await?;
+        self.record("REPUBLISH", "Sku", None).await.map(|()| count)
     }
 
     /// One line of JSON for each.

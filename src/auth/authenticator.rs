@@ -36,6 +36,7 @@ impl<E> Bearers<E> {
     ) -> Result<Self, StartError> {
         // A key that another instance has just begun to sign with must be found at once, and a read of it is cheap.
         let tokens = JwtAuthenticator::with_keys(ISSUER, AUDIENCE, keys).key_cache(KEY_MAX_AGE, Duration::ZERO);
+        let tokens = tokens.key_grace(Duration::ZERO);
         Ok(Self { tokens: tokens.algorithms(&["ES256"])?.leeway(Duration::ZERO), entitlements, services })
     }
 }

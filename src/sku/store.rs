@@ -18,6 +18,21 @@ pub async fn withdraw_all(transaction: &Transaction, which: Filter<SkuRow>) -> s
     skus.filter(which).soft_delete().await
 }
 
+impl SqlSkus {
+    /// Publishes every SKU as it is now, also those that are withdrawn. Returns how many.
+    pub async fn republish(&self) -> sestina_data::Result<u64> {
+        let (mut count, mut after) = (0, Uuid::nil());
+        loop {
+            let transaction = self.0.begin().await?;
+            let next = transaction.repo().filter(SkuRow::ID.gt(after)).with_deleted().order_by(SkuRow::ID.asc());
+            let Some(sku) = next.for_update().fetch_first().await? else { return Ok(count) };
+            transaction.publish(&SkuChanged::from(&sku)).await?;
+            transaction.commit().await?;
+            (count, after) = (count + 1, sku.id);
+        }
+    }
+}
+
 impl SkuStore for SqlSkus {
     async fn insert(&self, product_id: Uuid, Offer { code, price }: Offer) -> Result<Sku> {
         let transaction = self.0.begin().await?;

@@ -64,6 +64,10 @@ async fn inventory_follows_the_catalog_through_its_events() {
     shop.as_admin().delete(format!("{kettles}/skus/{kettle}")).await.assert_status(204);
     shop.shop.outbox.deliver().await.unwrap();
     assert_eq!(listed(&keeper, STOCK, "code").await, ["P"]);
+
+    assert_eq!(shop.shop.republish_skus().await.unwrap(), 3);
+    shop.shop.outbox.deliver().await.unwrap();
+    assert_eq!(fields(&keeper, &pot, &["code", "withdrawn", "revision"]).await, json!(["P", true, 3]));
 }
 
 #[tokio::test]

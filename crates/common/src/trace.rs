@@ -20,7 +20,9 @@ pub struct Trace {
 impl Trace {
     /// A new trace, of which this share is sampled.
     pub fn start(sample_rate: f64) -> Self {
-        let (id, span) = (Uuid::new_v4().as_u128(), new_span());
+        // The first span needs to be unique only within its trace.
+        let id = Uuid::new_v4().as_u128();
+        let span = id as u64;
         Self { id, span, is_sampled: f64::from(id as u32) < sample_rate * (f64::from(u32::MAX) + 1.0) }
     }
 

@@ -34,8 +34,17 @@ paths:
               required: [file]
               properties:
                 file: {type: string, format: binary}
+                labels: {type: object}
       responses:
         200: {description: The file as a stream, content: {application/octet-stream: {}}}
+  /pictures:
+    put:
+      operationId: store
+      parameters:
+        - {name: Idempotency-Key, in: header, schema: {type: string}}
+      requestBody: {required: true, content: {image/png: {}}}
+      responses:
+        200: {description: Its size, content: {application/json: {schema: {type: integer, format: int64}}}}
 components:
   securitySchemes:
     token: {type: http, scheme: bearer}

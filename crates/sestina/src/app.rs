@@ -274,6 +274,7 @@ fn add_routes(router: &mut Router<Target>, prefix: &str, service: &Service, mist
                 contract: service.contract,
                 hooks: Arc::clone(hooks),
                 takes_key: idempotency::takes_key(operation),
+                usual_series: Default::default(),
             });
             if let Some(Target::Operation(Route { operation: other, .. })) =
                 router.insert(&operation.method, template, target)

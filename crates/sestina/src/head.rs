@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use poem::http::{HeaderMap, HeaderValue, Method, Uri};
+use poem::http::{HeaderMap, HeaderName, HeaderValue, Method, Uri};
 use serde::de::DeserializeOwned;
 use sestina_common::Trace;
 use sestina_table::{Location, Operation, Schemas, Scheme};
@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::limits::{Limits, Ticket};
 use crate::{Caller, decode};
 
-pub(crate) const REQUEST_ID: &str = "x-request-id";
+pub(crate) const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const MOST_REQUEST_ID_BYTES: usize = 128;
 
 /// What an authenticator, a policy or a custom check may know of a request.
@@ -33,6 +33,7 @@ pub(crate) struct Arrival {
     pub uri: Uri,
     pub headers: HeaderMap,
     pub address: Option<IpAddr>,
+    pub operation_id: Option<&'static str>,
     /// The caller's span.
     #[cfg_attr(not(any(feature = "client", feature = "otlp")), expect(dead_code))]
     pub parent: Option<Trace>,
@@ -54,6 +55,10 @@ pub(crate) struct Head {
 }
 
 impl Arrival {
+    pub fn trace_id(&self) -> String {
+        format!("{:032x}", self.trace.id)
+    }
+
     pub fn limits(&self) -> &Limits {
         self.ticket.limits()
     }
@@ -95,7 +100,7 @@ impl RequestHead {
 
     /// The id of the W3C trace that the request is part of, as 32 hexadecimal digits.
     pub fn trace_id(&self) -> String {
-        format!("{:032x}", self.0.trace.id)
+        self.0.trace_id()
     }
 
     /// The `operationId` of the operation being called.

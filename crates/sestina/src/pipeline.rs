@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::net::IpAddr;
 use std::panic::AssertUnwindSafe;
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -15,7 +16,7 @@ use poem::{Body, Endpoint, Request, Response};
 use sestina_common::{AuditStore, IdempotencyStore, Worker};
 use sestina_table::Operation;
 use tokio_util::sync::CancellationToken;
-use tracing::{Instrument, field};
+use tracing::Instrument;
 
 use crate::access::{DynAuthenticator, Guard, Impersonation};
 use crate::audit::Trail;
@@ -31,8 +32,9 @@ use crate::messages::Catalog;
 use crate::open_routes::{OpenRoute, OpenRoutes};
 use crate::proxies::Proxies;
 use crate::router::{Match, Router};
+use crate::server::logging::{self, LOGGED};
 use crate::service::{Contract, Hooks};
-use crate::telemetry::{Served, Telemetry};
+use crate::telemetry::{Served, Telemetry, UsualSeries};
 use crate::{Error, Message, RequestHead, Result};
 
 const ADMISSION_LASTS: Duration = Duration::from_secs(1);
@@ -48,6 +50,7 @@ pub(crate) struct Route {
     pub contract: &'static Contract,
     pub hooks: Arc<Hooks>,
     pub takes_key: bool,
+    pub usual_series: UsualSeries,
 }
 
 #[derive(Clone)]
@@ -69,7 +72,7 @@ pub(crate) struct Parts {
     pub telemetry: Telemetry,
     pub workers: Vec<Arc<dyn Worker>>,
     /// Cancelled when the server starts to stop.
-    pub shutdown: CancellationToken,
+    pub shutdown: Arc<CancellationToken>,
     pub changes: Changes,
 }
 
@@ -112,28 +115,25 @@ impl Parts {
         let Incoming { method, uri, headers, peer, impersonation, body } = request;
         let (id, address) = (head::request_id(&headers), peer.map(|peer| self.proxies.client(peer, &headers)));
         let ((parent, trace), ticket) = (self.telemetry.traces(&headers), self.load.ticket());
-        let arrival = Arc::new(Arrival { id, method, uri, headers, address, parent, trace, ticket });
-        let found = self.router.find(arrival.method.as_str(), arrival.uri.path(), arrival.uri.query().unwrap_or(""));
+        let found = self.router.find(method.as_str(), uri.path(), uri.query().unwrap_or_default());
         let (route, is_probe) = match found {
             Match::Found(Target::Operation(route), _) => (Some(route), false),
             Match::Found(Target::Open(open), _) => (None, open.is_probe()),
             _ => (None, false),
         };
-        // At the error level, so that no filter leaves a line without its request id.
-        let span = tracing::error_span!(
-            "request",
-            id = arrival.id(),
-            trace = field::display(format_args!("{:032x}", trace.id)),
-            operation = route.map(|route| route.operation.id.as_str())
-        );
-        let answer = trace.around(unless_it_panics(self.answer(found, &arrival, impersonation, body)));
-        let outcome = answer.instrument(span.clone()).await;
-        let mut response =
-            outcome.unwrap_or_else(|error| error_response(error, &arrival, &self.catalog, &*self.error_format));
-        self.add_headers(&arrival, route, &mut response);
-        let served = Served { request: &arrival, route, response: &response, took: started.elapsed() };
-        span.in_scope(|| self.telemetry.record(&served, is_probe));
-        response
+        let operation_id = route.map(|route| route.operation.id.as_str());
+        let arrival = Arc::new(Arrival { id, method, uri, headers, address, operation_id, parent, trace, ticket });
+        // Futures are pinned where they are made, since each wrapper would copy them.
+        let answered = pin!(async {
+            let outcome = unless_it_panics(pin!(self.answer(found, &arrival, impersonation, body))).await;
+            let mut response =
+                outcome.unwrap_or_else(|error| error_response(error, &arrival, &self.catalog, &*self.error_format));
+            self.add_headers(&arrival, route, &mut response);
+            let served = Served { request: &arrival, route, response: &response, took: started.elapsed() };
+            self.telemetry.record(&served, is_probe);
+            response
+        });
+        LOGGED.scope(Arc::clone(&arrival), trace.around(answered)).instrument(logging::span(&arrival)).await
     }
 
     fn add_headers(&self, request: &Arrival, route: Option<&Route>, response: &mut Response) {
@@ -176,7 +176,8 @@ impl Parts {
         let request = RequestHead(Arc::new(head));
         let guard = Guard { request: &request, authenticator: self.authenticator.as_deref(), hooks, impersonation };
         let trail = self.audit.as_deref().and_then(|store| Trail::start(store, &request));
-        let outcome = arrival.ticket.in_time(unless_it_panics(self.call(route, guard, body, trail.as_ref()))).await;
+        let outcome =
+            arrival.ticket.in_time(unless_it_panics(pin!(self.call(route, guard, body, trail.as_ref())))).await;
         match trail {
             Some(trail) => Box::pin(trail.finish(outcome)).await,
             None => outcome,
@@ -185,15 +186,18 @@ impl Parts {
 
     async fn call(&self, route: &Route, guard: Guard<'_>, body: Body, trail: Option<&Trail<'_>>) -> Result<Response> {
         let Guard { request, hooks, .. } = guard;
-        let mut privileges = admit(&guard).await?;
-        let admitted = Instant::now();
+        let access = &route.operation.access;
+        let is_open = access.anonymous && access.security.is_empty();
+        let mut privileges = if is_open { Vec::new() } else { admit(&guard).await? };
+        // With no body, nothing can be held back.
+        let admitted = (!is_open && route.operation.body.is_some()).then(Instant::now);
         let mut input = decode::input(request, body, hooks).await?;
         request.0.ticket.confirm_place()?;
         // A client that holds its body back must not keep rights that it has lost in the meantime.
-        let renewed = (admitted.elapsed() > ADMISSION_LASTS).then(|| request.unadmitted());
+        let renewed = admitted.filter(|at| at.elapsed() > ADMISSION_LASTS).map(|_| request.unadmitted());
         let request = renewed.as_ref().unwrap_or(request);
         if renewed.is_some() {
-            privileges = admit(&Guard { request, ..guard }).await?;
+            privileges = Box::pin(admit(&Guard { request, ..guard })).await?;
         }
         trail.inspect(|trail| trail.prepare(&input));
         let keyed = if route.takes_key { Box::pin(Keyed::of(request, route.context, &mut input)).await? } else { None };

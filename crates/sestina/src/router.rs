@@ -1,11 +1,12 @@
 //! Matches paths against OpenAPI templates, which poem's router misreads (`/f/{name}.{ext}`, `/a/{id}:cancel`).
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
+use foldhash::HashMap;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use sestina_table::{Piece, Template};
 
-use crate::decode::Pairs;
+use crate::decode::{Escaping, Pairs};
 
 /// What a client must percent-encode in a path, besides everything outside ASCII.
 const ENCODED_IN_PATHS: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
@@ -33,7 +34,7 @@ pub(crate) enum Match<'r, T> {
 
 impl<T> Default for Router<T> {
     fn default() -> Self {
-        Self { literals: HashMap::new(), patterns: Vec::new(), routes: Vec::new() }
+        Self { literals: HashMap::default(), patterns: Vec::new(), routes: Vec::new() }
     }
 }
 
@@ -92,7 +93,7 @@ impl<'r, 'q> Search<'r, 'q> {
     fn descend<T>(&mut self, node: &'r Router<T>, rest: Option<&'q str>) -> Option<&'r T> {
         let Some(rest) = rest else { return self.choose(&node.routes) };
         let (segment, rest) = rest.split_once('/').map_or((rest, None), |(segment, rest)| (segment, Some(rest)));
-        let literal = percent_decode_str(segment).decode_utf8().ok().and_then(|text| node.literals.get(&*text));
+        let literal = Escaping::Percent.undo(segment).ok().and_then(|text| node.literals.get(&*text));
         if let Some(target) = literal.and_then(|child| self.descend(child, rest)) {
             return Some(target);
         }

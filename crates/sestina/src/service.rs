@@ -1,8 +1,8 @@
 //! A contract, and the user's code bound to its operations.
 
-use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+use foldhash::HashMap;
 use futures_util::future::BoxFuture;
 use poem::Response;
 use sestina_table::{Schemas, Table};
@@ -53,7 +53,7 @@ pub struct Service {
 impl Service {
     #[doc(hidden)]
     pub fn new(contract: &'static Contract) -> Self {
-        Self { contract, tags: HashMap::new() }
+        Self { contract, tags: HashMap::default() }
     }
 
     #[doc(hidden)]
@@ -81,6 +81,10 @@ impl Hooks {
 
     pub async fn ask_policy(&self, name: &str, caller: &Caller, request: &RequestHead) -> Result<bool> {
         bound(&self.policies, name)?((caller.clone(), request.clone())).await
+    }
+
+    pub fn has_checks(&self) -> bool {
+        !self.checks.is_empty()
     }
 
     pub async fn run_check(&self, name: &str, candidate: Candidate) -> Result<Verdict> {

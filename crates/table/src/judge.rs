@@ -1,9 +1,10 @@
 //! The last word on whether a value is valid: `jsonschema`, with Sestina's formats and keywords.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::OnceLock;
 
+use foldhash::HashMap;
 use jsonschema::{Draft, Keyword, PatternCache, PatternOptions, ValidationError, Validator};
 use serde_json::{Map, Value, json};
 

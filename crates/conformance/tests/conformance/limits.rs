@@ -17,7 +17,7 @@ async fn limited(settings: &[(&'static str, &str)]) -> (TestClient, Orders, Test
     (TestApp::new(orders.app().configure(&Settings::from_values(settings)).unwrap()).as_user("ann"), orders, db)
 }
 
-fn stalling(start: String) -> Body {
+pub fn stalling(start: String) -> Body {
     Body::from_bytes_stream(stream::iter([Ok::<_, std::io::Error>(start)]).chain(stream::pending()))
 }
 
@@ -58,6 +58,21 @@ async fn a_multipart_body_with_no_boundary_in_sight_is_refused_before_it_is_all_
 }
 
 #[tokio::test]
+async fn the_names_of_parts_and_the_json_in_them_count_toward_the_limits() {
+    let (client, _, _db) = limited(&[("MAX_BODY_BYTES", "1000"), ("MAX_JSON_VALUES", "50")]).await;
+    let part =
+        |name: &str, text: &str| format!("--b\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{text}\r\n");
+    let labels = |count: usize| part("labels", &json!({"all": vec![json!({"a": 0}); count]}).to_string());
+    for (more, status) in [(labels(2), 200), (labels(5), 413), (part(&"n".repeat(600), "").repeat(2), 413)] {
+        let request = client.post("/scans").header("Idempotency-Key", &more.len().to_string());
+        request
+            .body("multipart/form-data; boundary=b", format!("{}{more}--b--", part("file", "x")))
+            .await
+            .assert_status(status);
+    }
+}
+
+#[tokio::test]
 async fn only_requests_that_are_worked_on_take_a_place() {
     let (client, orders, _db) = limited(&[("MAX_IN_FLIGHT", "1")]).await;
     let place = |step: &str| client.post("/orders").json(&json!({"steps": [step]}));
@@ -79,6 +94,7 @@ async fn stalled_bodies_time_out_and_meanwhile_crowd_out_only_large_ones() {
     let stalled = tokio::spawn(client.post("/orders").body(JSON, stalling(padded(110_000))).into_future());
     tokio::task::yield_now().await;
     client.post("/orders").body(JSON, padded(50_000)).await.assert_error(503, "SERVICE_UNAVAILABLE");
+    client.put("/pictures").body("image/png", padded(50_000)).await.assert_error(503, "SERVICE_UNAVAILABLE");
     client.post("/orders").body(JSON, padded(10_000)).await.assert_status(201);
     stalled.await.unwrap().assert_error(408, "REQUEST_TIMEOUT");
     client.post("/orders").body(JSON, padded(500_000)).await.assert_status(201);

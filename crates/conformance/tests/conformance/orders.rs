@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use sestina::types::Binary;
 use sestina::{App, Caller, Error, Result};
-use sestina_conformance::api::orders::{self, DefaultApi, PlaceParams, PlaceRequest, ScanParams, ScanRequest};
+use sestina_conformance::api::orders::{
+    self, DefaultApi, PlaceParams, PlaceRequest, ScanParams, ScanRequest, StoreParams,
+};
 use sestina_data::Db;
 use tokio::sync::Semaphore;
 
@@ -49,6 +51,10 @@ impl DefaultApi for Orders {
             }
         }
         Ok(books.all().count().await? as i64)
+    }
+
+    async fn store(&self, _: Caller, _: StoreParams, picture: Binary) -> Result<i64> {
+        Ok(picture.bytes().await?.len() as i64)
     }
 
     async fn scan(&self, _: Caller, _: ScanParams, scan: ScanRequest) -> Result<Binary> {

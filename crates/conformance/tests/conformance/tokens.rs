@@ -119,6 +119,11 @@ async fn a_token_that_was_accepted_still_ends_with_its_key_or_its_time_and_vouch
         tokio::time::sleep(Duration::from_millis(100)).await;
     }
     assert_eq!([verdict(&tokens, &brief).await, verdict(&tokens, &lasting).await], ["TOKEN_EXPIRED", "ann"]);
+    issuer.0.lock().unwrap().0 = None;
+    assert_eq!(verdict(&tokens, &lasting).await, "ann");
+    let tokens = tokens.key_grace(Duration::ZERO);
+    assert_eq!(verdict(&tokens, &lasting).await, "SERVICE_UNAVAILABLE");
+    let tokens = tokens.key_grace(Duration::MAX);
     issuer.0.lock().unwrap().0 = Some(vec![2]);
     assert_eq!(verdict(&tokens, &lasting).await, "UNAUTHORIZED");
 }

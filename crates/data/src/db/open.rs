@@ -100,7 +100,9 @@ impl DbOptions {
 
     #[cfg(feature = "postgres")]
     async fn postgres(&self, url: &str) -> Result<(Pool, Reach)> {
-        let setup = format!("SET lock_timeout = {}", self.patience.as_millis());
+        // A replica whose machine is lost closes no socket, and would keep its locks for hours.
+        let (lock, idle) = (self.patience.as_millis(), (self.patience * 4).max(Duration::from_secs(60)).as_millis());
+        let setup = format!("SET lock_timeout = {lock}; SET idle_in_transaction_session_timeout = {idle}");
         self.server_pool(url, setup).await.map(|(pool, reach)| (Pool::Postgres(pool), reach))
     }
 

@@ -52,7 +52,20 @@ impl Db {
         let turn = self.shared.writers_turn().await?;
         // A deferred SQLite transaction that reads and then writes fails at once if another process wrote between.
         let statement = if self.dialect() == Dialect::Sqlite { "BEGIN IMMEDIATE" } else { "BEGIN" };
-        let begun = on_each!(&self.shared.pool, Pool(pool) => Begun: self.shared.reach.unless_down(pool.begin_with(statement)).await?);
+        #[cfg_attr(not(feature = "mysql"), allow(clippy::match_single_binding))]
+        let begun = match &self.shared.pool {
+            // Dropped during its BEGIN, this driver would give the connection back inside a transaction.
+            #[cfg(feature = "mysql")]
+            Pool::MySql(pool) => {
+                let pool = pool.clone();
+                let begin = tokio::spawn(async move { pool.begin().await });
+                let begin = async { begin.await.unwrap_or(Err(sqlx::Error::WorkerCrashed)) };
+                Begun::MySql(self.shared.reach.unless_down(begin).await?)
+            }
+            pool => {
+                on_each!(pool, Pool(pool) => Begun: self.shared.reach.unless_down(pool.begin_with(statement)).await?)
+            }
+        };
         let active =
             Active { begun, unseen_outcomes: 0, savepoints: Default::default(), has_events: false, _turn: turn };
         Ok(self.transaction_on(Arc::new(Mutex::new(Some(active))), None))

@@ -12,7 +12,7 @@ use tracing::Instrument;
 use super::event::{Wire, check_topic, is_word};
 use super::rows::{InboxRow, State, Subscription};
 use super::{Event, Received};
-use crate::{Changes, Db, Query, Result, Transaction, Utc, misuse};
+use crate::{Changes, Db, Query, Result, StoreErrorKind, Transaction, Utc, misuse};
 
 const BATCH: i64 = 50;
 const LONGEST_PAUSE: Duration = Duration::from_secs(300);
@@ -94,7 +94,11 @@ impl Consumer {
             let trace = parent.map_or_else(|| Trace::start(0.0), Trace::child);
             let trace_id = format!("{:032x}", trace.id);
             let span = tracing::error_span!("event", id = %row.event_id, trace = trace_id, consumer = self.name);
-            trace.around(self.attempt(db, row, wire)).instrument(span).await?;
+            match trace.around(self.attempt(db, row, wire)).instrument(span).await {
+                // Another replica is stuck at this one, which must not stop the rest.
+                Err(error) if error.kind() == StoreErrorKind::Busy => {}
+                outcome => outcome?,
+            }
         }
         Ok(!due.is_empty())
     }

@@ -108,7 +108,6 @@ impl Guard<'_> {
         Ok(Some(callers))
     }
 
-    /// Policies may be slow, so each is asked at most once, and only when it would decide.
     async fn authorize(&self, caller: &Caller, rule: &Rule) -> Result<()> {
         let holds = |grant: &Grant| match grant {
             Grant::Role(role) => caller.has_role(role),
@@ -118,6 +117,11 @@ impl Guard<'_> {
         if rule.alternatives.iter().any(|all| all.iter().all(holds)) {
             return Ok(());
         }
+        Box::pin(self.ask_policies(caller, rule, holds)).await
+    }
+
+    /// Policies may be slow, so each is asked at most once, and only when it would decide.
+    async fn ask_policies(&self, caller: &Caller, rule: &Rule, holds: impl Fn(&Grant) -> bool + Copy) -> Result<()> {
         let mut answers = HashMap::new();
         let hinges_on_policies =
             |all: &&Vec<Grant>| all.iter().all(|grant| matches!(grant, Grant::Policy(_)) || holds(grant));

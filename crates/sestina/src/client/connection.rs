@@ -80,7 +80,7 @@ impl Connection {
             retries: 2,
             most_bytes: 16 << 20,
             tokens: None,
-            passed_on: vec![HeaderName::from_static(REQUEST_ID), ACCEPT_LANGUAGE],
+            passed_on: vec![REQUEST_ID, ACCEPT_LANGUAGE],
         }
     }
 

@@ -63,14 +63,14 @@ impl Exchange {
         let media_type = match content.payload {
             // The boundary is chosen later.
             Payload::Multipart => return Ok(()),
-            Payload::Json if content.media_type.contains('*') => "application/json".to_owned(),
+            Payload::Json if content.media_type.contains('*') => "application/json".into(),
             _ => sent_media_type(content),
         };
         set_header(&mut self.headers, CONTENT_TYPE.as_str(), &media_type)
     }
 
     pub fn binary(&mut self, index: usize, body: Binary) -> Result<()> {
-        let media_type = body.content_type().map_or(sent_media_type(self.content(index)?), str::to_owned);
+        let media_type = body.content_type().map_or(sent_media_type(self.content(index)?).into_owned(), str::to_owned);
         self.body = Body::Stream(Some(body));
         set_header(&mut self.headers, CONTENT_TYPE.as_str(), &media_type)
     }

@@ -30,11 +30,14 @@ pub(crate) enum Received {
 /// The body and the index of its media type. `None` when it is absent, or its faults are in `custom`.
 pub(super) async fn receive(
     head: &Head,
+    declared: &Body,
     body: poem::Body,
     custom: &mut CustomChecks<'_>,
 ) -> Result<Option<(usize, Received)>> {
-    let Some(declared) = &head.operation.body else { return Ok(None) };
-    let media_type: Option<Mime> = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()?.parse().ok());
+    let media_type = head.headers.get(CONTENT_TYPE).and_then(|value| match value.to_str().ok()? {
+        "application/json" => Some(mime::APPLICATION_JSON),
+        other => other.parse().ok(),
+    });
     let chosen = media_type.as_ref().and_then(|media_type| choose(declared, media_type));
     let payload = chosen.map(|index| declared.contents[index].payload);
     let limits = head.limits();
@@ -64,7 +67,7 @@ pub(super) async fn receive(
         |intake: Option<Intake>| intake.map_or_else(|| futures_util::stream::empty().boxed(), Intake::into_chunks);
     let (mut value, faults) = match content.payload {
         Payload::Binary | Payload::Events => {
-            return Ok(Some((index, Received::Binary(Binary::arriving(chunks(intake), &media_type)))));
+            return Ok(Some((index, Received::Binary(Binary::arriving(chunks(intake), &media_type, &head.arrival)))));
         }
         Payload::Multipart => {
             let parts =
@@ -91,7 +94,7 @@ pub(super) async fn receive(
     if let Some(schema) = &content.schema {
         head.schemas.drop_properties(schema, Direction::Request, &mut value);
         custom.faults.extend(faults.iter().cloned());
-        custom.run(schema, &value, None, &faults).await?;
+        Box::pin(custom.run(schema, &value, None, &faults)).await?;
     } else {
         custom.faults.extend(faults);
     }
@@ -156,7 +159,7 @@ fn judge_text(head: &Head, content: &Content, bytes: &[u8]) -> Result<(Value, Ve
             Ok(value) => judge_readings(head, content, value, |_| None),
             // A syntax error holds a position and none of the text.
             Err(error) => {
-                json_size::measure(bytes, head.limits()).and_then(|()| refuse(Problem::NotJson(error.to_string())))
+                json_size::measure(bytes, head.limits()).and_then(|_| refuse(Problem::NotJson(error.to_string())))
             }
         },
         _ => {
@@ -167,6 +170,7 @@ fn judge_text(head: &Head, content: &Content, bytes: &[u8]) -> Result<(Value, Ve
 }
 
 fn judge_form(head: &Head, content: &Content, pairs: &Pairs<'_>) -> Result<(Value, Vec<Fault>)> {
+    json_size::check_fields(pairs, head.limits())?;
     let (first, unreadable) = read_form(content, pairs, Reading::First);
     let (value, faults) = judge_readings(head, content, first, |reading| Some(read_form(content, pairs, reading).0))?;
     Ok((value, [unreadable, faults].concat()))

@@ -2,6 +2,7 @@
 
 use poem::http::StatusCode;
 
+use super::Pairs;
 use crate::limits::{DEEPEST_JSON, Limits};
 use crate::{Error, Message, Result};
 
@@ -13,11 +14,27 @@ pub(super) fn check(json: &[u8], limits: &Limits) -> Result<()> {
     if json.len().saturating_mul(OBJECT_WEIGHT / 2) < limits.json_values && limits.json_depth == DEEPEST_JSON {
         Ok(())
     } else {
-        measure(json, limits)
+        measure(json, limits).map(drop)
     }
 }
 
-pub(super) fn measure(json: &[u8], limits: &Limits) -> Result<()> {
+/// A form's field may hold JSON or a list. Each is counted as the most that it could be.
+pub(super) fn check_fields(form: &Pairs<'_>, limits: &Limits) -> Result<()> {
+    let (any_depth, mut values) = (Limits { json_depth: usize::MAX, ..*limits }, 0);
+    for text in form.pairs.iter().filter_map(|(_, raw)| form.escaping.undo(raw).ok()) {
+        let items = text.bytes().filter(|byte| b",| ".contains(byte)).count();
+        values += items.max(measure(text.as_bytes(), &any_depth)?);
+    }
+    if values > limits.json_values { Err(too_many_values(limits)) } else { Ok(()) }
+}
+
+fn too_many_values(limits: &Limits) -> Error {
+    let message = Message::new("body-too-many-values").with("count", limits.json_values as u64);
+    Error::new(StatusCode::PAYLOAD_TOO_LARGE, "PAYLOAD_TOO_LARGE", message)
+}
+
+/// Returns the number of values.
+pub(super) fn measure(json: &[u8], limits: &Limits) -> Result<usize> {
     let (mut depth, mut values, mut previous) = (0_usize, 1, 0);
     let mut bytes = json.iter().filter(|byte| !byte.is_ascii_whitespace());
     while let Some(byte) = bytes.next() {
@@ -46,11 +63,10 @@ pub(super) fn measure(json: &[u8], limits: &Limits) -> Result<()> {
             ));
         }
         if values > limits.json_values {
-            let message = Message::new("body-too-many-values").with("count", limits.json_values as u64);
-            return Err(Error::new(StatusCode::PAYLOAD_TOO_LARGE, "PAYLOAD_TOO_LARGE", message));
+            return Err(too_many_values(limits));
         }
     }
-    Ok(())
+    Ok(values)
 }
 
 #[cfg(test)]

@@ -14,7 +14,7 @@ use serde_json::Value;
 use sestina_table::{Direction, Fault, Judge, Problem, Schemas};
 
 pub(crate) use self::body::{Received, judge_json};
-pub(crate) use self::pairs::Pairs;
+pub(crate) use self::pairs::{Escaping, Pairs};
 pub(crate) use self::parameters::Sources;
 pub(crate) use self::stream::{collect, too_large};
 use self::text::Reading;
@@ -81,8 +81,8 @@ pub(crate) async fn input(request: &RequestHead, body: poem::Body, hooks: &Hooks
                 custom.faults.extend(faults);
                 None
             });
-            if let Some(value) = &value {
-                custom.run(&parameter.schema, value, Some(&parameter.field.name), &[]).await?;
+            if let Some(value) = value.as_ref().filter(|_| hooks.has_checks()) {
+                Box::pin(custom.run(&parameter.schema, value, Some(&parameter.field.name), &[])).await?;
             }
             parameters.push(value);
         }
@@ -91,7 +91,10 @@ pub(crate) async fn input(request: &RequestHead, body: poem::Body, hooks: &Hooks
             page = request.map_err(|faults| custom.faults.extend(faults)).ok();
         }
     }
-    let body = body::receive(head, body, &mut custom).await?;
+    let body = match &head.operation.body {
+        Some(declared) => body::receive(head, declared, body, &mut custom).await?,
+        None => None,
+    };
     if custom.faults.is_empty() { Ok(Input { parameters, page, body }) } else { Err(Error::validation(custom.faults)) }
 }
 

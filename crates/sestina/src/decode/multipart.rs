@@ -18,6 +18,9 @@ use crate::{Error, Result};
 /// multer keeps all that comes before a boundary or the end of a part's headers, and searches it again and again.
 const MOST_UNPARSED_BYTES: usize = 64 << 10;
 
+/// What a file holds of memory while it arrives: in multer, in its spool, and on its way to the disk.
+const MOST_BYTES_OF_A_FILE: usize = 4 * MOST_BYTES_IN_MEMORY;
+
 /// The bytes that multer was given since it last gave something back.
 #[derive(Clone, Default)]
 struct Unparsed(Arc<AtomicUsize>);
@@ -66,6 +69,8 @@ pub(super) async fn read(
             return Err(Error::validation([Problem::TooMany(limits.parts as u64, "part").into()]));
         }
         let name = part.name().ok_or_else(|| malformed("a part has no name"))?.to_owned();
+        let head_bytes = part.headers().values().map(|value| value.len() as u64).sum();
+        spend(&mut text_budget, head_bytes, ticket)?;
         let field = content.fields.iter().find(|field| field.name == name);
         let (shape, media_types) = field.map_or((&content.shape, &[][..]), |field| (&field.shape, &field.media_types));
         let read = match [Some(shape), shape.items.as_deref()].into_iter().flatten().find(|shape| shape.file) {
@@ -89,14 +94,14 @@ async fn file(
     media_types: &[String],
     uploads: &mut Uploads,
 ) -> Result<Result<Option<String>, Problem>> {
-    let mut spool = Spool::default();
+    let (mut spool, mut uncounted) = (Spool::default(), MOST_BYTES_OF_A_FILE);
     while let Some(chunk) = unparsed.progress(part.chunk().await)? {
+        let counted = uncounted.min(chunk.len());
+        uncounted -= counted;
+        ticket.buffer(counted as u64)?;
         spool.write(&chunk).await.map_err(Error::internal)?;
     }
     let upload = spool.finish(part.file_name(), part.content_type()).await.map_err(Error::internal)?;
-    if upload.size() <= MOST_BYTES_IN_MEMORY as u64 {
-        ticket.buffer(upload.size())?;
-    }
     Ok(match shape.file_size {
         _ if upload.size() == 0 && upload.file_name() == Some("") => Ok(None),
         _ if !is_among(part.content_type(), media_types) => Err(Problem::OneOf(media_types.to_vec())),
@@ -121,11 +126,15 @@ async fn text(
 ) -> Result<Result<String, Problem>> {
     let mut bytes = Vec::new();
     while let Some(chunk) = unparsed.progress(part.chunk().await)? {
-        *budget = budget.checked_sub(chunk.len() as u64).ok_or_else(|| too_large(ticket.limits().body_bytes))?;
-        ticket.buffer(chunk.len() as u64)?;
+        spend(budget, chunk.len() as u64, ticket)?;
         bytes.extend_from_slice(&chunk);
     }
     Ok(String::from_utf8(bytes).map_err(|_| Problem::Malformed("UTF-8".to_owned())))
+}
+
+fn spend(text_budget: &mut u64, bytes: u64, ticket: &Ticket) -> Result<()> {
+    *text_budget = text_budget.checked_sub(bytes).ok_or_else(|| too_large(ticket.limits().body_bytes))?;
+    ticket.buffer(bytes)
 }
 
 fn refusal(error: multer::Error) -> Error {

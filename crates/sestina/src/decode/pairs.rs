@@ -8,7 +8,7 @@ use poem::http::header::COOKIE;
 use sestina_table::Problem;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Escaping {
+pub(crate) enum Escaping {
     None,
     Percent,
     /// Percent-encoding, and `+` for a space.
@@ -20,6 +20,7 @@ impl Escaping {
         let not_text = |_| Problem::Malformed("UTF-8".to_owned());
         match self {
             Self::None => Ok(raw.into()),
+            _ if !raw.bytes().any(|byte| matches!(byte, b'%' | b'+')) => Ok(raw.into()),
             Self::Form if raw.contains('+') => {
                 Self::Percent.undo(&raw.replace('+', " ")).map(|text| text.into_owned().into())
             }

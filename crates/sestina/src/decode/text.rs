@@ -64,10 +64,22 @@ impl Reader {
     /// A field among others. An exploded object takes its properties from the names that `is_free` allows.
     pub fn named(self, field: &Field, pairs: &Pairs<'_>, is_free: &dyn Fn(&str) -> bool) -> Read<Option<Value>> {
         let Field { name, style, explode, shape, .. } = field;
-        let raws = pairs.all(name);
+        let mut given = pairs.pairs.iter().filter(|(own, _)| own == name).map(|(_, raw)| *raw);
+        // Most names are given once, which needs no list.
+        let (only, several);
+        let raws: &[&str] = match (given.next(), given.next()) {
+            (first, None) => {
+                only = first;
+                only.as_slice()
+            }
+            _ => {
+                several = pairs.all(name);
+                &several
+            }
+        };
         let is_object =
             shape.types.contains(Types::OBJECT) && (shape.types != Types::ALL || !shape.properties.is_empty());
-        let value = match (raws.as_slice(), style) {
+        let value = match (raws, style) {
             ([], Style::Json) => return Ok(None),
             ([], _) if !is_object && *style != Style::DeepObject => return Ok(None),
             ([], _) => {

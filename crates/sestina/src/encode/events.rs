@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use super::reply::{Outgoing, plain_text, to_value};
 use crate::Result;
+use crate::server::logging::LOGGED;
 use crate::types::{Event, EventStream};
 
 /// Proxies close a connection that has been quiet for a minute or so.
@@ -21,8 +22,8 @@ pub(super) fn body<T: Serialize + Send + 'static>(
     outgoing: Outgoing,
     schema: Option<&'static str>,
 ) -> Body {
-    let span = tracing::Span::current();
-    let events = Box::pin(events.0.take_until(outgoing.shutdown.clone().cancelled_owned()));
+    let request = LOGGED.try_with(|request| request.id().to_owned()).ok();
+    let events = Box::pin(events.0.take_until((*outgoing.shutdown).clone().cancelled_owned()));
     let paced = stream::unfold(events, |mut events| async move {
         match tokio::time::timeout(KEEP_ALIVE, events.next()).await {
             Ok(event) => Some((Some(event?), events)),
@@ -32,7 +33,7 @@ pub(super) fn body<T: Serialize + Send + 'static>(
     Body::from_bytes_stream(paced.map(move |event| {
         let frame = event.map_or_else(|| Ok(":\n\n".to_owned()), |event| frame(event?, &outgoing, schema));
         frame.map_err(|error| {
-            tracing::error!(parent: &span, error = error.code(), cause = error.cause_text(), "event stream failed");
+            tracing::error!(request, error = error.code(), cause = error.cause_text(), "event stream failed");
             io::Error::other(error)
         })
     }))

@@ -1,5 +1,8 @@
 //! Builds one of an operation's declared responses, and holds it to the contract.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use poem::http::header::{CONTENT_TYPE, SET_COOKIE};
 use poem::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use poem::{Body, Response};
@@ -25,7 +28,7 @@ pub(crate) struct Outgoing {
     pub schemas: &'static Schemas,
     /// Whether responses are checked against the contract, as in tests and debug builds.
     pub checks: bool,
-    pub shutdown: CancellationToken,
+    pub shutdown: Arc<CancellationToken>,
 }
 
 impl Outgoing {
@@ -158,7 +161,7 @@ impl Reply {
             }
         };
         let is_creation = self.outgoing.operation.audit.as_ref().is_some_and(|audited| audited.creates);
-        let mut response = self.with_body(&sent_media_type(content), bytes.into())?;
+        let mut response = self.with_body(sent_media_type(content), bytes.into())?;
         if is_creation {
             response.extensions_mut().insert(InMemory);
         }
@@ -176,7 +179,7 @@ impl Reply {
         self.headers.extend(headers);
         // A boundary, or the exact type under a wildcard, is the handler's to give.
         let defers = content.media_type.contains('*') || content.media_type.starts_with("multipart/");
-        self.with_body(&own_type.filter(|_| defers).unwrap_or_else(|| sent_media_type(content)), body)
+        self.with_body(own_type.filter(|_| defers).map_or_else(|| sent_media_type(content), Cow::Owned), body)
     }
 
     /// `schema` in the table describes each event's data. Without one, the data is text.
@@ -185,11 +188,15 @@ impl Reply {
         self.headers.insert("cache-control", HeaderValue::from_static("no-cache"));
         // Tells nginx to pass each event on at once.
         self.headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
-        self.with_body("text/event-stream", body)
+        self.with_body("text/event-stream".into(), body)
     }
 
-    fn with_body(mut self, media_type: &str, body: Body) -> Result<Response> {
-        self.headers.insert(CONTENT_TYPE, HeaderValue::from_str(media_type).map_err(Error::internal)?);
+    fn with_body(mut self, media_type: Cow<'static, str>, body: Body) -> Result<Response> {
+        let media_type = match &*media_type {
+            "application/json" => HeaderValue::from_static("application/json"),
+            other => HeaderValue::from_str(other).map_err(Error::internal)?,
+        };
+        self.headers.insert(CONTENT_TYPE, media_type);
         self.empty().map(|mut response| {
             response.set_body(body);
             response
@@ -213,12 +220,14 @@ fn enveloped(fixed: &serde_json::Map<String, Value>, data: Value) -> Value {
     Value::Object(envelope)
 }
 
-pub(crate) fn sent_media_type(content: &Content) -> String {
+pub(crate) fn sent_media_type(content: &Content) -> Cow<'_, str> {
     match content.payload {
-        Payload::Text if content.media_type.contains('*') => "text/plain; charset=utf-8".to_owned(),
-        _ if content.media_type.contains('*') => "application/octet-stream".to_owned(),
-        Payload::Text if !content.media_type.contains("charset") => format!("{}; charset=utf-8", content.media_type),
-        _ => content.media_type.clone(),
+        Payload::Text if content.media_type.contains('*') => "text/plain; charset=utf-8".into(),
+        _ if content.media_type.contains('*') => "application/octet-stream".into(),
+        Payload::Text if !content.media_type.contains("charset") => {
+            format!("{}; charset=utf-8", content.media_type).into()
+        }
+        _ => content.media_type.as_str().into(),
     }
 }
 

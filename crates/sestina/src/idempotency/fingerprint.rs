@@ -8,7 +8,6 @@ use crate::decode::{Input, Received};
 use crate::types::{Upload, Uploads};
 use crate::{Error, RequestHead, Result};
 
-/// The input is borrowed mutably only since it is not `Sync`.
 pub(super) async fn of(mut hash: Sha256, request: &RequestHead, input: &mut Input) -> Result<[u8; 32]> {
     let (no_uploads, mut files) = (Uploads::default(), Vec::new());
     for (parameter, value) in request.0.operation.parameters.iter().zip(&input.parameters) {
@@ -20,14 +19,14 @@ pub(super) async fn of(mut hash: Sha256, request: &RequestHead, input: &mut Inpu
             add(&mut hash, value, &no_uploads, &mut files);
         }
     }
-    match input.body.as_ref().map(|(_, body)| body) {
+    match input.body.as_mut().map(|(_, body)| body) {
         Some(Received::Valid(value, uploads)) => add(&mut hash, value, uploads, &mut files),
         Some(Received::Unjudged(bytes)) => match serde_json::from_slice(bytes) {
             Ok(value) => add(&mut hash, &value, &no_uploads, &mut files),
             Err(_) => hash.update(bytes),
         },
-        // It has not arrived yet.
-        Some(Received::Binary(_)) => hash.update(request.header("content-length").unwrap_or_default()),
+        // This also keeps a slow client from holding the key's transaction open.
+        Some(Received::Binary(binary)) => files.push(binary.spool().await?),
         None => {}
     }
     for file in files {

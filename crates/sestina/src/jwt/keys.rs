@@ -11,8 +11,6 @@ use serde_json::Value;
 
 use crate::{Error, Result};
 
-/// While the issuer is down, its last keys serve this much past their age.
-const GRACE: Duration = Duration::from_secs(3600);
 /// A token that names no key is tried against this many.
 const MOST_CANDIDATES: usize = 4;
 
@@ -32,13 +30,22 @@ impl<S: KeySource> DynKeySource for S {
     }
 }
 
+/// When it ended, and why it failed.
+type Fetch = (Instant, Option<String>);
+
 pub(super) struct KeyCache {
-    source: Box<dyn DynKeySource>,
+    issuer: Arc<Issuer>,
     pub max_age: Duration,
     pub least_interval: Duration,
+    /// While no newer keys can be had, the last ones serve this much past their age.
+    pub grace: Duration,
+    /// Held during a fetch.
+    last_fetch: Arc<tokio::sync::Mutex<Option<Fetch>>>,
+}
+
+struct Issuer {
+    source: Box<dyn DynKeySource>,
     known: RwLock<Option<(Instant, Arc<[Key]>)>>,
-    /// Held during a fetch. It has when the last one ended, and why it failed.
-    last_fetch: tokio::sync::Mutex<Option<(Instant, Option<String>)>>,
 }
 
 #[derive(Clone)]
@@ -53,10 +60,10 @@ impl KeyCache {
     pub fn new(source: impl KeySource) -> Self {
         let (max_age, least_interval) = (Duration::from_secs(300), Duration::from_secs(10));
         Self {
-            source: Box::new(source),
+            issuer: Arc::new(Issuer { source: Box::new(source), known: RwLock::default() }),
             max_age,
             least_interval,
-            known: RwLock::default(),
+            grace: Duration::from_secs(3600),
             last_fetch: Default::default(),
         }
     }
@@ -67,18 +74,22 @@ impl KeyCache {
         let mut last_fetch = match (found.is_empty(), is_fresh) {
             (false, true) => return Ok(found),
             // One request renews the keys, and the others go on with the old ones.
-            (false, false) => match self.last_fetch.try_lock() {
+            (false, false) => match Arc::clone(&self.last_fetch).try_lock_owned() {
                 Ok(last_fetch) => last_fetch,
                 Err(_) => return Ok(found),
             },
-            (true, _) => self.last_fetch.lock().await,
+            (true, _) => Arc::clone(&self.last_fetch).lock_owned().await,
         };
         if last_fetch.as_ref().is_none_or(|(ended, _)| *ended < arrived && ended.elapsed() >= self.least_interval) {
-            // Noted first too, so that a client that hangs up does not free the next fetch.
-            *last_fetch = Some((Instant::now(), Some("the last fetch was cut off".to_owned())));
-            let failure = self.renew().await.err();
-            failure.iter().for_each(|cause| tracing::warn!(cause, "can't fetch the issuer's keys"));
-            *last_fetch = Some((Instant::now(), failure));
+            // In a task, so that a client that hangs up neither ends the fetch nor frees the next one.
+            let issuer = Arc::clone(&self.issuer);
+            let fetch = tokio::spawn(async move {
+                let failure = issuer.renew().await.err();
+                failure.iter().for_each(|cause| tracing::warn!(cause, "can't fetch the issuer's keys"));
+                *last_fetch = Some((Instant::now(), failure));
+                last_fetch
+            });
+            last_fetch = fetch.await.map_err(Error::internal)?;
         }
         match (self.look_up(id, algorithm).0, last_fetch.as_ref().and_then(|(_, failure)| failure.clone())) {
             (found, Some(failure)) if found.is_empty() => {
@@ -90,14 +101,14 @@ impl KeyCache {
 
     /// Whether the issuer had this key when it was last asked, and that was recently.
     pub fn is_current(&self, key: &Arc<DecodingKey>) -> bool {
-        let known = self.known.read().unwrap_or_else(PoisonError::into_inner);
+        let known = self.issuer.known.read().unwrap_or_else(PoisonError::into_inner);
         let fresh = known.as_ref().filter(|(fetched, _)| fetched.elapsed() < self.max_age);
         fresh.is_some_and(|(_, keys)| keys.iter().any(|own| Arc::ptr_eq(&own.key, key)))
     }
 
     fn look_up(&self, id: Option<&str>, algorithm: Algorithm) -> (Vec<Arc<DecodingKey>>, bool) {
-        let known = self.known.read().unwrap_or_else(PoisonError::into_inner);
-        let usable = known.as_ref().filter(|(fetched, _)| fetched.elapsed() < self.max_age.saturating_add(GRACE));
+        let known = self.issuer.known.read().unwrap_or_else(PoisonError::into_inner);
+        let usable = known.as_ref().filter(|(fetched, _)| fetched.elapsed() < self.max_age.saturating_add(self.grace));
         let Some((fetched, keys)) = usable else { return (Vec::new(), false) };
         let fits = |key: &&Key| {
             (id.is_none() || key.id.is_none() || key.id.as_deref() == id)
@@ -107,7 +118,9 @@ impl KeyCache {
         let found = keys.iter().filter(fits).take(MOST_CANDIDATES).map(|key| Arc::clone(&key.key));
         (found.collect(), fetched.elapsed() < self.max_age)
     }
+}
 
+impl Issuer {
     async fn renew(&self) -> Result<(), String> {
         let set = self.source.fetch().await.map_err(|error| error.cause_text().unwrap_or_else(|| error.to_string()))?;
         let listed = set["keys"].as_array().ok_or("the answer is not a key set")?;

@@ -104,6 +104,13 @@ impl JwtAuthenticator {
         self
     }
 
+    /// How long past their age the last keys still serve while newer ones can't be had: an hour unless set.
+    /// A key that the issuer has withdrawn may verify for that long too.
+    pub fn key_grace(mut self, grace: Duration) -> Self {
+        self.keys.grace = grace;
+        self
+    }
+
     /// The caller that a token names, with its [`Claims`] as [data](Caller::data).
     ///
     /// # Errors

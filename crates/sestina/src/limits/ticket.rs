@@ -88,6 +88,9 @@ impl Ticket {
     /// Counts bytes that stay in memory until the request ends.
     pub fn buffer(&self, bytes: u64) -> Result<()> {
         let mut state = self.state();
+        if !state.is_admitted {
+            return Ok(());
+        }
         let before = counted(state.buffered);
         state.buffered += bytes;
         let (own, added) = (counted(state.buffered), counted(state.buffered) - before);

@@ -27,6 +27,8 @@ use crate::pipeline::{Incoming, Pipeline};
 /// Closing a socket with unread bytes resets it, and the client could lose the refusal that it was sent.
 const LINGER: Duration = Duration::from_secs(2);
 const LEAST_BUFFER_BYTES: usize = 64 << 10;
+/// Copying this much costs less than the kernel's longer way through `writev`.
+const MOST_JOINED_BYTES: usize = 1024;
 
 pub(super) async fn serve(mut socket: TcpStream, peer: IpAddr, pipeline: Pipeline, watch: Arc<Watch>) {
     let was_refused = AtomicBool::new(false);
@@ -90,6 +92,12 @@ impl AsyncWrite for Watched<'_> {
         context: &mut Context<'_>,
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
+        let length: usize = slices.iter().map(|slice| slice.len()).sum();
+        if length <= MOST_JOINED_BYTES {
+            let mut joined = [0; MOST_JOINED_BYTES];
+            let length = io::Write::write_vectored(&mut &mut joined[..], slices)?;
+            return self.poll_write(context, &joined[..length]);
+        }
         let outcome = Pin::new(&mut *self.socket).poll_write_vectored(context, slices);
         self.watch.note_write(outcome.is_pending());
         outcome

@@ -2,7 +2,7 @@
 
 mod connection;
 mod listener;
-mod logging;
+pub(crate) mod logging;
 mod setting;
 mod settings;
 mod start_error;

@@ -1,7 +1,7 @@
 //! `/metrics`, for Prometheus. No label holds anything that a client chose.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use futures_util::future::join_all;
@@ -22,6 +22,10 @@ const GAUGE_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub(crate) struct Metrics(Family<Labels, Histogram, fn() -> Histogram>);
 
+/// A route's first success, and its series, which is then found with no search.
+#[derive(Default)]
+pub(crate) struct UsualSeries(OnceLock<(u16, Histogram)>);
+
 #[derive(Debug, Clone, PartialEq, Eq, Hash, EncodeLabelSet)]
 struct Labels {
     context: &'static str,
@@ -39,7 +43,14 @@ impl Metrics {
     pub fn record(&self, served: &Served<'_>) {
         let (context, operation) = served.route.map_or(("", ""), |route| (route.context, &route.operation.id));
         let labels = Labels { context, operation, status: served.response.status().as_u16() };
-        self.0.get_or_create(&labels).observe(served.took.as_secs_f64());
+        let usual = served
+            .route
+            .filter(|_| labels.status < 300)
+            .map(|route| route.usual_series.0.get_or_init(|| (labels.status, self.0.get_or_create_owned(&labels))));
+        match usual {
+            Some((status, series)) if *status == labels.status => series.observe(served.took.as_secs_f64()),
+            _ => self.0.get_or_create(&labels).observe(served.took.as_secs_f64()),
+        }
     }
 
     /// A worker that can't be measured is left out, since the rest matters most when a database is down.

@@ -6,16 +6,16 @@ pub(crate) mod otlp;
 
 use std::time::Duration;
 
-pub(crate) use metrics::Metrics;
+pub(crate) use metrics::{Metrics, UsualSeries};
 use poem::Response;
-use poem::http::HeaderMap;
+use poem::http::{HeaderMap, HeaderName};
 use sestina_common::Trace;
 
 use crate::encode::Refusal;
 use crate::head::Arrival;
 use crate::pipeline::Route;
 
-pub(crate) const TRACE_PARENT: &str = "traceparent";
+pub(crate) const TRACE_PARENT: HeaderName = HeaderName::from_static("traceparent");
 
 #[derive(Default)]
 pub(crate) struct Telemetry {

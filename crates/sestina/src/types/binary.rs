@@ -1,3 +1,4 @@
+use std::sync::Arc;
 use std::{fmt, io};
 
 use bytes::Bytes;
@@ -8,6 +9,8 @@ use poem::{Body, IntoResponse};
 use poem_openapi::payload::Attachment;
 use tokio::io::AsyncRead;
 
+use super::{Spool, Upload};
+use crate::head::Arrival;
 use crate::{Error, Result, decode};
 
 /// A body of bytes in a request or a response. It streams, and is never held in memory unless you ask.
@@ -15,6 +18,8 @@ pub struct Binary {
     content_type: Option<String>,
     headers: HeaderMap,
     source: Source,
+    /// Set for a request's body.
+    arrival: Option<Arc<Arrival>>,
 }
 
 enum Source {
@@ -52,9 +57,14 @@ impl Binary {
     /// Reads all of it.
     ///
     /// # Errors
-    /// 413 past the upload limit, and 400 if the client stops early.
-    pub async fn bytes(self) -> Result<Bytes> {
-        decode::collect(self.into_stream().boxed()).await
+    /// 413 past the upload limit, 400 if the client stops early, and 503 past `MAX_BUFFERED_BYTES`.
+    pub async fn bytes(mut self) -> Result<Bytes> {
+        let arrival = self.arrival.take();
+        let counted = move |chunk: Result<Bytes>| match (&arrival, chunk?) {
+            (Some(arrival), chunk) => arrival.ticket.buffer(chunk.len() as u64).map(|()| chunk),
+            (None, chunk) => Ok(chunk),
+        };
+        decode::collect(self.into_stream().map(counted).boxed()).await
     }
 
     /// The chunks as they arrive, with the errors of [`bytes`](Self::bytes).
@@ -65,8 +75,29 @@ impl Binary {
         }
     }
 
-    pub(crate) fn arriving(chunks: BoxStream<'static, Result<Bytes>>, media_type: &mime::Mime) -> Self {
-        Self::of(Source::Chunks(chunks)).with_content_type(media_type.to_string())
+    pub(crate) fn arriving(
+        chunks: BoxStream<'static, Result<Bytes>>,
+        media_type: &mime::Mime,
+        arrival: &Arc<Arrival>,
+    ) -> Self {
+        let binary = Self { arrival: Some(Arc::clone(arrival)), ..Self::of(Source::Chunks(chunks)) };
+        binary.with_content_type(media_type.to_string())
+    }
+
+    /// Waits for all of it, and reads from that copy from then on.
+    pub(crate) async fn spool(&mut self) -> Result<Upload> {
+        let (mut chunks, mut spool) = (
+            Self::of(std::mem::replace(&mut self.source, Source::Ready(Body::empty()))).into_stream(),
+            Spool::default(),
+        );
+        while let Some(chunk) = chunks.try_next().await? {
+            spool.write(&chunk).await.map_err(Error::internal)?;
+        }
+        let copy = spool.finish(None, None).await.map_err(Error::internal)?;
+        let (reader, kept) = (Self::from_reader(copy.reader().await?), copy.clone());
+        // The copy's file goes when the last `Upload` does.
+        self.source = Source::Chunks(reader.into_stream().inspect(move |_| _ = &kept).boxed());
+        Ok(copy)
     }
 
     pub(crate) fn into_parts(self) -> (Option<String>, HeaderMap, Body) {
@@ -78,7 +109,7 @@ impl Binary {
     }
 
     fn of(source: Source) -> Self {
-        Self { content_type: None, headers: HeaderMap::new(), source }
+        Self { content_type: None, headers: HeaderMap::new(), source, arrival: None }
     }
 }
 

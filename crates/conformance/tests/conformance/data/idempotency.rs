@@ -93,3 +93,17 @@ async fn an_upload_is_known_by_its_bytes_and_a_streamed_answer_is_not_repeated()
     scan("y", "one").await.assert_error(409, "ALREADY_DONE");
     scan("x", "two").await.assert_error(422, "IDEMPOTENCY_KEY_REUSED");
 }
+
+#[tokio::test]
+async fn a_binary_body_is_known_by_its_bytes_and_holds_no_lock_while_it_arrives() {
+    let db = database().await;
+    let app = replica(&db).await;
+    let put = |body| app.as_user("ann").put("/pictures").header("Idempotency-Key", "k").body("image/png", body);
+    let stalled = tokio::spawn(put(crate::limits::stalling("a".into())).into_future());
+    tokio::task::yield_now().await;
+    for _ in 0..2 {
+        assert_eq!(put("a".repeat(200_000).into()).await.assert_status(200).json(), 200_000);
+    }
+    put("b".repeat(200_000).into()).await.assert_error(422, "IDEMPOTENCY_KEY_REUSED");
+    assert!(!stalled.is_finished());
+}

@@ -41,10 +41,11 @@ def check_shop(page: Page, folder: Path, screenshot: Path | None) -> None:
         login = try_out(page, "login", {"username": "admin", "password": password})
         expect(status_of(login) == "200", "the admin logs in")
         page.get_by_role("link", name="Catalog").click()
+        if screenshot:
+            page.locator(".opblock", has_text="/api/v1/brands").first.wait_for()
+            page.screenshot(path=screenshot)
         created = try_out(page, "createBrand", {"name": "Acme"})
         expect(status_of(created) == "201", "the token carries over, and the brand is added")
-        if screenshot:
-            page.screenshot(path=screenshot, full_page=True)
         brands = server.call("GET", "/catalog/api/v1/brands")[1]["items"]
         expect([brand["name"] for brand in brands] == ["Acme"], "the shop has the brand", brands)
         outside = [url for url in requested if not url.startswith((origin, "data:", "blob:"))]

@@ -63,7 +63,7 @@ async fn the_names_of_parts_and_the_json_in_them_count_toward_the_limits() {
     let part =
         |name: &str, text: &str| format!("--b\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{text}\r\n");
     let labels = |count: usize| part("labels", &json!({"all": vec![json!({"a": 0}); count]}).to_string());
-    for (more, status) in [(labels(2), 200), (labels(5), 413), (part(&"n".repeat(600), "").repeat(2), 413)] {
+    for (more, status) in [(labels(2), 200), (labels(5), 413), (part(&"n".repeat(5000), ""), 400)] {
         let request = client.post("/scans").header("Idempotency-Key", &more.len().to_string());
         request
             .body("multipart/form-data; boundary=b", format!("{}{more}--b--", part("file", "x")))

@@ -3,7 +3,7 @@
 use poem::Response;
 use poem::error::ResponseError;
 use poem::http::StatusCode;
-use poem_openapi::error::{ParseParamError, ParseRequestPayloadError};
+use poem_openapi::error::{ParseParamError, ParsePathError, ParseRequestPayloadError};
 
 use crate::error::code_of;
 use crate::{Error, Result};
@@ -16,12 +16,18 @@ impl ResponseError for Error {
 }
 
 /// A response that the service declares for an error stays as it is.
-pub(super) fn translated(error: poem::Error) -> Result<Response> {
+pub(super) fn translated(error: poem::Error, template: &str) -> Result<Response> {
     let error = match error.downcast::<Error>() {
         Ok(own) => return Err(own),
         Err(error) if error.is_from_response() => return Ok(error.into_response()),
         Err(error) => error,
     };
+    if let Some(ParsePathError { name, reason }) = error.downcast_ref() {
+        // poem-openapi calls them by their positions.
+        let position = name.strip_prefix("param").and_then(|number| number.parse().ok());
+        let written = position.and_then(|at| template.split('{').skip(1).nth(at)?.split('}').next());
+        return Err(Error::invalid_field(written.unwrap_or(name), reason.clone()));
+    }
     Err(match (error.downcast_ref::<ParseParamError>(), error.downcast_ref::<ParseRequestPayloadError>()) {
         (Some(parameter), _) => Error::invalid_field(parameter.name, parameter.reason.clone()),
         (_, Some(body)) => Error::invalid_field("body", body.reason.clone()),

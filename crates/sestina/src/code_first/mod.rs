@@ -74,7 +74,7 @@ async fn forward(endpoint: Arc<impl Endpoint<Output = Response>>, mut call: Call
     head.caller().cloned().into_iter().for_each(|caller| request.set_data(caller));
     let outcome = endpoint.call(request).await;
     let refusal = refusal.lock().unwrap_or_else(PoisonError::into_inner).take();
-    refusal.map_or_else(|| outcome.or_else(errors::translated), Err)
+    refusal.map_or_else(|| outcome.or_else(|error| errors::translated(error, &head.0.operation.path)), Err)
 }
 
 fn without_context(head: &Head) -> Result<Uri> {

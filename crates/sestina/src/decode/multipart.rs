@@ -18,6 +18,9 @@ use crate::{Error, Result};
 /// multer keeps all that comes before a boundary or the end of a part's headers, and searches it again and again.
 const MOST_UNPARSED_BYTES: usize = 64 << 10;
 
+/// Of one part. A file's name of 255 characters fits, even when it is escaped.
+const MOST_HEADER_BYTES: u64 = 4096;
+
 /// What a file holds of memory while it arrives: in multer, in its spool, and on its way to the disk.
 const MOST_BYTES_OF_A_FILE: usize = 4 * MOST_BYTES_IN_MEMORY;
 
@@ -69,8 +72,10 @@ pub(super) async fn read(
             return Err(Error::validation([Problem::TooMany(limits.parts as u64, "part").into()]));
         }
         let name = part.name().ok_or_else(|| malformed("a part has no name"))?.to_owned();
-        let head_bytes = part.headers().values().map(|value| value.len() as u64).sum();
-        spend(&mut text_budget, head_bytes, ticket)?;
+        match part.headers().values().map(|value| value.len() as u64).sum() {
+            bytes @ ..=MOST_HEADER_BYTES => ticket.buffer(bytes)?,
+            _ => return Err(malformed("a part's headers are too long")),
+        }
         let field = content.fields.iter().find(|field| field.name == name);
         let (shape, media_types) = field.map_or((&content.shape, &[][..]), |field| (&field.shape, &field.media_types));
         let read = match [Some(shape), shape.items.as_deref()].into_iter().flatten().find(|shape| shape.file) {
@@ -126,15 +131,11 @@ async fn text(
 ) -> Result<Result<String, Problem>> {
     let mut bytes = Vec::new();
     while let Some(chunk) = unparsed.progress(part.chunk().await)? {
-        spend(budget, chunk.len() as u64, ticket)?;
+        *budget = budget.checked_sub(chunk.len() as u64).ok_or_else(|| too_large(ticket.limits().body_bytes))?;
+        ticket.buffer(chunk.len() as u64)?;
         bytes.extend_from_slice(&chunk);
     }
     Ok(String::from_utf8(bytes).map_err(|_| Problem::Malformed("UTF-8".to_owned())))
-}
-
-fn spend(text_budget: &mut u64, bytes: u64, ticket: &Ticket) -> Result<()> {
-    *text_budget = text_budget.checked_sub(bytes).ok_or_else(|| too_large(ticket.limits().body_bytes))?;
-    ticket.buffer(bytes)
 }
 
 fn refusal(error: multer::Error) -> Error {

@@ -5,9 +5,9 @@ fn main() {
     Tables::new("migrations")
         .column_type("users.status", "crate::user::domain::Status")
         .column_type("reservations.status", "crate::reservation::domain::Status")
-        .role("*.organization_id", "tenant")
-        .role("users.organization_id", "plain")
-        .role("*.name_key", "unaudited")
-        .role("*.code_key", "unaudited")
+        .column_role("*.organization_id", "tenant")
+        .column_role("users.organization_id", "plain")
+        .column_role("*.name_key", "unaudited")
+        .column_role("*.code_key", "unaudited")
         .build();
 }

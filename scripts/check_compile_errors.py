@@ -51,6 +51,16 @@ MISTAKES = [
     Mistake("another table's column", body("db.repo::<NoteRow>().filter(InvoiceRow::TOTAL.eq(1))"), "mismatched types"),
     Mistake("setting the tenant", body("Changes::new().set(InvoiceRow::TENANT_ID, 2)"), "mismatched types"),
     Mistake(
+        "setting a column to a search value",
+        body('Changes::new().set(NoteRow::TITLE, optional(Some("")))'),
+        "can't be set to a `Optional<&str>`",
+    ),
+    Mistake(
+        "a store's error with nowhere to go",
+        '#[derive(sestina::ErrorCode)] enum E { #[code(400, "TAKEN", store = Unique)] Taken }',
+        "add a variant for the other kinds",
+    ),
+    Mistake(
         "a soft delete with no column for it",
         body("db.repo::<NoteRow>().all().soft_delete()"),
         "NoteRow` has no column for soft delete",
@@ -105,7 +115,7 @@ HANDLER_MISTAKES = [
         f"let seen = std::sync::Mutex::new(0); let _guard = seen.lock(); {FIND}",
         ["cannot be sent between threads", "`_guard`"],
     ),
-    ("state that is not Send", "(pub SqlNotes)", "(pub SqlNotes, std::rc::Rc<u8>)", ["`Rc<u8>` cannot be s"]),
+    ("state that is not Send", "(pub SqlNotes)", "(pub SqlNotes, std::rc::Rc<u8>)", ["`Sync` is not implemented for `Rc<u8>`"]),
     ("an error with no meaning in HTTP", FIND, f'"1".parse::<u8>()?; {FIND}', ["couldn't convert the error"]),
 ]
 

@@ -62,11 +62,14 @@ impl Shop {
     }
 
     pub async fn replay_dead_letters(&self, ids: &[String]) -> Result<u64, StartError> {
-        let chosen = if ids == ["all"] { vec![None] } else { event_ids(ids)?.into_iter().map(Some).collect() };
+        if ids == ["all"] {
+            let count = self.outbox.replay_all().await?;
+            return self.record("REPLAY", "Event", None).await.map(|()| count);
+        }
         let mut count = 0;
-        for id in chosen {
+        for id in event_ids(ids)? {
             count += found(id, self.outbox.replay(id).await?)?;
-            self.record("REPLAY", "Event", id).await?;
+            self.record("REPLAY", "Event", Some(id)).await?;
         }
         Ok(count)
     }
@@ -74,7 +77,7 @@ impl Shop {
     pub async fn discard_dead_letters(&self, ids: &[String]) -> Result<u64, StartError> {
         let mut count = 0;
         for id in event_ids(ids)? {
-            count += found(Some(id), self.outbox.discard(id).await?)?;
+            count += found(id, self.outbox.discard(id).await?)?;
             self.record("DISCARD", "Event", Some(id)).await?;
         }
         Ok(count)
@@ -94,6 +97,6 @@ fn event_ids(texts: &[String]) -> Result<Vec<Uuid>, StartError> {
         .collect()
 }
 
-fn found(id: Option<Uuid>, count: u64) -> Result<u64, StartError> {
-    id.filter(|_| count == 0).map_or(Ok(count), |id| Err(StartError::new(format!("{id} is not a dead letter"))))
+fn found(id: Uuid, count: u64) -> Result<u64, StartError> {
+    if count > 0 { Ok(count) } else { Err(StartError::new(format!("{id} is not a dead letter"))) }
 }

@@ -9,7 +9,7 @@ use sestina_build::{AccessMode, Builder, Tables};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     Builder::new().clients().directory("contracts").directory("fixtures/cases").build();
-    Tables::new("migrations").role("tags.hidden", "deleted").build();
+    Tables::new("migrations").column_role("tags.hidden", "deleted").build();
 
     let mut cases: Vec<PathBuf> =
         fs::read_dir("fixtures/cases")?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;

@@ -47,7 +47,7 @@ impl AuthStore for SqlAuth {
         };
         let tokens = transaction.repo::<RefreshTokenRow>();
         let unused = tokens.by_id(token_hash).filter(RefreshTokenRow::USED.eq(false));
-        let is_first_use = unused.update(Changes::new().set(RefreshTokenRow::USED, true)).await? > 0;
+        let is_first_use = unused.modify(Changes::new().set(RefreshTokenRow::USED, true)).await? > 0;
         if is_first_use {
             tokens.insert(NewRefreshTokenRow { token_hash: next_hash, session_id: session.id, used: false }).await?;
         } else {
@@ -63,7 +63,7 @@ impl AuthStore for SqlAuth {
     }
 
     async fn end_session(&self, token_hash: Vec<u8>) -> Result<()> {
-        live_session(&self.0, &token_hash).update(Changes::new().set(SessionRow::ENDED, true)).await?;
+        live_session(&self.0, &token_hash).modify(Changes::new().set(SessionRow::ENDED, true)).await?;
         Ok(())
     }
 

@@ -11,13 +11,13 @@ pub struct Brand {
 
 #[derive(Debug, ErrorCode)]
 pub enum BrandError {
-    #[code(404, "BRAND_NOT_FOUND")]
+    #[code(404, "BRAND_NOT_FOUND", store = NotFound)]
     NotFound,
-    #[code(400, "BRAND_EXISTS")]
+    #[code(400, "BRAND_EXISTS", store = Unique)]
     NameTaken,
-    #[code(409, "BRAND_IN_USE")]
+    #[code(409, "BRAND_IN_USE", store = ForeignKey)]
     InUse,
-    #[code(transparent)]
+    #[code(from)]
     Store(StoreError),
 }
 

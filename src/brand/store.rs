@@ -1,7 +1,7 @@
-use sestina_data::{Changes, Db, Page, PageRequest, StoreError, StoreErrorKind};
+use sestina_data::{Changes, Db, Page, PageRequest};
 use uuid::Uuid;
 
-use super::domain::{Brand, BrandError, BrandStore, Result};
+use super::domain::{Brand, BrandStore, Result};
 use crate::common::name_key;
 use crate::tables::{BrandRow, NewBrandRow};
 
@@ -35,16 +35,5 @@ impl BrandStore for SqlBrands {
 impl From<BrandRow> for Brand {
     fn from(BrandRow { id, name, created_at, updated_at, .. }: BrandRow) -> Self {
         Self { id, name, created_at, updated_at }
-    }
-}
-
-impl From<StoreError> for BrandError {
-    fn from(error: StoreError) -> Self {
-        match error.kind() {
-            StoreErrorKind::NotFound => Self::NotFound,
-            StoreErrorKind::Unique => Self::NameTaken,
-            StoreErrorKind::ForeignKey => Self::InUse,
-            _ => Self::Store(error),
-        }
     }
 }

@@ -23,17 +23,17 @@ impl Placement {
 
 #[derive(Debug, ErrorCode)]
 pub enum CategoryError {
-    #[code(404, "CATEGORY_NOT_FOUND")]
+    #[code(404, "CATEGORY_NOT_FOUND", store = NotFound)]
     NotFound,
-    #[code(400, "CATEGORY_NOT_FOUND", key = "parent-not-found")]
+    #[code(400, "CATEGORY_NOT_FOUND", key = "parent-not-found", store = ForeignKey)]
     ParentNotFound,
-    #[code(400, "CATEGORY_EXISTS")]
+    #[code(400, "CATEGORY_EXISTS", store = Unique)]
     NameTaken,
     #[code(400, "CATEGORY_CYCLE")]
     Cycle,
     #[code(409, "CATEGORY_IN_USE")]
     InUse,
-    #[code(transparent)]
+    #[code(from)]
     Store(StoreError),
 }
 

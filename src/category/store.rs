@@ -1,4 +1,4 @@
-use sestina_data::{Changes, Db, Page, PageRequest, Raw, Record, StoreError, StoreErrorKind, sqlx, store_error};
+use sestina_data::{Changes, Db, Page, PageRequest, Raw, Record, StoreErrorKind, sqlx, store_error};
 use uuid::Uuid;
 
 use super::domain::{Category, CategoryError, CategoryStore, Placement, Result};
@@ -63,16 +63,5 @@ impl CategoryStore for SqlCategories {
 impl From<CategoryRow> for Category {
     fn from(CategoryRow { id, parent_id, name, created_at, updated_at, .. }: CategoryRow) -> Self {
         Self { id, placement: Placement { name, parent_id }, created_at, updated_at }
-    }
-}
-
-impl From<StoreError> for CategoryError {
-    fn from(error: StoreError) -> Self {
-        match error.kind() {
-            StoreErrorKind::NotFound => Self::NotFound,
-            StoreErrorKind::Unique => Self::NameTaken,
-            StoreErrorKind::ForeignKey => Self::ParentNotFound,
-            _ => Self::Store(error),
-        }
     }
 }

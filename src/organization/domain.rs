@@ -11,13 +11,13 @@ pub struct Organization {
 
 #[derive(Debug, ErrorCode)]
 pub enum OrganizationError {
-    #[code(404, "ORGANIZATION_NOT_FOUND")]
+    #[code(404, "ORGANIZATION_NOT_FOUND", store = NotFound)]
     NotFound,
-    #[code(400, "ORGANIZATION_EXISTS")]
+    #[code(400, "ORGANIZATION_EXISTS", store = Unique)]
     NameTaken,
-    #[code(409, "ORGANIZATION_IN_USE")]
+    #[code(409, "ORGANIZATION_IN_USE", store = ForeignKey)]
     InUse,
-    #[code(transparent)]
+    #[code(from)]
     Store(StoreError),
 }
 

@@ -1,7 +1,7 @@
-use sestina_data::{Changes, Db, Page, PageRequest, StoreError, StoreErrorKind};
+use sestina_data::{Changes, Db, Page, PageRequest};
 use uuid::Uuid;
 
-use super::domain::{Organization, OrganizationError, OrganizationStore, Result};
+use super::domain::{Organization, OrganizationStore, Result};
 use crate::common::name_key;
 use crate::tables::{NewOrganizationRow, OrganizationRow};
 
@@ -35,16 +35,5 @@ impl OrganizationStore for SqlOrganizations {
 impl From<OrganizationRow> for Organization {
     fn from(OrganizationRow { id, name, created_at, updated_at, .. }: OrganizationRow) -> Self {
         Self { id, name, created_at, updated_at }
-    }
-}
-
-impl From<StoreError> for OrganizationError {
-    fn from(error: StoreError) -> Self {
-        match error.kind() {
-            StoreErrorKind::NotFound => Self::NotFound,
-            StoreErrorKind::Unique => Self::NameTaken,
-            StoreErrorKind::ForeignKey => Self::InUse,
-            _ => Self::Store(error),
-        }
     }
 }

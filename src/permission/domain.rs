@@ -14,15 +14,15 @@ pub struct Permission {
 
 #[derive(Debug, ErrorCode)]
 pub enum PermissionError {
-    #[code(404, "PERMISSION_NOT_FOUND")]
+    #[code(404, "PERMISSION_NOT_FOUND", store = NotFound)]
     NotFound,
-    #[code(400, "PERMISSION_EXISTS")]
+    #[code(400, "PERMISSION_EXISTS", store = Unique)]
     NameTaken,
     #[code(409, "PERMISSION_IN_USE")]
     BuiltIn,
     #[code(from)]
     Grant(GrantError),
-    #[code(transparent)]
+    #[code(from)]
     Store(StoreError),
 }
 

@@ -1,4 +1,4 @@
-use sestina_data::{Changes, Db, Page, PageRequest, Projection, StoreError, StoreErrorKind};
+use sestina_data::{Changes, Db, Page, PageRequest, Projection};
 use uuid::Uuid;
 
 use super::domain::{Permission, PermissionError, PermissionStore, Result};
@@ -23,7 +23,7 @@ impl PermissionStore for SqlPermissions {
         let new = |name: &&str| NewPermissionRow { name: (*name).to_owned(), description: None, built_in: true };
         permissions.insert_all_skipping_duplicates(names.iter().map(new)).await?;
         let made_by_hand = permissions.filter(PermissionRow::NAME.is_in(names).and(PermissionRow::BUILT_IN.eq(false)));
-        made_by_hand.update(Changes::new().set(PermissionRow::BUILT_IN, true)).await?;
+        made_by_hand.modify(Changes::new().set(PermissionRow::BUILT_IN, true)).await?;
         Ok(())
     }
 
@@ -56,15 +56,5 @@ impl PermissionStore for SqlPermissions {
 impl From<PermissionRow> for Permission {
     fn from(PermissionRow { id, name, description, built_in, created_at }: PermissionRow) -> Self {
         Self { id, name, description, built_in, created_at }
-    }
-}
-
-impl From<StoreError> for PermissionError {
-    fn from(error: StoreError) -> Self {
-        match error.kind() {
-            StoreErrorKind::NotFound => Self::NotFound,
-            StoreErrorKind::Unique => Self::NameTaken,
-            _ => Self::Store(error),
-        }
     }
 }

@@ -67,19 +67,19 @@ impl Visibility {
 
 #[derive(Debug, ErrorCode)]
 pub enum ProductError {
-    #[code(404, "PRODUCT_NOT_FOUND")]
+    #[code(404, "PRODUCT_NOT_FOUND", store = NotFound)]
     NotFound,
     #[code(400, "BRAND_NOT_FOUND")]
     BrandNotFound,
     #[code(400, "CATEGORY_NOT_FOUND")]
     CategoryNotFound,
-    #[code(409, "PRODUCT_STALE")]
+    #[code(409, "PRODUCT_STALE", store = StaleVersion)]
     Stale,
     #[code(from)]
     Brand(BrandError),
     #[code(from)]
     Category(CategoryError),
-    #[code(transparent)]
+    #[code(from)]
     Store(StoreError),
 }
 

@@ -1,7 +1,7 @@
-use sestina_data::{Changes, Db, Filter, Page, PageRequest, Projection, Query, StoreError, StoreErrorKind, optional};
+use sestina_data::{Changes, Db, Filter, Page, PageRequest, Projection, Query, optional};
 use uuid::Uuid;
 
-use super::domain::{Edit, Listing, Product, ProductDetail, ProductError, ProductStore, Result, Search, Visibility};
+use super::domain::{Edit, Listing, Product, ProductDetail, ProductStore, Result, Search, Visibility};
 use crate::common::name_key;
 use crate::sku;
 use crate::tables::{BrandRow, CategoryRow, NewProductRow, ProductRow, SkuRow};
@@ -28,7 +28,7 @@ impl SqlProducts {
             Visibility::Published => ProductRow::PUBLISHED.eq(true),
             Visibility::PublishedOrOwnedBy(owner) => ProductRow::PUBLISHED.eq(true).or(ProductRow::OWNER.eq(owner)),
             Visibility::OwnedBy(owner) => ProductRow::OWNER.eq(owner),
-            Visibility::All => Filter::none(),
+            Visibility::All => Filter::absent(),
         })
     }
 }
@@ -102,15 +102,5 @@ impl From<ProductRow> for Product {
         let ProductRow { name, description, brand_id, category_id, published, .. } = row;
         let listing = Listing { name, description, brand_id, category_id, published };
         Self { id: row.id, listing, version: row.version, created_at: row.created_at, updated_at: row.updated_at }
-    }
-}
-
-impl From<StoreError> for ProductError {
-    fn from(error: StoreError) -> Self {
-        match error.kind() {
-            StoreErrorKind::NotFound => Self::NotFound,
-            StoreErrorKind::StaleVersion => Self::Stale,
-            _ => Self::Store(error),
-        }
     }
 }

@@ -38,9 +38,9 @@ impl Assignment {
 
 #[derive(Debug, ErrorCode)]
 pub enum RoleError {
-    #[code(404, "ROLE_NOT_FOUND")]
+    #[code(404, "ROLE_NOT_FOUND", store = NotFound)]
     NotFound,
-    #[code(400, "ROLE_EXISTS")]
+    #[code(400, "ROLE_EXISTS", store = Unique)]
     NameTaken,
     #[code(409, "ROLE_IN_USE")]
     BuiltIn,
@@ -52,7 +52,7 @@ pub enum RoleError {
     Grant(GrantError),
     #[code(from)]
     Permission(PermissionError),
-    #[code(transparent)]
+    #[code(from)]
     Store(StoreError),
 }
 

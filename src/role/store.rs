@@ -1,4 +1,4 @@
-use sestina_data::{Changes, Db, Filter, Page, PageRequest, Projection, Record, StoreError, StoreErrorKind};
+use sestina_data::{Changes, Db, Filter, Page, PageRequest, Projection, Record};
 use uuid::Uuid;
 
 use super::domain::{Assignment, Result, Rights, Role, RoleError, RoleStore};
@@ -45,7 +45,7 @@ impl RoleStore for SqlRoles {
         let new = |name: &String| NewRoleRow { name: name.clone(), description: None, built_in: true };
         self.0.repo::<RoleRow>().insert_all_skipping_duplicates(names.iter().map(new)).await?;
         let made_by_hand = self.0.repo().filter(RoleRow::NAME.is_in(names).and(RoleRow::BUILT_IN.eq(false)));
-        made_by_hand.update(Changes::new().set(RoleRow::BUILT_IN, true)).await?;
+        made_by_hand.modify(Changes::new().set(RoleRow::BUILT_IN, true)).await?;
         Ok(())
     }
 
@@ -102,7 +102,7 @@ impl RoleStore for SqlRoles {
     }
 
     async fn rights(&self, names: Option<&[String]>) -> Result<Rights> {
-        let given = self.0.repo().filter(names.map_or(Filter::none(), |names| RoleRow::NAME.is_in(names)));
+        let given = self.0.repo().filter(names.map_or(Filter::absent(), |names| RoleRow::NAME.is_in(names)));
         let mut rights = Rights::default();
         for Right { name, is_role } in self.0.sql::<Right>(RIGHTS).table("given", given).all().fetch_all().await? {
             if is_role { &mut rights.roles } else { &mut rights.permissions }.push(name);
@@ -121,15 +121,5 @@ impl From<Whole> for Role {
         let permissions = permissions.into_iter().map(|link| link.permission).collect();
         let includes = inclusions.into_iter().map(|link| link.included).collect();
         Self { id, name, description, built_in, permissions, includes, created_at }
-    }
-}
-
-impl From<StoreError> for RoleError {
-    fn from(error: StoreError) -> Self {
-        match error.kind() {
-            StoreErrorKind::NotFound => Self::NotFound,
-            StoreErrorKind::Unique => Self::NameTaken,
-            _ => Self::Store(error),
-        }
     }
 }

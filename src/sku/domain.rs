@@ -28,13 +28,13 @@ impl Offer {
 
 #[derive(Debug, ErrorCode)]
 pub enum SkuError {
-    #[code(404, "SKU_NOT_FOUND")]
+    #[code(404, "SKU_NOT_FOUND", store = NotFound)]
     NotFound,
-    #[code(400, "SKU_EXISTS")]
+    #[code(400, "SKU_EXISTS", store = Unique)]
     CodeTaken,
     #[code(from)]
     Product(ProductError),
-    #[code(transparent)]
+    #[code(from)]
     Store(StoreError),
 }
 

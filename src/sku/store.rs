@@ -1,7 +1,7 @@
-use sestina_data::{Changes, Db, Filter, Page, PageRequest, StoreError, StoreErrorKind, Transaction};
+use sestina_data::{Changes, Db, Filter, Page, PageRequest, Transaction};
 use uuid::Uuid;
 
-use super::domain::{Offer, Result, Sku, SkuError, SkuStore};
+use super::domain::{Offer, Result, Sku, SkuStore};
 use crate::common::name_key;
 use crate::events::SkuChanged;
 use crate::product::domain::ProductError;
@@ -86,15 +86,5 @@ impl From<&SkuRow> for SkuChanged {
     fn from(row: &SkuRow) -> Self {
         let (code, withdrawn) = (row.code.clone(), row.deleted_at.is_some());
         Self { id: row.id, product_id: row.product_id, code, price: row.price, withdrawn }
-    }
-}
-
-impl From<StoreError> for SkuError {
-    fn from(error: StoreError) -> Self {
-        match error.kind() {
-            StoreErrorKind::NotFound => Self::NotFound,
-            StoreErrorKind::Unique => Self::CodeTaken,
-            _ => Self::Store(error),
-        }
     }
 }

@@ -24,7 +24,7 @@ pub async fn change_levels(transaction: &Transaction, organization: Uuid, sku_id
     let Levels { on_hand, reserved } = Levels::from(row).plus(change)?;
     stock
         .by_id(sku_id)
-        .update(Changes::new().set(StockRow::ON_HAND, on_hand).set(StockRow::RESERVED, reserved))
+        .modify(Changes::new().set(StockRow::ON_HAND, on_hand).set(StockRow::RESERVED, reserved))
         .await?;
     Ok(())
 }
@@ -41,7 +41,7 @@ impl StockStore for SqlStock {
                 .set(KnownSkuRow::CODE_KEY, code_key)
                 .set(KnownSkuRow::WITHDRAWN, withdrawn)
                 .set(KnownSkuRow::AS_OF, as_of);
-            skus.by_id(id).filter(KnownSkuRow::AS_OF.lt(as_of)).update(news).await?;
+            skus.by_id(id).filter(KnownSkuRow::AS_OF.lt(as_of)).modify(news).await?;
         }
         Ok(transaction.commit().await?)
     }

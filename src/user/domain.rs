@@ -48,7 +48,7 @@ pub struct Search {
 
 #[derive(Debug, ErrorCode)]
 pub enum UserError {
-    #[code(404, "USER_NOT_FOUND")]
+    #[code(404, "USER_NOT_FOUND", store = NotFound)]
     NotFound,
     #[code(400, "USERNAME_EXISTS")]
     UsernameTaken,
@@ -64,7 +64,7 @@ pub enum UserError {
     Grant(GrantError),
     #[code(from)]
     Role(RoleError),
-    #[code(transparent)]
+    #[code(from)]
     Store(StoreError),
 }
 

@@ -1,6 +1,4 @@
-use sestina_data::{
-    Changes, Db, Page, PageRequest, Projection, StoreError, StoreErrorKind, Transaction, optional, queries,
-};
+use sestina_data::{Changes, Db, Page, PageRequest, Projection, StoreErrorKind, Transaction, optional, queries};
 use uuid::Uuid;
 
 use super::domain::{Edit, Profile, Result, Search, Status, User, UserError, UserStore};
@@ -100,7 +98,7 @@ impl UserStore for SqlUsers {
         let transaction = self.0.begin().await?;
         let unchanged = transaction.repo::<UserRow>().by_id(user.id).filter(UserRow::TOKEN_EPOCH.eq(user.token_epoch));
         let changes = Changes::new().set(UserRow::PASSWORD_HASH, password_hash);
-        if unchanged.update(changes.set(UserRow::TOKEN_EPOCH, user.token_epoch + 1)).await? == 0 {
+        if unchanged.modify(changes.set(UserRow::TOKEN_EPOCH, user.token_epoch + 1)).await? == 0 {
             return Err(UserError::TokensEnded);
         }
         Ok(transaction.commit().await?)
@@ -171,11 +169,5 @@ impl From<Account> for User {
         let (profile, roles) =
             (Profile { username, email, first_name, last_name }, roles.into_iter().map(|link| link.role).collect());
         Self { id, profile, status, organization_id, roles, password_hash, token_epoch, created_at }
-    }
-}
-
-impl From<StoreError> for UserError {
-    fn from(error: StoreError) -> Self {
-        if error.kind() == StoreErrorKind::NotFound { Self::NotFound } else { Self::Store(error) }
     }
 }

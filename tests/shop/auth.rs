@@ -77,7 +77,7 @@ async fn failed_logins_are_throttled_even_when_sent_at_once() {
     shop.account("ann", &[]).await;
 
     let expire = sestina_data::Changes::new().set(LoginFailureRow::EXPIRES_AT, chrono::Utc::now());
-    shop.db.repo().filter(sestina_data::Filter::every_row()).update(expire).await.unwrap();
+    shop.db.repo().filter(sestina_data::Filter::every_row()).modify(expire).await.unwrap();
     shop.token("admin", ADMIN_PASSWORD).await;
 }
 

@@ -13,8 +13,8 @@ async fn only_those_whom_the_description_names_may_add_a_brand() {
         ("new user", shopper.client, 403),
         ("admin", shop.with_token(&shop.token("admin", ADMIN_PASSWORD).await), 201),
         ("editor", shop.as_role("CATALOG_EDITOR"), 201),
-        ("brand writer", shop.with_permission("catalog:brand:write"), 201),
-        ("category writer", shop.with_permission("catalog:category:write"), 403),
+        ("brand writer", shop.as_permitted("catalog:brand:write"), 201),
+        ("category writer", shop.as_permitted("catalog:category:write"), 403),
     ] {
         client.post(BRANDS).json(&json!({"name": name})).await.assert_status(status);
     }

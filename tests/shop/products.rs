@@ -64,8 +64,8 @@ async fn only_editors_see_what_is_not_published() {
     for (client, sees) in [
         (shop.anonymous(), false),
         (shop.as_role("USER"), false),
-        (shop.with_permission("catalog:brand:write"), false),
-        (shop.with_permission("catalog:product:write"), true),
+        (shop.as_permitted("catalog:brand:write"), false),
+        (shop.as_permitted("catalog:product:write"), true),
         (shop.as_role("CATALOG_EDITOR"), true),
         (shop.as_admin(), true),
     ] {

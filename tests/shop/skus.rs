@@ -34,7 +34,7 @@ async fn a_price_is_exact_and_sorts_as_a_number() {
 async fn a_code_is_unique_until_its_sku_is_deleted() {
     let shop = TestShop::start().await;
     let (kettles, pots) = (skus_of(&shop, "Kettle").await, skus_of(&shop, "Pot").await);
-    let writer = shop.with_permission("catalog:sku:write");
+    let writer = shop.as_permitted("catalog:sku:write");
     let offer = |code| json!({"code": code, "price": "1.50"});
     let first = format!("{kettles}/{}", shop.create(&kettles, offer("A-1")).await);
     let second = format!("{pots}/{}", shop.create(&pots, offer("B-1")).await);
@@ -56,5 +56,5 @@ async fn a_sku_is_found_only_under_its_own_product() {
     for request in [admin.get(&elsewhere), admin.put(&elsewhere).json(&offer), admin.delete(&elsewhere)] {
         request.await.assert_error(404, "SKU_NOT_FOUND");
     }
-    shop.with_permission("catalog:product:write").post(&pots).json(&offer).await.assert_status(403);
+    shop.as_permitted("catalog:product:write").post(&pots).json(&offer).await.assert_status(403);
 }

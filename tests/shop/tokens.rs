@@ -104,7 +104,7 @@ async fn logging_out_blocking_and_time_each_end_a_refresh_token() {
     shop.db
         .repo()
         .filter(Filter::every_row())
-        .update(Changes::new().set(SessionRow::EXPIRES_AT, chrono::Utc::now()))
+        .modify(Changes::new().set(SessionRow::EXPIRES_AT, chrono::Utc::now()))
         .await
         .unwrap();
     shop.refresh(&old).await.assert_error(401, "TOKEN_EXPIRED");
@@ -156,7 +156,7 @@ async fn pruning_clears_away_only_the_expired_sessions() {
     let shop = TestShop::start().await;
     shop.token("admin", ADMIN_PASSWORD).await;
     let expire = Changes::new().set(SessionRow::EXPIRES_AT, chrono::Utc::now());
-    shop.db.repo().filter(Filter::every_row()).update(expire).await.unwrap();
+    shop.db.repo().filter(Filter::every_row()).modify(expire).await.unwrap();
     shop.token("admin", ADMIN_PASSWORD).await;
     shop::app::prune_tokens(shop.db.clone()).await.unwrap();
     assert_eq!(shop.db.repo::<SessionRow>().all().count().await.unwrap(), 1);

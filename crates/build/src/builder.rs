@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use sestina_contract::{AccessMode, Level};
 
@@ -56,10 +57,15 @@ impl Builder {
         Self { with_clients: true, ..self }
     }
 
-    /// Writes the code to `OUT_DIR`. On a mistake it prints every error, and exits.
+    /// Writes the code to `OUT_DIR`, once in a build script. On a mistake it prints every error, and exits.
     pub fn build(self) {
+        static HAS_RUN: AtomicBool = AtomicBool::new(false);
         let mut instructions = Vec::new();
         let outcome = match std::env::var_os("OUT_DIR") {
+            _ if HAS_RUN.swap(true, Ordering::Relaxed) => {
+                Err("error: a second `build` would replace the first's code; give one Builder every contract"
+                    .to_owned())
+            }
             Some(out) => self.generate(&Path::new(&out).join("sestina"), &mut instructions),
             None => Err("error: OUT_DIR is not set; call this from build.rs".to_owned()),
         };

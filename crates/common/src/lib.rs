@@ -1,6 +1,6 @@
 //! The plain types that pass between a handler and a store: pages, messages, store errors and audit entries.
 //!
-//! `sestina` and `sestina-data` both re-export them. They know neither HTTP nor SQL, so a domain may use them.
+//! `sestina` and `sestina-data` re-export them. They know neither HTTP nor SQL, so a domain may use them.
 
 #![warn(missing_docs)]
 
@@ -44,5 +44,5 @@ pub use {
     trace::Trace,
 };
 
-/// A boxed future, as the traits here return. Make one with `Box::pin(async { … })`.
+#[doc(hidden)]
 pub type Pending<'a, T> = std::pin::Pin<Box<dyn Future<Output = T> + Send + 'a>>;

@@ -15,15 +15,15 @@ pub struct Message {
     text: Option<Cow<'static, str>>,
 }
 
-/// A value in a [`Message`]. A number can choose a plural form, and a message is translated too.
+/// What [`Message::with`] takes: text, a number, which can choose a plural form, or a message, which is translated too.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Argument {
-    /// Shown as it is.
+    #[doc(hidden)]
     Text(String),
-    /// A number.
+    #[doc(hidden)]
     Number(f64),
-    /// Another message.
+    #[doc(hidden)]
     Message(Box<Message>),
 }
 

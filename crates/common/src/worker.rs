@@ -1,13 +1,13 @@
-use crate::{Pending, StoreError};
+use std::error::Error;
 
 /// Work that goes on beside the requests, such as an outbox. Pass it to `App::worker`.
 pub trait Worker: Send + Sync + 'static {
     /// Runs until it is dropped, which it is when the server stops.
-    fn run(&self) -> Pending<'_, ()>;
+    fn run(&self) -> impl Future<Output = ()> + Send;
 
-    /// What it adds to `/metrics`. It is asked at each scrape.
-    fn gauges(&self) -> Pending<'_, Result<Vec<Gauge>, StoreError>> {
-        Box::pin(async { Ok(Vec::new()) })
+    /// What it adds to `/metrics`. It is asked at each scrape, and an error goes to the log.
+    fn gauges(&self) -> impl Future<Output = Result<Vec<Gauge>, Box<dyn Error + Send + Sync>>> + Send {
+        async { Ok(Vec::new()) }
     }
 }
 

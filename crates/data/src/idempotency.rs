@@ -87,7 +87,7 @@ impl HeldKey for Held {
         Box::pin(async move {
             let own = self.transaction.repo::<Key>().by_id(self.key_hash);
             match answer {
-                Some(answer) => own.update(Changes::new().set(Key::ANSWER, answer)).await?,
+                Some(answer) => own.modify(Changes::new().set(Key::ANSWER, answer)).await?,
                 None => own.hard_delete().await?,
             };
             self.transaction.commit().await

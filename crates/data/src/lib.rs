@@ -48,16 +48,16 @@ pub use idempotency::IdempotencyKeys;
 pub use query::{Filter, Order, Parameter, Projection, Query, SearchText, Sql, Subquery};
 pub use repo::{Repo, TenantDb};
 pub use rust_decimal::Decimal;
-pub use schema::{Column, Columns, Entity, Fixed, NoTenant, Opens, Record, SoftDeleted, Tenant, Writable};
+pub use schema::{Column, Columns, Entity, Fixed, Keyed, NoTenant, Opens, Record, SoftDeleted, Tenant, Writable};
 pub use serde_json::Value as JsonValue;
 pub use sestina_common::{
-    Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Page, PageRequest, SortKey, StoreError,
-    StoreErrorKind,
+    Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Message, Page, PageRequest, SortKey,
+    StoreError, StoreErrorKind, Worker,
 };
 pub use sestina_macros::{Base, ColumnType, Entity, Projection, Record, queries};
 pub use sqlx;
 pub use uuid::Uuid;
-pub use value::{ColumnType, Comparable, Json, Number, Operand, Optional, Text, optional};
+pub use value::{ColumnType, Comparable, Json, Number, Operand, Optional, Settable, Text, optional};
 pub use write::{Changes, Insertion, RequestChanges, Version};
 
 /// What a repository returns.

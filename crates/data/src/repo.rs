@@ -1,5 +1,6 @@
 //! A table's repository: where every query and write starts.
 
+use std::fmt;
 use std::marker::PhantomData;
 
 use crate::db::backend::{Intent, Statement};
@@ -119,5 +120,17 @@ impl<E, S> Clone for Repo<E, S> {
 impl<T> Clone for TenantDb<T> {
     fn clone(&self) -> Self {
         Self { db: self.db.clone(), tenant: self.tenant.clone(), types: PhantomData }
+    }
+}
+
+impl<E: Entity, S> fmt::Debug for Repo<E, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Repo").field("table", &E::table().name).finish_non_exhaustive()
+    }
+}
+
+impl<T> fmt::Debug for TenantDb<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TenantDb").finish_non_exhaustive()
     }
 }

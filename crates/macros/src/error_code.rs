@@ -9,7 +9,7 @@ use syn::{Attribute, Data, DeriveInput, Error, Fields, Ident, LitInt, LitStr, Re
 const NUMBERS: [&str; 12] = ["u8", "u16", "u32", "u64", "usize", "i8", "i16", "i32", "i64", "isize", "f32", "f64"];
 
 enum Meaning {
-    Own { status: u16, code: String, key: String },
+    Own { status: u16, code: String, key: String, store: Option<Ident> },
     Wrapped { converts: bool },
 }
 
@@ -17,6 +17,7 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
     let name = &input.ident;
     let Data::Enum(data) = &input.data else { return Err(Error::new_spanned(name, "this needs an enum")) };
     let (mut arms, mut keys, mut conversions) = (Vec::new(), Vec::new(), Vec::new());
+    let mut kinds: Vec<(Ident, &Ident)> = Vec::new();
     for Variant { ident: variant, attrs, fields, .. } in &data.variants {
         let attribute = code_attribute(attrs).ok_or_else(|| {
             Error::new_spanned(
@@ -28,9 +29,7 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
             (Meaning::Wrapped { converts }, Fields::Unnamed(wrapped)) if wrapped.unnamed.len() == 1 => {
                 let inner = &wrapped.unnamed[0].ty;
                 arms.push(quote!(#name::#variant(inner) => ::core::convert::Into::into(inner)));
-                conversions.extend(converts.then(|| {
-                    quote!(impl ::core::convert::From<#inner> for #name { fn from(inner: #inner) -> Self { Self::#variant(inner) } })
-                }));
+                conversions.extend(converts.then_some((variant, inner)));
             }
             (Meaning::Wrapped { .. }, _) => {
                 return Err(Error::new_spanned(variant, "a transparent variant wraps one error"));
@@ -38,7 +37,14 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
             (_, Fields::Unnamed(_)) => {
                 return Err(Error::new_spanned(fields, "name these fields: they are the message's arguments"));
             }
-            (Meaning::Own { status, code, key }, _) => {
+            (Meaning::Own { store: Some(kind), .. }, Fields::Named(_)) => {
+                return Err(Error::new_spanned(kind, "a store's error can't fill this variant's fields"));
+            }
+            (Meaning::Own { store: Some(kind), .. }, _) if kinds.iter().any(|(earlier, _)| *earlier == kind) => {
+                return Err(Error::new_spanned(kind, "another variant stands for this kind"));
+            }
+            (Meaning::Own { status, code, key, store }, _) => {
+                kinds.extend(store.map(|kind| (kind, variant)));
                 let names: Vec<_> = fields.iter().filter_map(|field| field.ident.as_ref()).collect();
                 let texts: Vec<_> = names.iter().map(|name| name.unraw().to_string()).collect();
                 let values = fields.iter().zip(&names).map(|(field, name)| argument(name, &field.ty));
@@ -55,12 +61,29 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
                         ::sestina::StatusCode::from_u16(#status).unwrap_or_default(),
                         #code,
                         ::sestina::Message::new(#key) #(.with(#texts, #values))*,
-                    ) #(.retry_after(#delays))*
+                    ) #(.with_retry_after(#delays))*
                 });
                 keys.push(quote!((#key, &[#(#texts),*])));
             }
         }
     }
+    if let Some((kind, _)) = kinds.first().filter(|_| !conversions.iter().any(|(_, inner)| is_store_error(inner))) {
+        return Err(Error::new_spanned(kind, "add a variant for the other kinds: `#[code(from)] Store(StoreError)`"));
+    }
+    let conversions = conversions.into_iter().map(|(wrapper, inner)| {
+        let own = kinds.iter().filter(|_| is_store_error(inner)).map(
+            |(kind, variant)| quote!(if inner.kind() == ::sestina::StoreErrorKind::#kind { return Self::#variant; }),
+        );
+        quote! {
+            #[automatically_derived]
+            impl ::core::convert::From<#inner> for #name {
+                fn from(inner: #inner) -> Self {
+                    #(#own)*
+                    Self::#wrapper(inner)
+                }
+            }
+        }
+    });
     Ok(quote! {
         #[automatically_derived]
         impl ::core::convert::From<#name> for ::sestina::Error {
@@ -76,6 +99,10 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
 
         #(#conversions)*
     })
+}
+
+fn is_store_error(rust: &Type) -> bool {
+    matches!(rust, Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "StoreError"))
 }
 
 fn code_attribute(attributes: &[Attribute]) -> Option<&Attribute> {
@@ -103,14 +130,15 @@ fn meaning(input: ParseStream<'_>) -> Result<Meaning> {
     let status = status.ok_or_else(|| Error::new_spanned(number, "an error's status is from 400 to 599"))?;
     input.parse::<Token![,]>()?;
     let code: LitStr = input.parse()?;
-    let mut key = code.clone();
-    if input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
+    let (mut key, mut store) = (code.clone(), None);
+    while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
         let word: Ident = input.parse()?;
-        if word != "key" {
-            return Err(Error::new_spanned(word, r#"expected `key = "…"`"#));
-        }
         input.parse::<Token![=]>()?;
-        key = input.parse()?;
+        match word.to_string().as_str() {
+            "key" => key = input.parse()?,
+            "store" => store = Some(input.parse()?),
+            _ => return Err(Error::new_spanned(word, r#"expected `key = "…"`, or a kind such as `store = Unique`"#)),
+        }
     }
     let text = key.value();
     if !text.starts_with(|first: char| first.is_ascii_alphabetic())
@@ -121,5 +149,5 @@ fn meaning(input: ParseStream<'_>) -> Result<Meaning> {
             r#"a message's key has letters, digits, `-` and `_`: give one with `key = "…"`"#,
         ));
     }
-    Ok(Meaning::Own { status, code: code.value(), key: text })
+    Ok(Meaning::Own { status, code: code.value(), key: text, store })
 }

@@ -106,6 +106,7 @@ pub fn queries(entity: TokenStream, item: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `#[code(404, "BRAND_NOT_FOUND")]` | The message's key is the code, and the variant's named fields are its arguments. |
 /// | `#[code(400, "BRAND_NOT_FOUND", key = "no-such-brand")]` | The same, with another key. |
+/// | `#[code(400, "BRAND_EXISTS", store = Unique)]` | `?` turns a `StoreError` of this kind into it. The other kinds need a `from` variant. |
 /// | `#[code(transparent)]` | It wraps an error that converts to `sestina::Error`. |
 /// | `#[code(from)]` | The same, and `?` wraps that error. |
 ///

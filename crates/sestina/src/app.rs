@@ -1,25 +1,27 @@
 //! Puts services together under their context paths.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::FutureExt;
-use poem::{Endpoint, Response};
+use poem::endpoint::BoxEndpoint;
+use poem::{EndpointExt, Middleware};
 use sestina_table::Template;
 
 use crate::access::DynAuthenticator;
+use crate::audit::DynAuditStore;
 use crate::cors::Cors;
 use crate::encode::{DynErrorFormat, Standard};
+use crate::endpoint::Wrap;
 use crate::limits::{Limits, Load};
-use crate::open_routes::{Mounted, OpenRoutes, Probe};
-use crate::pipeline::{Parts, Pipeline, Route, Target};
+use crate::open_routes::{OpenRoutes, Probe};
+use crate::pipeline::{Parts, Pipeline, Target};
 use crate::proxies::Proxies;
-use crate::router::Router;
+use crate::server::workers::{DynWorker, Periodic};
 use crate::telemetry::Telemetry;
 use crate::{
-    AuditStore, Authenticator, ErrorFormat, IdempotencyStore, Messages, Service, Settings, StartError, Worker,
-    idempotency, server,
+    AppEndpoint, AuditStore, Authenticator, ErrorFormat, IdempotencyStore, Messages, Service, Settings, StartError,
+    Worker, idempotency, mounts, server,
 };
 
 /// A whole HTTP application: mounted contracts, and `/health`, `/health/ready`, `/info`, `/metrics` and `/docs`.
@@ -33,9 +35,10 @@ pub struct App {
     limits: Limits,
     messages: Messages,
     error_format: Box<dyn DynErrorFormat>,
-    audit: Option<Box<dyn AuditStore>>,
+    audit: Option<Box<dyn DynAuditStore>>,
     idempotency: Option<Box<dyn IdempotencyStore>>,
-    workers: Vec<Arc<dyn Worker>>,
+    workers: Vec<Arc<dyn DynWorker>>,
+    middleware: Vec<Wrap>,
     proxies: Proxies,
     cors: Option<Cors>,
     telemetry: Telemetry,
@@ -58,6 +61,7 @@ impl App {
             audit: None,
             idempotency: None,
             workers: Vec::new(),
+            middleware: Vec::new(),
             proxies: Proxies::default(),
             cors: None,
             telemetry: Telemetry::default(),
@@ -119,7 +123,18 @@ impl App {
         F: Future<Output = Result<T, E>> + Send + 'static,
         E: std::fmt::Display,
     {
-        self.worker(server::Periodic { name, pause, job })
+        self.worker(Periodic { name, pause, job })
+    }
+
+    /// Puts poem middleware around every route. The one that is added last sees a request first.
+    ///
+    /// It runs before the guard and the limits on bodies and time. An error that it returns takes the usual shape.
+    pub fn middleware(
+        mut self,
+        middleware: impl Middleware<BoxEndpoint<'static>, Output: 'static> + Send + Sync + 'static,
+    ) -> Self {
+        self.middleware.push(Box::new(move |inner| middleware.transform(inner).map_to_response().boxed()));
+        self
     }
 
     /// Applies the built-in settings, which [`serve`](Self::serve) does by itself.
@@ -192,35 +207,17 @@ impl App {
         server::run(self.configure(settings)?.into_pipeline()?, settings, banner).await
     }
 
-    /// The app as a poem endpoint, to wrap in middleware or to run on a server of your own.
-    /// That server must limit connections and headers, and run the workers.
+    /// The app as a poem endpoint, to run on a server of your own.
+    /// That server must limit connections and headers, and [run the workers](AppEndpoint::run_workers).
     ///
     /// # Errors
     /// If a tag has no handler, two operations have the same route, or a catalog is not valid.
-    pub fn into_endpoint(self) -> Result<impl Endpoint<Output = Response>, StartError> {
-        self.into_pipeline()
+    pub fn into_endpoint(self) -> Result<AppEndpoint, StartError> {
+        self.into_pipeline().map(AppEndpoint)
     }
 
     pub(crate) fn into_pipeline(self) -> Result<Pipeline, StartError> {
-        let mut router = Router::default();
-        let mut mounted: Vec<Mounted> = Vec::new();
-        let mut mistakes = Vec::new();
-        for (context, service) in &self.services {
-            let prefix = context.trim_end_matches('/');
-            if !is_context_path(prefix) {
-                mistakes.push(format!(
-                    "`{context}` is not a context path: write `/`, or plain segments such as `/catalog`"
-                ));
-            } else if mounted.iter().any(|earlier| earlier.prefix == prefix) {
-                mistakes.push(format!("two contracts are mounted at `{context}`: give each a context path of its own"));
-            } else {
-                add_routes(&mut router, prefix, service, &mut mistakes);
-                mounted.push(Mounted { prefix: prefix.to_owned(), contract: service.contract });
-            }
-        }
-        if !mistakes.is_empty() {
-            return Err(StartError::new(mistakes.join("\n")));
-        }
+        let (mut router, mounted) = mounts::routes(&self.services)?;
         let mut operations = mounted.iter().flat_map(|mounted| &mounted.contract.table().operations);
         if self.idempotency.is_none() && operations.any(idempotency::takes_key) {
             tracing::warn!("only this process remembers an Idempotency-Key: pass a store to `App::idempotency`");
@@ -230,7 +227,7 @@ impl App {
         for (path, route) in open.routes() {
             router.insert("GET", Template::parse(&path).map_err(StartError::new)?, Target::Open(route));
         }
-        Ok(Pipeline(Arc::new(Parts {
+        let parts = Arc::new(Parts {
             router,
             open,
             authenticator: self.authenticator,
@@ -246,47 +243,11 @@ impl App {
             workers: self.workers,
             shutdown: Default::default(),
             changes: Default::default(),
-        })))
+        });
+        let middleware = (!self.middleware.is_empty()).then(|| {
+            let inner = AppEndpoint(Pipeline { parts: Arc::clone(&parts), middleware: None }).boxed();
+            Arc::new(self.middleware.into_iter().fold(inner, |inner, wrap| wrap(inner)))
+        });
+        Ok(Pipeline { parts, middleware })
     }
-}
-
-fn is_context_path(prefix: &str) -> bool {
-    let is_plain = |segment: &str| !segment.is_empty() && !segment.contains(['{', '}', '?', '#', '%']);
-    prefix.is_empty() || prefix.strip_prefix('/').is_some_and(|rest| rest.split('/').all(is_plain))
-}
-
-fn add_routes(router: &mut Router<Target>, prefix: &str, service: &Service, mistakes: &mut Vec<String>) {
-    let table = service.contract.table();
-    // It lasts as long as the contract, so that a label of a metric costs no copy.
-    let context: &'static str = if prefix.is_empty() { "/" } else { prefix.to_owned().leak() };
-    let mut unmounted = BTreeSet::new();
-    for operation in &table.operations {
-        let Some(hooks) = service.tags.get(operation.tag.as_str()) else {
-            unmounted.insert(&operation.tag);
-            continue;
-        };
-        let path = format!("{prefix}{}", operation.path);
-        let paths = [Some(path.as_str()), (operation.path == "/" && !prefix.is_empty()).then_some(prefix)];
-        for template in paths.into_iter().flatten().filter(|_| !operation.shadowed).flat_map(Template::parse) {
-            let target = Target::Operation(Route {
-                context,
-                operation,
-                contract: service.contract,
-                hooks: Arc::clone(hooks),
-                takes_key: idempotency::takes_key(operation),
-                usual_series: Default::default(),
-            });
-            if let Some(Target::Operation(Route { operation: other, .. })) =
-                router.insert(&operation.method, template, target)
-            {
-                mistakes.push(format!("`{}` and `{}` are both at {} {path}", other.id, operation.id, operation.method));
-            }
-        }
-    }
-    mistakes.extend(unmounted.into_iter().map(|tag| {
-        format!(
-            "the tag `{tag}` of \"{}\" has no handler: pass one to its method on `service()` before mounting",
-            table.title
-        )
-    }));
 }

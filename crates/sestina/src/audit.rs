@@ -5,7 +5,7 @@ use std::sync::Arc;
 use percent_encoding::percent_decode_str;
 use poem::Response;
 use serde_json::Value;
-use sestina_common::{AuditEntry, AuditStatus, AuditStore, Recording, Secrets, StoreError, StoreErrorKind};
+use sestina_common::{AuditEntry, AuditStatus, AuditStore, Pending, Recording, Secrets, StoreError, StoreErrorKind};
 use sestina_table::Audited;
 use uuid::Uuid;
 
@@ -14,22 +14,37 @@ use crate::encode::Refusal;
 use crate::idempotency::Replayed;
 use crate::{Error, RequestHead, Result};
 
+pub(crate) trait DynAuditStore: Send + Sync {
+    fn add(&self, entry: AuditEntry) -> Pending<'_, Result<(), StoreError>>;
+    fn pool(&self) -> Option<usize>;
+}
+
+impl<S: AuditStore> DynAuditStore for S {
+    fn add(&self, entry: AuditEntry) -> Pending<'_, Result<(), StoreError>> {
+        Box::pin(self.record(entry))
+    }
+
+    fn pool(&self) -> Option<usize> {
+        self.pool_id()
+    }
+}
+
 pub(crate) struct Trail<'a> {
-    store: &'a dyn AuditStore,
+    store: &'a dyn DynAuditStore,
     audited: &'static Audited,
     request: &'a RequestHead,
     pub recording: Arc<Recording>,
 }
 
 impl<'a> Trail<'a> {
-    pub fn start(store: &'a dyn AuditStore, request: &'a RequestHead) -> Option<Self> {
+    pub fn start(store: &'a dyn DynAuditStore, request: &'a RequestHead) -> Option<Self> {
         let audited = request.0.operation.audit.as_ref()?;
         let mut entry = AuditEntry::new(&audited.action, &audited.entity);
         entry.operation_id = Some(request.operation_id().to_owned());
         entry.request_id = Some(request.request_id().to_owned());
         entry.address = request.address().map(|address| address.to_string());
         entry.resource_id = audited.resource.and_then(|index| request.0.captures.get(index)).map(|raw| canonical(raw));
-        let recording = Recording::new(entry, Secrets::named(&audited.secrets), audited.creates, store.pool_id());
+        let recording = Recording::new(entry, Secrets::named(&audited.secrets), audited.creates, store.pool());
         Some(Self { store, audited, request, recording })
     }
 
@@ -76,7 +91,7 @@ impl<'a> Trail<'a> {
             "{} {} {:?} by {:?}: {:?}",
             entry.action, entry.entity, entry.resource_id, entry.subject, entry.status
         );
-        let stored = tokio::time::timeout(self.request.0.limits().handler_time, self.store.record(entry)).await;
+        let stored = tokio::time::timeout(self.request.0.limits().handler_time, self.store.add(entry)).await;
         match stored.unwrap_or_else(|_| Err(StoreError::new(StoreErrorKind::Unavailable, "HANDLER_TIMEOUT is reached")))
         {
             Ok(()) => outcome,

@@ -121,7 +121,7 @@ impl Error {
 
     /// Tells the client in how many seconds to try again.
     #[must_use]
-    pub fn retry_after(self, seconds: u64) -> Self {
+    pub fn with_retry_after(self, seconds: u64) -> Self {
         self.with_header(RETRY_AFTER, seconds.into())
     }
 
@@ -159,7 +159,13 @@ impl Error {
         &self.0.code
     }
 
+    /// The seconds of its `Retry-After`.
+    pub fn retry_after(&self) -> Option<u64> {
+        self.0.headers.get(RETRY_AFTER)?.to_str().ok()?.parse().ok()
+    }
+
     /// What went wrong: in English, or in the words of the service that it came from.
+    /// [`Messages::explain`](crate::Messages::explain) uses the app's own catalogs too.
     pub fn message(&self) -> String {
         ENGLISH.in_default_language(&self.0.message)
     }

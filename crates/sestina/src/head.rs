@@ -133,10 +133,20 @@ impl RequestHead {
     /// # Errors
     /// 400 if its value is invalid, and 500 if the operation has no such parameter.
     pub fn path_parameter<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
+        self.parameter(Location::Path, name)
+    }
+
+    /// A query parameter, with the errors of [`path_parameter`](Self::path_parameter).
+    /// Take an `Option` of one that may be absent.
+    pub fn query_parameter<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
+        self.parameter(Location::Query, name)
+    }
+
+    fn parameter<T: DeserializeOwned>(&self, location: Location, name: &str) -> Result<T> {
         let parameters = &self.0.operation.parameters;
-        let index = parameters.iter().position(|found| found.location == Location::Path && found.field.name == name);
-        let index = index
-            .ok_or_else(|| Error::internal(format!("`{}` has no path parameter `{name}`", self.operation_id())))?;
+        let index = parameters.iter().position(|found| found.location == location && found.field.name == name);
+        let missing = || Error::internal(format!("`{}` has no {location:?} parameter `{name}`", self.operation_id()));
+        let index = index.ok_or_else(missing)?;
         let value = decode::Sources::new(&self.0)?.parameter(index)?.map_err(Error::validation)?;
         decode::typed(value.unwrap_or_default(), Some(name))
     }

@@ -19,6 +19,7 @@ mod cors;
 mod decode;
 mod docs;
 mod encode;
+mod endpoint;
 mod error;
 #[doc(hidden)]
 mod generated;
@@ -28,6 +29,7 @@ mod idempotency;
 pub mod jwt;
 mod limits;
 mod messages;
+mod mounts;
 mod open_routes;
 #[cfg(any(feature = "client", feature = "jwt", feature = "otlp"))]
 mod outbound;
@@ -46,16 +48,18 @@ pub use app::App;
 pub use code_first::Access;
 pub use decode::Verdict;
 pub use encode::{ErrorFormat, ErrorReport, ProblemJson};
+pub use endpoint::AppEndpoint;
 pub use error::{Error, Result};
 pub use head::RequestHead;
 pub use messages::{ErrorCode, Messages};
 pub use poem;
 pub use poem::http::StatusCode;
+pub use poem_openapi;
 pub use server::{Command, Setting, Settings, StartError};
 pub use service::Service;
 pub use sestina_common::{
     Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Gauge, IdempotencyStore, Message,
-    Page, PageRequest, Pending, SortKey, StoreError, StoreErrorKind, Worker,
+    Page, PageRequest, SortKey, StoreError, StoreErrorKind, Worker,
 };
 pub use sestina_macros::ErrorCode;
 pub use validator::{self, Validate};
@@ -71,7 +75,6 @@ macro_rules! include_contracts {
 /// What generated code and the CLI need. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use futures_util::stream::BoxStream;
     pub use serde::{self, Deserialize, Deserializer, Serialize, Serializer};
     pub use serde_json::Value;
     pub use validator::ValidationErrors;

@@ -10,19 +10,19 @@ use std::time::{Duration, Instant};
 use futures_util::FutureExt;
 use http_body::Body as _;
 use http_body_util::combinators::BoxBody;
+use poem::endpoint::BoxEndpoint;
 use poem::http::header::{ALLOW, CONTENT_LENGTH, X_CONTENT_TYPE_OPTIONS};
 use poem::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri};
-use poem::{Body, Endpoint, Request, Response};
-use sestina_common::{AuditStore, IdempotencyStore, Worker};
+use poem::{Body, Response};
+use sestina_common::IdempotencyStore;
 use sestina_table::Operation;
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
 use crate::access::{DynAuthenticator, Guard, Impersonation};
-use crate::audit::Trail;
+use crate::audit::{DynAuditStore, Trail};
 use crate::changes::Changes;
 use crate::cors::Cors;
-use crate::decode;
 use crate::encode::{DynErrorFormat, Outgoing, error_response};
 use crate::generated::Call;
 use crate::head::{self, Arrival, Head, REQUEST_ID};
@@ -33,9 +33,10 @@ use crate::open_routes::{OpenRoute, OpenRoutes};
 use crate::proxies::Proxies;
 use crate::router::{Match, Router};
 use crate::server::logging::{self, LOGGED};
+use crate::server::workers::DynWorker;
 use crate::service::{Contract, Hooks};
 use crate::telemetry::{Served, Telemetry, UsualSeries};
-use crate::{Error, Message, RequestHead, Result};
+use crate::{Error, Message, RequestHead, Result, decode, endpoint};
 
 const ADMISSION_LASTS: Duration = Duration::from_secs(1);
 
@@ -54,7 +55,11 @@ pub(crate) struct Route {
 }
 
 #[derive(Clone)]
-pub(crate) struct Pipeline(pub Arc<Parts>);
+pub(crate) struct Pipeline {
+    pub parts: Arc<Parts>,
+    /// The app's middleware, around a pipeline that has none.
+    pub middleware: Option<Arc<BoxEndpoint<'static>>>,
+}
 
 /// What an app gives its pipeline.
 pub(crate) struct Parts {
@@ -67,10 +72,10 @@ pub(crate) struct Parts {
     pub checks_responses: bool,
     pub catalog: Catalog,
     pub error_format: Box<dyn DynErrorFormat>,
-    pub audit: Option<Box<dyn AuditStore>>,
+    pub audit: Option<Box<dyn DynAuditStore>>,
     pub idempotency: Box<dyn IdempotencyStore>,
     pub telemetry: Telemetry,
-    pub workers: Vec<Arc<dyn Worker>>,
+    pub workers: Vec<Arc<dyn DynWorker>>,
     /// Cancelled when the server starts to stop.
     pub shutdown: Arc<CancellationToken>,
     pub changes: Changes,
@@ -85,32 +90,19 @@ pub(crate) struct Incoming {
     pub body: Body,
 }
 
-impl From<Request> for Incoming {
-    fn from(request: Request) -> Self {
-        let peer = request.remote_addr().as_socket_addr().map(|address| address.ip());
-        let (mut parts, body) = request.into_parts();
-        let impersonation = parts.extensions.remove();
-        Self { method: parts.method, uri: parts.uri, headers: parts.headers, peer, impersonation, body }
-    }
-}
-
 impl Pipeline {
     pub fn respond(&self, request: Incoming) -> impl Future<Output = Response> + Send + use<> {
-        let (app, is_change) = (Arc::clone(&self.0), !request.method.is_safe());
-        self.0.changes.shield(is_change, Box::pin(async move { app.serve(request).await }))
-    }
-}
-
-impl Endpoint for Pipeline {
-    type Output = Response;
-
-    async fn call(&self, request: Request) -> poem::Result<Response> {
-        Ok(self.respond(request.into()).await)
+        let (app, is_change) = (Arc::clone(&self.parts), !request.method.is_safe());
+        let work = match &self.middleware {
+            Some(middleware) => endpoint::through(Arc::clone(middleware), app, request).boxed(),
+            None => Box::pin(async move { app.serve(request, None).await }),
+        };
+        self.parts.changes.shield(is_change, work)
     }
 }
 
 impl Parts {
-    async fn serve(&self, request: Incoming) -> Response {
+    pub async fn serve(&self, request: Incoming, refusal: Option<Error>) -> Response {
         let started = Instant::now();
         let Incoming { method, uri, headers, peer, impersonation, body } = request;
         let (id, address) = (head::request_id(&headers), peer.map(|peer| self.proxies.client(peer, &headers)));
@@ -125,7 +117,10 @@ impl Parts {
         let arrival = Arc::new(Arrival { id, method, uri, headers, address, operation_id, parent, trace, ticket });
         // Futures are pinned where they are made, since each wrapper would copy them.
         let answered = pin!(async {
-            let outcome = unless_it_panics(pin!(self.answer(found, &arrival, impersonation, body))).await;
+            let outcome = match refusal {
+                Some(refusal) => Err(refusal),
+                None => unless_it_panics(pin!(self.answer(found, &arrival, impersonation, body))).await,
+            };
             let mut response =
                 outcome.unwrap_or_else(|error| error_response(error, &arrival, &self.catalog, &*self.error_format));
             self.add_headers(&arrival, route, &mut response);
@@ -228,7 +223,7 @@ async fn admit(guard: &Guard<'_>) -> Result<Vec<bool>> {
     guard.privileges().await
 }
 
-fn unless_it_panics(work: impl Future<Output = Result<Response>>) -> impl Future<Output = Result<Response>> {
+pub(crate) fn unless_it_panics(work: impl Future<Output = Result<Response>>) -> impl Future<Output = Result<Response>> {
     AssertUnwindSafe(work).catch_unwind().map(|outcome| outcome.unwrap_or_else(|panic| Err(panicked(&*panic))))
 }
 

@@ -15,7 +15,9 @@ impl From<StoreError> for Error {
             (StoreErrorKind::Unique, _) => Self::conflict("CONFLICT", Message::new("row-duplicate")),
             (StoreErrorKind::ForeignKey, _) => Self::conflict("CONFLICT", Message::new("row-referenced")),
             (StoreErrorKind::StaleVersion, _) => Self::conflict("STALE_VERSION", Message::new("row-stale")),
-            (StoreErrorKind::Busy | StoreErrorKind::Unavailable, _) => return Self::unavailable(error).retry_after(1),
+            (StoreErrorKind::Busy | StoreErrorKind::Unavailable, _) => {
+                return Self::unavailable(error).with_retry_after(1);
+            }
             _ => return Self::internal(error),
         };
         told.with_cause(error)

@@ -185,7 +185,7 @@ fn walk(method: &Method, name: &str, item: &Ty, paths: &Paths<'_>) -> TokenStrea
     let about = docs(&format!("Every item of `{}` from this page on, fetched a page at a time.", method.route));
     quote! {
         #about
-        pub fn #name(&self, #(#arguments),*) -> rt::BoxStream<'static, sestina::Result<#item>> {
+        pub fn #name(&self, #(#arguments),*) -> sestina::types::BoxStream<'static, sestina::Result<#item>> {
             let call = || { #statements Ok(call) };
             sestina::client::Exchange::items(call(), page)
         }

@@ -121,7 +121,7 @@ impl Versions<'_> {
             None => {
                 implied_role(name, held.as_deref().unwrap_or_default(), is_nullable, is_computed).ok_or_else(|| {
                     format!(
-                        "{}: `{whole}` must be a nullable time, or say `.role({whole:?}, \"plain\")` in build.rs",
+                        "{}: `{whole}` must be a nullable time, or say `.column_role({whole:?}, \"plain\")` in build.rs",
                         first.origin
                     )
                 })?
@@ -140,7 +140,7 @@ impl Versions<'_> {
         };
         if role == "tenant" && is_nullable {
             return Err(format!(
-                "{}: `{whole}` must be NOT NULL, or say `.role({whole:?}, \"plain\")` in build.rs",
+                "{}: `{whole}` must be NOT NULL, or say `.column_role({whole:?}, \"plain\")` in build.rs",
                 first.origin
             ));
         }

@@ -24,7 +24,7 @@ use crate::migrations::{self, Folder};
 /// sestina_build::Tables::new("migrations")
 ///     .name("people", "PersonRow")
 ///     .column_type("orders.status", "crate::order::Status")
-///     .role("*.organization_id", "tenant")
+///     .column_role("*.organization_id", "tenant")
 ///     .build();
 /// ```
 #[derive(Debug, Clone)]
@@ -72,7 +72,7 @@ impl Tables {
 
     /// Says who writes a column, in place of what its name implies: `plain`, `unaudited`, `insert_only`, `read_only`,
     /// `generated`, `tenant`, `created`, `updated`, `deleted` or `version`.
-    pub fn role(mut self, column: &str, role: &str) -> Self {
+    pub fn column_role(mut self, column: &str, role: &str) -> Self {
         self.roles.push((column.to_owned(), role.to_owned()));
         self
     }

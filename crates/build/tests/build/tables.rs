@@ -44,7 +44,7 @@ fn postgres_is_followed_through_its_changes() {
         tables
             .name("people", "Person")
             .column_type("*.status", "crate::Status")
-            .role("people.type", "insert_only")
+            .column_role("people.type", "insert_only")
             .skip("categories.search")
     }));
 }
@@ -80,8 +80,8 @@ fn what_one_program_could_not_run_on_is_an_error() {
                   CREATE TABLE c (x INT, y INT PRIMARY KEY);";
     let drifted = generated(&[("postgres/1_a.sql", postgres), ("sqlite/1_a.sql", sqlite)], |tables| {
         tables
-            .role("a.organisation_id", "tenant")
-            .role("a.n", "writeable")
+            .column_role("a.organisation_id", "tenant")
+            .column_role("a.n", "writeable")
             .column_type("a.id", "Vec<")
             .name("z", "Z")
             .skip("a.id")

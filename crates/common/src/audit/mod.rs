@@ -9,12 +9,12 @@ pub use entry::{AuditEntry, AuditSearch, AuditStatus, FieldChange};
 pub use recording::{Audit, Recording, RowChanges, Written};
 pub use secrets::Secrets;
 
-use crate::{Pending, StoreError};
+use crate::StoreError;
 
 /// Where audit entries are kept. `sestina_data::AuditLog` keeps them in the service's database.
 pub trait AuditStore: Send + Sync + 'static {
     /// Adds an entry.
-    fn record(&self, entry: AuditEntry) -> Pending<'_, Result<(), StoreError>>;
+    fn record(&self, entry: AuditEntry) -> impl Future<Output = Result<(), StoreError>> + Send;
 
     /// The pool whose transactions can hold an entry.
     #[doc(hidden)]

@@ -77,8 +77,8 @@ async fn any_alternative_of_a_rule_admits() {
     app.with_token("ok,EDITOR").post("/either").await.assert_error(403, "FORBIDDEN");
     app.with_token("ok,ROLE_ADMIN").post("/either").await.assert_status(200);
     app.as_role(roles::ADMIN).post("/either").await.assert_status(200);
-    app.with_permission(permissions::DOCS_PAGE_WRITE).post("/either").await.assert_status(200);
-    app.with_permission("ADMIN").post("/either").await.assert_status(403);
+    app.as_permitted(permissions::DOCS_PAGE_WRITE).post("/either").await.assert_status(200);
+    app.as_permitted("ADMIN").post("/either").await.assert_status(403);
     assert_eq!(permissions::ALL, ["docs:page:write", "read"]);
 }
 

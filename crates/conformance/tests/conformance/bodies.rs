@@ -45,7 +45,8 @@ impl DefaultApi for Handlers {
             ("bad-error", _) => return Err(Error::conflict("LOCKED", "").with_body(&json!({}))),
             (_, "text/csv") => GetReportResponse::OkCsv { body: "a,b".into(), e_tag, x_pages },
             (_, "application/pdf") => {
-                let body: Binary = Attachment::new(vec![0, 255]).filename("r.pdf").into();
+                let body: Binary =
+                    Attachment::new(vec![0, 255]).filename(if name == "odd" { "r\n.svg" } else { "r.pdf" }).into();
                 GetReportResponse::OkPdf { body, e_tag, x_pages: None }
             }
             _ => GetReportResponse::OkJson { body: Thing::new(name), e_tag, x_pages },
@@ -179,6 +180,8 @@ async fn the_handler_picks_the_status_media_type_and_headers() {
         (&[0, 255][..], Some("application/pdf"), None)
     );
     assert_eq!(pdf.header("content-disposition"), Some("attachment; filename=\"r.pdf\""));
+    let oddly_named = client().get("/reports/odd").header("accept", "application/pdf").await;
+    assert_eq!(oddly_named.header("content-disposition"), Some("attachment"));
     client().get("/reports/same").await.assert_status(304);
     client().get("/reports/queued").await.assert_status(202);
 

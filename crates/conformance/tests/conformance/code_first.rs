@@ -30,6 +30,17 @@ impl Memos {
             _ => Ok(Json(format!("{}: {}", caller.subject(), memo.text))),
         }
     }
+}
+
+/// It shares a path with `Memos`.
+struct Extras;
+
+#[OpenApi]
+impl Extras {
+    #[oai(path = "/memos/:id", method = "delete")]
+    async fn delete(&self, id: Path<u32>) -> Json<u32> {
+        Json(id.0)
+    }
 
     #[oai(path = "/", method = "get")]
     async fn echo(&self, word: Query<Option<String>>) -> Json<Option<String>> {
@@ -38,7 +49,7 @@ impl Memos {
 }
 
 fn memos(access: Access) -> Service {
-    Service::code_first(OpenApiService::new(Memos, "Memos", "1"), access).unwrap()
+    Service::code_first(OpenApiService::new((Memos, Extras), "Memos", "1").url_prefix("/desk"), access).unwrap()
 }
 
 #[tokio::test]
@@ -51,6 +62,7 @@ async fn it_is_behind_the_same_guard_error_shape_audit_and_docs() {
     assert_eq!(put("7", "hi").await.assert_status(200).json(), "test-admin: hi");
     let entry = log.page(AuditSearch::default(), &PageRequest::new(1)).await.unwrap().into_items().remove(0);
     assert_eq!([entry.action, entry.entity, entry.resource_id.unwrap()], ["UPDATE", "Memos", "7"]);
+    assert_eq!(app.as_admin().delete("/old/desk/memos/8").await.json(), 8);
 
     for (request, status, code) in [
         (app.anonymous().get("/old/desk"), 401, "UNAUTHORIZED"),
@@ -70,7 +82,7 @@ async fn it_is_behind_the_same_guard_error_shape_audit_and_docs() {
     for (request, field) in [(put("x", "hi"), "id"), (put("7", "too long"), "body")] {
         assert!(request.await.assert_error(400, "VALIDATION_ERROR").json()["details"][field].is_string());
     }
-    assert_eq!(app.with_permission("desk:memo:write").get("/old/desk?word=a%20b").await.json(), "a b");
+    assert_eq!(app.as_permitted("desk:memo:write").get("/old/desk?word=a%20b").await.json(), "a b");
     let document = app.anonymous().get("/old/desk/openapi.json").await.json();
     assert_eq!(document["paths"]["/memos/{id}"]["put"]["security"], json!([{"sestinaBearer": []}]));
     assert_eq!(app.anonymous().get("/docs/index.json").await.json()["contracts"][1]["title"], "Memos");

@@ -6,6 +6,7 @@ mod client;
 mod code_first;
 mod connections;
 mod data;
+mod endpoint;
 mod kit;
 mod limits;
 mod messages;

@@ -20,6 +20,8 @@ impl DefaultApi for Handlers {
 
     async fn query(&self, params: QueryParams) -> Result<String> {
         let QueryParams { text, limit, on, ids, each, commas, spaces, pipes, point, spread, filter, json } = params;
+        let head = sestina::RequestHead::current().unwrap();
+        assert_eq!((&head.query_parameter("text")?, &head.query_parameter("limit")?), (&text, &limit));
         let all = json!({
             "text": text, "limit": limit, "on": on, "ids": ids, "each": each, "commas": commas, "spaces": spaces,
             "pipes": pipes, "point": point, "spread": spread, "filter": filter, "json": json,

@@ -32,6 +32,8 @@ impl KeySource for Issuer {
         };
         let others = [
             json!({"kty": "new-kind"}),
+            json!({"kty": "EC", "kid": "1", "crv": "P-384", "x": "A".repeat(64), "y": "A".repeat(64)}),
+            json!({"kty": "OKP", "crv": "Ed25519", "x": "AAAA"}),
             with(public(&9), json!({"use": "enc"})),
             json!({"kty": "oct", "kid": "1", "k": "c2VjcmV0"}),
         ];
@@ -102,6 +104,8 @@ async fn only_a_token_that_holds_in_every_way_is_accepted() {
     for (index, token) in wrong.iter().enumerate() {
         assert_eq!(verdict(&tokens, token).await, "UNAUTHORIZED", "{index}");
     }
+    let edwards = format!("{}.{payload}.AAAA", URL_SAFE_NO_PAD.encode(r#"{"alg":"EdDSA"}"#));
+    assert_eq!(verdict(&issuer().1.algorithms(&["EdDSA"]).unwrap(), &edwards).await, "UNAUTHORIZED");
     assert_eq!(verdict(&issuer().1.algorithms(&["RS256"]).unwrap(), &signed(1, 1, json!({}))).await, "UNAUTHORIZED");
 }
 
@@ -143,13 +147,13 @@ async fn the_layouts_of_keycloak_and_auth0_are_read() {
         "realm_access": {"roles": ["admin"]}, "resource_access": {"desk.app": {"roles": ["catalog-editor"]}, "other": {"roles": ["x"]}},
     });
     let tokens =
-        issuer().1.roles_claims(&["realm_access.roles", "resource_access.desk.app.roles"]).tenant_claim("organization");
+        issuer().1.roles_claim(&["realm_access.roles", "resource_access.desk.app.roles"]).tenant_claim("organization");
     let expected = json!([["ADMIN", "CATALOG_EDITOR"], ["docs:page:write", "openid"], "north", "ann"]);
     assert_eq!(held(tokens.verify(&signed(1, 1, keycloak)).await.unwrap()), expected);
     assert_eq!(tokens.verify(&signed(1, 1, json!({"organization": ["north", "south"]}))).await.unwrap().tenant(), None);
 
     let auth0 = json!({"https://desk.example/roles": ["ROLE_EDITOR"], "permissions": ["a:b"], "org_id": "org_1", "roles": ["ADMIN"]});
-    let tokens = issuer().1.roles_claims(&["https://desk.example/roles"]).tenant_claim("org_id");
+    let tokens = issuer().1.roles_claim(&["https://desk.example/roles"]).tenant_claim("org_id");
     let caller = tokens.verify(&signed(1, 1, auth0)).await.unwrap();
     assert_eq!(caller.data::<Claims>().unwrap().get("org_id"), Some(&json!("org_1")));
     assert_eq!(held(caller), json!([["EDITOR"], ["a:b"], "org_1", null]));

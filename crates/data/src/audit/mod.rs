@@ -5,7 +5,7 @@ mod capture;
 use std::collections::BTreeMap;
 
 pub(crate) use capture::{Capture, wire_name};
-use sestina_common::{AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Pending};
+use sestina_common::{AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange};
 
 use crate::db::backend::Intent;
 use crate::{ColumnType, DateTime, Db, Entity, Insertion, Json, Page, PageRequest, Result, Utc, Uuid, optional};
@@ -67,8 +67,8 @@ impl AuditLog {
 }
 
 impl AuditStore for AuditLog {
-    fn record(&self, entry: AuditEntry) -> Pending<'_, Result<()>> {
-        Box::pin(insert(&self.0, entry))
+    async fn record(&self, entry: AuditEntry) -> Result<()> {
+        insert(&self.0, entry).await
     }
 
     fn pool_id(&self) -> Option<usize> {

@@ -20,6 +20,8 @@ enum Held {
 impl Db {
     /// Lends a connection for raw sqlx: the transaction's, if this is one. Tenants and soft delete don't apply to it.
     ///
+    /// Drop the transaction after a raw statement fails. On MySQL a deadlock has ended it, and `commit` can't tell.
+    ///
     /// ```
     /// # use sestina_data::{Db, Result, sqlx, store_error};
     /// # async fn vacuum(db: &Db) -> Result<()> {

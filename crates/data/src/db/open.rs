@@ -85,8 +85,9 @@ impl DbOptions {
             return Err(misuse("the database URL names no file, as sqlite://data/app.db does"));
         }
         if url.contains(":memory:") || url.contains("mode=memory") {
-            // The data lives as long as its one connection.
+            // The data lives as long as its one connection, which a request that is dropped during a ping would close.
             let pool = self.pool().max_connections(1).idle_timeout(None).max_lifetime(None);
+            let pool = pool.before_acquire(|_, _| Box::pin(async { Ok(true) }));
             return Ok(Pool::Sqlite(pool.connect_with(options).await.map_err(store_error)?));
         }
         if !path.exists() {
@@ -143,6 +144,16 @@ impl DbOptions {
         let pool = self.pool().after_connect(move |connection, _| {
             let setup = sqlx::raw_sql(sqlx::AssertSqlSafe(setup.clone()));
             Box::pin(async move { sqlx::Executor::execute(connection, setup).await.map(drop) })
+        });
+        // After a statement is dropped halfway, MySQL's driver may wait for ever in the pool's own ping.
+        let patience = self.patience;
+        let pool = pool.after_release(move |connection: &mut D::Connection, _| {
+            Box::pin(async move {
+                if D::NAME == "MySQL" {
+                    tokio::time::timeout(patience, connection.ping()).await.map_err(io::Error::from)??;
+                }
+                Ok(true)
+            })
         });
         Ok((pool.connect_lazy_with(options.clone()), Reach::new::<D>(options)))
     }

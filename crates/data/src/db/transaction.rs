@@ -203,3 +203,9 @@ impl Drop for Transaction {
         }
     }
 }
+
+impl std::fmt::Debug for Transaction {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Transaction").field("db", &self.db).finish_non_exhaustive()
+    }
+}

@@ -107,7 +107,7 @@ impl Consumer {
         let transaction = db.begin().await?;
         // This waits for a replica that is at the same event, and then finds it done.
         let done = Changes::new().set(InboxRow::STATE, State::Done).set(InboxRow::MESSAGE, "");
-        if unchanged(&transaction, row).update(done).await? == 0 {
+        if unchanged(&transaction, row).modify(done).await? == 0 {
             return Ok(());
         }
         let (cause, is_poison) = match self.apply(transaction, wire).await {
@@ -124,7 +124,7 @@ impl Consumer {
             .set(InboxRow::ERROR, cause.replace('\0', "").chars().take(2000).collect::<String>())
             .set(InboxRow::DUE_AT, Utc::now() + pause);
         // If the database is what failed, so does this, and the attempt is not counted.
-        unchanged(db, row).update(failed).await?;
+        unchanged(db, row).modify(failed).await?;
         match is_dead {
             true => tracing::error!(topic = row.topic, attempts, cause, "an event is a dead letter"),
             false => tracing::warn!(topic = row.topic, attempts, cause, "an event will be tried again"),

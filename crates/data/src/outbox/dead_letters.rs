@@ -40,8 +40,17 @@ impl Outbox {
         }))
     }
 
-    /// Gives the dead letters of this event, or all of them, a fresh set of attempts. Returns how many there were.
-    pub async fn replay(&self, id: Option<Uuid>) -> Result<u64> {
+    /// Gives the dead letters of this event a fresh set of attempts. Returns how many there were.
+    pub async fn replay(&self, id: Uuid) -> Result<u64> {
+        self.revive(Some(id)).await
+    }
+
+    /// Like [`replay`](Self::replay), for every dead letter.
+    pub async fn replay_all(&self) -> Result<u64> {
+        self.revive(None).await
+    }
+
+    async fn revive(&self, id: Option<Uuid>) -> Result<u64> {
         let fresh = Changes::new().set(InboxRow::STATE, State::Pending).set(InboxRow::ATTEMPTS, 0);
         let replayed = self.change_dead(id, fresh.set(InboxRow::DUE_AT, Utc::now())).await?;
         self.arrivals.send_replace(());
@@ -55,6 +64,6 @@ impl Outbox {
 
     async fn change_dead(&self, id: Option<Uuid>, changes: Changes<InboxRow>) -> Result<u64> {
         let dead = InboxRow::STATE.eq(State::Dead).and(InboxRow::EVENT_ID.eq(optional(id)));
-        self.db.repo().filter(dead).update(changes).await
+        self.db.repo().filter(dead).modify(changes).await
     }
 }

@@ -24,7 +24,7 @@ pub trait Event: Serialize + DeserializeOwned + Send + Sync + 'static {
 }
 
 /// An event as a consumer gets it. It derefs to the event.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Received<E> {
     /// The event.
@@ -35,6 +35,13 @@ pub struct Received<E> {
     pub sequence: i64,
     /// When it was published.
     pub time: DateTime<Utc>,
+}
+
+impl<E> Received<E> {
+    /// An event that arrives now, for a test of a consumer's handler.
+    pub fn new(event: E, sequence: i64) -> Self {
+        Self { event, id: Uuid::now_v7(), sequence, time: Utc::now() }
+    }
 }
 
 impl<E> Deref for Received<E> {

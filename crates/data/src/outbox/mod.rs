@@ -124,3 +124,9 @@ impl Outbox {
         transaction.commit().await
     }
 }
+
+impl std::fmt::Debug for Outbox {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Outbox").field("db", &self.db).finish_non_exhaustive()
+    }
+}

@@ -71,6 +71,9 @@ impl Nats {
 
     async fn context(&self) -> Result<&Context> {
         let connect = || async {
+            // rustls would panic if another crate turned on its second provider, and the program chose neither.
+            #[allow(deprecated, reason = "ring has no post-quantum key exchange, and builds far sooner than aws-lc")]
+            drop(async_nats::rustls::crypto::ring::default_provider().install_default());
             let options = match self.credentials.clone() {
                 Some((user, Some(password))) => ConnectOptions::with_user_and_password(user, password),
                 Some((token, None)) => ConnectOptions::with_token(token),

@@ -104,7 +104,7 @@ async fn fan_out(db: &Db, events: &[OutboxRow], subscriptions: &[Subscription]) 
 async fn mark_published(db: &Db, events: &[OutboxRow]) -> Result<()> {
     if !events.is_empty() {
         let own = db.repo().filter(OutboxRow::SEQ.is_in(Vec::from_iter(events.iter().map(|event| event.seq))));
-        own.update(Changes::new().set(OutboxRow::PUBLISHED_AT, Utc::now())).await?;
+        own.modify(Changes::new().set(OutboxRow::PUBLISHED_AT, Utc::now())).await?;
     }
     Ok(())
 }

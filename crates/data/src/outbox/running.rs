@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use futures_util::future::join_all;
-use sestina_common::{Gauge, Pending, Worker};
+use sestina_common::{Gauge, Worker};
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 
@@ -16,42 +16,38 @@ const POLL: Duration = Duration::from_secs(1);
 const PRUNE_EVERY: Duration = Duration::from_secs(600);
 
 impl Worker for Outbox {
-    fn run(&self) -> Pending<'_, ()> {
-        Box::pin(async {
-            let consume = async {
-                while let Err(cause) = self.subscribe().await {
-                    tracing::error!(%cause, "the consumers can't start");
-                    sleep(POLL).await;
+    async fn run(&self) {
+        let consume = async {
+            while let Err(cause) = self.subscribe().await {
+                tracing::error!(%cause, "the consumers can't start");
+                sleep(POLL).await;
+            }
+            join_all(self.consumers.iter().map(|consumer| self.run_consumer(consumer))).await
+        };
+        let prune = async {
+            loop {
+                if let Err(cause) = self.prune().await {
+                    tracing::warn!(%cause, "the outbox can't be pruned");
                 }
-                join_all(self.consumers.iter().map(|consumer| self.run_consumer(consumer))).await
-            };
-            let prune = async {
-                loop {
-                    if let Err(cause) = self.prune().await {
-                        tracing::warn!(%cause, "the outbox can't be pruned");
-                    }
-                    sleep(PRUNE_EVERY).await;
-                }
-            };
-            tokio::join!(repeat("relaying", self.db.committed_events(), || self.relay()), consume, prune);
-        })
+                sleep(PRUNE_EVERY).await;
+            }
+        };
+        tokio::join!(repeat("relaying", self.db.committed_events(), || self.relay()), consume, prune);
     }
 
-    fn gauges(&self) -> Pending<'_, Result<Vec<Gauge>>> {
-        Box::pin(async {
-            let unsent = || relay::unpublished(&self.db);
-            let inbox = |state| self.db.repo().filter(InboxRow::STATE.eq(state));
-            let (outbox_lag, unsent) = (age(unsent().min(OutboxRow::CREATED_AT).await?), unsent().count().await?);
-            let inbox_lag = age(inbox(State::Pending).min(InboxRow::CREATED_AT).await?);
-            let (pending, dead) = (inbox(State::Pending).count().await?, inbox(State::Dead).count().await?);
-            Ok(vec![
-                Gauge::new("outbox_lag_seconds", "The age of the oldest event that is not relayed", outbox_lag),
-                Gauge::new("outbox_pending_events", "The events that are not relayed", unsent as f64),
-                Gauge::new("inbox_lag_seconds", "How long the oldest received event has waited", inbox_lag),
-                Gauge::new("inbox_pending_events", "The received events that are not applied", pending as f64),
-                Gauge::new("inbox_dead_letters", "The events that a consumer gave up on", dead as f64),
-            ])
-        })
+    async fn gauges(&self) -> Result<Vec<Gauge>, Box<dyn std::error::Error + Send + Sync>> {
+        let unsent = || relay::unpublished(&self.db);
+        let inbox = |state| self.db.repo().filter(InboxRow::STATE.eq(state));
+        let (outbox_lag, unsent) = (age(unsent().min(OutboxRow::CREATED_AT).await?), unsent().count().await?);
+        let inbox_lag = age(inbox(State::Pending).min(InboxRow::CREATED_AT).await?);
+        let (pending, dead) = (inbox(State::Pending).count().await?, inbox(State::Dead).count().await?);
+        Ok(vec![
+            Gauge::new("outbox_lag_seconds", "The age of the oldest event that is not relayed", outbox_lag),
+            Gauge::new("outbox_pending_events", "The events that are not relayed", unsent as f64),
+            Gauge::new("inbox_lag_seconds", "How long the oldest received event has waited", inbox_lag),
+            Gauge::new("inbox_pending_events", "The received events that are not applied", pending as f64),
+            Gauge::new("inbox_dead_letters", "The events that a consumer gave up on", dead as f64),
+        ])
     }
 }
 

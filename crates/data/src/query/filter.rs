@@ -24,8 +24,8 @@ impl<R> Filter<R> {
         Self { condition: condition.into(), rows: PhantomData }
     }
 
-    /// No condition. Beside another in `and` or `or`, it leaves that one as it is.
-    pub fn none() -> Self {
+    /// No condition, so a read finds every row. Beside another in `and` or `or`, it leaves that one as it is.
+    pub fn absent() -> Self {
         Self::new(None)
     }
 

@@ -22,8 +22,9 @@ pub use related::Related;
 pub use search::SearchText;
 pub(crate) use selection::{Deleted, Selection, Sorting};
 
-use crate::schema::Filled;
-use crate::{Column, ColumnType, Comparable, Db, NoTenant, Page, PageRequest, Record, Result, SoftDeleted, misuse};
+use crate::{
+    Column, ColumnType, Comparable, Db, Keyed, NoTenant, Page, PageRequest, Record, Result, SoftDeleted, misuse,
+};
 
 /// Rows of `R` in the scope `S`, to be read as `Out`.
 #[must_use = "a query does nothing until it is fetched"]
@@ -143,7 +144,7 @@ impl<R: Record, S: 'static, Out: Projection<S, Source = R>> Query<R, S, Out> {
     /// One page, in the request's order and then by key.
     pub async fn page(self, request: &PageRequest) -> Result<Page<Out>>
     where
-        R::KeySlot: Filled,
+        R: Keyed,
     {
         let found = paging::fetch(&self.db, &self.selection, Out::fields(), request).await?;
         let items = self.build(Rows::new(found.rows)).await?;
@@ -158,5 +159,11 @@ impl<R: Record, S: 'static, Out: Projection<S, Source = R>> Query<R, S, Out> {
 impl<R, S, Out> Clone for Query<R, S, Out> {
     fn clone(&self) -> Self {
         Self { db: self.db.clone(), selection: self.selection.clone(), types: PhantomData }
+    }
+}
+
+impl<R> Clone for Order<R> {
+    fn clone(&self) -> Self {
+        Self(self.0, PhantomData)
     }
 }

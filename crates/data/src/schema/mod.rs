@@ -5,7 +5,7 @@ mod slots;
 mod table;
 
 pub use column::{Column, Columns, Fixed, Writable};
-pub use slots::{Absent, Either, Filled, Key, NoTenant, Opens, Present, SoftDeleted, Tenant};
+pub use slots::{Absent, Either, Filled, Key, Keyed, NoTenant, Opens, Present, SoftDeleted, Tenant};
 pub use table::{ColumnInfo, Field, Role, Table};
 
 use crate::db::backend::Row;
@@ -29,7 +29,7 @@ pub trait Record: Sized + Send + 'static {
 
 /// A struct that is stored in a table. Derive it, or let `sestina_build::tables` generate it.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not an entity", note = "derive `Entity` for it")]
-pub trait Entity: Stored {
+pub trait Entity: Stored + Keyed {
     /// The type of the key: a tuple if it has several columns.
     type Id: Key;
 }

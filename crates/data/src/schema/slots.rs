@@ -40,6 +40,13 @@ impl<T> Filled for Present<T> {
     type Value = T;
 }
 
+/// A row with a key, which paging needs. Every entity has one.
+#[diagnostic::on_unimplemented(message = "`{Self}` has no key", note = "mark its unique fields `#[column(key)]`")]
+pub trait Keyed: Record {}
+
+#[diagnostic::do_not_recommend]
+impl<R: Record<KeySlot: Filled>> Keyed for R {}
+
 /// An entity with a `deleted` column.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no column for soft delete",

@@ -9,7 +9,7 @@ mod types;
 
 pub(crate) use bind::Flaw;
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
-pub use operand::{Operand, Optional, optional};
+pub use operand::{Operand, Optional, Settable, optional};
 pub use types::{ColumnType, Comparable, Json, Number, Text};
 use uuid::Uuid;
 

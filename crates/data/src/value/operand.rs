@@ -13,6 +13,13 @@ pub trait Operand<T> {
     fn into_operand(self) -> Option<Cell>;
 }
 
+/// A value to store in a column of type `T`: any [`Operand`] but an [`optional`] one, which would skip blank text.
+#[diagnostic::on_unimplemented(
+    message = "a column of type `{T}` can't be set to a `{Self}`",
+    note = "for a value that may be absent, use `set_if_given`"
+)]
+pub trait Settable<T>: Operand<T> {}
+
 /// A search value that may be absent. See [`optional`].
 #[derive(Debug, Clone, Copy)]
 pub struct Optional<V>(Option<V>);
@@ -40,6 +47,9 @@ macro_rules! operands {
                 Some($cell)
             }
         }
+
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> Settable<$column> for $given {}
     )*};
 }
 

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use crate::audit::wire_name;
 use crate::schema::{ColumnInfo, Field};
 use crate::value::Cell;
-use crate::{Column, ColumnType, Entity, FieldChange, Operand};
+use crate::{Column, ColumnType, Entity, FieldChange, Settable};
 
 /// The columns that an update sets. The others stay as they are.
 #[must_use]
@@ -45,7 +45,7 @@ impl<E> Changes<E> {
     }
 
     /// Sets a column. `None` clears one that is nullable.
-    pub fn set<T>(mut self, column: Column<E, T>, value: impl Operand<T>) -> Self {
+    pub fn set<T>(mut self, column: Column<E, T>, value: impl Settable<T>) -> Self {
         if let Some(cell) = value.into_operand() {
             self.put(column.field(), cell);
         }
@@ -88,5 +88,11 @@ impl<E> Changes<E> {
 impl<E> Default for Changes<E> {
     fn default() -> Self {
         Self::new()
+    }
+}
+
+impl<E> Clone for Changes<E> {
+    fn clone(&self) -> Self {
+        Self { values: self.values.clone(), ..*self }
     }
 }

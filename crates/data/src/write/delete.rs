@@ -40,7 +40,7 @@ impl<E: Entity, S: 'static> Query<E, S> {
         update::all(&self.db, &Selection { deleted: Deleted::Only, ..self.selection }, marks).await
     }
 
-    /// Removes these rows for good.
+    /// Removes these rows for good. Soft-deleted ones are among them only after [`with_deleted`](Self::with_deleted).
     pub async fn hard_delete(self) -> Result<u64> {
         let dialect = self.db.dialect();
         let mut delete = DeleteStatement::new();

@@ -52,7 +52,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
 
 impl<E: Entity, S: 'static> Query<E, S> {
     /// Sets the given columns of all these rows, and returns how many there were. It needs a condition.
-    pub async fn update(self, changes: Changes<E>) -> Result<u64> {
+    pub async fn modify(self, changes: Changes<E>) -> Result<u64> {
         let rows = at_version(self.selection, changes.expected_version)?;
         if changes.values.is_empty() {
             rows.write_predicate("an update", self.db.dialect())?;

@@ -96,8 +96,8 @@ impl Connection {
     }
 
     /// The most bytes of an answer that is read into memory. It is 16 MiB by default.
-    pub fn body_limit(self, most_bytes: usize) -> Self {
-        Self { most_bytes, ..self }
+    pub fn body_limit(self, bytes: u64) -> Self {
+        Self { most_bytes: usize::try_from(bytes).unwrap_or(usize::MAX), ..self }
     }
 
     /// Where credentials come from. A generated client sends them only to operations that take one.

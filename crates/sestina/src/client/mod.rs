@@ -24,6 +24,7 @@ pub use connection::Connection;
 #[doc(hidden)]
 pub use exchange::Exchange;
 pub use plain::{Request, Response};
+pub use poem::http::Method;
 pub use settings::Clients;
 pub(crate) use settings::SETTINGS;
 pub use tokens::{CallersToken, TokenSource};

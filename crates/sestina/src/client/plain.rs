@@ -196,3 +196,9 @@ pub(super) fn failed(error: reqwest::Error) -> Error {
     let cause = format!("{origin}: {}", crate::error::chain(&error.without_url()));
     if is_timeout { Error::timed_out(cause) } else { Error::unavailable(cause) }
 }
+
+impl std::fmt::Debug for Response {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Response").field("status", &self.inner.status()).finish_non_exhaustive()
+    }
+}

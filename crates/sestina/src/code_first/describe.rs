@@ -1,6 +1,10 @@
 //! A route table from the document that poem-openapi derives. It declares no parameters, which poem-openapi checks.
 
-use serde_json::{Value, json};
+use std::fmt;
+
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use serde_json::{Map, Value, json};
 use sestina_table::{Audited, Body, Content, Operation, Payload, Rule, Scheme, SchemeUse, Shape, Table, is_change};
 
 use super::Access;
@@ -9,7 +13,9 @@ pub(super) const TAG: &str = "code-first";
 const SCHEME: &str = "sestinaBearer";
 
 /// The table, and the document with the security that is enforced.
-pub(super) fn of(mut document: Value, access: &Access) -> (Table, Value) {
+pub(super) fn of(spec: &str, access: &Access) -> serde_json::Result<(Table, Value)> {
+    let mut document: Value = serde_json::from_str(spec)?;
+    document["paths"] = serde_json::from_str::<Paths>(spec)?.paths;
     let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
     let (title, version) = (text(&document["info"]["title"]), text(&document["info"]["version"]));
     let mut operations = Vec::new();
@@ -29,7 +35,35 @@ pub(super) fn of(mut document: Value, access: &Access) -> (Table, Value) {
     }
     document.as_object_mut().map(|members| members.remove("servers"));
     let schemes = [(SCHEME.to_owned(), Scheme::Http("bearer".to_owned()))].into();
-    (Table { title, version, schemes, operations, schemas: Default::default() }, document)
+    Ok((Table { title, version, schemes, operations, schemas: Default::default() }, document))
+}
+
+#[derive(Deserialize)]
+struct Paths {
+    #[serde(deserialize_with = "merged")]
+    paths: Value,
+}
+
+/// For a tuple of APIs, poem-openapi writes a path once for each that has it.
+fn merged<'de, D: Deserializer<'de>>(paths: D) -> Result<Value, D::Error> {
+    struct Merging;
+
+    impl<'de> Visitor<'de> for Merging {
+        type Value = Value;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("paths")
+        }
+
+        fn visit_map<M: MapAccess<'de>>(self, mut paths: M) -> Result<Value, M::Error> {
+            let mut all = json!({});
+            while let Some((path, item)) = paths.next_entry::<String, Map<String, Value>>()? {
+                item.into_iter().for_each(|(method, operation)| all[&path][method] = operation);
+            }
+            Ok(all)
+        }
+    }
+    paths.deserialize_map(Merging)
 }
 
 fn operation(method: &str, path: &str, described: &Value, access: &Access, title: &str) -> Operation {

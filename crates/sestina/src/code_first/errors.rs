@@ -16,7 +16,7 @@ impl ResponseError for Error {
 }
 
 /// A response that the service declares for an error stays as it is.
-pub(super) fn translated(error: poem::Error, template: &str) -> Result<Response> {
+pub(crate) fn translated(error: poem::Error, template: &str) -> Result<Response> {
     let error = match error.downcast::<Error>() {
         Ok(own) => return Err(own),
         Err(error) if error.is_from_response() => return Ok(error.into_response()),

@@ -11,6 +11,7 @@ use poem::{Body, Endpoint, IntoEndpoint, Request, Response};
 use poem_openapi::{OpenApi, OpenApiService, Webhook};
 use sestina_table::Grant;
 
+pub(crate) use self::errors::translated;
 use crate::decode::too_large;
 use crate::generated::Call;
 use crate::head::Head;
@@ -52,7 +53,9 @@ impl Service {
     /// # Errors
     /// If the document that poem-openapi derives can't be read.
     pub fn code_first<T: OpenApi, W: Webhook>(api: OpenApiService<T, W>, access: Access) -> Result<Self, StartError> {
-        let (table, document) = describe::of(serde_json::from_str(&api.spec())?, &access);
+        // It would change only the document. The context path takes its place.
+        let api = api.url_prefix("");
+        let (table, document) = describe::of(&api.spec(), &access)?;
         let contract: &'static Contract =
             Box::leak(Box::new(Contract::new(serde_json::to_string(&table)?.leak(), document.to_string().leak())));
         let mut service = Self::new(contract);
@@ -74,7 +77,7 @@ async fn forward(endpoint: Arc<impl Endpoint<Output = Response>>, mut call: Call
     head.caller().cloned().into_iter().for_each(|caller| request.set_data(caller));
     let outcome = endpoint.call(request).await;
     let refusal = refusal.lock().unwrap_or_else(PoisonError::into_inner).take();
-    refusal.map_or_else(|| outcome.or_else(|error| errors::translated(error, &head.0.operation.path)), Err)
+    refusal.map_or_else(|| outcome.or_else(|error| translated(error, &head.0.operation.path)), Err)
 }
 
 fn without_context(head: &Head) -> Result<Uri> {
@@ -84,20 +87,20 @@ fn without_context(head: &Head) -> Result<Uri> {
     head.uri.query().map_or(path.to_owned(), |query| format!("{path}?{query}")).parse().map_err(Error::internal)
 }
 
-/// It has the limit of an upload already. What poem-openapi reads into memory gets the limit of a body too.
+/// It has the limit of an upload already, and what is no upload gets that of a body too.
+/// All of it counts as buffered, since poem-openapi may hold even an upload in memory.
 fn bounded_body(call: &mut Call, refusal: Arc<Mutex<Option<Error>>>) -> Body {
     let Ok(binary) = call.binary_body() else { return Body::empty() };
     let is_upload = |given: &str| given.starts_with("multipart/") || given.starts_with("application/octet-stream");
-    let (is_in_memory, arrival, mut received) =
-        (!binary.content_type().is_some_and(is_upload), Arc::clone(&call.request.0.arrival), 0);
+    let (is_upload, arrival, mut received) =
+        (binary.content_type().is_some_and(is_upload), Arc::clone(&call.request.0.arrival), 0);
     let counted = binary.into_stream().map(move |chunk| {
         let (chunk, limit) = (chunk?, arrival.limits().body_bytes);
         received += chunk.len() as u64;
-        match is_in_memory {
-            true if received > limit => Err(too_large(limit)),
-            true => arrival.ticket.buffer(chunk.len() as u64).map(|()| chunk),
-            false => Ok(chunk),
+        if !is_upload && received > limit {
+            return Err(too_large(limit));
         }
+        arrival.ticket.buffer(chunk.len() as u64).map(|()| chunk)
     });
     Body::from_bytes_stream(counted.map_err(move |error| {
         *refusal.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);

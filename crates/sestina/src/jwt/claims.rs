@@ -4,6 +4,7 @@ use crate::Caller;
 use crate::encode::plain_text;
 
 /// A verified token's claims, from `caller.data::<Claims>()`.
+#[derive(Clone)]
 pub struct Claims(Map<String, Value>);
 
 /// Which claims say what a caller holds.

@@ -137,7 +137,9 @@ impl Issuer {
 fn signing_key(jwk: &Value) -> Option<Key> {
     let text = |name: &str| jwk[name].as_str().map(str::to_owned);
     let key = DecodingKey::from_jwk(&Jwk::deserialize(jwk).ok()?).ok()?;
-    text("use").is_none_or(|purpose| purpose == "sig").then(|| Key {
+    // jsonwebtoken panics on a shorter one.
+    let is_whole = jwk["kty"] != "OKP" || key.try_get_as_bytes().is_ok_and(|bytes| bytes.len() == 32);
+    (is_whole && text("use").is_none_or(|purpose| purpose == "sig")).then(|| Key {
         jwk: jwk.clone(),
         id: text("kid"),
         algorithm: text("alg"),

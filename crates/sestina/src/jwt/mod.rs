@@ -11,6 +11,7 @@ use std::time::Duration;
 
 pub use claims::Claims;
 use claims::Layout;
+use jsonwebtoken::crypto::{CryptoProvider, rust_crypto};
 use jsonwebtoken::errors::ErrorKind;
 use jsonwebtoken::{Algorithm, AlgorithmFamily, TokenData, Validation};
 use keys::KeyCache;
@@ -48,6 +49,10 @@ impl JwtAuthenticator {
 
     /// Takes the keys from a source of your own.
     pub fn with_keys(issuer: &str, audience: &str, source: impl KeySource) -> Self {
+        // jsonwebtoken would panic if another crate turned on its second provider, and the program chose neither.
+        if CryptoProvider::try_get_default().is_none() {
+            let _ = rust_crypto::DEFAULT_PROVIDER.install_default();
+        }
         let mut validation = Validation::new(Algorithm::RS256);
         validation.set_issuer(&[issuer]);
         validation.set_audience(&[audience]);
@@ -74,13 +79,13 @@ impl JwtAuthenticator {
     }
 
     /// The claims that hold roles: `roles` and `realm_access.roles` unless set. A dot steps into an object.
-    pub fn roles_claims(mut self, names: &[&str]) -> Self {
+    pub fn roles_claim(mut self, names: &[&str]) -> Self {
         self.layout.roles = claims::owned(names);
         self
     }
 
     /// The claims that hold scopes and permissions: `scope`, `scp` and `permissions` unless set.
-    pub fn scopes_claims(mut self, names: &[&str]) -> Self {
+    pub fn scopes_claim(mut self, names: &[&str]) -> Self {
         self.layout.scopes = claims::owned(names);
         self
     }
@@ -147,7 +152,8 @@ impl JwtAuthenticator {
                     self.verified.add(Verified { token, key_id, algorithm, key, expires, caller: caller.clone() });
                     Ok(caller)
                 }
-                Err(ErrorKind::InvalidSignature) => continue,
+                // A key of the same family may be on another curve.
+                Err(ErrorKind::InvalidSignature | ErrorKind::InvalidEcdsaKey | ErrorKind::InvalidEddsaKey) => continue,
                 Err(ErrorKind::ExpiredSignature) => Err(Error::expired_token()),
                 Err(ErrorKind::InvalidIssuer) => Err(refuse("it is from another issuer")),
                 Err(ErrorKind::InvalidAudience) => Err(refuse("it is for another audience")),

@@ -45,10 +45,10 @@ impl JwtAuthenticator {
             tokens = tokens.algorithms(&names)?;
         }
         if let Some(names) = list(&ROLES) {
-            tokens = tokens.roles_claims(&names);
+            tokens = tokens.roles_claim(&names);
         }
         if let Some(names) = list(&SCOPES) {
-            tokens = tokens.scopes_claims(&names);
+            tokens = tokens.scopes_claim(&names);
         }
         Ok(Some(settings.get(&TENANT).into_iter().fold(tokens, Self::tenant_claim)))
     }

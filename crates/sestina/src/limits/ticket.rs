@@ -154,5 +154,5 @@ fn counted(bytes: u64) -> u64 {
 
 fn overloaded(setting: &str) -> Error {
     let error = Error::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", Message::new("overloaded"));
-    error.retry_after(1).with_cause(format!("{setting} is reached"))
+    error.with_retry_after(1).with_cause(format!("{setting} is reached"))
 }

@@ -45,13 +45,13 @@ pub(super) async fn serve(mut socket: TcpStream, peer: IpAddr, pipeline: Pipelin
             let mut response = hyper::Response::from(response.await);
             watch.advance(&[Phase::Body], Working);
             was_refused.store(response.status().as_u16() >= 400, Ordering::Relaxed);
-            if pipeline.0.shutdown.is_cancelled() {
+            if pipeline.parts.shutdown.is_cancelled() {
                 response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
             }
             Ok::<_, Infallible>(response.map(|body| Leaving { body, watch: Arc::clone(&watch) }))
         }
     };
-    let header_bytes = pipeline.0.load.limits.header_bytes;
+    let header_bytes = pipeline.parts.load.limits.header_bytes;
     let mut http = http1::Builder::new();
     http.header_read_timeout(None).max_header_size(header_bytes).max_buf_size(header_bytes.max(LEAST_BUFFER_BYTES));
     let watched = TokioIo::new(Watched { socket: &mut socket, watch: &watch });

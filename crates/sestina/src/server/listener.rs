@@ -92,7 +92,7 @@ impl Connections {
     }
 
     fn add(&mut self, socket: TcpStream, peer: SocketAddr) {
-        if self.open.len() >= self.pipeline.0.load.limits.connections && !self.make_room() {
+        if self.open.len() >= self.pipeline.parts.load.limits.connections && !self.make_room() {
             return tracing::warn!("a connection was refused, since MAX_CONNECTIONS are all at work");
         }
         drop(socket.set_nodelay(true));
@@ -106,7 +106,7 @@ impl Connections {
     }
 
     fn end_overdue(&mut self) {
-        let (limits, is_stopping) = (&self.pipeline.0.load.limits, self.pipeline.0.shutdown.is_cancelled());
+        let (limits, is_stopping) = (&self.pipeline.parts.load.limits, self.pipeline.parts.shutdown.is_cancelled());
         let overdue = self.open.extract_if(|_, (watch, _)| watch.is_overdue(limits, is_stopping));
         overdue.for_each(|(_, (_, task))| task.abort());
     }

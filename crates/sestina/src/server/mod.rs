@@ -7,7 +7,7 @@ mod setting;
 mod settings;
 mod start_error;
 mod watch;
-mod workers;
+pub(crate) mod workers;
 
 use std::io::Write;
 use std::net::{Ipv4Addr, SocketAddr};
@@ -20,7 +20,6 @@ pub(crate) use settings::LANGUAGE_HEADER;
 pub use settings::Settings;
 pub(crate) use settings::seconds;
 pub use start_error::StartError;
-pub(crate) use workers::Periodic;
 
 use crate::pipeline::Pipeline;
 
@@ -40,7 +39,7 @@ pub(crate) async fn run(pipeline: Pipeline, settings: &Settings, banner: Banner)
     // Listening for signals starts before the banner, so that whoever reads it can stop us cleanly.
     let signal = stop_signal()?;
     banner.print(listener.local_addr()?);
-    let (app, mut connections) = (&*pipeline.0, Connections::new(pipeline.clone()));
+    let (app, mut connections) = (&*pipeline.parts, Connections::new(pipeline.clone()));
     let mut workers = workers::start(&app.workers);
     let stop = async {
         signal.await;

@@ -1,6 +1,7 @@
 use std::fmt;
 
-/// Why a service could not start. Any error converts into one, and `main` can return it: it prints as plain text.
+/// Why a service could not start. `?` makes one of any `std::error::Error`, and `main` can return it: it prints as
+/// plain text. So it is no such error itself: for anyhow, write `.map_err(anyhow::Error::msg)`.
 pub struct StartError(String);
 
 impl StartError {

@@ -6,13 +6,32 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::FutureExt;
-use sestina_common::{Pending, Worker};
+use sestina_common::{Gauge, Pending, Worker};
 use tokio::task::JoinSet;
 
+pub(crate) trait DynWorker: Send + Sync {
+    fn work(&self) -> Pending<'_, ()>;
+    fn measure(&self) -> Pending<'_, Vec<Gauge>>;
+}
+
+impl<W: Worker> DynWorker for W {
+    fn work(&self) -> Pending<'_, ()> {
+        Box::pin(self.run())
+    }
+
+    fn measure(&self) -> Pending<'_, Vec<Gauge>> {
+        let logged = |cause| {
+            tracing::warn!(%cause, "a worker's gauges can't be read");
+            Vec::new()
+        };
+        Box::pin(async move { self.gauges().await.unwrap_or_else(logged) })
+    }
+}
+
 /// They run until the set is dropped. One that panics is started again.
-pub(super) fn start(workers: &[Arc<dyn Worker>]) -> JoinSet<()> {
-    let supervised = |worker: Arc<dyn Worker>| async move {
-        while AssertUnwindSafe(async { worker.run().await }).catch_unwind().await.is_err() {
+pub(crate) fn start(workers: &[Arc<dyn DynWorker>]) -> JoinSet<()> {
+    let supervised = |worker: Arc<dyn DynWorker>| async move {
+        while AssertUnwindSafe(async { worker.work().await }).catch_unwind().await.is_err() {
             tracing::error!("a worker panicked, and starts again");
             tokio::time::sleep(Duration::from_secs(1)).await;
         }
@@ -32,14 +51,12 @@ where
     F: Future<Output = Result<T, E>> + Send + 'static,
     E: Display,
 {
-    fn run(&self) -> Pending<'_, ()> {
-        Box::pin(async {
-            loop {
-                if let Err(cause) = (self.job)().await {
-                    tracing::warn!(job = self.name, %cause, "a job failed");
-                }
-                tokio::time::sleep(self.pause).await;
+    async fn run(&self) {
+        loop {
+            if let Err(cause) = (self.job)().await {
+                tracing::warn!(job = self.name, %cause, "a job failed");
             }
-        })
+            tokio::time::sleep(self.pause).await;
+        }
     }
 }

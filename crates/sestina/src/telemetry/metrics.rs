@@ -11,10 +11,11 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge as Value;
 use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry;
-use sestina_common::{Gauge, Worker};
+use sestina_common::Gauge;
 
 use super::Served;
 use crate::limits::Load;
+use crate::server::workers::DynWorker;
 use crate::{Error, Result};
 
 const BUCKET_SECONDS: [f64; 13] = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0];
@@ -54,14 +55,15 @@ impl Metrics {
     }
 
     /// A worker that can't be measured is left out, since the rest matters most when a database is down.
-    pub async fn answer(&self, load: &Load, workers: &[Arc<dyn Worker>]) -> Result<Response> {
+    pub async fn answer(&self, load: &Load, workers: &[Arc<dyn DynWorker>]) -> Result<Response> {
         let mut registry = Registry::default();
         registry.register("http_server_request_duration_seconds", "The time until a response starts", self.0.clone());
         let mut gauges =
             vec![Gauge::new("http_server_active_requests", "The requests being worked on", load.in_flight() as f64)];
-        for outcome in join_all(workers.iter().map(|worker| tokio::time::timeout(GAUGE_TIMEOUT, worker.gauges()))).await
+        for outcome in
+            join_all(workers.iter().map(|worker| tokio::time::timeout(GAUGE_TIMEOUT, worker.measure()))).await
         {
-            gauges.extend(outcome.ok().and_then(Result::ok).unwrap_or_default());
+            gauges.extend(outcome.unwrap_or_default());
         }
         for gauge in gauges {
             let value = Value::<f64, AtomicU64>::default();

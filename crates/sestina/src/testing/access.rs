@@ -26,7 +26,7 @@ impl TestApp {
     /// failure. A policy counts as met where an alternative names it, and must otherwise refuse these strangers.
     pub async fn assert_access_rules(&self) -> usize {
         let (mut calls, mut mistakes) = (0, Vec::new());
-        for mounted in &self.0.0.open.mounted {
+        for mounted in &self.0.parts.open.mounted {
             for operation in mounted.contract.table().operations.iter().filter(|operation| !operation.shadowed) {
                 let url = format!("{}{}", mounted.prefix, url_of(operation, mounted.contract.schemas()));
                 for Attempt { who, client, refusal } in self.attempts(operation) {

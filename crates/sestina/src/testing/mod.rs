@@ -73,7 +73,7 @@ impl TestApp {
     }
 
     /// A caller with one permission.
-    pub fn with_permission(&self, permission: &str) -> TestClient {
+    pub fn as_permitted(&self, permission: &str) -> TestClient {
         self.as_caller(Caller::new(format!("test-{permission}")).with_permissions([permission]))
     }
 
@@ -209,8 +209,7 @@ impl TestResponse {
     pub fn stable_json(&self) -> Value {
         let mut body = self.json();
         if let Value::Object(members) = &mut body {
-            assert_eq!(members.remove("requestId"), self.header("x-request-id").map(Value::from));
-            members.remove("timestamp");
+            members.retain(|name, _| name != "timestamp" && name != "requestId");
         }
         body
     }

@@ -4,7 +4,7 @@ use std::{fmt, io};
 use bytes::Bytes;
 use futures_util::stream::{BoxStream, Stream, StreamExt, TryStreamExt};
 use poem::http::HeaderMap;
-use poem::http::header::CONTENT_TYPE;
+use poem::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use poem::{Body, IntoResponse};
 use poem_openapi::payload::Attachment;
 use tokio::io::AsyncRead;
@@ -67,7 +67,7 @@ impl Binary {
         decode::collect(self.into_stream().map(counted).boxed()).await
     }
 
-    /// The chunks as they arrive, with the errors of [`bytes`](Self::bytes).
+    /// The chunks as they arrive, with an error if the body is too large, too slow or cut short.
     pub fn into_stream(self) -> impl Stream<Item = Result<Bytes>> + Send + Unpin + 'static {
         match self.source {
             Source::Ready(body) => body.into_bytes_stream().map_err(Error::internal).boxed(),
@@ -118,6 +118,8 @@ impl<T: Into<Body> + Send> From<Attachment<T>> for Binary {
     fn from(attachment: Attachment<T>) -> Self {
         let (mut parts, body) = attachment.into_response().into_parts();
         parts.headers.remove(CONTENT_TYPE);
+        // poem drops the header for a name with a control character, and a browser would then show the file.
+        parts.headers.entry(CONTENT_DISPOSITION).or_insert(poem::http::HeaderValue::from_static("attachment"));
         Self { headers: parts.headers, ..Self::of(Source::Ready(body)) }
     }
 }

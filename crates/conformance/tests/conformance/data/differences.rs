@@ -9,7 +9,7 @@ fn parcel(country: &str, state: &str, label: &str) -> NewParcelRow {
 }
 
 /// Walks by cursor, one row at a time, for at most 20 rows.
-async fn walk<R: Record<KeySlot: sestina_data::__private::Filled>>(rows: Query<R>, key: SortKey) -> Vec<R> {
+async fn walk<R: sestina_data::Keyed>(rows: Query<R>, key: SortKey) -> Vec<R> {
     let (first, mut found) = (PageRequest::new(1).sorted_by(key), Vec::new());
     let mut next = Some(first.clone());
     while let Some(request) = next.filter(|_| found.len() < 20) {

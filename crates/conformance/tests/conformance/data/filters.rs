@@ -36,7 +36,7 @@ async fn conditions_compare_and_combine() {
         (!(whole.eq(1).or(whole.eq(2))), "c"),
         (!whole.is_null().or(whole.eq(1)), "b c"),
         (!SampleRow::LABEL.contains("a"), "b c"),
-        ((2..3000).map(|number| whole.eq(number)).fold(Filter::none(), Filter::or), "b c"),
+        ((2..3000).map(|number| whole.eq(number)).fold(Filter::absent(), Filter::or), "b c"),
     ] {
         assert_eq!(found(&db, filter).await, expected);
     }

@@ -144,10 +144,10 @@ async fn poison_becomes_a_dead_letter_that_can_be_replayed_or_discarded() {
     );
 
     shelver.is_mended.store(true, Ordering::SeqCst);
-    assert_eq!([outbox.discard(dead[2].id).await.unwrap(), outbox.replay(Some(dead[1].id)).await.unwrap()], [1, 1]);
+    assert_eq!([outbox.discard(dead[2].id).await.unwrap(), outbox.replay(dead[1].id).await.unwrap()], [1, 1]);
     outbox.deliver().await.unwrap();
     assert_eq!(titles(&db).await, ["a2?", "a3"]);
-    assert_eq!(outbox.replay(None).await.unwrap(), 1);
+    assert_eq!(outbox.replay_all().await.unwrap(), 1);
     outbox.deliver().await.unwrap();
     assert_eq!((titles(&db).await.len(), gauges(&outbox).await), (3, vec![]));
 }

@@ -75,7 +75,7 @@ async fn no_write_reaches_another_tenant() {
     let own = ours.all().fetch_one().await.unwrap().unwrap();
     assert_eq!(ours.update(&OrderRow { tenant_id: 2, ..own }).await.unwrap().tenant_id, 1);
     assert!(!ours.soft_delete(theirs.id).await.unwrap() && !ours.hard_delete(theirs.id).await.unwrap());
-    assert_eq!(every().update(change()).await.unwrap(), 1);
+    assert_eq!(every().modify(change()).await.unwrap(), 1);
     assert_eq!(every().increment(OrderRow::QUANTITY, 1).await.unwrap(), 1);
     assert_eq!(every().soft_delete().await.unwrap(), 1);
     assert_eq!(every().with_deleted().hard_delete().await.unwrap(), 1);

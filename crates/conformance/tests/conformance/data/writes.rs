@@ -131,7 +131,7 @@ async fn a_stale_version_is_refused() {
     let authors = db.repo::<Author>();
     let read = authors.insert(author("ann")).await.unwrap();
     let rename = |name| Changes::new().set(Author::NAME, name);
-    assert_eq!(authors.filter(Author::NAME.eq("ann")).update(rename("bo")).await.unwrap(), 1);
+    assert_eq!(authors.filter(Author::NAME.eq("ann")).modify(rename("bo")).await.unwrap(), 1);
 
     assert_eq!(kind(authors.update(&read).await), StoreErrorKind::StaleVersion);
     assert_eq!(kind(authors.modify(1, rename("cy").if_version(1)).await), StoreErrorKind::StaleVersion);
@@ -149,14 +149,14 @@ async fn an_update_or_a_delete_with_no_condition_is_refused() {
     let vanished = || books.filter(BookRow::TITLE.contains(" ").and(!BookRow::STOCK.eq(optional(None::<i32>))));
     let empty = || Changes::new().set(BookRow::STOCK, 9);
     for rows in [books.all(), vanished(), books.filter(BookRow::STOCK.eq(0)).limit(1)] {
-        assert_eq!(kind(rows.clone().update(empty()).await), StoreErrorKind::Misuse);
+        assert_eq!(kind(rows.clone().modify(empty()).await), StoreErrorKind::Misuse);
         assert_eq!(kind(rows.clone().increment(BookRow::STOCK, 1).await), StoreErrorKind::Misuse);
         assert_eq!(kind(rows.clone().soft_delete().await), StoreErrorKind::Misuse);
         assert_eq!(kind(rows.clone().restore().await), StoreErrorKind::Misuse);
         assert_eq!(kind(rows.hard_delete().await), StoreErrorKind::Misuse);
     }
     assert_eq!(books.filter(BookRow::STOCK.eq(0)).count().await.unwrap(), 2);
-    assert_eq!(books.filter(Filter::every_row()).update(empty()).await.unwrap(), 2);
+    assert_eq!(books.filter(Filter::every_row()).modify(empty()).await.unwrap(), 2);
 }
 
 #[tokio::test]

@@ -13,6 +13,9 @@ from daemons import Daemon, free_port
 from shop_client import Client
 from support import ROOT, TARGET, expect, run, table
 
+# Together, so that their dependencies compile once.
+RELEASE_BUILD = ("cargo", "build", "--release", "-p", "sestina-cli", "-p", "sestina-shop")
+
 
 def seconds_of(command: Sequence[str | Path], cwd: Path = ROOT) -> float | None:
     """`None` if it fails."""
@@ -22,7 +25,7 @@ def seconds_of(command: Sequence[str | Path], cwd: Path = ROOT) -> float | None:
 
 
 def generation(published: Path, rounds: int) -> None:
-    run("cargo", "build", "--release", "-p", "sestina-cli")
+    run(*RELEASE_BUILD)
     rows = []
     for contract in contracts(published):
         name = contract.relative_to(published).parts[0]
@@ -68,7 +71,7 @@ def rebuild(rounds: int) -> None:
 
 
 def rest(rounds: int) -> None:
-    run("cargo", "build", "--release", "--bin", "shop")
+    run(*RELEASE_BUILD)
     port, password = free_port(), "a password for the benchmark"
     starts, memory, after_logins = [], [], []
     with tempfile.TemporaryDirectory() as folder:

@@ -43,7 +43,7 @@ impl<'a> Trail<'a> {
         entry.operation_id = Some(request.operation_id().to_owned());
         entry.request_id = Some(request.request_id().to_owned());
         entry.address = request.address().map(|address| address.to_string());
-        entry.resource_id = audited.resource.and_then(|index| request.0.captures.get(index)).map(|raw| canonical(raw));
+        entry.resource_id = audited.resource.and_then(|index| request.0.capture(index)).map(canonical);
         let recording = Recording::new(entry, Secrets::named(&audited.secrets), audited.creates, store.pool());
         Some(Self { store, audited, request, recording })
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::net::IpAddr;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::sync::{Arc, OnceLock};
 
 use poem::http::{HeaderMap, HeaderName, HeaderValue, Method, Uri};
@@ -43,8 +43,8 @@ pub(crate) struct Arrival {
 
 pub(crate) struct Head {
     pub arrival: Arc<Arrival>,
-    /// The path's parameters in order, still percent-encoded.
-    pub captures: Vec<String>,
+    /// Where each of its parameters is in the path.
+    pub captures: Vec<Range<usize>>,
     /// Set once the guard has admitted someone.
     pub caller: OnceLock<Caller>,
     /// Set once a credential holds, even if its caller is then refused.
@@ -65,6 +65,13 @@ impl Arrival {
 
     pub fn id(&self) -> &str {
         self.id.to_str().unwrap_or_default()
+    }
+}
+
+impl Head {
+    /// A path parameter, still percent-encoded.
+    pub fn capture(&self, index: usize) -> Option<&str> {
+        self.uri.path().get(self.captures.get(index)?.clone())
     }
 }
 

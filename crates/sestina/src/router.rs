@@ -1,12 +1,13 @@
 //! Matches paths against OpenAPI templates, which poem's router misreads (`/f/{name}.{ext}`, `/a/{id}:cancel`).
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use foldhash::HashMap;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use sestina_table::{Piece, Template};
 
-use crate::decode::{Escaping, Pairs};
+use crate::decode::{Escaping, Pairs, split_at_byte};
 
 /// What a client must percent-encode in a path, besides everything outside ASCII.
 const ENCODED_IN_PATHS: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
@@ -26,8 +27,8 @@ struct Route<T> {
 }
 
 pub(crate) enum Match<'r, T> {
-    /// With the path's parameters in order, still percent-encoded.
-    Found(&'r T, Vec<String>),
+    /// With where each of its parameters is in the path.
+    Found(&'r T, Vec<Range<usize>>),
     WrongMethod(BTreeSet<&'r str>),
     NotFound,
 }
@@ -74,8 +75,12 @@ impl<T> Router<T> {
 
     pub fn find<'r>(&'r self, method: &str, path: &str, query: &str) -> Match<'r, T> {
         let mut search = Search { method, query, captures: Vec::new(), allowed: BTreeSet::new() };
+        let place = |capture: &str| {
+            let start = capture.as_ptr().addr() - path.as_ptr().addr();
+            start..start + capture.len()
+        };
         match path.strip_prefix('/').and_then(|rest| search.descend(self, Some(rest))) {
-            Some(target) => Match::Found(target, search.captures.into_iter().map(str::to_owned).collect()),
+            Some(target) => Match::Found(target, search.captures.into_iter().map(place).collect()),
             None if search.allowed.is_empty() => Match::NotFound,
             None => Match::WrongMethod(search.allowed),
         }
@@ -92,8 +97,9 @@ struct Search<'r, 'q> {
 impl<'r, 'q> Search<'r, 'q> {
     fn descend<T>(&mut self, node: &'r Router<T>, rest: Option<&'q str>) -> Option<&'r T> {
         let Some(rest) = rest else { return self.choose(&node.routes) };
-        let (segment, rest) = rest.split_once('/').map_or((rest, None), |(segment, rest)| (segment, Some(rest)));
-        let literal = Escaping::Percent.undo(segment).ok().and_then(|text| node.literals.get(&*text));
+        let (segment, rest) = split_at_byte(rest, b'/');
+        let text = (!node.literals.is_empty()).then(|| Escaping::Percent.undo(segment).ok()).flatten();
+        let literal = text.and_then(|text| node.literals.get(&*text));
         if let Some(target) = literal.and_then(|child| self.descend(child, rest)) {
             return Some(target);
         }
@@ -164,7 +170,9 @@ mod tests {
         }
         let (path, query) = url.split_once('?').unwrap_or((url, ""));
         match router.find(method, path, query) {
-            Match::Found(path, captures) => format!("{path} {captures:?}"),
+            Match::Found(template, places) => {
+                format!("{template} {:?}", Vec::from_iter(places.into_iter().map(|place| &path[place])))
+            }
             Match::WrongMethod(allowed) => format!("405 {allowed:?}"),
             Match::NotFound => "404".to_owned(),
         }

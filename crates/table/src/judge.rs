@@ -54,6 +54,10 @@ impl Schemas {
     pub fn judge(&self, key: &str, direction: Direction) -> Result<&Judge, SchemaError> {
         let entry = self.entries.get(key).ok_or_else(|| SchemaError(format!("there is no schema `{key}`")))?;
         let compiled = entry.judges[direction as usize].get_or_init(|| {
+            // Most parameters' schemas stand alone, and following a reference would cost more than they do.
+            if !has_key(&entry.schema, "$ref") {
+                return Judge::compile(directed(&entry.schema, direction), self.patterns.clone());
+            }
             let directed = |(key, schema): (&str, &Value)| (key.to_owned(), directed(schema, direction));
             let definitions: Map<_, _> = self.reachable(key).into_iter().map(directed).collect();
             Judge::compile(json!({"$ref": format!("{REF_PREFIX}{key}"), "$defs": definitions}), self.patterns.clone())

@@ -14,7 +14,7 @@ use serde_json::Value;
 use sestina_table::{Direction, Fault, Judge, Problem, Schemas};
 
 pub(crate) use self::body::{Received, judge_json};
-pub(crate) use self::pairs::{Escaping, Pairs};
+pub(crate) use self::pairs::{Escaping, Pairs, split_at_byte};
 pub(crate) use self::parameters::Sources;
 pub(crate) use self::stream::{collect, too_large};
 use self::text::Reading;

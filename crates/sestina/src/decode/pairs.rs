@@ -1,6 +1,7 @@
 //! Names and their texts, as a query, a form or a `Cookie` header holds them.
 
 use std::borrow::Cow;
+use std::iter::successors;
 
 use percent_encoding::percent_decode_str;
 use poem::http::HeaderMap;
@@ -20,13 +21,21 @@ impl Escaping {
         let not_text = |_| Problem::Malformed("UTF-8".to_owned());
         match self {
             Self::None => Ok(raw.into()),
-            _ if !raw.bytes().any(|byte| matches!(byte, b'%' | b'+')) => Ok(raw.into()),
+            // With no early exit, it is vectorized.
+            _ if !raw.bytes().fold(false, |is_escaped, byte| is_escaped | (byte == b'%') | (byte == b'+')) => {
+                Ok(raw.into())
+            }
             Self::Form if raw.contains('+') => {
                 Self::Percent.undo(&raw.replace('+', " ")).map(|text| text.into_owned().into())
             }
             Self::Form | Self::Percent => percent_decode_str(raw).decode_utf8().map_err(not_text),
         }
     }
+}
+
+/// For an ASCII delimiter. On the short pieces of a URL it is quicker than `split_once`.
+pub(crate) fn split_at_byte(text: &str, delimiter: u8) -> (&str, Option<&str>) {
+    text.bytes().position(|byte| byte == delimiter).map_or((text, None), |at| (&text[..at], Some(&text[at + 1..])))
 }
 
 /// Values stay escaped until they are split, so that `%2C` is a comma inside an item.
@@ -38,11 +47,13 @@ pub(crate) struct Pairs<'a> {
 impl<'a> Pairs<'a> {
     pub fn urlencoded(text: &'a str, most: usize) -> Result<Self, Problem> {
         let pair = |pair: &'a str| {
-            let (name, raw) = pair.split_once('=').unwrap_or((pair, ""));
+            let (name, raw) = split_at_byte(pair, b'=');
+            let raw = raw.unwrap_or_default();
             (Escaping::Form.undo(name).unwrap_or(name.into()), raw)
         };
-        let pairs: Vec<_> =
-            text.split('&').filter(|pair| !pair.is_empty()).take(most.saturating_add(1)).map(pair).collect();
+        let pieces = successors(Some(split_at_byte(text, b'&')), |(_, rest)| Some(split_at_byte((*rest)?, b'&')));
+        let pieces = pieces.map(|(piece, _)| piece).filter(|piece| !piece.is_empty());
+        let pairs: Vec<_> = pieces.take(most.saturating_add(1)).map(pair).collect();
         if pairs.len() > most {
             return Err(Problem::TooMany(most as u64, "field"));
         }

@@ -61,8 +61,7 @@ impl<'h> Sources<'h> {
             // Path parameters come first in the table, in the order of the path.
             Location::Path => self
                 .head
-                .captures
-                .get(index)
+                .capture(index)
                 .map(|raw| Reader::new(Escaping::Percent, reading).single(field, raw))
                 .transpose(),
             Location::Query if parameter.empty_is_absent && self.query.all(&field.name) == [""] => Ok(None),

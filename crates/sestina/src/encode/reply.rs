@@ -20,6 +20,8 @@ use crate::{Error, Page, Result};
 
 /// More than a person would read in a log.
 const MOST_FAULTS: usize = 100;
+/// Most bodies then need no second allocation.
+const USUAL_BODY_BYTES: usize = 1024;
 
 /// What every response of one request needs.
 #[derive(Clone)]
@@ -42,7 +44,9 @@ impl Outgoing {
             }
         }
         // From the value itself, so that its fields keep their order whether or not it was checked.
-        serde_json::to_vec(value).map_err(Error::internal)
+        let mut json = Vec::with_capacity(USUAL_BODY_BYTES);
+        serde_json::to_writer(&mut json, value).map_err(Error::internal)?;
+        Ok(json)
     }
 
     fn vetted(&self, schema: &str, mut value: Value, name: &str) -> Result<Value> {

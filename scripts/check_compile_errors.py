@@ -115,7 +115,12 @@ HANDLER_MISTAKES = [
         f"let seen = std::sync::Mutex::new(0); let _guard = seen.lock(); {FIND}",
         ["cannot be sent between threads", "`_guard`"],
     ),
-    ("state that is not Send", "(pub SqlNotes)", "(pub SqlNotes, std::rc::Rc<u8>)", ["`Sync` is not implemented for `Rc<u8>`"]),
+    (
+        "state that is not Send",
+        "(pub SqlNotes)",
+        "(pub SqlNotes, std::rc::Rc<u8>)",
+        ["`Sync` is not implemented for `Rc<u8>`"],
+    ),
     ("an error with no meaning in HTTP", FIND, f'"1".parse::<u8>()?; {FIND}', ["couldn't convert the error"]),
 ]
 

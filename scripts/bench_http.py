@@ -19,7 +19,7 @@ from jwt.algorithms import ECAlgorithm
 from bench_peers import build_servers
 from daemons import Daemon, free_port, installed
 from shop_client import Client, eventually
-from support import ROOT, TARGET, expect, run, table
+from support import ROOT, expect, release, run, table
 
 ID = "0193a5c2-7b1e-7d40-8f3a-5c2e9b7d1a64"
 PRODUCT = f"/products/{ID}?currency=EUR&quantity=3&gift=true"
@@ -157,8 +157,7 @@ def measure(servers: Sequence[Server], workloads: Sequence[Workload], rounds: in
 
 def throughput(rounds: int, seconds: int, with_peers: bool) -> None:
     names = {"Sestina": "bench-sestina", "bare poem": "bench-poem", "poem-openapi": "bench-poem-openapi"}
-    run("cargo", "build", "--release", "-p", "sestina-bench", *(f"--bin={name}" for name in names.values()))
-    programs = {name: TARGET / "release" / program for name, program in names.items()}
+    programs = dict(zip(names, release(*names.values()), strict=True))
     if with_peers:
         peers = build_servers(ROOT / "benches/http/store.yaml")
         programs |= {name: peers / f"bench-{name}" for name in ("rust-axum", "openapi-to-rust")}
@@ -192,10 +191,9 @@ def throughput(rounds: int, seconds: int, with_peers: bool) -> None:
 
 
 def routing(rounds: int, seconds: int) -> None:
-    run("cargo", "build", "--release", "-p", "sestina-bench", "--bin=bench-routing")
+    [program] = release("bench-routing")
     workload = Workload("routing", "/api/v1/things7/42")
     with ExitStack() as stack:
-        program = TARGET / "release/bench-routing"
         few, many = (stack.enter_context(started(size, program, {"OPERATIONS": size})) for size in ("10", "1000"))
         expect(many.client.send("GET", "/api/v1/things999/1").status == 204, "there are 1,000 operations")
         measure([few, many], [workload], rounds, seconds)

@@ -11,10 +11,7 @@ from bench_peers import openapi_to_rust_command, rust_axum_command
 from check_contracts import contracts
 from daemons import Daemon, free_port
 from shop_client import Client
-from support import ROOT, TARGET, expect, run, table
-
-# Together, so that their dependencies compile once.
-RELEASE_BUILD = ("cargo", "build", "--release", "-p", "sestina-cli", "-p", "sestina-shop")
+from support import ROOT, expect, release, run, table
 
 
 def seconds_of(command: Sequence[str | Path], cwd: Path = ROOT) -> float | None:
@@ -25,14 +22,14 @@ def seconds_of(command: Sequence[str | Path], cwd: Path = ROOT) -> float | None:
 
 
 def generation(published: Path, rounds: int) -> None:
-    run(*RELEASE_BUILD)
+    [cli] = release("sestina")
     rows = []
     for contract in contracts(published):
         name = contract.relative_to(published).parts[0]
         with tempfile.TemporaryDirectory() as folder:
             ours = ["generate", str(contract), "--access", "security-only", "--out", f"{folder}/api.rs"]
             commands: list[list[str | Path]] = [
-                [TARGET / "release/sestina", *ours],
+                [cli, *ours],
                 rust_axum_command(contract, Path(folder, "axum")),
                 openapi_to_rust_command(contract, Path(folder, "other")),
             ]
@@ -71,7 +68,7 @@ def rebuild(rounds: int) -> None:
 
 
 def rest(rounds: int) -> None:
-    run(*RELEASE_BUILD)
+    [program] = release("shop")
     port, password = free_port(), "a password for the benchmark"
     starts, memory, after_logins = [], [], []
     with tempfile.TemporaryDirectory() as folder:
@@ -79,7 +76,7 @@ def rest(rounds: int) -> None:
         # The first start makes the database.
         for _ in range(rounds + 1):
             started = time.perf_counter()
-            with Daemon([TARGET / "release/shop"], Path(folder, "log"), "is listening on", settings=settings) as shop:
+            with Daemon([program], Path(folder, "log"), "is listening on", settings=settings) as shop:
                 Client(port).must("GET", "/health/ready")
                 starts.append(time.perf_counter() - started)
                 time.sleep(1)

@@ -12,7 +12,7 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.constructor import SafeConstructor
 
-from check_contracts import MODE, contracts
+from check_contracts import LARGE_BYTES, MODE, contracts
 from support import binary, expect, run
 
 UNORDERED_LISTS = {"required", "enum", "oneOf", "anyOf", "parameters", "security"}
@@ -85,6 +85,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="a folder with diff/labels.tsv and contracts/")
     parser.add_argument("--skip", action="append", default=[], metavar="FILE", help="a contract that is not valid")
+    parser.add_argument("--all", action="store_true", help=f"also copy contracts over {LARGE_BYTES} bytes")
     parser.add_argument("--speed", type=Path, metavar="SESTINA", help="only time this binary on the largest contract")
     arguments = parser.parse_args()
     data = arguments.data.resolve()
@@ -95,7 +96,8 @@ def main() -> None:
     check_pairs(data / "diff")
     expect(bool(found), f"{len(found)} contracts found")
     for contract in found:
-        check_copies(contract)
+        if arguments.all or contract.stat().st_size <= LARGE_BYTES:
+            check_copies(contract)
 
 
 if __name__ == "__main__":

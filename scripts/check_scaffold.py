@@ -4,7 +4,7 @@
 import argparse
 from pathlib import Path
 
-from support import TARGET, expect, run, scaffold, serving
+from support import TARGET, expect, run, scaffold, serving, share_dependencies
 
 NEW_OPERATION = """
 paths:
@@ -66,6 +66,7 @@ def check_starter() -> None:
 
 def check_realworld(contracts: Path) -> None:
     with scaffold("conduit", "--spec", contracts / "realworld.yaml") as project:
+        share_dependencies(project)
         run("cargo", "test", cwd=project)
         run("cargo", "build", cwd=project)
         with serving(TARGET / "debug/conduit", cwd=project) as server:
@@ -77,6 +78,7 @@ def check_realworld(contracts: Path) -> None:
         check_added_operation(project, project / "openapi/realworld.yaml", "Tags")
     specs = [contracts / "spring-petclinic.yaml", contracts / "oai-petstore-expanded.yaml"]
     with scaffold("pets", "--spec", specs[0], "--spec", specs[1]) as project:
+        share_dependencies(project)
         run("cargo", "build", cwd=project)
         with serving(TARGET / "debug/pets", cwd=project) as server:
             statuses = [server.call("GET", path)[0] for path in (f"/{specs[0].stem}/vets", f"/{specs[1].stem}/pets")]

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from support import TARGET, binary, run, scaffold, serving
+from support import TARGET, binary, run, scaffold, serving, share_dependencies
 
 
 def main() -> None:
@@ -17,6 +17,7 @@ def main() -> None:
         suite = Path(folder)
         run(sys.executable, tools / "schema_suite.py", suite)
         with scaffold("suite", "--spec", suite / "suite.yaml") as project:
+            share_dependencies(project)
             run("cargo", "clippy", "--", "-D", "warnings", cwd=project)
             run("cargo", "build", cwd=project)
             servers: dict[str, list[str | Path]] = {

@@ -31,7 +31,9 @@ def installed(program: str, package: str) -> Path:
     if find(program) is None and shutil.which("apt-get"):
         apt = [*([] if IS_ROOT else ["sudo"]), "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
         subprocess.run([*apt, "update"], check=True)
-        subprocess.run([*apt, "install", "-y", package], check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(
+            [*apt, "install", "-y", "--no-install-recommends", package], check=True, stdout=subprocess.DEVNULL
+        )
     return find(program) or sys.exit(f"{program} is not installed; on Debian it is in the package {package}")
 
 

@@ -63,6 +63,19 @@ def scaffold(name: str, *options: str | Path) -> Iterator[Path]:
         yield project
 
 
+def share_dependencies(project: Path) -> None:
+    """Gives a project from `--spec` the starter's manifest. With fewer features, its dependencies would compile anew."""
+    with scaffold(project.name) as starter:
+        (starter / "Cargo.toml").replace(project / "Cargo.toml")
+
+
+def release(*names: str) -> list[Path]:
+    """Builds binaries with the whole workspace's features, so that dependencies compile once for all of them."""
+    packages = ["--workspace", "--exclude=sestina-conformance"]
+    run("cargo", "build", "--release", *packages, *(f"--bin={name}" for name in names))
+    return [TARGET / "release" / name for name in names]
+
+
 @dataclass(frozen=True)
 class Server:
     port: int

@@ -72,7 +72,7 @@ def share_dependencies(project: Path) -> None:
 def release(*names: str) -> list[Path]:
     """Builds binaries with the whole workspace's features, so that dependencies compile once for all of them."""
     packages = ["--workspace", "--exclude=sestina-conformance"]
-    run("cargo", "build", "--release", *packages, *(f"--bin={name}" for name in names))
+    run("cargo", "build", "--profile=bench", *packages, *(f"--bin={name}" for name in names))
     return [TARGET / "release" / name for name in names]
 
 

@@ -18,6 +18,10 @@ use std::process::ExitCode;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use sestina_contract::AccessMode;
 
+// With glibc's allocator, a third of a large contract's time goes to allocation.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const AFTER_HELP: &str = "\
 Examples:
   sestina new notes                  Start a project

@@ -19,6 +19,8 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use sestina_contract::AccessMode;
 
 // With glibc's allocator, a third of a large contract's time goes to allocation.
+// A debug build keeps it, since the checks of limits use the mock in place of a service.
+#[cfg(not(debug_assertions))]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

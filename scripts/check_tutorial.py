@@ -5,9 +5,10 @@ import os
 import re
 import shlex
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
-from support import ROOT, binary, expect, run
+from support import ROOT, TARGET, binary, expect, run, serving
 
 BLOCK = re.compile(r"^```(\w+) ?(.*)\n((?s:.*?))^```$", re.MULTILINE)
 
@@ -21,16 +22,21 @@ def apply(diff: str, file: Path) -> None:
 
 def main() -> None:
     os.environ["PATH"] = f"{binary('sestina').parent}{os.pathsep}{os.environ['PATH']}"
-    with tempfile.TemporaryDirectory() as start:
-        folder, output = Path(start), ""
+    os.environ["no_proxy"] = "127.0.0.1"
+    with tempfile.TemporaryDirectory() as start, ExitStack() as servers:
+        folder, output, port = Path(start), "", 0
         for language, use, text in BLOCK.findall((ROOT / "docs/tutorial.md").read_text()):
             file = folder / use.removeprefix("file=")
             if language == "sh":
-                for command in map(shlex.split, text.splitlines()):
+                for command in map(shlex.split, text.replace(":8080/", f":{port}/").splitlines()):
                     if command[0] == "cd":
                         folder /= command[1]
+                    elif command == ["cargo", "run"]:
+                        run("cargo", "build", cwd=folder)
+                        port = servers.enter_context(serving(TARGET / "debug" / folder.name, cwd=folder)).port
                     else:
                         output = run(*command, cwd=folder).stdout
+                        expect("warning" not in output, f"`{command[0]}` gives no warning", output)
             elif use == "output":
                 expect(text in output, f"it prints `{text.splitlines()[-1]}`", output)
             elif language == "diff":
@@ -38,7 +44,6 @@ def main() -> None:
             else:
                 expect(file.exists() == (language == "sql"), f"{use} is new, unless a command made it")
                 file.write_text(text)
-        expect("warning" not in output, "it builds with no warning", output)
         run("cargo", "clippy", "--all-targets", "--", "-D", "warnings", cwd=folder)
 
 

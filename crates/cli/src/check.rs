@@ -1,14 +1,14 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use sestina_build::compile::analyze;
-use sestina_contract::{AccessMode, Level};
+use sestina_contract::{AccessMode, Level, is_contract_name, is_fragment};
 
-use crate::outcome::{Failure, Outcome, require_file, say};
+use crate::outcome::{Failure, Outcome, file_error, require_file, say};
 
-pub fn run(files: &[PathBuf], mode: AccessMode) -> Outcome {
-    files.iter().try_for_each(|file| require_file(file))?;
+pub fn run(paths: &[PathBuf], mode: AccessMode) -> Outcome {
+    let files = paths.iter().map(|path| contracts_at(path)).collect::<Outcome<Vec<_>>>()?.concat();
     let mut outcome = Ok(());
-    for file in files {
+    for file in &files {
         let (lowered, diagnostics, _) = crate::progress::reading(file, || analyze(file, mode));
         let notes: String =
             diagnostics.of_level(Level::Note).iter().map(|note| format!("note: {}\n", note.brief())).collect();
@@ -24,6 +24,17 @@ pub fn run(files: &[PathBuf], mode: AccessMode) -> Outcome {
         say(&format!("{notes}{gap}{diagnostics}{}: {}\n", file.display(), counts.join(", ")));
     }
     outcome
+}
+
+fn contracts_at(path: &Path) -> Outcome<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return require_file(path).map(|()| vec![path.to_owned()]);
+    }
+    let entries = path.read_dir().map_err(|why| file_error("read", path, why))?;
+    let is_contract = |file: &PathBuf| is_contract_name(file) && file.is_file() && !is_fragment(file);
+    let mut files: Vec<_> = entries.flatten().map(|entry| entry.path()).filter(is_contract).collect();
+    files.sort();
+    if files.is_empty() { Err(file_error("check", path, "it holds no contract")) } else { Ok(files) }
 }
 
 fn counted(count: usize, noun: &str) -> String {

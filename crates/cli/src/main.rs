@@ -52,10 +52,10 @@ enum Command {
         access: Access,
     },
     /// Report every error and warning in contracts
-    #[command(after_help = "Example:\n  sestina check openapi/*.yaml --access strict")]
+    #[command(after_help = "Example:\n  sestina check openapi --access strict")]
     Check {
-        /// The contracts
-        #[arg(required = true, value_name = "FILE")]
+        /// The contracts, or folders of them
+        #[arg(required = true, value_name = "PATH")]
         files: Vec<PathBuf>,
         #[command(flatten)]
         access: Access,
@@ -134,6 +134,7 @@ enum Command {
     #[command(after_help = "Examples:\n  source <(sestina completions bash)\n  sestina completions fish | source")]
     Completions {
         /// The shell
+        #[arg(ignore_case = true)]
         shell: clap_complete::Shell,
     },
 }
@@ -153,7 +154,7 @@ enum Migration {
 
 #[derive(Args)]
 struct Access {
-    /// How descriptions are read for access rules: standard, strict or security-only
+    /// How descriptions are read for access rules: standard (the default), strict or security-only. Give the one in build.rs
     #[arg(long = "access", value_name = "MODE")]
     mode: Option<AccessMode>,
 }

@@ -17,7 +17,10 @@ impl Revision {
         let (folder, _) = split(path);
         let found = git(folder, &["rev-parse", "--verify", "--end-of-options", &format!("{name}^{{commit}}")], "");
         let commit = found.map_err(|why| {
-            Failure::WrongCall(format!("can't find the revision `{name}`: {why}\nA shallow clone must fetch it first."))
+            let is_shallow =
+                git(folder, &["rev-parse", "--is-shallow-repository"], "").is_ok_and(|said| said.starts_with(b"true"));
+            let hint = if is_shallow { "\nA shallow clone must fetch it first." } else { "" };
+            Failure::WrongCall(format!("can't find the revision `{name}`: {why}{hint}"))
         })?;
         Ok(Self { name: name.to_owned(), commit: String::from_utf8_lossy(&commit).trim().to_owned() })
     }

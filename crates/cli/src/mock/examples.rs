@@ -76,6 +76,12 @@ impl Maker<'_> {
         for name in view.schemas().flat_map(|schema| &schema.required) {
             members.entry(name).or_insert_with(|| "string".into());
         }
+        // A client that pages through the mock must come to an end.
+        if members.contains_key("items")
+            && let Some(Value::Bool(has_next)) = members.get_mut("hasNext")
+        {
+            *has_next = false;
+        }
         if !self.schemas.accepts(ids, Direction::Response, &Value::Object(members.clone())) {
             members.retain(|name, _| view.requires(name));
         }

@@ -14,7 +14,7 @@ fn check_exits_0_for_success_1_for_findings_and_2_for_a_wrong_call() {
         status == 1 && report.contains("--> api.yaml:5:5") && report.ends_with("api.yaml: 1 error, 0 warnings\n"),
         "{report}"
     );
-    for wrong in ["check", "check missing.yaml", "check .", "check api.yaml --access off", "nonsense"] {
+    for wrong in ["check", "check missing.yaml", "check api.yaml --access off", "nonsense"] {
         assert_eq!(sestina(&folder, wrong).0, 2, "{wrong}");
     }
 }
@@ -97,4 +97,12 @@ fn handlers_are_printed_for_one_tag() {
     assert!(status == 0 && code.contains("async fn get_order_line(") && code.contains("crate::api::shop"), "{code}");
     let (status, text) = sestina(&folder, "handlers shop.yaml");
     assert!(status == 2 && text.contains("order_line") && text.contains("brand"), "{text}");
+}
+
+#[test]
+fn check_takes_the_contracts_of_a_folder() {
+    let folder = folder_with(&[("api/a.yaml", CONTRACT), ("api/part.yaml", "type: string"), ("other/notes.txt", "")]);
+    assert_eq!(sestina(&folder, "check api"), sestina(&folder, "check api/a.yaml"));
+    let (status, report) = sestina(&folder, "check other");
+    assert!(status == 2 && report.contains("it holds no contract"), "{report}");
 }

@@ -93,3 +93,11 @@ fn a_folder_holds_the_same_contracts_as_for_the_build() {
     let (status, text) = sestina(&folder, "diff old new");
     assert!(status == 1 && text.contains("breaking") && !text.contains("draft"), "{text}");
 }
+
+#[test]
+fn only_a_shallow_clone_is_told_to_fetch() {
+    let folder = repository();
+    assert!(!sestina(&folder, "diff --base nowhere").1.contains("shallow"));
+    std::fs::write(folder.path().join(".git/shallow"), "").unwrap();
+    assert!(sestina(&folder, "diff --base nowhere").1.contains("A shallow clone must fetch it first"));
+}

@@ -88,6 +88,7 @@ fn an_answer_is_the_example_if_there_is_one() {
     let mock = Mock::start(&checkout().join("openapi/catalog.yaml"));
     let page: Value = serde_json::from_str(&mock.send(&json!({"method": "GET", "url": "/api/v1/brands"})).1).unwrap();
     assert_eq!((&page["items"][0]["name"], &page["size"]), (&json!("Acme"), &json!(10)));
+    assert_eq!(page["hasNext"], false);
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod paths;
 mod patterns;
 mod schema;
 mod security;
+mod tags;
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
@@ -78,6 +79,7 @@ pub(crate) fn contract<'a>(
     let components = reader.component_schemas();
     let operations = reader.paths();
     reader.inherited.warn_of_unused_tags(&operations, reader.diagnostics);
+    tags::warn_of_misspelt(&operations, reader.diagnostics);
     reader.webhooks();
     reader.read_queued_schemas();
 

@@ -23,7 +23,13 @@ impl<'a> Reader<'a, '_> {
                 Some(at) => ordered.push(parameters.remove(at)),
                 None => {
                     let message = format!("`{{{name}}}` in `{}` is not declared, so it is any string", site.path);
-                    let help = format!("add `{{name: {name}, in: path, required: true, schema: {{type: string}}}}`");
+                    let is_stray = |found: &&Parameter| {
+                        found.location == Location::Path && site.template.parameters().all(|own| own != found.name)
+                    };
+                    let help = match parameters.iter().find(is_stray) {
+                        Some(stray) => format!("rename the parameter `{}` to `{name}`", stray.name),
+                        None => format!("add `{{name: {name}, in: path, required: true, schema: {{type: string}}}}`"),
+                    };
                     self.diagnostics.push(Diagnostic::warning(site.node.key_span(), message).help(help));
                     ordered.push(self.undeclared_path_parameter(site, name));
                 }

@@ -160,3 +160,19 @@ fn a_privilege_or_a_sort_that_would_not_be_read_is_an_error() {
 "#
     ));
 }
+
+#[test]
+fn a_misspelt_path_parameter_or_tag_is_told_its_right_name() {
+    let paths = "paths:
+  /a/{id}:
+    parameters: [{name: taskId, in: path, required: true, schema: {type: string}}]
+    get: {tags: [Tasks], responses: &done {204: {description: Done}}}
+  /a:
+    get: {tags: [Task], responses: *done}
+    put: {tags: [Task], responses: *done}
+";
+    let report = crate::load(paths, Standard).report;
+    assert!(report.contains("help: rename the parameter `taskId` to `id`"), "{report}");
+    assert!(report.contains("the tag `Tasks`") && report.contains("help: did you mean `Task`?"), "{report}");
+    assert!(!crate::load(&paths.replace("Tasks", "Note"), Standard).report.contains("the tag"));
+}

@@ -157,7 +157,8 @@ async fn apply(connection: &mut (dyn Migrate + Send), history: &str, migrations:
             }
             other => failed(format!("migration {name} failed: {other}")),
         })?;
-        tracing::info!(%name, "applied a migration");
+        let whose = if history == HISTORY { "a migration" } else { "a migration of Sestina's own tables" };
+        tracing::info!(%name, "applied {whose}");
     }
     Ok(())
 }

@@ -38,7 +38,7 @@ def main() -> None:
                         output = run(*command, cwd=folder).stdout
                         expect("warning" not in output, f"`{command[0]}` gives no warning", output)
             elif use == "output":
-                expect(text in output, f"it prints `{text.splitlines()[-1]}`", output)
+                expect(text.rstrip() in output, f"it prints `{text.splitlines()[-1]}`", output)
             elif language == "diff":
                 apply(text, file)
             else:

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use sestina_contract::{AccessMode, Level};
 
-use crate::compile::{Compiled, compile, module_name};
+use crate::compile::{Compiled, candidates, compile, module_name};
 
 /// `sestina check` shows the rest.
 const MOST_WARNINGS: usize = 10;
@@ -82,7 +82,9 @@ impl Builder {
     fn generate(mut self, out: &Path, instructions: &mut Vec<String>) -> Result<(), String> {
         let mut watched: BTreeSet<_> = self.directories.iter().cloned().collect();
         for directory in &self.directories {
-            self.files.extend(candidates(directory)?.into_iter().map(|path| (None, path)));
+            let found =
+                candidates(directory).map_err(|error| format!("error: can't read {}: {error}", directory.display()))?;
+            self.files.extend(found.into_iter().map(|path| (None, path)));
         }
         let mut modules = BTreeMap::new();
         let (mut roles, mut permissions) = (BTreeSet::new(), BTreeSet::new());
@@ -126,13 +128,6 @@ impl Builder {
             constant("ROLES", "roles, without `ROLE_`,", roles) + &constant("PERMISSIONS", "permissions", permissions);
         write(out, &modules, rights).map_err(|error| format!("error: can't write to {}: {error}", out.display()))
     }
-}
-
-fn candidates(directory: &Path) -> Result<BTreeSet<PathBuf>, String> {
-    let entries =
-        fs::read_dir(directory).map_err(|error| format!("error: can't read {}: {error}", directory.display()))?;
-    let is_candidate = |path: &PathBuf| sestina_contract::is_contract_name(path) && path.is_file();
-    Ok(entries.flatten().map(|entry| entry.path()).filter(is_candidate).collect())
 }
 
 fn warnings(found: &[&sestina_contract::Diagnostic], path: &Path) -> Vec<String> {

@@ -1,5 +1,7 @@
 //! One contract, through every stage: load, lower, emit. The CLI uses this too. It has no stable API.
 
+use std::collections::BTreeSet;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use sestina_contract::{AccessMode, Contract, Diagnostics};
@@ -58,6 +60,12 @@ impl Lowered {
     pub fn stubs(&self, module: &str) -> Vec<Stub> {
         self.module.apis.iter().map(|api| emit::stub(api, &self.module, module)).collect()
     }
+}
+
+/// The files directly in a directory that are contracts or parts of one, by their names.
+pub fn candidates(directory: &Path) -> io::Result<BTreeSet<PathBuf>> {
+    let is_candidate = |path: &PathBuf| sestina_contract::is_contract_name(path) && path.is_file();
+    Ok(directory.read_dir()?.flatten().map(|entry| entry.path()).filter(is_candidate).collect())
 }
 
 /// The name of the module for a contract in a file with this stem.

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
-use sestina_build::compile::analyze;
-use sestina_contract::{AccessMode, Level, is_contract_name, is_fragment};
+use sestina_build::compile::{analyze, candidates};
+use sestina_contract::{AccessMode, Level, is_fragment};
 
 use crate::outcome::{Failure, Outcome, file_error, require_file, say};
 
@@ -30,10 +30,8 @@ fn contracts_at(path: &Path) -> Outcome<Vec<PathBuf>> {
     if !path.is_dir() {
         return require_file(path).map(|()| vec![path.to_owned()]);
     }
-    let entries = path.read_dir().map_err(|why| file_error("read", path, why))?;
-    let is_contract = |file: &PathBuf| is_contract_name(file) && file.is_file() && !is_fragment(file);
-    let mut files: Vec<_> = entries.flatten().map(|entry| entry.path()).filter(is_contract).collect();
-    files.sort();
+    let found = candidates(path).map_err(|why| file_error("read", path, why))?;
+    let files: Vec<_> = found.into_iter().filter(|file| !is_fragment(file)).collect();
     if files.is_empty() { Err(file_error("check", path, "it holds no contract")) } else { Ok(files) }
 }
 

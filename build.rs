@@ -1,7 +1,11 @@
 use sestina_build::{AccessMode, Builder, Tables};
 
 fn main() {
-    Builder::new().access(AccessMode::Strict).clients().directory("openapi").build();
+    Builder::new()
+        .access(AccessMode::Strict)
+        .clients()
+        .directory("openapi")
+        .build();
     Tables::new("migrations")
         .column_type("users.status", "crate::user::domain::Status")
         .column_type("reservations.status", "crate::reservation::domain::Status")

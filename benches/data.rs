@@ -10,7 +10,9 @@ use sestina_data::sqlx::pool::PoolOptions;
 use sestina_data::sqlx::{self, Row};
 use sestina_data::testing::TestDb;
 use sestina_data::{Db, Dialect, PageRequest, Raw, SortKey, Utc, Uuid};
-use shop::tables::{BrandRow, CategoryRow, MIGRATIONS, NewBrandRow, NewCategoryRow, NewProductRow, ProductRow};
+use shop::tables::{
+    BrandRow, CategoryRow, MIGRATIONS, NewBrandRow, NewCategoryRow, NewProductRow, ProductRow,
+};
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -28,9 +30,16 @@ macro_rules! columns {
     };
 }
 
-const BY_ID: &str = concat!("SELECT ", columns!(), " FROM products WHERE deleted_at IS NULL AND id = $1");
-const PAGE: &str =
-    concat!("SELECT ", columns!(), " FROM products WHERE deleted_at IS NULL ORDER BY name_key, id LIMIT $1 OFFSET $2");
+const BY_ID: &str = concat!(
+    "SELECT ",
+    columns!(),
+    " FROM products WHERE deleted_at IS NULL AND id = $1"
+);
+const PAGE: &str = concat!(
+    "SELECT ",
+    columns!(),
+    " FROM products WHERE deleted_at IS NULL ORDER BY name_key, id LIMIT $1 OFFSET $2"
+);
 const COUNT: &str = "SELECT count(*) FROM products WHERE deleted_at IS NULL";
 const INSERT: &str = concat!(
     "INSERT INTO products (id, brand_id, category_id, name, name_key, description, published, owner, version, created_at, \
@@ -137,19 +146,42 @@ async fn main() -> Outcome {
     let before_last = page(&db, &by_name().skip(LARGE_TABLE - 2 * u64::from(PAGE_SIZE))).await?;
     let cursor = before_last.next_cursor().ok_or("there is no last page")?;
     let length = async |request: &PageRequest| Ok(page(&db, request).await?.items().len());
-    for (what, calls, first) in [("with its count", 1, by_name()), ("alone", 100, by_name().without_count())] {
+    for (what, calls, first) in [
+        ("with its count", 1, by_name()),
+        ("alone", 100, by_name().without_count()),
+    ] {
         let last = first.clone().after(cursor)?;
         let what = format!("last cursor page {what}, to the first");
-        compare(&what, MOST_TO_FIRST_PAGE, calls, async || length(&last).await, async || length(&first).await).await?;
+        compare(
+            &what,
+            MOST_TO_FIRST_PAGE,
+            calls,
+            async || length(&last).await,
+            async || length(&first).await,
+        )
+        .await?;
     }
     Ok(())
 }
 
 async fn stocked(count: u64) -> Outcome<(TestDb, Shelf)> {
     let db = TestDb::new(&MIGRATIONS).await;
-    let brand = db.repo::<BrandRow>().insert(NewBrandRow { name: "a".into(), name_key: "a".into() }).await?;
-    let category = NewCategoryRow { parent_id: None, name: "a".into(), name_key: "a".into() };
-    let shelf = Shelf(brand.id, db.repo::<CategoryRow>().insert(category).await?.id);
+    let brand = db
+        .repo::<BrandRow>()
+        .insert(NewBrandRow {
+            name: "a".into(),
+            name_key: "a".into(),
+        })
+        .await?;
+    let category = NewCategoryRow {
+        parent_id: None,
+        name: "a".into(),
+        name_key: "a".into(),
+    };
+    let shelf = Shelf(
+        brand.id,
+        db.repo::<CategoryRow>().insert(category).await?.id,
+    );
     for start in (0..count).step_by(100_000) {
         db.repo::<ProductRow>()
             .insert_all((start..count.min(start + 100_000)).map(|number| shelf.product(number)))
@@ -182,7 +214,10 @@ async fn compare<T: PartialEq>(
     let mut rounds = Vec::new();
     for round in 0..ROUNDS {
         let (ours, theirs) = if round % 2 == 0 {
-            (micros(calls, &measured).await?, micros(calls, &baseline).await?)
+            (
+                micros(calls, &measured).await?,
+                micros(calls, &baseline).await?,
+            )
         } else {
             let theirs = micros(calls, &baseline).await?;
             (micros(calls, &measured).await?, theirs)
@@ -192,8 +227,14 @@ async fn compare<T: PartialEq>(
     rounds.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (ratio, ours, theirs) = rounds[ROUNDS / 2];
     let (low, high) = (rounds[ROUNDS / 4].0, rounds[ROUNDS * 3 / 4].0);
-    println!("  {what}: {ratio:.2} (quartiles {low:.2} to {high:.2}; {ours:.0} µs and {theirs:.0} µs)");
-    if ratio <= most { Ok(()) } else { Err(format!("{what}: it is over {most}").into()) }
+    println!(
+        "  {what}: {ratio:.2} (quartiles {low:.2} to {high:.2}; {ours:.0} µs and {theirs:.0} µs)"
+    );
+    if ratio <= most {
+        Ok(())
+    } else {
+        Err(format!("{what}: it is over {most}").into())
+    }
 }
 
 async fn micros<T>(calls: u32, call: &impl AsyncFn() -> Outcome<T>) -> Outcome<f64> {

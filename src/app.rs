@@ -21,7 +21,9 @@ use crate::permission::{self, Permissions, SqlPermissions};
 use crate::product::{Products, SqlProducts};
 use crate::reservation::{Reservations, SqlReservations};
 use crate::role::{self, Roles, SqlRoles};
-use crate::settings::{ADMIN_PASSWORD, DATABASE_CONNECTIONS, DATABASE_URL, NATS_URL, SERVICE_SECRET, SERVICES, runs};
+use crate::settings::{
+    ADMIN_PASSWORD, DATABASE_CONNECTIONS, DATABASE_URL, NATS_URL, SERVICE_SECRET, SERVICES, runs,
+};
 use crate::sku::{Skus, SqlSkus};
 use crate::stock::{self, SqlStock, Stocks};
 use crate::user::{SqlUsers, Users};
@@ -41,7 +43,8 @@ pub struct Shop {
 impl Shop {
     /// Migrates the database, and adds what is not there yet: the contracts' roles and permissions, a key, the admin.
     pub async fn open(settings: &Settings) -> Result<Self, StartError> {
-        let options = DbOptions::new().max_connections(settings.require(&DATABASE_CONNECTIONS)?.parse()?);
+        let options =
+            DbOptions::new().max_connections(settings.require(&DATABASE_CONNECTIONS)?.parse()?);
         let db = options.connect(settings.require(&DATABASE_URL)?).await?;
         db.migrate(&tables::MIGRATIONS).await?;
         let mut outbox = Outbox::open(&db).await?;
@@ -51,17 +54,29 @@ impl Shop {
         if runs(settings, "inventory") {
             outbox = outbox.consumer(stock::consumer(SqlStock));
         }
-        let (audit, idempotency) = (AuditLog::open(&db).await?, IdempotencyKeys::open(&db).await?);
-        let mut shop = Self { db, audit, outbox, idempotency, generated_admin_password: None };
+        let (audit, idempotency) = (
+            AuditLog::open(&db).await?,
+            IdempotencyKeys::open(&db).await?,
+        );
+        let mut shop = Self {
+            db,
+            audit,
+            outbox,
+            idempotency,
+            generated_admin_password: None,
+        };
 
         if runs(settings, "auth") || runs(settings, "iam") {
             shop.register_rights().await?;
         }
         if runs(settings, "auth") {
             let accounts = shop.accounts();
-            auth::keys::ensure(&accounts.store).await.map_err(stopped("make a signing key"))?;
+            auth::keys::ensure(&accounts.store)
+                .await
+                .map_err(stopped("make a signing key"))?;
             let made_up = auth::admin::ensure(&accounts, settings.get(&ADMIN_PASSWORD)).await;
-            shop.generated_admin_password = made_up.map_err(stopped("make the user `admin` with ADMIN_PASSWORD"))?;
+            shop.generated_admin_password =
+                made_up.map_err(stopped("make the user `admin` with ADMIN_PASSWORD"))?;
         }
         Ok(shop)
     }
@@ -74,15 +89,23 @@ impl Shop {
             .idempotency(self.idempotency.clone())
             .worker(self.outbox.clone())
             .ready_when("database", move || probed.ping());
-        for (name, service) in self.services().into_iter().filter(|(name, _)| runs(settings, name)) {
+        for (name, service) in self
+            .services()
+            .into_iter()
+            .filter(|(name, _)| runs(settings, name))
+        {
             app = app.mount(format!("/{name}"), service);
         }
         if runs(settings, "auth") {
             let db = self.db.clone();
-            app = app.every(PRUNE_EVERY, "prune tokens", move || prune_tokens(db.clone()));
+            app = app.every(PRUNE_EVERY, "prune tokens", move || {
+                prune_tokens(db.clone())
+            });
         }
         if runs(settings, "auth") && runs(settings, "catalog") {
-            app = app.next_step("open the docs, log in as `admin` under Auth, and add a brand under Catalog");
+            app = app.next_step(
+                "open the docs, log in as `admin` under Auth, and add a brand under Catalog",
+            );
         }
         self.guarded(app, settings)
     }
@@ -90,26 +113,47 @@ impl Shop {
     fn services(&self) -> [(&'static str, Service); 5] {
         let db = || self.db.clone();
         let iam = api::iam::service()
-            .user(Users { store: SqlUsers(db()), roles: SqlRoles(db()) })
-            .role(Roles { store: SqlRoles(db()), permissions: SqlPermissions(db()) })
+            .user(Users {
+                store: SqlUsers(db()),
+                roles: SqlRoles(db()),
+            })
+            .role(Roles {
+                store: SqlRoles(db()),
+                permissions: SqlPermissions(db()),
+            })
             .permission(Permissions(SqlPermissions(db())))
             .organization(Organizations(SqlOrganizations(db())))
             .authorization(Authorization(self.entitlements()));
         let catalog = api::catalog::service()
             .brand(Brands(SqlBrands(db())))
             .category(Categories(SqlCategories(db())))
-            .product(Products { store: SqlProducts(db()), brands: SqlBrands(db()), categories: SqlCategories(db()) })
-            .sku(Skus { store: SqlSkus(db()), products: SqlProducts(db()) });
+            .product(Products {
+                store: SqlProducts(db()),
+                brands: SqlBrands(db()),
+                categories: SqlCategories(db()),
+            })
+            .sku(Skus {
+                store: SqlSkus(db()),
+                products: SqlProducts(db()),
+            });
         let inventory = api::inventory::service()
             .stock(Stocks(SqlStock(db())))
             .adjustment(Stocks(SqlStock(db())))
-            .reservation(Reservations { store: SqlReservations(db()), stock: SqlStock(db()) });
+            .reservation(Reservations {
+                store: SqlReservations(db()),
+                stock: SqlStock(db()),
+            });
         [
             ("auth", api::auth::service().auth(self.accounts()).into()),
             ("iam", iam.into()),
             ("catalog", catalog.into()),
             ("inventory", inventory.into()),
-            ("audit", api::audit::service().entry(Entries(self.audit.clone())).into()),
+            (
+                "audit",
+                api::audit::service()
+                    .entry(Entries(self.audit.clone()))
+                    .into(),
+            ),
         ]
     }
 
@@ -122,17 +166,31 @@ impl Shop {
         };
         let own_name = settings.require(&SERVICES)?;
         if runs(settings, "iam") {
-            let services = settings.get(&SERVICE_SECRET).map(|secret| ServiceTokens::new(secret, own_name));
-            return Ok(app.authenticator(Bearers::new(keys, self.entitlements(), services.transpose()?)?));
+            let services = settings
+                .get(&SERVICE_SECRET)
+                .map(|secret| ServiceTokens::new(secret, own_name));
+            return Ok(app.authenticator(Bearers::new(
+                keys,
+                self.entitlements(),
+                services.transpose()?,
+            )?));
         }
-        let iam = clients.service("iam")?.token(ServiceTokens::new(settings.require(&SERVICE_SECRET)?, own_name)?);
-        Ok(app.authenticator(Bearers::new(keys, FromIam(api::iam::client::Client::new(iam)), None)?))
+        let iam = clients.service("iam")?.token(ServiceTokens::new(
+            settings.require(&SERVICE_SECRET)?,
+            own_name,
+        )?);
+        Ok(app.authenticator(Bearers::new(
+            keys,
+            FromIam(api::iam::client::Client::new(iam)),
+            None,
+        )?))
     }
 
     /// Those of every service, wherever it runs.
     async fn register_rights(&self) -> Result<(), StartError> {
         let (roles, permissions) = (SqlRoles(self.db.clone()), SqlPermissions(self.db.clone()));
-        let registered = role::commands::register(&roles, &[api::ROLES, &[SHOPPER_ROLE]].concat()).await;
+        let registered =
+            role::commands::register(&roles, &[api::ROLES, &[SHOPPER_ROLE]].concat()).await;
         registered.map_err(stopped("register the roles"))?;
         permission::commands::register(&permissions, api::PERMISSIONS)
             .await
@@ -141,14 +199,24 @@ impl Shop {
 
     fn entitlements(&self) -> FromStores<SqlUsers, SqlRoles, SqlPermissions> {
         let db = || self.db.clone();
-        FromStores { users: SqlUsers(db()), roles: SqlRoles(db()), permissions: SqlPermissions(db()) }
+        FromStores {
+            users: SqlUsers(db()),
+            roles: SqlRoles(db()),
+            permissions: SqlPermissions(db()),
+        }
     }
 
     pub(crate) fn accounts(&self) -> Accounts<SqlAuth, SqlUsers> {
-        Accounts { store: SqlAuth(self.db.clone()), users: SqlUsers(self.db.clone()), passwords: Passwords::default() }
+        Accounts {
+            store: SqlAuth(self.db.clone()),
+            users: SqlUsers(self.db.clone()),
+            passwords: Passwords::default(),
+        }
     }
 }
 
 pub async fn prune_tokens(db: Db) -> Result<(), StartError> {
-    auth::commands::prune(&SqlAuth(db)).await.map_err(stopped("delete what has expired"))
+    auth::commands::prune(&SqlAuth(db))
+        .await
+        .map_err(stopped("delete what has expired"))
 }

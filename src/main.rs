@@ -2,20 +2,43 @@ use sestina::{Command, Settings, StartError};
 use shop::app::Shop;
 use shop::settings::{self, ADMIN_PASSWORD};
 
-const RESET_ADMIN: Command =
-    Command::new("reset-admin-password", "Give `admin` a new password, and make it an active admin");
-const ROTATE_KEY: Command =
-    Command::new("rotate-signing-key", "Sign with a new key. Tokens already issued keep working");
-const REVOKE_KEYS: Command = Command::new("revoke-signing-keys", "Sign with a new key, and end every access token");
-const DEAD_LETTERS: Command = Command::new("dead-letters", "List the events that a consumer gave up on");
-const REPLAY: Command =
-    Command::new("replay-dead-letters", "Try these events again, or `all` of them").arguments("EVENT_ID");
-const DISCARD: Command = Command::new("discard-dead-letters", "Give up on these events for good").arguments("EVENT_ID");
-const REPUBLISH: Command = Command::new("republish-skus", "Publish every SKU again, for an inventory that lacks some");
+const RESET_ADMIN: Command = Command::new(
+    "reset-admin-password",
+    "Give `admin` a new password, and make it an active admin",
+);
+const ROTATE_KEY: Command = Command::new(
+    "rotate-signing-key",
+    "Sign with a new key. Tokens already issued keep working",
+);
+const REVOKE_KEYS: Command = Command::new(
+    "revoke-signing-keys",
+    "Sign with a new key, and end every access token",
+);
+const DEAD_LETTERS: Command =
+    Command::new("dead-letters", "List the events that a consumer gave up on");
+const REPLAY: Command = Command::new(
+    "replay-dead-letters",
+    "Try these events again, or `all` of them",
+)
+.arguments("EVENT_ID");
+const DISCARD: Command =
+    Command::new("discard-dead-letters", "Give up on these events for good").arguments("EVENT_ID");
+const REPUBLISH: Command = Command::new(
+    "republish-skus",
+    "Publish every SKU again, for an inventory that lacks some",
+);
 
 #[tokio::main]
 async fn main() -> Result<(), StartError> {
-    let commands = [RESET_ADMIN, ROTATE_KEY, REVOKE_KEYS, DEAD_LETTERS, REPLAY, DISCARD, REPUBLISH];
+    let commands = [
+        RESET_ADMIN,
+        ROTATE_KEY,
+        REVOKE_KEYS,
+        DEAD_LETTERS,
+        REPLAY,
+        DISCARD,
+        REPUBLISH,
+    ];
     let settings = Settings::load_with_commands(settings::ALL, &commands)?;
     let shop = Shop::open(&settings).await?;
     let outcome = run(&shop, &settings).await;
@@ -25,8 +48,13 @@ async fn main() -> Result<(), StartError> {
 
 async fn run(shop: &Shop, settings: &Settings) -> Result<(), StartError> {
     if settings.runs(&RESET_ADMIN) {
-        match shop.reset_admin_password(settings.get(&ADMIN_PASSWORD)).await? {
-            Some(password) => println!("The new password of `admin` is shown only this once: {password}"),
+        match shop
+            .reset_admin_password(settings.get(&ADMIN_PASSWORD))
+            .await?
+        {
+            Some(password) => {
+                println!("The new password of `admin` is shown only this once: {password}")
+            }
             None => println!("The password of `admin` is now ADMIN_PASSWORD."),
         }
         return Ok(());
@@ -35,17 +63,27 @@ async fn run(shop: &Shop, settings: &Settings) -> Result<(), StartError> {
         println!("\nMade the user `admin`. Its password is shown only this once: {password}");
     }
     if settings.runs(&ROTATE_KEY) {
-        shop.rotate_signing_key().await.map(|()| println!("A new key signs from now on."))
+        shop.rotate_signing_key()
+            .await
+            .map(|()| println!("A new key signs from now on."))
     } else if settings.runs(&REVOKE_KEYS) {
-        shop.revoke_signing_keys().await.map(|()| println!("A new key signs from now on, and the old ones are gone."))
+        shop.revoke_signing_keys()
+            .await
+            .map(|()| println!("A new key signs from now on, and the old ones are gone."))
     } else if settings.runs(&DEAD_LETTERS) {
         shop.write_dead_letters(&mut std::io::stdout()).await
     } else if settings.runs(&REPLAY) {
-        shop.replay_dead_letters(settings.arguments()).await.map(|count| println!("Queued again: {count}"))
+        shop.replay_dead_letters(settings.arguments())
+            .await
+            .map(|count| println!("Queued again: {count}"))
     } else if settings.runs(&DISCARD) {
-        shop.discard_dead_letters(settings.arguments()).await.map(|count| println!("Discarded: {count}"))
+        shop.discard_dead_letters(settings.arguments())
+            .await
+            .map(|count| println!("Discarded: {count}"))
     } else if settings.runs(&REPUBLISH) {
-        shop.republish_skus().await.map(|count| println!("Published: {count}"))
+        shop.republish_skus()
+            .await
+            .map(|count| println!("Published: {count}"))
     } else {
         shop.app(settings)?.serve(settings).await
     }

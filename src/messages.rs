@@ -11,7 +11,12 @@ pub fn catalogs() -> Messages {
 
 /// A slice's error, as the reason why the program stops.
 pub fn stopped<E: Into<Error>>(task: &'static str) -> impl FnOnce(E) -> StartError {
-    move |error| StartError::new(format!("can't {task}: {}", catalogs().explain(&error.into())))
+    move |error| {
+        StartError::new(format!(
+            "can't {task}: {}",
+            catalogs().explain(&error.into())
+        ))
+    }
 }
 
 #[cfg(test)]

@@ -13,9 +13,13 @@ use crate::sku::SqlSkus;
 
 impl Shop {
     /// Returns the password if it had to be made up.
-    pub async fn reset_admin_password(&self, chosen: Option<&str>) -> Result<Option<String>, StartError> {
-        let (id, made_up) =
-            auth::admin::reset(&self.accounts(), chosen).await.map_err(stopped("reset the admin's password"))?;
+    pub async fn reset_admin_password(
+        &self,
+        chosen: Option<&str>,
+    ) -> Result<Option<String>, StartError> {
+        let (id, made_up) = auth::admin::reset(&self.accounts(), chosen)
+            .await
+            .map_err(stopped("reset the admin's password"))?;
         // The password has changed by now, so it must be told.
         if let Err(cause) = self.record("RESET_PASSWORD", "User", Some(id)).await {
             tracing::error!(%cause, "the reset has no audit entry");
@@ -24,12 +28,16 @@ impl Shop {
     }
 
     pub async fn rotate_signing_key(&self) -> Result<(), StartError> {
-        auth::keys::rotate(&self.accounts().store).await.map_err(stopped("rotate the signing key"))?;
+        auth::keys::rotate(&self.accounts().store)
+            .await
+            .map_err(stopped("rotate the signing key"))?;
         self.record("ROTATE", "SigningKey", None).await
     }
 
     pub async fn revoke_signing_keys(&self) -> Result<(), StartError> {
-        auth::keys::revoke(&self.accounts().store).await.map_err(stopped("revoke the signing keys"))?;
+        auth::keys::revoke(&self.accounts().store)
+            .await
+            .map_err(stopped("revoke the signing keys"))?;
         self.record("REVOKE", "SigningKey", None).await
     }
 
@@ -43,7 +51,10 @@ impl Shop {
         let mut request = Some(PageRequest::new(200));
         while let Some(current) = request {
             let page = self.outbox.dead_letters(&current).await?;
-            request = page.next_cursor().map(|cursor| current.after(cursor)).transpose()?;
+            request = page
+                .next_cursor()
+                .map(|cursor| current.after(cursor))
+                .transpose()?;
             for letter in page.into_items() {
                 let line = json!({
                     "id": letter.id,
@@ -93,10 +104,17 @@ impl Shop {
 fn event_ids(texts: &[String]) -> Result<Vec<Uuid>, StartError> {
     texts
         .iter()
-        .map(|text| text.parse().map_err(|_| StartError::new(format!("{text:?} is not an event's id"))))
+        .map(|text| {
+            text.parse()
+                .map_err(|_| StartError::new(format!("{text:?} is not an event's id")))
+        })
         .collect()
 }
 
 fn found(id: Uuid, count: u64) -> Result<u64, StartError> {
-    if count > 0 { Ok(count) } else { Err(StartError::new(format!("{id} is not a dead letter"))) }
+    if count > 0 {
+        Ok(count)
+    } else {
+        Err(StartError::new(format!("{id} is not a dead letter")))
+    }
 }

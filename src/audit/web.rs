@@ -1,4 +1,6 @@
-use sestina::{AuditEntry, AuditSearch, AuditStatus, Caller, FieldChange, Page, PageRequest, Result};
+use sestina::{
+    AuditEntry, AuditSearch, AuditStatus, Caller, FieldChange, Page, PageRequest, Result,
+};
 use sestina_data::AuditLog;
 use uuid::Uuid;
 
@@ -8,7 +10,12 @@ use crate::api::audit::{ChangeData, EntryApi, EntryData, EntryStatus, ListEntrie
 pub struct Entries(pub AuditLog);
 
 impl EntryApi for Entries {
-    async fn list_entries(&self, _: Caller, params: ListEntriesParams, page: PageRequest) -> Result<Page<EntryData>> {
+    async fn list_entries(
+        &self,
+        _: Caller,
+        params: ListEntriesParams,
+        page: PageRequest,
+    ) -> Result<Page<EntryData>> {
         let mut search = AuditSearch::default();
         (search.resource_id, search.action) = (params.resource_id, params.action);
         (search.entity, search.username) = (params.entity, params.username);
@@ -22,7 +29,12 @@ impl EntryApi for Entries {
     }
 
     async fn get_entry(&self, _: Caller, id: Uuid) -> Result<EntryData> {
-        Ok(self.0.fetch_by_id(id).await?.ok_or(EntryError::NotFound)?.into())
+        Ok(self
+            .0
+            .fetch_by_id(id)
+            .await?
+            .ok_or(EntryError::NotFound)?
+            .into())
     }
 }
 

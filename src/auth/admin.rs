@@ -16,7 +16,10 @@ pub async fn ensure(
     accounts: &Accounts<impl AuthStore, impl UserStore>,
     chosen: Option<&str>,
 ) -> Result<Option<String>> {
-    if user::queries::by_username(&accounts.users, USERNAME).await?.is_some() {
+    if user::queries::by_username(&accounts.users, USERNAME)
+        .await?
+        .is_some()
+    {
         return Ok(None);
     }
     let (hash, made_up) = new_password(accounts, chosen).await?;
@@ -33,8 +36,9 @@ pub async fn reset(
     accounts: &Accounts<impl AuthStore, impl UserStore>,
     chosen: Option<&str>,
 ) -> Result<(Uuid, Option<String>)> {
-    let admin =
-        user::queries::by_username(&accounts.users, USERNAME).await?.ok_or(AuthError::User(UserError::NotFound))?;
+    let admin = user::queries::by_username(&accounts.users, USERNAME)
+        .await?
+        .ok_or(AuthError::User(UserError::NotFound))?;
     let (hash, made_up) = new_password(accounts, chosen).await?;
     user::commands::set_password_hash(&accounts.users, &admin, hash).await?;
     user::commands::reinstate_admin(&accounts.users, admin.id).await?;
@@ -49,11 +53,19 @@ async fn new_password(
 ) -> Result<(String, Option<String>)> {
     let password = chosen.map_or_else(passwords::random, |chosen| Ok(chosen.to_owned()))?;
     check_strength(&password, &profile())?;
-    Ok((accounts.passwords.hash(password.clone()).await?, chosen.is_none().then_some(password)))
+    Ok((
+        accounts.passwords.hash(password.clone()).await?,
+        chosen.is_none().then_some(password),
+    ))
 }
 
 fn profile() -> Profile {
     let [username, email, first_name, last_name] =
         [USERNAME, "admin@shop.invalid", "Shop", "Administrator"].map(String::from);
-    Profile { username, email, first_name, last_name }
+    Profile {
+        username,
+        email,
+        first_name,
+        last_name,
+    }
 }

@@ -35,9 +35,14 @@ impl<E> Bearers<E> {
         services: Option<ServiceTokens>,
     ) -> Result<Self, StartError> {
         // A key that another instance has just begun to sign with must be found at once, and a read of it is cheap.
-        let tokens = JwtAuthenticator::with_keys(ISSUER, AUDIENCE, keys).key_cache(KEY_MAX_AGE, Duration::ZERO);
+        let tokens = JwtAuthenticator::with_keys(ISSUER, AUDIENCE, keys)
+            .key_cache(KEY_MAX_AGE, Duration::ZERO);
         let tokens = tokens.key_grace(Duration::ZERO);
-        Ok(Self { tokens: tokens.algorithms(&["ES256"])?.leeway(Duration::ZERO), entitlements, services })
+        Ok(Self {
+            tokens: tokens.algorithms(&["ES256"])?.leeway(Duration::ZERO),
+            entitlements,
+            services,
+        })
     }
 }
 
@@ -54,21 +59,39 @@ impl<S: AuthStore> KeySource for Keys<S> {
 impl<E: EntitlementSource> Authenticator for Bearers<E> {
     async fn authenticate(&self, credential: Credential, request: &RequestHead) -> Result<Caller> {
         // A service is no user, so its token opens nothing that any logged-in user may call.
-        let services = self.services.as_ref().filter(|_| request.path().starts_with("/iam/internal/"));
+        let services = self
+            .services
+            .as_ref()
+            .filter(|_| request.path().starts_with("/iam/internal/"));
         if let Some(service) = services.and_then(|services| services.caller(credential.secret())) {
             return Ok(service);
         }
         let token = self.tokens.verify(credential.secret()).await?;
-        let user = match self.entitlements.of(token.subject().parse().map_err(|_| Error::invalid_token())?).await {
+        let user = match self
+            .entitlements
+            .of(token
+                .subject()
+                .parse()
+                .map_err(|_| Error::invalid_token())?)
+            .await
+        {
             Err(UserError::NotFound) => return Err(Error::invalid_token()),
             found => found?,
         };
-        let epoch = token.data::<Claims>().and_then(|claims| claims.get(EPOCH_CLAIM)?.as_i64());
+        let epoch = token
+            .data::<Claims>()
+            .and_then(|claims| claims.get(EPOCH_CLAIM)?.as_i64());
         if user.status != Status::Active || epoch != Some(user.token_epoch) {
-            return Err(Error::invalid_token().with_cause("the account is not active, or its tokens were ended"));
+            return Err(Error::invalid_token()
+                .with_cause("the account is not active, or its tokens were ended"));
         }
         let caller = Caller::new(token.subject()).with_username(user.username);
-        let caller = caller.with_roles(user.rights.roles).with_permissions(user.rights.permissions);
-        Ok(user.organization_id.into_iter().fold(caller, Caller::with_tenant))
+        let caller = caller
+            .with_roles(user.rights.roles)
+            .with_permissions(user.rights.permissions);
+        Ok(user
+            .organization_id
+            .into_iter()
+            .fold(caller, Caller::with_tenant))
     }
 }

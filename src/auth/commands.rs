@@ -1,7 +1,9 @@
 use chrono::Utc;
 use sestina::Audit;
 
-use super::domain::{AuthError, AuthStore, Result, SESSION_LIFETIME, Session, TokenPair, check_strength};
+use super::domain::{
+    AuthError, AuthStore, Result, SESSION_LIFETIME, Session, TokenPair, check_strength,
+};
 use super::throttle::Attempt;
 use super::{Passwords, keys, tokens};
 use crate::common::SHOPPER_ROLE;
@@ -23,7 +25,12 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
     }
 
     /// An account's status is told only to someone who gave its password.
-    pub async fn log_in(&self, username: &str, password: String, source: &str) -> Result<TokenPair> {
+    pub async fn log_in(
+        &self,
+        username: &str,
+        password: String,
+        source: &str,
+    ) -> Result<TokenPair> {
         let user = self.authenticate(username, password, source).await?;
         match user.status {
             Status::Active => {}
@@ -31,14 +38,23 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
             Status::Blocked => return Err(AuthError::Blocked),
         }
         let pair = self.pair_for(&user, tokens::new_refresh_token()?).await?;
-        let session =
-            Session { user_id: user.id, token_epoch: user.token_epoch, expires_at: Utc::now() + SESSION_LIFETIME };
-        self.store.start_session(session, tokens::hash(&pair.refresh_token)).await?;
+        let session = Session {
+            user_id: user.id,
+            token_epoch: user.token_epoch,
+            expires_at: Utc::now() + SESSION_LIFETIME,
+        };
+        self.store
+            .start_session(session, tokens::hash(&pair.refresh_token))
+            .await?;
         Ok(pair)
     }
 
     pub async fn renew(&self, refresh_token: &str) -> Result<TokenPair> {
-        let session = self.store.find_session(tokens::hash(refresh_token)).await?.ok_or(AuthError::InvalidToken)?;
+        let session = self
+            .store
+            .find_session(tokens::hash(refresh_token))
+            .await?
+            .ok_or(AuthError::InvalidToken)?;
         let user = user::queries::get(&self.users, session.user_id).await?;
         name_in_audit(&user);
         let next = tokens::new_refresh_token()?;
@@ -57,17 +73,29 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
     }
 
     pub async fn log_out(&self, refresh_token: &str) -> Result<()> {
-        let Some(session) = self.store.find_session(tokens::hash(refresh_token)).await? else { return Ok(()) };
+        let Some(session) = self.store.find_session(tokens::hash(refresh_token)).await? else {
+            return Ok(());
+        };
         name_in_audit(&user::queries::get(&self.users, session.user_id).await?);
         self.store.end_session(tokens::hash(refresh_token)).await
     }
 
     /// Every token of the account stops working.
-    pub async fn replace_password(&self, subject: &str, current: String, new: String, source: &str) -> Result<()> {
+    pub async fn replace_password(
+        &self,
+        subject: &str,
+        current: String,
+        new: String,
+        source: &str,
+    ) -> Result<()> {
         let user = user::queries::by_subject(&self.users, subject).await?;
-        self.authenticate(&user.profile.username, current, source).await?;
+        self.authenticate(&user.profile.username, current, source)
+            .await?;
         check_strength(&new, &user.profile)?;
-        Ok(user::commands::set_password_hash(&self.users, &user, self.passwords.hash(new).await?).await?)
+        Ok(
+            user::commands::set_password_hash(&self.users, &user, self.passwords.hash(new).await?)
+                .await?,
+        )
     }
 
     async fn authenticate(&self, username: &str, password: String, source: &str) -> Result<User> {
@@ -76,7 +104,11 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
         let attempt = Attempt::new(&self.store, username, source);
         attempt.check().await?;
         let is_right = match &user {
-            Some(user) => self.passwords.matches(password, user.password_hash.clone()).await?,
+            Some(user) => {
+                self.passwords
+                    .matches(password, user.password_hash.clone())
+                    .await?
+            }
             // The same work as for a real account, so that the time doesn't tell which usernames exist.
             None => self.passwords.hash(password).await.map(|_| false)?,
         };

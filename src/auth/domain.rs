@@ -98,26 +98,50 @@ pub type Result<T> = std::result::Result<T, AuthError>;
 /// Length and guessability, and no rule on kinds of character, as NIST SP 800-63B advises.
 pub fn check_strength(password: &str, owner: &Profile) -> Result<()> {
     if !(LEAST_PASSWORD_CHARACTERS..=MOST_PASSWORD_CHARACTERS).contains(&password.chars().count()) {
-        return Err(AuthError::PasswordLength { least: LEAST_PASSWORD_CHARACTERS, most: MOST_PASSWORD_CHARACTERS });
+        return Err(AuthError::PasswordLength {
+            least: LEAST_PASSWORD_CHARACTERS,
+            most: MOST_PASSWORD_CHARACTERS,
+        });
     }
-    let mut known = COMMON_PASSWORDS.split(' ').chain([&*owner.username, &*owner.email]);
+    let mut known = COMMON_PASSWORDS
+        .split(' ')
+        .chain([&*owner.username, &*owner.email]);
     let is_guessable = known.any(|known| known.eq_ignore_ascii_case(password))
         || password.chars().collect::<HashSet<_>>().len() < LEAST_DISTINCT_CHARACTERS
         || password.chars().all(|character| character.is_ascii_digit());
-    if is_guessable { Err(AuthError::GuessablePassword) } else { Ok(()) }
+    if is_guessable {
+        Err(AuthError::GuessablePassword)
+    } else {
+        Ok(())
+    }
 }
 
 pub trait AuthStore: Send + Sync + 'static {
-    fn start_session(&self, session: Session, token_hash: Vec<u8>) -> impl Future<Output = Result<()>> + Send;
+    fn start_session(
+        &self,
+        session: Session,
+        token_hash: Vec<u8>,
+    ) -> impl Future<Output = Result<()>> + Send;
     /// Uses up a refresh token, and puts the next in its place. One that was used before ends its session.
-    fn rotate(&self, token_hash: Vec<u8>, next_hash: Vec<u8>) -> impl Future<Output = Result<Option<Session>>> + Send;
-    fn find_session(&self, token_hash: Vec<u8>) -> impl Future<Output = Result<Option<Session>>> + Send;
+    fn rotate(
+        &self,
+        token_hash: Vec<u8>,
+        next_hash: Vec<u8>,
+    ) -> impl Future<Output = Result<Option<Session>>> + Send;
+    fn find_session(
+        &self,
+        token_hash: Vec<u8>,
+    ) -> impl Future<Output = Result<Option<Session>>> + Send;
     fn end_session(&self, token_hash: Vec<u8>) -> impl Future<Output = Result<()>> + Send;
     /// Deletes the sessions that have expired, with their tokens.
     fn delete_expired_sessions(&self) -> impl Future<Output = Result<()>> + Send;
 
     /// Those that have not expired.
-    fn failures(&self, username_hash: &[u8], sources: [&str; 2]) -> impl Future<Output = Result<Vec<Failures>>> + Send;
+    fn failures(
+        &self,
+        username_hash: &[u8],
+        sources: [&str; 2],
+    ) -> impl Future<Output = Result<Vec<Failures>>> + Send;
     /// Returns them with this one. `expires_at` counts only if this is the first failure.
     fn add_failure(
         &self,
@@ -127,11 +151,19 @@ pub trait AuthStore: Send + Sync + 'static {
     ) -> impl Future<Output = Result<Failures>> + Send;
     fn delete_expired_failures(&self) -> impl Future<Output = Result<()>> + Send;
     /// With no source, from all of them.
-    fn forget_failures(&self, username_hash: &[u8], source: Option<&str>) -> impl Future<Output = Result<()>> + Send;
+    fn forget_failures(
+        &self,
+        username_hash: &[u8],
+        source: Option<&str>,
+    ) -> impl Future<Output = Result<()>> + Send;
 
     /// The newest first.
     fn keys(&self) -> impl Future<Output = Result<Vec<SigningKey>>> + Send;
     /// Does nothing if there is a key of this generation already.
-    fn add_key(&self, generation: i32, private_key: Vec<u8>) -> impl Future<Output = Result<()>> + Send;
+    fn add_key(
+        &self,
+        generation: i32,
+        private_key: Vec<u8>,
+    ) -> impl Future<Output = Result<()>> + Send;
     fn delete_keys_before(&self, generation: i32) -> impl Future<Output = Result<()>> + Send;
 }

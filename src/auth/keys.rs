@@ -17,31 +17,58 @@ pub struct PublicKey {
 }
 
 pub async fn ensure(store: &impl AuthStore) -> Result<()> {
-    if store.keys().await?.is_empty() { store.add_key(1, new_private_key()?).await } else { Ok(()) }
+    if store.keys().await?.is_empty() {
+        store.add_key(1, new_private_key()?).await
+    } else {
+        Ok(())
+    }
 }
 
 /// Adds a key, and deletes those that verify nothing any more.
 pub async fn rotate(store: &impl AuthStore) -> Result<()> {
-    store.add_key(current(store).await?.generation + 1, new_private_key()?).await?;
-    store.delete_keys_before(in_use(store).await?.last().map_or(0, |oldest| oldest.generation)).await
+    store
+        .add_key(current(store).await?.generation + 1, new_private_key()?)
+        .await?;
+    store
+        .delete_keys_before(
+            in_use(store)
+                .await?
+                .last()
+                .map_or(0, |oldest| oldest.generation),
+        )
+        .await
 }
 
 /// For a key that has leaked: every access token that it signed stops working.
 pub async fn revoke(store: &impl AuthStore) -> Result<()> {
     rotate(store).await?;
-    store.delete_keys_before(current(store).await?.generation).await
+    store
+        .delete_keys_before(current(store).await?.generation)
+        .await
 }
 
 pub async fn current(store: &impl AuthStore) -> Result<SigningKey> {
-    Ok(store.keys().await?.into_iter().next().ok_or_else(|| Fault::new("there is no signing key"))?)
+    Ok(store
+        .keys()
+        .await?
+        .into_iter()
+        .next()
+        .ok_or_else(|| Fault::new("there is no signing key"))?)
 }
 
 pub async fn published(store: &impl AuthStore) -> Result<Vec<PublicKey>> {
-    let public = |key: &SigningKey| match Jwk::from_encoding_key(&EncodingKey::from_ec_der(&key.private_key), ALGORITHM)
-        .map_err(Fault::new)?
-        .algorithm
+    let public = |key: &SigningKey| match Jwk::from_encoding_key(
+        &EncodingKey::from_ec_der(&key.private_key),
+        ALGORITHM,
+    )
+    .map_err(Fault::new)?
+    .algorithm
     {
-        AlgorithmParameters::EllipticCurve(point) => Ok(PublicKey { id: key.id.to_string(), x: point.x, y: point.y }),
+        AlgorithmParameters::EllipticCurve(point) => Ok(PublicKey {
+            id: key.id.to_string(),
+            x: point.x,
+            y: point.y,
+        }),
         _ => Err(Fault::new("a signing key is not on an elliptic curve").into()),
     };
     in_use(store).await?.iter().map(public).collect()
@@ -50,11 +77,20 @@ pub async fn published(store: &impl AuthStore) -> Result<Vec<PublicKey>> {
 /// The newest first, down to the one that was signing when the oldest live token was made.
 async fn in_use(store: &impl AuthStore) -> Result<Vec<SigningKey>> {
     let (mut keys, earliest) = (store.keys().await?, Utc::now() - ACCESS_TOKEN_LIFETIME);
-    keys.truncate(1 + keys.iter().take_while(|key| key.created_at >= earliest).count());
+    keys.truncate(
+        1 + keys
+            .iter()
+            .take_while(|key| key.created_at >= earliest)
+            .count(),
+    );
     Ok(keys)
 }
 
 fn new_private_key() -> Result<Vec<u8>> {
     let secret = p256::SecretKey::try_generate().map_err(Fault::new)?;
-    Ok(secret.to_pkcs8_der().map_err(Fault::new)?.as_bytes().to_vec())
+    Ok(secret
+        .to_pkcs8_der()
+        .map_err(Fault::new)?
+        .as_bytes()
+        .to_vec())
 }

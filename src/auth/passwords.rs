@@ -22,7 +22,11 @@ pub struct Passwords {
 
 impl Default for Passwords {
     fn default() -> Self {
-        Self { hashing: Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get))) }
+        Self {
+            hashing: Arc::new(Semaphore::new(
+                std::thread::available_parallelism().map_or(1, NonZero::get),
+            )),
+        }
     }
 }
 
@@ -57,8 +61,11 @@ impl Passwords {
         &self,
         work: impl FnOnce() -> std::result::Result<T, Error> + Send + 'static,
     ) -> Result<T> {
-        let turn = tokio::time::timeout(LONGEST_WAIT, Arc::clone(&self.hashing).acquire_owned()).await;
-        let permit = turn.map_err(|_| AuthError::Overloaded)?.map_err(Fault::new)?;
+        let turn =
+            tokio::time::timeout(LONGEST_WAIT, Arc::clone(&self.hashing).acquire_owned()).await;
+        let permit = turn
+            .map_err(|_| AuthError::Overloaded)?
+            .map_err(Fault::new)?;
         let task = tokio::task::spawn_blocking(move || {
             let _held = permit;
             work()
@@ -73,8 +80,10 @@ fn output(password: &str, like: &PasswordHash) -> std::result::Result<Output, Er
     let mut memory = Vec::with_capacity(RETURNED_BYTES / Block::SIZE);
     memory.resize(params.block_count(), Block::new());
     let mut bytes = vec![0; params.output_len().unwrap_or(Params::DEFAULT_OUTPUT_LEN)];
-    let (argon2, salt) =
-        (Argon2::new(Algorithm::Argon2id, Version::V0x13, params), like.salt.ok_or(Error::SaltInvalid)?);
+    let (argon2, salt) = (
+        Argon2::new(Algorithm::Argon2id, Version::V0x13, params),
+        like.salt.ok_or(Error::SaltInvalid)?,
+    );
     argon2.hash_password_into_with_memory(password.as_bytes(), &salt, &mut bytes, memory)?;
     Ok(Output::new(&bytes)?)
 }
@@ -84,7 +93,10 @@ pub fn random() -> Result<String> {
     const ALPHABET: &[u8; 32] = b"abcdefghijkmnpqrstuvwxyz23456789";
     let mut bytes = [0; 24];
     getrandom::fill(&mut bytes).map_err(Fault::new)?;
-    Ok(bytes.iter().map(|byte| char::from(ALPHABET[usize::from(byte % 32)])).collect())
+    Ok(bytes
+        .iter()
+        .map(|byte| char::from(ALPHABET[usize::from(byte % 32)]))
+        .collect())
 }
 
 #[cfg(test)]
@@ -95,11 +107,23 @@ mod tests {
 
     #[tokio::test]
     async fn hashes_are_those_of_the_argon2_crate() {
-        let (passwords, theirs) = (Passwords::default(), Argon2::default().hash_password(b"right").unwrap());
+        let (passwords, theirs) = (
+            Passwords::default(),
+            Argon2::default().hash_password(b"right").unwrap(),
+        );
         let ours = PasswordHash::new(&passwords.hash("right".into()).await.unwrap()).unwrap();
-        assert!(Argon2::default().verify_password(b"right", &ours).is_ok() && ours.params == theirs.params);
+        assert!(
+            Argon2::default().verify_password(b"right", &ours).is_ok()
+                && ours.params == theirs.params
+        );
         for (given, expected) in [("right", true), ("wrong", false)] {
-            assert_eq!(passwords.matches(given.into(), theirs.to_string()).await.unwrap(), expected);
+            assert_eq!(
+                passwords
+                    .matches(given.into(), theirs.to_string())
+                    .await
+                    .unwrap(),
+                expected
+            );
         }
     }
 }

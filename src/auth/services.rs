@@ -27,7 +27,10 @@ impl Session for Service {
 
 impl ServiceTokens {
     pub fn new(secret: &str, own_name: &str) -> Result<Self, StartError> {
-        Ok(Self { signer: SignedSessions::new(secret, LIFETIME)?, own: Service(own_name.to_owned()) })
+        Ok(Self {
+            signer: SignedSessions::new(secret, LIFETIME)?,
+            own: Service(own_name.to_owned()),
+        })
     }
 
     /// `None` for a token that this secret did not sign, or that has expired.

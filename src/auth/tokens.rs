@@ -31,8 +31,16 @@ pub fn new_access_token(user: &User, key: &SigningKey) -> Result<String> {
         "org_id": user.organization_id,
         EPOCH_CLAIM: user.token_epoch,
     });
-    let header = Header { kid: Some(key.id.to_string()), ..Header::new(ALGORITHM) };
-    Ok(jsonwebtoken::encode(&header, &claims, &EncodingKey::from_ec_der(&key.private_key)).map_err(Fault::new)?)
+    let header = Header {
+        kid: Some(key.id.to_string()),
+        ..Header::new(ALGORITHM)
+    };
+    Ok(jsonwebtoken::encode(
+        &header,
+        &claims,
+        &EncodingKey::from_ec_der(&key.private_key),
+    )
+    .map_err(Fault::new)?)
 }
 
 /// The prefix lets a secret scanner find one.

@@ -6,19 +6,39 @@ use super::commands::Accounts;
 use super::domain::{ACCESS_TOKEN_LIFETIME, AuthStore, TokenPair};
 use super::keys::{self, PublicKey};
 use crate::api::auth::{
-    AccountData, AuthApi, ChangePasswordRequest, JwkData, JwksData, LoginRequest, LogoutRequest, RefreshRequest,
-    RegisterRequest, TokenData, TokenDataTokenType,
+    AccountData, AuthApi, ChangePasswordRequest, JwkData, JwksData, LoginRequest, LogoutRequest,
+    RefreshRequest, RegisterRequest, TokenData, TokenDataTokenType,
 };
 use crate::user::domain::{Profile, User, UserStore};
 
 impl<S: AuthStore, U: UserStore> AuthApi for Accounts<S, U> {
     async fn register(&self, body: RegisterRequest) -> Result<AccountData> {
-        let RegisterRequest { username, email, password, first_name, last_name } = body;
-        Ok(self.sign_up(Profile { username, email, first_name, last_name }, password).await?.into())
+        let RegisterRequest {
+            username,
+            email,
+            password,
+            first_name,
+            last_name,
+        } = body;
+        Ok(self
+            .sign_up(
+                Profile {
+                    username,
+                    email,
+                    first_name,
+                    last_name,
+                },
+                password,
+            )
+            .await?
+            .into())
     }
 
     async fn login(&self, body: LoginRequest) -> Result<TokenData> {
-        Ok(self.log_in(&body.username, body.password, &source()).await?.into())
+        Ok(self
+            .log_in(&body.username, body.password, &source())
+            .await?
+            .into())
     }
 
     async fn refresh(&self, body: RefreshRequest) -> Result<TokenData> {
@@ -30,7 +50,14 @@ impl<S: AuthStore, U: UserStore> AuthApi for Accounts<S, U> {
     }
 
     async fn change_password(&self, caller: Caller, body: ChangePasswordRequest) -> Result<()> {
-        Ok(self.replace_password(caller.subject(), body.current_password, body.new_password, &source()).await?)
+        Ok(self
+            .replace_password(
+                caller.subject(),
+                body.current_password,
+                body.new_password,
+                &source(),
+            )
+            .await?)
     }
 
     async fn get_jwks(&self) -> Result<JwksData> {
@@ -39,7 +66,13 @@ impl<S: AuthStore, U: UserStore> AuthApi for Accounts<S, U> {
 }
 
 pub async fn key_set(store: &impl AuthStore) -> Result<JwksData> {
-    Ok(JwksData { keys: keys::published(store).await?.into_iter().map(Into::into).collect() })
+    Ok(JwksData {
+        keys: keys::published(store)
+            .await?
+            .into_iter()
+            .map(Into::into)
+            .collect(),
+    })
 }
 
 /// Where a guess comes from. One IPv6 subscriber has a whole /64.
@@ -52,14 +85,40 @@ fn source() -> String {
 }
 
 impl From<User> for AccountData {
-    fn from(User { id, profile, roles, created_at, .. }: User) -> Self {
-        let Profile { username, email, first_name, last_name } = profile;
-        Self { id, username, email, first_name, last_name, roles, created_at: created_at.into() }
+    fn from(
+        User {
+            id,
+            profile,
+            roles,
+            created_at,
+            ..
+        }: User,
+    ) -> Self {
+        let Profile {
+            username,
+            email,
+            first_name,
+            last_name,
+        } = profile;
+        Self {
+            id,
+            username,
+            email,
+            first_name,
+            last_name,
+            roles,
+            created_at: created_at.into(),
+        }
     }
 }
 
 impl From<TokenPair> for TokenData {
-    fn from(TokenPair { access_token, refresh_token }: TokenPair) -> Self {
+    fn from(
+        TokenPair {
+            access_token,
+            refresh_token,
+        }: TokenPair,
+    ) -> Self {
         Self {
             access_token,
             refresh_token,
@@ -72,6 +131,14 @@ impl From<TokenPair> for TokenData {
 impl From<PublicKey> for JwkData {
     fn from(PublicKey { id, x, y }: PublicKey) -> Self {
         let [kty, crv, alg, r#use] = ["EC", "P-256", "ES256", "sig"].map(String::from);
-        Self { kid: id, kty, crv, alg, r#use, x, y }
+        Self {
+            kid: id,
+            kty,
+            crv,
+            alg,
+            r#use,
+            x,
+            y,
+        }
     }
 }

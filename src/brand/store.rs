@@ -9,12 +9,17 @@ pub struct SqlBrands(pub Db);
 
 impl BrandStore for SqlBrands {
     async fn insert(&self, name: &str) -> Result<Brand> {
-        let new = NewBrandRow { name: name.to_owned(), name_key: name_key(name) };
+        let new = NewBrandRow {
+            name: name.to_owned(),
+            name_key: name_key(name),
+        };
         Ok(self.0.repo::<BrandRow>().insert(new).await?.into())
     }
 
     async fn rename(&self, id: Uuid, name: &str) -> Result<Brand> {
-        let changes = Changes::new().set(BrandRow::NAME, name).set(BrandRow::NAME_KEY, name_key(name));
+        let changes = Changes::new()
+            .set(BrandRow::NAME, name)
+            .set(BrandRow::NAME_KEY, name_key(name));
         Ok(self.0.repo::<BrandRow>().modify(id, changes).await?.into())
     }
 
@@ -23,17 +28,39 @@ impl BrandStore for SqlBrands {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Brand>> {
-        Ok(self.0.repo::<BrandRow>().fetch_by_id(id).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<BrandRow>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Brand>> {
-        let brands = self.0.repo::<BrandRow>().all().sort_field("name", BrandRow::NAME_KEY);
+        let brands = self
+            .0
+            .repo::<BrandRow>()
+            .all()
+            .sort_field("name", BrandRow::NAME_KEY);
         Ok(brands.page(request).await?.map(Into::into))
     }
 }
 
 impl From<BrandRow> for Brand {
-    fn from(BrandRow { id, name, created_at, updated_at, .. }: BrandRow) -> Self {
-        Self { id, name, created_at, updated_at }
+    fn from(
+        BrandRow {
+            id,
+            name,
+            created_at,
+            updated_at,
+            ..
+        }: BrandRow,
+    ) -> Self {
+        Self {
+            id,
+            name,
+            created_at,
+            updated_at,
+        }
     }
 }

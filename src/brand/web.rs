@@ -20,7 +20,12 @@ impl<S: BrandStore> BrandApi for Brands<S> {
         Ok(queries::get(&self.0, id).await?.into())
     }
 
-    async fn update_brand(&self, _: Caller, id: Uuid, body: UpdateBrandRequest) -> Result<BrandData> {
+    async fn update_brand(
+        &self,
+        _: Caller,
+        id: Uuid,
+        body: UpdateBrandRequest,
+    ) -> Result<BrandData> {
         Ok(commands::rename(&self.0, id, &body.name).await?.into())
     }
 
@@ -30,7 +35,19 @@ impl<S: BrandStore> BrandApi for Brands<S> {
 }
 
 impl From<Brand> for BrandData {
-    fn from(Brand { id, name, created_at, updated_at }: Brand) -> Self {
-        Self { id, name, created_at: created_at.into(), updated_at: updated_at.into() }
+    fn from(
+        Brand {
+            id,
+            name,
+            created_at,
+            updated_at,
+        }: Brand,
+    ) -> Self {
+        Self {
+            id,
+            name,
+            created_at: created_at.into(),
+            updated_at: updated_at.into(),
+        }
     }
 }

@@ -17,7 +17,10 @@ pub struct Placement {
 
 impl Placement {
     pub fn new(name: &str, parent_id: Option<Uuid>) -> Self {
-        Self { name: name.trim().to_owned(), parent_id }
+        Self {
+            name: name.trim().to_owned(),
+            parent_id,
+        }
     }
 }
 
@@ -42,7 +45,11 @@ pub type Result<T> = std::result::Result<T, CategoryError>;
 pub trait CategoryStore: Send + Sync + 'static {
     fn insert(&self, placement: Placement) -> impl Future<Output = Result<Category>> + Send;
     /// Refuses a cycle in the same transaction, so that two moves at once can't make one.
-    fn place(&self, id: Uuid, placement: Placement) -> impl Future<Output = Result<Category>> + Send;
+    fn place(
+        &self,
+        id: Uuid,
+        placement: Placement,
+    ) -> impl Future<Output = Result<Category>> + Send;
     /// Returns whether there was such a category.
     fn delete(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Category>>> + Send;

@@ -1,4 +1,6 @@
-use sestina_data::{Changes, Db, Page, PageRequest, Raw, Record, StoreErrorKind, sqlx, store_error};
+use sestina_data::{
+    Changes, Db, Page, PageRequest, Raw, Record, StoreErrorKind, sqlx, store_error,
+};
 use uuid::Uuid;
 
 use super::domain::{Category, CategoryError, CategoryStore, Placement, Result};
@@ -21,7 +23,11 @@ pub struct SqlCategories(pub Db);
 
 impl CategoryStore for SqlCategories {
     async fn insert(&self, Placement { name, parent_id }: Placement) -> Result<Category> {
-        let new = NewCategoryRow { parent_id, name_key: name_key(&name), name };
+        let new = NewCategoryRow {
+            parent_id,
+            name_key: name_key(&name),
+            name,
+        };
         Ok(self.0.repo::<CategoryRow>().insert(new).await?.into())
     }
 
@@ -32,10 +38,20 @@ impl CategoryStore for SqlCategories {
             let lock = sqlx::query("SELECT pg_advisory_xact_lock(hashtext('category tree'))");
             lock.execute(connection).await.map_err(store_error)?;
         }
-        let changes = Changes::new().set(CategoryRow::PARENT_ID, parent_id).set(CategoryRow::NAME, &name);
+        let changes = Changes::new()
+            .set(CategoryRow::PARENT_ID, parent_id)
+            .set(CategoryRow::NAME, &name);
         let changes = changes.set(CategoryRow::NAME_KEY, name_key(&name));
-        let placed = transaction.repo::<CategoryRow>().modify(id, changes).await?;
-        let ancestors = transaction.sql::<Ancestor>(ANCESTORS).bind("id", id).all().fetch_all().await?;
+        let placed = transaction
+            .repo::<CategoryRow>()
+            .modify(id, changes)
+            .await?;
+        let ancestors = transaction
+            .sql::<Ancestor>(ANCESTORS)
+            .bind("id", id)
+            .all()
+            .fetch_all()
+            .await?;
         if ancestors.iter().any(|ancestor| ancestor.id == Some(id)) {
             return Err(CategoryError::Cycle);
         }
@@ -51,17 +67,40 @@ impl CategoryStore for SqlCategories {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Category>> {
-        Ok(self.0.repo::<CategoryRow>().fetch_by_id(id).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<CategoryRow>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Category>> {
-        let categories = self.0.repo::<CategoryRow>().all().sort_field("name", CategoryRow::NAME_KEY);
+        let categories = self
+            .0
+            .repo::<CategoryRow>()
+            .all()
+            .sort_field("name", CategoryRow::NAME_KEY);
         Ok(categories.page(request).await?.map(Into::into))
     }
 }
 
 impl From<CategoryRow> for Category {
-    fn from(CategoryRow { id, parent_id, name, created_at, updated_at, .. }: CategoryRow) -> Self {
-        Self { id, placement: Placement { name, parent_id }, created_at, updated_at }
+    fn from(
+        CategoryRow {
+            id,
+            parent_id,
+            name,
+            created_at,
+            updated_at,
+            ..
+        }: CategoryRow,
+    ) -> Self {
+        Self {
+            id,
+            placement: Placement { name, parent_id },
+            created_at,
+            updated_at,
+        }
     }
 }

@@ -19,11 +19,25 @@ impl<U: UserStore, R: RoleStore, P: PermissionStore> EntitlementSource for FromS
     async fn of(&self, user_id: Uuid) -> Result<Entitlements> {
         let user = user::queries::get(&self.users, user_id).await?;
         let rights = match user.status {
-            Status::Active => role::queries::rights_of(&self.roles, &self.permissions, &user.roles).await?,
+            Status::Active => {
+                role::queries::rights_of(&self.roles, &self.permissions, &user.roles).await?
+            }
             Status::Inactive | Status::Blocked => Rights::default(),
         };
-        let user::domain::User { status, organization_id, token_epoch, .. } = user;
-        Ok(Entitlements { user_id, username: user.profile.username, status, organization_id, token_epoch, rights })
+        let user::domain::User {
+            status,
+            organization_id,
+            token_epoch,
+            ..
+        } = user;
+        Ok(Entitlements {
+            user_id,
+            username: user.profile.username,
+            status,
+            organization_id,
+            token_epoch,
+            rights,
+        })
     }
 }
 

@@ -23,16 +23,37 @@ impl<S: EntitlementSource> AuthorizationApi for Authorization<S> {
         if own_id != Some(user_id) && !may_check_others {
             return Err(CheckError::OfAnotherUser.into());
         }
-        match queries::holds(&self.0, user_id, body.role.as_deref(), body.permission.as_deref()).await {
+        match queries::holds(
+            &self.0,
+            user_id,
+            body.role.as_deref(),
+            body.permission.as_deref(),
+        )
+        .await
+        {
             Err(UserError::NotFound) => Err(CheckError::UserNotFound.into()),
             allowed => Ok(DecisionData { allowed: allowed? }),
         }
     }
 
     async fn get_entitlements(&self, _: Caller, user_id: Uuid) -> Result<EntitlementsData> {
-        let Entitlements { user_id, username, status, organization_id, token_epoch, rights } =
-            self.0.of(user_id).await?;
+        let Entitlements {
+            user_id,
+            username,
+            status,
+            organization_id,
+            token_epoch,
+            rights,
+        } = self.0.of(user_id).await?;
         let (status, roles, permissions) = (status.into(), rights.roles, rights.permissions);
-        Ok(EntitlementsData { user_id, username, status, organization_id, token_epoch, roles, permissions })
+        Ok(EntitlementsData {
+            user_id,
+            username,
+            status,
+            organization_id,
+            token_epoch,
+            roles,
+            permissions,
+        })
     }
 }

@@ -29,5 +29,8 @@ pub trait OrganizationStore: Send + Sync + 'static {
     /// Returns whether there was such an organization.
     fn delete(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Organization>>> + Send;
-    fn page(&self, request: &PageRequest) -> impl Future<Output = Result<Page<Organization>>> + Send;
+    fn page(
+        &self,
+        request: &PageRequest,
+    ) -> impl Future<Output = Result<Page<Organization>>> + Send;
 }

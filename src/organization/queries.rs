@@ -7,6 +7,9 @@ pub async fn get(store: &impl OrganizationStore, id: Uuid) -> Result<Organizatio
     store.find(id).await?.ok_or(OrganizationError::NotFound)
 }
 
-pub async fn list(store: &impl OrganizationStore, request: &PageRequest) -> Result<Page<Organization>> {
+pub async fn list(
+    store: &impl OrganizationStore,
+    request: &PageRequest,
+) -> Result<Page<Organization>> {
     store.page(request).await
 }

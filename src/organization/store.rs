@@ -9,13 +9,23 @@ pub struct SqlOrganizations(pub Db);
 
 impl OrganizationStore for SqlOrganizations {
     async fn insert(&self, name: &str) -> Result<Organization> {
-        let new = NewOrganizationRow { name: name.to_owned(), name_key: name_key(name) };
+        let new = NewOrganizationRow {
+            name: name.to_owned(),
+            name_key: name_key(name),
+        };
         Ok(self.0.repo::<OrganizationRow>().insert(new).await?.into())
     }
 
     async fn rename(&self, id: Uuid, name: &str) -> Result<Organization> {
-        let changes = Changes::new().set(OrganizationRow::NAME, name).set(OrganizationRow::NAME_KEY, name_key(name));
-        Ok(self.0.repo::<OrganizationRow>().modify(id, changes).await?.into())
+        let changes = Changes::new()
+            .set(OrganizationRow::NAME, name)
+            .set(OrganizationRow::NAME_KEY, name_key(name));
+        Ok(self
+            .0
+            .repo::<OrganizationRow>()
+            .modify(id, changes)
+            .await?
+            .into())
     }
 
     async fn delete(&self, id: Uuid) -> Result<bool> {
@@ -23,17 +33,39 @@ impl OrganizationStore for SqlOrganizations {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Organization>> {
-        Ok(self.0.repo::<OrganizationRow>().fetch_by_id(id).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<OrganizationRow>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Organization>> {
-        let organizations = self.0.repo::<OrganizationRow>().all().sort_field("name", OrganizationRow::NAME_KEY);
+        let organizations = self
+            .0
+            .repo::<OrganizationRow>()
+            .all()
+            .sort_field("name", OrganizationRow::NAME_KEY);
         Ok(organizations.page(request).await?.map(Into::into))
     }
 }
 
 impl From<OrganizationRow> for Organization {
-    fn from(OrganizationRow { id, name, created_at, updated_at, .. }: OrganizationRow) -> Self {
-        Self { id, name, created_at, updated_at }
+    fn from(
+        OrganizationRow {
+            id,
+            name,
+            created_at,
+            updated_at,
+            ..
+        }: OrganizationRow,
+    ) -> Self {
+        Self {
+            id,
+            name,
+            created_at,
+            updated_at,
+        }
     }
 }

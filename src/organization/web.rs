@@ -3,16 +3,26 @@ use uuid::Uuid;
 
 use super::domain::{Organization, OrganizationStore};
 use super::{commands, queries};
-use crate::api::iam::{CreateOrganizationRequest, OrganizationApi, OrganizationData, UpdateOrganizationRequest};
+use crate::api::iam::{
+    CreateOrganizationRequest, OrganizationApi, OrganizationData, UpdateOrganizationRequest,
+};
 
 pub struct Organizations<S>(pub S);
 
 impl<S: OrganizationStore> OrganizationApi for Organizations<S> {
-    async fn list_organizations(&self, _: Caller, page: PageRequest) -> Result<Page<OrganizationData>> {
+    async fn list_organizations(
+        &self,
+        _: Caller,
+        page: PageRequest,
+    ) -> Result<Page<OrganizationData>> {
         Ok(queries::list(&self.0, &page).await?.map(Into::into))
     }
 
-    async fn create_organization(&self, _: Caller, body: CreateOrganizationRequest) -> Result<OrganizationData> {
+    async fn create_organization(
+        &self,
+        _: Caller,
+        body: CreateOrganizationRequest,
+    ) -> Result<OrganizationData> {
         Ok(commands::create(&self.0, &body.name).await?.into())
     }
 
@@ -35,7 +45,19 @@ impl<S: OrganizationStore> OrganizationApi for Organizations<S> {
 }
 
 impl From<Organization> for OrganizationData {
-    fn from(Organization { id, name, created_at, updated_at }: Organization) -> Self {
-        Self { id, name, created_at: created_at.into(), updated_at: updated_at.into() }
+    fn from(
+        Organization {
+            id,
+            name,
+            created_at,
+            updated_at,
+        }: Organization,
+    ) -> Self {
+        Self {
+            id,
+            name,
+            created_at: created_at.into(),
+            updated_at: updated_at.into(),
+        }
     }
 }

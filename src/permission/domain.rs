@@ -29,10 +29,18 @@ pub enum PermissionError {
 pub type Result<T> = std::result::Result<T, PermissionError>;
 
 pub trait PermissionStore: Send + Sync + 'static {
-    fn insert(&self, name: String, description: Option<String>) -> impl Future<Output = Result<Permission>> + Send;
+    fn insert(
+        &self,
+        name: String,
+        description: Option<String>,
+    ) -> impl Future<Output = Result<Permission>> + Send;
     /// Adds those that are missing, and marks them all as built in.
     fn register(&self, names: &[&str]) -> impl Future<Output = Result<()>> + Send;
-    fn describe(&self, id: Uuid, description: Option<String>) -> impl Future<Output = Result<Permission>> + Send;
+    fn describe(
+        &self,
+        id: Uuid,
+        description: Option<String>,
+    ) -> impl Future<Output = Result<Permission>> + Send;
     fn delete(&self, id: Uuid) -> impl Future<Output = Result<()>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Permission>>> + Send;
     fn exists(&self, name: &str) -> impl Future<Output = Result<bool>> + Send;

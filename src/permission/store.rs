@@ -15,46 +15,116 @@ struct Named {
 
 impl PermissionStore for SqlPermissions {
     async fn insert(&self, name: String, description: Option<String>) -> Result<Permission> {
-        Ok(self.0.repo::<PermissionRow>().insert(NewPermissionRow { name, description, built_in: false }).await?.into())
+        Ok(self
+            .0
+            .repo::<PermissionRow>()
+            .insert(NewPermissionRow {
+                name,
+                description,
+                built_in: false,
+            })
+            .await?
+            .into())
     }
 
     async fn register(&self, names: &[&str]) -> Result<()> {
         let permissions = self.0.repo::<PermissionRow>();
-        let new = |name: &&str| NewPermissionRow { name: (*name).to_owned(), description: None, built_in: true };
-        permissions.insert_all_skipping_duplicates(names.iter().map(new)).await?;
-        let made_by_hand = permissions.filter(PermissionRow::NAME.is_in(names).and(PermissionRow::BUILT_IN.eq(false)));
-        made_by_hand.modify(Changes::new().set(PermissionRow::BUILT_IN, true)).await?;
+        let new = |name: &&str| NewPermissionRow {
+            name: (*name).to_owned(),
+            description: None,
+            built_in: true,
+        };
+        permissions
+            .insert_all_skipping_duplicates(names.iter().map(new))
+            .await?;
+        let made_by_hand = permissions.filter(
+            PermissionRow::NAME
+                .is_in(names)
+                .and(PermissionRow::BUILT_IN.eq(false)),
+        );
+        made_by_hand
+            .modify(Changes::new().set(PermissionRow::BUILT_IN, true))
+            .await?;
         Ok(())
     }
 
     async fn describe(&self, id: Uuid, description: Option<String>) -> Result<Permission> {
-        Ok(self.0.repo().modify(id, Changes::new().set(PermissionRow::DESCRIPTION, description)).await?.into())
+        Ok(self
+            .0
+            .repo()
+            .modify(
+                id,
+                Changes::new().set(PermissionRow::DESCRIPTION, description),
+            )
+            .await?
+            .into())
     }
 
     async fn delete(&self, id: Uuid) -> Result<()> {
-        self.0.repo::<PermissionRow>().hard_delete(id).await?.then_some(()).ok_or(PermissionError::NotFound)
+        self.0
+            .repo::<PermissionRow>()
+            .hard_delete(id)
+            .await?
+            .then_some(())
+            .ok_or(PermissionError::NotFound)
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Permission>> {
-        Ok(self.0.repo::<PermissionRow>().fetch_by_id(id).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<PermissionRow>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
     }
 
     async fn exists(&self, name: &str) -> Result<bool> {
-        Ok(self.0.repo().filter(PermissionRow::NAME.eq(name)).exists().await?)
+        Ok(self
+            .0
+            .repo()
+            .filter(PermissionRow::NAME.eq(name))
+            .exists()
+            .await?)
     }
 
     async fn names(&self) -> Result<Vec<String>> {
-        let all = self.0.repo::<PermissionRow>().all().select::<Named>().fetch_all().await?;
+        let all = self
+            .0
+            .repo::<PermissionRow>()
+            .all()
+            .select::<Named>()
+            .fetch_all()
+            .await?;
         Ok(all.into_iter().map(|row| row.name).collect())
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Permission>> {
-        Ok(self.0.repo::<PermissionRow>().all().page(request).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<PermissionRow>()
+            .all()
+            .page(request)
+            .await?
+            .map(Into::into))
     }
 }
 
 impl From<PermissionRow> for Permission {
-    fn from(PermissionRow { id, name, description, built_in, created_at }: PermissionRow) -> Self {
-        Self { id, name, description, built_in, created_at }
+    fn from(
+        PermissionRow {
+            id,
+            name,
+            description,
+            built_in,
+            created_at,
+        }: PermissionRow,
+    ) -> Self {
+        Self {
+            id,
+            name,
+            description,
+            built_in,
+            created_at,
+        }
     }
 }

@@ -3,7 +3,9 @@ use uuid::Uuid;
 
 use super::domain::{Permission, PermissionStore};
 use super::{commands, queries};
-use crate::api::iam::{CreatePermissionRequest, PermissionApi, PermissionData, UpdatePermissionRequest};
+use crate::api::iam::{
+    CreatePermissionRequest, PermissionApi, PermissionData, UpdatePermissionRequest,
+};
 
 pub struct Permissions<S>(pub S);
 
@@ -12,16 +14,31 @@ impl<S: PermissionStore> PermissionApi for Permissions<S> {
         Ok(queries::list(&self.0, &page).await?.map(Into::into))
     }
 
-    async fn create_permission(&self, _: Caller, body: CreatePermissionRequest) -> Result<PermissionData> {
-        Ok(commands::create(&self.0, body.name, body.description.take()).await?.into())
+    async fn create_permission(
+        &self,
+        _: Caller,
+        body: CreatePermissionRequest,
+    ) -> Result<PermissionData> {
+        Ok(
+            commands::create(&self.0, body.name, body.description.take())
+                .await?
+                .into(),
+        )
     }
 
     async fn get_permission(&self, _: Caller, id: Uuid) -> Result<PermissionData> {
         Ok(queries::get(&self.0, id).await?.into())
     }
 
-    async fn update_permission(&self, _: Caller, id: Uuid, body: UpdatePermissionRequest) -> Result<PermissionData> {
-        Ok(commands::describe(&self.0, id, body.description.take()).await?.into())
+    async fn update_permission(
+        &self,
+        _: Caller,
+        id: Uuid,
+        body: UpdatePermissionRequest,
+    ) -> Result<PermissionData> {
+        Ok(commands::describe(&self.0, id, body.description.take())
+            .await?
+            .into())
     }
 
     async fn delete_permission(&self, caller: Caller, id: Uuid) -> Result<()> {
@@ -30,7 +47,21 @@ impl<S: PermissionStore> PermissionApi for Permissions<S> {
 }
 
 impl From<Permission> for PermissionData {
-    fn from(Permission { id, name, description, built_in, created_at }: Permission) -> Self {
-        Self { id, name, description, built_in, created_at: created_at.into() }
+    fn from(
+        Permission {
+            id,
+            name,
+            description,
+            built_in,
+            created_at,
+        }: Permission,
+    ) -> Self {
+        Self {
+            id,
+            name,
+            description,
+            built_in,
+            created_at: created_at.into(),
+        }
     }
 }

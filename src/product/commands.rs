@@ -13,8 +13,22 @@ pub async fn create(
     listing: Listing,
     owner: &str,
 ) -> Result<Product> {
-    check_references(brands, categories, Some(listing.brand_id), Some(listing.category_id)).await?;
-    store.insert(Listing { name: listing.name.trim().to_owned(), ..listing }, owner).await
+    check_references(
+        brands,
+        categories,
+        Some(listing.brand_id),
+        Some(listing.category_id),
+    )
+    .await?;
+    store
+        .insert(
+            Listing {
+                name: listing.name.trim().to_owned(),
+                ..listing
+            },
+            owner,
+        )
+        .await
 }
 
 pub async fn edit(
@@ -26,11 +40,23 @@ pub async fn edit(
 ) -> Result<Product> {
     queries::require(store, id, &Visibility::All).await?;
     check_references(brands, categories, edit.brand_id, edit.category_id).await?;
-    store.edit(id, Edit { name: edit.name.map(|name| name.trim().to_owned()), ..edit }).await
+    store
+        .edit(
+            id,
+            Edit {
+                name: edit.name.map(|name| name.trim().to_owned()),
+                ..edit
+            },
+        )
+        .await
 }
 
 pub async fn withdraw(store: &impl ProductStore, id: Uuid) -> Result<()> {
-    store.withdraw(id).await?.then_some(()).ok_or(ProductError::NotFound)
+    store
+        .withdraw(id)
+        .await?
+        .then_some(())
+        .ok_or(ProductError::NotFound)
 }
 
 async fn check_references(

@@ -86,11 +86,24 @@ pub enum ProductError {
 pub type Result<T> = std::result::Result<T, ProductError>;
 
 pub trait ProductStore: Send + Sync + 'static {
-    fn insert(&self, listing: Listing, owner: &str) -> impl Future<Output = Result<Product>> + Send;
+    fn insert(&self, listing: Listing, owner: &str)
+    -> impl Future<Output = Result<Product>> + Send;
     fn edit(&self, id: Uuid, edit: Edit) -> impl Future<Output = Result<Product>> + Send;
     /// Hides the product and its SKUs. Returns whether there was such a product.
     fn withdraw(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
-    fn exists(&self, id: Uuid, visibility: &Visibility) -> impl Future<Output = Result<bool>> + Send;
-    fn detail(&self, id: Uuid, visibility: &Visibility) -> impl Future<Output = Result<Option<ProductDetail>>> + Send;
-    fn search(&self, search: Search, request: &PageRequest) -> impl Future<Output = Result<Page<Product>>> + Send;
+    fn exists(
+        &self,
+        id: Uuid,
+        visibility: &Visibility,
+    ) -> impl Future<Output = Result<bool>> + Send;
+    fn detail(
+        &self,
+        id: Uuid,
+        visibility: &Visibility,
+    ) -> impl Future<Output = Result<Option<ProductDetail>>> + Send;
+    fn search(
+        &self,
+        search: Search,
+        request: &PageRequest,
+    ) -> impl Future<Output = Result<Page<Product>>> + Send;
 }

@@ -1,7 +1,9 @@
 use sestina_data::{Changes, Db, Filter, Page, PageRequest, Projection, Query, optional};
 use uuid::Uuid;
 
-use super::domain::{Edit, Listing, Product, ProductDetail, ProductStore, Result, Search, Visibility};
+use super::domain::{
+    Edit, Listing, Product, ProductDetail, ProductStore, Result, Search, Visibility,
+};
 use crate::common::name_key;
 use crate::sku;
 use crate::tables::{BrandRow, CategoryRow, NewProductRow, ProductRow, SkuRow};
@@ -26,7 +28,9 @@ impl SqlProducts {
     fn visible(&self, visibility: &Visibility) -> Query<ProductRow> {
         self.0.repo().filter(match visibility {
             Visibility::Published => ProductRow::PUBLISHED.eq(true),
-            Visibility::PublishedOrOwnedBy(owner) => ProductRow::PUBLISHED.eq(true).or(ProductRow::OWNER.eq(owner)),
+            Visibility::PublishedOrOwnedBy(owner) => ProductRow::PUBLISHED
+                .eq(true)
+                .or(ProductRow::OWNER.eq(owner)),
             Visibility::OwnedBy(owner) => ProductRow::OWNER.eq(owner),
             Visibility::All => Filter::absent(),
         })
@@ -36,7 +40,13 @@ impl SqlProducts {
 impl ProductStore for SqlProducts {
     async fn insert(
         &self,
-        Listing { name, description, brand_id, category_id, published }: Listing,
+        Listing {
+            name,
+            description,
+            brand_id,
+            category_id,
+            published,
+        }: Listing,
         owner: &str,
     ) -> Result<Product> {
         let new = NewProductRow {
@@ -61,7 +71,12 @@ impl ProductStore for SqlProducts {
             .set_if_given(ProductRow::CATEGORY_ID, edit.category_id)
             .set_if_given(ProductRow::PUBLISHED, edit.published)
             .if_version(edit.based_on_version);
-        Ok(self.0.repo::<ProductRow>().modify(id, changes).await?.into())
+        Ok(self
+            .0
+            .repo::<ProductRow>()
+            .modify(id, changes)
+            .await?
+            .into())
     }
 
     async fn withdraw(&self, id: Uuid) -> Result<bool> {
@@ -73,23 +88,47 @@ impl ProductStore for SqlProducts {
     }
 
     async fn exists(&self, id: Uuid, visibility: &Visibility) -> Result<bool> {
-        Ok(self.visible(visibility).filter(ProductRow::ID.eq(id)).exists().await?)
+        Ok(self
+            .visible(visibility)
+            .filter(ProductRow::ID.eq(id))
+            .exists()
+            .await?)
     }
 
     async fn detail(&self, id: Uuid, visibility: &Visibility) -> Result<Option<ProductDetail>> {
-        let found = self.visible(visibility).filter(ProductRow::ID.eq(id)).select::<Detail>().fetch_one().await?;
-        let Some(Detail { product, brand: Some(brand), category: Some(category), skus }) = found else {
+        let found = self
+            .visible(visibility)
+            .filter(ProductRow::ID.eq(id))
+            .select::<Detail>()
+            .fetch_one()
+            .await?;
+        let Some(Detail {
+            product,
+            brand: Some(brand),
+            category: Some(category),
+            skus,
+        }) = found
+        else {
             return Ok(None);
         };
         let skus = skus.into_iter().map(Into::into).collect();
-        Ok(Some(ProductDetail { product: product.into(), brand: brand.into(), category: category.into(), skus }))
+        Ok(Some(ProductDetail {
+            product: product.into(),
+            brand: brand.into(),
+            category: category.into(),
+            skus,
+        }))
     }
 
     async fn search(&self, search: Search, request: &PageRequest) -> Result<Page<Product>> {
         let text = &search.text;
         let found = self
             .visible(&search.visibility)
-            .filter(ProductRow::NAME.contains_ignore_case(text).or(ProductRow::DESCRIPTION.contains_ignore_case(text)))
+            .filter(
+                ProductRow::NAME
+                    .contains_ignore_case(text)
+                    .or(ProductRow::DESCRIPTION.contains_ignore_case(text)),
+            )
             .filter(ProductRow::LIVE_BRAND_ID.eq(optional(search.brand_id)))
             .filter(ProductRow::LIVE_CATEGORY_ID.eq(optional(search.category_id)))
             .sort_field("name", ProductRow::NAME_KEY);
@@ -99,8 +138,27 @@ impl ProductStore for SqlProducts {
 
 impl From<ProductRow> for Product {
     fn from(row: ProductRow) -> Self {
-        let ProductRow { name, description, brand_id, category_id, published, .. } = row;
-        let listing = Listing { name, description, brand_id, category_id, published };
-        Self { id: row.id, listing, version: row.version, created_at: row.created_at, updated_at: row.updated_at }
+        let ProductRow {
+            name,
+            description,
+            brand_id,
+            category_id,
+            published,
+            ..
+        } = row;
+        let listing = Listing {
+            name,
+            description,
+            brand_id,
+            category_id,
+            published,
+        };
+        Self {
+            id: row.id,
+            listing,
+            version: row.version,
+            created_at: row.created_at,
+            updated_at: row.updated_at,
+        }
     }
 }

@@ -17,7 +17,16 @@ pub async fn hold(
     store.hold(organization, sku_id, quantity).await
 }
 
-pub async fn end(store: &impl ReservationStore, organization: Uuid, id: Uuid, status: Status) -> Result<Reservation> {
+pub async fn end(
+    store: &impl ReservationStore,
+    organization: Uuid,
+    id: Uuid,
+    status: Status,
+) -> Result<Reservation> {
     let ended = store.end(organization, id, status).await?;
-    if ended.status == status { Ok(ended) } else { Err(ReservationError::Closed) }
+    if ended.status == status {
+        Ok(ended)
+    } else {
+        Err(ReservationError::Closed)
+    }
 }

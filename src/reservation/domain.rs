@@ -25,9 +25,18 @@ impl Status {
     /// What it does to the stock when a reservation gets this status.
     pub fn effect(self, quantity: i64) -> Levels {
         match self {
-            Self::Held => Levels { on_hand: 0, reserved: quantity },
-            Self::Fulfilled => Levels { on_hand: -quantity, reserved: -quantity },
-            Self::Released => Levels { on_hand: 0, reserved: -quantity },
+            Self::Held => Levels {
+                on_hand: 0,
+                reserved: quantity,
+            },
+            Self::Fulfilled => Levels {
+                on_hand: -quantity,
+                reserved: -quantity,
+            },
+            Self::Released => Levels {
+                on_hand: 0,
+                reserved: -quantity,
+            },
         }
     }
 }
@@ -55,11 +64,24 @@ pub type Result<T> = std::result::Result<T, ReservationError>;
 
 /// A write has its [effect](Status::effect) on the stock in the same transaction.
 pub trait ReservationStore: Send + Sync + 'static {
-    fn hold(&self, organization: Uuid, sku_id: Uuid, quantity: i64)
-    -> impl Future<Output = Result<Reservation>> + Send;
+    fn hold(
+        &self,
+        organization: Uuid,
+        sku_id: Uuid,
+        quantity: i64,
+    ) -> impl Future<Output = Result<Reservation>> + Send;
     /// Changes only one that is held, and returns it as it is then.
-    fn end(&self, organization: Uuid, id: Uuid, status: Status) -> impl Future<Output = Result<Reservation>> + Send;
-    fn find(&self, organization: Uuid, id: Uuid) -> impl Future<Output = Result<Option<Reservation>>> + Send;
+    fn end(
+        &self,
+        organization: Uuid,
+        id: Uuid,
+        status: Status,
+    ) -> impl Future<Output = Result<Reservation>> + Send;
+    fn find(
+        &self,
+        organization: Uuid,
+        id: Uuid,
+    ) -> impl Future<Output = Result<Option<Reservation>>> + Send;
     fn search(
         &self,
         organization: Uuid,

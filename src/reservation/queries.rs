@@ -3,8 +3,15 @@ use uuid::Uuid;
 
 use super::domain::{Reservation, ReservationError, ReservationStore, Result, Search};
 
-pub async fn get(store: &impl ReservationStore, organization: Uuid, id: Uuid) -> Result<Reservation> {
-    store.find(organization, id).await?.ok_or(ReservationError::NotFound)
+pub async fn get(
+    store: &impl ReservationStore,
+    organization: Uuid,
+    id: Uuid,
+) -> Result<Reservation> {
+    store
+        .find(organization, id)
+        .await?
+        .ok_or(ReservationError::NotFound)
 }
 
 pub async fn search(

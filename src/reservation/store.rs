@@ -12,7 +12,13 @@ impl ReservationStore for SqlReservations {
         let (transaction, status) = (self.0.begin().await?, Status::Held);
         change_levels(&transaction, organization, sku_id, status.effect(quantity)).await?;
         let reservations = transaction.tenant(organization).repo::<ReservationRow>();
-        let held = reservations.insert(NewReservationRow { sku_id, quantity, status }).await?;
+        let held = reservations
+            .insert(NewReservationRow {
+                sku_id,
+                quantity,
+                status,
+            })
+            .await?;
         transaction.commit().await?;
         Ok(held.into())
     }
@@ -20,28 +26,77 @@ impl ReservationStore for SqlReservations {
     async fn end(&self, organization: Uuid, id: Uuid, status: Status) -> Result<Reservation> {
         let transaction = self.0.begin().await?;
         let reservations = transaction.tenant(organization).repo::<ReservationRow>();
-        let mut row = reservations.by_id(id).for_update().fetch_one().await?.ok_or(ReservationError::NotFound)?;
+        let mut row = reservations
+            .by_id(id)
+            .for_update()
+            .fetch_one()
+            .await?
+            .ok_or(ReservationError::NotFound)?;
         if row.status == Status::Held {
-            change_levels(&transaction, organization, row.sku_id, status.effect(row.quantity)).await?;
-            row = reservations.modify(id, Changes::new().set(ReservationRow::STATUS, status)).await?;
+            change_levels(
+                &transaction,
+                organization,
+                row.sku_id,
+                status.effect(row.quantity),
+            )
+            .await?;
+            row = reservations
+                .modify(id, Changes::new().set(ReservationRow::STATUS, status))
+                .await?;
         }
         transaction.commit().await?;
         Ok(row.into())
     }
 
     async fn find(&self, organization: Uuid, id: Uuid) -> Result<Option<Reservation>> {
-        Ok(self.0.tenant(organization).repo::<ReservationRow>().fetch_by_id(id).await?.map(Into::into))
+        Ok(self
+            .0
+            .tenant(organization)
+            .repo::<ReservationRow>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
     }
 
-    async fn search(&self, organization: Uuid, search: Search, request: &PageRequest) -> Result<Page<Reservation>> {
-        let matching =
-            ReservationRow::SKU_ID.eq(optional(search.sku_id)).and(ReservationRow::STATUS.eq(optional(search.status)));
-        Ok(self.0.tenant(organization).repo().filter(matching).page(request).await?.map(Into::into))
+    async fn search(
+        &self,
+        organization: Uuid,
+        search: Search,
+        request: &PageRequest,
+    ) -> Result<Page<Reservation>> {
+        let matching = ReservationRow::SKU_ID
+            .eq(optional(search.sku_id))
+            .and(ReservationRow::STATUS.eq(optional(search.status)));
+        Ok(self
+            .0
+            .tenant(organization)
+            .repo()
+            .filter(matching)
+            .page(request)
+            .await?
+            .map(Into::into))
     }
 }
 
 impl From<ReservationRow> for Reservation {
-    fn from(ReservationRow { id, sku_id, quantity, status, created_at, updated_at, .. }: ReservationRow) -> Self {
-        Self { id, sku_id, quantity, status, created_at, updated_at }
+    fn from(
+        ReservationRow {
+            id,
+            sku_id,
+            quantity,
+            status,
+            created_at,
+            updated_at,
+            ..
+        }: ReservationRow,
+    ) -> Self {
+        Self {
+            id,
+            sku_id,
+            quantity,
+            status,
+            created_at,
+            updated_at,
+        }
     }
 }

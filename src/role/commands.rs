@@ -8,17 +8,27 @@ use crate::permission;
 use crate::permission::domain::PermissionStore;
 
 pub async fn register(store: &impl RoleStore, names: &[&str]) -> Result<()> {
-    store.register(&Vec::from_iter(names.iter().copied().map(role_name))).await
+    store
+        .register(&Vec::from_iter(names.iter().copied().map(role_name)))
+        .await
 }
 
-pub async fn create(store: &impl RoleStore, name: &str, description: Option<String>) -> Result<Role> {
+pub async fn create(
+    store: &impl RoleStore,
+    name: &str,
+    description: Option<String>,
+) -> Result<Role> {
     let name = role_name(name);
     Assignment::Grant.record("name", &name);
     store.insert(name, description).await
 }
 
 /// A role is never renamed, or its holders would get whatever a contract gives the new name.
-pub async fn describe(store: &impl RoleStore, id: Uuid, description: Option<String>) -> Result<Role> {
+pub async fn describe(
+    store: &impl RoleStore,
+    id: Uuid,
+    description: Option<String>,
+) -> Result<Role> {
     store.describe(id, description).await?;
     queries::get(store, id).await
 }

@@ -32,7 +32,11 @@ pub enum Assignment {
 impl Assignment {
     /// A link is inserted or deleted, and never updated, so the audit entry must be told what changed.
     pub fn record(self, field: &str, name: &str) {
-        Audit::change(field, (self == Self::Revoke).then_some(name), (self == Self::Grant).then_some(name));
+        Audit::change(
+            field,
+            (self == Self::Revoke).then_some(name),
+            (self == Self::Grant).then_some(name),
+        );
     }
 }
 
@@ -59,14 +63,32 @@ pub enum RoleError {
 pub type Result<T> = std::result::Result<T, RoleError>;
 
 pub trait RoleStore: Send + Sync + 'static {
-    fn insert(&self, name: String, description: Option<String>) -> impl Future<Output = Result<Role>> + Send;
+    fn insert(
+        &self,
+        name: String,
+        description: Option<String>,
+    ) -> impl Future<Output = Result<Role>> + Send;
     /// Adds those that are missing, and marks them all as built in.
     fn register(&self, names: &[String]) -> impl Future<Output = Result<()>> + Send;
-    fn describe(&self, id: Uuid, description: Option<String>) -> impl Future<Output = Result<()>> + Send;
+    fn describe(
+        &self,
+        id: Uuid,
+        description: Option<String>,
+    ) -> impl Future<Output = Result<()>> + Send;
     fn delete(&self, id: Uuid) -> impl Future<Output = Result<()>> + Send;
-    fn set_permission(&self, role: &str, permission: &str, how: Assignment) -> impl Future<Output = Result<()>> + Send;
+    fn set_permission(
+        &self,
+        role: &str,
+        permission: &str,
+        how: Assignment,
+    ) -> impl Future<Output = Result<()>> + Send;
     /// Refuses a cycle in the same transaction, so that two changes at once can't make one.
-    fn set_inclusion(&self, role: &str, included: &str, how: Assignment) -> impl Future<Output = Result<()>> + Send;
+    fn set_inclusion(
+        &self,
+        role: &str,
+        included: &str,
+        how: Assignment,
+    ) -> impl Future<Output = Result<()>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Role>>> + Send;
     fn exists(&self, name: &str) -> impl Future<Output = Result<bool>> + Send;
     /// With no names, of every role.

@@ -11,7 +11,11 @@ pub async fn get(store: &impl RoleStore, id: Uuid) -> Result<Role> {
 }
 
 pub async fn require(store: &impl RoleStore, name: &str) -> Result<()> {
-    store.exists(name).await?.then_some(()).ok_or(RoleError::NotFound)
+    store
+        .exists(name)
+        .await?
+        .then_some(())
+        .ok_or(RoleError::NotFound)
 }
 
 pub async fn list(store: &impl RoleStore, request: &PageRequest) -> Result<Page<Role>> {
@@ -19,9 +23,16 @@ pub async fn list(store: &impl RoleStore, request: &PageRequest) -> Result<Page<
 }
 
 /// Each list is sorted.
-pub async fn rights_of(store: &impl RoleStore, permissions: &impl PermissionStore, roles: &[String]) -> Result<Rights> {
+pub async fn rights_of(
+    store: &impl RoleStore,
+    permissions: &impl PermissionStore,
+    roles: &[String],
+) -> Result<Rights> {
     let mut rights = match roles.iter().any(|role| role == ADMIN_ROLE) {
-        true => Rights { permissions: permission::queries::names(permissions).await?, ..store.rights(None).await? },
+        true => Rights {
+            permissions: permission::queries::names(permissions).await?,
+            ..store.rights(None).await?
+        },
         false => store.rights(Some(roles)).await?,
     };
     rights.roles.retain(|role| role != INTERNAL_ROLE);

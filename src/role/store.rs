@@ -4,7 +4,8 @@ use uuid::Uuid;
 use super::domain::{Assignment, Result, Rights, Role, RoleError, RoleStore};
 use crate::common::ADMIN_ROLE;
 use crate::tables::{
-    NewRoleInclusionRow, NewRolePermissionRow, NewRoleRow, RoleInclusionRow, RolePermissionRow, RoleRow,
+    NewRoleInclusionRow, NewRolePermissionRow, NewRoleRow, RoleInclusionRow, RolePermissionRow,
+    RoleRow,
 };
 
 const RIGHTS: &str = "
@@ -37,33 +38,74 @@ struct Whole {
 
 impl RoleStore for SqlRoles {
     async fn insert(&self, name: String, description: Option<String>) -> Result<Role> {
-        let role = self.0.repo::<RoleRow>().insert(NewRoleRow { name, description, built_in: false }).await?;
-        Ok(Whole { role, permissions: Vec::new(), inclusions: Vec::new() }.into())
+        let role = self
+            .0
+            .repo::<RoleRow>()
+            .insert(NewRoleRow {
+                name,
+                description,
+                built_in: false,
+            })
+            .await?;
+        Ok(Whole {
+            role,
+            permissions: Vec::new(),
+            inclusions: Vec::new(),
+        }
+        .into())
     }
 
     async fn register(&self, names: &[String]) -> Result<()> {
-        let new = |name: &String| NewRoleRow { name: name.clone(), description: None, built_in: true };
-        self.0.repo::<RoleRow>().insert_all_skipping_duplicates(names.iter().map(new)).await?;
-        let made_by_hand = self.0.repo().filter(RoleRow::NAME.is_in(names).and(RoleRow::BUILT_IN.eq(false)));
-        made_by_hand.modify(Changes::new().set(RoleRow::BUILT_IN, true)).await?;
+        let new = |name: &String| NewRoleRow {
+            name: name.clone(),
+            description: None,
+            built_in: true,
+        };
+        self.0
+            .repo::<RoleRow>()
+            .insert_all_skipping_duplicates(names.iter().map(new))
+            .await?;
+        let made_by_hand = self
+            .0
+            .repo()
+            .filter(RoleRow::NAME.is_in(names).and(RoleRow::BUILT_IN.eq(false)));
+        made_by_hand
+            .modify(Changes::new().set(RoleRow::BUILT_IN, true))
+            .await?;
         Ok(())
     }
 
     async fn describe(&self, id: Uuid, description: Option<String>) -> Result<()> {
-        self.0.repo().modify(id, Changes::new().set(RoleRow::DESCRIPTION, description)).await?;
+        self.0
+            .repo()
+            .modify(id, Changes::new().set(RoleRow::DESCRIPTION, description))
+            .await?;
         Ok(())
     }
 
     async fn delete(&self, id: Uuid) -> Result<()> {
-        self.0.repo::<RoleRow>().hard_delete(id).await?.then_some(()).ok_or(RoleError::NotFound)
+        self.0
+            .repo::<RoleRow>()
+            .hard_delete(id)
+            .await?
+            .then_some(())
+            .ok_or(RoleError::NotFound)
     }
 
     async fn set_permission(&self, role: &str, permission: &str, how: Assignment) -> Result<()> {
         let transaction = self.0.begin().await?;
-        let (links, key) = (transaction.repo::<RolePermissionRow>(), (role.to_owned(), permission.to_owned()));
+        let (links, key) = (
+            transaction.repo::<RolePermissionRow>(),
+            (role.to_owned(), permission.to_owned()),
+        );
         let is_changed = match how {
             Assignment::Grant => {
-                links.insert_all_skipping_duplicates([NewRolePermissionRow { role: key.0, permission: key.1 }]).await?
+                links
+                    .insert_all_skipping_duplicates([NewRolePermissionRow {
+                        role: key.0,
+                        permission: key.1,
+                    }])
+                    .await?
                     > 0
             }
             Assignment::Revoke => links.hard_delete(key).await?,
@@ -77,13 +119,29 @@ impl RoleStore for SqlRoles {
     async fn set_inclusion(&self, role: &str, included: &str, how: Assignment) -> Result<()> {
         let transaction = self.0.begin().await?;
         // Any one row would do: changes to the hierarchy take turns on it.
-        transaction.repo().filter(RoleRow::NAME.eq(ADMIN_ROLE)).for_update().fetch_one().await?;
-        let below = Self(transaction.clone()).rights(Some(&[included.to_owned()])).await?;
-        let (links, key) = (transaction.repo::<RoleInclusionRow>(), (role.to_owned(), included.to_owned()));
+        transaction
+            .repo()
+            .filter(RoleRow::NAME.eq(ADMIN_ROLE))
+            .for_update()
+            .fetch_one()
+            .await?;
+        let below = Self(transaction.clone())
+            .rights(Some(&[included.to_owned()]))
+            .await?;
+        let (links, key) = (
+            transaction.repo::<RoleInclusionRow>(),
+            (role.to_owned(), included.to_owned()),
+        );
         let is_changed = match how {
             Assignment::Grant if below.roles.contains(&key.0) => return Err(RoleError::Cycle),
             Assignment::Grant => {
-                links.insert_all_skipping_duplicates([NewRoleInclusionRow { role: key.0, included: key.1 }]).await? > 0
+                links
+                    .insert_all_skipping_duplicates([NewRoleInclusionRow {
+                        role: key.0,
+                        included: key.1,
+                    }])
+                    .await?
+                    > 0
             }
             Assignment::Revoke => links.hard_delete(key).await?,
         };
@@ -94,32 +152,89 @@ impl RoleStore for SqlRoles {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Role>> {
-        Ok(self.0.repo::<RoleRow>().by_id(id).select::<Whole>().fetch_one().await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<RoleRow>()
+            .by_id(id)
+            .select::<Whole>()
+            .fetch_one()
+            .await?
+            .map(Into::into))
     }
 
     async fn exists(&self, name: &str) -> Result<bool> {
-        Ok(self.0.repo().filter(RoleRow::NAME.eq(name)).exists().await?)
+        Ok(self
+            .0
+            .repo()
+            .filter(RoleRow::NAME.eq(name))
+            .exists()
+            .await?)
     }
 
     async fn rights(&self, names: Option<&[String]>) -> Result<Rights> {
-        let given = self.0.repo().filter(names.map_or(Filter::absent(), |names| RoleRow::NAME.is_in(names)));
+        let given = self
+            .0
+            .repo()
+            .filter(names.map_or(Filter::absent(), |names| RoleRow::NAME.is_in(names)));
         let mut rights = Rights::default();
-        for Right { name, is_role } in self.0.sql::<Right>(RIGHTS).table("given", given).all().fetch_all().await? {
-            if is_role { &mut rights.roles } else { &mut rights.permissions }.push(name);
+        for Right { name, is_role } in self
+            .0
+            .sql::<Right>(RIGHTS)
+            .table("given", given)
+            .all()
+            .fetch_all()
+            .await?
+        {
+            if is_role {
+                &mut rights.roles
+            } else {
+                &mut rights.permissions
+            }
+            .push(name);
         }
         Ok(rights)
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Role>> {
-        Ok(self.0.repo::<RoleRow>().all().select::<Whole>().page(request).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<RoleRow>()
+            .all()
+            .select::<Whole>()
+            .page(request)
+            .await?
+            .map(Into::into))
     }
 }
 
 impl From<Whole> for Role {
-    fn from(Whole { role, permissions, inclusions }: Whole) -> Self {
-        let RoleRow { id, name, description, built_in, created_at } = role;
-        let permissions = permissions.into_iter().map(|link| link.permission).collect();
+    fn from(
+        Whole {
+            role,
+            permissions,
+            inclusions,
+        }: Whole,
+    ) -> Self {
+        let RoleRow {
+            id,
+            name,
+            description,
+            built_in,
+            created_at,
+        } = role;
+        let permissions = permissions
+            .into_iter()
+            .map(|link| link.permission)
+            .collect();
         let includes = inclusions.into_iter().map(|link| link.included).collect();
-        Self { id, name, description, built_in, permissions, includes, created_at }
+        Self {
+            id,
+            name,
+            description,
+            built_in,
+            permissions,
+            includes,
+            created_at,
+        }
     }
 }

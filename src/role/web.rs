@@ -18,7 +18,11 @@ impl<S: RoleStore, P: PermissionStore> RoleApi for Roles<S, P> {
     }
 
     async fn create_role(&self, _: Caller, body: CreateRoleRequest) -> Result<RoleData> {
-        Ok(commands::create(&self.store, &body.name, body.description.take()).await?.into())
+        Ok(
+            commands::create(&self.store, &body.name, body.description.take())
+                .await?
+                .into(),
+        )
     }
 
     async fn get_role(&self, _: Caller, id: Uuid) -> Result<RoleData> {
@@ -26,7 +30,9 @@ impl<S: RoleStore, P: PermissionStore> RoleApi for Roles<S, P> {
     }
 
     async fn update_role(&self, _: Caller, id: Uuid, body: UpdateRoleRequest) -> Result<RoleData> {
-        Ok(commands::describe(&self.store, id, body.description.take()).await?.into())
+        Ok(commands::describe(&self.store, id, body.description.take())
+            .await?
+            .into())
     }
 
     async fn delete_role(&self, caller: Caller, id: Uuid) -> Result<()> {
@@ -34,11 +40,17 @@ impl<S: RoleStore, P: PermissionStore> RoleApi for Roles<S, P> {
     }
 
     async fn grant_permission(&self, caller: Caller, id: Uuid, name: String) -> Result<()> {
-        Ok(commands::set_permission(&self.store, &self.permissions, &caller, id, &name, Grant).await?)
+        Ok(
+            commands::set_permission(&self.store, &self.permissions, &caller, id, &name, Grant)
+                .await?,
+        )
     }
 
     async fn revoke_permission(&self, caller: Caller, id: Uuid, name: String) -> Result<()> {
-        Ok(commands::set_permission(&self.store, &self.permissions, &caller, id, &name, Revoke).await?)
+        Ok(
+            commands::set_permission(&self.store, &self.permissions, &caller, id, &name, Revoke)
+                .await?,
+        )
     }
 
     async fn include_role(&self, caller: Caller, id: Uuid, name: String) -> Result<()> {
@@ -51,7 +63,25 @@ impl<S: RoleStore, P: PermissionStore> RoleApi for Roles<S, P> {
 }
 
 impl From<Role> for RoleData {
-    fn from(Role { id, name, description, built_in, permissions, includes, created_at }: Role) -> Self {
-        Self { id, name, description, built_in, permissions, includes, created_at: created_at.into() }
+    fn from(
+        Role {
+            id,
+            name,
+            description,
+            built_in,
+            permissions,
+            includes,
+            created_at,
+        }: Role,
+    ) -> Self {
+        Self {
+            id,
+            name,
+            description,
+            built_in,
+            permissions,
+            includes,
+            created_at: created_at.into(),
+        }
     }
 }

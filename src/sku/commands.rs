@@ -19,7 +19,16 @@ pub async fn replace(
     store.replace(id, offer).await
 }
 
-pub async fn withdraw(store: &impl SkuStore, products: &impl ProductStore, product_id: Uuid, id: Uuid) -> Result<()> {
+pub async fn withdraw(
+    store: &impl SkuStore,
+    products: &impl ProductStore,
+    product_id: Uuid,
+    id: Uuid,
+) -> Result<()> {
     queries::get(store, products, product_id, id, &Visibility::All).await?;
-    store.withdraw(id).await?.then_some(()).ok_or(SkuError::NotFound)
+    store
+        .withdraw(id)
+        .await?
+        .then_some(())
+        .ok_or(SkuError::NotFound)
 }

@@ -22,7 +22,14 @@ pub struct Offer {
 impl Offer {
     pub fn new(code: &str, price: Decimal) -> Self {
         // PostgreSQL's driver sends any zero as `0`, so SQLite is given the same.
-        Self { code: code.trim().to_owned(), price: if price.is_zero() { Decimal::ZERO } else { price } }
+        Self {
+            code: code.trim().to_owned(),
+            price: if price.is_zero() {
+                Decimal::ZERO
+            } else {
+                price
+            },
+        }
     }
 }
 
@@ -47,5 +54,9 @@ pub trait SkuStore: Send + Sync + 'static {
     /// Returns whether there was such a SKU.
     fn withdraw(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Sku>>> + Send;
-    fn page(&self, product_id: Uuid, request: &PageRequest) -> impl Future<Output = Result<Page<Sku>>> + Send;
+    fn page(
+        &self,
+        product_id: Uuid,
+        request: &PageRequest,
+    ) -> impl Future<Output = Result<Page<Sku>>> + Send;
 }

@@ -13,7 +13,11 @@ pub async fn get(
     visibility: &Visibility,
 ) -> Result<Sku> {
     product::queries::require(products, product_id, visibility).await?;
-    store.find(id).await?.filter(|sku| sku.product_id == product_id).ok_or(SkuError::NotFound)
+    store
+        .find(id)
+        .await?
+        .filter(|sku| sku.product_id == product_id)
+        .ok_or(SkuError::NotFound)
 }
 
 pub async fn list(

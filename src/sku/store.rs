@@ -10,10 +10,18 @@ use crate::tables::{NewSkuRow, ProductRow, SkuRow};
 pub struct SqlSkus(pub Db);
 
 /// Returns how many there were.
-pub async fn withdraw_all(transaction: &Transaction, which: Filter<SkuRow>) -> sestina_data::Result<u64> {
+pub async fn withdraw_all(
+    transaction: &Transaction,
+    which: Filter<SkuRow>,
+) -> sestina_data::Result<u64> {
     let skus = transaction.repo::<SkuRow>();
     for sku in skus.filter(which.clone()).for_update().fetch_all().await? {
-        transaction.publish(&SkuChanged { withdrawn: true, ..SkuChanged::from(&sku) }).await?;
+        transaction
+            .publish(&SkuChanged {
+                withdrawn: true,
+                ..SkuChanged::from(&sku)
+            })
+            .await?;
     }
     skus.filter(which).soft_delete().await
 }
@@ -24,8 +32,14 @@ impl SqlSkus {
         let (mut count, mut after) = (0, Uuid::nil());
         loop {
             let transaction = self.0.begin().await?;
-            let next = transaction.repo().filter(SkuRow::ID.gt(after)).with_deleted().order_by(SkuRow::ID.asc());
-            let Some(sku) = next.for_update().fetch_first().await? else { return Ok(count) };
+            let next = transaction
+                .repo()
+                .filter(SkuRow::ID.gt(after))
+                .with_deleted()
+                .order_by(SkuRow::ID.asc());
+            let Some(sku) = next.for_update().fetch_first().await? else {
+                return Ok(count);
+            };
             transaction.publish(&SkuChanged::from(&sku)).await?;
             transaction.commit().await?;
             (count, after) = (count + 1, sku.id);
@@ -43,7 +57,12 @@ impl SkuStore for SqlSkus {
             .fetch_one()
             .await?
             .ok_or(ProductError::NotFound)?;
-        let new = NewSkuRow { product_id, code_key: name_key(&code), code, price };
+        let new = NewSkuRow {
+            product_id,
+            code_key: name_key(&code),
+            code,
+            price,
+        };
         let sku = transaction.repo::<SkuRow>().insert(new).await?;
         transaction.publish(&SkuChanged::from(&sku)).await?;
         transaction.commit().await?;
@@ -51,9 +70,14 @@ impl SkuStore for SqlSkus {
     }
 
     async fn replace(&self, id: Uuid, Offer { code, price }: Offer) -> Result<Sku> {
-        let changes = Changes::new().set(SkuRow::CODE, &code).set(SkuRow::CODE_KEY, name_key(&code));
+        let changes = Changes::new()
+            .set(SkuRow::CODE, &code)
+            .set(SkuRow::CODE_KEY, name_key(&code));
         let transaction = self.0.begin().await?;
-        let sku = transaction.repo::<SkuRow>().modify(id, changes.set(SkuRow::PRICE, price)).await?;
+        let sku = transaction
+            .repo::<SkuRow>()
+            .modify(id, changes.set(SkuRow::PRICE, price))
+            .await?;
         transaction.publish(&SkuChanged::from(&sku)).await?;
         transaction.commit().await?;
         Ok(sku.into())
@@ -67,24 +91,55 @@ impl SkuStore for SqlSkus {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Sku>> {
-        Ok(self.0.repo::<SkuRow>().fetch_by_id(id).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<SkuRow>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
     }
 
     async fn page(&self, product_id: Uuid, request: &PageRequest) -> Result<Page<Sku>> {
-        let skus = self.0.repo().filter(SkuRow::PRODUCT_ID.eq(product_id)).sort_field("code", SkuRow::CODE_KEY);
+        let skus = self
+            .0
+            .repo()
+            .filter(SkuRow::PRODUCT_ID.eq(product_id))
+            .sort_field("code", SkuRow::CODE_KEY);
         Ok(skus.page(request).await?.map(Into::into))
     }
 }
 
 impl From<SkuRow> for Sku {
-    fn from(SkuRow { id, product_id, code, price, created_at, updated_at, .. }: SkuRow) -> Self {
-        Self { id, product_id, offer: Offer { code, price }, created_at, updated_at }
+    fn from(
+        SkuRow {
+            id,
+            product_id,
+            code,
+            price,
+            created_at,
+            updated_at,
+            ..
+        }: SkuRow,
+    ) -> Self {
+        Self {
+            id,
+            product_id,
+            offer: Offer { code, price },
+            created_at,
+            updated_at,
+        }
     }
 }
 
 impl From<&SkuRow> for SkuChanged {
     fn from(row: &SkuRow) -> Self {
         let (code, withdrawn) = (row.code.clone(), row.deleted_at.is_some());
-        Self { id: row.id, product_id: row.product_id, code, price: row.price, withdrawn }
+        Self {
+            id: row.id,
+            product_id: row.product_id,
+            code,
+            price: row.price,
+            withdrawn,
+        }
     }
 }

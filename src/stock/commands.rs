@@ -8,7 +8,11 @@ pub async fn learn(store: &impl StockStore, sku: KnownSku) -> Result<()> {
 }
 
 /// A withdrawn SKU can still be counted and written off.
-pub async fn adjust(store: &impl StockStore, organization: Uuid, change: Change) -> Result<Adjustment> {
+pub async fn adjust(
+    store: &impl StockStore,
+    organization: Uuid,
+    change: Change,
+) -> Result<Adjustment> {
     queries::sku(store, change.sku_id).await?;
     store.adjust(organization, change).await
 }

@@ -30,8 +30,17 @@ impl Levels {
 
     /// Nothing is ever promised that is not there.
     pub fn plus(self, change: Self) -> Result<Self> {
-        let next = Self { on_hand: self.on_hand + change.on_hand, reserved: self.reserved + change.reserved };
-        if next.available() < 0 { Err(StockError::Insufficient { available: self.available() }) } else { Ok(next) }
+        let next = Self {
+            on_hand: self.on_hand + change.on_hand,
+            reserved: self.reserved + change.reserved,
+        };
+        if next.available() < 0 {
+            Err(StockError::Insufficient {
+                available: self.available(),
+            })
+        } else {
+            Ok(next)
+        }
     }
 }
 
@@ -70,12 +79,28 @@ pub trait StockStore: Send + Sync + 'static {
     /// Counts the news, and keeps it unless it has later news.
     fn learn(&self, sku: KnownSku) -> impl Future<Output = Result<()>> + Send;
     fn find_sku(&self, id: Uuid) -> impl Future<Output = Result<Option<KnownSku>>> + Send;
-    fn find(&self, organization: Uuid, sku_id: Uuid) -> impl Future<Output = Result<Option<Stock>>> + Send;
-    fn page(&self, organization: Uuid, request: &PageRequest) -> impl Future<Output = Result<Page<Stock>>> + Send;
+    fn find(
+        &self,
+        organization: Uuid,
+        sku_id: Uuid,
+    ) -> impl Future<Output = Result<Option<Stock>>> + Send;
+    fn page(
+        &self,
+        organization: Uuid,
+        request: &PageRequest,
+    ) -> impl Future<Output = Result<Page<Stock>>> + Send;
 
     /// Applies [`Levels::plus`] in the transaction that records the adjustment.
-    fn adjust(&self, organization: Uuid, change: Change) -> impl Future<Output = Result<Adjustment>> + Send;
-    fn find_adjustment(&self, organization: Uuid, id: Uuid) -> impl Future<Output = Result<Option<Adjustment>>> + Send;
+    fn adjust(
+        &self,
+        organization: Uuid,
+        change: Change,
+    ) -> impl Future<Output = Result<Adjustment>> + Send;
+    fn find_adjustment(
+        &self,
+        organization: Uuid,
+        id: Uuid,
+    ) -> impl Future<Output = Result<Option<Adjustment>>> + Send;
     fn adjustments(
         &self,
         organization: Uuid,

@@ -11,8 +11,20 @@ use crate::messages::stopped;
 /// `store_on` makes a store on the transaction that an event is applied in.
 pub fn consumer<S: StockStore>(store_on: fn(Db) -> S) -> Consumer {
     Consumer::new("inventory").on(move |db, changed: Received<SkuChanged>| async move {
-        let SkuChanged { id, code, withdrawn, .. } = changed.event;
-        let sku = KnownSku { id, code, withdrawn, as_of: changed.sequence };
-        commands::learn(&store_on(db), sku).await.map_err(stopped("learn of a SKU"))
+        let SkuChanged {
+            id,
+            code,
+            withdrawn,
+            ..
+        } = changed.event;
+        let sku = KnownSku {
+            id,
+            code,
+            withdrawn,
+            as_of: changed.sequence,
+        };
+        commands::learn(&store_on(db), sku)
+            .await
+            .map_err(stopped("learn of a SKU"))
     })
 }

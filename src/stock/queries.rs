@@ -8,15 +8,29 @@ pub async fn sku(store: &impl StockStore, id: Uuid) -> Result<KnownSku> {
 }
 
 pub async fn get(store: &impl StockStore, organization: Uuid, sku_id: Uuid) -> Result<Stock> {
-    store.find(organization, sku_id).await?.ok_or(StockError::NotFound)
+    store
+        .find(organization, sku_id)
+        .await?
+        .ok_or(StockError::NotFound)
 }
 
-pub async fn list(store: &impl StockStore, organization: Uuid, request: &PageRequest) -> Result<Page<Stock>> {
+pub async fn list(
+    store: &impl StockStore,
+    organization: Uuid,
+    request: &PageRequest,
+) -> Result<Page<Stock>> {
     store.page(organization, request).await
 }
 
-pub async fn adjustment(store: &impl StockStore, organization: Uuid, id: Uuid) -> Result<Adjustment> {
-    store.find_adjustment(organization, id).await?.ok_or(StockError::AdjustmentNotFound)
+pub async fn adjustment(
+    store: &impl StockStore,
+    organization: Uuid,
+    id: Uuid,
+) -> Result<Adjustment> {
+    store
+        .find_adjustment(organization, id)
+        .await?
+        .ok_or(StockError::AdjustmentNotFound)
 }
 
 pub async fn adjustments(

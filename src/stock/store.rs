@@ -3,7 +3,9 @@ use uuid::Uuid;
 
 use super::domain::{Adjustment, Change, KnownSku, Levels, Result, Stock, StockError, StockStore};
 use crate::common::name_key;
-use crate::tables::{AdjustmentRow, KnownSkuRow, NewAdjustmentRow, NewKnownSkuRow, NewStockRow, StockRow};
+use crate::tables::{
+    AdjustmentRow, KnownSkuRow, NewAdjustmentRow, NewKnownSkuRow, NewStockRow, StockRow,
+};
 
 pub struct SqlStock(pub Db);
 
@@ -17,62 +19,153 @@ struct Stocked {
 }
 
 /// The one place where stock changes. The row stays locked until the transaction ends, so nothing is promised twice.
-pub async fn change_levels(transaction: &Transaction, organization: Uuid, sku_id: Uuid, change: Levels) -> Result<()> {
+pub async fn change_levels(
+    transaction: &Transaction,
+    organization: Uuid,
+    sku_id: Uuid,
+    change: Levels,
+) -> Result<()> {
     let stock = transaction.tenant(organization).repo::<StockRow>();
-    stock.insert_all_skipping_duplicates([NewStockRow { sku_id, on_hand: 0, reserved: 0 }]).await?;
-    let row = stock.by_id(sku_id).for_update().fetch_one().await?.ok_or(StockError::UnknownSku)?;
+    stock
+        .insert_all_skipping_duplicates([NewStockRow {
+            sku_id,
+            on_hand: 0,
+            reserved: 0,
+        }])
+        .await?;
+    let row = stock
+        .by_id(sku_id)
+        .for_update()
+        .fetch_one()
+        .await?
+        .ok_or(StockError::UnknownSku)?;
     let Levels { on_hand, reserved } = Levels::from(row).plus(change)?;
     stock
         .by_id(sku_id)
-        .modify(Changes::new().set(StockRow::ON_HAND, on_hand).set(StockRow::RESERVED, reserved))
+        .modify(
+            Changes::new()
+                .set(StockRow::ON_HAND, on_hand)
+                .set(StockRow::RESERVED, reserved),
+        )
         .await?;
     Ok(())
 }
 
 impl StockStore for SqlStock {
-    async fn learn(&self, KnownSku { id, code, withdrawn, as_of }: KnownSku) -> Result<()> {
+    async fn learn(
+        &self,
+        KnownSku {
+            id,
+            code,
+            withdrawn,
+            as_of,
+        }: KnownSku,
+    ) -> Result<()> {
         let transaction = self.0.begin().await?;
         let (skus, code_key) = (transaction.repo::<KnownSkuRow>(), name_key(&code));
         if skus.by_id(id).increment(KnownSkuRow::REVISION, 1).await? == 0 {
-            skus.insert((id, NewKnownSkuRow { code, code_key, withdrawn, as_of, revision: 1 })).await?;
+            skus.insert((
+                id,
+                NewKnownSkuRow {
+                    code,
+                    code_key,
+                    withdrawn,
+                    as_of,
+                    revision: 1,
+                },
+            ))
+            .await?;
         } else {
             let news = Changes::new()
                 .set(KnownSkuRow::CODE, code)
                 .set(KnownSkuRow::CODE_KEY, code_key)
                 .set(KnownSkuRow::WITHDRAWN, withdrawn)
                 .set(KnownSkuRow::AS_OF, as_of);
-            skus.by_id(id).filter(KnownSkuRow::AS_OF.lt(as_of)).modify(news).await?;
+            skus.by_id(id)
+                .filter(KnownSkuRow::AS_OF.lt(as_of))
+                .modify(news)
+                .await?;
         }
         Ok(transaction.commit().await?)
     }
 
     async fn find_sku(&self, id: Uuid) -> Result<Option<KnownSku>> {
-        Ok(self.0.repo::<KnownSkuRow>().fetch_by_id(id).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<KnownSkuRow>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
     }
 
     async fn find(&self, organization: Uuid, sku_id: Uuid) -> Result<Option<Stock>> {
-        let sku = self.0.tenant(organization).repo::<KnownSkuRow>().by_id(sku_id);
+        let sku = self
+            .0
+            .tenant(organization)
+            .repo::<KnownSkuRow>()
+            .by_id(sku_id);
         Ok(sku.select::<Stocked>().fetch_one().await?.map(Into::into))
     }
 
     async fn page(&self, organization: Uuid, request: &PageRequest) -> Result<Page<Stock>> {
         let own = self.0.tenant(organization);
-        let on_hand = own.repo().filter(StockRow::ON_HAND.gt(0)).values(StockRow::SKU_ID);
-        let skus = own.repo().filter(KnownSkuRow::WITHDRAWN.eq(false).or(KnownSkuRow::ID.is_among(on_hand)));
-        Ok(skus.sort_field("code", KnownSkuRow::CODE_KEY).select::<Stocked>().page(request).await?.map(Into::into))
+        let on_hand = own
+            .repo()
+            .filter(StockRow::ON_HAND.gt(0))
+            .values(StockRow::SKU_ID);
+        let skus = own.repo().filter(
+            KnownSkuRow::WITHDRAWN
+                .eq(false)
+                .or(KnownSkuRow::ID.is_among(on_hand)),
+        );
+        Ok(skus
+            .sort_field("code", KnownSkuRow::CODE_KEY)
+            .select::<Stocked>()
+            .page(request)
+            .await?
+            .map(Into::into))
     }
 
-    async fn adjust(&self, organization: Uuid, Change { sku_id, quantity, reason }: Change) -> Result<Adjustment> {
+    async fn adjust(
+        &self,
+        organization: Uuid,
+        Change {
+            sku_id,
+            quantity,
+            reason,
+        }: Change,
+    ) -> Result<Adjustment> {
         let transaction = self.0.begin().await?;
-        change_levels(&transaction, organization, sku_id, Levels { on_hand: quantity, reserved: 0 }).await?;
+        change_levels(
+            &transaction,
+            organization,
+            sku_id,
+            Levels {
+                on_hand: quantity,
+                reserved: 0,
+            },
+        )
+        .await?;
         let adjustments = transaction.tenant(organization).repo::<AdjustmentRow>();
-        let adjustment = adjustments.insert(NewAdjustmentRow { sku_id, quantity, reason }).await?;
+        let adjustment = adjustments
+            .insert(NewAdjustmentRow {
+                sku_id,
+                quantity,
+                reason,
+            })
+            .await?;
         transaction.commit().await?;
         Ok(adjustment.into())
     }
 
     async fn find_adjustment(&self, organization: Uuid, id: Uuid) -> Result<Option<Adjustment>> {
-        Ok(self.0.tenant(organization).repo::<AdjustmentRow>().fetch_by_id(id).await?.map(Into::into))
+        Ok(self
+            .0
+            .tenant(organization)
+            .repo::<AdjustmentRow>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
     }
 
     async fn adjustments(
@@ -81,31 +174,73 @@ impl StockStore for SqlStock {
         sku_id: Option<Uuid>,
         request: &PageRequest,
     ) -> Result<Page<Adjustment>> {
-        let found = self.0.tenant(organization).repo().filter(AdjustmentRow::SKU_ID.eq(optional(sku_id)));
+        let found = self
+            .0
+            .tenant(organization)
+            .repo()
+            .filter(AdjustmentRow::SKU_ID.eq(optional(sku_id)));
         Ok(found.page(request).await?.map(Into::into))
     }
 }
 
 impl From<KnownSkuRow> for KnownSku {
-    fn from(KnownSkuRow { id, code, withdrawn, as_of, .. }: KnownSkuRow) -> Self {
-        Self { id, code, withdrawn, as_of }
+    fn from(
+        KnownSkuRow {
+            id,
+            code,
+            withdrawn,
+            as_of,
+            ..
+        }: KnownSkuRow,
+    ) -> Self {
+        Self {
+            id,
+            code,
+            withdrawn,
+            as_of,
+        }
     }
 }
 
 impl From<StockRow> for Levels {
-    fn from(StockRow { on_hand, reserved, .. }: StockRow) -> Self {
+    fn from(
+        StockRow {
+            on_hand, reserved, ..
+        }: StockRow,
+    ) -> Self {
         Self { on_hand, reserved }
     }
 }
 
 impl From<Stocked> for Stock {
     fn from(Stocked { sku, stock }: Stocked) -> Self {
-        Self { revision: sku.revision, sku: sku.into(), levels: stock.map(Into::into).unwrap_or_default() }
+        Self {
+            revision: sku.revision,
+            sku: sku.into(),
+            levels: stock.map(Into::into).unwrap_or_default(),
+        }
     }
 }
 
 impl From<AdjustmentRow> for Adjustment {
-    fn from(AdjustmentRow { id, sku_id, quantity, reason, created_at, .. }: AdjustmentRow) -> Self {
-        Self { id, change: Change { sku_id, quantity, reason }, created_at }
+    fn from(
+        AdjustmentRow {
+            id,
+            sku_id,
+            quantity,
+            reason,
+            created_at,
+            ..
+        }: AdjustmentRow,
+    ) -> Self {
+        Self {
+            id,
+            change: Change {
+                sku_id,
+                quantity,
+                reason,
+            },
+            created_at,
+        }
     }
 }

@@ -7,7 +7,12 @@ use crate::common::{ADMIN_ROLE, require_membership, require_role, role_name};
 use crate::role;
 use crate::role::domain::{Assignment, RoleStore};
 
-pub async fn create(store: &impl UserStore, profile: Profile, password_hash: String, role: &str) -> Result<User> {
+pub async fn create(
+    store: &impl UserStore,
+    profile: Profile,
+    password_hash: String,
+    role: &str,
+) -> Result<User> {
     store.insert(profile, password_hash, role).await
 }
 
@@ -17,7 +22,10 @@ pub async fn edit(store: &impl UserStore, caller: &Caller, id: Uuid, edit: Edit)
     for role in &user.roles {
         require_role(caller, role)?;
     }
-    for organization in [user.organization_id, edit.organization_id.flatten()].into_iter().flatten() {
+    for organization in [user.organization_id, edit.organization_id.flatten()]
+        .into_iter()
+        .flatten()
+    {
         require_membership(caller, &organization.to_string())?;
     }
     store.edit(id, edit).await?;
@@ -43,12 +51,24 @@ pub async fn set_role(
 }
 
 /// Fails if the user's tokens were ended since `user` was read, as by another change of password.
-pub async fn set_password_hash(store: &impl UserStore, user: &User, password_hash: String) -> Result<()> {
+pub async fn set_password_hash(
+    store: &impl UserStore,
+    user: &User,
+    password_hash: String,
+) -> Result<()> {
     store.set_password_hash(user, password_hash).await
 }
 
 /// For whoever can run the program, and so needs no caller.
 pub async fn reinstate_admin(store: &impl UserStore, id: Uuid) -> Result<()> {
     store.set_role(id, ADMIN_ROLE, Assignment::Grant).await?;
-    store.edit(id, Edit { status: Some(Status::Active), organization_id: None }).await
+    store
+        .edit(
+            id,
+            Edit {
+                status: Some(Status::Active),
+                organization_id: None,
+            },
+        )
+        .await
 }

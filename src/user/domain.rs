@@ -72,13 +72,32 @@ pub type Result<T> = std::result::Result<T, UserError>;
 
 /// `edit` and `set_role` refuse to leave no active admin, in the transaction that would.
 pub trait UserStore: Send + Sync + 'static {
-    fn insert(&self, profile: Profile, password_hash: String, role: &str) -> impl Future<Output = Result<User>> + Send;
+    fn insert(
+        &self,
+        profile: Profile,
+        password_hash: String,
+        role: &str,
+    ) -> impl Future<Output = Result<User>> + Send;
     fn edit(&self, id: Uuid, edit: Edit) -> impl Future<Output = Result<()>> + Send;
-    fn set_role(&self, id: Uuid, role: &str, how: Assignment) -> impl Future<Output = Result<()>> + Send;
+    fn set_role(
+        &self,
+        id: Uuid,
+        role: &str,
+        how: Assignment,
+    ) -> impl Future<Output = Result<()>> + Send;
     /// Starts a new epoch of tokens too.
-    fn set_password_hash(&self, user: &User, password_hash: String) -> impl Future<Output = Result<()>> + Send;
+    fn set_password_hash(
+        &self,
+        user: &User,
+        password_hash: String,
+    ) -> impl Future<Output = Result<()>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<User>>> + Send;
     /// In any letter case.
-    fn find_by_username(&self, username: &str) -> impl Future<Output = Result<Option<User>>> + Send;
-    fn search(&self, search: Search, request: &PageRequest) -> impl Future<Output = Result<Page<User>>> + Send;
+    fn find_by_username(&self, username: &str)
+    -> impl Future<Output = Result<Option<User>>> + Send;
+    fn search(
+        &self,
+        search: Search,
+        request: &PageRequest,
+    ) -> impl Future<Output = Result<Page<User>>> + Send;
 }

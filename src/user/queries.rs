@@ -15,6 +15,10 @@ pub async fn by_username(store: &impl UserStore, username: &str) -> Result<Optio
     store.find_by_username(username).await
 }
 
-pub async fn search(store: &impl UserStore, search: Search, request: &PageRequest) -> Result<Page<User>> {
+pub async fn search(
+    store: &impl UserStore,
+    search: Search,
+    request: &PageRequest,
+) -> Result<Page<User>> {
     store.search(search, request).await
 }

@@ -1,4 +1,6 @@
-use sestina_data::{Changes, Db, Page, PageRequest, Projection, StoreErrorKind, Transaction, optional, queries};
+use sestina_data::{
+    Changes, Db, Page, PageRequest, Projection, StoreErrorKind, Transaction, optional, queries,
+};
 use uuid::Uuid;
 
 use super::domain::{Edit, Profile, Result, Search, Status, User, UserError, UserStore};
@@ -20,13 +22,21 @@ struct Account {
 
 #[queries(UserRow)]
 trait UserQueries {
-    async fn fetch_by_username_key(&self, username_key: String) -> sestina_data::Result<Option<Account>>;
+    async fn fetch_by_username_key(
+        &self,
+        username_key: String,
+    ) -> sestina_data::Result<Option<Account>>;
     async fn exists_by_username_key(&self, username_key: &str) -> sestina_data::Result<bool>;
 }
 
 impl UserStore for SqlUsers {
     async fn insert(&self, profile: Profile, password_hash: String, role: &str) -> Result<User> {
-        let Profile { username, email, first_name, last_name } = profile;
+        let Profile {
+            username,
+            email,
+            first_name,
+            last_name,
+        } = profile;
         let key = name_key(&username);
         let new = NewUserRow {
             organization_id: None,
@@ -45,15 +55,26 @@ impl UserStore for SqlUsers {
             // When both are taken, the databases differ in which one they name.
             Err(error) if error.kind() == StoreErrorKind::Unique => {
                 transaction.rollback().await?;
-                let is_taken = self.0.repo::<UserRow>().exists_by_username_key(&key).await?;
-                return Err(if is_taken { UserError::UsernameTaken } else { UserError::EmailTaken });
+                let is_taken = self
+                    .0
+                    .repo::<UserRow>()
+                    .exists_by_username_key(&key)
+                    .await?;
+                return Err(if is_taken {
+                    UserError::UsernameTaken
+                } else {
+                    UserError::EmailTaken
+                });
             }
             inserted => inserted?,
         };
         let roles = vec![
             transaction
                 .repo::<UserRoleRow>()
-                .insert(NewUserRoleRow { user_id: user.id, role: role.to_owned() })
+                .insert(NewUserRoleRow {
+                    user_id: user.id,
+                    role: role.to_owned(),
+                })
                 .await?,
         ];
         transaction.commit().await?;
@@ -63,14 +84,26 @@ impl UserStore for SqlUsers {
     async fn edit(&self, id: Uuid, edit: Edit) -> Result<()> {
         let transaction = self.begin_on_admins().await?;
         let changes = Changes::new().set_if_given(UserRow::STATUS, edit.status);
-        match transaction.repo().modify(id, changes.set_if_given(UserRow::ORGANIZATION_ID, edit.organization_id)).await
+        match transaction
+            .repo()
+            .modify(
+                id,
+                changes.set_if_given(UserRow::ORGANIZATION_ID, edit.organization_id),
+            )
+            .await
         {
-            Err(error) if error.kind() == StoreErrorKind::ForeignKey => return Err(UserError::OrganizationNotFound),
+            Err(error) if error.kind() == StoreErrorKind::ForeignKey => {
+                return Err(UserError::OrganizationNotFound);
+            }
             outcome => outcome?,
         };
         // Or unblocking an account would let whoever stole its tokens back in.
         if edit.status.is_some_and(|status| status != Status::Active) {
-            transaction.repo::<UserRow>().by_id(id).increment(UserRow::TOKEN_EPOCH, 1).await?;
+            transaction
+                .repo::<UserRow>()
+                .by_id(id)
+                .increment(UserRow::TOKEN_EPOCH, 1)
+                .await?;
         }
         commit_if_an_admin_is_left(transaction).await
     }
@@ -80,7 +113,13 @@ impl UserStore for SqlUsers {
         let (links, name) = (transaction.repo::<UserRoleRow>(), role.to_owned());
         let is_changed = match how {
             Assignment::Grant => {
-                links.insert_all_skipping_duplicates([NewUserRoleRow { user_id: id, role: name }]).await? > 0
+                links
+                    .insert_all_skipping_duplicates([NewUserRoleRow {
+                        user_id: id,
+                        role: name,
+                    }])
+                    .await?
+                    > 0
             }
             Assignment::Revoke => links.hard_delete((id, name)).await?,
         };
@@ -96,20 +135,39 @@ impl UserStore for SqlUsers {
 
     async fn set_password_hash(&self, user: &User, password_hash: String) -> Result<()> {
         let transaction = self.0.begin().await?;
-        let unchanged = transaction.repo::<UserRow>().by_id(user.id).filter(UserRow::TOKEN_EPOCH.eq(user.token_epoch));
+        let unchanged = transaction
+            .repo::<UserRow>()
+            .by_id(user.id)
+            .filter(UserRow::TOKEN_EPOCH.eq(user.token_epoch));
         let changes = Changes::new().set(UserRow::PASSWORD_HASH, password_hash);
-        if unchanged.modify(changes.set(UserRow::TOKEN_EPOCH, user.token_epoch + 1)).await? == 0 {
+        if unchanged
+            .modify(changes.set(UserRow::TOKEN_EPOCH, user.token_epoch + 1))
+            .await?
+            == 0
+        {
             return Err(UserError::TokensEnded);
         }
         Ok(transaction.commit().await?)
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<User>> {
-        Ok(self.0.repo::<UserRow>().by_id(id).select::<Account>().fetch_one().await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<UserRow>()
+            .by_id(id)
+            .select::<Account>()
+            .fetch_one()
+            .await?
+            .map(Into::into))
     }
 
     async fn find_by_username(&self, username: &str) -> Result<Option<User>> {
-        match self.0.repo::<UserRow>().fetch_by_username_key(name_key(username)).await {
+        match self
+            .0
+            .repo::<UserRow>()
+            .fetch_by_username_key(name_key(username))
+            .await
+        {
             // No account has a name that can't be stored.
             Err(error) if error.kind() == StoreErrorKind::Invalid => Ok(None),
             found => Ok(found?.map(Into::into)),
@@ -118,14 +176,29 @@ impl UserStore for SqlUsers {
 
     async fn search(
         &self,
-        Search { text, status, organization_id }: Search,
+        Search {
+            text,
+            status,
+            organization_id,
+        }: Search,
         request: &PageRequest,
     ) -> Result<Page<User>> {
-        let named = UserRow::USERNAME.contains_ignore_case(&text).or(UserRow::EMAIL.contains_ignore_case(&text));
-        let matching =
-            named.and(UserRow::STATUS.eq(optional(status))).and(UserRow::ORGANIZATION_ID.eq(optional(organization_id)));
-        let users = self.0.repo().filter(matching).sort_field("username", UserRow::USERNAME_KEY);
-        Ok(users.select::<Account>().page(request).await?.map(Into::into))
+        let named = UserRow::USERNAME
+            .contains_ignore_case(&text)
+            .or(UserRow::EMAIL.contains_ignore_case(&text));
+        let matching = named
+            .and(UserRow::STATUS.eq(optional(status)))
+            .and(UserRow::ORGANIZATION_ID.eq(optional(organization_id)));
+        let users = self
+            .0
+            .repo()
+            .filter(matching)
+            .sort_field("username", UserRow::USERNAME_KEY);
+        Ok(users
+            .select::<Account>()
+            .page(request)
+            .await?
+            .map(Into::into))
     }
 }
 
@@ -133,16 +206,28 @@ impl SqlUsers {
     /// Changes that may remove an admin take turns, or two admins could each remove the other.
     async fn begin_on_admins(&self) -> Result<Transaction> {
         let transaction = self.0.begin().await?;
-        transaction.repo().filter(RoleRow::NAME.eq(ADMIN_ROLE)).for_update().fetch_one().await?;
+        transaction
+            .repo()
+            .filter(RoleRow::NAME.eq(ADMIN_ROLE))
+            .for_update()
+            .fetch_one()
+            .await?;
         Ok(transaction)
     }
 }
 
 async fn commit_if_an_admin_is_left(transaction: Transaction) -> Result<()> {
-    let admins = transaction.repo().filter(UserRoleRow::ROLE.eq(ADMIN_ROLE)).values(UserRoleRow::USER_ID);
+    let admins = transaction
+        .repo()
+        .filter(UserRoleRow::ROLE.eq(ADMIN_ROLE))
+        .values(UserRoleRow::USER_ID);
     match transaction
         .repo()
-        .filter(UserRow::ID.is_among(admins).and(UserRow::STATUS.eq(Status::Active)))
+        .filter(
+            UserRow::ID
+                .is_among(admins)
+                .and(UserRow::STATUS.eq(Status::Active)),
+        )
         .exists()
         .await?
     {
@@ -166,8 +251,24 @@ impl From<Account> for User {
             created_at,
             ..
         } = user;
-        let (profile, roles) =
-            (Profile { username, email, first_name, last_name }, roles.into_iter().map(|link| link.role).collect());
-        Self { id, profile, status, organization_id, roles, password_hash, token_epoch, created_at }
+        let (profile, roles) = (
+            Profile {
+                username,
+                email,
+                first_name,
+                last_name,
+            },
+            roles.into_iter().map(|link| link.role).collect(),
+        );
+        Self {
+            id,
+            profile,
+            status,
+            organization_id,
+            roles,
+            password_hash,
+            token_epoch,
+            created_at,
+        }
     }
 }

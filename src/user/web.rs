@@ -13,38 +13,99 @@ pub struct Users<S, R> {
 
 impl<S: UserStore, R: RoleStore> UserApi for Users<S, R> {
     async fn get_me(&self, caller: Caller) -> Result<UserData> {
-        Ok(queries::by_subject(&self.store, caller.subject()).await?.into())
+        Ok(queries::by_subject(&self.store, caller.subject())
+            .await?
+            .into())
     }
 
-    async fn list_users(&self, _: Caller, params: ListUsersParams, page: PageRequest) -> Result<Page<UserData>> {
-        let search =
-            Search { text: params.q, status: params.status.map(Into::into), organization_id: params.organization_id };
-        Ok(queries::search(&self.store, search, &page).await?.map(Into::into))
+    async fn list_users(
+        &self,
+        _: Caller,
+        params: ListUsersParams,
+        page: PageRequest,
+    ) -> Result<Page<UserData>> {
+        let search = Search {
+            text: params.q,
+            status: params.status.map(Into::into),
+            organization_id: params.organization_id,
+        };
+        Ok(queries::search(&self.store, search, &page)
+            .await?
+            .map(Into::into))
     }
 
     async fn get_user(&self, _: Caller, id: Uuid) -> Result<UserData> {
         Ok(queries::get(&self.store, id).await?.into())
     }
 
-    async fn patch_user(&self, caller: Caller, id: Uuid, body: PatchUserRequest) -> Result<UserData> {
-        let edit = Edit { status: body.status.map(Into::into), organization_id: body.organization_id.into() };
+    async fn patch_user(
+        &self,
+        caller: Caller,
+        id: Uuid,
+        body: PatchUserRequest,
+    ) -> Result<UserData> {
+        let edit = Edit {
+            status: body.status.map(Into::into),
+            organization_id: body.organization_id.into(),
+        };
         Ok(commands::edit(&self.store, &caller, id, edit).await?.into())
     }
 
     async fn grant_role(&self, caller: Caller, id: Uuid, role: String) -> Result<()> {
-        Ok(commands::set_role(&self.store, &self.roles, &caller, id, &role, Assignment::Grant).await?)
+        Ok(commands::set_role(
+            &self.store,
+            &self.roles,
+            &caller,
+            id,
+            &role,
+            Assignment::Grant,
+        )
+        .await?)
     }
 
     async fn revoke_role(&self, caller: Caller, id: Uuid, role: String) -> Result<()> {
-        Ok(commands::set_role(&self.store, &self.roles, &caller, id, &role, Assignment::Revoke).await?)
+        Ok(commands::set_role(
+            &self.store,
+            &self.roles,
+            &caller,
+            id,
+            &role,
+            Assignment::Revoke,
+        )
+        .await?)
     }
 }
 
 impl From<User> for UserData {
-    fn from(User { id, profile, status, organization_id, roles, created_at, .. }: User) -> Self {
-        let Profile { username, email, first_name, last_name } = profile;
+    fn from(
+        User {
+            id,
+            profile,
+            status,
+            organization_id,
+            roles,
+            created_at,
+            ..
+        }: User,
+    ) -> Self {
+        let Profile {
+            username,
+            email,
+            first_name,
+            last_name,
+        } = profile;
         let (status, created_at) = (status.into(), created_at.into());
-        Self { id, username, email, first_name, last_name, status, organization_id, roles, created_at }
+        Self {
+            id,
+            username,
+            email,
+            first_name,
+            last_name,
+            status,
+            organization_id,
+            roles,
+            created_at,
+        }
     }
 }
 

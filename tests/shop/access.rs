@@ -11,16 +11,30 @@ async fn every_operation_admits_only_whom_its_contract_names() {
 #[tokio::test]
 async fn a_seller_sees_and_edits_only_their_own_products() {
     let shop = TestShop::start().await;
-    let (owner, rival) = (shop.account("owner", &["seller"]).await, shop.account("rival", &["ROLE_SELLER"]).await);
+    let (owner, rival) = (
+        shop.account("owner", &["seller"]).await,
+        shop.account("rival", &["ROLE_SELLER"]).await,
+    );
     let draft = with(&shop.listing("Kettle").await, json!({"published": false}));
     let url = format!(
         "{PRODUCTS}/{}",
-        crate::text(&owner.client.post(PRODUCTS).json(&draft).await.assert_status(201).json()["id"])
+        crate::text(
+            &owner
+                .client
+                .post(PRODUCTS)
+                .json(&draft)
+                .await
+                .assert_status(201)
+                .json()["id"]
+        )
     );
     let (rename, sku) = (json!({"name": "Pot"}), json!({"code": "A", "price": "1"}));
 
     assert_eq!(
-        [listed(&owner.client, PRODUCTS, "name").await, listed(&rival.client, PRODUCTS, "name").await],
+        [
+            listed(&owner.client, PRODUCTS, "name").await,
+            listed(&rival.client, PRODUCTS, "name").await
+        ],
         [vec!["Kettle"], vec![]]
     );
     for request in [
@@ -30,9 +44,27 @@ async fn a_seller_sees_and_edits_only_their_own_products() {
     ] {
         request.await.assert_error(403, "INSUFFICIENT_PERMISSIONS");
     }
-    owner.client.patch(&url).json(&rename).await.assert_status(200);
-    owner.client.post(format!("{url}/skus")).json(&sku).await.assert_status(201);
+    owner
+        .client
+        .patch(&url)
+        .json(&rename)
+        .await
+        .assert_status(200);
+    owner
+        .client
+        .post(format!("{url}/skus"))
+        .json(&sku)
+        .await
+        .assert_status(201);
 
-    shop.as_admin().delete(format!("{}/roles/SELLER", owner.url)).await.assert_status(204);
-    owner.client.patch(&url).json(&rename).await.assert_status(403);
+    shop.as_admin()
+        .delete(format!("{}/roles/SELLER", owner.url))
+        .await
+        .assert_status(204);
+    owner
+        .client
+        .patch(&url)
+        .json(&rename)
+        .await
+        .assert_status(403);
 }

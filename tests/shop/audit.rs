@@ -18,7 +18,12 @@ impl TestShop {
             .as_array()
             .unwrap()
             .iter()
-            .map(|entry| fields.iter().map(|field| entry[field].clone()).collect::<Value>())
+            .map(|entry| {
+                fields
+                    .iter()
+                    .map(|field| entry[field].clone())
+                    .collect::<Value>()
+            })
             .collect()
     }
 }
@@ -27,11 +32,24 @@ impl TestShop {
 async fn renaming_a_product_records_its_old_and_new_name_and_a_refused_rename_does_not() {
     let shop = TestShop::start().await;
     let url = shop.product(shop.listing("Kettle").await).await;
-    let (admin, ann) =
-        (shop.with_token(&shop.token("admin", ADMIN_PASSWORD).await), shop.account("ann", &[]).await.client);
-    admin.patch(&url).json(&json!({"name": "Pot", "published": true})).await.assert_status(200);
-    admin.patch(&url).json(&json!({"name": "Pan", "version": 1})).await.assert_status(409);
-    ann.patch(&url).json(&json!({"name": "Mine"})).await.assert_status(403);
+    let (admin, ann) = (
+        shop.with_token(&shop.token("admin", ADMIN_PASSWORD).await),
+        shop.account("ann", &[]).await.client,
+    );
+    admin
+        .patch(&url)
+        .json(&json!({"name": "Pot", "published": true}))
+        .await
+        .assert_status(200);
+    admin
+        .patch(&url)
+        .json(&json!({"name": "Pan", "version": 1}))
+        .await
+        .assert_status(409);
+    ann.patch(&url)
+        .json(&json!({"name": "Mine"}))
+        .await
+        .assert_status(403);
 
     let query = format!("resourceId={}", url.rsplit('/').next().unwrap());
     let expected = json!([
@@ -40,16 +58,32 @@ async fn renaming_a_product_records_its_old_and_new_name_and_a_refused_rename_do
         ["UPDATE", "Product", "admin", "REFUSED", "PRODUCT_STALE", {}],
         ["UPDATE", "Product", "ann", "REFUSED", "FORBIDDEN", {}],
     ]);
-    assert_eq!(shop.entries(&query, &["action", "entity", "username", "status", "error", "changes"]).await, expected);
+    assert_eq!(
+        shop.entries(
+            &query,
+            &["action", "entity", "username", "status", "error", "changes"]
+        )
+        .await,
+        expected
+    );
 }
 
 #[tokio::test]
 async fn a_move_that_is_rolled_back_leaves_no_change() {
     let shop = TestShop::start().await;
-    let id = shop.create("/catalog/api/v1/categories", json!({"name": "a"})).await;
+    let id = shop
+        .create("/catalog/api/v1/categories", json!({"name": "a"}))
+        .await;
     let under_itself = json!({"name": "b", "parentId": id});
-    shop.as_admin().put(format!("/catalog/api/v1/categories/{id}")).json(&under_itself).await.assert_status(400);
-    assert_eq!(shop.entries("action=UPDATE", &["error", "changes"]).await, json!([["CATEGORY_CYCLE", {}]]));
+    shop.as_admin()
+        .put(format!("/catalog/api/v1/categories/{id}"))
+        .json(&under_itself)
+        .await
+        .assert_status(400);
+    assert_eq!(
+        shop.entries("action=UPDATE", &["error", "changes"]).await,
+        json!([["CATEGORY_CYCLE", {}]])
+    );
 }
 
 #[tokio::test]
@@ -59,8 +93,15 @@ async fn the_life_of_an_account_is_recorded() {
     shop.login("ann", "s3cret guess").await;
     shop.login("s3cret in the wrong field", "ann").await;
     let change = json!({"currentPassword": crate::PASSWORD, "newPassword": "another s3cret"});
-    ann.client.post("/auth/api/v1/password").json(&change).await.assert_status(204);
-    shop.as_admin().patch(&ann.url).json(&json!({"status": "BLOCKED"})).await;
+    ann.client
+        .post("/auth/api/v1/password")
+        .json(&change)
+        .await
+        .assert_status(204);
+    shop.as_admin()
+        .patch(&ann.url)
+        .json(&json!({"status": "BLOCKED"}))
+        .await;
     let expected = json!([
         ["REGISTER", "SUCCESS", {}],
         ["GRANT", "SUCCESS", {"role": {"old": null, "new": "ROLE_SELLER"}}],
@@ -70,10 +111,18 @@ async fn the_life_of_an_account_is_recorded() {
         ["UPDATE", "SUCCESS", {"status": {"old": "ACTIVE", "new": "BLOCKED"}}],
     ]);
     assert_eq!(
-        shop.entries(&format!("resourceId={}&entity=User", ann.id), &["action", "status", "changes"]).await,
+        shop.entries(
+            &format!("resourceId={}&entity=User", ann.id),
+            &["action", "status", "changes"]
+        )
+        .await,
         expected
     );
-    assert_eq!(shop.entries("status=REFUSED&action=LOGIN", &["username"]).await, json!([["ann"], [null]]));
+    assert_eq!(
+        shop.entries("status=REFUSED&action=LOGIN", &["username"])
+            .await,
+        json!([["ann"], [null]])
+    );
 }
 
 #[tokio::test]
@@ -82,11 +131,19 @@ async fn entries_are_searched_and_paged_and_reading_them_leaves_none() {
     let admin = shop.as_admin();
     let mut brands = Vec::new();
     for name in ["a", "b", "c"] {
-        brands.push(shop.create("/catalog/api/v1/brands", json!({"name": name})).await);
+        brands.push(
+            shop.create("/catalog/api/v1/brands", json!({"name": name}))
+                .await,
+        );
     }
     let first = admin.get(format!("{ENTRIES}?size=2")).await.json();
     assert_eq!(
-        listed(&admin, &format!("{ENTRIES}?cursor={}", text(&first["nextCursor"])), "resourceId").await,
+        listed(
+            &admin,
+            &format!("{ENTRIES}?cursor={}", text(&first["nextCursor"])),
+            "resourceId"
+        )
+        .await,
         brands[..1]
     );
     let (middle, url) = (
@@ -94,7 +151,12 @@ async fn entries_are_searched_and_paged_and_reading_them_leaves_none() {
         format!("{ENTRIES}/{}", text(&first["items"][1]["id"])),
     );
     assert_eq!(
-        listed(&admin, &format!("{ENTRIES}?from={middle}&to={middle}&username=test-admin"), "resourceId").await,
+        listed(
+            &admin,
+            &format!("{ENTRIES}?from={middle}&to={middle}&username=test-admin"),
+            "resourceId"
+        )
+        .await,
         brands[1..2]
     );
     assert_eq!(admin.get(&url).await.json(), first["items"][1]);

@@ -10,20 +10,44 @@ async fn each_code_has_its_whole_body() {
     let shop = TestShop::start().await;
     let (nobody, admin) = (shop.anonymous(), shop.as_admin());
     for (name, status) in [("idle", "INACTIVE"), ("barred", "BLOCKED")] {
-        admin.patch(shop.account(name, &[]).await.url).json(&json!({"status": status})).await.assert_status(200);
+        admin
+            .patch(shop.account(name, &[]).await.url)
+            .json(&json!({"status": status}))
+            .await
+            .assert_status(200);
     }
     let listing = shop.listing("Kettle").await;
-    let (product, brand) =
-        (shop.product(listing.clone()).await, format!("/catalog/api/v1/brands/{}", crate::text(&listing["brandId"])));
-    let (expired, seller) = (shop.with_token(&shop.resigned(json!({"exp": 1})).await), shop.as_role("SELLER"));
-    let (login, register, roles, me) =
-        ("/auth/api/v1/login", "/auth/api/v1/register", "/iam/api/v1/roles", "/iam/api/v1/users/me");
+    let (product, brand) = (
+        shop.product(listing.clone()).await,
+        format!(
+            "/catalog/api/v1/brands/{}",
+            crate::text(&listing["brandId"])
+        ),
+    );
+    let (expired, seller) = (
+        shop.with_token(&shop.resigned(json!({"exp": 1})).await),
+        shop.as_role("SELLER"),
+    );
+    let (login, register, roles, me) = (
+        "/auth/api/v1/login",
+        "/auth/api/v1/register",
+        "/iam/api/v1/roles",
+        "/iam/api/v1/users/me",
+    );
     let credentials = |username, password| json!({"username": username, "password": password});
     let no_user = format!("{USERS}/{}", uuid::Uuid::nil());
     let seller_rule = "This operation requires ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:product:write or (ROLE_SELLER and policy product_owner)";
 
     for (client, method, path, body, status, code, message) in [
-        (&admin, "POST", roles, json!({"name": "admin"}), 400, "ROLE_EXISTS", "Another role has this name"),
+        (
+            &admin,
+            "POST",
+            roles,
+            json!({"name": "admin"}),
+            400,
+            "ROLE_EXISTS",
+            "Another role has this name",
+        ),
         (
             &admin,
             "POST",
@@ -69,8 +93,24 @@ async fn each_code_has_its_whole_body() {
             "BRAND_NOT_FOUND",
             "No brand has this id",
         ),
-        (&nobody, "GET", me, json!(null), 401, "UNAUTHORIZED", "Authentication is required"),
-        (&expired, "GET", me, json!(null), 401, "TOKEN_EXPIRED", "The token has expired"),
+        (
+            &nobody,
+            "GET",
+            me,
+            json!(null),
+            401,
+            "UNAUTHORIZED",
+            "Authentication is required",
+        ),
+        (
+            &expired,
+            "GET",
+            me,
+            json!(null),
+            401,
+            "TOKEN_EXPIRED",
+            "The token has expired",
+        ),
         (
             &nobody,
             "POST",
@@ -80,13 +120,69 @@ async fn each_code_has_its_whole_body() {
             "INVALID_CREDENTIALS",
             "The username or the password is wrong",
         ),
-        (&nobody, "POST", login, credentials("idle", PASSWORD), 401, "ACCOUNT_INACTIVE", "This account is not active"),
-        (&nobody, "POST", login, credentials("barred", PASSWORD), 401, "ACCOUNT_BLOCKED", "This account is blocked"),
-        (&seller, "GET", roles, json!(null), 403, "FORBIDDEN", "This operation requires ROLE_ADMIN or iam:role:read"),
-        (&seller, "DELETE", &product, json!(null), 403, "INSUFFICIENT_PERMISSIONS", seller_rule),
-        (&nobody, "GET", "/nowhere", json!(null), 404, "NOT_FOUND", "There is no such route"),
-        (&admin, "GET", &no_user, json!(null), 404, "USER_NOT_FOUND", "No user has this id"),
-        (&nobody, "PUT", login, json!(null), 405, "METHOD_NOT_ALLOWED", "This route allows only POST"),
+        (
+            &nobody,
+            "POST",
+            login,
+            credentials("idle", PASSWORD),
+            401,
+            "ACCOUNT_INACTIVE",
+            "This account is not active",
+        ),
+        (
+            &nobody,
+            "POST",
+            login,
+            credentials("barred", PASSWORD),
+            401,
+            "ACCOUNT_BLOCKED",
+            "This account is blocked",
+        ),
+        (
+            &seller,
+            "GET",
+            roles,
+            json!(null),
+            403,
+            "FORBIDDEN",
+            "This operation requires ROLE_ADMIN or iam:role:read",
+        ),
+        (
+            &seller,
+            "DELETE",
+            &product,
+            json!(null),
+            403,
+            "INSUFFICIENT_PERMISSIONS",
+            seller_rule,
+        ),
+        (
+            &nobody,
+            "GET",
+            "/nowhere",
+            json!(null),
+            404,
+            "NOT_FOUND",
+            "There is no such route",
+        ),
+        (
+            &admin,
+            "GET",
+            &no_user,
+            json!(null),
+            404,
+            "USER_NOT_FOUND",
+            "No user has this id",
+        ),
+        (
+            &nobody,
+            "PUT",
+            login,
+            json!(null),
+            405,
+            "METHOD_NOT_ALLOWED",
+            "This route allows only POST",
+        ),
         (
             &admin,
             "PATCH",
@@ -96,7 +192,15 @@ async fn each_code_has_its_whole_body() {
             "PRODUCT_STALE",
             "The product has changed since this version; read it again",
         ),
-        (&admin, "DELETE", &brand, json!(null), 409, "BRAND_IN_USE", "Products have this brand"),
+        (
+            &admin,
+            "DELETE",
+            &brand,
+            json!(null),
+            409,
+            "BRAND_IN_USE",
+            "Products have this brand",
+        ),
         (
             &nobody,
             "POST",
@@ -116,17 +220,30 @@ async fn each_code_has_its_whole_body() {
     let unsupported = nobody.post(login).body("text/plain", "admin").await;
     assert_eq!(
         unsupported.stable_json(),
-        at_login(415, "UNSUPPORTED_MEDIA_TYPE", "The Content-Type must be application/json")
+        at_login(
+            415,
+            "UNSUPPORTED_MEDIA_TYPE",
+            "The Content-Type must be application/json"
+        )
     );
     for _ in 0..5 {
         shop.login("nobody", PASSWORD).await;
     }
     let throttled = shop.login("nobody", PASSWORD).await;
-    let message = format!("Too many failed logins; try again in {} seconds", throttled.header("retry-after").unwrap());
-    assert_eq!(throttled.stable_json(), at_login(429, "TOO_MANY_REQUESTS", &message));
+    let message = format!(
+        "Too many failed logins; try again in {} seconds",
+        throttled.header("retry-after").unwrap()
+    );
+    assert_eq!(
+        throttled.stable_json(),
+        at_login(429, "TOO_MANY_REQUESTS", &message)
+    );
     shop.db.close().await;
     let message = "The service is unavailable; try again later";
-    assert_eq!(shop.login("idle", PASSWORD).await.stable_json(), at_login(503, "SERVICE_UNAVAILABLE", message));
+    assert_eq!(
+        shop.login("idle", PASSWORD).await.stable_json(),
+        at_login(503, "SERVICE_UNAVAILABLE", message)
+    );
 }
 
 #[tokio::test]
@@ -136,7 +253,8 @@ async fn registering_with_only_a_username_names_the_four_missing_fields_in_the_a
         (
             "en",
             "Request validation failed",
-            ["Email", "Password", "First name", "Last name"].map(|field| format!("{field} is required")),
+            ["Email", "Password", "First name", "Last name"]
+                .map(|field| format!("{field} is required")),
         ),
         (
             "ko-KR",
@@ -146,11 +264,16 @@ async fn registering_with_only_a_username_names_the_four_missing_fields_in_the_a
         (
             "fr, id;q=0.5",
             "Validasi permintaan gagal",
-            ["Email", "Kata sandi", "Nama depan", "Nama belakang"].map(|field| format!("{field} wajib diisi")),
+            ["Email", "Kata sandi", "Nama depan", "Nama belakang"]
+                .map(|field| format!("{field} wajib diisi")),
         ),
     ] {
-        let refused =
-            shop.anonymous().post(path).header("accept-language", language).json(&json!({"username": "ann"})).await;
+        let refused = shop
+            .anonymous()
+            .post(path)
+            .header("accept-language", language)
+            .json(&json!({"username": "ann"}))
+            .await;
         let details = json!({"email": email, "password": password, "firstName": first_name, "lastName": last_name});
         let expected = json!({"status": 400, "error": "VALIDATION_ERROR", "message": message, "details": details, "method": "POST", "path": path});
         assert_eq!(refused.stable_json(), expected);

@@ -21,7 +21,10 @@ impl Write for Scanner {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         let line = String::from_utf8_lossy(bytes);
         if holds_a_secret(&line) {
-            LEAKED_LINES.lock().unwrap_or_else(PoisonError::into_inner).push(line.to_string());
+            LEAKED_LINES
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .push(line.to_string());
         }
         *LOGINS_LOGGED.lock().unwrap() += usize::from(line.contains("/auth/api/v1/login"));
         Ok(bytes.len())
@@ -37,28 +40,70 @@ pub fn holds_a_secret(text: &str) -> bool {
 }
 
 pub fn capture_logs() {
-    drop(tracing_subscriber::fmt().with_max_level(Level::TRACE).with_writer(|| Scanner).try_init());
+    drop(
+        tracing_subscriber::fmt()
+            .with_max_level(Level::TRACE)
+            .with_writer(|| Scanner)
+            .try_init(),
+    );
 }
 
 pub fn assert_none(database_url: &str) {
     let read = async {
         let db = Db::connect(database_url).await.unwrap();
         let log = AuditLog::open(&db).await.unwrap();
-        let entries = log.page(AuditSearch::default(), &PageRequest::new(u32::MAX)).await.unwrap();
+        let entries = log
+            .page(AuditSearch::default(), &PageRequest::new(u32::MAX))
+            .await
+            .unwrap();
         db.close().await;
-        entries.into_items().iter().map(|entry| format!("{entry:?}")).filter(|entry| holds_a_secret(entry)).collect()
+        entries
+            .into_items()
+            .iter()
+            .map(|entry| format!("{entry:?}"))
+            .filter(|entry| holds_a_secret(entry))
+            .collect()
     };
     // The test's own runtime can't be blocked on.
-    let runtime = || tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    let leaked: Vec<String> = std::thread::scope(|scope| scope.spawn(|| runtime().block_on(read)).join().unwrap());
-    assert_eq!([leaked, LEAKED_LINES.lock().unwrap_or_else(PoisonError::into_inner).clone()].concat(), [""; 0]);
+    let runtime = || {
+        tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()
+            .unwrap()
+    };
+    let leaked: Vec<String> =
+        std::thread::scope(|scope| scope.spawn(|| runtime().block_on(read)).join().unwrap());
+    assert_eq!(
+        [
+            leaked,
+            LEAKED_LINES
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .clone()
+        ]
+        .concat(),
+        [""; 0]
+    );
 }
 
 #[tokio::test]
 async fn the_search_sees_the_log_and_would_know_each_secret() {
     let shop = TestShop::start().await;
     let tokens = shop.login("admin", crate::ADMIN_PASSWORD).await.json();
-    let admin = shop.db.repo::<shop::tables::UserRow>().all().fetch_one().await.unwrap().unwrap();
-    let secrets = [crate::text(&tokens["accessToken"]), crate::text(&tokens["refreshToken"]), admin.password_hash];
-    assert!(secrets.iter().all(|secret| holds_a_secret(secret)) && *LOGINS_LOGGED.lock().unwrap() > 0);
+    let admin = shop
+        .db
+        .repo::<shop::tables::UserRow>()
+        .all()
+        .fetch_one()
+        .await
+        .unwrap()
+        .unwrap();
+    let secrets = [
+        crate::text(&tokens["accessToken"]),
+        crate::text(&tokens["refreshToken"]),
+        admin.password_hash,
+    ];
+    assert!(
+        secrets.iter().all(|secret| holds_a_secret(secret)) && *LOGINS_LOGGED.lock().unwrap() > 0
+    );
 }

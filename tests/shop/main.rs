@@ -45,32 +45,71 @@ impl TestShop {
     async fn start() -> Self {
         leaks::capture_logs();
         let database = TestDb::empty().await;
-        let settings = Settings::from_values(&[("DATABASE_URL", database.url()), ("ADMIN_PASSWORD", ADMIN_PASSWORD)]);
+        let settings = Settings::from_values(&[
+            ("DATABASE_URL", database.url()),
+            ("ADMIN_PASSWORD", ADMIN_PASSWORD),
+        ]);
         let shop = Shop::open(&settings).await.unwrap();
-        Self { app: TestApp::new(shop.app(&settings).unwrap()), db: shop.db.clone(), shop, database }
+        Self {
+            app: TestApp::new(shop.app(&settings).unwrap()),
+            db: shop.db.clone(),
+            shop,
+            database,
+        }
     }
 
     async fn login(&self, username: &str, password: &str) -> TestResponse {
-        self.anonymous().post("/auth/api/v1/login").json(&json!({"username": username, "password": password})).await
+        self.anonymous()
+            .post("/auth/api/v1/login")
+            .json(&json!({"username": username, "password": password}))
+            .await
     }
 
     async fn token(&self, username: &str, password: &str) -> String {
-        text(&self.login(username, password).await.assert_status(200).json()["accessToken"])
+        text(
+            &self
+                .login(username, password)
+                .await
+                .assert_status(200)
+                .json()["accessToken"],
+        )
     }
 
     async fn account(&self, username: &str, roles: &[&str]) -> Account {
         let body = registration(username, &format!("{username}@example.com"), PASSWORD);
-        let id =
-            text(&self.anonymous().post("/auth/api/v1/register").json(&body).await.assert_status(201).json()["id"]);
+        let id = text(
+            &self
+                .anonymous()
+                .post("/auth/api/v1/register")
+                .json(&body)
+                .await
+                .assert_status(201)
+                .json()["id"],
+        );
         for role in roles {
-            self.as_admin().put(format!("{USERS}/{id}/roles/{role}")).await.assert_status(204);
+            self.as_admin()
+                .put(format!("{USERS}/{id}/roles/{role}"))
+                .await
+                .assert_status(204);
         }
-        Account { url: format!("{USERS}/{id}"), id, client: self.with_token(&self.token(username, PASSWORD).await) }
+        Account {
+            url: format!("{USERS}/{id}"),
+            id,
+            client: self.with_token(&self.token(username, PASSWORD).await),
+        }
     }
 
     /// Adds something as an admin, and returns its id.
     async fn create(&self, collection: &str, body: Value) -> String {
-        text(&self.as_admin().post(collection).json(&body).await.assert_status(201).json()["id"])
+        text(
+            &self
+                .as_admin()
+                .post(collection)
+                .json(&body)
+                .await
+                .assert_status(201)
+                .json()["id"],
+        )
     }
 }
 

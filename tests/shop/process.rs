@@ -24,19 +24,44 @@ fn shop(folder: &Path) -> Command {
 
 impl Process {
     fn start(folder: &Path) -> Self {
-        let log = File::options().create(true).append(true).open(folder.join("log")).unwrap();
-        let child = shop(folder).args(["--log-format", "json"]).stdout(Stdio::piped()).stderr(log).spawn().unwrap();
-        let mut process = Self { child, address: String::new(), banner: String::new() };
+        let log = File::options()
+            .create(true)
+            .append(true)
+            .open(folder.join("log"))
+            .unwrap();
+        let child = shop(folder)
+            .args(["--log-format", "json"])
+            .stdout(Stdio::piped())
+            .stderr(log)
+            .spawn()
+            .unwrap();
+        let mut process = Self {
+            child,
+            address: String::new(),
+            banner: String::new(),
+        };
         let mut stdout = BufReader::new(process.child.stdout.take().unwrap());
         while !process.banner.contains("Next:") {
-            assert_ne!(stdout.read_line(&mut process.banner).unwrap(), 0, "the shop did not start");
+            assert_ne!(
+                stdout.read_line(&mut process.banner).unwrap(),
+                0,
+                "the shop did not start"
+            );
         }
-        process.address = process.printed_after("Docs: http://").unwrap().replace("/docs", "");
+        process.address = process
+            .printed_after("Docs: http://")
+            .unwrap()
+            .replace("/docs", "");
         process
     }
 
     fn printed_after(&self, label: &str) -> Option<String> {
-        self.banner.split_once(label)?.1.lines().next().map(str::to_owned)
+        self.banner
+            .split_once(label)?
+            .1
+            .lines()
+            .next()
+            .map(str::to_owned)
     }
 
     /// Sends all but the body, and waits until the server asks for it.
@@ -53,7 +78,11 @@ impl Process {
         .unwrap();
         let mut interim = [0; "HTTP/1.1 100 Continue\r\n\r\n".len()];
         stream.read_exact(&mut interim).unwrap();
-        assert!(interim.starts_with(b"HTTP/1.1 100"), "{}", String::from_utf8_lossy(&interim));
+        assert!(
+            interim.starts_with(b"HTTP/1.1 100"),
+            "{}",
+            String::from_utf8_lossy(&interim)
+        );
         stream
     }
 
@@ -63,7 +92,11 @@ impl Process {
 
     fn terminate(&self) {
         assert!(
-            Command::new("sh").args(["-c", &format!("kill -TERM {}", self.child.id())]).status().unwrap().success()
+            Command::new("sh")
+                .args(["-c", &format!("kill -TERM {}", self.child.id())])
+                .status()
+                .unwrap()
+                .success()
         );
     }
 }
@@ -88,7 +121,10 @@ fn a_request_under_way_at_shutdown_is_finished_and_everything_survives_a_restart
     let mut first = Process::start(folder.path());
     let password = first.printed_after("only this once: ").unwrap();
     let login = json!({"username": "admin", "password": password}).to_string();
-    let token = first.post("/auth/api/v1/login", "", &login)["accessToken"].as_str().unwrap().to_owned();
+    let token = first.post("/auth/api/v1/login", "", &login)["accessToken"]
+        .as_str()
+        .unwrap()
+        .to_owned();
 
     let brand = r#"{"name": "Acme"}"#;
     let under_way = first.begin_post(BRANDS, &token, brand);
@@ -106,16 +142,44 @@ fn a_request_under_way_at_shutdown_is_finished_and_everything_survives_a_restart
     assert_eq!(second.post(BRANDS, &token, brand)["error"], "BRAND_EXISTS");
     assert!(second.post("/auth/api/v1/login", "", &login)["accessToken"].is_string());
 
-    let reset = shop(folder.path()).arg("reset-admin-password").output().unwrap();
-    let reset = String::from_utf8(reset.stdout).unwrap().trim().rsplit(' ').next().unwrap().to_owned();
-    assert_eq!(second.post("/auth/api/v1/login", "", &login)["error"], "INVALID_CREDENTIALS");
+    let reset = shop(folder.path())
+        .arg("reset-admin-password")
+        .output()
+        .unwrap();
+    let reset = String::from_utf8(reset.stdout)
+        .unwrap()
+        .trim()
+        .rsplit(' ')
+        .next()
+        .unwrap()
+        .to_owned();
+    assert_eq!(
+        second.post("/auth/api/v1/login", "", &login)["error"],
+        "INVALID_CREDENTIALS"
+    );
     let login = json!({"username": "admin", "password": reset}).to_string();
     assert!(second.post("/auth/api/v1/login", "", &login)["accessToken"].is_string());
 
-    assert_eq!(fs::metadata(folder.path().join("data/shop.db")).unwrap().permissions().mode() & 0o777, 0o600);
+    assert_eq!(
+        fs::metadata(folder.path().join("data/shop.db"))
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o777,
+        0o600
+    );
     let log = fs::read_to_string(folder.path().join("log")).unwrap();
-    assert!(log.contains(r#""operation":"createBrand""#) && !log.contains(&password) && !log.contains(&token), "{log}");
-    assert!(log.lines().all(|line| serde_json::from_str::<Value>(line).is_ok()), "{log}");
+    assert!(
+        log.contains(r#""operation":"createBrand""#)
+            && !log.contains(&password)
+            && !log.contains(&token),
+        "{log}"
+    );
+    assert!(
+        log.lines()
+            .all(|line| serde_json::from_str::<Value>(line).is_ok()),
+        "{log}"
+    );
 }
 
 #[test]

@@ -13,19 +13,32 @@ async fn a_price_is_exact_and_sorts_as_a_number() {
     let skus = skus_of(&shop, "Kettle").await;
     let prices = ["999999999999.9999", "100", "9.50", "0.0001", "0"];
     for price in prices {
-        shop.create(&skus, json!({"code": price, "price": price})).await;
+        shop.create(&skus, json!({"code": price, "price": price}))
+            .await;
     }
     let first = format!("{skus}?sort=price,desc&size=2");
     let cursor = shop.anonymous().get(&first).await.json()["nextCursor"].take();
     let rest = format!("{skus}?cursor={}", cursor.as_str().unwrap());
     assert_eq!(
-        [listed(&shop.anonymous(), &first, "price").await, listed(&shop.anonymous(), &rest, "price").await].concat(),
+        [
+            listed(&shop.anonymous(), &first, "price").await,
+            listed(&shop.anonymous(), &rest, "price").await
+        ]
+        .concat(),
         prices
     );
-    let free = shop.as_admin().post(&skus).json(&json!({"code": "free", "price": "0.00"})).await;
+    let free = shop
+        .as_admin()
+        .post(&skus)
+        .json(&json!({"code": "free", "price": "0.00"}))
+        .await;
     assert_eq!(free.json()["price"], "0");
     for price in [json!("-1"), json!("1e3"), json!("0.00001"), json!(9.5)] {
-        let refused = shop.as_admin().post(&skus).json(&json!({"code": "X", "price": price})).await;
+        let refused = shop
+            .as_admin()
+            .post(&skus)
+            .json(&json!({"code": "X", "price": price}))
+            .await;
         assert!(refused.assert_status(400).json()["details"]["price"].is_string());
     }
 }
@@ -39,12 +52,26 @@ async fn a_code_is_unique_until_its_sku_is_deleted() {
     let first = format!("{kettles}/{}", shop.create(&kettles, offer("A-1")).await);
     let second = format!("{pots}/{}", shop.create(&pots, offer("B-1")).await);
     for request in [writer.post(&pots), writer.put(&second)] {
-        request.json(&offer("a-1")).await.assert_error(400, "SKU_EXISTS");
+        request
+            .json(&offer("a-1"))
+            .await
+            .assert_error(400, "SKU_EXISTS");
     }
     writer.delete(&first).await.assert_status(204);
     writer.get(&first).await.assert_error(404, "SKU_NOT_FOUND");
-    let renamed = writer.put(&second).json(&offer("a-1")).await.assert_status(200).json();
-    assert_eq!((&renamed["code"], &shop.anonymous().get(&second).await.json()), (&json!("a-1"), &renamed));
+    let renamed = writer
+        .put(&second)
+        .json(&offer("a-1"))
+        .await
+        .assert_status(200)
+        .json();
+    assert_eq!(
+        (
+            &renamed["code"],
+            &shop.anonymous().get(&second).await.json()
+        ),
+        (&json!("a-1"), &renamed)
+    );
 }
 
 #[tokio::test]
@@ -53,8 +80,16 @@ async fn a_sku_is_found_only_under_its_own_product() {
     let (kettles, pots) = (skus_of(&shop, "Kettle").await, skus_of(&shop, "Pot").await);
     let (admin, offer) = (shop.as_admin(), json!({"code": "A", "price": "1"}));
     let elsewhere = format!("{pots}/{}", shop.create(&kettles, offer.clone()).await);
-    for request in [admin.get(&elsewhere), admin.put(&elsewhere).json(&offer), admin.delete(&elsewhere)] {
+    for request in [
+        admin.get(&elsewhere),
+        admin.put(&elsewhere).json(&offer),
+        admin.delete(&elsewhere),
+    ] {
         request.await.assert_error(404, "SKU_NOT_FOUND");
     }
-    shop.as_permitted("catalog:product:write").post(&pots).json(&offer).await.assert_status(403);
+    shop.as_permitted("catalog:product:write")
+        .post(&pots)
+        .json(&offer)
+        .await
+        .assert_status(403);
 }

@@ -43,7 +43,8 @@ impl Builder {
 
     /// Adds one contract, as a module of this name.
     pub fn contract(mut self, module: &str, path: impl AsRef<Path>) -> Self {
-        self.files.push((Some(module.to_owned()), path.as_ref().to_owned()));
+        self.files
+            .push((Some(module.to_owned()), path.as_ref().to_owned()));
         self
     }
 
@@ -54,7 +55,10 @@ impl Builder {
 
     /// Gives each module a `client::Client`, which needs the feature `client` of `sestina`.
     pub fn clients(self) -> Self {
-        Self { with_clients: true, ..self }
+        Self {
+            with_clients: true,
+            ..self
+        }
     }
 
     /// Writes the code to `OUT_DIR`, once in a build script. On a mistake it prints every error, and exits.
@@ -70,7 +74,9 @@ impl Builder {
             None => Err("error: OUT_DIR is not set; call this from build.rs".to_owned()),
         };
         match outcome {
-            Ok(()) => instructions.iter().for_each(|instruction| println!("cargo::{instruction}")),
+            Ok(()) => instructions
+                .iter()
+                .for_each(|instruction| println!("cargo::{instruction}")),
             // cargo runs a failed script again whatever changed, so it needs no instructions.
             Err(report) => {
                 eprintln!("{report}");
@@ -82,9 +88,10 @@ impl Builder {
     fn generate(mut self, out: &Path, instructions: &mut Vec<String>) -> Result<(), String> {
         let mut watched: BTreeSet<_> = self.directories.iter().cloned().collect();
         for directory in &self.directories {
-            let found =
-                candidates(directory).map_err(|error| format!("error: can't read {}: {error}", directory.display()))?;
-            self.files.extend(found.into_iter().map(|path| (None, path)));
+            let found = candidates(directory)
+                .map_err(|error| format!("error: can't read {}: {error}", directory.display()))?;
+            self.files
+                .extend(found.into_iter().map(|path| (None, path)));
         }
         let mut modules = BTreeMap::new();
         let (mut roles, mut permissions) = (BTreeSet::new(), BTreeSet::new());
@@ -96,43 +103,71 @@ impl Builder {
                 fragments.extend(compiled.files.into_iter().next());
                 continue;
             }
-            let Compiled { code, diagnostics, files, .. } = compiled;
+            let Compiled {
+                code,
+                diagnostics,
+                files,
+                ..
+            } = compiled;
             watched.extend(files);
             roles.extend(compiled.roles);
             permissions.extend(compiled.permissions);
-            let name =
-                module_name(module.as_deref().unwrap_or(&path.file_stem().unwrap_or_default().to_string_lossy()));
+            let name = module_name(
+                module
+                    .as_deref()
+                    .unwrap_or(&path.file_stem().unwrap_or_default().to_string_lossy()),
+            );
             match code.map(|code| modules.insert(name.clone(), code)) {
                 None => report += &diagnostics.to_string(),
-                Some(None) => instructions.extend(warnings(&diagnostics.of_level(Level::Warning), path)),
+                Some(None) => {
+                    instructions.extend(warnings(&diagnostics.of_level(Level::Warning), path))
+                }
                 Some(Some(_)) => {
-                    report +=
-                        &format!("error: {} is a second contract for the module `{name}`; rename it\n", path.display())
+                    report += &format!(
+                        "error: {} is a second contract for the module `{name}`; rename it\n",
+                        path.display()
+                    )
                 }
             }
         }
         let strays = fragments.iter().filter(|path| !watched.contains(*path));
         let strays: Vec<_> = strays
-            .map(|path| format!("{} has no `openapi` field, and no contract refers to it", path.display()))
+            .map(|path| {
+                format!(
+                    "{} has no `openapi` field, and no contract refers to it",
+                    path.display()
+                )
+            })
             .collect();
         if report.is_empty() && modules.is_empty() {
-            report = format!("error: there is no contract to compile\n{}", strays.join("\n"));
+            report = format!(
+                "error: there is no contract to compile\n{}",
+                strays.join("\n")
+            );
         }
         if !report.is_empty() {
             return Err(report);
         }
         instructions.extend(strays.iter().map(|stray| format!("warning={stray}")));
-        instructions.extend(watched.iter().map(|path| format!("rerun-if-changed={}", path.display())));
-        instructions.iter_mut().for_each(|line| *line = line.replace(char::is_control, " "));
-        let rights =
-            constant("ROLES", "roles, without `ROLE_`,", roles) + &constant("PERMISSIONS", "permissions", permissions);
-        write(out, &modules, rights).map_err(|error| format!("error: can't write to {}: {error}", out.display()))
+        instructions.extend(
+            watched
+                .iter()
+                .map(|path| format!("rerun-if-changed={}", path.display())),
+        );
+        instructions
+            .iter_mut()
+            .for_each(|line| *line = line.replace(char::is_control, " "));
+        let rights = constant("ROLES", "roles, without `ROLE_`,", roles)
+            + &constant("PERMISSIONS", "permissions", permissions);
+        write(out, &modules, rights)
+            .map_err(|error| format!("error: can't write to {}: {error}", out.display()))
     }
 }
 
 fn warnings(found: &[&sestina_contract::Diagnostic], path: &Path) -> Vec<String> {
     let more = found.len().saturating_sub(MOST_WARNINGS);
-    let more = (more > 0).then(|| format!("and {more} more: run `sestina check {}`", path.display()));
+    let more =
+        (more > 0).then(|| format!("and {more} more: run `sestina check {}`", path.display()));
     found
         .iter()
         .take(MOST_WARNINGS)
@@ -144,7 +179,9 @@ fn warnings(found: &[&sestina_contract::Diagnostic], path: &Path) -> Vec<String>
 
 fn constant(name: &str, what: &str, values: BTreeSet<String>) -> String {
     let values = Vec::from_iter(values);
-    format!("/// The {what} that the contracts name.\n#[allow(dead_code)]\npub const {name}: &[&str] = &{values:?};\n")
+    format!(
+        "/// The {what} that the contracts name.\n#[allow(dead_code)]\npub const {name}: &[&str] = &{values:?};\n"
+    )
 }
 
 fn write(out: &Path, modules: &BTreeMap<String, String>, mut index: String) -> std::io::Result<()> {

@@ -37,7 +37,11 @@ pub struct Stub {
 pub fn compile(path: &Path, mode: AccessMode, with_client: bool) -> Compiled {
     let (lowered, diagnostics, files) = analyze(path, mode);
     let named = |of: fn(&ir::Module) -> &[(String, String)]| {
-        lowered.iter().flat_map(|lowered| of(&lowered.module)).map(|(_, name)| name.clone()).collect()
+        lowered
+            .iter()
+            .flat_map(|lowered| of(&lowered.module))
+            .map(|(_, name)| name.clone())
+            .collect()
     };
     Compiled {
         roles: named(|module| &module.roles),
@@ -50,22 +54,42 @@ pub fn compile(path: &Path, mode: AccessMode, with_client: bool) -> Compiled {
 
 /// Finds every mistake that `compile` would.
 pub fn analyze(path: &Path, mode: AccessMode) -> (Option<Lowered>, Diagnostics, Vec<PathBuf>) {
-    let sestina_contract::Loaded { contract, mut diagnostics, files } = sestina_contract::load(path, mode);
-    let lowered = contract.map(|contract| Lowered { module: lower::module(&contract, &mut diagnostics), contract });
-    (lowered.filter(|_| !diagnostics.has_errors()), diagnostics, files)
+    let sestina_contract::Loaded {
+        contract,
+        mut diagnostics,
+        files,
+    } = sestina_contract::load(path, mode);
+    let lowered = contract.map(|contract| Lowered {
+        module: lower::module(&contract, &mut diagnostics),
+        contract,
+    });
+    (
+        lowered.filter(|_| !diagnostics.has_errors()),
+        diagnostics,
+        files,
+    )
 }
 
 impl Lowered {
     /// `module` is the generated module's name, under `crate::api`.
     pub fn stubs(&self, module: &str) -> Vec<Stub> {
-        self.module.apis.iter().map(|api| emit::stub(api, &self.module, module)).collect()
+        self.module
+            .apis
+            .iter()
+            .map(|api| emit::stub(api, &self.module, module))
+            .collect()
     }
 }
 
 /// The files directly in a directory that are contracts or parts of one, by their names.
 pub fn candidates(directory: &Path) -> io::Result<BTreeSet<PathBuf>> {
     let is_candidate = |path: &PathBuf| sestina_contract::is_contract_name(path) && path.is_file();
-    Ok(directory.read_dir()?.flatten().map(|entry| entry.path()).filter(is_candidate).collect())
+    Ok(directory
+        .read_dir()?
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(is_candidate)
+        .collect())
 }
 
 /// The name of the module for a contract in a file with this stem.

@@ -50,15 +50,26 @@ impl PartialEq for Ty {
 
 impl Ty {
     pub fn exact(kind: Kind) -> Self {
-        Self { kind, nullable: false, checks: Vec::new(), exact: true }
+        Self {
+            kind,
+            nullable: false,
+            checks: Vec::new(),
+            exact: true,
+        }
     }
 
     pub fn judged(kind: Kind) -> Self {
-        Self { exact: false, ..Self::exact(kind) }
+        Self {
+            exact: false,
+            ..Self::exact(kind)
+        }
     }
 
     pub fn non_null(self) -> Self {
-        Self { nullable: false, ..self }
+        Self {
+            nullable: false,
+            ..self
+        }
     }
 
     /// This type and each one written inside it.
@@ -72,7 +83,11 @@ impl Ty {
     }
 
     pub fn model(&self) -> Option<usize> {
-        if let Kind::Model(index) = self.kind { Some(index) } else { None }
+        if let Kind::Model(index) = self.kind {
+            Some(index)
+        } else {
+            None
+        }
     }
 }
 
@@ -118,9 +133,12 @@ pub(crate) enum Form {
 impl Form {
     pub fn types(&self) -> Vec<&Ty> {
         match self {
-            Self::Struct(own) => {
-                own.fields.iter().map(|field| &field.ty).chain(own.others.as_ref().map(|(_, ty)| ty)).collect()
-            }
+            Self::Struct(own) => own
+                .fields
+                .iter()
+                .map(|field| &field.ty)
+                .chain(own.others.as_ref().map(|(_, ty)| ty))
+                .collect(),
             Self::Enum(_) => Vec::new(),
             Self::Union(union) => union.variants.iter().map(|variant| &variant.ty).collect(),
             Self::Newtype(ty) => vec![ty],

@@ -38,9 +38,18 @@ pub fn folders(root: &Path) -> Result<Vec<Folder>, String> {
     let mut folders = Vec::new();
     for path in entries(root)? {
         let databases = [Database::Postgres, Database::MySql, Database::Sqlite];
-        match databases.into_iter().find(|database| path.ends_with(database.folder_name())) {
-            Some(database) => folders.push(Folder { database, files: files(&path)?, path }),
-            None if is_sql(&path) || (path.is_dir() && entries(&path)?.iter().any(|inner| is_sql(inner))) => {
+        match databases
+            .into_iter()
+            .find(|database| path.ends_with(database.folder_name()))
+        {
+            Some(database) => folders.push(Folder {
+                database,
+                files: files(&path)?,
+                path,
+            }),
+            None if is_sql(&path)
+                || (path.is_dir() && entries(&path)?.iter().any(|inner| is_sql(inner))) =>
+            {
                 return Err(format!(
                     "{} would never run: migrations go in the folders sqlite, postgres and mysql",
                     path.display()
@@ -56,35 +65,57 @@ pub fn folders(root: &Path) -> Result<Vec<Folder>, String> {
 fn files(folder: &Path) -> Result<Vec<Migration>, String> {
     let is_undo = |path: &PathBuf| path.to_string_lossy().ends_with(".down.sql");
     let mut files = Vec::new();
-    for path in entries(folder)?.into_iter().filter(|path| is_sql(path) && !is_undo(path)) {
+    for path in entries(folder)?
+        .into_iter()
+        .filter(|path| is_sql(path) && !is_undo(path))
+    {
         // Flyway's `V1__name.sql` is read too.
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let digits = name.strip_prefix('V').unwrap_or(&name).split_once('_').map(|(digits, _)| digits);
+        let digits = name
+            .strip_prefix('V')
+            .unwrap_or(&name)
+            .split_once('_')
+            .map(|(digits, _)| digits);
         let number = digits
             .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))
             .and_then(|digits| digits.parse().ok());
         let number = number.ok_or_else(|| {
-            format!("{} needs a name that starts with a whole number, such as 0001_brands.sql", path.display())
+            format!(
+                "{} needs a name that starts with a whole number, such as 0001_brands.sql",
+                path.display()
+            )
         })?;
         files.push(Migration { number, path });
     }
     files.sort_by_key(|file| file.number);
-    match files.array_windows().find(|[first, second]| first.number == second.number) {
-        Some([first, second]) => {
-            Err(format!("{} and {} have the same number", first.path.display(), second.path.display()))
-        }
+    match files
+        .array_windows()
+        .find(|[first, second]| first.number == second.number)
+    {
+        Some([first, second]) => Err(format!(
+            "{} and {} have the same number",
+            first.path.display(),
+            second.path.display()
+        )),
         None => Ok(files),
     }
 }
 
 fn entries(folder: &Path) -> Result<Vec<PathBuf>, String> {
-    let listed = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = listed.map_err(|error| format!("can't read {}: {error}", folder.display()))?;
-    paths.retain(|path| !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
+    let listed =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> =
+        listed.map_err(|error| format!("can't read {}: {error}", folder.display()))?;
+    paths.retain(|path| {
+        !path
+            .file_name()
+            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    });
     paths.sort();
     Ok(paths)
 }
 
 fn is_sql(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sql"))
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("sql"))
 }

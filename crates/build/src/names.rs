@@ -27,7 +27,11 @@ pub(crate) fn identifier(text: &str, case: Case) -> String {
 
 pub(crate) fn model_name(text: &str) -> String {
     let name = plain(text, Case::Pascal);
-    if is_in_prelude(&name) { format!("{name}Model") } else { name }
+    if is_in_prelude(&name) {
+        format!("{name}Model")
+    } else {
+        name
+    }
 }
 
 pub(crate) fn is_in_prelude(name: &str) -> bool {
@@ -37,7 +41,9 @@ pub(crate) fn is_in_prelude(name: &str) -> bool {
 /// Whether an `x-rust-name` can be used as it is.
 pub(crate) fn is_usable(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_alphabetic())
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
         && escaped(name.to_owned()) == name
 }
 
@@ -56,9 +62,16 @@ impl Scope {
 
     /// The name itself if it is free, and otherwise with a number.
     pub fn claim(&mut self, name: &str) -> String {
-        let needs_gap = !name.starts_with(char::is_uppercase) || name.contains('_') || name.ends_with(char::is_numeric);
-        let numbered = (2..).map(|number| format!("{name}{}{number}", if needs_gap { "_" } else { "" }));
-        let free = [name.to_owned()].into_iter().chain(numbered).find(|name| self.is_free(name)).unwrap_or_default();
+        let needs_gap = !name.starts_with(char::is_uppercase)
+            || name.contains('_')
+            || name.ends_with(char::is_numeric);
+        let numbered =
+            (2..).map(|number| format!("{name}{}{number}", if needs_gap { "_" } else { "" }));
+        let free = [name.to_owned()]
+            .into_iter()
+            .chain(numbered)
+            .find(|name| self.is_free(name))
+            .unwrap_or_default();
         let free = escaped(free);
         self.0.insert(free.clone());
         free
@@ -70,14 +83,22 @@ impl Scope {
         let mut names: Vec<_> = texts.iter().map(|text| plain(text, case)).collect();
         for respell in [|text, case| cased(&spelled(text, true), case), as_written] {
             let mut counts: HashMap<String, usize> = HashMap::new();
-            names.iter().for_each(|name| *counts.entry(name.clone()).or_default() += 1);
-            for (name, text) in names.iter_mut().zip(texts).filter(|(name, _)| counts[&**name] > 1) {
+            names
+                .iter()
+                .for_each(|name| *counts.entry(name.clone()).or_default() += 1);
+            for (name, text) in names
+                .iter_mut()
+                .zip(texts)
+                .filter(|(name, _)| counts[&**name] > 1)
+            {
                 *name = respell(text, case);
             }
         }
         let mut order: Vec<_> = (0..texts.len()).collect();
         order.sort_by_key(|index| (names[*index] != texts[*index], texts[*index]));
-        order.into_iter().for_each(|index| names[index] = self.claim(&names[index]));
+        order
+            .into_iter()
+            .for_each(|index| names[index] = self.claim(&names[index]));
         names
     }
 }
@@ -93,17 +114,21 @@ fn as_written(text: &str, case: Case) -> String {
 }
 
 fn plain(text: &str, case: Case) -> String {
-    let has_letters = deunicode::deunicode(text).contains(|letter: char| letter.is_ascii_alphanumeric());
+    let has_letters =
+        deunicode::deunicode(text).contains(|letter: char| letter.is_ascii_alphanumeric());
     cased(&spelled(text, !has_letters), case)
 }
 
 /// ASCII, with a sign before a number as a word, and with every symbol as a word if `all`.
 fn spelled(text: &str, all: bool) -> String {
     let ascii = deunicode::deunicode(text);
-    let is_signed = ascii.starts_with(['+', '-']) && ascii[1..].starts_with(|next: char| next.is_ascii_digit());
+    let is_signed =
+        ascii.starts_with(['+', '-']) && ascii[1..].starts_with(|next: char| next.is_ascii_digit());
     let word = |(at, symbol): (usize, char)| {
-        let is_separator =
-            "-_ ".contains(symbol) && at > 0 && at + 1 < ascii.len() && ascii.contains(char::is_alphanumeric);
+        let is_separator = "-_ ".contains(symbol)
+            && at > 0
+            && at + 1 < ascii.len()
+            && ascii.contains(char::is_alphanumeric);
         let name = symbol_name(symbol).filter(|_| all && !is_separator || is_signed && at == 0);
         name.map_or_else(|| symbol.to_string(), |name| format!(" {name} "))
     };
@@ -118,7 +143,9 @@ fn symbol_name(symbol: char) -> Option<&'static str> {
 }
 
 fn cased(ascii: &str, case: Case) -> String {
-    let snake = Some(ascii.to_snake_case()).filter(|snake| !snake.is_empty()).unwrap_or_else(|| "empty".to_owned());
+    let snake = Some(ascii.to_snake_case())
+        .filter(|snake| !snake.is_empty())
+        .unwrap_or_else(|| "empty".to_owned());
     let starts_with_digit = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
     let prefix = if starts_with_digit(&snake) { "n" } else { "" };
     let snake = format!("{prefix}{snake}");
@@ -127,7 +154,11 @@ fn cased(ascii: &str, case: Case) -> String {
         Case::Constant => snake.to_uppercase(),
         // `1.5` must not read as fifteen.
         Case::Pascal => snake.split('_').fold(String::new(), |name, word| {
-            let gap = if starts_with_digit(word) && name.ends_with(char::is_numeric) { "_" } else { "" };
+            let gap = if starts_with_digit(word) && name.ends_with(char::is_numeric) {
+                "_"
+            } else {
+                ""
+            };
             let (first, rest) = word.split_at(word.len().min(1));
             format!("{name}{gap}{}{rest}", first.to_uppercase())
         }),
@@ -170,12 +201,21 @@ mod tests {
     #[test]
     fn colliding_texts_are_told_apart_whatever_their_order() {
         let names = |texts: &[&str], case| Scope::default().claim_all(texts, case).join(" ");
-        assert_eq!(names(&["+", "++", "<=", "MB", "Mb"], Case::Pascal), "Plus PlusPlus LessEqual MB Mb");
-        assert_eq!(names(&["Date<", "Date", "Date>"], Case::Snake), "date_less date date_greater");
+        assert_eq!(
+            names(&["+", "++", "<=", "MB", "Mb"], Case::Pascal),
+            "Plus PlusPlus LessEqual MB Mb"
+        );
+        assert_eq!(
+            names(&["Date<", "Date", "Date>"], Case::Snake),
+            "date_less date date_greater"
+        );
         assert_eq!(
             names(&["shelfRow", "shelf_row", "_shelf_row"], Case::Snake),
             "shelf_row_2 shelf_row underscore_shelf_row"
         );
-        assert_eq!(names(&["shelf_row", "shelfRow"], Case::Snake), "shelf_row shelf_row_2");
+        assert_eq!(
+            names(&["shelf_row", "shelfRow"], Case::Snake),
+            "shelf_row shelf_row_2"
+        );
     }
 }

@@ -10,9 +10,14 @@ pub fn run(file: &Path, out: &Path, with_client: bool, mode: AccessMode) -> Outc
     require_file(file)?;
     let compiled = crate::progress::reading(file, || compile(file, mode, with_client));
     let code = reported(compiled.code, &compiled.diagnostics)?;
-    let is_replaceable = |old: Vec<u8>| old.is_empty() || old.starts_with(HEADER.trim_end().as_bytes());
+    let is_replaceable =
+        |old: Vec<u8>| old.is_empty() || old.starts_with(HEADER.trim_end().as_bytes());
     if out.is_file() && !fs::read(out).is_ok_and(is_replaceable) {
-        return Err(file_error("write", out, "it exists, and Sestina did not generate it"));
+        return Err(file_error(
+            "write",
+            out,
+            "it exists, and Sestina did not generate it",
+        ));
     }
     out.parent()
         .map_or(Ok(()), fs::create_dir_all)

@@ -17,8 +17,11 @@ pub fn run(file: &Path, tag: Option<&str>, mode: AccessMode) -> Outcome {
         Some(tag) => stubs.iter().find(|stub| stub.name == module_name(tag)),
         None => stubs.first().filter(|_| stubs.len() == 1),
     };
-    let tags = || Vec::from_iter(stubs.iter().map(|stub| stub.name.trim_start_matches("r#"))).join(", ");
-    let stub = chosen.ok_or_else(|| Failure::WrongCall(format!("choose one of its tags with --tag: {}", tags())))?;
+    let tags =
+        || Vec::from_iter(stubs.iter().map(|stub| stub.name.trim_start_matches("r#"))).join(", ");
+    let stub = chosen.ok_or_else(|| {
+        Failure::WrongCall(format!("choose one of its tags with --tag: {}", tags()))
+    })?;
     say(&stub.code);
     Ok(())
 }

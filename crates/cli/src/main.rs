@@ -37,7 +37,9 @@ Exit status: 0 for success, 1 for findings, 2 for a wrong call.";
 #[command(name = "sestina", version, after_help = AFTER_HELP)]
 enum Command {
     /// Make a project that builds and runs at once
-    #[command(after_help = "Examples:\n  sestina new notes\n  sestina new pets --spec petstore.yaml")]
+    #[command(
+        after_help = "Examples:\n  sestina new notes\n  sestina new pets --spec petstore.yaml"
+    )]
     New {
         /// Where to make it. The package and the binary are named after it
         #[arg(value_name = "DIR")]
@@ -72,7 +74,9 @@ enum Command {
         access: Access,
     },
     /// Print a tag's handlers, which answer 501, as a file to start from
-    #[command(after_help = "Example:\n  sestina handlers openapi/shop.yaml --tag Order > src/order.rs")]
+    #[command(
+        after_help = "Example:\n  sestina handlers openapi/shop.yaml --tag Order > src/order.rs"
+    )]
     Handlers {
         /// The contract
         file: PathBuf,
@@ -83,7 +87,9 @@ enum Command {
         access: Access,
     },
     /// List what changed between contracts, and fail if it breaks a client or widens access
-    #[command(after_help = "Examples:\n  sestina diff old.yaml new.yaml\n  sestina diff --base origin/main")]
+    #[command(
+        after_help = "Examples:\n  sestina diff old.yaml new.yaml\n  sestina diff --base origin/main"
+    )]
     Diff {
         #[command(flatten)]
         options: diff::Options,
@@ -115,9 +121,11 @@ enum Command {
         access: Access,
     },
     /// Serve a contract without compiling it, answering from its examples
-    #[command(after_help = "Any credential counts, and a bearer token is read as a list of roles and permissions.\n\n\
+    #[command(
+        after_help = "Any credential counts, and a bearer token is read as a list of roles and permissions.\n\n\
                             Example:\n  sestina mock openapi/shop.yaml --port 4010\n  \
-                            curl -H 'Authorization: Bearer ROLE_ADMIN,catalog:brand:write' …")]
+                            curl -H 'Authorization: Bearer ROLE_ADMIN,catalog:brand:write' …"
+    )]
     Mock {
         /// The contract
         file: PathBuf,
@@ -131,7 +139,9 @@ enum Command {
     #[command(subcommand)]
     Migration(Migration),
     /// Print a script that completes this command in a shell
-    #[command(after_help = "Examples:\n  source <(sestina completions bash)\n  sestina completions fish | source")]
+    #[command(
+        after_help = "Examples:\n  source <(sestina completions bash)\n  sestina completions fish | source"
+    )]
     Completions {
         /// The shell
         #[arg(ignore_case = true)]
@@ -167,15 +177,25 @@ impl Access {
 
 fn main() -> ExitCode {
     outcome::exit_code(match Command::parse() {
-        Command::New { directory, specs, sestina_path, access } => {
-            new::run(&directory, &specs, sestina_path.as_deref(), access.mode)
-        }
+        Command::New {
+            directory,
+            specs,
+            sestina_path,
+            access,
+        } => new::run(&directory, &specs, sestina_path.as_deref(), access.mode),
         Command::Check { files, access } => check::run(&files, access.or_standard()),
         Command::Routes { file, json, access } => routes::run(&file, json, access.or_standard()),
-        Command::Handlers { file, tag, access } => handlers::run(&file, tag.as_deref(), access.or_standard()),
+        Command::Handlers { file, tag, access } => {
+            handlers::run(&file, tag.as_deref(), access.or_standard())
+        }
         Command::Diff { options, access } => diff::run(options, access.or_standard()),
         Command::Sdk { options, access } => sdk::run(options, access.or_standard()),
-        Command::Generate { file, out, client, access } => generate::run(&file, &out, client, access.or_standard()),
+        Command::Generate {
+            file,
+            out,
+            client,
+            access,
+        } => generate::run(&file, &out, client, access.or_standard()),
         Command::Mock { file, port, access } => mock::run(&file, port, access.or_standard()),
         Command::Migration(Migration::New { name, directory }) => migration::new(&name, &directory),
         Command::Completions { shell } => completions(shell),

@@ -37,7 +37,11 @@ pub fn file_error(verb: &str, path: &Path, error: impl std::fmt::Display) -> Fai
 /// A missing file is a wrong call, and not a finding.
 pub fn require_file(path: &Path) -> Outcome {
     match path.metadata() {
-        Ok(found) if found.is_dir() => Err(file_error("read", path, "it is a directory; name a contract's file")),
+        Ok(found) if found.is_dir() => Err(file_error(
+            "read",
+            path,
+            "it is a directory; name a contract's file",
+        )),
         Ok(_) => Ok(()),
         Err(error) => Err(file_error("read", path, error)),
     }

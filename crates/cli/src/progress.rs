@@ -14,9 +14,13 @@ pub fn during<T>(step: String, work: impl FnOnce() -> T) -> T {
         scope.spawn(move || {
             if ended.recv_timeout(SLOW_AFTER) == Err(RecvTimeoutError::Timeout) {
                 let style = ProgressStyle::with_template("{spinner} {msg} {elapsed}");
-                let spinner = style.into_iter().fold(ProgressBar::new_spinner(), ProgressBar::with_style);
+                let spinner = style
+                    .into_iter()
+                    .fold(ProgressBar::new_spinner(), ProgressBar::with_style);
                 spinner.set_message(step.replace(char::is_control, " "));
-                while ended.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
+                while ended.recv_timeout(Duration::from_millis(100))
+                    == Err(RecvTimeoutError::Timeout)
+                {
                     spinner.tick();
                 }
                 spinner.finish_and_clear();

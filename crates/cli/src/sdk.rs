@@ -27,14 +27,29 @@ pub struct Options {
     #[arg(long, value_name = "URL")]
     server: Option<String>,
     /// The generator's executable
-    #[arg(long, value_name = "FILE", env = "OPENAPI_GENERATOR_CLI", default_value = "openapi-generator-cli")]
+    #[arg(
+        long,
+        value_name = "FILE",
+        env = "OPENAPI_GENERATOR_CLI",
+        default_value = "openapi-generator-cli"
+    )]
     generator: PathBuf,
     /// More arguments for the generator
     #[arg(last = true, value_name = "ARGUMENT")]
     more: Vec<String>,
 }
 
-pub fn run(Options { file, lang, out, server, generator, more }: Options, mode: AccessMode) -> Outcome {
+pub fn run(
+    Options {
+        file,
+        lang,
+        out,
+        server,
+        generator,
+        more,
+    }: Options,
+    mode: AccessMode,
+) -> Outcome {
     require_file(&file)?;
     let loaded = progress::reading(&file, || sestina_contract::load(&file, mode));
     // This is one file, and its `security` includes what only a description states.
@@ -43,18 +58,35 @@ pub fn run(Options { file, lang, out, server, generator, more }: Options, mode: 
         document.replace_range(..1, &format!("{{\"servers\":{},", json!([{"url": url}])));
     }
     require_version(&generator)?;
-    let folder = tempfile::tempdir().map_err(|why| file_error("write", &std::env::temp_dir(), why))?;
+    let folder =
+        tempfile::tempdir().map_err(|why| file_error("write", &std::env::temp_dir(), why))?;
     let input = folder.path().join("openapi.json");
     std::fs::write(&input, document).map_err(|why| file_error("write", &input, why))?;
 
-    let lang = if lang == "typescript" { "typescript-fetch" } else { &lang };
+    let lang = if lang == "typescript" {
+        "typescript-fetch"
+    } else {
+        &lang
+    };
     let mut command = Command::new(&generator);
-    command.args(["generate", "-g", lang, "-i"]).arg(input).arg("-o").arg(&out).args(more);
+    command
+        .args(["generate", "-g", lang, "-i"])
+        .arg(input)
+        .arg("-o")
+        .arg(&out)
+        .args(more);
     let output = progress::during(format!("Writing a {lang} client"), || command.output());
     let output = output.map_err(|why| file_error("run", &generator, why))?;
     if !output.status.success() {
-        eprintln!("{}{}", String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
-        return Err(Failure::WrongCall(format!("{} failed, as it says above", generator.display())));
+        eprintln!(
+            "{}{}",
+            String::from_utf8_lossy(&output.stdout),
+            String::from_utf8_lossy(&output.stderr)
+        );
+        return Err(Failure::WrongCall(format!(
+            "{} failed, as it says above",
+            generator.display()
+        )));
     }
     say(&format!("Wrote a {lang} client to {}\n", out.display()));
     Ok(())
@@ -62,12 +94,20 @@ pub fn run(Options { file, lang, out, server, generator, more }: Options, mode: 
 
 fn require_version(generator: &Path) -> Outcome {
     let problem = match Command::new(generator).arg("version").output() {
-        Ok(output) if output.status.success() => match String::from_utf8_lossy(&output.stdout).lines().last() {
-            Some(VERSION) => return Ok(()),
-            other => format!("it is version {}", other.unwrap_or("unknown")),
-        },
+        Ok(output) if output.status.success() => {
+            match String::from_utf8_lossy(&output.stdout).lines().last() {
+                Some(VERSION) => return Ok(()),
+                other => format!("it is version {}", other.unwrap_or("unknown")),
+            }
+        }
         Ok(output) => {
-            format!("it failed: {}", String::from_utf8_lossy(&output.stderr).lines().last().unwrap_or_default())
+            format!(
+                "it failed: {}",
+                String::from_utf8_lossy(&output.stderr)
+                    .lines()
+                    .last()
+                    .unwrap_or_default()
+            )
         }
         Err(why) => format!("it did not start: {why}"),
     };

@@ -35,7 +35,14 @@ pub struct Position {
 
 impl Cursor {
     pub(crate) fn new(sort: &[SortKey], seen: u64, position: Option<Position>) -> Self {
-        Self { sort: sort.iter().map(|key| (key.field().to_owned(), key.is_descending())).collect(), seen, position }
+        Self {
+            sort: sort
+                .iter()
+                .map(|key| (key.field().to_owned(), key.is_descending()))
+                .collect(),
+            seen,
+            position,
+        }
     }
 
     pub fn parse(text: &str) -> Result<Self, StoreError> {

@@ -43,7 +43,12 @@ pub enum StoreErrorKind {
 impl StoreError {
     /// An error of any kind. The message goes to the log.
     pub fn new(kind: StoreErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Parts { kind, message: message.into(), field: None, constraint: None }))
+        Self(Box::new(Parts {
+            kind,
+            message: message.into(),
+            field: None,
+            constraint: None,
+        }))
     }
 
     /// An [invalid](StoreErrorKind::Invalid) value. The field and the message go to the client.
@@ -73,8 +78,13 @@ impl StoreError {
     /// Whether a unique constraint on this column was broken. MySQL tells only the constraint's name,
     /// which is its first column's unless the migration gave it another.
     pub fn is_duplicate_of(&self, column: impl AsRef<str>) -> bool {
-        let mut columns = self.0.constraint.iter().flat_map(|constraint| constraint.split(", "));
-        self.0.kind == StoreErrorKind::Unique && columns.any(|name| name.trim_matches('"') == column.as_ref())
+        let mut columns = self
+            .0
+            .constraint
+            .iter()
+            .flat_map(|constraint| constraint.split(", "));
+        self.0.kind == StoreErrorKind::Unique
+            && columns.any(|name| name.trim_matches('"') == column.as_ref())
     }
 
     /// `constraint` is the list of its columns, or else its name.

@@ -38,7 +38,11 @@ pub struct Enclosure(pub Option<Arc<dyn Any + Send + Sync>>);
 
 impl Enclosure {
     pub fn current<T: Any + Send + Sync>() -> Option<Arc<T>> {
-        CURRENT.try_with(|enclosure| enclosure.0.clone()).ok()??.downcast().ok()
+        CURRENT
+            .try_with(|enclosure| enclosure.0.clone())
+            .ok()??
+            .downcast()
+            .ok()
     }
 
     pub fn around<F: Future>(self, handler: F) -> impl Future<Output = F::Output> {

@@ -30,7 +30,11 @@ pub enum Argument {
 impl Message {
     /// The message with this key.
     pub fn new(key: impl Into<Cow<'static, str>>) -> Self {
-        Self { key: Some(key.into()), arguments: Vec::new(), text: None }
+        Self {
+            key: Some(key.into()),
+            arguments: Vec::new(),
+            text: None,
+        }
     }
 
     /// Gives the catalog's `{ $name }` a value.
@@ -43,13 +47,19 @@ impl Message {
     /// The text for when no catalog has the key. It counts as being in the default language.
     #[must_use]
     pub fn or(self, text: impl Into<Cow<'static, str>>) -> Self {
-        Self { text: Some(text.into()), ..self }
+        Self {
+            text: Some(text.into()),
+            ..self
+        }
     }
 
     /// Gives plain text a key, under which a catalog may translate it.
     #[doc(hidden)]
     pub fn keyed(self, key: Cow<'static, str>) -> Self {
-        Self { key: self.key.or(Some(key)), ..self }
+        Self {
+            key: self.key.or(Some(key)),
+            ..self
+        }
     }
 
     #[doc(hidden)]
@@ -74,15 +84,32 @@ impl fmt::Display for Message {
         if let Some(text) = &self.text {
             return f.write_str(text);
         }
-        let words = self.key().unwrap_or_default().replace(['-', '_'], " ").to_lowercase();
+        let words = self
+            .key()
+            .unwrap_or_default()
+            .replace(['-', '_'], " ")
+            .to_lowercase();
         let mut letters = words.chars();
-        write!(f, "{}{}", letters.next().into_iter().flat_map(char::to_uppercase).collect::<String>(), letters.as_str())
+        write!(
+            f,
+            "{}{}",
+            letters
+                .next()
+                .into_iter()
+                .flat_map(char::to_uppercase)
+                .collect::<String>(),
+            letters.as_str()
+        )
     }
 }
 
 impl From<Cow<'static, str>> for Message {
     fn from(text: Cow<'static, str>) -> Self {
-        Self { key: None, arguments: Vec::new(), text: Some(text) }
+        Self {
+            key: None,
+            arguments: Vec::new(),
+            text: Some(text),
+        }
     }
 }
 

@@ -16,7 +16,13 @@ impl<T> Page<T> {
         let seen = request.offset() + items.len() as u64;
         let has_next = !items.is_empty() && seen < total_count;
         let next_cursor = has_next.then(|| Cursor::new(request.sort(), seen, None).text());
-        Self { items, number: request.number(), size: request.size(), total_count: Some(total_count), next_cursor }
+        Self {
+            items,
+            number: request.number(),
+            size: request.size(),
+            total_count: Some(total_count),
+            next_cursor,
+        }
     }
 
     /// Cuts the page out of a whole list that is already sorted.
@@ -31,15 +37,33 @@ impl<T> Page<T> {
     pub fn cut_from(all: Vec<T>, request: &PageRequest) -> Self {
         let total_count = all.len() as u64;
         let skipped = request.offset().min(total_count) as usize;
-        Self::new(all.into_iter().skip(skipped).take(request.size() as usize).collect(), request, total_count)
+        Self::new(
+            all.into_iter()
+                .skip(skipped)
+                .take(request.size() as usize)
+                .collect(),
+            request,
+            total_count,
+        )
     }
 
     /// `last` is given when another page follows.
     #[doc(hidden)]
-    pub fn ending_at(items: Vec<T>, request: &PageRequest, total_count: Option<u64>, last: Option<Position>) -> Self {
+    pub fn ending_at(
+        items: Vec<T>,
+        request: &PageRequest,
+        total_count: Option<u64>,
+        last: Option<Position>,
+    ) -> Self {
         let seen = request.offset() + items.len() as u64;
         let next_cursor = last.map(|last| Cursor::new(request.sort(), seen, Some(last)).text());
-        Self { items, number: request.number(), size: request.size(), total_count, next_cursor }
+        Self {
+            items,
+            number: request.number(),
+            size: request.size(),
+            total_count,
+            next_cursor,
+        }
     }
 
     /// A page from another service, whose cursor only that service reads.
@@ -50,13 +74,31 @@ impl<T> Page<T> {
         total_count: Option<u64>,
         next_cursor: Option<String>,
     ) -> Self {
-        Self { items, number: request.number(), size: request.size(), total_count, next_cursor }
+        Self {
+            items,
+            number: request.number(),
+            size: request.size(),
+            total_count,
+            next_cursor,
+        }
     }
 
     /// The same page with each item changed, as in `page.map(BrandData::from)`.
     pub fn map<U>(self, change: impl FnMut(T) -> U) -> Page<U> {
-        let Self { items, number, size, total_count, next_cursor } = self;
-        Page { items: items.into_iter().map(change).collect(), number, size, total_count, next_cursor }
+        let Self {
+            items,
+            number,
+            size,
+            total_count,
+            next_cursor,
+        } = self;
+        Page {
+            items: items.into_iter().map(change).collect(),
+            number,
+            size,
+            total_count,
+            next_cursor,
+        }
     }
 
     /// The items on this page.

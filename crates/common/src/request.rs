@@ -30,29 +30,48 @@ pub struct SortKey {
 impl PageRequest {
     /// The first page, of at least one item.
     pub fn new(size: u32) -> Self {
-        Self { size: size.max(1), offset: 0, first_page: 1, sort: Vec::new(), position: None, counts: true }
+        Self {
+            size: size.max(1),
+            offset: 0,
+            first_page: 1,
+            sort: Vec::new(),
+            position: None,
+            counts: true,
+        }
     }
 
     /// The page with this number. Pages count from 1, unless the contract counts from another number.
     #[must_use]
     pub fn page(self, number: u64) -> Self {
-        let offset = number.saturating_sub(self.first_page).saturating_mul(self.size.into());
+        let offset = number
+            .saturating_sub(self.first_page)
+            .saturating_mul(self.size.into());
         self.skip(offset)
     }
 
     /// The page that starts after this many items.
     #[must_use]
     pub fn skip(self, offset: u64) -> Self {
-        Self { offset: offset.min(FARTHEST_OFFSET), position: None, ..self }
+        Self {
+            offset: offset.min(FARTHEST_OFFSET),
+            position: None,
+            ..self
+        }
     }
 
     /// The page after the one that gave this cursor. Call it last: the sort must be the one that page had.
     pub fn after(self, cursor: &str) -> Result<Self, StoreError> {
         let cursor = Cursor::parse(cursor)?;
         if cursor.sort() != self.sort {
-            return Err(StoreError::invalid("cursor", Message::new("cursor-of-another-sort")));
+            return Err(StoreError::invalid(
+                "cursor",
+                Message::new("cursor-of-another-sort"),
+            ));
         }
-        Ok(Self { position: cursor.position, ..self.skip(cursor.seen) })
+        Ok(Self {
+            position: cursor.position,
+            ..self.skip(cursor.seen)
+        })
     }
 
     /// Adds a sort key after the earlier ones. Never pass a field that a client chose and no contract checked.
@@ -65,7 +84,10 @@ impl PageRequest {
     /// Leaves out the total count, which reads the whole list.
     #[must_use]
     pub fn without_count(self) -> Self {
-        Self { counts: false, ..self }
+        Self {
+            counts: false,
+            ..self
+        }
     }
 
     /// The most items on the page.
@@ -113,12 +135,18 @@ impl PageRequest {
 impl SortKey {
     /// Smallest first, and nulls last.
     pub fn ascending(field: impl Into<String>) -> Self {
-        Self { field: field.into(), descending: false }
+        Self {
+            field: field.into(),
+            descending: false,
+        }
     }
 
     /// Nulls first, then largest first.
     pub fn descending(field: impl Into<String>) -> Self {
-        Self { field: field.into(), descending: true }
+        Self {
+            field: field.into(),
+            descending: true,
+        }
     }
 
     /// The field's name.

@@ -23,23 +23,46 @@ impl Trace {
         // The first span needs to be unique only within its trace.
         let id = Uuid::new_v4().as_u128();
         let span = id as u64;
-        Self { id, span, is_sampled: f64::from(id as u32) < sample_rate * (f64::from(u32::MAX) + 1.0) }
+        Self {
+            id,
+            span,
+            is_sampled: f64::from(id as u32) < sample_rate * (f64::from(u32::MAX) + 1.0),
+        }
     }
 
     pub fn parse(header: &str) -> Option<Self> {
         let mut fields = header.split('-');
         let mut hex = |digits: usize| {
-            let is_hex = |field: &&str| field.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
-            u128::from_str_radix(fields.next().filter(|field| field.len() == digits).filter(is_hex)?, 16).ok()
+            let is_hex = |field: &&str| {
+                field
+                    .bytes()
+                    .all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+            };
+            u128::from_str_radix(
+                fields
+                    .next()
+                    .filter(|field| field.len() == digits)
+                    .filter(is_hex)?,
+                16,
+            )
+            .ok()
         };
         let (version, id, span, flags) = (hex(2)?, hex(32)?, hex(16)? as u64, hex(2)?);
         // Only a later version may have more fields.
-        let is_valid = version != 0xFF && id != 0 && span != 0 && (version > 0 || fields.next().is_none());
-        is_valid.then_some(Self { id, span, is_sampled: flags & 1 == 1 })
+        let is_valid =
+            version != 0xFF && id != 0 && span != 0 && (version > 0 || fields.next().is_none());
+        is_valid.then_some(Self {
+            id,
+            span,
+            is_sampled: flags & 1 == 1,
+        })
     }
 
     pub fn child(self) -> Self {
-        Self { span: new_span(), ..self }
+        Self {
+            span: new_span(),
+            ..self
+        }
     }
 
     pub fn current() -> Option<Self> {
@@ -58,7 +81,13 @@ fn new_span() -> u64 {
 
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "00-{:032x}-{:016x}-{:02x}", self.id, self.span, u8::from(self.is_sampled))
+        write!(
+            f,
+            "00-{:032x}-{:016x}-{:02x}",
+            self.id,
+            self.span,
+            u8::from(self.is_sampled)
+        )
     }
 }
 
@@ -70,7 +99,12 @@ mod tests {
     fn only_a_well_formed_header_continues_a_trace() {
         let header = "00-0af7651916cd43dd8448eb211c80319c-00f067aa0ba902b7-01";
         assert_eq!(Trace::parse(header).unwrap().to_string(), header);
-        assert_eq!(Trace::parse(&format!("01{}-more", &header[2..])).unwrap().to_string(), header);
+        assert_eq!(
+            Trace::parse(&format!("01{}-more", &header[2..]))
+                .unwrap()
+                .to_string(),
+            header
+        );
         for broken in [
             header.to_uppercase(),
             format!("{header}-more"),

@@ -6,7 +6,9 @@ pub trait Worker: Send + Sync + 'static {
     fn run(&self) -> impl Future<Output = ()> + Send;
 
     /// What it adds to `/metrics`. It is asked at each scrape, and an error goes to the log.
-    fn gauges(&self) -> impl Future<Output = Result<Vec<Gauge>, Box<dyn Error + Send + Sync>>> + Send {
+    fn gauges(
+        &self,
+    ) -> impl Future<Output = Result<Vec<Gauge>, Box<dyn Error + Send + Sync>>> + Send {
         async { Ok(Vec::new()) }
     }
 }

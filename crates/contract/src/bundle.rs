@@ -12,7 +12,11 @@ use crate::model::{Schema, SchemaId, SchemaSet, Tagging, Union};
 impl SchemaSet {
     /// The roots and each schema that they refer to, by key.
     pub fn bundle(&self, roots: impl IntoIterator<Item = SchemaId>) -> BTreeMap<String, Value> {
-        let mut bundler = Bundler { set: self, entries: BTreeMap::new(), pending: roots.into_iter().collect() };
+        let mut bundler = Bundler {
+            set: self,
+            entries: BTreeMap::new(),
+            pending: roots.into_iter().collect(),
+        };
         while let Some(id) = bundler.pending.pop() {
             if !bundler.entries.contains_key(&self[id].key) {
                 let entry = bundler.write(&self[id]);
@@ -30,7 +34,11 @@ impl SchemaSet {
     pub fn acceptor(&self, ids: &[SchemaId], direction: Direction) -> impl Fn(&Value) -> bool {
         let schemas = Schemas::new(self.bundle(ids.iter().copied()));
         move |value| {
-            ids.iter().all(|id| schemas.judge(&self[*id].key, direction).is_ok_and(|judge| judge.accepts(value)))
+            ids.iter().all(|id| {
+                schemas
+                    .judge(&self[*id].key, direction)
+                    .is_ok_and(|judge| judge.accepts(value))
+            })
         }
     }
 
@@ -41,8 +49,13 @@ impl SchemaSet {
         directions: &[Direction],
         diagnostics: &mut Diagnostics,
     ) -> Option<&Value> {
-        let (default, span) = self.view(ids).find(|schema| Some((schema.default.as_ref()?, &schema.span)))?;
-        if directions.iter().all(|direction| self.accepts(ids, *direction, default)) {
+        let (default, span) = self
+            .view(ids)
+            .find(|schema| Some((schema.default.as_ref()?, &schema.span)))?;
+        if directions
+            .iter()
+            .all(|direction| self.accepts(ids, *direction, default))
+        {
             return Some(default);
         }
         // Authors write `default: null` to say that there is none.
@@ -73,26 +86,74 @@ impl Bundler<'_> {
             ("patternProperties", &schema.pattern_properties),
             ("dependentSchemas", &schema.dependent_schemas),
         ] {
-            put(&mut out, keyword, members.iter().map(|(name, id)| (name, self.child(*id))).collect());
+            put(
+                &mut out,
+                keyword,
+                members
+                    .iter()
+                    .map(|(name, id)| (name, self.child(*id)))
+                    .collect(),
+            );
         }
-        let name_patterns = schema.pattern_properties.keys().enumerate().map(|(index, pattern)| {
-            (pattern, self.helper(format!("{}--names{index}", schema.key), json!({"pattern": pattern})))
-        });
+        let name_patterns = schema
+            .pattern_properties
+            .keys()
+            .enumerate()
+            .map(|(index, pattern)| {
+                (
+                    pattern,
+                    self.helper(
+                        format!("{}--names{index}", schema.key),
+                        json!({"pattern": pattern}),
+                    ),
+                )
+            });
         put(&mut out, NAME_PATTERNS, name_patterns.collect());
-        put(&mut out, "prefixItems", schema.prefix_items.iter().map(|id| self.child(*id)).collect());
+        put(
+            &mut out,
+            "prefixItems",
+            schema
+                .prefix_items
+                .iter()
+                .map(|id| self.child(*id))
+                .collect(),
+        );
         out.extend(schema.items.map(|id| ("items".to_owned(), self.child(id))));
-        out.extend(schema.additional_properties.map(|id| ("additionalProperties".to_owned(), self.child(id))));
+        out.extend(
+            schema
+                .additional_properties
+                .map(|id| ("additionalProperties".to_owned(), self.child(id))),
+        );
         for (keyword, id) in &schema.applicators {
             let is_condition = matches!(*keyword, "if" | "contains");
-            out.insert((*keyword).to_owned(), if is_condition { self.reference(*id) } else { self.child(*id) });
+            out.insert(
+                (*keyword).to_owned(),
+                if is_condition {
+                    self.reference(*id)
+                } else {
+                    self.child(*id)
+                },
+            );
         }
         let mut all_of: Vec<_> = schema.all_of.iter().map(|id| self.child(*id)).collect();
         for (index, union) in schema.unions.iter().enumerate() {
             match &union.tagging {
-                Some(tagging) => all_of.extend(self.tagged(&format!("{}--tag{index}", schema.key), union, tagging)),
+                Some(tagging) => all_of.extend(self.tagged(
+                    &format!("{}--tag{index}", schema.key),
+                    union,
+                    tagging,
+                )),
                 None => {
-                    let branches = union.branches.iter().map(|id| self.reference(*id)).collect();
-                    put(&mut out, if union.exclusive { "oneOf" } else { "anyOf" }, branches);
+                    let branches = union
+                        .branches
+                        .iter()
+                        .map(|id| self.reference(*id))
+                        .collect();
+                    put(
+                        &mut out,
+                        if union.exclusive { "oneOf" } else { "anyOf" },
+                        branches,
+                    );
                 }
             }
         }
@@ -102,12 +163,20 @@ impl Bundler<'_> {
     }
 
     /// The tag must be one of the known values, and then only its branch judges.
-    fn tagged(&mut self, key: &str, union: &Union, Tagging { property, values }: &Tagging) -> Vec<Value> {
-        let has_tag_in =
-            |values: Vec<&String>| json!({"required": [property], "properties": {property: {"enum": values}}});
+    fn tagged(
+        &mut self,
+        key: &str,
+        union: &Union,
+        Tagging { property, values }: &Tagging,
+    ) -> Vec<Value> {
+        let has_tag_in = |values: Vec<&String>| json!({"required": [property], "properties": {property: {"enum": values}}});
         let mut rules = vec![has_tag_in(values.iter().flatten().collect())];
-        for (index, (branch, values)) in
-            union.branches.iter().zip(values).enumerate().filter(|(_, (_, values))| !values.is_empty())
+        for (index, (branch, values)) in union
+            .branches
+            .iter()
+            .zip(values)
+            .enumerate()
+            .filter(|(_, (_, values))| !values.is_empty())
         {
             let mut condition = has_tag_in(values.iter().collect());
             condition["type"] = "object".into();
@@ -120,16 +189,22 @@ impl Bundler<'_> {
     fn conditional_requirements(&mut self, schema: &Schema) -> Vec<Value> {
         let mut rules = Vec::new();
         for (index, (name, id)) in schema.properties.iter().enumerate() {
-            let Some(conditions) =
-                self.set.view(&[*id]).find(|own| Some(&own.required_when).filter(|all| !all.is_empty()))
+            let Some(conditions) = self
+                .set
+                .view(&[*id])
+                .find(|own| Some(&own.required_when).filter(|all| !all.is_empty()))
             else {
                 continue;
             };
-            let properties: Value =
-                conditions.iter().map(|when| (&when.property, json!({"enum": when.values}))).collect();
+            let properties: Value = conditions
+                .iter()
+                .map(|when| (&when.property, json!({"enum": when.values})))
+                .collect();
             let causes: Vec<_> = conditions.iter().map(|when| &when.property).collect();
-            let condition = self
-                .helper(format!("{}--when{index}", schema.key), json!({"required": causes, "properties": properties}));
+            let condition = self.helper(
+                format!("{}--when{index}", schema.key),
+                json!({"required": causes, "properties": properties}),
+            );
             rules.push(json!({"if": condition, "then": {"required": [name]}}));
         }
         rules
@@ -138,8 +213,13 @@ impl Bundler<'_> {
     /// A schema with nothing inside is written in place.
     fn child(&mut self, id: SchemaId) -> Value {
         let schema = &self.set[id];
-        let is_leaf = schema.children().next().is_none() && schema.dropped.iter().all(Vec::is_empty);
-        if is_leaf && !schema.name.declared { self.write(schema) } else { self.reference(id) }
+        let is_leaf =
+            schema.children().next().is_none() && schema.dropped.iter().all(Vec::is_empty);
+        if is_leaf && !schema.name.declared {
+            self.write(schema)
+        } else {
+            self.reference(id)
+        }
     }
 
     fn reference(&mut self, id: SchemaId) -> Value {
@@ -161,14 +241,39 @@ fn own_assertions(schema: &Schema) -> Map<String, Value> {
         out.retain(|keyword, _| !matches!(keyword.as_str(), "minLength" | "maxLength" | "pattern"));
     }
     if schema.types != Types::ALL {
-        let mut names: Vec<_> = schema.types.each().map(|(name, _)| Value::from(name)).collect();
-        out.insert("type".to_owned(), if names.len() == 1 { names.remove(0) } else { names.into() });
+        let mut names: Vec<_> = schema
+            .types
+            .each()
+            .map(|(name, _)| Value::from(name))
+            .collect();
+        out.insert(
+            "type".to_owned(),
+            if names.len() == 1 {
+                names.remove(0)
+            } else {
+                names.into()
+            },
+        );
     }
-    out.extend(schema.values.as_ref().map(|values| ("enum".to_owned(), json!(values))));
     out.extend(
-        schema.format.as_ref().filter(|name| Judge::checks_format(name)).map(|name| ("format".to_owned(), json!(name))),
+        schema
+            .values
+            .as_ref()
+            .map(|values| ("enum".to_owned(), json!(values))),
     );
-    out.extend(schema.custom_check.as_ref().map(|name| (VALIDATE.to_owned(), json!(name))));
+    out.extend(
+        schema
+            .format
+            .as_ref()
+            .filter(|name| Judge::checks_format(name))
+            .map(|name| ("format".to_owned(), json!(name))),
+    );
+    out.extend(
+        schema
+            .custom_check
+            .as_ref()
+            .map(|name| (VALIDATE.to_owned(), json!(name))),
+    );
     put(&mut out, "required", json!(schema.required));
     put(&mut out, READ_ONLY, json!(schema.dropped[0]));
     put(&mut out, WRITE_ONLY, json!(schema.dropped[1]));

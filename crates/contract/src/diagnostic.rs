@@ -18,8 +18,15 @@ pub(crate) struct Source {
 
 impl Source {
     pub fn new(path: &Path, text: String) -> Arc<Self> {
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Arc::new(Self { path: path.to_owned(), text, line_starts })
+        let line_starts = [0]
+            .into_iter()
+            .chain(text.match_indices('\n').map(|(at, _)| at + 1))
+            .collect();
+        Arc::new(Self {
+            path: path.to_owned(),
+            text,
+            line_starts,
+        })
     }
 
     /// Counted from 1.
@@ -39,7 +46,10 @@ impl Span {
     pub(crate) fn new(source: &Arc<Source>, range: Range<usize>) -> Self {
         let start = source.text.floor_char_boundary(range.start);
         let end = source.text.ceil_char_boundary(range.end.max(start));
-        Self { source: Arc::clone(source), range: start..end }
+        Self {
+            source: Arc::clone(source),
+            range: start..end,
+        }
     }
 
     pub fn file(&self) -> &Path {
@@ -56,7 +66,10 @@ impl Span {
 
     /// A part of this span, by offsets into its text.
     pub(crate) fn part(&self, part: Range<usize>) -> Self {
-        Self::new(&self.source, self.range.start + part.start..self.range.start + part.end)
+        Self::new(
+            &self.source,
+            self.range.start + part.start..self.range.start + part.end,
+        )
     }
 }
 
@@ -90,29 +103,50 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        Self { span: Some(span), ..Self::unlocated(message) }
+        Self {
+            span: Some(span),
+            ..Self::unlocated(message)
+        }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
-        Self { level: Level::Warning, ..Self::error(span, message) }
+        Self {
+            level: Level::Warning,
+            ..Self::error(span, message)
+        }
     }
 
     pub fn note(span: Span, message: impl Into<String>) -> Self {
-        Self { level: Level::Note, ..Self::error(span, message) }
+        Self {
+            level: Level::Note,
+            ..Self::error(span, message)
+        }
     }
 
     /// An error about a whole file, which the message must name.
     pub fn unlocated(message: impl Into<String>) -> Self {
-        Self { level: Level::Error, message: message.into(), help: None, span: None }
+        Self {
+            level: Level::Error,
+            message: message.into(),
+            help: None,
+            span: None,
+        }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     /// The place and the message on one line, whatever the contract's text holds.
     pub fn brief(&self) -> String {
-        let place = self.span.as_ref().map(|span| format!("{span}: ")).unwrap_or_default();
+        let place = self
+            .span
+            .as_ref()
+            .map(|span| format!("{span}: "))
+            .unwrap_or_default();
         format!("{place}{}", self.message).replace(char::is_control, " ")
     }
 
@@ -121,7 +155,9 @@ impl Diagnostic {
     }
 
     fn position(&self) -> Option<(&Path, usize)> {
-        self.span.as_ref().map(|span| (span.source.path.as_path(), span.range.start))
+        self.span
+            .as_ref()
+            .map(|span| (span.source.path.as_path(), span.range.start))
     }
 }
 
@@ -133,19 +169,32 @@ impl fmt::Display for Diagnostic {
             Level::Warning => annotate_snippets::Level::WARNING,
             Level::Note => annotate_snippets::Level::NOTE,
         };
-        let help =
-            self.help.as_ref().map(|help| annotate_snippets::Level::HELP.message(help.replace(char::is_control, " ")));
-        let group = level.primary_title(&self.message).elements(self.span.as_ref().map(excerpt)).elements(help);
+        let help = self.help.as_ref().map(|help| {
+            annotate_snippets::Level::HELP.message(help.replace(char::is_control, " "))
+        });
+        let group = level
+            .primary_title(&self.message)
+            .elements(self.span.as_ref().map(excerpt))
+            .elements(help);
         f.write_str(&Renderer::plain().render(&[group]))
     }
 }
 
 fn excerpt(span: &Span) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
-    let Source { path, text, line_starts } = &*span.source;
+    let Source {
+        path,
+        text,
+        line_starts,
+    } = &*span.source;
     let first_line = span.source.line_of(span.range.start);
     let start = line_starts[first_line - 1];
-    let end = line_starts.get(first_line - 1 + MOST_EXCERPT_LINES).copied().unwrap_or(text.len());
-    let marked = text[span.range.start..span.range.end.min(end)].trim_end().len();
+    let end = line_starts
+        .get(first_line - 1 + MOST_EXCERPT_LINES)
+        .copied()
+        .unwrap_or(text.len());
+    let marked = text[span.range.start..span.range.end.min(end)]
+        .trim_end()
+        .len();
     let from = span.range.start - start;
     Snippet::source(&text[start..end])
         .line_start(first_line)
@@ -162,7 +211,10 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        if self.seen.insert((diagnostic.brief(), diagnostic.position().map(|(_, offset)| offset))) {
+        if self.seen.insert((
+            diagnostic.brief(),
+            diagnostic.position().map(|(_, offset)| offset),
+        )) {
             self.found.push(diagnostic);
         }
     }
@@ -172,12 +224,19 @@ impl Diagnostics {
     }
 
     pub fn count(&self, level: Level) -> usize {
-        self.found.iter().filter(|diagnostic| diagnostic.level == level).count()
+        self.found
+            .iter()
+            .filter(|diagnostic| diagnostic.level == level)
+            .count()
     }
 
     /// In the order of the files.
     pub fn of_level(&self, level: Level) -> Vec<&Diagnostic> {
-        let mut chosen: Vec<_> = self.found.iter().filter(|diagnostic| diagnostic.level == level).collect();
+        let mut chosen: Vec<_> = self
+            .found
+            .iter()
+            .filter(|diagnostic| diagnostic.level == level)
+            .collect();
         chosen.sort_by_key(|diagnostic| diagnostic.position());
         chosen
     }
@@ -186,7 +245,11 @@ impl Diagnostics {
 /// Warnings, then errors, so that the errors are what is left on the screen. Notes are left out.
 impl fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = [Level::Warning, Level::Error].into_iter().flat_map(|level| self.of_level(level));
-        shown.into_iter().try_for_each(|diagnostic| write!(f, "{diagnostic}\n\n"))
+        let shown = [Level::Warning, Level::Error]
+            .into_iter()
+            .flat_map(|level| self.of_level(level));
+        shown
+            .into_iter()
+            .try_for_each(|diagnostic| write!(f, "{diagnostic}\n\n"))
     }
 }

@@ -47,9 +47,14 @@ pub(crate) fn single_json<'a>(
     files: &mut Files<'a>,
     diagnostics: &mut Diagnostics,
 ) -> String {
-    let components = root.get("components").and_then(|components| components.get("schemas"));
+    let components = root
+        .get("components")
+        .and_then(|components| components.get("schemas"));
     let components: Vec<_> = components.into_iter().flat_map(Node::entries).collect();
-    let taken = components.iter().map(|(name, _)| (*name).to_owned()).collect();
+    let taken = components
+        .iter()
+        .map(|(name, _)| (*name).to_owned())
+        .collect();
     let mut writer = Writer {
         root,
         additions,
@@ -61,10 +66,12 @@ pub(crate) fn single_json<'a>(
         open: Vec::new(),
     };
     for (name, component) in components {
-        let target = component.get("$ref").and_then(|reference| writer.files.resolve(reference, writer.diagnostics));
-        if let Some(target) =
-            target.filter(|target| !target.is_in_file_of(root) && !writer.homes.contains_key(&target.id()))
-        {
+        let target = component
+            .get("$ref")
+            .and_then(|reference| writer.files.resolve(reference, writer.diagnostics));
+        if let Some(target) = target.filter(|target| {
+            !target.is_in_file_of(root) && !writer.homes.contains_key(&target.id())
+        }) {
             writer.homes.insert(target.id(), name.to_owned());
             writer.moved.push((name.to_owned(), target));
         }
@@ -110,24 +117,31 @@ impl<'a> Writer<'a, '_> {
         let mut map = IndexMap::new();
         for (key, value) in node.entries() {
             let written = match (keys, key) {
-                (Keys::Fields | Keys::Names, "$ref") if value.text().is_some() => match self.reference(value, keys) {
-                    Json::Map(target) => {
-                        map.extend(target);
-                        continue;
+                (Keys::Fields | Keys::Names, "$ref") if value.text().is_some() => {
+                    match self.reference(value, keys) {
+                        Json::Map(target) => {
+                            map.extend(target);
+                            continue;
+                        }
+                        pointer => pointer,
                     }
-                    pointer => pointer,
-                },
-                (Keys::Fields, "servers") => continue,
-                (Keys::Fields, "mapping") => {
-                    Json::Map(value.entries().map(|(tag, target)| (tag.to_owned(), self.mapped(target))).collect())
                 }
+                (Keys::Fields, "servers") => continue,
+                (Keys::Fields, "mapping") => Json::Map(
+                    value
+                        .entries()
+                        .map(|(tag, target)| (tag.to_owned(), self.mapped(target)))
+                        .collect(),
+                ),
                 _ => self.write(value, keys_under(keys, key, value)),
             };
             map.insert(key.to_owned(), written);
         }
         if let Some(access) = self.additions.security.get(&node.id()) {
             let is_silent = access.security.is_empty() && self.root.get("security").is_none();
-            map.extend((!is_silent).then(|| ("security".to_owned(), Json::Plain(security(access)))));
+            map.extend(
+                (!is_silent).then(|| ("security".to_owned(), Json::Plain(security(access)))),
+            );
         }
         Json::Map(map)
     }
@@ -135,7 +149,9 @@ impl<'a> Writer<'a, '_> {
     /// A pointer into this document, or a map to write in place of the reference.
     fn reference(&mut self, reference: Node<'a>, keys: Keys) -> Json {
         let as_written = Json::Plain(reference.to_json());
-        let Some(target) = self.files.resolve(reference, self.diagnostics) else { return as_written };
+        let Some(target) = self.files.resolve(reference, self.diagnostics) else {
+            return as_written;
+        };
         if target.is_in_file_of(self.root) {
             return Json::Plain(pointer(target).into());
         }
@@ -152,8 +168,9 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn mapped(&mut self, target: Node<'a>) -> Json {
-        let is_reference =
-            target.text().is_some_and(|text| text.contains(['#', '/']) || text.ends_with("ml") && text.contains('.'));
+        let is_reference = target.text().is_some_and(|text| {
+            text.contains(['#', '/']) || text.ends_with("ml") && text.contains('.')
+        });
         match is_reference.then(|| self.reference(target, Keys::Fields)) {
             Some(pointer @ Json::Plain(_)) => pointer,
             _ => Json::Plain(target.to_json()),
@@ -162,7 +179,10 @@ impl<'a> Writer<'a, '_> {
 
     fn home(&mut self, schema: Node<'a>, name: &str) -> &str {
         self.homes.entry(schema.id()).or_insert_with(|| {
-            let mut name = name.replace(|letter: char| !letter.is_ascii_alphanumeric() && !".-".contains(letter), "_");
+            let mut name = name.replace(
+                |letter: char| !letter.is_ascii_alphanumeric() && !".-".contains(letter),
+                "_",
+            );
             while !self.taken.insert(name.clone()) {
                 name.push('_');
             }
@@ -176,14 +196,17 @@ fn keys_under(keys: Keys, key: &str, value: Node<'_>) -> Keys {
     match (keys, key) {
         (Keys::Data, _) => Keys::Data,
         (Keys::Names, _) => Keys::Fields,
-        (_, "example" | "default" | "enum" | "const" | "value" | "dataValue" | "security") => Keys::Data,
+        (_, "example" | "default" | "enum" | "const" | "value" | "dataValue" | "security") => {
+            Keys::Data
+        }
         (_, "examples") if value.is_list() => Keys::Data,
         _ if key.starts_with("x-") => Keys::Data,
         (_, "parameters") if value.is_list() => Keys::Fields,
         (
             _,
-            "properties" | "patternProperties" | "dependentSchemas" | "$defs" | "definitions" | "schemas" | "responses"
-            | "parameters" | "examples" | "requestBodies" | "headers" | "securitySchemes" | "links" | "encoding",
+            "properties" | "patternProperties" | "dependentSchemas" | "$defs" | "definitions"
+            | "schemas" | "responses" | "parameters" | "examples" | "requestBodies" | "headers"
+            | "securitySchemes" | "links" | "encoding",
         ) => Keys::Names,
         _ => Keys::Fields,
     }
@@ -198,12 +221,20 @@ fn pointer(node: Node<'_>) -> String {
             .replace('}', "%7D")
             .replace(' ', "%20")
     };
-    node.trail().iter().fold("#".to_owned(), |pointer, (key, _)| format!("{pointer}/{}", escape(key)))
+    node.trail()
+        .iter()
+        .fold("#".to_owned(), |pointer, (key, _)| {
+            format!("{pointer}/{}", escape(key))
+        })
 }
 
 fn security(access: &Access) -> Value {
-    let entries =
-        access.security.iter().map(|entry| entry.iter().map(|used| (&used.scheme, json!(used.scopes))).collect());
+    let entries = access.security.iter().map(|entry| {
+        entry
+            .iter()
+            .map(|used| (&used.scheme, json!(used.scopes)))
+            .collect()
+    });
     let anonymous = (access.anonymous && !access.security.is_empty()).then(|| json!({}));
     entries.chain(anonymous).collect::<Vec<Value>>().into()
 }
@@ -215,9 +246,10 @@ impl Json {
         }
         if let Self::Map(map) = self {
             match path.split_first() {
-                Some((step, rest)) => {
-                    map.entry((*step).to_owned()).or_insert(Self::Plain(Value::Null)).insert(rest, key, value)
-                }
+                Some((step, rest)) => map
+                    .entry((*step).to_owned())
+                    .or_insert(Self::Plain(Value::Null))
+                    .insert(rest, key, value),
                 None => drop(map.insert(key, value)),
             }
         }

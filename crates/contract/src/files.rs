@@ -29,7 +29,11 @@ const ANCHORS: [&str; 2] = ["$anchor", "$dynamicAnchor"];
 
 impl<'a> Files<'a> {
     pub fn new(arena: &'a Arena<File>, read: Read<'a>) -> Self {
-        Self { arena, read, opened: IndexMap::new() }
+        Self {
+            arena,
+            read,
+            opened: IndexMap::new(),
+        }
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {
@@ -37,14 +41,19 @@ impl<'a> Files<'a> {
     }
 
     pub fn open_root(&mut self, path: &Path, diagnostics: &mut Diagnostics) -> Option<Node<'a>> {
-        self.open(normalized(path), diagnostics).unwrap_or_else(|why| {
-            diagnostics.push(Diagnostic::unlocated(why));
-            None
-        })
+        self.open(normalized(path), diagnostics)
+            .unwrap_or_else(|why| {
+                diagnostics.push(Diagnostic::unlocated(why));
+                None
+            })
     }
 
     /// The object itself, or the one at the end of its chain of `$ref`s.
-    pub fn dereference(&mut self, start: Node<'a>, diagnostics: &mut Diagnostics) -> Option<Node<'a>> {
+    pub fn dereference(
+        &mut self,
+        start: Node<'a>,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Node<'a>> {
         self.follow_while(start, diagnostics, |_| true)
     }
 
@@ -67,7 +76,11 @@ impl<'a> Files<'a> {
     }
 
     /// Follows the text of `reference` one step.
-    pub fn resolve(&mut self, reference: Node<'a>, diagnostics: &mut Diagnostics) -> Option<Node<'a>> {
+    pub fn resolve(
+        &mut self,
+        reference: Node<'a>,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Node<'a>> {
         self.find(reference, diagnostics).unwrap_or_else(|error| {
             diagnostics.push(error);
             None
@@ -76,29 +89,53 @@ impl<'a> Files<'a> {
 
     /// How many schemas in the contract have this `$dynamicAnchor`.
     pub fn count_dynamic_anchors(&self, name: &str) -> usize {
-        self.marked().filter(|node| node.text_of("$dynamicAnchor") == Some(name)).count()
+        self.marked()
+            .filter(|node| node.text_of("$dynamicAnchor") == Some(name))
+            .count()
     }
 
-    fn find(&mut self, reference: Node<'a>, diagnostics: &mut Diagnostics) -> Result<Option<Node<'a>>, Diagnostic> {
+    fn find(
+        &mut self,
+        reference: Node<'a>,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Option<Node<'a>>, Diagnostic> {
         let error = |message: String| Diagnostic::error(reference.span(), message);
         let Some(text) = reference.text() else {
             let error = Diagnostic::error(reference.key_span(), "a `$ref` must be text");
             return Err(error.help("put it in quotes: after a space, `#` starts a YAML comment"));
         };
         let (address, fragment) = text.split_once('#').unwrap_or((text, ""));
-        let resource = reference.ancestors().find(|node| resource_id(*node).is_some());
+        let resource = reference
+            .ancestors()
+            .find(|node| resource_id(*node).is_some());
         let bases = if address.is_empty() {
-            resource.into_iter().chain([reference.file.root()]).collect()
+            resource
+                .into_iter()
+                .chain([reference.file.root()])
+                .collect()
         } else if let Some(identified) = self.identified(address, resource) {
             vec![identified]
-        } else if address.starts_with("//") || address.split('/').next().is_some_and(|first| first.contains(':')) {
-            let error = error(format!("`{address}` is remote, and a build never uses the network"));
-            return Err(error.help("save a copy beside the contract, and refer to it by a relative path"));
+        } else if address.starts_with("//")
+            || address
+                .split('/')
+                .next()
+                .is_some_and(|first| first.contains(':'))
+        {
+            let error = error(format!(
+                "`{address}` is remote, and a build never uses the network"
+            ));
+            return Err(
+                error.help("save a copy beside the contract, and refer to it by a relative path")
+            );
         } else {
             let folder = reference.file.source.path.parent().unwrap_or(Path::new(""));
-            let relative = percent_decode_str(address).decode_utf8_lossy().replace('\\', "/");
+            let relative = percent_decode_str(address)
+                .decode_utf8_lossy()
+                .replace('\\', "/");
             let opened = self.open(normalized(&folder.join(relative)), diagnostics);
-            let Some(root) = opened.map_err(|why| error(why).help("the path is relative to this file"))? else {
+            let Some(root) =
+                opened.map_err(|why| error(why).help("the path is relative to this file"))?
+            else {
                 return Ok(None);
             };
             vec![root]
@@ -116,39 +153,68 @@ impl<'a> Files<'a> {
 
     fn within(&self, base: Node<'a>, fragment: &str) -> Result<Node<'a>, String> {
         if !fragment.is_empty() && !fragment.starts_with('/') {
-            let is_anchor = |node: &Node<'_>| ANCHORS.iter().any(|key| node.text_of(key) == Some(fragment));
+            let is_anchor = |node: &Node<'_>| {
+                ANCHORS
+                    .iter()
+                    .any(|key| node.text_of(key) == Some(fragment))
+            };
             let is_inside = |node: &Node<'_>| node.ancestors().any(|outer| outer.id() == base.id());
-            let missing = || format!("no schema has `$anchor: {fragment}`; a path into the file starts with `#/`");
-            return self.marked().find(|node| is_anchor(node) && is_inside(node)).ok_or_else(missing);
+            let missing = || {
+                format!(
+                    "no schema has `$anchor: {fragment}`; a path into the file starts with `#/`"
+                )
+            };
+            return self
+                .marked()
+                .find(|node| is_anchor(node) && is_inside(node))
+                .ok_or_else(missing);
         }
         fragment.split('/').skip(1).try_fold(base, |node, token| {
             let key = token.replace("~1", "/").replace("~0", "~");
-            let found = node.get(&key).or_else(|| node.items().nth(key.parse().ok()?));
-            found.ok_or_else(|| match nearest(&key, node.entries().map(|(name, _)| name)) {
-                Some(name) => format!("there is no `{key}`; did you mean `{name}`?"),
-                None => format!("there is no `{key}`; define it, or correct the reference"),
-            })
+            let found = node
+                .get(&key)
+                .or_else(|| node.items().nth(key.parse().ok()?));
+            found.ok_or_else(
+                || match nearest(&key, node.entries().map(|(name, _)| name)) {
+                    Some(name) => format!("there is no `{key}`; did you mean `{name}`?"),
+                    None => format!("there is no `{key}`; define it, or correct the reference"),
+                },
+            )
         })
     }
 
     /// The schema whose `$id` is this address, as written or relative to the `$id` around the reference.
     fn identified(&self, address: &str, resource: Option<Node<'a>>) -> Option<Node<'a>> {
-        let folder = resource.and_then(resource_id).and_then(|id| id.rsplit_once('/'));
-        let absolute = folder.map(|(folder, _)| format!("{folder}/{}", address.trim_start_matches("./")));
-        self.marked().find(|node| resource_id(*node).is_some_and(|id| id == address || Some(id) == absolute.as_deref()))
+        let folder = resource
+            .and_then(resource_id)
+            .and_then(|id| id.rsplit_once('/'));
+        let absolute =
+            folder.map(|(folder, _)| format!("{folder}/{}", address.trim_start_matches("./")));
+        self.marked().find(|node| {
+            resource_id(*node).is_some_and(|id| id == address || Some(id) == absolute.as_deref())
+        })
     }
 
     fn marked(&self) -> impl Iterator<Item = Node<'a>> {
-        self.opened.values().flatten().flat_map(|opened| opened.marked.iter().copied())
+        self.opened
+            .values()
+            .flatten()
+            .flat_map(|opened| opened.marked.iter().copied())
     }
 
-    fn open(&mut self, path: PathBuf, diagnostics: &mut Diagnostics) -> Result<Option<Node<'a>>, String> {
+    fn open(
+        &mut self,
+        path: PathBuf,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Option<Node<'a>>, String> {
         if let Some(opened) = self.opened.get(&path) {
             return Ok(opened.as_ref().map(|opened| opened.root));
         }
         let file = match yaml::read_text(&path, self.read) {
             Ok(text) => yaml::parse(Source::new(&path, text), diagnostics),
-            Err(ReadError::Unreadable(why)) => return Err(format!("can't read {}: {why}", path.display())),
+            Err(ReadError::Unreadable(why)) => {
+                return Err(format!("can't read {}: {why}", path.display()));
+            }
             Err(ReadError::Undecodable(diagnostic)) => {
                 diagnostics.push(diagnostic);
                 None
@@ -156,23 +222,46 @@ impl<'a> Files<'a> {
         };
         let opened = file.map(|file| {
             let file: &'a File = self.arena.alloc(file);
-            let is_marked = |node: &Node<'_>| ANCHORS.iter().chain(&["$id"]).any(|key| node.text_of(key).is_some());
-            Opened { root: file.root(), marked: file.nodes().filter(is_marked).collect() }
+            let is_marked = |node: &Node<'_>| {
+                ANCHORS
+                    .iter()
+                    .chain(&["$id"])
+                    .any(|key| node.text_of(key).is_some())
+            };
+            Opened {
+                root: file.root(),
+                marked: file.nodes().filter(is_marked).collect(),
+            }
         });
-        Ok(self.opened.entry(path).or_insert(opened).as_ref().map(|opened| opened.root))
+        Ok(self
+            .opened
+            .entry(path)
+            .or_insert(opened)
+            .as_ref()
+            .map(|opened| opened.root))
     }
 }
 
 fn resource_id(node: Node<'_>) -> Option<&str> {
-    node.text_of("$id").map(|id| id.trim_end_matches('#')).filter(|id| !id.starts_with('#'))
+    node.text_of("$id")
+        .map(|id| id.trim_end_matches('#'))
+        .filter(|id| !id.starts_with('#'))
 }
 
 /// The candidate that `word` is most likely a misspelling of.
-pub(crate) fn nearest<'c>(word: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+pub(crate) fn nearest<'c>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'c str>,
+) -> Option<&'c str> {
     let allowed = if word.len() < 6 { 1 } else { 2 };
     let word = word.to_lowercase();
-    let distances = candidates.into_iter().map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name));
-    distances.filter(|(distance, _)| *distance <= allowed).min().map(|(_, name)| name)
+    let distances = candidates
+        .into_iter()
+        .map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name));
+    distances
+        .filter(|(distance, _)| *distance <= allowed)
+        .min()
+        .map(|(_, name)| name)
 }
 
 /// Without `.` and `..`, as a URL would be, so that one file has one name.

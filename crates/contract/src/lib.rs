@@ -47,13 +47,22 @@ pub fn load_with(path: &Path, mode: AccessMode, read: Read<'_>) -> Loaded {
     let contract = files
         .open_root(path, &mut diagnostics)
         .and_then(|root| read::contract(root, &mut files, mode, &mut diagnostics));
-    Loaded { contract: contract.filter(|_| !diagnostics.has_errors()), diagnostics, files: files.paths() }
+    Loaded {
+        contract: contract.filter(|_| !diagnostics.has_errors()),
+        diagnostics,
+        files: files.paths(),
+    }
 }
 
 /// Whether a file of this name in a folder of contracts is read. The build and the diff must agree on it.
 pub fn is_contract_name(path: &Path) -> bool {
-    let has_extension = |wanted: &&str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-    let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    let has_extension = |wanted: &&str| {
+        path.extension()
+            .is_some_and(|own| own.eq_ignore_ascii_case(wanted))
+    };
+    let is_hidden = path
+        .file_name()
+        .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
     ["yaml", "yml", "json"].iter().any(has_extension) && !is_hidden
 }
 
@@ -65,5 +74,9 @@ pub fn is_fragment(path: &Path) -> bool {
 pub fn is_fragment_with(path: &Path, read: Read<'_>) -> bool {
     let arena = typed_arena::Arena::new();
     let root = files::Files::new(&arena, read).open_root(path, &mut Diagnostics::default());
-    root.is_some_and(|root| ["openapi", "swagger", "info"].iter().all(|key| root.get(key).is_none()))
+    root.is_some_and(|root| {
+        ["openapi", "swagger", "info"]
+            .iter()
+            .all(|key| root.get(key).is_none())
+    })
 }

@@ -9,13 +9,25 @@ impl SchemaSet {
     /// `depth` is how many levels of objects and arrays the text can spell out.
     pub(crate) fn shape(&self, ids: &[SchemaId], depth: usize) -> Shape {
         let view = self.view(ids);
-        let sizes = |keyword| view.assertions(keyword).filter_map(Value::as_u64).filter(|_| view.is_file());
+        let sizes = |keyword| {
+            view.assertions(keyword)
+                .filter_map(Value::as_u64)
+                .filter(|_| view.is_file())
+        };
         let file_size = (sizes("minLength").max(), sizes("maxLength").min());
-        let mut shape = Shape { types: view.admits, file: view.is_file(), file_size, ..Shape::default() };
+        let mut shape = Shape {
+            types: view.admits,
+            file: view.is_file(),
+            file_size,
+            ..Shape::default()
+        };
         if let Some(depth) = depth.checked_sub(1) {
             self.add_parts(&view, depth, &mut shape);
         }
-        for branch in view.choices().flat_map(|(_, union)| self.real_branches(union)) {
+        for branch in view
+            .choices()
+            .flat_map(|(_, union)| self.real_branches(union))
+        {
             let types = shape.types;
             widen(&mut shape, self.shape(&[branch], depth));
             shape.types = types;
@@ -27,17 +39,30 @@ impl SchemaSet {
         if view.admits.contains(Types::ARRAY) {
             let items: Vec<_> = view.schemas().filter_map(|schema| schema.items).collect();
             shape.items = (!items.is_empty()).then(|| Box::new(self.shape(&items, depth)));
-            let prefix = view.find(|schema| Some(&schema.prefix_items).filter(|items| !items.is_empty()));
-            shape.prefix_items = prefix.into_iter().flatten().map(|item| self.shape(&[*item], depth)).collect();
+            let prefix =
+                view.find(|schema| Some(&schema.prefix_items).filter(|items| !items.is_empty()));
+            shape.prefix_items = prefix
+                .into_iter()
+                .flatten()
+                .map(|item| self.shape(&[*item], depth))
+                .collect();
         }
         if view.admits.contains(Types::OBJECT) {
             let properties = view.properties().into_iter();
-            shape.properties = properties.map(|(name, ids)| (name.to_owned(), self.shape(&ids, depth))).collect();
-            let others = view
-                .schemas()
-                .flat_map(|schema| schema.pattern_properties.values().chain(&schema.additional_properties));
+            shape.properties = properties
+                .map(|(name, ids)| (name.to_owned(), self.shape(&ids, depth)))
+                .collect();
+            let others = view.schemas().flat_map(|schema| {
+                schema
+                    .pattern_properties
+                    .values()
+                    .chain(&schema.additional_properties)
+            });
             for other in others.filter(|other| self[**other].admits != Types::NONE) {
-                widen_part(&mut shape.others, Some(Box::new(self.shape(&[*other], depth))));
+                widen_part(
+                    &mut shape.others,
+                    Some(Box::new(self.shape(&[*other], depth))),
+                );
             }
         }
     }

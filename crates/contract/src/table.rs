@@ -7,22 +7,35 @@ use crate::model::{Content, Contract, Encoding, Operation, Parameter, SchemaId};
 impl Contract {
     /// `more_schemas` are bundled as well as those that the operations use.
     pub fn table(&self, more_schemas: impl IntoIterator<Item = SchemaId>) -> Table {
-        let used = self
-            .operations
-            .iter()
-            .flat_map(|operation| operation.request_schemas().chain(operation.response_schemas()));
+        let used = self.operations.iter().flat_map(|operation| {
+            operation
+                .request_schemas()
+                .chain(operation.response_schemas())
+        });
         Table {
             title: self.title.clone(),
             version: self.version.clone(),
             schemes: self.schemes.clone(),
-            operations: self.operations.iter().map(|operation| self.operation_row(operation)).collect(),
+            operations: self
+                .operations
+                .iter()
+                .map(|operation| self.operation_row(operation))
+                .collect(),
             schemas: self.schemas.bundle(used.chain(more_schemas)),
         }
     }
 
     fn operation_row(&self, operation: &Operation) -> table::Operation {
-        let parameters = |all: &[Parameter]| all.iter().map(|parameter| self.parameter_row(parameter)).collect();
-        let contents = |all: &[Content]| all.iter().map(|content| self.content_row(content)).collect();
+        let parameters = |all: &[Parameter]| {
+            all.iter()
+                .map(|parameter| self.parameter_row(parameter))
+                .collect()
+        };
+        let contents = |all: &[Content]| {
+            all.iter()
+                .map(|content| self.content_row(content))
+                .collect()
+        };
         table::Operation {
             id: operation.id.clone(),
             tag: operation.tag.clone(),
@@ -31,10 +44,10 @@ impl Contract {
             access: operation.access.clone(),
             shadowed: operation.shadowed,
             parameters: parameters(&operation.parameters),
-            body: operation
-                .body
-                .as_ref()
-                .map(|body| table::Body { required: body.required, contents: contents(&body.contents) }),
+            body: operation.body.as_ref().map(|body| table::Body {
+                required: body.required,
+                contents: contents(&body.contents),
+            }),
             paging: operation.paging.clone(),
             audit: operation.audit.clone(),
             deprecation: operation.deprecation.clone(),
@@ -50,9 +63,17 @@ impl Contract {
 
     fn parameter_row(&self, parameter: &Parameter) -> table::Parameter {
         let Encoding { style, explode } = parameter.encoding;
-        let shape = self.schemas.shape(&[parameter.schema], spelled_depth(style));
+        let shape = self
+            .schemas
+            .shape(&[parameter.schema], spelled_depth(style));
         table::Parameter {
-            field: Field { name: parameter.name.clone(), style, explode, shape, media_types: Vec::new() },
+            field: Field {
+                name: parameter.name.clone(),
+                style,
+                explode,
+                shape,
+                media_types: Vec::new(),
+            },
             location: parameter.location,
             required: parameter.required,
             empty_is_absent: parameter.empty_is_absent,
@@ -75,20 +96,45 @@ impl Contract {
             fields,
             shape,
             exact: false,
-            envelope: content.envelope.as_ref().map(|envelope| envelope.fixed.clone()),
+            envelope: content
+                .envelope
+                .as_ref()
+                .map(|envelope| envelope.fixed.clone()),
         }
     }
 
     fn form(&self, content: &Content) -> (Vec<Field>, Shape) {
-        let styles = content.encodings.values().map(|encoding| encoding.style).chain([Style::Form]);
-        let whole = self.schemas.shape(content.schema.as_slice(), 1 + styles.map(spelled_depth).max().unwrap_or(0));
+        let styles = content
+            .encodings
+            .values()
+            .map(|encoding| encoding.style)
+            .chain([Style::Form]);
+        let whole = self.schemas.shape(
+            content.schema.as_slice(),
+            1 + styles.map(spelled_depth).max().unwrap_or(0),
+        );
         let field = |(name, shape): (String, Shape)| {
-            let Encoding { style, explode } =
-                *content.encodings.get(&name).unwrap_or(&Encoding { style: Style::Form, explode: true });
-            let media_types = content.part_media_types.get(&name).cloned().unwrap_or_default();
-            Field { name, style, explode, shape, media_types }
+            let Encoding { style, explode } = *content.encodings.get(&name).unwrap_or(&Encoding {
+                style: Style::Form,
+                explode: true,
+            });
+            let media_types = content
+                .part_media_types
+                .get(&name)
+                .cloned()
+                .unwrap_or_default();
+            Field {
+                name,
+                style,
+                explode,
+                shape,
+                media_types,
+            }
         };
-        (whole.properties.into_iter().map(field).collect(), whole.others.map(|others| *others).unwrap_or_default())
+        (
+            whole.properties.into_iter().map(field).collect(),
+            whole.others.map(|others| *others).unwrap_or_default(),
+        )
     }
 }
 

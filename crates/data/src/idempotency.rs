@@ -36,7 +36,11 @@ struct Held {
 impl IdempotencyKeys {
     /// Makes the table if it is not there, or brings it up to date.
     pub async fn open(db: &Db) -> Result<Self> {
-        Ok(Self { db: db.with_own_tables().await?, retention: Duration::from_secs(86_400), pruned: Arc::default() })
+        Ok(Self {
+            db: db.with_own_tables().await?,
+            retention: Duration::from_secs(86_400),
+            pruned: Arc::default(),
+        })
     }
 
     /// How long a key is remembered at least: 24 hours unless set.
@@ -48,10 +52,17 @@ impl IdempotencyKeys {
     async fn prune_if_due(&self) -> Result<()> {
         let is_due = {
             let mut pruned = self.pruned.lock().unwrap_or_else(PoisonError::into_inner);
-            pruned.is_none_or(|at| at.elapsed() > PRUNE_EVERY).then(|| *pruned = Some(Instant::now())).is_some()
+            pruned
+                .is_none_or(|at| at.elapsed() > PRUNE_EVERY)
+                .then(|| *pruned = Some(Instant::now()))
+                .is_some()
         };
         if is_due {
-            self.db.repo().filter(Key::CREATED_AT.lt(ago(self.retention))).hard_delete().await?;
+            self.db
+                .repo()
+                .filter(Key::CREATED_AT.lt(ago(self.retention)))
+                .hard_delete()
+                .await?;
         }
         Ok(())
     }
@@ -65,9 +76,15 @@ impl IdempotencyStore for IdempotencyKeys {
                 let transaction = self.db.begin().await?;
                 let (keys, key_hash) = (transaction.repo::<Key>(), key.to_vec());
                 // The insert waits for a transaction that has the same key.
-                let new = NewKey { key_hash: key_hash.clone(), answer: String::new() };
+                let new = NewKey {
+                    key_hash: key_hash.clone(),
+                    answer: String::new(),
+                };
                 if keys.insert_all_skipping_duplicates([new]).await? > 0 {
-                    return Ok(Claim::Held(Box::new(Held { transaction, key_hash })));
+                    return Ok(Claim::Held(Box::new(Held {
+                        transaction,
+                        key_hash,
+                    })));
                 }
                 // It is gone only if it has just been pruned.
                 if let Some(known) = keys.fetch_by_id(key_hash).await? {

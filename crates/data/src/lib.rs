@@ -48,16 +48,20 @@ pub use idempotency::IdempotencyKeys;
 pub use query::{Filter, Order, Parameter, Projection, Query, SearchText, Sql, Subquery};
 pub use repo::{Repo, TenantDb};
 pub use rust_decimal::Decimal;
-pub use schema::{Column, Columns, Entity, Fixed, Keyed, NoTenant, Opens, Record, SoftDeleted, Tenant, Writable};
+pub use schema::{
+    Column, Columns, Entity, Fixed, Keyed, NoTenant, Opens, Record, SoftDeleted, Tenant, Writable,
+};
 pub use serde_json::Value as JsonValue;
 pub use sestina_common::{
-    Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Message, Page, PageRequest, SortKey,
-    StoreError, StoreErrorKind, Worker,
+    Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Message, Page,
+    PageRequest, SortKey, StoreError, StoreErrorKind, Worker,
 };
 pub use sestina_macros::{Base, ColumnType, Entity, Projection, Record, queries};
 pub use sqlx;
 pub use uuid::Uuid;
-pub use value::{ColumnType, Comparable, Json, Number, Operand, Optional, Settable, Text, optional};
+pub use value::{
+    ColumnType, Comparable, Json, Number, Operand, Optional, Settable, Text, optional,
+};
 pub use write::{Changes, Insertion, RequestChanges, Version};
 
 /// What a repository returns.
@@ -77,7 +81,8 @@ pub mod __private {
     pub use crate::db::backend::Row;
     pub use crate::query::{Loader, Related, Rows, next_loaded};
     pub use crate::schema::{
-        Absent, ColumnInfo, Either, Field, Filled, Has, Present, Role, RowReader, Stored, Table, read_column,
+        Absent, ColumnInfo, Either, Field, Filled, Has, Present, Role, RowReader, Stored, Table,
+        read_column,
     };
     pub use crate::value::{Cell, Kind};
 }

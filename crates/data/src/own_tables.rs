@@ -22,7 +22,9 @@ const MIGRATIONS: Migrations = for_each_database!(1: "0001_audit.sql", 2: "0002_
 impl Db {
     /// A handle for those tables, which are brought up to date once for each pool.
     pub(crate) async fn with_own_tables(&self) -> Result<Self> {
-        self.own_tables().get_or_try_init(|| self.migrate_recording_in(HISTORY, &MIGRATIONS)).await?;
+        self.own_tables()
+            .get_or_try_init(|| self.migrate_recording_in(HISTORY, &MIGRATIONS))
+            .await?;
         Ok(self.unaudited())
     }
 }

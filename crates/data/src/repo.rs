@@ -29,12 +29,20 @@ impl Db {
     where
         NoTenant: Opens<E>,
     {
-        Repo { db: self.clone(), tenant: None, types: PhantomData }
+        Repo {
+            db: self.clone(),
+            tenant: None,
+            types: PhantomData,
+        }
     }
 
     /// Limits every read and write of a tenant-owned table to this tenant.
     pub fn tenant<T: ColumnType>(&self, id: T) -> TenantDb<T> {
-        TenantDb { db: self.clone(), tenant: id.into_cell(), types: PhantomData }
+        TenantDb {
+            db: self.clone(),
+            tenant: id.into_cell(),
+            types: PhantomData,
+        }
     }
 }
 
@@ -44,7 +52,11 @@ impl<T> TenantDb<T> {
     where
         Tenant<T>: Opens<E>,
     {
-        Repo { db: self.db.clone(), tenant: Some(self.tenant.clone()), types: PhantomData }
+        Repo {
+            db: self.db.clone(),
+            tenant: Some(self.tenant.clone()),
+            types: PhantomData,
+        }
     }
 }
 
@@ -89,13 +101,21 @@ impl<E: Entity, S: 'static> Repo<E, S> {
         // A null is compared in other words.
         let is_usual = !key.iter().any(Cell::is_null);
         if let Some(sql) = rendered.get().filter(|_| is_usual) {
-            let values = table.with_role(Role::Tenant).zip(self.tenant.clone()).chain(table.key().zip(key));
+            let values = table
+                .with_role(Role::Tenant)
+                .zip(self.tenant.clone())
+                .chain(table.key().zip(key));
             return Ok(Statement::again(
                 sql,
-                values.map(|(field, cell)| cell.bind(field.name)).collect::<Result<_>>()?,
+                values
+                    .map(|(field, cell)| cell.bind(field.name))
+                    .collect::<Result<_>>()?,
             ));
         }
-        let statement = dialect.render(&self.keyed(key).select(&table.fields(), dialect)?, Intent::Read);
+        let statement = dialect.render(
+            &self.keyed(key).select(&table.fields(), dialect)?,
+            Intent::Read,
+        );
         if is_usual {
             rendered.get_or_init(|| statement.text().to_owned());
         }
@@ -107,25 +127,36 @@ impl<E: Entity, S: 'static> Repo<E, S> {
     }
 
     pub(crate) fn keyed(&self, key: Vec<Cell>) -> Selection {
-        self.selection().and(Condition::matching(E::table().key().zip(key)))
+        self.selection()
+            .and(Condition::matching(E::table().key().zip(key)))
     }
 }
 
 impl<E, S> Clone for Repo<E, S> {
     fn clone(&self) -> Self {
-        Self { db: self.db.clone(), tenant: self.tenant.clone(), types: PhantomData }
+        Self {
+            db: self.db.clone(),
+            tenant: self.tenant.clone(),
+            types: PhantomData,
+        }
     }
 }
 
 impl<T> Clone for TenantDb<T> {
     fn clone(&self) -> Self {
-        Self { db: self.db.clone(), tenant: self.tenant.clone(), types: PhantomData }
+        Self {
+            db: self.db.clone(),
+            tenant: self.tenant.clone(),
+            types: PhantomData,
+        }
     }
 }
 
 impl<E: Entity, S> fmt::Debug for Repo<E, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Repo").field("table", &E::table().name).finish_non_exhaustive()
+        f.debug_struct("Repo")
+            .field("table", &E::table().name)
+            .finish_non_exhaustive()
     }
 }
 

@@ -30,7 +30,9 @@ impl TestDb {
     /// If the server can't be reached, or a migration fails.
     pub async fn new(migrations: &Migrations) -> Self {
         let db = Self::empty().await;
-        db.migrate(migrations).await.unwrap_or_else(|error| panic!("can't migrate the test database: {error}"));
+        db.migrate(migrations)
+            .await
+            .unwrap_or_else(|error| panic!("can't migrate the test database: {error}"));
         db
     }
 
@@ -39,7 +41,9 @@ impl TestDb {
     /// # Panics
     /// If the server can't be reached.
     pub async fn empty() -> Self {
-        Self::create().await.unwrap_or_else(|error| panic!("can't make a test database: {error}"))
+        Self::create()
+            .await
+            .unwrap_or_else(|error| panic!("can't make a test database: {error}"))
     }
 
     /// What to set `DATABASE_URL` to.
@@ -49,22 +53,30 @@ impl TestDb {
 
     async fn create() -> Result<Self> {
         let server = std::env::var("TEST_DATABASE_URL").ok();
-        let (url, place) = match server.filter(|url| !url.is_empty() && !url.starts_with("sqlite:")) {
+        let (url, place) = match server.filter(|url| !url.is_empty() && !url.starts_with("sqlite:"))
+        {
             Some(server) => on_server(server).await?,
             None => {
                 let folder = tempfile::tempdir().map_err(|error| store_error(error.into()))?;
                 (
                     format!("sqlite://{}", folder.path().join("test.db").display()),
-                    Place::Folder { _removed_on_drop: folder },
+                    Place::Folder {
+                        _removed_on_drop: folder,
+                    },
                 )
             }
         };
-        Ok(Self { db: Db::connect(&url).await?, url, _place: place })
+        Ok(Self {
+            db: Db::connect(&url).await?,
+            url,
+            _place: place,
+        })
     }
 }
 
 async fn on_server(server: String) -> Result<(String, Place)> {
-    let mut url = Url::parse(&server).map_err(|error| misuse(format!("TEST_DATABASE_URL is not a URL: {error}")))?;
+    let mut url = Url::parse(&server)
+        .map_err(|error| misuse(format!("TEST_DATABASE_URL is not a URL: {error}")))?;
     let name = format!("test_{}", Uuid::now_v7().simple());
     url.set_path(&name);
     let admin = Db::connect(&server).await?;
@@ -73,11 +85,22 @@ async fn on_server(server: String) -> Result<(String, Place)> {
         _ => format!("SET SESSION lock_wait_timeout = 1; DROP DATABASE {name}"),
     };
     run_and_close(admin, format!("CREATE DATABASE {name}")).await?;
-    Ok((url.into(), Place::Server { url: server, drop_statement }))
+    Ok((
+        url.into(),
+        Place::Server {
+            url: server,
+            drop_statement,
+        },
+    ))
 }
 
 async fn run_and_close(admin: Db, sql: String) -> Result<()> {
-    let outcome = admin.connection().await?.raw().run_script(AssertSqlSafe(sql)).await;
+    let outcome = admin
+        .connection()
+        .await?
+        .raw()
+        .run_script(AssertSqlSafe(sql))
+        .await;
     admin.close().await;
     outcome.map_err(store_error)
 }
@@ -92,11 +115,21 @@ impl Deref for TestDb {
 
 impl Drop for Place {
     fn drop(&mut self) {
-        let Self::Server { url, drop_statement } = self else { return };
+        let Self::Server {
+            url,
+            drop_statement,
+        } = self
+        else {
+            return;
+        };
         let remove = || {
-            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+            let runtime = tokio::runtime::Builder::new_current_thread()
+                .enable_all()
+                .build();
             let runtime = runtime.map_err(|error| store_error(error.into()))?;
-            runtime.block_on(async { run_and_close(Db::connect(url).await?, drop_statement.clone()).await })
+            runtime.block_on(async {
+                run_and_close(Db::connect(url).await?, drop_statement.clone()).await
+            })
         };
         // The test's own runtime can't be blocked on.
         if let Ok(Err(error)) = std::thread::scope(|scope| scope.spawn(remove).join()) {

@@ -4,21 +4,41 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::ext::IdentExt;
 use syn::parse::ParseStream;
-use syn::{Attribute, Data, DeriveInput, Error, Fields, Ident, LitInt, LitStr, Result, Token, Type, Variant};
+use syn::{
+    Attribute, Data, DeriveInput, Error, Fields, Ident, LitInt, LitStr, Result, Token, Type,
+    Variant,
+};
 
-const NUMBERS: [&str; 12] = ["u8", "u16", "u32", "u64", "usize", "i8", "i16", "i32", "i64", "isize", "f32", "f64"];
+const NUMBERS: [&str; 12] = [
+    "u8", "u16", "u32", "u64", "usize", "i8", "i16", "i32", "i64", "isize", "f32", "f64",
+];
 
 enum Meaning {
-    Own { status: u16, code: String, key: String, store: Option<Ident> },
-    Wrapped { converts: bool },
+    Own {
+        status: u16,
+        code: String,
+        key: String,
+        store: Option<Ident>,
+    },
+    Wrapped {
+        converts: bool,
+    },
 }
 
 pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
     let name = &input.ident;
-    let Data::Enum(data) = &input.data else { return Err(Error::new_spanned(name, "this needs an enum")) };
+    let Data::Enum(data) = &input.data else {
+        return Err(Error::new_spanned(name, "this needs an enum"));
+    };
     let (mut arms, mut keys, mut conversions) = (Vec::new(), Vec::new(), Vec::new());
     let mut kinds: Vec<(Ident, &Ident)> = Vec::new();
-    for Variant { ident: variant, attrs, fields, .. } in &data.variants {
+    for Variant {
+        ident: variant,
+        attrs,
+        fields,
+        ..
+    } in &data.variants
+    {
         let attribute = code_attribute(attrs).ok_or_else(|| {
             Error::new_spanned(
                 variant,
@@ -26,33 +46,79 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
             )
         })?;
         match (attribute.parse_args_with(meaning)?, fields) {
-            (Meaning::Wrapped { converts }, Fields::Unnamed(wrapped)) if wrapped.unnamed.len() == 1 => {
+            (Meaning::Wrapped { converts }, Fields::Unnamed(wrapped))
+                if wrapped.unnamed.len() == 1 =>
+            {
                 let inner = &wrapped.unnamed[0].ty;
                 arms.push(quote!(#name::#variant(inner) => ::core::convert::Into::into(inner)));
                 conversions.extend(converts.then_some((variant, inner)));
             }
             (Meaning::Wrapped { .. }, _) => {
-                return Err(Error::new_spanned(variant, "a transparent variant wraps one error"));
+                return Err(Error::new_spanned(
+                    variant,
+                    "a transparent variant wraps one error",
+                ));
             }
             (_, Fields::Unnamed(_)) => {
-                return Err(Error::new_spanned(fields, "name these fields: they are the message's arguments"));
+                return Err(Error::new_spanned(
+                    fields,
+                    "name these fields: they are the message's arguments",
+                ));
             }
-            (Meaning::Own { store: Some(kind), .. }, Fields::Named(_)) => {
-                return Err(Error::new_spanned(kind, "a store's error can't fill this variant's fields"));
+            (
+                Meaning::Own {
+                    store: Some(kind), ..
+                },
+                Fields::Named(_),
+            ) => {
+                return Err(Error::new_spanned(
+                    kind,
+                    "a store's error can't fill this variant's fields",
+                ));
             }
-            (Meaning::Own { store: Some(kind), .. }, _) if kinds.iter().any(|(earlier, _)| *earlier == kind) => {
-                return Err(Error::new_spanned(kind, "another variant stands for this kind"));
+            (
+                Meaning::Own {
+                    store: Some(kind), ..
+                },
+                _,
+            ) if kinds.iter().any(|(earlier, _)| *earlier == kind) => {
+                return Err(Error::new_spanned(
+                    kind,
+                    "another variant stands for this kind",
+                ));
             }
-            (Meaning::Own { status, code, key, store }, _) => {
+            (
+                Meaning::Own {
+                    status,
+                    code,
+                    key,
+                    store,
+                },
+                _,
+            ) => {
                 kinds.extend(store.map(|kind| (kind, variant)));
-                let names: Vec<_> = fields.iter().filter_map(|field| field.ident.as_ref()).collect();
+                let names: Vec<_> = fields
+                    .iter()
+                    .filter_map(|field| field.ident.as_ref())
+                    .collect();
                 let texts: Vec<_> = names.iter().map(|name| name.unraw().to_string()).collect();
-                let values = fields.iter().zip(&names).map(|(field, name)| argument(name, &field.ty));
+                let values = fields
+                    .iter()
+                    .zip(&names)
+                    .map(|(field, name)| argument(name, &field.ty));
                 let mut delays = Vec::new();
                 for (field, name) in fields.iter().zip(&names) {
-                    match code_attribute(&field.attrs).map(Attribute::parse_args::<Ident>).transpose()? {
+                    match code_attribute(&field.attrs)
+                        .map(Attribute::parse_args::<Ident>)
+                        .transpose()?
+                    {
                         Some(word) if word == "retry_after" => delays.push(name),
-                        Some(word) => return Err(Error::new_spanned(word, "a field takes only `retry_after`")),
+                        Some(word) => {
+                            return Err(Error::new_spanned(
+                                word,
+                                "a field takes only `retry_after`",
+                            ));
+                        }
                         None => {}
                     }
                 }
@@ -67,8 +133,14 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
             }
         }
     }
-    if let Some((kind, _)) = kinds.first().filter(|_| !conversions.iter().any(|(_, inner)| is_store_error(inner))) {
-        return Err(Error::new_spanned(kind, "add a variant for the other kinds: `#[code(from)] Store(StoreError)`"));
+    if let Some((kind, _)) = kinds
+        .first()
+        .filter(|_| !conversions.iter().any(|(_, inner)| is_store_error(inner)))
+    {
+        return Err(Error::new_spanned(
+            kind,
+            "add a variant for the other kinds: `#[code(from)] Store(StoreError)`",
+        ));
     }
     let conversions = conversions.into_iter().map(|(wrapper, inner)| {
         let own = kinds.iter().filter(|_| is_store_error(inner)).map(
@@ -106,13 +178,17 @@ fn is_store_error(rust: &Type) -> bool {
 }
 
 fn code_attribute(attributes: &[Attribute]) -> Option<&Attribute> {
-    attributes.iter().find(|attribute| attribute.path().is_ident("code"))
+    attributes
+        .iter()
+        .find(|attribute| attribute.path().is_ident("code"))
 }
 
 /// A number stays one, so that a message can choose its plural.
 fn argument(name: &Ident, rust: &Type) -> TokenStream {
     match rust {
-        Type::Path(path) if NUMBERS.iter().any(|number| path.path.is_ident(number)) => quote!(#name),
+        Type::Path(path) if NUMBERS.iter().any(|number| path.path.is_ident(number)) => {
+            quote!(#name)
+        }
         _ => quote!(::std::string::ToString::to_string(&#name)),
     }
 }
@@ -122,12 +198,19 @@ fn meaning(input: ParseStream<'_>) -> Result<Meaning> {
         return match word.to_string().as_str() {
             "transparent" => Ok(Meaning::Wrapped { converts: false }),
             "from" => Ok(Meaning::Wrapped { converts: true }),
-            _ => Err(Error::new_spanned(word, "expected a status and a code, `transparent` or `from`")),
+            _ => Err(Error::new_spanned(
+                word,
+                "expected a status and a code, `transparent` or `from`",
+            )),
         };
     }
     let number: LitInt = input.parse()?;
-    let status = number.base10_parse().ok().filter(|status| (400..600).contains(status));
-    let status = status.ok_or_else(|| Error::new_spanned(number, "an error's status is from 400 to 599"))?;
+    let status = number
+        .base10_parse()
+        .ok()
+        .filter(|status| (400..600).contains(status));
+    let status =
+        status.ok_or_else(|| Error::new_spanned(number, "an error's status is from 400 to 599"))?;
     input.parse::<Token![,]>()?;
     let code: LitStr = input.parse()?;
     let (mut key, mut store) = (code.clone(), None);
@@ -137,17 +220,29 @@ fn meaning(input: ParseStream<'_>) -> Result<Meaning> {
         match word.to_string().as_str() {
             "key" => key = input.parse()?,
             "store" => store = Some(input.parse()?),
-            _ => return Err(Error::new_spanned(word, r#"expected `key = "…"`, or a kind such as `store = Unique`"#)),
+            _ => {
+                return Err(Error::new_spanned(
+                    word,
+                    r#"expected `key = "…"`, or a kind such as `store = Unique`"#,
+                ));
+            }
         }
     }
     let text = key.value();
     if !text.starts_with(|first: char| first.is_ascii_alphabetic())
-        || !text.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter))
+        || !text
+            .chars()
+            .all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter))
     {
         return Err(Error::new_spanned(
             key,
             r#"a message's key has letters, digits, `-` and `_`: give one with `key = "…"`"#,
         ));
     }
-    Ok(Meaning::Own { status, code: code.value(), key: text, store })
+    Ok(Meaning::Own {
+        status,
+        code: code.value(),
+        key: text,
+        store,
+    })
 }

@@ -74,7 +74,10 @@ pub fn column_type(input: TokenStream) -> TokenStream {
 /// | `#[min(…)]`, `#[max(…)]`, `#[average(…)]`, as `sum` | An `Option` of the column's type, or of `f64` |
 ///
 /// Each relation takes `filter = …`, and `one` and `many` take `order_by = …`, as often as needed.
-#[proc_macro_derive(Projection, attributes(projection, one, many, count, sum, min, max, average))]
+#[proc_macro_derive(
+    Projection,
+    attributes(projection, one, many, count, sum, min, max, average)
+)]
 pub fn projection(input: TokenStream) -> TokenStream {
     finish(projection::expand(&parse_macro_input!(input)))
 }
@@ -97,7 +100,10 @@ pub fn projection(input: TokenStream) -> TokenStream {
 /// A fetch returns an `Option`, a `Vec` or a `Page` of the entity or of a projection.
 #[proc_macro_attribute]
 pub fn queries(entity: TokenStream, item: TokenStream) -> TokenStream {
-    finish(queries::expand(&parse_macro_input!(entity), parse_macro_input!(item)))
+    finish(queries::expand(
+        &parse_macro_input!(entity),
+        parse_macro_input!(item),
+    ))
 }
 
 /// Turns an enum's variants into `sestina::Error`s, each with a status, a stable code and a message.
@@ -117,5 +123,7 @@ pub fn error_code(input: TokenStream) -> TokenStream {
 }
 
 fn finish(expansion: syn::Result<proc_macro2::TokenStream>) -> TokenStream {
-    expansion.unwrap_or_else(syn::Error::into_compile_error).into()
+    expansion
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
 }

@@ -22,13 +22,18 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
     let name = &input.ident;
     let source: Type = setting(&input.attrs, "from")?
         .ok_or_else(|| Error::new_spanned(name, "name the entity: #[projection(from = …)]"))?;
-    let (mut columns, mut bounds, mut loads, mut values) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut columns, mut bounds, mut loads, mut values) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     let mut has_whole = false;
     let fields = named_fields(input)?;
     // The whole entity's columns come last, after one for each other field.
-    let others = fields.iter().filter(|(_, field)| !is_whole(&field.attrs)).count();
+    let others = fields
+        .iter()
+        .filter(|(_, field)| !is_whole(&field.attrs))
+        .count();
     for (field_name, field) in fields {
-        let is_relation = |attribute: &&Attribute| RELATIONS.iter().any(|kind| attribute.path().is_ident(kind));
+        let is_relation =
+            |attribute: &&Attribute| RELATIONS.iter().any(|kind| attribute.path().is_ident(kind));
         let (rust, index) = (&field.ty, columns.len());
         if is_whole(&field.attrs) {
             has_whole = true;
@@ -37,8 +42,8 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
         }
         let Some(attribute) = field.attrs.iter().find(is_relation) else {
             let constant = constant(field_name);
-            let column =
-                setting::<Path>(&field.attrs, "column")?.map_or(quote!(<#source>::#constant), |path| quote!(#path));
+            let column = setting::<Path>(&field.attrs, "column")?
+                .map_or(quote!(<#source>::#constant), |path| quote!(#path));
             let read = quote_spanned!(rust.span()=> ::sestina_data::__private::read_column::<#source, #rust, _>);
             values.push(quote!(#field_name: #read(row, #index, #column)?));
             columns.push(column);
@@ -47,7 +52,8 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
         let relation: Relation = attribute.parse_args()?;
         let loaded = format_ident!("loaded_{index}");
         let load = relation.load(attribute, &source, rust, index, &mut bounds)?;
-        loads.push(quote!(let mut #loaded: ::std::vec::IntoIter<#rust> = #load.await?.into_iter();));
+        loads
+            .push(quote!(let mut #loaded: ::std::vec::IntoIter<#rust> = #load.await?.into_iter();));
         values.push(quote!(#field_name: ::sestina_data::__private::next_loaded(&mut #loaded)?));
         columns.extend(relation.joins.first().map(|(parent, _)| quote!(#parent)));
     }
@@ -95,8 +101,16 @@ impl Relation {
                 );
             }
         };
-        let entities = self.joins.iter().map(|(_, column)| entity_of(column)).collect::<Result<Vec<_>>>()?;
-        bounds.extend(entities.iter().map(|entity| quote!(SestinaScope: ::sestina_data::Opens<#entity>)));
+        let entities = self
+            .joins
+            .iter()
+            .map(|(_, column)| entity_of(column))
+            .collect::<Result<Vec<_>>>()?;
+        bounds.extend(
+            entities
+                .iter()
+                .map(|entity| quote!(SestinaScope: ::sestina_data::Opens<#entity>)),
+        );
         let mut nested = |method: TokenStream, item: &Type| {
             let entity = entities.last();
             bounds.push(quote!(#item: ::sestina_data::Projection<SestinaScope, Source = #entity>));
@@ -112,11 +126,16 @@ impl Relation {
                 None => return Err(Error::new_spanned(rust, "a `many` field is a Vec")),
             },
             ("count", None) => quote!(count()),
-            ("one" | "many" | "count", Some(_)) => return refuse("only sum, min, max and average take `of`"),
+            ("one" | "many" | "count", Some(_)) => {
+                return refuse("only sum, min, max and average take `of`");
+            }
             (_, Some(column)) => quote!(#kind(#column)),
             (_, None) => return refuse("name the column: `of = Child::COLUMN`"),
         };
-        let refinements = self.refinements.iter().map(|(method, value)| quote!(.#method(#value)));
+        let refinements = self
+            .refinements
+            .iter()
+            .map(|(method, value)| quote!(.#method(#value)));
         Ok(
             quote!(loader.related::<#source, _, _, _, _, _>(rows, #index, #parent, #child)? #through #(#refinements)*.#finish),
         )
@@ -136,7 +155,10 @@ impl Parse for Relation {
                     relation.refinements.push((word.clone(), input.parse()?))
                 }
                 Some(word) => {
-                    return Err(Error::new_spanned(word, "expected `Entity::COLUMN`, `filter`, `order_by` or `of`"));
+                    return Err(Error::new_spanned(
+                        word,
+                        "expected `Entity::COLUMN`, `filter`, `order_by` or `of`",
+                    ));
                 }
             }
             if !input.is_empty() {
@@ -148,22 +170,37 @@ impl Parse for Relation {
 }
 
 fn is_whole(attributes: &[Attribute]) -> bool {
-    let mut settings = attributes.iter().filter(|attribute| attribute.path().is_ident("projection"));
-    settings.any(|attribute| attribute.parse_args::<Ident>().is_ok_and(|word| word == "whole"))
+    let mut settings = attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("projection"));
+    settings.any(|attribute| {
+        attribute
+            .parse_args::<Ident>()
+            .is_ok_and(|word| word == "whole")
+    })
 }
 
 /// The `Book` of `Book::ID`.
 fn entity_of(column: &Path) -> Result<Path> {
     match column.segments.len() {
-        0 | 1 => Err(Error::new_spanned(column, "write the column with its entity, as in `Book::ID`")),
-        length => Ok(Path { segments: column.segments.iter().take(length - 1).cloned().collect(), ..column.clone() }),
+        0 | 1 => Err(Error::new_spanned(
+            column,
+            "write the column with its entity, as in `Book::ID`",
+        )),
+        length => Ok(Path {
+            segments: column.segments.iter().take(length - 1).cloned().collect(),
+            ..column.clone()
+        }),
     }
 }
 
 /// The value in `#[projection(key = value)]`.
 fn setting<T: Parse>(attributes: &[Attribute], key: &str) -> Result<Option<T>> {
     let mut value = None;
-    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("projection")) {
+    for attribute in attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("projection"))
+    {
         attribute.parse_nested_meta(|meta| {
             if !meta.path.is_ident(key) {
                 return Err(meta.error(format!("expected `{key} = …`")));

@@ -2,17 +2,27 @@
 
 use proc_macro2::Span;
 use syn::ext::IdentExt;
-use syn::{Data, DeriveInput, Error, Field, Fields, GenericArgument, Ident, PathArguments, Result, Type};
+use syn::{
+    Data, DeriveInput, Error, Field, Fields, GenericArgument, Ident, PathArguments, Result, Type,
+};
 
 pub fn named_fields(input: &DeriveInput) -> Result<Vec<(&Ident, &Field)>> {
     if !input.generics.params.is_empty() {
-        return Err(Error::new_spanned(&input.generics, "a row can't be generic"));
+        return Err(Error::new_spanned(
+            &input.generics,
+            "a row can't be generic",
+        ));
     }
     match &input.data {
-        Data::Struct(data) if matches!(data.fields, Fields::Named(_)) => {
-            Ok(data.fields.iter().filter_map(|field| Some((field.ident.as_ref()?, field))).collect())
-        }
-        _ => Err(Error::new_spanned(&input.ident, "this needs a struct with named fields")),
+        Data::Struct(data) if matches!(data.fields, Fields::Named(_)) => Ok(data
+            .fields
+            .iter()
+            .filter_map(|field| Some((field.ident.as_ref()?, field)))
+            .collect()),
+        _ => Err(Error::new_spanned(
+            &input.ident,
+            "this needs a struct with named fields",
+        )),
     }
 }
 
@@ -28,8 +38,14 @@ pub fn constant_named(field: &str, span: Span) -> Ident {
 /// The `T` of `Wrapper<T>`.
 pub fn inside<'t>(wrapper: &str, outer: &'t Type) -> Option<&'t Type> {
     let Type::Path(path) = outer else { return None };
-    let last = path.path.segments.last().filter(|last| last.ident == wrapper)?;
-    let PathArguments::AngleBracketed(arguments) = &last.arguments else { return None };
+    let last = path
+        .path
+        .segments
+        .last()
+        .filter(|last| last.ident == wrapper)?;
+    let PathArguments::AngleBracketed(arguments) = &last.arguments else {
+        return None;
+    };
     match arguments.args.first()? {
         GenericArgument::Type(inner) => Some(inner),
         _ => None,

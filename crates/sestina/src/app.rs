@@ -20,8 +20,8 @@ use crate::proxies::Proxies;
 use crate::server::workers::{DynWorker, Periodic};
 use crate::telemetry::Telemetry;
 use crate::{
-    AppEndpoint, AuditStore, Authenticator, ErrorFormat, IdempotencyStore, Messages, Service, Settings, StartError,
-    Worker, idempotency, mounts, server,
+    AppEndpoint, AuditStore, Authenticator, ErrorFormat, IdempotencyStore, Messages, Service,
+    Settings, StartError, Worker, idempotency, mounts, server,
 };
 
 /// A whole HTTP application: mounted contracts, and `/health`, `/health/ready`, `/info`, `/metrics` and `/docs`.
@@ -133,7 +133,9 @@ impl App {
         mut self,
         middleware: impl Middleware<BoxEndpoint<'static>, Output: 'static> + Send + Sync + 'static,
     ) -> Self {
-        self.middleware.push(Box::new(move |inner| middleware.transform(inner).map_to_response().boxed()));
+        self.middleware.push(Box::new(move |inner| {
+            middleware.transform(inner).map_to_response().boxed()
+        }));
         self
     }
 
@@ -147,7 +149,8 @@ impl App {
         (self.proxies, self.cors) = (Proxies::new(settings), Cors::new(settings));
         #[cfg(feature = "otlp")]
         if self.telemetry.exporter.is_none() {
-            self.telemetry.exporter = crate::telemetry::otlp::Exporter::new(settings, &self.name, &self.version)?;
+            self.telemetry.exporter =
+                crate::telemetry::otlp::Exporter::new(settings, &self.name, &self.version)?;
         }
         self.messages = settings.messages(self.messages);
         if self.audit.take_if(|_| !settings.audits()).is_some() {
@@ -155,20 +158,31 @@ impl App {
         }
         #[cfg(feature = "jwt")]
         if self.authenticator.is_none() {
-            self.authenticator =
-                crate::jwt::JwtAuthenticator::from_settings(settings)?.map(|tokens| Box::new(tokens) as _);
+            self.authenticator = crate::jwt::JwtAuthenticator::from_settings(settings)?
+                .map(|tokens| Box::new(tokens) as _);
         }
         Ok(self)
     }
 
     /// Makes `/health/ready` answer 503 while this check fails. The failure goes only to the log.
-    pub fn ready_when<F, T, E>(mut self, name: &'static str, check: impl Fn() -> F + Send + Sync + 'static) -> Self
+    pub fn ready_when<F, T, E>(
+        mut self,
+        name: &'static str,
+        check: impl Fn() -> F + Send + Sync + 'static,
+    ) -> Self
     where
         F: Future<Output = Result<T, E>> + Send + 'static,
         E: std::fmt::Display,
     {
-        let run = move || check().map(|outcome| outcome.map(drop).map_err(|error| error.to_string())).boxed();
-        self.probes.push(Probe { name, run: Box::new(run) });
+        let run = move || {
+            check()
+                .map(|outcome| outcome.map(drop).map_err(|error| error.to_string()))
+                .boxed()
+        };
+        self.probes.push(Probe {
+            name,
+            run: Box::new(run),
+        });
         self
     }
 
@@ -202,8 +216,10 @@ impl App {
     /// # Errors
     /// If the address is taken, or for the reasons of [`into_endpoint`](Self::into_endpoint).
     pub async fn serve(mut self, settings: &Settings) -> Result<(), StartError> {
-        let banner =
-            server::Banner { title: format!("{} {}", self.name, self.version), next_step: self.next_step.take() };
+        let banner = server::Banner {
+            title: format!("{} {}", self.name, self.version),
+            next_step: self.next_step.take(),
+        };
         server::run(self.configure(settings)?.into_pipeline()?, settings, banner).await
     }
 
@@ -218,14 +234,27 @@ impl App {
 
     pub(crate) fn into_pipeline(self) -> Result<Pipeline, StartError> {
         let (mut router, mounted) = mounts::routes(&self.services)?;
-        let mut operations = mounted.iter().flat_map(|mounted| &mounted.contract.table().operations);
+        let mut operations = mounted
+            .iter()
+            .flat_map(|mounted| &mounted.contract.table().operations);
         if self.idempotency.is_none() && operations.any(idempotency::takes_key) {
-            tracing::warn!("only this process remembers an Idempotency-Key: pass a store to `App::idempotency`");
+            tracing::warn!(
+                "only this process remembers an Idempotency-Key: pass a store to `App::idempotency`"
+            );
         }
-        let open = OpenRoutes { name: self.name, version: self.version, mounted, probes: self.probes };
+        let open = OpenRoutes {
+            name: self.name,
+            version: self.version,
+            mounted,
+            probes: self.probes,
+        };
         // These come last, so that a contract that declares `/health` keeps it.
         for (path, route) in open.routes() {
-            router.insert("GET", Template::parse(&path).map_err(StartError::new)?, Target::Open(route));
+            router.insert(
+                "GET",
+                Template::parse(&path).map_err(StartError::new)?,
+                Target::Open(route),
+            );
         }
         let parts = Arc::new(Parts {
             router,
@@ -238,15 +267,25 @@ impl App {
             catalog: self.messages.compile()?,
             error_format: self.error_format,
             audit: self.audit,
-            idempotency: self.idempotency.unwrap_or_else(|| Box::new(idempotency::InMemory::default())),
+            idempotency: self
+                .idempotency
+                .unwrap_or_else(|| Box::new(idempotency::InMemory::default())),
             telemetry: self.telemetry,
             workers: self.workers,
             shutdown: Default::default(),
             changes: Default::default(),
         });
         let middleware = (!self.middleware.is_empty()).then(|| {
-            let inner = AppEndpoint(Pipeline { parts: Arc::clone(&parts), middleware: None }).boxed();
-            Arc::new(self.middleware.into_iter().fold(inner, |inner, wrap| wrap(inner)))
+            let inner = AppEndpoint(Pipeline {
+                parts: Arc::clone(&parts),
+                middleware: None,
+            })
+            .boxed();
+            Arc::new(
+                self.middleware
+                    .into_iter()
+                    .fold(inner, |inner, wrap| wrap(inner)),
+            )
         });
         Ok(Pipeline { parts, middleware })
     }

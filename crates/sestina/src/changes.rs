@@ -21,7 +21,10 @@ pub(crate) struct Shielded {
 
 impl Changes {
     pub fn shield(&self, is_change: bool, work: BoxFuture<'static, Response>) -> Shielded {
-        Shielded { work: Some(work), heir: is_change.then(|| self.0.clone()) }
+        Shielded {
+            work: Some(work),
+            heir: is_change.then(|| self.0.clone()),
+        }
     }
 
     pub async fn finish(&self) {
@@ -34,7 +37,9 @@ impl Future for Shielded {
     type Output = Response;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Response> {
-        let Some(mut work) = self.work.take() else { return Poll::Pending };
+        let Some(mut work) = self.work.take() else {
+            return Poll::Pending;
+        };
         let outcome = work.poll_unpin(context);
         self.work = outcome.is_pending().then_some(work);
         outcome

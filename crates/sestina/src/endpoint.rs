@@ -38,10 +38,29 @@ impl Endpoint for AppEndpoint {
 }
 
 /// A middleware's error or panic goes through the pipeline, for its shape, its id, the log and the metrics.
-pub(crate) async fn through(middleware: Arc<BoxEndpoint<'static>>, app: Arc<Parts>, request: Incoming) -> Response {
-    let (method, uri, headers) = (request.method.clone(), request.uri.clone(), request.headers.clone());
-    let head = Incoming { method, uri, headers, peer: request.peer, impersonation: None, body: Body::empty() };
-    let answer = async { Endpoint::call(&*middleware, request.into()).await.or_else(|error| translated(error, "")) };
+pub(crate) async fn through(
+    middleware: Arc<BoxEndpoint<'static>>,
+    app: Arc<Parts>,
+    request: Incoming,
+) -> Response {
+    let (method, uri, headers) = (
+        request.method.clone(),
+        request.uri.clone(),
+        request.headers.clone(),
+    );
+    let head = Incoming {
+        method,
+        uri,
+        headers,
+        peer: request.peer,
+        impersonation: None,
+        body: Body::empty(),
+    };
+    let answer = async {
+        Endpoint::call(&*middleware, request.into())
+            .await
+            .or_else(|error| translated(error, ""))
+    };
     match unless_it_panics(pin!(answer)).await {
         Ok(response) => response,
         Err(refusal) => app.serve(head, Some(refusal)).await,
@@ -50,19 +69,43 @@ pub(crate) async fn through(middleware: Arc<BoxEndpoint<'static>>, app: Arc<Part
 
 impl From<Request> for Incoming {
     fn from(request: Request) -> Self {
-        let peer = request.remote_addr().as_socket_addr().map(|address| address.ip());
+        let peer = request
+            .remote_addr()
+            .as_socket_addr()
+            .map(|address| address.ip());
         let (mut parts, body) = request.into_parts();
         let impersonation = parts.extensions.remove();
-        Self { method: parts.method, uri: parts.uri, headers: parts.headers, peer, impersonation, body }
+        Self {
+            method: parts.method,
+            uri: parts.uri,
+            headers: parts.headers,
+            peer,
+            impersonation,
+            body,
+        }
     }
 }
 
 impl From<Incoming> for Request {
-    fn from(Incoming { method, uri, headers, peer, impersonation, body }: Incoming) -> Self {
+    fn from(
+        Incoming {
+            method,
+            uri,
+            headers,
+            peer,
+            impersonation,
+            body,
+        }: Incoming,
+    ) -> Self {
         let (mut parts, ()) = poem::http::Request::new(()).into_parts();
         (parts.method, parts.uri, parts.headers) = (method, uri, headers);
         impersonation.map(|caller| parts.extensions.insert(caller));
-        let peer = peer.map(|address| RemoteAddr(Addr::SocketAddr((address, 0).into()))).unwrap_or_default();
-        Self::from_parts((parts, LocalAddr::default(), peer, Scheme::HTTP).into(), body)
+        let peer = peer
+            .map(|address| RemoteAddr(Addr::SocketAddr((address, 0).into())))
+            .unwrap_or_default();
+        Self::from_parts(
+            (parts, LocalAddr::default(), peer, Scheme::HTTP).into(),
+            body,
+        )
     }
 }

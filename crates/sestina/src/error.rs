@@ -44,7 +44,11 @@ impl Error {
     /// An error with any status. `code` is the stable name that clients match on.
     ///
     /// A message that is plain text is translated by a catalog that has the code as a key.
-    pub fn new(status: StatusCode, code: impl Into<Cow<'static, str>>, message: impl Into<Message>) -> Self {
+    pub fn new(
+        status: StatusCode,
+        code: impl Into<Cow<'static, str>>,
+        message: impl Into<Message>,
+    ) -> Self {
         let code = code.into();
         Self(Box::new(Parts {
             status,
@@ -95,28 +99,51 @@ impl Error {
 
     /// 500. The cause goes to the log, and never to the client.
     pub fn internal(cause: impl Into<Cause>) -> Self {
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "INTERNAL_SERVER_ERROR", Message::new("internal-error"))
-            .with_cause(cause)
+        Self::new(
+            StatusCode::INTERNAL_SERVER_ERROR,
+            "INTERNAL_SERVER_ERROR",
+            Message::new("internal-error"),
+        )
+        .with_cause(cause)
     }
 
     /// 501, for a handler that isn't written yet.
     pub fn not_implemented() -> Self {
-        Self::new(StatusCode::NOT_IMPLEMENTED, "NOT_IMPLEMENTED", Message::new("not-implemented"))
+        Self::new(
+            StatusCode::NOT_IMPLEMENTED,
+            "NOT_IMPLEMENTED",
+            Message::new("not-implemented"),
+        )
     }
 
     /// 502, when something that the service depends on gives an answer that makes no sense. The cause goes only to the log.
     pub fn bad_gateway(cause: impl Into<Cause>) -> Self {
-        Self::new(StatusCode::BAD_GATEWAY, "BAD_GATEWAY", Message::new("bad-gateway")).with_cause(cause)
+        Self::new(
+            StatusCode::BAD_GATEWAY,
+            "BAD_GATEWAY",
+            Message::new("bad-gateway"),
+        )
+        .with_cause(cause)
     }
 
     /// 503, when something that the service depends on is down. The cause goes only to the log.
     pub fn unavailable(cause: impl Into<Cause>) -> Self {
-        Self::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", Message::new("unavailable")).with_cause(cause)
+        Self::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "SERVICE_UNAVAILABLE",
+            Message::new("unavailable"),
+        )
+        .with_cause(cause)
     }
 
     /// 504, when something that the service depends on does not answer in time. The cause goes only to the log.
     pub fn timed_out(cause: impl Into<Cause>) -> Self {
-        Self::new(StatusCode::GATEWAY_TIMEOUT, "GATEWAY_TIMEOUT", Message::new("timed-out")).with_cause(cause)
+        Self::new(
+            StatusCode::GATEWAY_TIMEOUT,
+            "GATEWAY_TIMEOUT",
+            Message::new("timed-out"),
+        )
+        .with_cause(cause)
     }
 
     /// Tells the client in how many seconds to try again.
@@ -172,7 +199,11 @@ impl Error {
 
     /// What is wrong with each failing field.
     pub fn details(&self) -> BTreeMap<&str, String> {
-        self.0.details.iter().map(|(field, message)| (field.as_str(), ENGLISH.in_default_language(message))).collect()
+        self.0
+            .details
+            .iter()
+            .map(|(field, message)| (field.as_str(), ENGLISH.in_default_language(message)))
+            .collect()
     }
 
     /// The JSON with which another service refused a call, for a contract that declares an error body of its own.
@@ -184,8 +215,16 @@ impl Error {
     pub(crate) fn validation(faults: impl IntoIterator<Item = Fault>) -> Self {
         let mut error = Self::bad_request("VALIDATION_ERROR", Message::new("invalid-request"));
         for fault in faults {
-            let field = if fault.path.0.is_empty() { "body".to_owned() } else { fault.path.to_string() };
-            error.0.details.entry(field).or_insert_with(|| detail(&fault, "body"));
+            let field = if fault.path.0.is_empty() {
+                "body".to_owned()
+            } else {
+                fault.path.to_string()
+            };
+            error
+                .0
+                .details
+                .entry(field)
+                .or_insert_with(|| detail(&fault, "body"));
         }
         error
     }
@@ -198,13 +237,23 @@ impl Error {
 
 /// For an error that has only a status: `NOT_FOUND` for 404.
 pub(crate) fn code_of(status: StatusCode) -> String {
-    status.canonical_reason().unwrap_or("Error").to_uppercase().replace(' ', "_")
+    status
+        .canonical_reason()
+        .unwrap_or("Error")
+        .to_uppercase()
+        .replace(' ', "_")
 }
 
 pub(crate) fn chain(error: &(dyn std::error::Error + 'static)) -> String {
-    let sources = std::iter::successors(error.source(), |source| source.source()).map(ToString::to_string);
-    sources
-        .fold(error.to_string(), |text, source| if text.contains(&source) { text } else { format!("{text}: {source}") })
+    let sources =
+        std::iter::successors(error.source(), |source| source.source()).map(ToString::to_string);
+    sources.fold(error.to_string(), |text, source| {
+        if text.contains(&source) {
+            text
+        } else {
+            format!("{text}: {source}")
+        }
+    })
 }
 
 impl fmt::Display for Error {

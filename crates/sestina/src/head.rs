@@ -92,7 +92,13 @@ impl RequestHead {
     /// The same request, with nothing known of its caller.
     pub(crate) fn unadmitted(&self) -> Self {
         let (arrival, captures) = (Arc::clone(&self.0.arrival), self.0.captures.clone());
-        Self(Arc::new(Head { arrival, captures, caller: OnceLock::new(), identified: OnceLock::new(), ..*self.0 }))
+        Self(Arc::new(Head {
+            arrival,
+            captures,
+            caller: OnceLock::new(),
+            identified: OnceLock::new(),
+            ..*self.0
+        }))
     }
 
     /// The client's address: the connection's, or what a proxy in `TRUSTED_PROXIES` forwards.
@@ -151,10 +157,19 @@ impl RequestHead {
 
     fn parameter<T: DeserializeOwned>(&self, location: Location, name: &str) -> Result<T> {
         let parameters = &self.0.operation.parameters;
-        let index = parameters.iter().position(|found| found.location == location && found.field.name == name);
-        let missing = || Error::internal(format!("`{}` has no {location:?} parameter `{name}`", self.operation_id()));
+        let index = parameters
+            .iter()
+            .position(|found| found.location == location && found.field.name == name);
+        let missing = || {
+            Error::internal(format!(
+                "`{}` has no {location:?} parameter `{name}`",
+                self.operation_id()
+            ))
+        };
         let index = index.ok_or_else(missing)?;
-        let value = decode::Sources::new(&self.0)?.parameter(index)?.map_err(Error::validation)?;
+        let value = decode::Sources::new(&self.0)?
+            .parameter(index)?
+            .map_err(Error::validation)?;
         decode::typed(value.unwrap_or_default(), Some(name))
     }
 }
@@ -163,10 +178,18 @@ impl RequestHead {
 pub(crate) fn request_id(headers: &HeaderMap) -> HeaderValue {
     let is_safe = |id: &&HeaderValue| {
         (1..=MOST_REQUEST_ID_BYTES).contains(&id.len())
-            && id.as_bytes().iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_.:=+/".contains(byte))
+            && id
+                .as_bytes()
+                .iter()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"-_.:=+/".contains(byte))
     };
-    headers.get(REQUEST_ID).filter(is_safe).cloned().unwrap_or_else(|| {
-        let mut buffer = Uuid::encode_buffer();
-        HeaderValue::from_str(Uuid::now_v7().hyphenated().encode_lower(&mut buffer)).expect("a UUID is plain ASCII")
-    })
+    headers
+        .get(REQUEST_ID)
+        .filter(is_safe)
+        .cloned()
+        .unwrap_or_else(|| {
+            let mut buffer = Uuid::encode_buffer();
+            HeaderValue::from_str(Uuid::now_v7().hyphenated().encode_lower(&mut buffer))
+                .expect("a UUID is plain ASCII")
+        })
 }

@@ -58,8 +58,8 @@ pub use poem_openapi;
 pub use server::{Command, Setting, Settings, StartError};
 pub use service::Service;
 pub use sestina_common::{
-    Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Gauge, IdempotencyStore, Message,
-    Page, PageRequest, SortKey, StoreError, StoreErrorKind, Worker,
+    Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Gauge,
+    IdempotencyStore, Message, Page, PageRequest, SortKey, StoreError, StoreErrorKind, Worker,
 };
 pub use sestina_macros::ErrorCode;
 pub use validator::{self, Validate};

@@ -11,34 +11,59 @@ use crate::router::Router;
 use crate::{Service, StartError, idempotency};
 
 /// Fails with every mistake.
-pub(crate) fn routes(services: &[(String, Service)]) -> Result<(Router<Target>, Vec<Mounted>), StartError> {
+pub(crate) fn routes(
+    services: &[(String, Service)],
+) -> Result<(Router<Target>, Vec<Mounted>), StartError> {
     let mut router = Router::default();
     let mut mounted: Vec<Mounted> = Vec::new();
     let mut mistakes = Vec::new();
     for (context, service) in services {
         let prefix = context.trim_end_matches('/');
         if !is_context_path(prefix) {
-            mistakes
-                .push(format!("`{context}` is not a context path: write `/`, or plain segments such as `/catalog`"));
+            mistakes.push(format!(
+                "`{context}` is not a context path: write `/`, or plain segments such as `/catalog`"
+            ));
         } else if mounted.iter().any(|earlier| earlier.prefix == prefix) {
-            mistakes.push(format!("two contracts are mounted at `{context}`: give each a context path of its own"));
+            mistakes.push(format!(
+                "two contracts are mounted at `{context}`: give each a context path of its own"
+            ));
         } else {
             add_routes(&mut router, prefix, service, &mut mistakes);
-            mounted.push(Mounted { prefix: prefix.to_owned(), contract: service.contract });
+            mounted.push(Mounted {
+                prefix: prefix.to_owned(),
+                contract: service.contract,
+            });
         }
     }
-    if mistakes.is_empty() { Ok((router, mounted)) } else { Err(StartError::new(mistakes.join("\n"))) }
+    if mistakes.is_empty() {
+        Ok((router, mounted))
+    } else {
+        Err(StartError::new(mistakes.join("\n")))
+    }
 }
 
 fn is_context_path(prefix: &str) -> bool {
-    let is_plain = |segment: &str| !segment.is_empty() && !segment.contains(['{', '}', '?', '#', '%']);
-    prefix.is_empty() || prefix.strip_prefix('/').is_some_and(|rest| rest.split('/').all(is_plain))
+    let is_plain =
+        |segment: &str| !segment.is_empty() && !segment.contains(['{', '}', '?', '#', '%']);
+    prefix.is_empty()
+        || prefix
+            .strip_prefix('/')
+            .is_some_and(|rest| rest.split('/').all(is_plain))
 }
 
-fn add_routes(router: &mut Router<Target>, prefix: &str, service: &Service, mistakes: &mut Vec<String>) {
+fn add_routes(
+    router: &mut Router<Target>,
+    prefix: &str,
+    service: &Service,
+    mistakes: &mut Vec<String>,
+) {
     let table = service.contract.table();
     // It lasts as long as the contract, so that a label of a metric costs no copy.
-    let context: &'static str = if prefix.is_empty() { "/" } else { prefix.to_owned().leak() };
+    let context: &'static str = if prefix.is_empty() {
+        "/"
+    } else {
+        prefix.to_owned().leak()
+    };
     let mut unmounted = BTreeSet::new();
     for operation in &table.operations {
         let Some(hooks) = service.tags.get(operation.tag.as_str()) else {
@@ -46,8 +71,16 @@ fn add_routes(router: &mut Router<Target>, prefix: &str, service: &Service, mist
             continue;
         };
         let path = format!("{prefix}{}", operation.path);
-        let paths = [Some(path.as_str()), (operation.path == "/" && !prefix.is_empty()).then_some(prefix)];
-        for template in paths.into_iter().flatten().filter(|_| !operation.shadowed).flat_map(Template::parse) {
+        let paths = [
+            Some(path.as_str()),
+            (operation.path == "/" && !prefix.is_empty()).then_some(prefix),
+        ];
+        for template in paths
+            .into_iter()
+            .flatten()
+            .filter(|_| !operation.shadowed)
+            .flat_map(Template::parse)
+        {
             let target = Target::Operation(Route {
                 context,
                 operation,
@@ -56,10 +89,14 @@ fn add_routes(router: &mut Router<Target>, prefix: &str, service: &Service, mist
                 takes_key: idempotency::takes_key(operation),
                 usual_series: Default::default(),
             });
-            if let Some(Target::Operation(Route { operation: other, .. })) =
-                router.insert(&operation.method, template, target)
+            if let Some(Target::Operation(Route {
+                operation: other, ..
+            })) = router.insert(&operation.method, template, target)
             {
-                mistakes.push(format!("`{}` and `{}` are both at {} {path}", other.id, operation.id, operation.method));
+                mistakes.push(format!(
+                    "`{}` and `{}` are both at {} {path}",
+                    other.id, operation.id, operation.method
+                ));
             }
         }
     }

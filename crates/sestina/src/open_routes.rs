@@ -67,19 +67,26 @@ impl OpenRoutes {
             ("/metrics", OpenRoute::Metrics),
             ("/docs/index.json", OpenRoute::DocsIndex),
         ];
-        let fixed = fixed.into_iter().chain(docs::ASSETS.map(|(path, asset)| (path, OpenRoute::Docs(asset))));
+        let fixed = fixed
+            .into_iter()
+            .chain(docs::ASSETS.map(|(path, asset)| (path, OpenRoute::Docs(asset))));
         let documents = self
             .mounted
             .iter()
             .enumerate()
             .map(|(index, mounted)| (mounted.document_url(), OpenRoute::Document(index)));
-        fixed.map(|(path, route)| (path.to_owned(), route)).chain(documents).collect()
+        fixed
+            .map(|(path, route)| (path.to_owned(), route))
+            .chain(documents)
+            .collect()
     }
 
     pub async fn answer(&self, route: OpenRoute, app: &Parts) -> Result<Response> {
         let body = match route {
             OpenRoute::Health => json!({"status": "UP"}),
-            OpenRoute::Metrics => return app.telemetry.metrics.answer(&app.load, &app.workers).await,
+            OpenRoute::Metrics => {
+                return app.telemetry.metrics.answer(&app.load, &app.workers).await;
+            }
             OpenRoute::Ready if app.shutdown.is_cancelled() => {
                 return Err(not_ready("shutdown", "it is stopping".into()));
             }
@@ -92,8 +99,12 @@ impl OpenRoutes {
     }
 
     async fn readiness(&self) -> Result<Value> {
-        let outcomes =
-            join_all(self.probes.iter().map(|probe| tokio::time::timeout(PROBE_TIMEOUT, (probe.run)()))).await;
+        let outcomes = join_all(
+            self.probes
+                .iter()
+                .map(|probe| tokio::time::timeout(PROBE_TIMEOUT, (probe.run)())),
+        )
+        .await;
         for (probe, outcome) in self.probes.iter().zip(outcomes) {
             if let Err(why) = outcome.unwrap_or_else(|_| Err("it timed out".to_owned())) {
                 return Err(not_ready(probe.name, why));
@@ -113,12 +124,24 @@ impl OpenRoutes {
 
 fn not_ready(check: &str, cause: String) -> Error {
     let message = Message::new("not-ready").with("check", check);
-    Error::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", message).with_cause(cause)
+    Error::new(
+        StatusCode::SERVICE_UNAVAILABLE,
+        "SERVICE_UNAVAILABLE",
+        message,
+    )
+    .with_cause(cause)
 }
 
 /// The contract, with its context path as the only server, so that "Try it out" reaches this app.
 fn document(mounted: &Mounted) -> Response {
     let servers = json!([{"url": if mounted.prefix.is_empty() { "/" } else { &mounted.prefix }}]);
-    let members = mounted.contract.document.trim_end().strip_suffix('}').unwrap_or_default();
-    Response::builder().content_type("application/json").body(format!("{members},\"servers\":{servers}}}"))
+    let members = mounted
+        .contract
+        .document
+        .trim_end()
+        .strip_suffix('}')
+        .unwrap_or_default();
+    Response::builder()
+        .content_type("application/json")
+        .body(format!("{members},\"servers\":{servers}}}"))
 }

@@ -21,7 +21,11 @@ pub struct Contract {
 #[doc(hidden)]
 impl Contract {
     pub const fn new(table_json: &'static str, document: &'static str) -> Self {
-        Self { table_json, document, parsed: OnceLock::new() }
+        Self {
+            table_json,
+            document,
+            parsed: OnceLock::new(),
+        }
     }
 
     pub(crate) fn table(&self) -> &Table {
@@ -53,12 +57,23 @@ pub struct Service {
 impl Service {
     #[doc(hidden)]
     pub fn new(contract: &'static Contract) -> Self {
-        Self { contract, tags: HashMap::default() }
+        Self {
+            contract,
+            tags: HashMap::default(),
+        }
     }
 
     #[doc(hidden)]
-    pub fn bind<A: Send + Sync + 'static>(&mut self, tag: &'static str, api: A, bind: impl FnOnce(&mut Binder<A>)) {
-        let mut binder = Binder { api: Arc::new(api), hooks: Hooks::default() };
+    pub fn bind<A: Send + Sync + 'static>(
+        &mut self,
+        tag: &'static str,
+        api: A,
+        bind: impl FnOnce(&mut Binder<A>),
+    ) {
+        let mut binder = Binder {
+            api: Arc::new(api),
+            hooks: Hooks::default(),
+        };
         bind(&mut binder);
         self.tags.insert(tag, Arc::new(binder.hooks));
     }
@@ -79,7 +94,12 @@ impl Hooks {
         bound(&self.handlers, operation_id)?(call).await
     }
 
-    pub async fn ask_policy(&self, name: &str, caller: &Caller, request: &RequestHead) -> Result<bool> {
+    pub async fn ask_policy(
+        &self,
+        name: &str,
+        caller: &Caller,
+        request: &RequestHead,
+    ) -> Result<bool> {
         bound(&self.policies, name)?((caller.clone(), request.clone())).await
     }
 
@@ -93,7 +113,9 @@ impl Hooks {
 }
 
 fn bound<'h, H>(hooks: &'h HashMap<&'static str, H>, name: &str) -> Result<&'h H> {
-    hooks.get(name).ok_or_else(|| Error::internal(format!("nothing is bound to `{name}`")))
+    hooks
+        .get(name)
+        .ok_or_else(|| Error::internal(format!("nothing is bound to `{name}`")))
 }
 
 /// Collects the closures with which generated code calls one trait's methods.
@@ -105,8 +127,11 @@ pub struct Binder<A> {
 
 #[doc(hidden)]
 impl<A: Send + Sync + 'static> Binder<A> {
-    pub fn operation<F>(&mut self, id: &'static str, handle: impl Fn(Arc<A>, Call) -> F + Send + Sync + 'static)
-    where
+    pub fn operation<F>(
+        &mut self,
+        id: &'static str,
+        handle: impl Fn(Arc<A>, Call) -> F + Send + Sync + 'static,
+    ) where
         F: Future<Output = Result<Response>> + Send + 'static,
     {
         self.hooks.handlers.insert(id, self.hook(handle));
@@ -119,17 +144,26 @@ impl<A: Send + Sync + 'static> Binder<A> {
     ) where
         F: Future<Output = Result<bool>> + Send + 'static,
     {
-        self.hooks.policies.insert(name, self.hook(move |api, (caller, request)| ask(api, caller, request)));
+        self.hooks.policies.insert(
+            name,
+            self.hook(move |api, (caller, request)| ask(api, caller, request)),
+        );
     }
 
-    pub fn check<F>(&mut self, name: &'static str, check: impl Fn(Arc<A>, Candidate) -> F + Send + Sync + 'static)
-    where
+    pub fn check<F>(
+        &mut self,
+        name: &'static str,
+        check: impl Fn(Arc<A>, Candidate) -> F + Send + Sync + 'static,
+    ) where
         F: Future<Output = Result<Verdict>> + Send + 'static,
     {
         self.hooks.checks.insert(name, self.hook(check));
     }
 
-    fn hook<In, Out, F>(&self, run: impl Fn(Arc<A>, In) -> F + Send + Sync + 'static) -> Hook<In, Out>
+    fn hook<In, Out, F>(
+        &self,
+        run: impl Fn(Arc<A>, In) -> F + Send + Sync + 'static,
+    ) -> Hook<In, Out>
     where
         F: Future<Output = Result<Out>> + Send + 'static,
     {

@@ -22,12 +22,18 @@ pub struct Access {
 
 impl Access {
     pub fn public() -> Self {
-        Self { anonymous: true, ..Self::default() }
+        Self {
+            anonymous: true,
+            ..Self::default()
+        }
     }
 
     /// All that the rule and the privileges name.
     pub fn grants(&self) -> impl Iterator<Item = &Grant> {
-        self.rule.iter().chain(self.privileges.iter().map(|(_, rule)| rule)).flat_map(Rule::grants)
+        self.rule
+            .iter()
+            .chain(self.privileges.iter().map(|(_, rule)| rule))
+            .flat_map(Rule::grants)
     }
 
     /// The rule and the listed scopes as one rule. `None` when any admitted caller will do.
@@ -36,10 +42,18 @@ impl Access {
             return None;
         }
         let scopes_of = |entry: &Vec<SchemeUse>| {
-            entry.iter().flat_map(|used| &used.scopes).cloned().map(Grant::Permission).collect()
+            entry
+                .iter()
+                .flat_map(|used| &used.scopes)
+                .cloned()
+                .map(Grant::Permission)
+                .collect()
         };
         let scopes = Rule::new(self.security.iter().map(scopes_of));
-        let whole = self.rule.as_ref().map_or_else(|| scopes.clone(), |rule| rule.and(&scopes));
+        let whole = self
+            .rule
+            .as_ref()
+            .map_or_else(|| scopes.clone(), |rule| rule.and(&scopes));
         (!whole.alternatives.iter().any(Vec::is_empty)).then_some(whole)
     }
 }
@@ -54,7 +68,9 @@ pub struct Rule {
 impl Rule {
     /// Keeps the written order and drops repeats.
     pub fn new(alternatives: impl IntoIterator<Item = Vec<Grant>>) -> Self {
-        Self { alternatives: without_repeats(alternatives.into_iter().map(without_repeats)) }
+        Self {
+            alternatives: without_repeats(alternatives.into_iter().map(without_repeats)),
+        }
     }
 
     pub fn or(&self, other: &Self) -> Self {
@@ -62,7 +78,10 @@ impl Rule {
     }
 
     pub fn and(&self, other: &Self) -> Self {
-        let pairs = self.alternatives.iter().flat_map(|a| other.alternatives.iter().map(move |b| (a, b)));
+        let pairs = self
+            .alternatives
+            .iter()
+            .flat_map(|a| other.alternatives.iter().map(move |b| (a, b)));
         Self::new(pairs.map(|(a, b)| a.iter().chain(b).cloned().collect()))
     }
 
@@ -76,7 +95,12 @@ impl Rule {
     }
 
     fn implies(&self, other: &Self) -> bool {
-        let meets = |held: &Vec<Grant>| other.alternatives.iter().any(|all| all.iter().all(|g| held.contains(g)));
+        let meets = |held: &Vec<Grant>| {
+            other
+                .alternatives
+                .iter()
+                .any(|all| all.iter().all(|g| held.contains(g)))
+        };
         self.alternatives.iter().all(meets)
     }
 }
@@ -94,10 +118,25 @@ fn without_repeats<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let alternative = |all: &Vec<Grant>| {
-            let text = all.iter().map(Grant::to_string).collect::<Vec<_>>().join(" and ");
-            if all.len() > 1 && self.alternatives.len() > 1 { format!("({text})") } else { text }
+            let text = all
+                .iter()
+                .map(Grant::to_string)
+                .collect::<Vec<_>>()
+                .join(" and ");
+            if all.len() > 1 && self.alternatives.len() > 1 {
+                format!("({text})")
+            } else {
+                text
+            }
         };
-        f.write_str(&self.alternatives.iter().map(alternative).collect::<Vec<_>>().join(" or "))
+        f.write_str(
+            &self
+                .alternatives
+                .iter()
+                .map(alternative)
+                .collect::<Vec<_>>()
+                .join(" or "),
+        )
     }
 }
 

@@ -17,7 +17,12 @@ pub struct Audited {
 
 impl Audited {
     /// The entry of an operation that says nothing of its own.
-    pub fn usual(method: &str, answers_created: bool, path_parameters: usize, entity: &str) -> Self {
+    pub fn usual(
+        method: &str,
+        answers_created: bool,
+        path_parameters: usize,
+        entity: &str,
+    ) -> Self {
         let creates = method == "POST" && (answers_created || path_parameters == 0);
         let action = match method {
             _ if creates => "CREATE",
@@ -26,7 +31,13 @@ impl Audited {
             _ => "READ",
         };
         let resource = path_parameters.checked_sub(1).filter(|_| !creates);
-        Self { action: action.into(), entity: entity.into(), resource, creates, secrets: Vec::new() }
+        Self {
+            action: action.into(),
+            entity: entity.into(),
+            resource,
+            creates,
+            secrets: Vec::new(),
+        }
     }
 }
 

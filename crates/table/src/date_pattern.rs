@@ -12,10 +12,16 @@ pub struct DatePattern(Vec<Part>);
 #[derive(Debug, Clone)]
 enum Part {
     Literal(char),
-    Number { unit: Unit, digits: RangeInclusive<usize> },
+    Number {
+        unit: Unit,
+        digits: RangeInclusive<usize>,
+    },
     MonthName,
     AmOrPm,
-    Offset { colon: bool, z_for_utc: bool },
+    Offset {
+        colon: bool,
+        z_for_utc: bool,
+    },
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -29,7 +35,9 @@ enum Unit {
     Fraction,
 }
 
-const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+const MONTHS: [&str; 12] = [
+    "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec",
+];
 
 impl DatePattern {
     pub fn parse(pattern: &str) -> Result<Self, String> {
@@ -43,7 +51,12 @@ impl DatePattern {
                 parts.push(Part::Literal(letter));
             } else {
                 let count = 1 + std::iter::from_fn(|| chars.next_if_eq(&letter)).count();
-                let unknown = || format!("`{}` is not a known field", letter.to_string().repeat(count));
+                let unknown = || {
+                    format!(
+                        "`{}` is not a known field",
+                        letter.to_string().repeat(count)
+                    )
+                };
                 parts.push(field(letter, count).ok_or_else(unknown)?);
             }
         }
@@ -64,7 +77,10 @@ impl DatePattern {
     pub fn example(&self) -> String {
         let part = |part: &Part| match part {
             Part::Literal(literal) => literal.to_string(),
-            Part::Number { unit: Unit::Year, digits } => "2026"[4 - digits.end()..].to_owned(),
+            Part::Number {
+                unit: Unit::Year,
+                digits,
+            } => "2026"[4 - digits.end()..].to_owned(),
             Part::Number { digits, .. } => format!("{:0<width$}", 1, width = digits.end()),
             Part::MonthName => MONTHS[0].to_owned(),
             Part::AmOrPm => "AM".to_owned(),
@@ -83,15 +99,25 @@ impl DatePattern {
                     (Unit::Year, value) => year = value,
                     (Unit::Month, value) => month = value,
                     (Unit::Day, value) => day = value,
-                    (Unit::Hour, 0..24) | (Unit::HourOfHalfDay, 1..=12) | (Unit::MinuteOrSecond, 0..60) => {}
+                    (Unit::Hour, 0..24)
+                    | (Unit::HourOfHalfDay, 1..=12)
+                    | (Unit::MinuteOrSecond, 0..60) => {}
                     (Unit::Fraction, _) => {}
                     _ => return None,
                 },
                 Part::MonthName => {
-                    (month, rest) = (1..).zip(MONTHS).find_map(|(n, name)| Some((n, rest.strip_prefix(name)?)))?;
+                    (month, rest) = (1..)
+                        .zip(MONTHS)
+                        .find_map(|(n, name)| Some((n, rest.strip_prefix(name)?)))?;
                 }
-                Part::AmOrPm => rest = rest.strip_prefix("AM").or_else(|| rest.strip_prefix("PM"))?,
-                Part::Offset { z_for_utc: true, .. } if rest.starts_with('Z') => rest = &rest[1..],
+                Part::AmOrPm => {
+                    rest = rest
+                        .strip_prefix("AM")
+                        .or_else(|| rest.strip_prefix("PM"))?
+                }
+                Part::Offset {
+                    z_for_utc: true, ..
+                } if rest.starts_with('Z') => rest = &rest[1..],
                 Part::Offset { colon, .. } => {
                     rest = rest.strip_prefix(['+', '-'])?;
                     number(&mut rest, &(2..=2)).filter(|hours| *hours <= 18)?;
@@ -105,8 +131,14 @@ impl DatePattern {
 }
 
 fn field(letter: char, count: usize) -> Option<Part> {
-    let exactly = |unit| Part::Number { unit, digits: count..=count };
-    let up_to_two = |unit| Part::Number { unit, digits: count..=2 };
+    let exactly = |unit| Part::Number {
+        unit,
+        digits: count..=count,
+    };
+    let up_to_two = |unit| Part::Number {
+        unit,
+        digits: count..=2,
+    };
     Some(match (letter, count) {
         ('y' | 'u', 2 | 4) => exactly(Unit::Year),
         ('M', 1 | 2) => up_to_two(Unit::Month),
@@ -117,14 +149,24 @@ fn field(letter: char, count: usize) -> Option<Part> {
         ('m' | 's', 1 | 2) => up_to_two(Unit::MinuteOrSecond),
         ('S', 1..=9) => exactly(Unit::Fraction),
         ('a', 1) => Part::AmOrPm,
-        ('X', 2 | 3) => Part::Offset { colon: count == 3, z_for_utc: true },
-        ('Z', 1..=3) => Part::Offset { colon: false, z_for_utc: false },
+        ('X', 2 | 3) => Part::Offset {
+            colon: count == 3,
+            z_for_utc: true,
+        },
+        ('Z', 1..=3) => Part::Offset {
+            colon: false,
+            z_for_utc: false,
+        },
         _ => return None,
     })
 }
 
 fn number(rest: &mut &str, digits: &RangeInclusive<usize>) -> Option<u32> {
-    let length = rest.bytes().take(*digits.end()).take_while(u8::is_ascii_digit).count();
+    let length = rest
+        .bytes()
+        .take(*digits.end())
+        .take_while(u8::is_ascii_digit)
+        .count();
     let (number, after) = rest.split_at(length);
     *rest = after;
     number.parse().ok().filter(|_| digits.contains(&length))
@@ -145,7 +187,11 @@ mod tests {
             ("d MMM yy", "5 Jan 26", true),
             ("MM/dd", "02/29", true),
             ("hh:mm a", "00:30 AM", false),
-            ("yyyyMMdd'T'HHmmss.SSSXXX", "20260105T101500.250+07:00", true),
+            (
+                "yyyyMMdd'T'HHmmss.SSSXXX",
+                "20260105T101500.250+07:00",
+                true,
+            ),
             ("HH:mmXXX", "10:15Z", true),
             ("HH:mmZ", "10:15Z", false),
             ("yyyy", "２０２６", false),
@@ -158,6 +204,9 @@ mod tests {
 
     #[test]
     fn an_unknown_letter_is_named() {
-        assert_eq!(DatePattern::parse("YYYY-MM").unwrap_err(), "`YYYY` is not a known field");
+        assert_eq!(
+            DatePattern::parse("YYYY-MM").unwrap_err(),
+            "`YYYY` is not a known field"
+        );
     }
 }

@@ -14,7 +14,12 @@ impl Deprecation {
     pub fn headers(&self) -> impl Iterator<Item = (&'static str, String)> {
         let start = |date: NaiveDate| date.and_time(NaiveTime::MIN).and_utc();
         let since = format!("@{}", self.since.map_or(0, |date| start(date).timestamp()));
-        let sunset = self.sunset.map(|date| ("sunset", start(date).format("%a, %d %b %Y %T GMT").to_string()));
+        let sunset = self.sunset.map(|date| {
+            (
+                "sunset",
+                start(date).format("%a, %d %b %Y %T GMT").to_string(),
+            )
+        });
         [("deprecation", since)].into_iter().chain(sunset)
     }
 }

@@ -17,8 +17,15 @@ pub(crate) fn faults<'e>(
     root: &Value,
     most: usize,
 ) -> Vec<Fault> {
-    let mut explainer = Explainer { document, root, faults: Vec::new(), most };
-    errors.take(most.saturating_mul(10)).for_each(|error| explainer.explain(&error));
+    let mut explainer = Explainer {
+        document,
+        root,
+        faults: Vec::new(),
+        most,
+    };
+    errors
+        .take(most.saturating_mul(10))
+        .for_each(|error| explainer.explain(&error));
     if explainer.faults.is_empty() {
         explainer.faults.push(Problem::ForbiddenForm.into());
     }
@@ -39,16 +46,26 @@ impl Explainer<'_> {
         match error.kind() {
             Kind::Required { property } => {
                 let name = property.as_str().unwrap_or_default();
-                let problem = self.condition(error, name).map_or(Problem::Required, Problem::RequiredWhen);
+                let problem = self
+                    .condition(error, name)
+                    .map_or(Problem::Required, Problem::RequiredWhen);
                 self.add(child(name), problem);
             }
-            Kind::AdditionalProperties { unexpected } | Kind::UnevaluatedProperties { unexpected } => {
-                unexpected.iter().for_each(|name| self.add(child(name), Problem::NotAllowed));
+            Kind::AdditionalProperties { unexpected }
+            | Kind::UnevaluatedProperties { unexpected } => {
+                unexpected
+                    .iter()
+                    .for_each(|name| self.add(child(name), Problem::NotAllowed));
             }
             Kind::PropertyNames { error } => {
-                self.add(child(error.instance().as_str().unwrap_or_default()), Problem::NotAllowed);
+                self.add(
+                    child(error.instance().as_str().unwrap_or_default()),
+                    Problem::NotAllowed,
+                );
             }
-            Kind::AnyOf { context } | Kind::OneOfNotValid { context } => self.explain_branches(error, context, path),
+            Kind::AnyOf { context } | Kind::OneOfNotValid { context } => {
+                self.explain_branches(error, context, path)
+            }
             kind => self.add(path, problem(kind)),
         }
     }
@@ -62,14 +79,24 @@ impl Explainer<'_> {
     ) {
         let expected_types = |branch: &Vec<ValidationError<'_>>| {
             branch.iter().find_map(|inner| match inner.kind() {
-                Kind::Type { kind } if inner.instance_path() == error.instance_path() => Some(type_names(kind)),
+                Kind::Type { kind } if inner.instance_path() == error.instance_path() => {
+                    Some(type_names(kind))
+                }
                 _ => None,
             })
         };
-        match branches.iter().filter(|branch| expected_types(branch).is_none()).collect::<Vec<_>>()[..] {
+        match branches
+            .iter()
+            .filter(|branch| expected_types(branch).is_none())
+            .collect::<Vec<_>>()[..]
+        {
             [only] => only.iter().for_each(|inner| self.explain(inner)),
             [] => {
-                let mut names: Vec<_> = branches.iter().filter_map(expected_types).flatten().collect();
+                let mut names: Vec<_> = branches
+                    .iter()
+                    .filter_map(expected_types)
+                    .flatten()
+                    .collect();
                 names.sort_by_key(|name| (*name == "null", *name));
                 names.dedup();
                 self.add(path, Problem::Type(names));
@@ -86,15 +113,28 @@ impl Explainer<'_> {
     }
 
     /// Why `name` is required, when that depends on another field.
-    fn condition(&self, error: &ValidationError<'_>, name: &str) -> Option<Vec<(String, Vec<String>)>> {
+    fn condition(
+        &self,
+        error: &ValidationError<'_>,
+        name: &str,
+    ) -> Option<Vec<(String, Vec<String>)>> {
         let keyword = error.evaluation_path().as_str();
-        if let Some(owner) = keyword.strip_suffix("/then/required").or(keyword.strip_suffix("/then/$ref/required")) {
+        if let Some(owner) = keyword
+            .strip_suffix("/then/required")
+            .or(keyword.strip_suffix("/then/$ref/required"))
+        {
             return self.describe(self.schema_at(owner)?.get("if")?);
         }
         let (owner, _) = keyword.rsplit_once("/dependentRequired")?;
-        let dependencies = self.schema_at(owner)?.get("dependentRequired")?.as_object()?;
+        let dependencies = self
+            .schema_at(owner)?
+            .get("dependentRequired")?
+            .as_object()?;
         let (cause, _) = dependencies.iter().find(|(cause, needed)| {
-            error.instance().get(cause).is_some() && needed.as_array().is_some_and(|all| all.iter().any(|n| n == name))
+            error.instance().get(cause).is_some()
+                && needed
+                    .as_array()
+                    .is_some_and(|all| all.iter().any(|n| n == name))
         })?;
         Some(vec![(cause.clone(), Vec::new())])
     }
@@ -114,7 +154,9 @@ impl Explainer<'_> {
     fn schema_at(&self, path: &str) -> Option<&Value> {
         let mut stretches = path.split("/$ref");
         let start = self.document.pointer(stretches.next()?)?;
-        stretches.try_fold(start, |reference, pointer| self.resolved(reference)?.pointer(pointer))
+        stretches.try_fold(start, |reference, pointer| {
+            self.resolved(reference)?.pointer(pointer)
+        })
     }
 
     fn resolved<'v>(&'v self, schema: &'v Value) -> Option<&'v Value> {
@@ -125,7 +167,9 @@ impl Explainer<'_> {
 fn problem(kind: &Kind) -> Problem {
     match kind {
         Kind::Type { kind } => Problem::Type(type_names(kind)),
-        Kind::Constant { expected_value } => Problem::OneOf(listed(std::slice::from_ref(expected_value))),
+        Kind::Constant { expected_value } => {
+            Problem::OneOf(listed(std::slice::from_ref(expected_value)))
+        }
         Kind::Enum { options } => match options.as_array() {
             Some(values) if !values.is_empty() => Problem::OneOf(listed(values)),
             _ => Problem::NotAllowed,
@@ -149,7 +193,9 @@ fn problem(kind: &Kind) -> Problem {
         Kind::Pattern { pattern } => Problem::Pattern(pattern.clone()),
         Kind::BacktrackLimitExceeded { .. } => Problem::PatternTooSlow,
         Kind::Format { format } => Problem::Format(format.clone()),
-        Kind::Custom { keyword, message } if keyword == DATE_FORMAT => Problem::DateFormat(message.clone()),
+        Kind::Custom { keyword, message } if keyword == DATE_FORMAT => {
+            Problem::DateFormat(message.clone())
+        }
         Kind::Custom { .. } => Problem::Blank,
         Kind::FalseSchema => Problem::NotAllowed,
         Kind::OneOfMultipleValid { .. } => Problem::SeveralMatchingForms,
@@ -167,10 +213,19 @@ fn type_names(kind: &TypeKind) -> Vec<&'static str> {
 }
 
 fn listed(values: &[Value]) -> Vec<String> {
-    let text =
-        |value: &Value| value.as_str().filter(|text| !text.is_empty()).map_or_else(|| value.to_string(), str::to_owned);
+    let text = |value: &Value| {
+        value
+            .as_str()
+            .filter(|text| !text.is_empty())
+            .map_or_else(|| value.to_string(), str::to_owned)
+    };
     let more = (values.len() > MOST_LISTED_VALUES).then(|| "…".to_owned());
-    values.iter().take(MOST_LISTED_VALUES).map(text).chain(more).collect()
+    values
+        .iter()
+        .take(MOST_LISTED_VALUES)
+        .map(text)
+        .chain(more)
+        .collect()
 }
 
 /// A pointer alone can't tell the index `0` from the key `"0"`, so this follows it through the value.

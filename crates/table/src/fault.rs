@@ -20,7 +20,10 @@ impl Fault {
 
 impl From<Problem> for Fault {
     fn from(problem: Problem) -> Self {
-        Self { path: FieldPath::default(), problem }
+        Self {
+            path: FieldPath::default(),
+            problem,
+        }
     }
 }
 
@@ -45,7 +48,10 @@ impl FieldPath {
 
     /// The last name, the same in words, and any indexes after it: `unitPrices`, "Unit prices" and `[2]`.
     pub fn label<'p>(&'p self, whole: &'p str) -> (&'p str, String, String) {
-        let last_name = self.0.iter().rposition(|step| matches!(step, Step::Field(_)));
+        let last_name = self
+            .0
+            .iter()
+            .rposition(|step| matches!(step, Step::Field(_)));
         let name = match last_name.map(|at| &self.0[at]) {
             Some(Step::Field(name)) => name,
             _ => whole,
@@ -75,11 +81,14 @@ fn in_words(name: &str) -> String {
 
 impl fmt::Display for FieldPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().enumerate().try_for_each(|(at, step)| match step {
-            Step::Field(name) if at == 0 => f.write_str(name),
-            Step::Field(name) => write!(f, ".{name}"),
-            Step::Index(index) => write!(f, "[{index}]"),
-        })
+        self.0
+            .iter()
+            .enumerate()
+            .try_for_each(|(at, step)| match step {
+                Step::Field(name) if at == 0 => f.write_str(name),
+                Step::Field(name) => write!(f, ".{name}"),
+                Step::Index(index) => write!(f, "[{index}]"),
+            })
     }
 }
 
@@ -136,7 +145,11 @@ impl Problem {
             Self::NotAllowed | Self::Repeated | Self::ForbiddenForm => "not",
             Self::Type(_) => "type",
             Self::OneOf(_) => "enum",
-            Self::Minimum(_) | Self::Maximum(_) | Self::Above(_) | Self::Below(_) | Self::OutOfRange => "range",
+            Self::Minimum(_)
+            | Self::Maximum(_)
+            | Self::Above(_)
+            | Self::Below(_)
+            | Self::OutOfRange => "range",
             Self::MultipleOf(_) => "multipleOf",
             Self::TooFew(..) | Self::TooMany(..) => "length",
             Self::Duplicates => "uniqueItems",

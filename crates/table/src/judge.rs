@@ -46,21 +46,38 @@ const MARKS: [&str; 3] = [READ_ONLY, WRITE_ONLY, VALIDATE];
 
 impl Schemas {
     pub fn new(schemas: BTreeMap<String, Value>) -> Self {
-        let entry = |schema| Entry { schema, judges: Default::default(), reaches: OnceLock::new() };
-        let entries = schemas.into_iter().map(|(key, schema)| (key, entry(schema))).collect();
-        Self { entries, patterns: PatternCache::new() }
+        let entry = |schema| Entry {
+            schema,
+            judges: Default::default(),
+            reaches: OnceLock::new(),
+        };
+        let entries = schemas
+            .into_iter()
+            .map(|(key, schema)| (key, entry(schema)))
+            .collect();
+        Self {
+            entries,
+            patterns: PatternCache::new(),
+        }
     }
 
     pub fn judge(&self, key: &str, direction: Direction) -> Result<&Judge, SchemaError> {
-        let entry = self.entries.get(key).ok_or_else(|| SchemaError(format!("there is no schema `{key}`")))?;
+        let entry = self
+            .entries
+            .get(key)
+            .ok_or_else(|| SchemaError(format!("there is no schema `{key}`")))?;
         let compiled = entry.judges[direction as usize].get_or_init(|| {
             // Most parameters' schemas stand alone, and following a reference would cost more than they do.
             if !has_key(&entry.schema, "$ref") {
                 return Judge::compile(directed(&entry.schema, direction), self.patterns.clone());
             }
-            let directed = |(key, schema): (&str, &Value)| (key.to_owned(), directed(schema, direction));
+            let directed =
+                |(key, schema): (&str, &Value)| (key.to_owned(), directed(schema, direction));
             let definitions: Map<_, _> = self.reachable(key).into_iter().map(directed).collect();
-            Judge::compile(json!({"$ref": format!("{REF_PREFIX}{key}"), "$defs": definitions}), self.patterns.clone())
+            Judge::compile(
+                json!({"$ref": format!("{REF_PREFIX}{key}"), "$defs": definitions}),
+                self.patterns.clone(),
+            )
         });
         compiled.as_ref().map_err(Clone::clone)
     }
@@ -76,7 +93,10 @@ impl Schemas {
                 let schemas = self.reachable(key);
                 MARKS.map(|mark| schemas.values().any(|schema| has_key(schema, mark)))
             });
-            MARKS.iter().zip(reached).any(|(own, reached)| *own == mark && *reached)
+            MARKS
+                .iter()
+                .zip(reached)
+                .any(|(own, reached)| *own == mark && *reached)
         })
     }
 
@@ -105,7 +125,9 @@ pub(crate) fn referenced_key(schema: &Value) -> Option<&str> {
 fn collect_references<'s>(value: &'s Value, keys: &mut Vec<&'s str>) {
     keys.extend(referenced_key(value));
     match value {
-        Value::Object(members) => members.values().for_each(|member| collect_references(member, keys)),
+        Value::Object(members) => members
+            .values()
+            .for_each(|member| collect_references(member, keys)),
         Value::Array(items) => items.iter().for_each(|item| collect_references(item, keys)),
         _ => {}
     }
@@ -113,7 +135,9 @@ fn collect_references<'s>(value: &'s Value, keys: &mut Vec<&'s str>) {
 
 fn has_key(value: &Value, key: &str) -> bool {
     match value {
-        Value::Object(members) => members.iter().any(|(name, member)| name == key || has_key(member, key)),
+        Value::Object(members) => members
+            .iter()
+            .any(|(name, member)| name == key || has_key(member, key)),
         Value::Array(items) => items.iter().any(|item| has_key(item, key)),
         _ => false,
     }
@@ -127,7 +151,10 @@ fn directed(schema: &Value, direction: Direction) -> Value {
         if let Some(Value::Array(required)) = directed.get_mut("required") {
             required.retain(|required| required != name);
         }
-        if let Some(property) = name.as_str().and_then(|name| directed.get_mut("properties")?.get_mut(name)) {
+        if let Some(property) = name
+            .as_str()
+            .and_then(|name| directed.get_mut("properties")?.get_mut(name))
+        {
             *property = Value::Bool(true);
         }
     }
@@ -151,7 +178,12 @@ impl Judge {
 
     fn compile(document: Value, patterns: PatternCache) -> Result<Self, SchemaError> {
         let validator = Self::validator(&document, patterns.clone())?;
-        Ok(Self { validator, document, patterns, terse: OnceLock::new() })
+        Ok(Self {
+            validator,
+            document,
+            patterns,
+            terse: OnceLock::new(),
+        })
     }
 
     fn validator(document: &Value, patterns: PatternCache) -> Result<Validator, SchemaError> {
@@ -167,7 +199,9 @@ impl Judge {
                 let parsed = DatePattern::parse(pattern).map_err(ValidationError::schema)?;
                 Ok(Box::new(TextRule::Date(parsed, pattern.to_owned())))
             })
-            .with_pattern_options(PatternOptions::fancy_regex().backtrack_limit(MOST_BACKTRACKING_STEPS))
+            .with_pattern_options(
+                PatternOptions::fancy_regex().backtrack_limit(MOST_BACKTRACKING_STEPS),
+            )
             .with_pattern_cache(patterns)
             .build(document)
             .map_err(|error| SchemaError(error.to_string()))
@@ -175,7 +209,8 @@ impl Judge {
 
     /// Whether a `format` of this name is checked.
     pub fn checks_format(name: &str) -> bool {
-        matches!(name, "decimal" | "byte") || jsonschema::options().is_known_format(Draft::Draft202012, name)
+        matches!(name, "decimal" | "byte")
+            || jsonschema::options().is_known_format(Draft::Draft202012, name)
     }
 
     pub fn accepts(&self, value: &Value) -> bool {
@@ -188,14 +223,31 @@ impl Judge {
             return Vec::new();
         }
         if !terse::is_large(value) {
-            return explain::faults(self.validator.iter_errors(value), &self.document, value, most);
+            return explain::faults(
+                self.validator.iter_errors(value),
+                &self.document,
+                value,
+                most,
+            );
         }
         let terse = self.terse.get_or_init(|| {
             let document = terse::schema(self.document.clone());
-            Some((Self::validator(&document, self.patterns.clone()).ok()?, document))
+            Some((
+                Self::validator(&document, self.patterns.clone()).ok()?,
+                document,
+            ))
         });
-        let first = terse.as_ref().and_then(|(validator, _)| validator.validate(value).err());
-        explain::faults(first.into_iter(), terse.as_ref().map_or(&self.document, |(_, document)| document), value, most)
+        let first = terse
+            .as_ref()
+            .and_then(|(validator, _)| validator.validate(value).err());
+        explain::faults(
+            first.into_iter(),
+            terse
+                .as_ref()
+                .map_or(&self.document, |(_, document)| document),
+            value,
+            most,
+        )
     }
 }
 

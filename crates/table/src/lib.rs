@@ -28,7 +28,8 @@ pub use fault::{Fault, FieldPath, Problem, Step};
 pub use judge::{Direction, Judge, SchemaError, Schemas};
 pub use media_type::essence;
 pub use operation::{
-    Body, Content, Field, Location, Operation, Parameter, Payload, Response, Shape, Status, Style, Table,
+    Body, Content, Field, Location, Operation, Parameter, Payload, Response, Shape, Status, Style,
+    Table,
 };
 pub use paging::{PAGE_FIELDS, PAGE_PARAMETERS, Paging};
 pub use template::{Piece, Template};

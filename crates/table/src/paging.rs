@@ -24,12 +24,25 @@ impl Paging {
     /// Reads `name`, `name,desc` or `name,code,desc` into fields, and whether each is descending.
     pub fn sort_keys<'t>(&self, text: &'t str) -> Result<Vec<(&'t str, bool)>, Problem> {
         let mut words: Vec<&str> = text.split(',').map(str::trim).collect();
-        let is_direction = |word: &str| ["asc", "desc", ""].iter().any(|known| word.eq_ignore_ascii_case(known));
-        let direction = if words.len() > 1 { words.pop_if(|last| is_direction(last)) } else { None };
+        let is_direction = |word: &str| {
+            ["asc", "desc", ""]
+                .iter()
+                .any(|known| word.eq_ignore_ascii_case(known))
+        };
+        let direction = if words.len() > 1 {
+            words.pop_if(|last| is_direction(last))
+        } else {
+            None
+        };
         let is_descending = direction.is_some_and(|word| word.eq_ignore_ascii_case("desc"));
         match words.iter().all(|word| self.sorts_by(word)) {
-            true => Ok(words.into_iter().map(|field| (field, is_descending)).collect()),
-            false => Err(Message::new("unknown-sort").with("values", self.sortable.join(", ")).into()),
+            true => Ok(words
+                .into_iter()
+                .map(|field| (field, is_descending))
+                .collect()),
+            false => Err(Message::new("unknown-sort")
+                .with("values", self.sortable.join(", "))
+                .into()),
         }
     }
 

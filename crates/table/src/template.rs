@@ -17,7 +17,9 @@ pub enum Piece {
 
 impl Template {
     pub fn parse(path: &str) -> Result<Self, &'static str> {
-        let (path, has_fragment) = path.split_once('#').map_or((path, false), |(path, _)| (path, true));
+        let (path, has_fragment) = path
+            .split_once('#')
+            .map_or((path, false), |(path, _)| (path, true));
         let (path, query) = path.split_once('?').unwrap_or((path, ""));
         if query.contains(['{', '}']) {
             return Err("a query parameter belongs under `parameters`, not in the path");
@@ -29,19 +31,32 @@ impl Template {
         let path = path.strip_prefix('/').ok_or("a path must start with `/`")?;
         let template = Self {
             segments: path.split('/').map(pieces).collect::<Result<_, _>>()?,
-            query: query.split('&').filter(|pair| !pair.is_empty()).map(pair).collect(),
+            query: query
+                .split('&')
+                .filter(|pair| !pair.is_empty())
+                .map(pair)
+                .collect(),
             has_fragment,
         };
         let mut names = std::collections::HashSet::new();
-        let are_distinct = template.parameters().all(|name| names.insert(name.to_owned()));
-        if are_distinct { Ok(template) } else { Err("a path may name each parameter only once") }
+        let are_distinct = template
+            .parameters()
+            .all(|name| names.insert(name.to_owned()));
+        if are_distinct {
+            Ok(template)
+        } else {
+            Err("a path may name each parameter only once")
+        }
     }
 
     pub fn parameters(&self) -> impl Iterator<Item = &str> {
-        self.segments.iter().flatten().filter_map(|piece| match piece {
-            Piece::Parameter(name) => Some(name.as_str()),
-            Piece::Literal(_) => None,
-        })
+        self.segments
+            .iter()
+            .flatten()
+            .filter_map(|piece| match piece {
+                Piece::Parameter(name) => Some(name.as_str()),
+                Piece::Literal(_) => None,
+            })
     }
 
     /// Equal for two templates that match the same requests.

@@ -7,7 +7,9 @@ const MOST_VALUES_TO_EXPLAIN: usize = 10_000;
 
 pub(crate) fn is_large(value: &Value) -> bool {
     fn exceeds(value: &Value, room: &mut usize) -> bool {
-        let Some(left) = room.checked_sub(1) else { return true };
+        let Some(left) = room.checked_sub(1) else {
+            return true;
+        };
         *room = left;
         match value {
             Value::Array(items) => items.iter().any(|item| exceeds(item, room)),
@@ -25,11 +27,16 @@ pub(crate) fn schema(mut schema: Value) -> Value {
 }
 
 fn rewrite(schema: &mut Value) {
-    let Value::Object(keywords) = schema else { return };
+    let Value::Object(keywords) = schema else {
+        return;
+    };
     for (keyword, value) in keywords.iter_mut() {
         match (keyword.as_str(), value) {
             ("enum" | "const" | "default" | "examples", _) => {}
-            ("properties" | "patternProperties" | "dependentSchemas" | "$defs", Value::Object(named)) => {
+            (
+                "properties" | "patternProperties" | "dependentSchemas" | "$defs",
+                Value::Object(named),
+            ) => {
                 named.values_mut().for_each(rewrite);
             }
             (_, Value::Array(schemas)) => schemas.iter_mut().for_each(rewrite),
@@ -41,7 +48,9 @@ fn rewrite(schema: &mut Value) {
         let condition = match keywords.remove(keyword) {
             None => continue,
             // A nullable value's own faults can still be told.
-            Some(Value::Array(pair)) if keyword == "anyOf" && pair.len() == 2 && pair.contains(&is_null) => {
+            Some(Value::Array(pair))
+                if keyword == "anyOf" && pair.len() == 2 && pair.contains(&is_null) =>
+            {
                 json!({"if": is_null, "else": pair[usize::from(pair[0] == is_null)]})
             }
             Some(branches) => json!({"if": {keyword: branches}, "else": {"not": {}}}),
@@ -67,10 +76,23 @@ mod tests {
         .unwrap();
         let faults = |name: &str, length: usize| {
             let faults = judge.faults(&json!({name: vec![0; length]}), 50);
-            (faults.len(), faults[0].path.to_string(), faults[0].problem.clone())
+            (
+                faults.len(),
+                faults[0].path.to_string(),
+                faults[0].problem.clone(),
+            )
         };
-        assert_eq!(faults("enum", 9_000), (50, "enum[0]".into(), Problem::Type(vec!["string"])));
-        assert_eq!(faults("enum", 11_000), (1, "enum[0]".into(), Problem::Type(vec!["string"])));
-        assert_eq!(faults("either", 11_000), (1, "either".into(), Problem::ForbiddenForm));
+        assert_eq!(
+            faults("enum", 9_000),
+            (50, "enum[0]".into(), Problem::Type(vec!["string"]))
+        );
+        assert_eq!(
+            faults("enum", 11_000),
+            (1, "enum[0]".into(), Problem::Type(vec!["string"]))
+        );
+        assert_eq!(
+            faults("either", 11_000),
+            (1, "either".into(), Problem::ForbiddenForm)
+        );
     }
 }

@@ -32,14 +32,19 @@ impl Types {
     ];
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::NAMED.iter().find(|(own, _)| *own == name).map(|(_, types)| *types)
+        Self::NAMED
+            .iter()
+            .find(|(own, _)| *own == name)
+            .map(|(_, types)| *types)
     }
 
     pub fn of(value: &Value) -> Self {
         match value {
             Value::Null => Self::NULL,
             Value::Bool(_) => Self::BOOLEAN,
-            Value::Number(number) if number.as_f64().is_some_and(|n| n.fract() == 0.0) => Self::INTEGER,
+            Value::Number(number) if number.as_f64().is_some_and(|n| n.fract() == 0.0) => {
+                Self::INTEGER
+            }
             Value::Number(_) => Self::NUMBER,
             Value::String(_) => Self::STRING,
             Value::Array(_) => Self::ARRAY,
@@ -54,7 +59,9 @@ impl Types {
     /// Each type in the set, with its name in JSON Schema.
     pub fn each(self) -> impl Iterator<Item = (&'static str, Self)> {
         let within_number = move |one: Self| one == Self::INTEGER && self.contains(Self::NUMBER);
-        Self::NAMED.into_iter().filter(move |(_, one)| self.contains(*one) && !within_number(*one))
+        Self::NAMED
+            .into_iter()
+            .filter(move |(_, one)| self.contains(*one) && !within_number(*one))
     }
 }
 
@@ -93,7 +100,11 @@ impl FromIterator<Types> for Types {
 
 impl From<Types> for String {
     fn from(types: Types) -> Self {
-        types.each().map(|(name, _)| name).collect::<Vec<_>>().join("|")
+        types
+            .each()
+            .map(|(name, _)| name)
+            .collect::<Vec<_>>()
+            .join("|")
     }
 }
 
@@ -105,7 +116,9 @@ impl From<String> for Types {
 
 /// The items of an array, or any other value alone.
 pub fn as_list(value: &Value) -> &[Value] {
-    value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
+    value
+        .as_array()
+        .map_or(std::slice::from_ref(value), Vec::as_slice)
 }
 
 /// Like `==`, except that `1` equals `1.0`.
@@ -113,13 +126,21 @@ pub fn same_value(a: &Value, b: &Value) -> bool {
     match (a, b) {
         (Value::Number(a), Value::Number(b)) => match (a.as_i128(), b.as_i128()) {
             (Some(a), Some(b)) => a == b,
-            (Some(whole), None) => b.as_f64().is_some_and(|b| b.fract() == 0.0 && b as i128 == whole),
-            (None, Some(whole)) => a.as_f64().is_some_and(|a| a.fract() == 0.0 && a as i128 == whole),
+            (Some(whole), None) => b
+                .as_f64()
+                .is_some_and(|b| b.fract() == 0.0 && b as i128 == whole),
+            (None, Some(whole)) => a
+                .as_f64()
+                .is_some_and(|a| a.fract() == 0.0 && a as i128 == whole),
             (None, None) => a.as_f64() == b.as_f64(),
         },
-        (Value::Array(a), Value::Array(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same_value(a, b)),
+        (Value::Array(a), Value::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same_value(a, b))
+        }
         (Value::Object(a), Value::Object(b)) => {
-            a.len() == b.len() && a.iter().all(|(name, a)| b.get(name).is_some_and(|b| same_value(a, b)))
+            a.len() == b.len()
+                && a.iter()
+                    .all(|(name, a)| b.get(name).is_some_and(|b| same_value(a, b)))
         }
         _ => a == b,
     }

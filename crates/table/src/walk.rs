@@ -19,15 +19,28 @@ impl Schemas {
     /// Removes `readOnly` properties from a request, or `writeOnly` ones from a response.
     pub fn drop_properties(&self, key: &str, direction: Direction, root: &mut Value) {
         let mut dropped = Vec::new();
-        self.walk(key, direction, direction.dropped(), root, &mut |names, path, _| {
-            let names = names.as_array().into_iter().flatten().filter_map(Value::as_str);
-            dropped.extend(names.map(|name| (path.clone(), name.to_owned())));
-        });
+        self.walk(
+            key,
+            direction,
+            direction.dropped(),
+            root,
+            &mut |names, path, _| {
+                let names = names
+                    .as_array()
+                    .into_iter()
+                    .flatten()
+                    .filter_map(Value::as_str);
+                dropped.extend(names.map(|name| (path.clone(), name.to_owned())));
+            },
+        );
         for (path, name) in dropped {
-            let owner = path.0.iter().try_fold(&mut *root, |value, step| match step {
-                Step::Field(name) => value.get_mut(name),
-                Step::Index(index) => value.get_mut(index),
-            });
+            let owner = path
+                .0
+                .iter()
+                .try_fold(&mut *root, |value, step| match step {
+                    Step::Field(name) => value.get_mut(name),
+                    Step::Index(index) => value.get_mut(index),
+                });
             if let Some(Value::Object(members)) = owner {
                 members.remove(&name);
             }
@@ -38,18 +51,35 @@ impl Schemas {
     pub fn custom_checks(&self, key: &str, root: &Value) -> Vec<CustomCheck> {
         let mut checks = Vec::new();
         let mut seen = HashSet::new();
-        self.walk(key, Direction::Request, VALIDATE, root, &mut |name, path, value| {
-            let name = name.as_str().unwrap_or_default().to_owned();
-            if !value.is_null() && seen.insert((name.clone(), path.clone())) {
-                checks.push(CustomCheck { name, path: path.clone(), value: value.clone() });
-            }
-        });
+        self.walk(
+            key,
+            Direction::Request,
+            VALIDATE,
+            root,
+            &mut |name, path, value| {
+                let name = name.as_str().unwrap_or_default().to_owned();
+                if !value.is_null() && seen.insert((name.clone(), path.clone())) {
+                    checks.push(CustomCheck {
+                        name,
+                        path: path.clone(),
+                        value: value.clone(),
+                    });
+                }
+            },
+        );
         checks
     }
 
     fn walk(&self, key: &str, direction: Direction, mark: &str, root: &Value, found: Found<'_>) {
         if let Some(schema) = self.get(key).filter(|_| self.reaches(key, mark)) {
-            Walk { schemas: self, direction, mark, path: FieldPath::default(), found }.visit(schema, root);
+            Walk {
+                schemas: self,
+                direction,
+                mark,
+                path: FieldPath::default(),
+                found,
+            }
+            .visit(schema, root);
         }
     }
 }
@@ -71,7 +101,11 @@ impl Walk<'_, '_> {
             return;
         }
         if let Some(key) = referenced_key(schema) {
-            if let Some(target) = self.schemas.get(key).filter(|_| self.schemas.reaches(key, self.mark)) {
+            if let Some(target) = self
+                .schemas
+                .get(key)
+                .filter(|_| self.schemas.reaches(key, self.mark))
+            {
                 self.visit(target, value);
             }
             return;
@@ -101,10 +135,20 @@ impl Walk<'_, '_> {
             }
         }
         if let Some(condition) = schema.get("if") {
-            applied.push(&schema[if self.matches(condition, value) { "then" } else { "else" }]);
+            applied.push(
+                &schema[if self.matches(condition, value) {
+                    "then"
+                } else {
+                    "else"
+                }],
+            );
         }
         let dependents = schema["dependentSchemas"].as_object().into_iter().flatten();
-        applied.extend(dependents.filter(|(name, _)| value.get(name).is_some()).map(|(_, dependent)| dependent));
+        applied.extend(
+            dependents
+                .filter(|(name, _)| value.get(name).is_some())
+                .map(|(_, dependent)| dependent),
+        );
         applied
     }
 
@@ -127,20 +171,27 @@ impl Walk<'_, '_> {
     fn visit_items(&mut self, schema: &Value, items: &[Value]) {
         for (index, item) in items.iter().enumerate() {
             let mut applied = vec![schema["prefixItems"].get(index).unwrap_or(&schema["items"])];
-            applied.extend(schema.get("contains").filter(|contains| self.matches(contains, item)));
+            applied.extend(
+                schema
+                    .get("contains")
+                    .filter(|contains| self.matches(contains, item)),
+            );
             self.descend(Step::Index(index), applied, item);
         }
     }
 
     fn descend(&mut self, step: Step, schemas: Vec<&Value>, value: &Value) {
         self.path.0.push(step);
-        schemas.into_iter().for_each(|schema| self.visit(schema, value));
+        schemas
+            .into_iter()
+            .for_each(|schema| self.visit(schema, value));
         self.path.0.pop();
     }
 
     /// Branches and conditions are always references, so each has a judge of its own.
     fn matches(&self, schema: &Value, value: &Value) -> bool {
-        let judge = referenced_key(schema).and_then(|key| self.schemas.judge(key, self.direction).ok());
+        let judge =
+            referenced_key(schema).and_then(|key| self.schemas.judge(key, self.direction).ok());
         judge.is_some_and(|judge| judge.accepts(value))
     }
 }

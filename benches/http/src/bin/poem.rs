@@ -85,22 +85,40 @@ struct Receipt {
 #[handler]
 fn get_product(Path(id): Path<Uuid>, Query(wish): Query<Wish>) -> Result<Json<Product>> {
     wish.validate().map_err(BadRequest)?;
-    Ok(Json(product!(sestina_bench::quote(id, wish.currency, wish.quantity.into(), wish.gift))))
+    Ok(Json(product!(sestina_bench::quote(
+        id,
+        wish.currency,
+        wish.quantity.into(),
+        wish.gift
+    ))))
 }
 
 #[handler]
 fn list_products(Query(paging): Query<Paging>) -> Result<Json<ProductPage>> {
     paging.validate().map_err(BadRequest)?;
     let (page, size) = (paging.page.unwrap_or(1), paging.size.unwrap_or(10));
-    let items = sestina_bench::page(page.into(), size.into()).map(|own| product!(own)).collect();
+    let items = sestina_bench::page(page.into(), size.into())
+        .map(|own| product!(own))
+        .collect();
     let has_next = i64::from(page) * i64::from(size) < PRODUCT_COUNT;
-    Ok(Json(ProductPage { items, page, size, total_count: PRODUCT_COUNT, has_next }))
+    Ok(Json(ProductPage {
+        items,
+        page,
+        size,
+        total_count: PRODUCT_COUNT,
+        has_next,
+    }))
 }
 
 #[handler]
 fn place_order(Json(order): Json<Order>) -> Result<(StatusCode, Json<Receipt>)> {
     order.validate().map_err(BadRequest)?;
-    let (lines, cents) = sestina_bench::total(order.lines.iter().map(|line| (line.quantity.into(), line.cents)));
+    let (lines, cents) = sestina_bench::total(
+        order
+            .lines
+            .iter()
+            .map(|line| (line.quantity.into(), line.cents)),
+    );
     Ok((StatusCode::CREATED, Json(Receipt { lines, cents })))
 }
 
@@ -110,5 +128,7 @@ async fn main() -> std::io::Result<()> {
         .at("/products/:id", get(get_product))
         .at("/products", get(list_products))
         .at("/orders", post(place_order));
-    Server::new(TcpListener::bind(sestina_bench::address())).run(routes).await
+    Server::new(TcpListener::bind(sestina_bench::address()))
+        .run(routes)
+        .await
 }

@@ -98,7 +98,12 @@ impl Store {
         #[oai(validator(minimum(value = "1"), maximum(value = "1000")))] quantity: Query<i32>,
         gift: Query<Option<bool>>,
     ) -> Json<Product> {
-        Json(product!(sestina_bench::quote(id.0, currency.0, quantity.0.into(), gift.0)))
+        Json(product!(sestina_bench::quote(
+            id.0,
+            currency.0,
+            quantity.0.into(),
+            gift.0
+        )))
     }
 
     #[oai(path = "/products", method = "get")]
@@ -108,14 +113,27 @@ impl Store {
         #[oai(validator(minimum(value = "1"), maximum(value = "200")))] size: Query<Option<i32>>,
     ) -> Json<ProductPage> {
         let (page, size) = (page.unwrap_or(1), size.unwrap_or(10));
-        let items = sestina_bench::page(page.into(), size.into()).map(|own| product!(own)).collect();
+        let items = sestina_bench::page(page.into(), size.into())
+            .map(|own| product!(own))
+            .collect();
         let has_next = i64::from(page) * i64::from(size) < PRODUCT_COUNT;
-        Json(ProductPage { items, page, size, total_count: PRODUCT_COUNT, has_next })
+        Json(ProductPage {
+            items,
+            page,
+            size,
+            total_count: PRODUCT_COUNT,
+            has_next,
+        })
     }
 
     #[oai(path = "/orders", method = "post")]
     async fn place_order(&self, order: Json<Order>) -> Placed {
-        let (lines, cents) = sestina_bench::total(order.lines.iter().map(|line| (line.quantity.into(), line.cents)));
+        let (lines, cents) = sestina_bench::total(
+            order
+                .lines
+                .iter()
+                .map(|line| (line.quantity.into(), line.cents)),
+        );
         Placed::Created(Json(Receipt { lines, cents }))
     }
 }
@@ -123,5 +141,7 @@ impl Store {
 #[tokio::main]
 async fn main() -> std::io::Result<()> {
     let routes = Route::new().nest("/", OpenApiService::new(Store, "Store", "1.0.0"));
-    Server::new(TcpListener::bind(sestina_bench::address())).run(routes).await
+    Server::new(TcpListener::bind(sestina_bench::address()))
+        .run(routes)
+        .await
 }

@@ -10,7 +10,8 @@ mod api {
     sestina::include_contracts!();
 }
 
-const JWKS: Setting = Setting::new("JWKS", "The keys that verify tokens").default(r#"{"keys": []}"#);
+const JWKS: Setting =
+    Setting::new("JWKS", "The keys that verify tokens").default(r#"{"keys": []}"#);
 
 struct Store;
 
@@ -55,7 +56,11 @@ async fn main() -> Result<(), StartError> {
     App::new("store", "1")
         .mount("/", api::open::service().store(Store))
         .mount("/guarded", api::guarded::service().store(Store))
-        .authenticator(JwtAuthenticator::with_keys("bench", "bench", Keys(settings.require(&JWKS)?.parse()?)))
+        .authenticator(JwtAuthenticator::with_keys(
+            "bench",
+            "bench",
+            Keys(settings.require(&JWKS)?.parse()?),
+        ))
         .serve(&settings)
         .await
 }

@@ -3,9 +3,12 @@
 use axum::http::Method;
 use axum_extra::extract::CookieJar;
 use headers::Host;
-use rust_axum_store::apis::store::{GetProductResponse, ListProductsResponse, PlaceOrderResponse, Store};
+use rust_axum_store::apis::store::{
+    GetProductResponse, ListProductsResponse, PlaceOrderResponse, Store,
+};
 use rust_axum_store::models::{
-    GetProductPathParams, GetProductQueryParams, ListProductsQueryParams, Order, Product, ProductPage, Receipt,
+    GetProductPathParams, GetProductQueryParams, ListProductsQueryParams, Order, Product,
+    ProductPage, Receipt,
 };
 use rust_axum_store::{apis, server};
 use sestina_bench::{PRODUCT_COUNT, product};
@@ -31,7 +34,12 @@ impl Store for Handlers {
         path: &GetProductPathParams,
         query: &GetProductQueryParams,
     ) -> Result<GetProductResponse, ()> {
-        let quoted = sestina_bench::quote(path.id, query.currency.clone(), query.quantity.into(), query.gift);
+        let quoted = sestina_bench::quote(
+            path.id,
+            query.currency.clone(),
+            query.quantity.into(),
+            query.gift,
+        );
         Ok(GetProductResponse::Status200_TheProduct(product!(quoted)))
     }
 
@@ -42,8 +50,13 @@ impl Store for Handlers {
         _: &CookieJar,
         query: &ListProductsQueryParams,
     ) -> Result<ListProductsResponse, ()> {
-        let (page, size) = (query.page.unwrap_or(1) as i32, query.size.unwrap_or(10) as i32);
-        let items = sestina_bench::page(page.into(), size.into()).map(|own| product!(own)).collect();
+        let (page, size) = (
+            query.page.unwrap_or(1) as i32,
+            query.size.unwrap_or(10) as i32,
+        );
+        let items = sestina_bench::page(page.into(), size.into())
+            .map(|own| product!(own))
+            .collect();
         let has_next = i64::from(page) * i64::from(size) < PRODUCT_COUNT;
         Ok(ListProductsResponse::Status200_APage(ProductPage {
             items,
@@ -54,14 +67,31 @@ impl Store for Handlers {
         }))
     }
 
-    async fn place_order(&self, _: &Method, _: &Host, _: &CookieJar, order: &Order) -> Result<PlaceOrderResponse, ()> {
-        let (lines, cents) =
-            sestina_bench::total(order.lines.iter().map(|line| (line.quantity.into(), line.cents as i64)));
-        Ok(PlaceOrderResponse::Status201_TheReceipt(Receipt { lines, cents }))
+    async fn place_order(
+        &self,
+        _: &Method,
+        _: &Host,
+        _: &CookieJar,
+        order: &Order,
+    ) -> Result<PlaceOrderResponse, ()> {
+        let (lines, cents) = sestina_bench::total(
+            order
+                .lines
+                .iter()
+                .map(|line| (line.quantity.into(), line.cents as i64)),
+        );
+        Ok(PlaceOrderResponse::Status201_TheReceipt(Receipt {
+            lines,
+            cents,
+        }))
     }
 }
 
 #[tokio::main]
 async fn main() -> std::io::Result<()> {
-    axum::serve(tokio::net::TcpListener::bind(sestina_bench::address()).await?, server::new(Handlers)).await
+    axum::serve(
+        tokio::net::TcpListener::bind(sestina_bench::address()).await?,
+        server::new(Handlers),
+    )
+    .await
 }

@@ -7,8 +7,15 @@ use super::{Paths, ident};
 use crate::ir::{Bound, Check, Field, Form, InRequests, Kind, Presence, Struct, Ty};
 
 pub(super) fn implementation(name: &Ident, own: &Struct, paths: &Paths<'_>) -> TokenStream {
-    let mut checker = Checker { paths, rules: Vec::new() };
-    let conditions: Vec<_> = own.fields.iter().flat_map(|field| checker.field(field)).collect();
+    let mut checker = Checker {
+        paths,
+        rules: Vec::new(),
+    };
+    let conditions: Vec<_> = own
+        .fields
+        .iter()
+        .flat_map(|field| checker.field(field))
+        .collect();
     let body = checker.block(conditions);
     quote! {
         impl rt::Exact for #name {
@@ -25,13 +32,20 @@ pub(super) fn implementation(name: &Ident, own: &Struct, paths: &Paths<'_>) -> T
 
 /// A closure that checks a whole body.
 pub(super) fn closure(ty: &Ty, paths: &Paths<'_>) -> TokenStream {
-    let mut checker = Checker { paths, rules: Vec::new() };
+    let mut checker = Checker {
+        paths,
+        rules: Vec::new(),
+    };
     let name = paths.ty(ty);
     if !ty.nullable && checker.is_struct(ty) {
         return quote!(#name::is_valid);
     }
     let conditions = checker.nullable(ty, &Place::Reference(quote!(value)));
-    let argument = if conditions.is_empty() { quote!(_) } else { quote!(value) };
+    let argument = if conditions.is_empty() {
+        quote!(_)
+    } else {
+        quote!(value)
+    };
     let body = checker.block(conditions);
     quote!(|#argument: &#name| #body)
 }
@@ -71,7 +85,11 @@ impl Checker<'_> {
     fn block(self, conditions: Vec<TokenStream>) -> TokenStream {
         let names = (0..self.rules.len()).map(rule_name);
         let rules = &self.rules;
-        let all = if conditions.is_empty() { quote!(true) } else { quote!(#(#conditions)&&*) };
+        let all = if conditions.is_empty() {
+            quote!(true)
+        } else {
+            quote!(#(#conditions)&&*)
+        };
         quote!({
             #(static #names: rt::TextRule = rt::TextRule::new(#rules);)*
             #all
@@ -85,22 +103,36 @@ impl Checker<'_> {
             return self.nullable(&field.ty, &Place::Value(quote!(self.#name)));
         }
         let (absent, present, option) = match field.ty.nullable {
-            true => (quote!(self.#name.is_undefined()), quote!(!self.#name.is_undefined()), quote!(self.#name.value())),
-            false => (quote!(self.#name.is_none()), quote!(self.#name.is_some()), quote!(self.#name.as_ref())),
+            true => (
+                quote!(self.#name.is_undefined()),
+                quote!(!self.#name.is_undefined()),
+                quote!(self.#name.value()),
+            ),
+            false => (
+                quote!(self.#name.is_none()),
+                quote!(self.#name.is_some()),
+                quote!(self.#name.as_ref()),
+            ),
         };
         match field.in_requests {
             InRequests::Dropped => vec![absent],
-            InRequests::Required => {
-                [present].into_iter().chain(self.each(&field.ty, quote!(#option.is_none_or))).collect()
-            }
-            InRequests::AsTyped => self.each(&field.ty, quote!(#option.is_none_or)).into_iter().collect(),
+            InRequests::Required => [present]
+                .into_iter()
+                .chain(self.each(&field.ty, quote!(#option.is_none_or)))
+                .collect(),
+            InRequests::AsTyped => self
+                .each(&field.ty, quote!(#option.is_none_or))
+                .into_iter()
+                .collect(),
         }
     }
 
     fn nullable(&mut self, ty: &Ty, place: &Place) -> Vec<TokenStream> {
         let receiver = place.receiver();
         if ty.nullable {
-            self.each(ty, quote!(#receiver.as_ref().is_none_or)).into_iter().collect()
+            self.each(ty, quote!(#receiver.as_ref().is_none_or))
+                .into_iter()
+                .collect()
         } else {
             self.present(ty, place)
         }
@@ -114,7 +146,11 @@ impl Checker<'_> {
 
     fn present(&mut self, ty: &Ty, place: &Place) -> Vec<TokenStream> {
         let receiver = place.receiver();
-        let mut conditions: Vec<_> = ty.checks.iter().map(|check| self.check(check, &ty.kind, place)).collect();
+        let mut conditions: Vec<_> = ty
+            .checks
+            .iter()
+            .map(|check| self.check(check, &ty.kind, place))
+            .collect();
         let (inner, members) = match &ty.kind {
             Kind::List(inner) => (inner, quote!(#receiver.iter())),
             Kind::Map(inner) => (inner, quote!(#receiver.values())),
@@ -132,7 +168,10 @@ impl Checker<'_> {
         let bounds = |least: &u64, most: &Option<u64>| {
             let (least, most) = (
                 count(least),
-                most.as_ref().map_or_else(|| quote!(usize::MAX), |most| count(most).into_token_stream()),
+                most.as_ref().map_or_else(
+                    || quote!(usize::MAX),
+                    |most| count(most).into_token_stream(),
+                ),
             );
             quote!(#least, #most)
         };
@@ -154,8 +193,10 @@ impl Checker<'_> {
             Check::Integers(least, most) => {
                 let ty = self.paths.ty(&Ty::exact(kind.clone()));
                 let bound = |bound: &Option<i128>, open| {
-                    bound
-                        .map_or_else(|| quote!(#ty::#open), |bound| Literal::i128_unsuffixed(bound).into_token_stream())
+                    bound.map_or_else(
+                        || quote!(#ty::#open),
+                        |bound| Literal::i128_unsuffixed(bound).into_token_stream(),
+                    )
                 };
                 let (least, most) = (bound(least, ident("MIN")), bound(most, ident("MAX")));
                 quote!(rt::within(#copied, #least, #most))
@@ -165,14 +206,16 @@ impl Checker<'_> {
                 quote!(#receiver.rem_euclid(#step) == 0)
             }
             Check::Above(limit, bound) | Check::Below(limit, bound) => {
-                let (limit, comparison) = (Literal::f64_unsuffixed(*limit), comparison(check, *bound));
+                let (limit, comparison) =
+                    (Literal::f64_unsuffixed(*limit), comparison(check, *bound));
                 quote!(#receiver.#comparison(&#limit))
             }
         }
     }
 
     fn is_struct(&self, ty: &Ty) -> bool {
-        ty.model().is_some_and(|model| matches!(self.paths.module.models[model].form, Form::Struct(_)))
+        ty.model()
+            .is_some_and(|model| matches!(self.paths.module.models[model].form, Form::Struct(_)))
     }
 }
 

@@ -31,8 +31,13 @@ pub(super) fn service(module: &Module, paths: &Paths<'_>) -> TokenStream {
 
 fn setter(api: &Api, paths: &Paths<'_>) -> TokenStream {
     let (name, trait_name, tag) = (ident(&api.setter), ident(&api.trait_name), &api.tag);
-    let about = docs(&format!("Sets the handlers of the operations tagged `{tag}`."));
-    let operations = api.methods.iter().map(|method| operation(method, &trait_name, paths));
+    let about = docs(&format!(
+        "Sets the handlers of the operations tagged `{tag}`."
+    ));
+    let operations = api
+        .methods
+        .iter()
+        .map(|method| operation(method, &trait_name, paths));
     let policies = api.policies.iter().map(|policy| {
         let (name, method) = (&policy.contract_name, ident(&policy.method));
         quote!(bind.policy(#name, |api, caller, request| async move { #trait_name::#method(&*api, caller, request).await });)
@@ -65,8 +70,9 @@ fn operation(method: &Method, trait_name: &proc_macro2::Ident, paths: &Paths<'_>
         Presence::Required => quote!(call.caller()?),
         _ => quote!(call.optional_caller()),
     });
-    let privileges =
-        (0..method.privileges.len()).map(Literal::usize_unsuffixed).map(|index| quote!(call.privilege(#index)));
+    let privileges = (0..method.privileges.len())
+        .map(Literal::usize_unsuffixed)
+        .map(|index| quote!(call.privilege(#index)));
     let page = method.is_paged.then(|| quote!(call.page_request()?));
     let path = (0..method.path.len()).map(parameter);
     let params = method.params.iter().map(|(name, fields)| {
@@ -76,12 +82,27 @@ fn operation(method: &Method, trait_name: &proc_macro2::Ident, paths: &Paths<'_>
     });
     let accept = method.negotiates.then(|| quote!(call.accept()));
     let body = method.body.iter().map(|body| request_body(body, paths));
-    let values = caller.chain(privileges).chain(path).chain(params).chain(page).chain(accept).chain(body);
-    let traits::Signature { name, arguments, .. } = traits::handler(method, paths);
+    let values = caller
+        .chain(privileges)
+        .chain(path)
+        .chain(params)
+        .chain(page)
+        .chain(accept)
+        .chain(body);
+    let traits::Signature {
+        name, arguments, ..
+    } = traits::handler(method, paths);
     let arguments: Vec<_> = arguments.into_iter().map(|(name, _)| name).collect();
-    let takes = (!method.path.is_empty() || method.params.is_some() || method.is_paged || method.body.is_some())
-        .then(|| quote!(mut));
-    let answer = answer(method, quote!(#trait_name::#name(&*api, #(#arguments),*).await?), paths);
+    let takes = (!method.path.is_empty()
+        || method.params.is_some()
+        || method.is_paged
+        || method.body.is_some())
+    .then(|| quote!(mut));
+    let answer = answer(
+        method,
+        quote!(#trait_name::#name(&*api, #(#arguments),*).await?),
+        paths,
+    );
     let id = &method.id;
     quote! {
         bind.operation(#id, |api, #takes call| async move {
@@ -102,26 +123,41 @@ fn request_body(body: &RequestBody, paths: &Paths<'_>) -> TokenStream {
             _ => quote!(call.binary_body()?),
         };
         let variant = ident(&media.variant);
-        body.enum_name.as_deref().map(ident).map_or(value.clone(), |name| quote!(#name::#variant(#value)))
+        body.enum_name
+            .as_deref()
+            .map(ident)
+            .map_or(value.clone(), |name| quote!(#name::#variant(#value)))
     });
     let mut arms: Vec<_> = arms.collect();
-    if arms.iter().all(|arm| arm.to_string() == arms[0].to_string()) {
+    if arms
+        .iter()
+        .all(|arm| arm.to_string() == arms[0].to_string())
+    {
         arms.truncate(1);
     }
     let value = by_index(quote!(call.media()), arms, |index| quote!(Some(#index)));
-    if body.required { value } else { quote!(if call.media().is_some() { Some(#value) } else { None }) }
+    if body.required {
+        value
+    } else {
+        quote!(if call.media().is_some() { Some(#value) } else { None })
+    }
 }
 
 fn answer(method: &Method, output: TokenStream, paths: &Paths<'_>) -> TokenStream {
     let pattern = |outcome: &Outcome| {
-        let names = messages::members(outcome, paths).into_iter().map(|member| member.name);
+        let names = messages::members(outcome, paths)
+            .into_iter()
+            .map(|member| member.name);
         match outcome.body {
             _ if outcome.has_fields() => quote!({ #(#names),* }),
             Some(_) => quote!((body)),
             None => quote!(),
         }
     };
-    match (method.output.type_name.as_deref().map(ident), method.output.outcomes.as_slice()) {
+    match (
+        method.output.type_name.as_deref().map(ident),
+        method.output.outcomes.as_slice(),
+    ) {
         (name, [only]) => {
             let (pattern, reply) = (pattern(only), reply(only));
             let binding = match (name, &only.body) {
@@ -150,7 +186,11 @@ fn reply(outcome: &Outcome) -> TokenStream {
         let (index, name) = (Literal::usize_unsuffixed(index), ident(&header.name));
         quote!(.header(#index, &#name)?)
     });
-    let body = match outcome.body.as_ref().map(|(index, carried)| (Literal::usize_unsuffixed(*index), carried)) {
+    let body = match outcome
+        .body
+        .as_ref()
+        .map(|(index, carried)| (Literal::usize_unsuffixed(*index), carried))
+    {
         None => quote!(.empty()),
         Some((index, Carried::Value(_))) => quote!(.value(#index, &body)),
         Some((index, Carried::Page(_))) => quote!(.page(#index, &body)),

@@ -9,9 +9,15 @@ use crate::ir::{Constant, Model, Selector, Union};
 
 pub(super) fn listed(model: &Model, constants: &[Constant]) -> TokenStream {
     let (name, about) = (ident(&model.name), docs(&model.docs));
-    let variants: Vec<_> = constants.iter().map(|constant| ident(&constant.name)).collect();
+    let variants: Vec<_> = constants
+        .iter()
+        .map(|constant| ident(&constant.name))
+        .collect();
     let variant_docs = constants.iter().map(|constant| docs(&constant.docs));
-    let texts: Option<Vec<_>> = constants.iter().map(|constant| constant.value.as_str()).collect();
+    let texts: Option<Vec<_>> = constants
+        .iter()
+        .map(|constant| constant.value.as_str())
+        .collect();
     let (accessor, traits) = if let Some(texts) = texts {
         let accessor = quote! {
             /// The value as it is sent.
@@ -46,16 +52,28 @@ pub(super) fn listed(model: &Model, constants: &[Constant]) -> TokenStream {
     }
 }
 
-pub(super) fn union(model: &Model, union: &Union, paths: &Paths<'_>, contract: &Contract) -> TokenStream {
+pub(super) fn union(
+    model: &Model,
+    union: &Union,
+    paths: &Paths<'_>,
+    contract: &Contract,
+) -> TokenStream {
     let (name, about) = (ident(&model.name), docs(&model.docs));
-    let variants: Vec<_> = union.variants.iter().map(|variant| ident(&variant.name)).collect();
+    let variants: Vec<_> = union
+        .variants
+        .iter()
+        .map(|variant| ident(&variant.name))
+        .collect();
     let variant_docs = union.variants.iter().map(|variant| docs(&variant.docs));
     let types = union.variants.iter().map(|variant| paths.ty(&variant.ty));
     let mut writes = vec![quote!(rt::Serialize::serialize(value, serializer)); variants.len()];
     let choose = match &union.selector {
         Selector::Tag(property, tags) => {
             let tags: Vec<_> = tags.iter().map(|own| quote!(&[#(#own),*])).collect();
-            writes = tags.iter().map(|own| quote!(rt::serialize_tagged(serializer, value, #property, #own))).collect();
+            writes = tags
+                .iter()
+                .map(|own| quote!(rt::serialize_tagged(serializer, value, #property, #own)))
+                .collect();
             quote!(by_tag(deserializer, #property, &[#(#tags),*]))
         }
         Selector::Type(types) => quote!(by_type(deserializer, &[#(#types),*])),
@@ -69,7 +87,10 @@ pub(super) fn union(model: &Model, union: &Union, paths: &Paths<'_>, contract: &
     };
     let read = by_index(
         quote!(choice.variant),
-        variants.iter().map(|variant| quote!(choice.read().map(Self::#variant))).collect(),
+        variants
+            .iter()
+            .map(|variant| quote!(choice.read().map(Self::#variant)))
+            .collect(),
         |index| quote!(#index),
     );
     quote! {
@@ -100,5 +121,9 @@ pub(super) fn by_index(
 ) -> TokenStream {
     let last = arms.pop().unwrap_or_default();
     let patterns = (0..arms.len()).map(Literal::usize_unsuffixed).map(pattern);
-    if arms.is_empty() { last } else { quote!(match #index { #(#patterns => #arms,)* _ => #last }) }
+    if arms.is_empty() {
+        last
+    } else {
+        quote!(match #index { #(#patterns => #arms,)* _ => #last })
+    }
 }

@@ -32,11 +32,17 @@ pub(super) fn nested_items_beside<I: Sync, T>(
     let cores = thread::available_parallelism().map_or(1, usize::from);
     let shares = items.chunks(items.len().div_ceil(cores).max(LEAST_ITEMS_FOR_A_THREAD));
     thread::scope(|scope| {
-        let start = |share| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || text_of(share));
+        let start = |share| {
+            thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, move || text_of(share))
+        };
         let started: Vec<_> = shares.map(|share| (share, start(share))).collect();
         let other = meanwhile();
         let texts = started.into_iter().map(|(share, thread)| match thread {
-            Ok(thread) => thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
+            Ok(thread) => thread
+                .join()
+                .unwrap_or_else(|cause| panic::resume_unwind(cause)),
             Err(_) => text_of(share),
         });
         (texts.collect(), other)
@@ -48,9 +54,18 @@ pub(super) fn spaced(text: &str) -> String {
     let mut spaced = String::with_capacity(text.len());
     let mut previous = "";
     for line in text.lines() {
-        let starts_item = ["///", "#[", "pub ", "impl", "fn ", "async fn ", "static ", "rt::"]
-            .iter()
-            .any(|start| line.trim_start().starts_with(start));
+        let starts_item = [
+            "///",
+            "#[",
+            "pub ",
+            "impl",
+            "fn ",
+            "async fn ",
+            "static ",
+            "rt::",
+        ]
+        .iter()
+        .any(|start| line.trim_start().starts_with(start));
         let ends_item = !previous.starts_with("//")
             && (previous == "}" || previous.ends_with(';') && !previous.starts_with("pub const"));
         if starts_item && ends_item {

@@ -10,7 +10,10 @@ use crate::ir::{Carried, Method, Outcome};
 pub(super) fn types(method: &Method, paths: &Paths<'_>) -> TokenStream {
     let handler = method.name.trim_start_matches("r#");
     let params = method.params.iter().map(|(name, fields)| {
-        let members: Vec<_> = fields.iter().map(|field| Member::of(field, paths)).collect();
+        let members: Vec<_> = fields
+            .iter()
+            .map(|field| Member::of(field, paths))
+            .collect();
         definition(
             &ident(name),
             &format!("The query, header and cookie parameters of `{handler}`."),
@@ -24,33 +27,52 @@ pub(super) fn types(method: &Method, paths: &Paths<'_>) -> TokenStream {
         let about = docs(&format!("The body of `{handler}`, by its media type."));
         let derives = derives(body.media.iter().map(|media| &media.carried));
         let variants = body.media.iter().map(|media| {
-            let (about, name, ty) =
-                (docs(&format!("`{}`", media.media_type)), ident(&media.variant), paths.carried(&media.carried));
+            let (about, name, ty) = (
+                docs(&format!("`{}`", media.media_type)),
+                ident(&media.variant),
+                paths.carried(&media.carried),
+            );
             quote!(#about #name(#ty))
         });
         Some(quote!(#about #[derive(Debug, #derives)] pub enum #name { #(#variants),* }))
     });
-    let output = method
-        .output
-        .type_name
-        .iter()
-        .map(|name| output(name, &format!("What `{handler}` answers."), &method.output.outcomes, paths));
+    let output = method.output.type_name.iter().map(|name| {
+        output(
+            name,
+            &format!("What `{handler}` answers."),
+            &method.output.outcomes,
+            paths,
+        )
+    });
     quote!(#(#params)* #(#body)* #(#output)*)
 }
 
 fn output(name: &str, about: &str, outcomes: &[Outcome], paths: &Paths<'_>) -> TokenStream {
     let name = ident(name);
-    let derives = derives(outcomes.iter().filter_map(|outcome| Some(&outcome.body.as_ref()?.1)));
+    let derives = derives(
+        outcomes
+            .iter()
+            .filter_map(|outcome| Some(&outcome.body.as_ref()?.1)),
+    );
     if let [only] = outcomes {
         let members = members(only, paths);
-        let (definition, constructor) =
-            (definition(&name, about, &members, derives, quote!()), constructor(&name, &members));
+        let (definition, constructor) = (
+            definition(&name, about, &members, derives, quote!()),
+            constructor(&name, &members),
+        );
         return quote!(#definition #constructor);
     }
     let variants = outcomes.iter().map(|outcome| {
         let (about, variant) = (docs(&outcome.docs), ident(&outcome.variant));
         let members = members(outcome, paths);
-        let fields = members.iter().map(|Member { name, ty, attributes, .. }| quote!(#attributes #name: #ty));
+        let fields = members.iter().map(
+            |Member {
+                 name,
+                 ty,
+                 attributes,
+                 ..
+             }| quote!(#attributes #name: #ty),
+        );
         let types = members.iter().map(|member| &member.ty);
         match outcome.body {
             _ if outcome.has_fields() => quote!(#about #variant { #(#fields),* }),
@@ -63,15 +85,28 @@ fn output(name: &str, about: &str, outcomes: &[Outcome], paths: &Paths<'_>) -> T
 }
 
 pub(super) fn members(outcome: &Outcome, paths: &Paths<'_>) -> Vec<Member> {
-    let plain =
-        |name, about, ty| Member { name: ident(name), ty, attributes: docs(about), initial: None, secret: false };
-    let status =
-        outcome.takes_status.then(|| plain("status", "A status in the declared range.", quote!(sestina::StatusCode)));
-    let body = outcome.body.iter().map(|(_, carried)| plain("body", "The body.", paths.carried(carried)));
-    let headers = outcome
-        .headers
+    let plain = |name, about, ty| Member {
+        name: ident(name),
+        ty,
+        attributes: docs(about),
+        initial: None,
+        secret: false,
+    };
+    let status = outcome.takes_status.then(|| {
+        plain(
+            "status",
+            "A status in the declared range.",
+            quote!(sestina::StatusCode),
+        )
+    });
+    let body = outcome
+        .body
         .iter()
-        .map(|header| Member { initial: header.ty.nullable.then(|| quote!(None)), ..Member::of(header, paths) });
+        .map(|(_, carried)| plain("body", "The body.", paths.carried(carried)));
+    let headers = outcome.headers.iter().map(|header| Member {
+        initial: header.ty.nullable.then(|| quote!(None)),
+        ..Member::of(header, paths)
+    });
     status.into_iter().chain(body).chain(headers).collect()
 }
 

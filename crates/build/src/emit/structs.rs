@@ -31,7 +31,11 @@ impl Member {
 
 pub(super) fn model(model: &Model, own: &Struct, paths: &Paths<'_>) -> TokenStream {
     let name = ident(&model.name);
-    let mut members: Vec<_> = own.fields.iter().map(|field| member(field, model, paths)).collect();
+    let mut members: Vec<_> = own
+        .fields
+        .iter()
+        .map(|field| member(field, model, paths))
+        .collect();
     members.extend(own.others.iter().map(|(field, ty)| {
         let ty = paths.ty(ty);
         Member {
@@ -47,12 +51,23 @@ pub(super) fn model(model: &Model, own: &Struct, paths: &Paths<'_>) -> TokenStre
     }));
     let closed = (own.closed && model.on_fast_path).then(|| quote!(, deny_unknown_fields));
     let serde = quote!(#[serde(crate = "rt::serde" #closed)]);
-    let definition =
-        definition(&name, &model.docs, &members, quote!(Clone, PartialEq, rt::Serialize, rt::Deserialize), serde);
+    let definition = definition(
+        &name,
+        &model.docs,
+        &members,
+        quote!(Clone, PartialEq, rt::Serialize, rt::Deserialize),
+        serde,
+    );
     let constructor = constructor(&name, &members);
-    let defaults: Vec<_> = own.fields.iter().filter_map(|field| default_function(field, paths)).collect();
+    let defaults: Vec<_> = own
+        .fields
+        .iter()
+        .filter_map(|field| default_function(field, paths))
+        .collect();
     let defaults = (!defaults.is_empty()).then(|| quote!(impl #name { #(#defaults)* }));
-    let fast_path = model.on_fast_path.then(|| checks::implementation(&name, own, paths));
+    let fast_path = model
+        .on_fast_path
+        .then(|| checks::implementation(&name, own, paths));
     quote!(#definition #constructor #defaults #fast_path)
 }
 
@@ -64,13 +79,24 @@ pub(super) fn definition(
     attributes: TokenStream,
 ) -> TokenStream {
     let about = docs(about);
-    let fields = members.iter().map(|Member { name, ty, attributes, .. }| quote!(#attributes pub #name: #ty));
+    let fields = members.iter().map(
+        |Member {
+             name,
+             ty,
+             attributes,
+             ..
+         }| quote!(#attributes pub #name: #ty),
+    );
     let has_secret = members.iter().any(|member| member.secret);
     let derived_debug = (!has_secret).then(|| quote!(Debug,));
     let own_debug = has_secret.then(|| {
         let fields = members.iter().map(|Member { name, secret, .. }| {
             let label = name.to_string().replace("r#", "");
-            if *secret { quote!(.field(#label, &rt::Hidden)) } else { quote!(.field(#label, &self.#name)) }
+            if *secret {
+                quote!(.field(#label, &rt::Hidden))
+            } else {
+                quote!(.field(#label, &self.#name))
+            }
         });
         let label = name.to_string();
         quote! {
@@ -99,7 +125,9 @@ pub(super) fn constructor(name: &Ident, members: &[Member]) -> TokenStream {
         .map(|Member { name, ty, .. }| quote!(#name: #ty))
         .collect();
     let values = members.iter().map(|Member { name, initial, .. }| {
-        initial.as_ref().map_or_else(|| quote!(#name), |value| quote!(#name: #value))
+        initial
+            .as_ref()
+            .map_or_else(|| quote!(#name), |value| quote!(#name: #value))
     });
     if arguments.is_empty() {
         quote! {
@@ -124,7 +152,9 @@ fn member(field: &Field, owner: &Model, paths: &Paths<'_>) -> Member {
     let mut member = Member::of(field, paths);
     let mut serde = Vec::new();
     let wire_name = &field.wire_name;
-    serde.extend((field.name.trim_start_matches("r#") != wire_name).then(|| quote!(rename = #wire_name)));
+    serde.extend(
+        (field.name.trim_start_matches("r#") != wire_name).then(|| quote!(rename = #wire_name)),
+    );
     let is_plain_option = field.presence == Presence::Optional && !field.ty.nullable;
     match &field.presence {
         Presence::Required => {}
@@ -133,7 +163,10 @@ fn member(field: &Field, owner: &Model, paths: &Paths<'_>) -> Member {
             member.initial = Some(quote!(None));
         }
         Presence::Optional => {
-            serde.push(quote!(default, skip_serializing_if = "sestina::types::MaybeUndefined::is_undefined"));
+            serde.push(quote!(
+                default,
+                skip_serializing_if = "sestina::types::MaybeUndefined::is_undefined"
+            ));
             member.initial = Some(quote!(sestina::types::MaybeUndefined::Undefined));
         }
         Presence::Defaulted(_) => {
@@ -143,15 +176,23 @@ fn member(field: &Field, owner: &Model, paths: &Paths<'_>) -> Member {
             member.initial = Some(quote!(Self::#function()));
         }
     }
-    let serde_is_exact =
-        matches!(field.ty.kind, Kind::Bool | Kind::Integer(_) | Kind::Float | Kind::String) && !field.ty.nullable;
-    let decoder = match (owner.on_fast_path && field.in_requests != InRequests::Dropped, is_plain_option) {
+    let serde_is_exact = matches!(
+        field.ty.kind,
+        Kind::Bool | Kind::Integer(_) | Kind::Float | Kind::String
+    ) && !field.ty.nullable;
+    let decoder = match (
+        owner.on_fast_path && field.in_requests != InRequests::Dropped,
+        is_plain_option,
+    ) {
         (true, true) => Some("rt::optional"),
         (true, false) => (!serde_is_exact).then_some("rt::Exact::decode"),
-        (false, _) => (is_plain_option && matches!(field.ty.kind, Kind::Any | Kind::Unit)).then_some("rt::present"),
+        (false, _) => (is_plain_option && matches!(field.ty.kind, Kind::Any | Kind::Unit))
+            .then_some("rt::present"),
     };
     serde.extend(decoder.map(|decoder| quote!(deserialize_with = #decoder)));
-    member.attributes.extend((!serde.is_empty()).then(|| quote!(#[serde(#(#serde),*)])));
+    member
+        .attributes
+        .extend((!serde.is_empty()).then(|| quote!(#[serde(#(#serde),*)])));
     member
 }
 
@@ -160,7 +201,9 @@ fn default_name(field: &Field) -> Ident {
 }
 
 fn default_function(field: &Field, paths: &Paths<'_>) -> Option<TokenStream> {
-    let Presence::Defaulted(value) = &field.presence else { return None };
+    let Presence::Defaulted(value) = &field.presence else {
+        return None;
+    };
     let json = value.to_string();
     let value = match (&field.ty.kind, value) {
         _ if field.ty.nullable => quote!(rt::literal(#json)),

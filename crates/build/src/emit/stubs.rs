@@ -11,12 +11,27 @@ use crate::ir::{Api, Module};
 pub(crate) fn stub(api: &Api, module: &Module, module_name: &str) -> Stub {
     let paths = Paths::outside(module);
     let unwritten = quote!(Err(Error::not_implemented()));
-    let handlers =
-        api.methods.iter().map(|own| method(traits::handler(own, &paths), &format!("`{}`", own.route), &unwritten));
-    let policies =
-        traits::policies(api).map(|policy| method(policy, "Admits nobody until it is written.", &quote!(Ok(false))));
+    let handlers = api.methods.iter().map(|own| {
+        method(
+            traits::handler(own, &paths),
+            &format!("`{}`", own.route),
+            &unwritten,
+        )
+    });
+    let policies = traits::policies(api).map(|policy| {
+        method(
+            policy,
+            "Admits nobody until it is written.",
+            &quote!(Ok(false)),
+        )
+    });
     let checks = traits::checks(api, &paths).map(|check| method(check, "", &unwritten));
-    let type_name = format!("{}Handlers", api.trait_name.strip_suffix("Api").unwrap_or(&api.trait_name));
+    let type_name = format!(
+        "{}Handlers",
+        api.trait_name
+            .strip_suffix("Api")
+            .unwrap_or(&api.trait_name)
+    );
     let (name, trait_name) = (ident(&type_name), paths.api_item(&api.trait_name));
     let body = formatted(quote! {
         pub struct #name;
@@ -24,17 +39,36 @@ pub(crate) fn stub(api: &Api, module: &Module, module_name: &str) -> Stub {
         impl #trait_name for #name { #(#handlers)* #(#policies)* #(#checks)* }
     });
     let body = body.replace("sestina::Caller", "Caller");
-    let caller = if body.contains("_caller: ") { "Caller, " } else { "" };
+    let caller = if body.contains("_caller: ") {
+        "Caller, "
+    } else {
+        ""
+    };
     let generated = if body.contains("models::") {
         format!("{module_name}::{{self as api, models}}")
     } else {
         format!("{module_name} as api")
     };
-    let code = format!("use sestina::{{{caller}Error, Result}};\n\nuse crate::api::{generated};\n\n{body}");
-    Stub { name: api.setter.clone(), type_name, code }
+    let code = format!(
+        "use sestina::{{{caller}Error, Result}};\n\nuse crate::api::{generated};\n\n{body}"
+    );
+    Stub {
+        name: api.setter.clone(),
+        type_name,
+        code,
+    }
 }
 
-fn method(Signature { name, arguments, returns, .. }: Signature, about: &str, body: &TokenStream) -> TokenStream {
+fn method(
+    Signature {
+        name,
+        arguments,
+        returns,
+        ..
+    }: Signature,
+    about: &str,
+    body: &TokenStream,
+) -> TokenStream {
     let arguments = arguments.iter().map(|(name, ty)| {
         let unused = format_ident!("_{}", name);
         quote!(#unused: #ty)

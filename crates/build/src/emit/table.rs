@@ -10,14 +10,22 @@ use crate::ir::{Form, Module, Selector, Union};
 pub(super) fn constants(module: &Module, contract: &Contract) -> String {
     let judged = module.models.iter().flat_map(|model| match &model.form {
         Form::Enum(_) => Vec::new(),
-        Form::Union(Union { selector: Selector::Schema(branches), .. }) => {
-            branches.iter().map(|(id, _)| *id).chain(model.schemas.iter().copied()).collect()
-        }
+        Form::Union(Union {
+            selector: Selector::Schema(branches),
+            ..
+        }) => branches
+            .iter()
+            .map(|(id, _)| *id)
+            .chain(model.schemas.iter().copied())
+            .collect(),
         _ => model.schemas.clone(),
     });
     let mut table = contract.table(judged);
     for method in module.apis.iter().flat_map(|api| &api.methods) {
-        let contents = table.operations[method.operation].body.iter_mut().flat_map(|body| &mut body.contents);
+        let contents = table.operations[method.operation]
+            .body
+            .iter_mut()
+            .flat_map(|body| &mut body.contents);
         for (content, media) in contents.zip(method.body.iter().flat_map(|body| &body.media)) {
             content.exact = media.on_fast_path;
         }
@@ -30,8 +38,16 @@ pub(super) fn constants(module: &Module, contract: &Contract) -> String {
 }
 
 fn one_row_a_line(table: &Table) -> String {
-    let operations: Vec<_> = table.operations.iter().flat_map(serde_json::to_string).collect();
-    let schemas: Vec<_> = table.schemas.iter().map(|(key, schema)| format!("{}:{schema}", json!(key))).collect();
+    let operations: Vec<_> = table
+        .operations
+        .iter()
+        .flat_map(serde_json::to_string)
+        .collect();
+    let schemas: Vec<_> = table
+        .schemas
+        .iter()
+        .map(|(key, schema)| format!("{}:{schema}", json!(key)))
+        .collect();
     format!(
         "{{\"title\":{},\"version\":{},\"schemes\":{},\n\"operations\":[\n{}\n],\n\"schemas\":{{\n{}\n}}}}",
         json!(table.title),

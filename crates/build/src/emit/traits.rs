@@ -24,34 +24,74 @@ pub(super) fn definition(api: &Api, paths: &Paths<'_>) -> TokenStream {
 }
 
 pub(super) fn handler(method: &Method, paths: &Paths<'_>) -> Signature {
-    let optional = |ty: TokenStream, is_required: bool| if is_required { ty } else { quote!(Option<#ty>) };
-    let caller = method
-        .caller
+    let optional =
+        |ty: TokenStream, is_required: bool| if is_required { ty } else { quote!(Option<#ty>) };
+    let caller = method.caller.iter().map(|presence| {
+        (
+            ident("caller"),
+            optional(quote!(sestina::Caller), *presence == Presence::Required),
+        )
+    });
+    let privileges = method
+        .privileges
         .iter()
-        .map(|presence| (ident("caller"), optional(quote!(sestina::Caller), *presence == Presence::Required)));
-    let privileges = method.privileges.iter().map(|name| (ident(name), quote!(bool)));
-    let page = method.is_paged.then(|| (ident("page"), quote!(sestina::PageRequest)));
-    let path = method.path.iter().map(|field| (ident(&field.name), paths.field(field)));
-    let params = method.params.iter().map(|(name, _)| (ident("params"), paths.api_item(name)));
-    let accept = method.negotiates.then(|| (ident("accept"), quote!(sestina::types::Accept)));
+        .map(|name| (ident(name), quote!(bool)));
+    let page = method
+        .is_paged
+        .then(|| (ident("page"), quote!(sestina::PageRequest)));
+    let path = method
+        .path
+        .iter()
+        .map(|field| (ident(&field.name), paths.field(field)));
+    let params = method
+        .params
+        .iter()
+        .map(|(name, _)| (ident("params"), paths.api_item(name)));
+    let accept = method
+        .negotiates
+        .then(|| (ident("accept"), quote!(sestina::types::Accept)));
     let body = method.body.iter().map(|body| {
-        let ty =
-            body.enum_name.as_ref().map_or_else(|| paths.carried(&body.media[0].carried), |name| paths.api_item(name));
+        let ty = body.enum_name.as_ref().map_or_else(
+            || paths.carried(&body.media[0].carried),
+            |name| paths.api_item(name),
+        );
         (ident("body"), optional(ty, body.required))
     });
-    let returns = match (&method.output.type_name, method.output.outcomes.first().and_then(|only| only.body.as_ref())) {
+    let returns = match (
+        &method.output.type_name,
+        method
+            .output
+            .outcomes
+            .first()
+            .and_then(|only| only.body.as_ref()),
+    ) {
         (Some(name), _) => paths.api_item(name),
         (None, Some((_, carried))) => paths.carried(carried),
         (None, None) => quote!(()),
     };
-    let arguments = caller.chain(privileges).chain(path).chain(params).chain(page).chain(accept).chain(body).collect();
-    Signature { name: ident(&method.name), arguments, returns, about: method.docs.clone() }
+    let arguments = caller
+        .chain(privileges)
+        .chain(path)
+        .chain(params)
+        .chain(page)
+        .chain(accept)
+        .chain(body)
+        .collect();
+    Signature {
+        name: ident(&method.name),
+        arguments,
+        returns,
+        about: method.docs.clone(),
+    }
 }
 
 pub(super) fn policies(api: &Api) -> impl Iterator<Item = Signature> {
     api.policies.iter().map(|policy| Signature {
         name: ident(&policy.method),
-        arguments: vec![(ident("caller"), quote!(sestina::Caller)), (ident("request"), quote!(sestina::RequestHead))],
+        arguments: vec![
+            (ident("caller"), quote!(sestina::Caller)),
+            (ident("request"), quote!(sestina::RequestHead)),
+        ],
         returns: quote!(bool),
         about: format!(
             "Whether `policy {}` admits the caller. It is asked before the body is read.",
@@ -63,7 +103,10 @@ pub(super) fn policies(api: &Api) -> impl Iterator<Item = Signature> {
 pub(super) fn checks(api: &Api, paths: &Paths<'_>) -> impl Iterator<Item = Signature> {
     api.checks.iter().map(|check| Signature {
         name: ident(&check.method),
-        arguments: vec![(ident("value"), paths.ty(&check.takes)), (ident("request"), quote!(sestina::RequestHead))],
+        arguments: vec![
+            (ident("value"), paths.ty(&check.takes)),
+            (ident("request"), quote!(sestina::RequestHead)),
+        ],
         returns: quote!(sestina::Verdict),
         about: format!(
             "The check `x-validate: {}`. It sees only values that satisfy their schema.",

@@ -14,20 +14,36 @@ pub(super) struct Paths<'m> {
 
 impl<'m> Paths<'m> {
     pub fn in_models(module: &'m Module) -> Self {
-        Self { module, models: quote!(), api: quote!(super::) }
+        Self {
+            module,
+            models: quote!(),
+            api: quote!(super::),
+        }
     }
 
     pub fn beside_models(module: &'m Module) -> Self {
-        Self { module, models: quote!(models::), api: quote!() }
+        Self {
+            module,
+            models: quote!(models::),
+            api: quote!(),
+        }
     }
 
     pub fn in_client(module: &'m Module) -> Self {
-        Self { module, models: quote!(super::models::), api: quote!(super::) }
+        Self {
+            module,
+            models: quote!(super::models::),
+            api: quote!(super::),
+        }
     }
 
     /// For a file that imports the generated module as `api`, and its `models`.
     pub fn outside(module: &'m Module) -> Self {
-        Self { module, models: quote!(models::), api: quote!(api::) }
+        Self {
+            module,
+            models: quote!(models::),
+            api: quote!(api::),
+        }
     }
 
     /// A trait, or a type of parameters, bodies or responses.
@@ -38,12 +54,20 @@ impl<'m> Paths<'m> {
 
     pub fn ty(&self, ty: &Ty) -> TokenStream {
         let kind = self.kind(&ty.kind);
-        if ty.nullable { quote!(Option<#kind>) } else { kind }
+        if ty.nullable {
+            quote!(Option<#kind>)
+        } else {
+            kind
+        }
     }
 
     pub fn field(&self, field: &Field) -> TokenStream {
         let kind = self.kind(&field.ty.kind);
-        let kind = if field.boxed { quote!(Box<#kind>) } else { kind };
+        let kind = if field.boxed {
+            quote!(Box<#kind>)
+        } else {
+            kind
+        };
         match (field.presence == Presence::Optional, field.ty.nullable) {
             (true, true) => quote!(sestina::types::MaybeUndefined<#kind>),
             (false, false) => kind,

@@ -24,11 +24,18 @@ impl<'c> Lowerer<'c> {
             return Some(self.any(&subject.span, "no value satisfies this schema"));
         }
         let says_no_more = |schema: &Schema| {
-            let has_parts =
-                schema.additional_properties.is_some() || schema.items.is_some() || !schema.properties.is_empty();
-            schema.assertions.is_empty() && schema.required.is_empty() && schema.format.is_none() && !has_parts
+            let has_parts = schema.additional_properties.is_some()
+                || schema.items.is_some()
+                || !schema.properties.is_empty();
+            schema.assertions.is_empty()
+                && schema.required.is_empty()
+                && schema.format.is_none()
+                && !has_parts
         };
-        Some(Ty { exact: view.schemas().all(says_no_more), ..Ty::exact(self.model(subject, Self::fill_enum)) })
+        Some(Ty {
+            exact: view.schemas().all(says_no_more),
+            ..Ty::exact(self.model(subject, Self::fill_enum))
+        })
     }
 
     pub(super) fn is_enumeration(&self, subject: &Subject<'c>) -> bool {
@@ -40,10 +47,15 @@ impl<'c> Lowerer<'c> {
         let texts: Vec<_> = listed
             .iter()
             .enumerate()
-            .map(|(index, one)| one.name.map_or_else(|| text_of(one.value, index), str::to_owned))
+            .map(|(index, one)| {
+                one.name
+                    .map_or_else(|| text_of(one.value, index), str::to_owned)
+            })
             .collect();
-        let names =
-            Scope::reserving(&["ALL"]).claim_all(&texts.iter().map(String::as_str).collect::<Vec<_>>(), Case::Pascal);
+        let names = Scope::reserving(&["ALL"]).claim_all(
+            &texts.iter().map(String::as_str).collect::<Vec<_>>(),
+            Case::Pascal,
+        );
         let constant = |(one, name): (Listed<'_>, String)| Constant {
             name,
             docs: one.docs.unwrap_or_default().to_owned(),
@@ -56,7 +68,9 @@ impl<'c> Lowerer<'c> {
         let mut distinct: Vec<Listed<'c>> = Vec::new();
         for one in self.values_of(&subject.view)? {
             if subject.types.contains(Types::of(one.value))
-                && !distinct.iter().any(|earlier| same_value(earlier.value, one.value))
+                && !distinct
+                    .iter()
+                    .any(|earlier| same_value(earlier.value, one.value))
             {
                 distinct.push(one);
             }
@@ -69,7 +83,10 @@ impl<'c> Lowerer<'c> {
         let branches = view.open_choices().find_map(|(_, union)| {
             let mut all = Vec::new();
             for branch in self.schemas.real_branches(union) {
-                let (schema, mut listed) = (&self.schemas[branch], self.values_of(&self.schemas.view(&[branch]))?);
+                let (schema, mut listed) = (
+                    &self.schemas[branch],
+                    self.values_of(&self.schemas.view(&[branch]))?,
+                );
                 if let [only] = listed.as_mut_slice() {
                     only.name = only.name.or(schema.title.as_deref());
                     only.docs = only.docs.or(schema.description.as_deref());
@@ -78,16 +95,33 @@ impl<'c> Lowerer<'c> {
             }
             Some(all)
         });
-        let Some(values) = view.values() else { return branches };
+        let Some(values) = view.values() else {
+            return branches;
+        };
         let described = |value: &'c Value| {
             let text = |texts: fn(&'c Schema) -> &'c Vec<Option<String>>| {
                 view.find(|schema| {
-                    texts(schema).get(schema.values.as_ref()?.iter().position(|own| own == value)?)?.as_deref()
+                    texts(schema)
+                        .get(
+                            schema
+                                .values
+                                .as_ref()?
+                                .iter()
+                                .position(|own| own == value)?,
+                        )?
+                        .as_deref()
                 })
             };
-            let branch = branches.iter().flatten().find(|one| same_value(one.value, value));
+            let branch = branches
+                .iter()
+                .flatten()
+                .find(|one| same_value(one.value, value));
             let name = text(|schema| &schema.value_names).or(branch.and_then(|one| one.name));
-            Listed { value, name, docs: text(|schema| &schema.value_descriptions).or(branch.and_then(|one| one.docs)) }
+            Listed {
+                value,
+                name,
+                docs: text(|schema| &schema.value_descriptions).or(branch.and_then(|one| one.docs)),
+            }
         };
         Some(values.into_iter().map(described).collect())
     }

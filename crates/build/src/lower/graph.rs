@@ -12,7 +12,11 @@ use crate::ir::{Api, Carried, Field, Form, InRequests, Kind, Model, Presence, Ty
 /// Every field of a cycle is boxed, so the result doesn't depend on the order of the schemas.
 pub(super) fn box_cycles(models: &mut [Model]) {
     let held = |form: &Form| match form {
-        Form::Struct(own) => own.fields.iter().filter_map(|field| field.ty.model()).collect(),
+        Form::Struct(own) => own
+            .fields
+            .iter()
+            .filter_map(|field| field.ty.model())
+            .collect(),
         form => form.types().into_iter().filter_map(Ty::model).collect(),
     };
     let edges: Vec<Vec<usize>> = models.iter().map(|model| held(&model.form)).collect();
@@ -24,15 +28,24 @@ pub(super) fn box_cycles(models: &mut [Model]) {
 }
 
 /// A default is decoded into its field's type when a request leaves the field out. That must not fail or loop.
-pub(super) fn drop_unsafe_defaults(models: &mut [Model], contract: &Contract, diagnostics: &mut Diagnostics) {
+pub(super) fn drop_unsafe_defaults(
+    models: &mut [Model],
+    contract: &Contract,
+    diagnostics: &mut Diagnostics,
+) {
     for owner in 0..models.len() {
-        let Form::Struct(own) = &models[owner].form else { continue };
+        let Form::Struct(own) = &models[owner].form else {
+            continue;
+        };
         let settle = |field: &Field| match &field.presence {
             Presence::Defaulted(value) => Some(decodable(value, &field.ty, owner, models)),
             _ => None,
         };
         let settled: Vec<_> = own.fields.iter().map(settle).collect();
-        let span = models[owner].schemas.last().map(|id| contract.schemas[*id].span.clone());
+        let span = models[owner]
+            .schemas
+            .last()
+            .map(|id| contract.schemas[*id].span.clone());
         for (field, settled) in fields_mut(&mut models[owner]).zip(settled) {
             let Some(settled) = settled else { continue };
             if let (None, Some(span)) = (&settled, &span) {
@@ -53,22 +66,38 @@ fn decodable(value: &Value, ty: &Ty, owner: usize, models: &[Model]) -> Option<V
     }
     let is_filled = |value: &Value| value.as_array().is_none_or(|items| !items.is_empty());
     let reached = reach(models_in(ty).filter(|_| is_filled(value)), |model| {
-        models[model].form.types().into_iter().flat_map(models_in).collect()
+        models[model]
+            .form
+            .types()
+            .into_iter()
+            .flat_map(models_in)
+            .collect()
     });
-    let types = reached.iter().flat_map(|model| models[*model].form.types()).chain([ty]).flat_map(Ty::parts);
+    let types = reached
+        .iter()
+        .flat_map(|model| models[*model].form.types())
+        .chain([ty])
+        .flat_map(Ty::parts);
     let is_unvouched = |ty: &Ty| match ty.kind {
         Kind::Foreign(_) => true,
-        Kind::Runtime("DecimalNumber") => {
-            value.as_f64().is_none_or(|number| value.to_string().contains('e') || number.abs() > EXACT_IN_A_DOUBLE)
-        }
+        Kind::Runtime("DecimalNumber") => value.as_f64().is_none_or(|number| {
+            value.to_string().contains('e') || number.abs() > EXACT_IN_A_DOUBLE
+        }),
         _ => false,
     };
-    if reached.contains(&owner) && value.to_string().contains('{') || types.into_iter().any(is_unvouched) {
+    if reached.contains(&owner) && value.to_string().contains('{')
+        || types.into_iter().any(is_unvouched)
+    {
         return None;
     }
-    match (&ty.kind, value.as_number().and_then(|number| number.as_i128())) {
+    match (
+        &ty.kind,
+        value.as_number().and_then(|number| number.as_i128()),
+    ) {
         (Kind::Float, _) => Some(value.clone()),
-        (Kind::Integer(name), Some(whole)) => (whole <= integer_range(name).1).then(|| value.clone()),
+        (Kind::Integer(name), Some(whole)) => {
+            (whole <= integer_range(name).1).then(|| value.clone())
+        }
         _ => with_plain_integers(value),
     }
 }
@@ -77,12 +106,19 @@ fn decodable(value: &Value, ty: &Ty, owner: usize, models: &[Model]) -> Option<V
 fn with_plain_integers(value: &Value) -> Option<Value> {
     match value {
         Value::Array(items) => items.iter().map(with_plain_integers).collect(),
-        Value::Object(members) => {
-            members.iter().map(|(name, member)| Some((name, with_plain_integers(member)?))).collect()
-        }
+        Value::Object(members) => members
+            .iter()
+            .map(|(name, member)| Some((name, with_plain_integers(member)?)))
+            .collect(),
         Value::Number(number) if !number.is_i64() => {
-            let float = number.as_f64().filter(|float| float.abs() < EXACT_IN_A_DOUBLE)?;
-            Some(if float.fract() == 0.0 { (float as i64).into() } else { value.clone() })
+            let float = number
+                .as_f64()
+                .filter(|float| float.abs() < EXACT_IN_A_DOUBLE)?;
+            Some(if float.fract() == 0.0 {
+                (float as i64).into()
+            } else {
+                value.clone()
+            })
         }
         _ => Some(value.clone()),
     }
@@ -91,27 +127,45 @@ fn with_plain_integers(value: &Value) -> Option<Value> {
 /// Keeps a body on the fast path only if its type, and every type inside it, enforces its whole schema.
 pub(super) fn mark_fast_path(models: &mut [Model], apis: &mut [Api]) {
     let methods = apis.iter_mut().flat_map(|api| &mut api.methods);
-    for media in methods.flat_map(|method| &mut method.body).flat_map(|body| &mut body.media) {
-        let Carried::Value(root) = &media.carried else { continue };
-        let reached =
-            reach(models_in(root), |model| sent_types(&models[model]).into_iter().flat_map(models_in).collect());
+    for media in methods
+        .flat_map(|method| &mut method.body)
+        .flat_map(|body| &mut body.media)
+    {
+        let Carried::Value(root) = &media.carried else {
+            continue;
+        };
+        let reached = reach(models_in(root), |model| {
+            sent_types(&models[model])
+                .into_iter()
+                .flat_map(models_in)
+                .collect()
+        });
         let is_exact = |model: &usize| match &models[*model].form {
             Form::Struct(own) => own.exact,
             Form::Enum(_) => true,
             Form::Union(_) | Form::Newtype(_) => false,
         };
-        let mut types = reached.iter().flat_map(|model| sent_types(&models[*model])).chain([root]).flat_map(Ty::parts);
+        let mut types = reached
+            .iter()
+            .flat_map(|model| sent_types(&models[*model]))
+            .chain([root])
+            .flat_map(Ty::parts);
         media.on_fast_path &= reached.iter().all(is_exact) && types.all(|ty| ty.exact);
         drop(types);
-        reached.into_iter().for_each(|model| models[model].on_fast_path |= media.on_fast_path);
+        reached
+            .into_iter()
+            .for_each(|model| models[model].on_fast_path |= media.on_fast_path);
     }
 }
 
 fn sent_types(model: &Model) -> Vec<&Ty> {
     match &model.form {
-        Form::Struct(own) => {
-            own.fields.iter().filter(|field| field.in_requests != InRequests::Dropped).map(|field| &field.ty).collect()
-        }
+        Form::Struct(own) => own
+            .fields
+            .iter()
+            .filter(|field| field.in_requests != InRequests::Dropped)
+            .map(|field| &field.ty)
+            .collect(),
         form => form.types(),
     }
 }
@@ -127,7 +181,10 @@ fn fields_mut(model: &mut Model) -> impl Iterator<Item = &mut Field> {
     }
 }
 
-fn reach(starts: impl IntoIterator<Item = usize>, next: impl Fn(usize) -> Vec<usize>) -> HashSet<usize> {
+fn reach(
+    starts: impl IntoIterator<Item = usize>,
+    next: impl Fn(usize) -> Vec<usize>,
+) -> HashSet<usize> {
     let mut found = HashSet::new();
     let mut pending: Vec<_> = starts.into_iter().collect();
     while let Some(model) = pending.pop() {

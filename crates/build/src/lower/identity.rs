@@ -18,7 +18,9 @@ pub(super) struct Key {
 }
 
 pub(super) fn has_members(schema: &Schema) -> bool {
-    !schema.properties.is_empty() || !schema.pattern_properties.is_empty() || schema.additional_properties.is_some()
+    !schema.properties.is_empty()
+        || !schema.pattern_properties.is_empty()
+        || schema.additional_properties.is_some()
 }
 
 pub(super) fn has_items(schema: &Schema) -> bool {
@@ -27,7 +29,10 @@ pub(super) fn has_items(schema: &Schema) -> bool {
 
 /// An `x-rust-name` in upper case names a type. One in lower case names the field.
 fn chosen_type_name(schema: &Schema) -> Option<&String> {
-    schema.code_name.as_ref().filter(|name| schema.name.declared || !name.starts_with(char::is_lowercase))
+    schema
+        .code_name
+        .as_ref()
+        .filter(|name| schema.name.declared || !name.starts_with(char::is_lowercase))
 }
 
 impl<'c> Lowerer<'c> {
@@ -36,38 +41,64 @@ impl<'c> Lowerer<'c> {
         let shapes = |id: &SchemaId| {
             let schema = &self.schemas[*id];
             let has_conditional_members = !schema.dependent_schemas.is_empty()
-                || ["then", "else", "unevaluatedProperties"].iter().any(|keyword| schema.applicator(keyword).is_some());
+                || ["then", "else", "unevaluatedProperties"]
+                    .iter()
+                    .any(|keyword| schema.applicator(keyword).is_some());
             has_members(schema)
                 || has_items(schema)
                 || has_conditional_members
                 || schema.values.is_some()
                 || !schema.required.is_empty()
         };
-        let mut shaping: Vec<_> =
-            view.facets.iter().copied().filter(|id| shapes(id) || choosers.contains(id)).collect();
+        let mut shaping: Vec<_> = view
+            .facets
+            .iter()
+            .copied()
+            .filter(|id| shapes(id) || choosers.contains(id))
+            .collect();
         // With nothing else to go by, `type: [integer, string]` is told from its twin by where it is written.
         if shaping.is_empty() {
-            shaping.extend(view.facets.iter().find(|id| self.schemas[**id].types != Types::ALL));
+            shaping.extend(
+                view.facets
+                    .iter()
+                    .find(|id| self.schemas[**id].types != Types::ALL),
+            );
         }
         shaping.sort();
-        Key { shaping, open_choices: choosers.len(), types }
+        Key {
+            shaping,
+            open_choices: choosers.len(),
+            types,
+        }
     }
 
     pub(super) fn is_among(&self, view: &View<'c>, used: &HashSet<SchemaId>) -> bool {
-        self.key(view, Types::ALL).shaping.iter().all(|id| used.contains(id))
+        self.key(view, Types::ALL)
+            .shaping
+            .iter()
+            .all(|id| used.contains(id))
     }
 
     /// Declared names are claimed before any derived one, so an inline schema never displaces a component.
     pub(super) fn reserve_declared_names(&mut self) {
         let schemas = self.schemas;
-        let mut declared: Vec<_> = schemas.ids().filter(|id| schemas[*id].name.declared).collect();
+        let mut declared: Vec<_> = schemas
+            .ids()
+            .filter(|id| schemas[*id].name.declared)
+            .collect();
         declared.sort_by_cached_key(|id| {
             let text = schemas[*id].name.text();
-            (self.own_type_name(*id).is_none(), model_name(&text) != text, text)
+            (
+                self.own_type_name(*id).is_none(),
+                model_name(&text) != text,
+                text,
+            )
         });
         for id in declared {
-            let name =
-                self.claim_chosen(id).unwrap_or_else(|| self.model_names.claim(&model_name(&schemas[id].name.text())));
+            let name = self.claim_chosen(id).unwrap_or_else(|| {
+                self.model_names
+                    .claim(&model_name(&schemas[id].name.text()))
+            });
             self.declared_names.insert(id, name);
         }
     }
@@ -75,15 +106,18 @@ impl<'c> Lowerer<'c> {
     /// An `x-rust-name` beside a `$ref` or on a plain string has no type of its own to name.
     pub(super) fn warn_of_unused_names(&mut self) {
         for schema in self.schemas.ids().map(|id| &self.schemas[id]) {
-            if let Some(name) =
-                chosen_type_name(schema).filter(|name| self.model_names.is_free(name) && is_usable(name))
+            if let Some(name) = chosen_type_name(schema)
+                .filter(|name| self.model_names.is_free(name) && is_usable(name))
             {
                 let warning = Diagnostic::warning(
                     schema.span.clone(),
                     format!("`{name}` names nothing: this schema has no type of its own"),
                 );
-                self.diagnostics
-                    .push(warning.help("put it on the definition, or write it in lower case to name the field"));
+                self.diagnostics.push(
+                    warning.help(
+                        "put it on the definition, or write it in lower case to name the field",
+                    ),
+                );
             }
         }
     }
@@ -98,7 +132,10 @@ impl<'c> Lowerer<'c> {
         let name = self.name(subject, owner);
         let own = owner.map_or_else(
             || subject.clone(),
-            |owner| Subject { types: subject.types, ..self.subject(&[owner], "", &subject.span) },
+            |owner| Subject {
+                types: subject.types,
+                ..self.subject(&[owner], "", &subject.span)
+            },
         );
         self.models.push(Model {
             name: name.clone(),
@@ -110,7 +147,11 @@ impl<'c> Lowerer<'c> {
         });
         let model = self.models.len() - 1;
         self.known.insert(key, model);
-        self.unfilled.push_back(Unfilled { model, subject: Subject { hint: name, ..own }, fill });
+        self.unfilled.push_back(Unfilled {
+            model,
+            subject: Subject { hint: name, ..own },
+            fill,
+        });
         Kind::Model(model)
     }
 
@@ -122,26 +163,48 @@ impl<'c> Lowerer<'c> {
     fn owner(&self, subject: &Subject<'c>, key: &Key) -> Option<SchemaId> {
         let covers = |id: &SchemaId| self.key(&self.schemas.view(&[*id]), subject.types) == *key;
         let covering: Vec<_> = subject.view.facets.iter().copied().filter(covers).collect();
-        covering.iter().find(|id| self.schemas[**id].name.declared).or(covering.last()).copied()
+        covering
+            .iter()
+            .find(|id| self.schemas[**id].name.declared)
+            .or(covering.last())
+            .copied()
     }
 
     fn name(&mut self, subject: &Subject<'c>, owner: Option<SchemaId>) -> String {
-        let Some(owner) = owner else { return self.claim_derived(&subject.hint) };
+        let Some(owner) = owner else {
+            return self.claim_derived(&subject.hint);
+        };
         let text = self.schemas[owner].name.text();
-        let text = self.own_type_name(owner).map_or(text, |(name, _)| name.clone());
+        let text = self
+            .own_type_name(owner)
+            .map_or(text, |(name, _)| name.clone());
         if self.subject(&[owner], "", &subject.span).types != subject.types {
-            let part = subject.types.each().map(|(name, _)| name).collect::<Vec<_>>().join(" or ");
+            let part = subject
+                .types
+                .each()
+                .map(|(name, _)| name)
+                .collect::<Vec<_>>()
+                .join(" or ");
             return self.claim_derived(&format!("{text} {part}"));
         }
         let reserved = self.declared_names.remove(&owner);
         let chosen = reserved.or_else(|| self.claim_chosen(owner));
-        chosen.unwrap_or_else(|| self.claim_derived(if text.is_empty() { &subject.hint } else { &text }))
+        chosen.unwrap_or_else(|| {
+            self.claim_derived(if text.is_empty() {
+                &subject.hint
+            } else {
+                &text
+            })
+        })
     }
 
     fn claim_derived(&mut self, text: &str) -> String {
         let name = model_name(text);
-        let name =
-            if self.model_names.is_free(&name) { name } else { identifier(&format!("{text} inline"), Case::Pascal) };
+        let name = if self.model_names.is_free(&name) {
+            name
+        } else {
+            identifier(&format!("{text} inline"), Case::Pascal)
+        };
         self.model_names.claim(&name)
     }
 
@@ -154,8 +217,10 @@ impl<'c> Lowerer<'c> {
                 format!("`{name}` names a type, so it must start in upper case"),
             ));
         } else if !self.model_names.is_free(name) {
-            self.diagnostics
-                .push(Diagnostic::error(span.clone(), format!("the `x-rust-name` `{name}` is already taken")));
+            self.diagnostics.push(Diagnostic::error(
+                span.clone(),
+                format!("the `x-rust-name` `{name}` is already taken"),
+            ));
         }
         Some(self.model_names.claim(name))
     }
@@ -168,6 +233,8 @@ impl<'c> Lowerer<'c> {
             .iter()
             .filter_map(|union| schemas.sole_branch(union))
             .filter(|inner| !schemas[*inner].name.declared);
-        [id].into_iter().chain(inner).find_map(|id| Some((chosen_type_name(&schemas[id])?, &schemas[id].span)))
+        [id].into_iter()
+            .chain(inner)
+            .find_map(|id| Some((chosen_type_name(&schemas[id])?, &schemas[id].span)))
     }
 }

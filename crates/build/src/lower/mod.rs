@@ -62,17 +62,32 @@ type Fill<'c> = fn(&mut Lowerer<'c>, &Subject<'c>) -> Form;
 pub(crate) fn module(contract: &Contract, diagnostics: &mut Diagnostics) -> Module {
     let mut lowerer = Lowerer::new(contract, diagnostics);
     lowerer.reserve_declared_names();
-    let declared = contract.schemas.ids().filter(|id| contract.schemas[*id].name.declared);
+    let declared = contract
+        .schemas
+        .ids()
+        .filter(|id| contract.schemas[*id].name.declared);
     let declared: Vec<_> = declared.map(|id| (id, lowerer.root(id))).collect();
     let mut apis = lowerer.apis();
-    contract.notifications.iter().for_each(|id| drop(lowerer.root(*id)));
-    while let Some(Unfilled { model, subject, fill }) = lowerer.unfilled.pop_front() {
+    contract
+        .notifications
+        .iter()
+        .for_each(|id| drop(lowerer.root(*id)));
+    while let Some(Unfilled {
+        model,
+        subject,
+        fill,
+    }) = lowerer.unfilled.pop_front()
+    {
         lowerer.models[model].form = fill(&mut lowerer, &subject);
     }
     lowerer.warn_of_unused_names();
     let alias = |(id, ty): (SchemaId, crate::ir::Ty)| {
         let name = lowerer.declared_names.remove(&id)?;
-        Some(Alias { name, docs: docs_of(&contract.schemas.view(&[id])), ty: ty.non_null() })
+        Some(Alias {
+            name,
+            docs: docs_of(&contract.schemas.view(&[id])),
+            ty: ty.non_null(),
+        })
     };
     let aliases = declared.into_iter().filter_map(alias).collect();
     let mut models = lowerer.models;
@@ -80,7 +95,13 @@ pub(crate) fn module(contract: &Contract, diagnostics: &mut Diagnostics) -> Modu
     graph::drop_unsafe_defaults(&mut models, contract, diagnostics);
     graph::mark_fast_path(&mut models, &mut apis);
     let (roles, permissions) = traits::constants(contract);
-    Module { models, aliases, apis, roles, permissions }
+    Module {
+        models,
+        aliases,
+        apis,
+        roles,
+        permissions,
+    }
 }
 
 impl<'c> Lowerer<'c> {
@@ -88,17 +109,30 @@ impl<'c> Lowerer<'c> {
         let (schemas, operations) = (&contract.schemas, &contract.operations);
         let read_only = |id| schemas.view(&[id]).any(|schema| schema.read_only);
         let write_only = |id| schemas.view(&[id]).any(|schema| schema.write_only);
-        let responses = operations.iter().flat_map(|operation| operation.response_schemas());
-        let contents = operations.iter().flat_map(|operation| &operation.body).flat_map(|body| &body.contents);
-        let multipart =
-            contents.filter(|content| content.payload == Payload::Multipart).filter_map(|content| content.schema);
+        let responses = operations
+            .iter()
+            .flat_map(|operation| operation.response_schemas());
+        let contents = operations
+            .iter()
+            .flat_map(|operation| &operation.body)
+            .flat_map(|body| &body.contents);
+        let multipart = contents
+            .filter(|content| content.payload == Payload::Multipart)
+            .filter_map(|content| content.schema);
         Self {
             contract,
             schemas,
             diagnostics,
-            in_requests: schemas
-                .reachable(operations.iter().flat_map(|operation| operation.request_schemas()), read_only),
-            in_responses: schemas.reachable(responses.chain(contract.notifications.iter().copied()), write_only),
+            in_requests: schemas.reachable(
+                operations
+                    .iter()
+                    .flat_map(|operation| operation.request_schemas()),
+                read_only,
+            ),
+            in_responses: schemas.reachable(
+                responses.chain(contract.notifications.iter().copied()),
+                write_only,
+            ),
             in_multipart: schemas.reachable(multipart, read_only),
             models: Vec::new(),
             known: HashMap::new(),
@@ -114,38 +148,64 @@ impl<'c> Lowerer<'c> {
     fn chosen_name(&mut self, name: Option<&'c String>, span: &Span) -> Option<&'c str> {
         let name = name?;
         if !names::is_usable(name) || names::is_in_prelude(name) {
-            let error = Diagnostic::error(span.clone(), format!("`{name}` can't be an `x-rust-name`"));
-            self.diagnostics
-                .push(error.help("use ASCII letters, digits and `_`, and no keyword or name from Rust's prelude"));
+            let error =
+                Diagnostic::error(span.clone(), format!("`{name}` can't be an `x-rust-name`"));
+            self.diagnostics.push(error.help(
+                "use ASCII letters, digits and `_`, and no keyword or name from Rust's prelude",
+            ));
             return None;
         }
         Some(name)
     }
 
     /// Names for things in one scope, each given as its text, its `x-rust-name` and its place.
-    fn snake_names(&mut self, scope: &mut Scope, things: &[(&str, Option<&'c String>, &Span)]) -> Vec<String> {
+    fn snake_names(
+        &mut self,
+        scope: &mut Scope,
+        things: &[(&str, Option<&'c String>, &Span)],
+    ) -> Vec<String> {
         let mut claim_chosen = |(_, chosen, span): &(&str, Option<&'c String>, &Span)| {
             let name = self.chosen_name(*chosen, span)?;
             if !scope.is_free(name) {
-                self.diagnostics
-                    .push(Diagnostic::error((*span).clone(), format!("the `x-rust-name` `{name}` is already taken")));
+                self.diagnostics.push(Diagnostic::error(
+                    (*span).clone(),
+                    format!("the `x-rust-name` `{name}` is already taken"),
+                ));
             }
             Some(scope.claim(name))
         };
         let chosen: Vec<_> = things.iter().map(&mut claim_chosen).collect();
-        let rest: Vec<_> =
-            things.iter().zip(&chosen).filter(|(_, chosen)| chosen.is_none()).map(|(thing, _)| thing.0).collect();
+        let rest: Vec<_> = things
+            .iter()
+            .zip(&chosen)
+            .filter(|(_, chosen)| chosen.is_none())
+            .map(|(thing, _)| thing.0)
+            .collect();
         let mut derived = scope.claim_all(&rest, names::Case::Snake).into_iter();
-        chosen.into_iter().map(|chosen| chosen.or_else(|| derived.next()).unwrap_or_default()).collect()
+        chosen
+            .into_iter()
+            .map(|chosen| chosen.or_else(|| derived.next()).unwrap_or_default())
+            .collect()
     }
 }
 
 fn docs_of(view: &View<'_>) -> String {
-    let description =
-        view.find(|schema| schema.description.as_deref()).or_else(|| view.find(|schema| schema.title.as_deref()));
-    paragraphs([description, view.any(|schema| schema.deprecated).then_some("Deprecated.")])
+    let description = view
+        .find(|schema| schema.description.as_deref())
+        .or_else(|| view.find(|schema| schema.title.as_deref()));
+    paragraphs([
+        description,
+        view.any(|schema| schema.deprecated)
+            .then_some("Deprecated."),
+    ])
 }
 
 fn paragraphs<'t>(texts: impl IntoIterator<Item = Option<&'t str>>) -> String {
-    texts.into_iter().flatten().map(str::trim).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n\n")
+    texts
+        .into_iter()
+        .flatten()
+        .map(str::trim)
+        .filter(|text| !text.is_empty())
+        .collect::<Vec<_>>()
+        .join("\n\n")
 }

@@ -11,9 +11,9 @@ use crate::names::Scope;
 impl<'c> Lowerer<'c> {
     /// Otherwise it is a map.
     pub(super) fn is_struct(&self, subject: &Subject<'c>) -> bool {
-        subject
-            .view
-            .any(|schema| !schema.properties.is_empty() || !schema.required.is_empty() || self.is_closed(schema))
+        subject.view.any(|schema| {
+            !schema.properties.is_empty() || !schema.required.is_empty() || self.is_closed(schema)
+        })
     }
 
     pub(super) fn fill_struct(&mut self, subject: &Subject<'c>) -> Form {
@@ -22,13 +22,16 @@ impl<'c> Lowerer<'c> {
         let things: Vec<_> = (members.iter())
             .map(|(name, ids)| {
                 let own = self.schemas.view(ids).find(|schema| {
-                    let name = schema
-                        .code_name
-                        .as_ref()
-                        .filter(|name| !schema.name.declared && name.starts_with(char::is_lowercase));
+                    let name = schema.code_name.as_ref().filter(|name| {
+                        !schema.name.declared && name.starts_with(char::is_lowercase)
+                    });
                     Some((name?, &schema.span))
                 });
-                (*name, own.map(|(name, _)| name), own.map_or(&subject.span, |(_, span)| span))
+                (
+                    *name,
+                    own.map(|(name, _)| name),
+                    own.map_or(&subject.span, |(_, span)| span),
+                )
             })
             .collect();
         let mut scope = Scope::default();
@@ -39,22 +42,46 @@ impl<'c> Lowerer<'c> {
             .map(|((wire_name, ids), name)| self.field(subject, wire_name, ids, name))
             .collect();
 
-        let closers: Vec<_> = view.schemas().filter(|schema| self.is_closed(schema)).collect();
+        let closers: Vec<_> = view
+            .schemas()
+            .filter(|schema| self.is_closed(schema))
+            .collect();
         let others = closers
             .is_empty()
-            .then(|| self.other_members(subject).or_else(|| self.unlisted_members(subject)))
+            .then(|| {
+                self.other_members(subject)
+                    .or_else(|| self.unlisted_members(subject))
+            })
             .flatten();
         let exact = others.is_none()
-            && view.schemas().all(|schema| schema.additional_properties.is_none() || self.is_closed(schema))
-            && closers.iter().all(|closer| closer.properties.len() == members.len());
+            && view
+                .schemas()
+                .all(|schema| schema.additional_properties.is_none() || self.is_closed(schema))
+            && closers
+                .iter()
+                .all(|closer| closer.properties.len() == members.len());
         let others = others.map(|ty| (scope.claim("additional_properties"), ty));
-        Form::Struct(Struct { fields, others, closed: !closers.is_empty(), exact })
+        Form::Struct(Struct {
+            fields,
+            others,
+            closed: !closers.is_empty(),
+            exact,
+        })
     }
 
-    fn field(&mut self, owner: &Subject<'c>, wire_name: &str, ids: &[SchemaId], name: String) -> Field {
+    fn field(
+        &mut self,
+        owner: &Subject<'c>,
+        wire_name: &str,
+        ids: &[SchemaId],
+        name: String,
+    ) -> Field {
         let view = self.schemas.view(ids);
         let ty = self.ty(ids, &format!("{} {wire_name}", owner.hint), &owner.span);
-        let (read_only, write_only) = (view.any(|schema| schema.read_only), view.any(|schema| schema.write_only));
+        let (read_only, write_only) = (
+            view.any(|schema| schema.read_only),
+            view.any(|schema| schema.write_only),
+        );
         let required = owner.view.requires(wire_name);
         let is_sometimes_dropped = read_only && self.is_among(&owner.view, &self.in_requests)
             || write_only && self.is_among(&owner.view, &self.in_responses);
@@ -65,7 +92,11 @@ impl<'c> Lowerer<'c> {
         } else {
             let directions = [Direction::Request, Direction::Response];
             let directions =
-                &directions[..if view.admits & (Types::OBJECT | Types::ARRAY) == Types::NONE { 1 } else { 2 }];
+                &directions[..if view.admits & (Types::OBJECT | Types::ARRAY) == Types::NONE {
+                    1
+                } else {
+                    2
+                }];
             self.schemas
                 .valid_default(ids, directions, self.diagnostics)
                 .cloned()
@@ -92,9 +123,17 @@ impl<'c> Lowerer<'c> {
     /// The type of the members that `additionalProperties` and `patternProperties` provide for, if they do.
     pub(super) fn other_members(&mut self, subject: &Subject<'c>) -> Option<Ty> {
         let view = &subject.view;
-        let patterns: Vec<_> = view.schemas().flat_map(|schema| schema.pattern_properties.values().copied()).collect();
-        let additional: Vec<_> = view.schemas().filter_map(|schema| schema.additional_properties).collect();
-        let forbids_the_rest = additional.iter().any(|id| self.schemas[*id].admits == Types::NONE);
+        let patterns: Vec<_> = view
+            .schemas()
+            .flat_map(|schema| schema.pattern_properties.values().copied())
+            .collect();
+        let additional: Vec<_> = view
+            .schemas()
+            .filter_map(|schema| schema.additional_properties)
+            .collect();
+        let forbids_the_rest = additional
+            .iter()
+            .any(|id| self.schemas[*id].admits == Types::NONE);
         let ids = match (patterns.len(), additional.len()) {
             (0, 0) => return None,
             (0, _) => additional,
@@ -109,24 +148,40 @@ impl<'c> Lowerer<'c> {
         let view = &subject.view;
         let own = members(view);
         let conditional = view.schemas().flat_map(|schema| {
-            let outcomes = ["then", "else"].into_iter().filter_map(|keyword| schema.applicator(keyword));
+            let outcomes = ["then", "else"]
+                .into_iter()
+                .filter_map(|keyword| schema.applicator(keyword));
             outcomes.chain(schema.dependent_schemas.values().copied())
         });
-        let branches = view.open_choices().flat_map(|(_, union)| union.branches.iter().copied());
+        let branches = view
+            .open_choices()
+            .flat_map(|(_, union)| union.branches.iter().copied());
         let adds_members = |id: SchemaId| {
             let inner = self.schemas.view(&[id]);
-            members(&inner).keys().any(|name| !own.contains_key(name)) || inner.choices().next().is_some()
+            members(&inner).keys().any(|name| !own.contains_key(name))
+                || inner.choices().next().is_some()
         };
         let allows_unevaluated = |schema: &Schema| {
-            schema.applicator("unevaluatedProperties").is_some_and(|id| self.schemas[id].admits != Types::NONE)
+            schema
+                .applicator("unevaluatedProperties")
+                .is_some_and(|id| self.schemas[id].admits != Types::NONE)
         };
-        (view.properties().is_empty() || view.any(allows_unevaluated) || conditional.chain(branches).any(adds_members))
-            .then(|| self.any(&subject.span, "this object may have members besides its properties"))
+        (view.properties().is_empty()
+            || view.any(allows_unevaluated)
+            || conditional.chain(branches).any(adds_members))
+        .then(|| {
+            self.any(
+                &subject.span,
+                "this object may have members besides its properties",
+            )
+        })
     }
 
     fn is_closed(&self, schema: &Schema) -> bool {
         schema.pattern_properties.is_empty()
-            && schema.additional_properties.is_some_and(|id| self.schemas[id].admits == Types::NONE)
+            && schema
+                .additional_properties
+                .is_some_and(|id| self.schemas[id].admits == Types::NONE)
     }
 }
 

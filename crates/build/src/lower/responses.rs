@@ -13,17 +13,26 @@ impl<'c> Lowerer<'c> {
         let mut outcomes = Vec::new();
         for (index, response) in &successes {
             let status = status_name(response.status);
-            let mut bodies: Vec<_> =
-                response.contents.iter().enumerate().zip(media_names(&response.contents)).map(Some).collect();
+            let mut bodies: Vec<_> = response
+                .contents
+                .iter()
+                .enumerate()
+                .zip(media_names(&response.contents))
+                .map(Some)
+                .collect();
             bodies.resize(bodies.len().max(1), None);
             for body in bodies {
                 let variant = match &body {
-                    Some((_, media)) if response.contents.len() > 1 && successes.len() == 1 => media.clone(),
+                    Some((_, media)) if response.contents.len() > 1 && successes.len() == 1 => {
+                        media.clone()
+                    }
                     Some((_, media)) if response.contents.len() > 1 => format!("{status}{media}"),
                     _ => status.clone(),
                 };
-                let media_type =
-                    body.as_ref().map(|((_, content), _)| format!(" as `{}`", content.media_type)).unwrap_or_default();
+                let media_type = body
+                    .as_ref()
+                    .map(|((_, content), _)| format!(" as `{}`", content.media_type))
+                    .unwrap_or_default();
                 outcomes.push(Outcome {
                     variant,
                     docs: paragraphs([
@@ -38,7 +47,10 @@ impl<'c> Lowerer<'c> {
             }
         }
         let is_plain = matches!(outcomes.as_slice(), [only] if !only.has_fields());
-        Output { type_name: (!is_plain).then(|| self.api_names.claim(&format!("{stem}Response"))), outcomes }
+        Output {
+            type_name: (!is_plain).then(|| self.api_names.claim(&format!("{stem}Response"))),
+            outcomes,
+        }
     }
 }
 

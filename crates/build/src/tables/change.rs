@@ -1,7 +1,8 @@
 //! What a statement does to the columns and constraints of one table.
 
 use sqlparser::ast::{
-    AlterColumnOperation, AlterTableOperation as Alter, ColumnOption, DataType, Expr, Ident, TableConstraint,
+    AlterColumnOperation, AlterTableOperation as Alter, ColumnOption, DataType, Expr, Ident,
+    TableConstraint,
 };
 
 use super::schema::{Column, Table, Unique};
@@ -18,32 +19,56 @@ impl Change<'_> {
     pub fn alter(&mut self, operation: Alter) -> Result<(), String> {
         let unnamed = |options: Vec<ColumnOption>| options.into_iter().map(|option| (None, option));
         match operation {
-            Alter::AddColumn { column_def: column, if_not_exists, .. } => {
-                match self.table.column(&folded(&column.name)) {
-                    Some(_) if if_not_exists => {}
-                    Some(_) => return Err(format!("there already is a column `{}`", column.name.value)),
-                    None => self.define(
-                        &column.name,
-                        &column.data_type,
-                        column.options.into_iter().map(|own| (own.name, own.option)),
-                    ),
+            Alter::AddColumn {
+                column_def: column,
+                if_not_exists,
+                ..
+            } => match self.table.column(&folded(&column.name)) {
+                Some(_) if if_not_exists => {}
+                Some(_) => {
+                    return Err(format!("there already is a column `{}`", column.name.value));
                 }
-            }
-            Alter::DropColumn { column_names, if_exists, .. } => {
+                None => self.define(
+                    &column.name,
+                    &column.data_type,
+                    column.options.into_iter().map(|own| (own.name, own.option)),
+                ),
+            },
+            Alter::DropColumn {
+                column_names,
+                if_exists,
+                ..
+            } => {
                 for name in &column_names {
                     self.table
                         .drop_column(&folded(name))
                         .or_else(|error| if if_exists { Ok(()) } else { Err(error) })?;
                 }
             }
-            Alter::RenameColumn { old_column_name, new_column_name } => {
-                self.table.rename_column(&folded(&old_column_name), &folded(&new_column_name))?;
+            Alter::RenameColumn {
+                old_column_name,
+                new_column_name,
+            } => {
+                self.table
+                    .rename_column(&folded(&old_column_name), &folded(&new_column_name))?;
             }
-            Alter::ChangeColumn { old_name, new_name, data_type, options, .. } => {
-                self.table.rename_column(&folded(&old_name), &folded(&new_name))?;
+            Alter::ChangeColumn {
+                old_name,
+                new_name,
+                data_type,
+                options,
+                ..
+            } => {
+                self.table
+                    .rename_column(&folded(&old_name), &folded(&new_name))?;
                 self.define(&new_name, &data_type, unnamed(options));
             }
-            Alter::ModifyColumn { col_name, data_type, options, .. } => {
+            Alter::ModifyColumn {
+                col_name,
+                data_type,
+                options,
+                ..
+            } => {
                 self.table.column_mut(&folded(&col_name))?;
                 self.define(&col_name, &data_type, unnamed(options));
             }
@@ -80,11 +105,21 @@ impl Change<'_> {
         options: impl Iterator<Item = (Option<Ident>, ColumnOption)>,
     ) {
         let (name, sql_type) = (folded(name), data_type.to_string().to_uppercase());
-        let is_reference = self.table.column(&name).is_some_and(|earlier| earlier.is_reference);
+        let is_reference = self
+            .table
+            .column(&name)
+            .is_some_and(|earlier| earlier.is_reference);
         let is_serial = sql_type.contains("SERIAL");
         let origin = self.origin.to_owned();
-        let mut column =
-            Column { name, origin, sql_type, is_serial, is_not_null: is_serial, is_reference, ..Column::default() };
+        let mut column = Column {
+            name,
+            origin,
+            sql_type,
+            is_serial,
+            is_not_null: is_serial,
+            is_reference,
+            ..Column::default()
+        };
         for (constraint, option) in options {
             let constraint = constraint.as_ref().map(folded);
             match option {
@@ -93,12 +128,17 @@ impl Change<'_> {
                 ColumnOption::PrimaryKey(_) => self.key(constraint, vec![column.name.clone()]),
                 ColumnOption::Unique(_) => self.unique(constraint, vec![column.name.clone()]),
                 ColumnOption::ForeignKey(_) => column.is_reference = true,
-                ColumnOption::Generated { generation_expr: Some(_), .. } => column.is_computed = true,
+                ColumnOption::Generated {
+                    generation_expr: Some(_),
+                    ..
+                } => column.is_computed = true,
                 ColumnOption::Generated { .. } | ColumnOption::Identity(_) => {
                     (column.is_serial, column.is_not_null) = (true, true)
                 }
                 ColumnOption::DialectSpecific(words) => {
-                    column.is_serial |= words.iter().any(|word| word.to_string().to_uppercase().starts_with("AUTO"));
+                    column.is_serial |= words
+                        .iter()
+                        .any(|word| word.to_string().to_uppercase().starts_with("AUTO"));
                 }
                 _ => {}
             }
@@ -111,13 +151,21 @@ impl Change<'_> {
 
     pub fn constrain(&mut self, constraint: TableConstraint) {
         match constraint {
-            TableConstraint::PrimaryKey(key) => self.key(key.name.as_ref().map(folded), parts(&key.columns)),
+            TableConstraint::PrimaryKey(key) => {
+                self.key(key.name.as_ref().map(folded), parts(&key.columns))
+            }
             TableConstraint::Unique(unique) => {
-                self.unique(unique.index_name.or(unique.name).as_ref().map(folded), parts(&unique.columns));
+                self.unique(
+                    unique.index_name.or(unique.name).as_ref().map(folded),
+                    parts(&unique.columns),
+                );
             }
             TableConstraint::ForeignKey(reference) => {
                 let names: Vec<_> = reference.columns.iter().map(folded).collect();
-                self.table.columns.iter_mut().for_each(|column| column.is_reference |= names.contains(&column.name));
+                self.table
+                    .columns
+                    .iter_mut()
+                    .for_each(|column| column.is_reference |= names.contains(&column.name));
             }
             _ => {}
         }
@@ -125,7 +173,10 @@ impl Change<'_> {
 
     fn key(&mut self, name: Option<String>, columns: Vec<String>) {
         self.table.key_name = name.or_else(|| Some(format!("{}_pkey", self.table.name)));
-        self.table.key = columns.into_iter().map(|name| self.table.spelling(name)).collect();
+        self.table.key = columns
+            .into_iter()
+            .map(|name| self.table.spelling(name))
+            .collect();
     }
 
     /// Without a name, it gets the one that its database gives it, by which it may be dropped.
@@ -134,8 +185,15 @@ impl Change<'_> {
             Database::MySql => parts.first().cloned().unwrap_or_default(),
             _ => format!("{}_{}_key", self.table.name, parts.join("_")),
         });
-        let parts = parts.into_iter().map(|name| self.table.spelling(name)).collect();
-        self.table.uniques.push(Unique { name, origin: self.origin.to_owned(), parts });
+        let parts = parts
+            .into_iter()
+            .map(|name| self.table.spelling(name))
+            .collect();
+        self.table.uniques.push(Unique {
+            name,
+            origin: self.origin.to_owned(),
+            parts,
+        });
     }
 }
 

@@ -79,7 +79,8 @@ impl Tables {
 
     /// Leaves out a column or a table. With `*`, no SQL is parsed, and only `MIGRATIONS` is generated.
     pub fn skip(mut self, table_or_column: &str) -> Self {
-        self.skipped.push((table_or_column.to_owned(), String::new()));
+        self.skipped
+            .push((table_or_column.to_owned(), String::new()));
         self
     }
 
@@ -91,10 +92,17 @@ impl Tables {
 
     /// Writes the code to `OUT_DIR`. On a mistake it prints every error, and exits.
     pub fn build(self) {
-        match self.generate().and_then(|generated| write(&generated.code).map(|()| generated.warnings)) {
+        match self
+            .generate()
+            .and_then(|generated| write(&generated.code).map(|()| generated.warnings))
+        {
             Ok(warnings) => {
                 let watch = format!("rerun-if-changed={}", self.directory.display());
-                for line in warnings.iter().map(|warning| format!("warning={warning}")).chain([watch]) {
+                for line in warnings
+                    .iter()
+                    .map(|warning| format!("warning={warning}"))
+                    .chain([watch])
+                {
                     println!("cargo::{}", line.replace(char::is_control, " "));
                 }
             }
@@ -108,12 +116,24 @@ impl Tables {
     #[doc(hidden)]
     pub fn generate(&self) -> Result<Generated, Vec<String>> {
         let folders = migrations::folders(&self.directory).map_err(|error| vec![error])?;
-        let read = |folder: &Folder| folder.files.iter().map(|file| text(&file.path)).collect::<Result<Vec<_>, _>>();
-        let texts = folders.iter().map(read).collect::<Result<Vec<_>, _>>().map_err(|error| vec![error])?;
+        let read = |folder: &Folder| {
+            folder
+                .files
+                .iter()
+                .map(|file| text(&file.path))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let texts = folders
+            .iter()
+            .map(read)
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(|error| vec![error])?;
         let mut report = Report::default();
         let mut entities = Vec::new();
         if !self.skips("*") {
-            let replayed = |(folder, texts): (&Folder, &Vec<String>)| replay::folder(folder, texts, self, &mut report);
+            let replayed = |(folder, texts): (&Folder, &Vec<String>)| {
+                replay::folder(folder, texts, self, &mut report)
+            };
             let schemas: Vec<_> = folders.iter().zip(&texts).map(replayed).collect();
             if report.errors.is_empty() {
                 options::check(&schemas, self, &mut report);
@@ -121,7 +141,10 @@ impl Tables {
             }
         }
         match report.errors.is_empty() {
-            true => Ok(Generated { code: emit::module(&entities, &folders, &texts), warnings: report.warnings }),
+            true => Ok(Generated {
+                code: emit::module(&entities, &folders, &texts),
+                warnings: report.warnings,
+            }),
             false => Err(report.errors),
         }
     }
@@ -138,13 +161,14 @@ struct Report {
 }
 
 fn text(path: &Path) -> Result<String, String> {
-    let text = fs::read_to_string(path).map_err(|error| format!("can't read {}: {error}", path.display()))?;
+    let text = fs::read_to_string(path)
+        .map_err(|error| format!("can't read {}: {error}", path.display()))?;
     Ok(text.strip_prefix('\u{feff}').unwrap_or(&text).to_owned())
 }
 
 fn write(code: &str) -> Result<(), Vec<String>> {
-    let out =
-        std::env::var_os("OUT_DIR").ok_or_else(|| vec!["OUT_DIR is not set; call this from build.rs".to_owned()])?;
+    let out = std::env::var_os("OUT_DIR")
+        .ok_or_else(|| vec!["OUT_DIR is not set; call this from build.rs".to_owned()])?;
     let out = Path::new(&out).join("sestina-data");
     let written = fs::create_dir_all(&out).and_then(|()| fs::write(out.join("tables.rs"), code));
     written.map_err(|error| vec![format!("can't write to {}: {error}", out.display())])

@@ -1,8 +1,8 @@
 //! Applies one database's statements to its schema.
 
 use sqlparser::ast::{
-    AlterTableOperation as Alter, CreateTable, CreateTableLikeKind, ObjectName, ObjectType, RenameTableNameKind,
-    Statement,
+    AlterTableOperation as Alter, CreateTable, CreateTableLikeKind, ObjectName, ObjectType,
+    RenameTableNameKind, Statement,
 };
 
 use super::change::Change;
@@ -11,25 +11,45 @@ use super::statements::{folded, last, parts};
 use super::{Report, Tables, statements};
 use crate::migrations::{Database, Folder};
 
-pub(super) fn folder(folder: &Folder, texts: &[String], options: &Tables, report: &mut Report) -> Schema {
-    let mut schema = Schema { database: folder.database, tables: Default::default(), enums: Vec::new() };
+pub(super) fn folder(
+    folder: &Folder,
+    texts: &[String],
+    options: &Tables,
+    report: &mut Report,
+) -> Schema {
+    let mut schema = Schema {
+        database: folder.database,
+        tables: Default::default(),
+        enums: Vec::new(),
+    };
     for (file, text) in folder.files.iter().zip(texts) {
         let path = file.path.display();
-        let found =
-            statements::of(text, folder.database).map_err(|error| report.errors.push(format!("{path}: {error}")));
+        let found = statements::of(text, folder.database)
+            .map_err(|error| report.errors.push(format!("{path}: {error}")));
         for found in found.into_iter().flatten() {
             let origin = format!("{path}:{}", found.line);
-            if options.ignored.iter().any(|ignored| origin.replace('\\', "/").ends_with(ignored)) {
+            if options
+                .ignored
+                .iter()
+                .any(|ignored| origin.replace('\\', "/").ends_with(ignored))
+            {
                 continue;
             }
-            let outcome =
-                found.statement.and_then(|statement| Replay { schema: &mut schema, origin: &origin }.apply(statement));
+            let outcome = found.statement.and_then(|statement| {
+                Replay {
+                    schema: &mut schema,
+                    origin: &origin,
+                }
+                .apply(statement)
+            });
             let is_of_a_skipped_table = found.head.iter().skip(2).any(|word| options.skips(word));
             if let Some(error) = outcome.err().filter(|_| !is_of_a_skipped_table) {
                 let help = format!(
                     "if the SQL is right, use `.ignore_statement({origin:?})` or `.skip(\"table\")` in build.rs"
                 );
-                report.errors.push(format!("{origin}: can't follow this statement: {error}\n  help: {help}"));
+                report.errors.push(format!(
+                    "{origin}: can't follow this statement: {error}\n  help: {help}"
+                ));
             }
         }
     }
@@ -37,14 +57,33 @@ pub(super) fn folder(folder: &Folder, texts: &[String], options: &Tables, report
     schema
 }
 
-fn settle(Schema { database, tables, enums }: &mut Schema) {
+fn settle(
+    Schema {
+        database,
+        tables,
+        enums,
+    }: &mut Schema,
+) {
     let names: Vec<String> = tables.values().map(|table| table.name.clone()).collect();
     let is_unique = |name: &String| names.iter().filter(|other| *other == name).count() == 1;
     *tables = tables
         .drain(..)
-        .map(|(key, table)| (if is_unique(&table.name) { table.name.clone() } else { key }, table))
+        .map(|(key, table)| {
+            (
+                if is_unique(&table.name) {
+                    table.name.clone()
+                } else {
+                    key
+                },
+                table,
+            )
+        })
         .collect();
-    for column in tables.values_mut().flat_map(|table| &mut table.columns).filter(|_| *database == Database::Postgres) {
+    for column in tables
+        .values_mut()
+        .flat_map(|table| &mut table.columns)
+        .filter(|_| *database == Database::Postgres)
+    {
         let name = column
             .sql_type
             .rsplit('.')
@@ -57,7 +96,10 @@ fn settle(Schema { database, tables, enums }: &mut Schema) {
         column.cast = match name {
             "CITEXT" => Some("citext".to_owned()),
             "CHAR" | "CHARACTER" | "BPCHAR" => Some("bpchar".to_owned()),
-            _ => enums.iter().find(|known| known.eq_ignore_ascii_case(name)).cloned(),
+            _ => enums
+                .iter()
+                .find(|known| known.eq_ignore_ascii_case(name))
+                .cloned(),
         };
     }
 }
@@ -90,22 +132,34 @@ impl Replay<'_> {
                 }
                 Ok(())
             }
-            Statement::RenameTable(pairs) => {
-                pairs.iter().try_for_each(|pair| self.rename(&self.name(&pair.old_name), &pair.new_name).map(drop))
-            }
+            Statement::RenameTable(pairs) => pairs.iter().try_for_each(|pair| {
+                self.rename(&self.name(&pair.old_name), &pair.new_name)
+                    .map(drop)
+            }),
             Statement::CreateIndex(index) if index.predicate.is_none() => {
-                let (table, name) = (self.name(&index.table_name), index.name.map(|name| last(&name)));
+                let (table, name) = (
+                    self.name(&index.table_name),
+                    index.name.map(|name| last(&name)),
+                );
                 // A view's index is of no table.
                 self.change(&table)
                     .into_iter()
                     .for_each(|mut change| change.unique(name.clone(), parts(&index.columns)));
                 Ok(())
             }
-            Statement::Drop { object_type, names, .. } => {
+            Statement::Drop {
+                object_type, names, ..
+            } => {
                 for name in &names {
                     match object_type {
-                        ObjectType::Table => drop(self.schema.tables.shift_remove(&self.name(name))),
-                        _ => self.schema.tables.values_mut().for_each(|table| table.drop_constraint(&last(name))),
+                        ObjectType::Table => {
+                            drop(self.schema.tables.shift_remove(&self.name(name)))
+                        }
+                        _ => self
+                            .schema
+                            .tables
+                            .values_mut()
+                            .for_each(|table| table.drop_constraint(&last(name))),
                     }
                 }
                 Ok(())
@@ -122,16 +176,32 @@ impl Replay<'_> {
         let (schema, bare) = self.split(&create.name);
         let name = key(schema.as_deref(), &bare);
         if self.schema.tables.contains_key(&name) && !create.or_replace {
-            return if create.if_not_exists { Ok(()) } else { Err(format!("there already is a table `{name}`")) };
+            return if create.if_not_exists {
+                Ok(())
+            } else {
+                Err(format!("there already is a table `{name}`"))
+            };
         }
         let mut table = Table::default();
-        if let Some(CreateTableLikeKind::Plain(like) | CreateTableLikeKind::Parenthesized(like)) = &create.like {
+        if let Some(CreateTableLikeKind::Plain(like) | CreateTableLikeKind::Parenthesized(like)) =
+            &create.like
+        {
             table = self.change(&self.name(&like.name))?.table.clone();
         }
         for parent in create.inherits.iter().flatten() {
-            table.columns.extend(self.change(&self.name(parent))?.table.columns.clone());
+            table
+                .columns
+                .extend(self.change(&self.name(parent))?.table.columns.clone());
         }
-        self.schema.tables.insert(name.clone(), Table { schema, name: bare, origin: self.origin.to_owned(), ..table });
+        self.schema.tables.insert(
+            name.clone(),
+            Table {
+                schema,
+                name: bare,
+                origin: self.origin.to_owned(),
+                ..table
+            },
+        );
         let mut change = self.change(&name)?;
         for column in create.columns {
             change.define(
@@ -140,22 +210,44 @@ impl Replay<'_> {
                 column.options.into_iter().map(|own| (own.name, own.option)),
             );
         }
-        create.constraints.into_iter().for_each(|constraint| change.constrain(constraint));
+        create
+            .constraints
+            .into_iter()
+            .for_each(|constraint| change.constrain(constraint));
         Ok(())
     }
 
     fn rename(&mut self, old: &str, new: &ObjectName) -> Result<String, String> {
-        let table = self.schema.tables.shift_remove(old).ok_or_else(|| format!("there is no table `{old}`"))?;
+        let table = self
+            .schema
+            .tables
+            .shift_remove(old)
+            .ok_or_else(|| format!("there is no table `{old}`"))?;
         let (schema, bare) = self.split(new);
         let schema = schema.or(table.schema.clone());
         let name = key(schema.as_deref(), &bare);
-        self.schema.tables.insert(name.clone(), Table { schema, name: bare, ..table });
+        self.schema.tables.insert(
+            name.clone(),
+            Table {
+                schema,
+                name: bare,
+                ..table
+            },
+        );
         Ok(name)
     }
 
     fn change(&mut self, name: &str) -> Result<Change<'_>, String> {
-        let table = self.schema.tables.get_mut(name).ok_or_else(|| format!("there is no table `{name}`"))?;
-        Ok(Change { table, database: self.schema.database, origin: self.origin })
+        let table = self
+            .schema
+            .tables
+            .get_mut(name)
+            .ok_or_else(|| format!("there is no table `{name}`"))?;
+        Ok(Change {
+            table,
+            database: self.schema.database,
+            origin: self.origin,
+        })
     }
 
     /// The key of the table that a statement means. One with no schema may be found through a search path.
@@ -166,7 +258,9 @@ impl Replay<'_> {
             Database::Sqlite => table.name.eq_ignore_ascii_case(&bare),
             _ => schema.is_none() && table.name == bare,
         };
-        let other = tables.iter().find(|(_, table)| !tables.contains_key(&exact) && is_meant(table));
+        let other = tables
+            .iter()
+            .find(|(_, table)| !tables.contains_key(&exact) && is_meant(table));
         other.map_or(exact.clone(), |(key, _)| key.clone())
     }
 
@@ -182,5 +276,7 @@ impl Replay<'_> {
 }
 
 fn key(schema: Option<&str>, name: &str) -> String {
-    schema.filter(|schema| *schema != "public").map_or_else(|| name.to_owned(), |schema| format!("{schema}.{name}"))
+    schema
+        .filter(|schema| *schema != "public")
+        .map_or_else(|| name.to_owned(), |schema| format!("{schema}.{name}"))
 }

@@ -56,20 +56,34 @@ impl Table {
     }
 
     pub fn column_mut(&mut self, name: &str) -> Result<&mut Column, String> {
-        let found = self.columns.iter_mut().find(|column| column.name.eq_ignore_ascii_case(name));
+        let found = self
+            .columns
+            .iter_mut()
+            .find(|column| column.name.eq_ignore_ascii_case(name));
         found.ok_or_else(|| format!("there is no column `{name}`"))
     }
 
     /// As its column spells it, which a constraint need not.
     pub fn spelling(&self, name: String) -> String {
-        let other_case = || self.columns.iter().find(|column| column.name.eq_ignore_ascii_case(&name));
-        self.column(&name).or_else(other_case).map_or(name.clone(), |column| column.name.clone())
+        let other_case = || {
+            self.columns
+                .iter()
+                .find(|column| column.name.eq_ignore_ascii_case(&name))
+        };
+        self.column(&name)
+            .or_else(other_case)
+            .map_or(name.clone(), |column| column.name.clone())
     }
 
     pub fn rename_column(&mut self, old: &str, new: &str) -> Result<(), String> {
         let old = &std::mem::replace(&mut self.column_mut(old)?.name, new.to_owned());
-        let mentions = self.key.iter_mut().chain(self.uniques.iter_mut().flat_map(|unique| &mut unique.parts));
-        mentions.filter(|name| *name == old).for_each(|name| *name = new.to_owned());
+        let mentions = self
+            .key
+            .iter_mut()
+            .chain(self.uniques.iter_mut().flat_map(|unique| &mut unique.parts));
+        mentions
+            .filter(|name| *name == old)
+            .for_each(|name| *name = new.to_owned());
         Ok(())
     }
 

@@ -13,16 +13,21 @@ const JSON: &str = "sestina_data::JsonValue";
 pub(super) const BYTES: &str = "Vec<u8>";
 
 /// The best fit comes first. The error says what to declare instead.
-pub(super) fn held_by(sql_type: &str, database: Database) -> Result<&'static [&'static str], &'static str> {
+pub(super) fn held_by(
+    sql_type: &str,
+    database: Database,
+) -> Result<&'static [&'static str], &'static str> {
     let unknown = "no Rust type is known for it";
     if sql_type.ends_with(']') || sql_type.ends_with(" ARRAY") {
         return Err(unknown);
     }
-    let (name, size, suffix) =
-        match sql_type.split_once('(').and_then(|(name, rest)| Some((name, rest.rsplit_once(')')?))) {
-            Some((name, (size, suffix))) => (name.trim(), size, suffix),
-            None => (sql_type, "", ""),
-        };
+    let (name, size, suffix) = match sql_type
+        .split_once('(')
+        .and_then(|(name, rest)| Some((name, rest.rsplit_once(')')?)))
+    {
+        Some((name, (size, suffix))) => (name.trim(), size, suffix),
+        None => (sql_type, "", ""),
+    };
     let name = format!("{name}{suffix}");
     Ok(match (database, name.as_str()) {
         (Database::Sqlite, "TEXT") => &["String", INSTANT, DATE_TIME, DATE, TIME, DECIMAL, JSON],
@@ -45,17 +50,25 @@ pub(super) fn held_by(sql_type: &str, database: Database) -> Result<&'static [&'
         (Database::MySql, "SERIAL") => &INTEGERS,
         (_, "BOOLEAN" | "BOOL") => &["bool"],
         (_, "TINYINT" | "TINYINT UNSIGNED" | "SMALLINT" | "INT2" | "SMALLSERIAL") => &["i16"],
-        (_, "INTEGER" | "INT" | "INT4" | "SERIAL" | "MEDIUMINT" | "MEDIUMINT UNSIGNED" | "SMALLINT UNSIGNED") => {
-            &["i32", "i16"]
-        }
+        (
+            _,
+            "INTEGER" | "INT" | "INT4" | "SERIAL" | "MEDIUMINT" | "MEDIUMINT UNSIGNED"
+            | "SMALLINT UNSIGNED",
+        ) => &["i32", "i16"],
         (_, "INTEGER UNSIGNED" | "INT UNSIGNED") => &["u32", "i32"],
         (_, "BIGINT" | "BIGINT UNSIGNED" | "INT8" | "BIGSERIAL") => &INTEGERS,
         (_, "REAL" | "FLOAT" | "FLOAT4") => &["f32"],
         (_, "DOUBLE" | "DOUBLE PRECISION" | "FLOAT8") => &["f64", "f32"],
         (_, "DECIMAL" | "NUMERIC" | "DEC") => &[DECIMAL],
-        (_, "TEXT" | "VARCHAR" | "CHARACTER VARYING" | "CHAR" | "CHARACTER" | "NVARCHAR" | "CLOB" | "CITEXT")
+        (
+            _,
+            "TEXT" | "VARCHAR" | "CHARACTER VARYING" | "CHAR" | "CHARACTER" | "NVARCHAR" | "CLOB"
+            | "CITEXT",
+        )
         | (_, "TINYTEXT" | "MEDIUMTEXT" | "LONGTEXT" | "ENUM") => &["String"],
-        (_, "BYTEA" | "BLOB" | "TINYBLOB" | "MEDIUMBLOB" | "LONGBLOB" | "BINARY" | "VARBINARY") => &[BYTES],
+        (_, "BYTEA" | "BLOB" | "TINYBLOB" | "MEDIUMBLOB" | "LONGBLOB" | "BINARY" | "VARBINARY") => {
+            &[BYTES]
+        }
         (_, "UUID") => &[UUID],
         (_, "TIMESTAMPTZ" | "TIMESTAMP WITH TIME ZONE") => &[INSTANT],
         (_, "TIMESTAMP" | "DATETIME") => &[INSTANT, DATE_TIME],

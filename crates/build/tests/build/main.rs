@@ -22,7 +22,12 @@ fn with_schemas(schemas: &str) -> Compiled {
 }
 
 fn messages(compiled: &Compiled, level: Level) -> Vec<&str> {
-    compiled.diagnostics.of_level(level).into_iter().map(|diagnostic| diagnostic.message.as_str()).collect()
+    compiled
+        .diagnostics
+        .of_level(level)
+        .into_iter()
+        .map(|diagnostic| diagnostic.message.as_str())
+        .collect()
 }
 
 #[test]
@@ -98,5 +103,10 @@ fn a_long_chain_of_references_needs_no_deep_stack() {
         }
     };
     let chain: String = (0..1500).map(link).collect();
-    assert!(with_schemas(&format!("{chain}    S1500: {{type: string}}\n")).code.unwrap().contains("pub struct S1499"));
+    assert!(
+        with_schemas(&format!("{chain}    S1500: {{type: string}}\n"))
+            .code
+            .unwrap()
+            .contains("pub struct S1499")
+    );
 }

@@ -14,13 +14,20 @@ fn generated(files: &[(&str, &str)], options: impl FnOnce(Tables) -> Tables) -> 
     }
     let lines = match options(Tables::new(folder.path())).generate() {
         Ok(generated) => {
-            let entities = generated.code.lines().take_while(|line| !line.contains("static MIGRATIONS"));
-            let entities = entities.filter(|line| !line.trim_start().starts_with("///")).map(str::to_owned);
+            let entities = generated
+                .code
+                .lines()
+                .take_while(|line| !line.contains("static MIGRATIONS"));
+            let entities = entities
+                .filter(|line| !line.trim_start().starts_with("///"))
+                .map(str::to_owned);
             generated.warnings.into_iter().chain(entities).collect()
         }
         Err(errors) => errors,
     };
-    lines.join("\n").replace(&format!("{}/", folder.path().display()), "")
+    lines
+        .join("\n")
+        .replace(&format!("{}/", folder.path().display()), "")
 }
 
 #[test]
@@ -40,13 +47,19 @@ fn postgres_is_followed_through_its_changes() {
             ALTER COLUMN type TYPE bigint, ADD COLUMN IF NOT EXISTS status text NOT NULL DEFAULT 'NEW';
         ALTER TABLE profiles RENAME TO categories;
         DROP TABLE IF EXISTS gone CASCADE;";
-    insta::assert_snapshot!(generated(&[("postgres/V1__a.sql", first), ("postgres/V10__b.sql", second)], |tables| {
-        tables
-            .name("people", "Person")
-            .column_type("*.status", "crate::Status")
-            .column_role("people.type", "insert_only")
-            .skip("categories.search")
-    }));
+    insta::assert_snapshot!(generated(
+        &[
+            ("postgres/V1__a.sql", first),
+            ("postgres/V10__b.sql", second)
+        ],
+        |tables| {
+            tables
+                .name("people", "Person")
+                .column_type("*.status", "crate::Status")
+                .column_role("people.type", "insert_only")
+                .skip("categories.search")
+        }
+    ));
 }
 
 #[test]
@@ -65,7 +78,10 @@ fn mysql_and_sqlite_are_followed_through_their_changes() {
         ALTER TABLE rebuilt RENAME TO boxes;
         ALTER TABLE boxes ADD COLUMN c TEXT;";
     insta::assert_snapshot!(generated(
-        &[("mysql/1_a.sql", mysql), ("sqlite/1_a.sql", sqlite.trim_start())],
+        &[
+            ("mysql/1_a.sql", mysql),
+            ("sqlite/1_a.sql", sqlite.trim_start())
+        ],
         |tables| tables
     ));
 }
@@ -76,24 +92,40 @@ fn what_one_program_could_not_run_on_is_an_error() {
         "CREATE TABLE a (id uuid PRIMARY KEY, only_here int, strict text NOT NULL, n int, list int[], tenant_id uuid);
                     CREATE TABLE b (id int PRIMARY KEY);
                     CREATE TABLE c (x int PRIMARY KEY, y int);";
-    let sqlite = "CREATE TABLE a (id BLOB PRIMARY KEY, strict TEXT, n TEXT, list TEXT, tenant_id BLOB);
+    let sqlite =
+        "CREATE TABLE a (id BLOB PRIMARY KEY, strict TEXT, n TEXT, list TEXT, tenant_id BLOB);
                   CREATE TABLE c (x INT, y INT PRIMARY KEY);";
-    let drifted = generated(&[("postgres/1_a.sql", postgres), ("sqlite/1_a.sql", sqlite)], |tables| {
-        tables
-            .column_role("a.organisation_id", "tenant")
-            .column_role("a.n", "writeable")
-            .column_type("a.id", "Vec<")
-            .name("z", "Z")
-            .skip("a.id")
-    });
+    let drifted = generated(
+        &[("postgres/1_a.sql", postgres), ("sqlite/1_a.sql", sqlite)],
+        |tables| {
+            tables
+                .column_role("a.organisation_id", "tenant")
+                .column_role("a.n", "writeable")
+                .column_type("a.id", "Vec<")
+                .name("z", "Z")
+                .skip("a.id")
+        },
+    );
     let alone = |name, sql| generated(&[(name, sql)], |tables| tables);
     let others = [
-        alone("sqlite/1_a.sql", "CREATE TABLE a (id INT PRIMARY KEY, price DECIMAL(10, 2));"),
-        alone("sqlite/1_a.sql", "CREATE TABLE a (id INT PRIMARY KEY);\nALTER TABLE a DROP COLUMN b;\nCREATE TABLE (;"),
-        alone("sqlite/1_a.sql", "CREATE TABLE a (id INT PRIMARY KEY); CREATE TABLE new_a (id INT PRIMARY KEY);"),
+        alone(
+            "sqlite/1_a.sql",
+            "CREATE TABLE a (id INT PRIMARY KEY, price DECIMAL(10, 2));",
+        ),
+        alone(
+            "sqlite/1_a.sql",
+            "CREATE TABLE a (id INT PRIMARY KEY);\nALTER TABLE a DROP COLUMN b;\nCREATE TABLE (;",
+        ),
+        alone(
+            "sqlite/1_a.sql",
+            "CREATE TABLE a (id INT PRIMARY KEY); CREATE TABLE new_a (id INT PRIMARY KEY);",
+        ),
         alone("postgresql/1_a.sql", ""),
         alone("sqlite/first.sql", ""),
-        generated(&[("sqlite/1_a.sql", ""), ("sqlite/01_b.sql", "")], |tables| tables),
+        generated(
+            &[("sqlite/1_a.sql", ""), ("sqlite/01_b.sql", "")],
+            |tables| tables,
+        ),
     ];
     insta::assert_snapshot!(format!("{drifted}\n{}", others.join("\n")));
 }
@@ -107,7 +139,10 @@ fn a_likely_mistake_is_a_warning() {
                CREATE TABLE odd AS NOT SQL;";
     let report = generated(&[("sqlite/1_a.sql", sql)], |tables| tables.skip("odd"));
     insta::assert_snapshot!(report.split("#[derive").next().unwrap());
-    assert_eq!(generated(&[("sqlite/1_a.sql", sql)], |tables| tables.skip("*")), "");
+    assert_eq!(
+        generated(&[("sqlite/1_a.sql", sql)], |tables| tables.skip("*")),
+        ""
+    );
 }
 
 #[test]
@@ -138,10 +173,21 @@ fn clauses_that_change_no_column_do_not_stop_the_build() {
         generated(&[("postgres/1_a.sql", postgres)], |tables| {
             tables.skip("base").ignore_statement("postgres/1_a.sql:14")
         }),
-        generated(&[("mysql/1_a.sql", mysql)], |tables| tables.column_type("*.deleted_at", "crate::Moment")),
+        generated(&[("mysql/1_a.sql", mysql)], |tables| {
+            tables.column_type("*.deleted_at", "crate::Moment")
+        }),
         generated(&[("sqlite/1_a.sql", sqlite)], |tables| tables),
-        generated(&[("sqlite/1_a.sql", "CREATE TABLE a (id INT PRIMARY KEY, deleted_at INTEGER)")], |tables| tables),
-        generated(&[("postgres/1_a.sql", "SELECT 1;\n\\restrict abc")], |tables| tables),
+        generated(
+            &[(
+                "sqlite/1_a.sql",
+                "CREATE TABLE a (id INT PRIMARY KEY, deleted_at INTEGER)",
+            )],
+            |tables| tables,
+        ),
+        generated(
+            &[("postgres/1_a.sql", "SELECT 1;\n\\restrict abc")],
+            |tables| tables,
+        ),
     ];
     insta::assert_snapshot!(reports.join("\n"));
 }

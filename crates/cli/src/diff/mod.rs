@@ -32,23 +32,45 @@ pub struct Options {
     format: Format,
 }
 
-pub fn run(Options { mut paths, base, accept, format }: Options, mode: AccessMode) -> Outcome {
+pub fn run(
+    Options {
+        mut paths,
+        base,
+        accept,
+        format,
+    }: Options,
+    mode: AccessMode,
+) -> Outcome {
     if base.is_some() && paths.is_empty() {
         paths.push("openapi".into());
     }
     let sides: Vec<(Source, &Path, &Path)> = match (&base, &paths[..]) {
         (Some(base), _) => {
             let side = |path| Ok((Source::Git(Revision::find(base, path)?), path, path));
-            paths.iter().map(PathBuf::as_path).map(side).collect::<Outcome<_>>()?
+            paths
+                .iter()
+                .map(PathBuf::as_path)
+                .map(side)
+                .collect::<Outcome<_>>()?
         }
         (None, [old, new]) => {
-            paths.iter().try_for_each(|path| path.metadata().map(drop).map_err(|why| file_error("read", path, why)))?;
+            paths.iter().try_for_each(|path| {
+                path.metadata()
+                    .map(drop)
+                    .map_err(|why| file_error("read", path, why))
+            })?;
             if old.is_dir() != new.is_dir() {
-                return Err(Failure::WrongCall("OLD and NEW must be two files or two folders".to_owned()));
+                return Err(Failure::WrongCall(
+                    "OLD and NEW must be two files or two folders".to_owned(),
+                ));
             }
             vec![(Source::Disk, old, new)]
         }
-        (None, _) => return Err(Failure::WrongCall("give OLD and NEW, or `--base REV`".to_owned())),
+        (None, _) => {
+            return Err(Failure::WrongCall(
+                "give OLD and NEW, or `--base REV`".to_owned(),
+            ));
+        }
     };
     let accepted = Accepted::read(accept.as_deref(), sides.iter().map(|(.., new)| *new))?;
     let today = chrono::Utc::now().date_naive();
@@ -59,7 +81,15 @@ pub fn run(Options { mut paths, base, accept, format }: Options, mode: AccessMod
         }
     }
     changes.sort_by_key(|change| change.impact);
-    let report = Report { changes: &changes, accepted: &accepted, base: base.as_deref() };
+    let report = Report {
+        changes: &changes,
+        accepted: &accepted,
+        base: base.as_deref(),
+    };
     say(&report.render(format));
-    if report.failures().next().is_some() { Err(Failure::Findings) } else { Ok(()) }
+    if report.failures().next().is_some() {
+        Err(Failure::Findings)
+    } else {
+        Ok(())
+    }
 }

@@ -24,7 +24,9 @@ pub struct Report<'r> {
 
 impl Report<'_> {
     pub fn failures(&self) -> impl Iterator<Item = &Change> {
-        self.changes.iter().filter(|change| change.impact.fails() && self.reason(change).is_none())
+        self.changes
+            .iter()
+            .filter(|change| change.impact.fails() && self.reason(change).is_none())
     }
 
     pub fn render(&self, format: Format) -> String {
@@ -41,11 +43,17 @@ impl Report<'_> {
             lines.push(format!("{}: {}", self.verdict(change), change.message));
             lines.push(format!("  --> {}", self.position(change)));
             lines.extend(affected(change).map(|operations| format!("  affects: {operations}")));
-            lines.extend(self.reason(change).map(|reason| format!("  reason: {reason}")));
+            lines.extend(
+                self.reason(change)
+                    .map(|reason| format!("  reason: {reason}")),
+            );
             lines.extend([format!("  id: {}", change.id), String::new()]);
         }
         lines.extend(self.closing());
-        lines.iter().map(|line| format!("{}\n", on_one_line(line))).collect()
+        lines
+            .iter()
+            .map(|line| format!("{}\n", on_one_line(line)))
+            .collect()
     }
 
     fn markdown(&self) -> String {
@@ -55,13 +63,25 @@ impl Report<'_> {
         }
         for change in self.changes {
             let affects = affected(change).map(|operations| format!("Affects {operations}"));
-            let reason = self.reason(change).map(|reason| format!("Reason: {reason}"));
-            let what: Vec<_> =
-                [Some(change.message.clone()), affects, reason].iter().flatten().map(|own| inert(own)).collect();
+            let reason = self
+                .reason(change)
+                .map(|reason| format!("Reason: {reason}"));
+            let what: Vec<_> = [Some(change.message.clone()), affects, reason]
+                .iter()
+                .flatten()
+                .map(|own| inert(own))
+                .collect();
             let position = inert(&self.position(change));
-            text += &format!("| {} | {} | {position} | `{}` |\n", self.verdict(change), what.join("<br>"), change.id);
+            text += &format!(
+                "| {} | {} | {position} | `{}` |\n",
+                self.verdict(change),
+                what.join("<br>"),
+                change.id
+            );
         }
-        self.closing().iter().fold(text, |text, line| format!("{}\n\n{}\n", text.trim_end(), inert(line)))
+        self.closing().iter().fold(text, |text, line| {
+            format!("{}\n\n{}\n", text.trim_end(), inert(line))
+        })
     }
 
     fn json(&self) -> Value {
@@ -86,10 +106,22 @@ impl Report<'_> {
     }
 
     fn closing(&self) -> Vec<String> {
-        let unused = self.unused().map(|id| format!("note: `{id}` is accepted, but no change has that id."));
+        let unused = self
+            .unused()
+            .map(|id| format!("note: `{id}` is accepted, but no change has that id."));
         let mut lines: Vec<_> = unused.collect();
-        let count = |impact: Impact| self.changes.iter().filter(|change| change.impact == impact).count();
-        let impacts = [Impact::Breaking, Impact::Widening, Impact::Warning, Impact::Compatible];
+        let count = |impact: Impact| {
+            self.changes
+                .iter()
+                .filter(|change| change.impact == impact)
+                .count()
+        };
+        let impacts = [
+            Impact::Breaking,
+            Impact::Widening,
+            Impact::Warning,
+            Impact::Compatible,
+        ];
         let counts: Vec<_> = impacts
             .into_iter()
             .filter(|own| count(*own) > 0)
@@ -112,7 +144,10 @@ impl Report<'_> {
     }
 
     fn unused(&self) -> impl Iterator<Item = &String> {
-        self.accepted.reasons.keys().filter(|id| self.changes.iter().all(|change| change.id != **id))
+        self.accepted
+            .reasons
+            .keys()
+            .filter(|id| self.changes.iter().all(|change| change.id != **id))
     }
 
     fn reason(&self, change: &Change) -> Option<&str> {
@@ -120,7 +155,15 @@ impl Report<'_> {
     }
 
     fn verdict(&self, change: &Change) -> String {
-        format!("{}{}", change.impact.name(), if self.reason(change).is_some() { ", accepted" } else { "" })
+        format!(
+            "{}{}",
+            change.impact.name(),
+            if self.reason(change).is_some() {
+                ", accepted"
+            } else {
+                ""
+            }
+        )
     }
 
     fn position(&self, change: &Change) -> String {
@@ -133,7 +176,10 @@ impl Report<'_> {
 
 /// The operations, unless the message already names the only one.
 fn affected(change: &Change) -> Option<String> {
-    match change.operations.split_at(change.operations.len().min(MOST_OPERATIONS_SHOWN)) {
+    match change
+        .operations
+        .split_at(change.operations.len().min(MOST_OPERATIONS_SHOWN))
+    {
         ([only], _) if change.message.starts_with(only) => None,
         (shown, []) => Some(shown.join(", ")),
         (shown, rest) => Some(format!("{} and {} more", shown.join(", "), rest.len())),
@@ -142,7 +188,15 @@ fn affected(change: &Change) -> Option<String> {
 
 /// A name in a contract may hold a line break or a terminal's escape.
 fn on_one_line(text: &str) -> String {
-    text.chars().map(|own| if own.is_control() { own.escape_default().to_string() } else { own.to_string() }).collect()
+    text.chars()
+        .map(|own| {
+            if own.is_control() {
+                own.escape_default().to_string()
+            } else {
+                own.to_string()
+            }
+        })
+        .collect()
 }
 
 /// Keeps code spans, and lets nothing else be read as Markdown or HTML.
@@ -151,11 +205,20 @@ fn inert(text: &str) -> String {
     let pieces: Vec<_> = text.split('`').collect();
     let piece = |(index, piece): (usize, &&str)| {
         // A backslash could undo the escape of a `|`, and spans that touch would merge.
-        let is_code = index % 2 == 1 && index + 1 < pieces.len() && !piece.is_empty() && !piece.contains('\\');
+        let is_code = index % 2 == 1
+            && index + 1 < pieces.len()
+            && !piece.is_empty()
+            && !piece.contains('\\');
         if is_code && (index == 1 || !pieces[index - 1].is_empty()) {
             return format!("`{}`", piece.replace('|', "\\|"));
         }
-        let escape = |own: char| if "\\*_[]<>&|~#!".contains(own) { format!("\\{own}") } else { own.to_string() };
+        let escape = |own: char| {
+            if "\\*_[]<>&|~#!".contains(own) {
+                format!("\\{own}")
+            } else {
+                own.to_string()
+            }
+        };
         piece.chars().map(escape).collect()
     };
     pieces.iter().enumerate().map(piece).collect()

@@ -16,15 +16,33 @@ pub enum Source {
 }
 
 /// Each old contract, with its new version if there is one. A contract that is only new can break nobody.
-pub fn pairs(source: &Source, old: &Path, new: &Path, mode: AccessMode) -> Outcome<Vec<(Contract, Option<Contract>)>> {
-    let (olds, mut news) = (source.contracts(old, mode)?, Source::Disk.contracts(new, mode)?);
+pub fn pairs(
+    source: &Source,
+    old: &Path,
+    new: &Path,
+    mode: AccessMode,
+) -> Outcome<Vec<(Contract, Option<Contract>)>> {
+    let (olds, mut news) = (
+        source.contracts(old, mode)?,
+        Source::Disk.contracts(new, mode)?,
+    );
     if olds.is_empty() && news.is_empty() {
-        return Err(file_error("compare", new, "there is no contract on either side"));
+        return Err(file_error(
+            "compare",
+            new,
+            "there is no contract on either side",
+        ));
     }
-    let mut pairs: Vec<_> = olds.into_iter().map(|(name, old)| (old, news.remove(&name))).collect();
+    let mut pairs: Vec<_> = olds
+        .into_iter()
+        .map(|(name, old)| (old, news.remove(&name)))
+        .collect();
     // A file that was renamed is known by its title.
     for (old, new) in pairs.iter_mut().filter(|(_, new)| new.is_none()) {
-        *new = news.extract_if(.., |_, new| new.title == old.title).next().map(|(_, new)| new);
+        *new = news
+            .extract_if(.., |_, new| new.title == old.title)
+            .next()
+            .map(|(_, new)| new);
     }
     Ok(pairs)
 }
@@ -34,21 +52,39 @@ impl Source {
     fn contracts(&self, path: &Path, mode: AccessMode) -> Outcome<BTreeMap<OsString, Contract>> {
         let read: Read<'_> = &|file| self.read(file);
         let mut contracts = BTreeMap::new();
-        for file in self.files(path).map_err(|why| file_error("read", path, why))? {
+        for file in self
+            .files(path)
+            .map_err(|why| file_error("read", path, why))?
+        {
             let is_listed = file != path;
             if is_listed && !sestina_contract::is_contract_name(&file) {
                 continue;
             }
-            let loaded = crate::progress::reading(&file, || sestina_contract::load_with(&file, mode, read));
-            let name = file.file_name().filter(|_| is_listed).unwrap_or_default().to_owned();
+            let loaded =
+                crate::progress::reading(&file, || sestina_contract::load_with(&file, mode, read));
+            let name = file
+                .file_name()
+                .filter(|_| is_listed)
+                .unwrap_or_default()
+                .to_owned();
             match loaded.contract {
                 Some(contract) => drop(contracts.insert(name, contract)),
                 None if is_listed && sestina_contract::is_fragment_with(&file, read) => {}
                 None => {
-                    loaded.diagnostics.of_level(Level::Error).iter().for_each(|error| eprintln!("{error}\n"));
-                    let at =
-                        if let Self::Git(revision) = self { format!(" at {}", revision.name) } else { String::new() };
-                    eprintln!("error: {}{at} has errors, so it can't be compared", file.display());
+                    loaded
+                        .diagnostics
+                        .of_level(Level::Error)
+                        .iter()
+                        .for_each(|error| eprintln!("{error}\n"));
+                    let at = if let Self::Git(revision) = self {
+                        format!(" at {}", revision.name)
+                    } else {
+                        String::new()
+                    };
+                    eprintln!(
+                        "error: {}{at} has errors, so it can't be compared",
+                        file.display()
+                    );
                     return Err(Failure::Findings);
                 }
             }
@@ -67,9 +103,11 @@ impl Source {
     fn files(&self, path: &Path) -> io::Result<Vec<PathBuf>> {
         match self {
             Self::Git(revision) => revision.files(path),
-            Self::Disk if path.is_dir() => {
-                Ok(fs::read_dir(path)?.flatten().map(|entry| entry.path()).filter(|file| file.is_file()).collect())
-            }
+            Self::Disk if path.is_dir() => Ok(fs::read_dir(path)?
+                .flatten()
+                .map(|entry| entry.path())
+                .filter(|file| file.is_file())
+                .collect()),
             Self::Disk => Ok(Vec::from_iter(path.try_exists()?.then(|| path.to_owned()))),
         }
     }

@@ -40,11 +40,18 @@ pub(super) fn plan(project: &mut Project, specs: &[PathBuf], mode: AccessMode) -
             );
         }
         let is_alone = specs.len() == 1;
-        let context =
-            if is_alone { String::new() } else { format!("/{}", stem.replace(['{', '}', '?', '#', '%', ' '], "-")) };
-        let (declarations, handlers) = add_handlers(project, stubs, (!is_alone).then(|| free_name(&module)));
+        let context = if is_alone {
+            String::new()
+        } else {
+            format!("/{}", stem.replace(['{', '}', '?', '#', '%', ' '], "-"))
+        };
+        let (declarations, handlers) =
+            add_handlers(project, stubs, (!is_alone).then(|| free_name(&module)));
         modules += &declarations;
-        mounts += &format!(".mount({:?}, api::{module}::service(){handlers})", if is_alone { "/" } else { &context });
+        mounts += &format!(
+            ".mount({:?}, api::{module}::service(){handlers})",
+            if is_alone { "/" } else { &context }
+        );
         documents.push(format!("{context}/openapi.json"));
     }
     project.values.extend([
@@ -57,20 +64,35 @@ pub(super) fn plan(project: &mut Project, specs: &[PathBuf], mode: AccessMode) -
 }
 
 /// Returns the module declarations, and the calls that pass the handlers to `service()`.
-fn add_handlers(project: &mut Project, stubs: Vec<Stub>, parent: Option<String>) -> (String, String) {
+fn add_handlers(
+    project: &mut Project,
+    stubs: Vec<Stub>,
+    parent: Option<String>,
+) -> (String, String) {
     let (mut declarations, mut calls) = (String::new(), String::new());
-    for Stub { name, type_name, code } in stubs {
+    for Stub {
+        name,
+        type_name,
+        code,
+    } in stubs
+    {
         let slice = free_name(&name);
         let path: Vec<_> = parent.iter().chain([&slice]).map(String::as_str).collect();
         declarations += &format!("mod {slice} {{ pub mod web; }}\n");
         calls += &format!(".{name}(crate::{}::web::{type_name})", path.join("::"));
-        project.files.insert(format!("src/{}/web.rs", path.join("/").replace("r#", "")).into(), code.into_bytes());
+        project.files.insert(
+            format!("src/{}/web.rs", path.join("/").replace("r#", "")).into(),
+            code.into_bytes(),
+        );
     }
     match parent {
         Some(parent) => (
             format!(
                 "mod {parent} {{\n{}}}\n",
-                declarations.lines().map(|line| format!("pub {line}\n")).collect::<String>()
+                declarations
+                    .lines()
+                    .map(|line| format!("pub {line}\n"))
+                    .collect::<String>()
             ),
             calls,
         ),
@@ -79,7 +101,11 @@ fn add_handlers(project: &mut Project, stubs: Vec<Stub>, parent: Option<String>)
 }
 
 fn free_name(name: &str) -> String {
-    if TAKEN_MODULES.contains(&name) { format!("{name}_") } else { name.to_owned() }
+    if TAKEN_MODULES.contains(&name) {
+        format!("{name}_")
+    } else {
+        name.to_owned()
+    }
 }
 
 /// A contract of one file goes directly in `openapi/`, where build.rs finds it. One of several files gets
@@ -87,19 +113,37 @@ fn free_name(name: &str) -> String {
 fn copy(project: &mut Project, stem: &str, files: &[PathBuf]) -> Outcome<Option<PathBuf>> {
     let read = |path: &Path| fs::read(path).map_err(|error| file_error("read", path, error));
     let is_found = |path: &Path| {
-        path.extension().is_some_and(|extension| ["yaml", "yml", "json"].iter().any(|known| extension == *known))
+        path.extension().is_some_and(|extension| {
+            ["yaml", "yml", "json"]
+                .iter()
+                .any(|known| extension == *known)
+        })
     };
     if let [only] = files
         && is_found(only)
         && !stem.starts_with('.')
     {
-        project.files.insert(Path::new("openapi").join(only.file_name().unwrap_or_default()), read(only)?);
+        project.files.insert(
+            Path::new("openapi").join(only.file_name().unwrap_or_default()),
+            read(only)?,
+        );
         return Ok(None);
     }
-    let absolute: Vec<_> = files.iter().map(|file| absolute(file)).collect::<Outcome<_>>()?;
+    let absolute: Vec<_> = files
+        .iter()
+        .map(|file| absolute(file))
+        .collect::<Outcome<_>>()?;
     let holds_all = |folder: &&Path| absolute.iter().all(|file| file.starts_with(folder));
-    let common = absolute[0].ancestors().skip(1).find(holds_all).unwrap_or(Path::new(""));
-    let place = |file: &Path| Path::new("openapi").join(stem).join(file.strip_prefix(common).unwrap_or(file));
+    let common = absolute[0]
+        .ancestors()
+        .skip(1)
+        .find(holds_all)
+        .unwrap_or(Path::new(""));
+    let place = |file: &Path| {
+        Path::new("openapi")
+            .join(stem)
+            .join(file.strip_prefix(common).unwrap_or(file))
+    };
     for (file, original) in absolute.iter().zip(files) {
         project.files.insert(place(file), read(original)?);
     }
@@ -109,7 +153,10 @@ fn copy(project: &mut Project, stem: &str, files: &[PathBuf]) -> Outcome<Option<
 /// Resolves `..` as a `$ref` does, without following links.
 fn absolute(path: &Path) -> Outcome<PathBuf> {
     let mut resolved = PathBuf::new();
-    for component in std::path::absolute(path).map_err(|error| file_error("read", path, error))?.components() {
+    for component in std::path::absolute(path)
+        .map_err(|error| file_error("read", path, error))?
+        .components()
+    {
         if component == Component::ParentDir {
             resolved.pop();
         } else {

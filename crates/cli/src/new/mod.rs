@@ -23,14 +23,17 @@ macro_rules! templates {
 
 type Templates = &'static [(&'static str, &'static str)];
 
-const COMMON: Templates = templates!("common": "Cargo.toml", "build.rs", ".gitignore", ".github/workflows/ci.yml");
-const SPEC: Templates = templates!("spec": "README.md", "src/main.rs", "src/lib.rs", "src/app.rs", "tests/api.rs");
+const COMMON: Templates =
+    templates!("common": "Cargo.toml", "build.rs", ".gitignore", ".github/workflows/ci.yml");
+const SPEC: Templates =
+    templates!("spec": "README.md", "src/main.rs", "src/lib.rs", "src/app.rs", "tests/api.rs");
 const STARTER: Templates = templates!("starter":
     "README.md", "openapi/notes.yaml", "migrations/sqlite/0001_notes.sql", "src/main.rs", "src/lib.rs", "src/app.rs",
     "src/note/mod.rs", "src/note/domain.rs", "src/note/store.rs", "src/note/web.rs", "tests/api.rs"
 );
 
-const STARTER_DEPENDENCIES: &str = "chrono = { version = \"0.4\", default-features = false }\nuuid = \"1\"\n";
+const STARTER_DEPENDENCIES: &str =
+    "chrono = { version = \"0.4\", default-features = false }\nuuid = \"1\"\n";
 
 /// What cargo refuses as a package or binary, and the project's own dependencies.
 const RESERVED_NAMES: [&str; 15] = [
@@ -58,7 +61,12 @@ struct Project {
     values: BTreeMap<&'static str, String>,
 }
 
-pub fn run(directory: &Path, specs: &[PathBuf], checkout: Option<&Path>, mode: Option<AccessMode>) -> Outcome {
+pub fn run(
+    directory: &Path,
+    specs: &[PathBuf],
+    checkout: Option<&Path>,
+    mode: Option<AccessMode>,
+) -> Outcome {
     let package = package_name(directory)?;
     let origin = Origin::find(checkout)?;
     let mut project = Project::default();
@@ -67,20 +75,38 @@ pub fn run(directory: &Path, specs: &[PathBuf], checkout: Option<&Path>, mode: O
         ("package", package.clone()),
         ("install", origin.install_step()),
         ("sestina", origin.dependency("sestina", None)),
-        ("sestina_build", origin.dependency("build", specs.is_empty().then_some("tables"))),
+        (
+            "sestina_build",
+            origin.dependency("build", specs.is_empty().then_some("tables")),
+        ),
     ]);
-    let mode = mode.unwrap_or(if specs.is_empty() { AccessMode::Strict } else { AccessMode::Standard });
+    let mode = mode.unwrap_or(if specs.is_empty() {
+        AccessMode::Strict
+    } else {
+        AccessMode::Standard
+    });
     let flag = match mode {
         AccessMode::Strict => "strict",
         AccessMode::SecurityOnly => "security-only",
         _ => "standard",
     };
-    project.values.extend([("mode", format!("{mode:?}")), ("access", flag.to_owned())]);
+    project
+        .values
+        .extend([("mode", format!("{mode:?}")), ("access", flag.to_owned())]);
     if specs.is_empty() {
         project.values.extend([
             ("contracts", String::new()),
-            ("dependencies", format!("{STARTER_DEPENDENCIES}sestina-data = {}\n", origin.dependency("data", None))),
-            ("tables", "    sestina_build::tables(\"migrations\");\n".to_owned()),
+            (
+                "dependencies",
+                format!(
+                    "{STARTER_DEPENDENCIES}sestina-data = {}\n",
+                    origin.dependency("data", None)
+                ),
+            ),
+            (
+                "tables",
+                "    sestina_build::tables(\"migrations\");\n".to_owned(),
+            ),
         ]);
         project.render(STARTER);
     } else {
@@ -89,7 +115,9 @@ pub fn run(directory: &Path, specs: &[PathBuf], checkout: Option<&Path>, mode: O
     }
     project.render(COMMON);
     // Starting from the checkout's lock file gives the versions that Sestina was tested with.
-    project.files.extend(origin.lock_file().map(|lock| ("Cargo.lock".into(), lock)));
+    project
+        .files
+        .extend(origin.lock_file().map(|lock| ("Cargo.lock".into(), lock)));
     project.write(directory)?;
     say(&format!(
         "Made {package}. Next:\n\n  cd {}\n  cargo run\n\nThen open http://127.0.0.1:8080/docs\n",
@@ -99,20 +127,30 @@ pub fn run(directory: &Path, specs: &[PathBuf], checkout: Option<&Path>, mode: O
 }
 
 fn package_name(directory: &Path) -> Outcome<String> {
-    let absolute = directory.canonicalize().unwrap_or_else(|_| directory.to_owned());
-    let name = absolute.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let absolute = directory
+        .canonicalize()
+        .unwrap_or_else(|_| directory.to_owned());
+    let name = absolute
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned();
     let is_plain = name.starts_with(|first: char| first.is_ascii_alphabetic())
-        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter));
+        && name
+            .chars()
+            .all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter));
     let as_crate = name.replace('-', "_");
-    let is_keyword =
-        module_name(&name).starts_with("r#") || ["self", "super", "crate"].contains(&&*name.to_lowercase());
+    let is_keyword = module_name(&name).starts_with("r#")
+        || ["self", "super", "crate"].contains(&&*name.to_lowercase());
     if !is_plain || is_keyword || RESERVED_NAMES.contains(&as_crate.as_str()) {
         let why = if is_plain {
             "Rust or a dependency has that name"
         } else {
             "use a letter, and then letters, digits, `-` and `_`"
         };
-        return Err(Failure::WrongCall(format!("`{name}` can't be the name of the package: {why}")));
+        return Err(Failure::WrongCall(format!(
+            "`{name}` can't be the name of the package: {why}"
+        )));
     }
     Ok(name)
 }
@@ -130,27 +168,49 @@ impl Project {
     }
 
     fn write(&self, directory: &Path) -> Outcome {
-        let files: Vec<_> = self.files.iter().map(|(path, bytes)| (directory.join(path), bytes)).collect();
+        let files: Vec<_> = self
+            .files
+            .iter()
+            .map(|(path, bytes)| (directory.join(path), bytes))
+            .collect();
         // A contract that is already in its place needs no copy.
         let files: Vec<_> = files
             .into_iter()
             .filter(|(path, bytes)| {
-                !fs::read(path).is_ok_and(|old| old == **bytes && path.starts_with(directory.join("openapi")))
+                !fs::read(path)
+                    .is_ok_and(|old| old == **bytes && path.starts_with(directory.join("openapi")))
             })
             .collect();
-        if let Some((taken, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
-            return Err(Failure::WrongCall(format!("{} exists, so nothing was written", taken.display())));
+        if let Some((taken, _)) = files
+            .iter()
+            .find(|(path, _)| path.symlink_metadata().is_ok())
+        {
+            return Err(Failure::WrongCall(format!(
+                "{} exists, so nothing was written",
+                taken.display()
+            )));
         }
         for (path, bytes) in &files {
-            let created = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(path));
-            created.and_then(|mut file| file.write_all(bytes)).map_err(|error| file_error("write", path, error))?;
+            let created = path
+                .parent()
+                .map_or(Ok(()), fs::create_dir_all)
+                .and_then(|()| File::create_new(path));
+            created
+                .and_then(|mut file| file.write_all(bytes))
+                .map_err(|error| file_error("write", path, error))?;
         }
         // Without rustfmt the code is only less tidy.
         let sources = files
             .iter()
             .map(|(path, _)| path)
             .filter(|path| path.extension().is_some_and(|extension| extension == "rs"));
-        drop(Command::new("rustfmt").args(["--edition", "2024", "--"]).args(sources).stderr(Stdio::null()).status());
+        drop(
+            Command::new("rustfmt")
+                .args(["--edition", "2024", "--"])
+                .args(sources)
+                .stderr(Stdio::null())
+                .status(),
+        );
         Ok(())
     }
 }

@@ -32,8 +32,18 @@ impl Audit {
 
     /// Records a change that is no update through a repository, such as a role that is added.
     pub fn change(field: &str, old: impl Serialize, new: impl Serialize) {
-        let (old, new) = (serde_json::to_value(old).unwrap_or_default(), serde_json::to_value(new).unwrap_or_default());
-        Self::note(|state| drop(state.draft.changes.insert(field.to_owned(), FieldChange { old, new })));
+        let (old, new) = (
+            serde_json::to_value(old).unwrap_or_default(),
+            serde_json::to_value(new).unwrap_or_default(),
+        );
+        Self::note(|state| {
+            drop(
+                state
+                    .draft
+                    .changes
+                    .insert(field.to_owned(), FieldChange { old, new }),
+            )
+        });
     }
 
     fn note(change: impl FnOnce(&mut State)) {
@@ -73,8 +83,21 @@ pub struct RowChanges {
 }
 
 impl Recording {
-    pub fn new(draft: AuditEntry, secrets: Secrets, creates: bool, pool_id: Option<usize>) -> Arc<Self> {
-        Arc::new(Self { pool_id, creates, state: Mutex::new(State { draft, secrets, is_stored: false }) })
+    pub fn new(
+        draft: AuditEntry,
+        secrets: Secrets,
+        creates: bool,
+        pool_id: Option<usize>,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            pool_id,
+            creates,
+            state: Mutex::new(State {
+                draft,
+                secrets,
+                is_stored: false,
+            }),
+        })
     }
 
     pub fn current() -> Option<Arc<Self>> {
@@ -117,7 +140,12 @@ impl Recording {
             Some((status, code)) => {
                 let state = self.state();
                 let (error, changes) = (Some(code.to_owned()), BTreeMap::new());
-                Some(state.finished(AuditEntry { status, error, changes, ..state.draft.clone() }))
+                Some(state.finished(AuditEntry {
+                    status,
+                    error,
+                    changes,
+                    ..state.draft.clone()
+                }))
             }
         }
     }
@@ -127,20 +155,42 @@ impl Recording {
         // `Category` is of the table `categories`.
         let mut stem = entry.entity.to_lowercase().replace(['_', '-', ' '], "");
         stem.pop();
-        let distance = |table: &str| table.replace('_', "").strip_prefix(&stem).map_or(usize::MAX, str::len);
+        let distance = |table: &str| {
+            table
+                .replace('_', "")
+                .strip_prefix(&stem)
+                .map_or(usize::MAX, str::len)
+        };
         if self.creates && entry.resource_id.is_none() {
-            entry.resource_id =
-                written.inserted.iter().min_by_key(|(table, _)| distance(table)).map(|(_, key)| key.clone());
+            entry.resource_id = written
+                .inserted
+                .iter()
+                .min_by_key(|(table, _)| distance(table))
+                .map(|(_, key)| key.clone());
         }
         let is_named = |row: &&RowChanges| match &entry.resource_id {
-            Some(id) => *id == row.key || (distance(row.table) <= "ies".len() && written.updated.len() == 1),
+            Some(id) => {
+                *id == row.key || (distance(row.table) <= "ies".len() && written.updated.len() == 1)
+            }
             None => written.updated.len() == 1,
         };
-        let own = written.updated.iter().filter(is_named).min_by_key(|row| distance(row.table));
+        let own = written
+            .updated
+            .iter()
+            .filter(is_named)
+            .min_by_key(|row| distance(row.table));
         for row in &written.updated {
             let is_own = own.is_some_and(|own| std::ptr::eq(own, row));
-            let prefix = if is_own { String::new() } else { format!("{}[{}].", row.table, row.key) };
-            entry.changes.extend(row.fields.iter().map(|(field, change)| (format!("{prefix}{field}"), change.clone())));
+            let prefix = if is_own {
+                String::new()
+            } else {
+                format!("{}[{}].", row.table, row.key)
+            };
+            entry.changes.extend(
+                row.fields
+                    .iter()
+                    .map(|(field, change)| (format!("{prefix}{field}"), change.clone())),
+            );
         }
         entry
     }
@@ -158,18 +208,33 @@ impl State {
         entry.changes.retain(|name, change| {
             self.secrets.strip(&mut change.old);
             self.secrets.strip(&mut change.new);
-            let is_secret =
-                self.secrets.names(name) || self.secrets.are_in(&change.old) || self.secrets.are_in(&change.new);
+            let is_secret = self.secrets.names(name)
+                || self.secrets.are_in(&change.old)
+                || self.secrets.are_in(&change.new);
             !is_secret && change.old != change.new
         });
-        entry.resource_id.take_if(|id| self.secrets.are_in(&id.as_str().into()));
-        for text in
-            [&mut entry.resource_id, &mut entry.subject, &mut entry.username, &mut entry.tenant].into_iter().flatten()
+        entry
+            .resource_id
+            .take_if(|id| self.secrets.are_in(&id.as_str().into()));
+        for text in [
+            &mut entry.resource_id,
+            &mut entry.subject,
+            &mut entry.username,
+            &mut entry.tenant,
+        ]
+        .into_iter()
+        .flatten()
         {
             *text = text
                 .chars()
                 .take(MOST_CHARACTERS)
-                .map(|letter| if letter.is_control() { '\u{FFFD}' } else { letter })
+                .map(|letter| {
+                    if letter.is_control() {
+                        '\u{FFFD}'
+                    } else {
+                        letter
+                    }
+                })
                 .collect();
         }
         entry

@@ -15,14 +15,19 @@ pub struct Secrets {
 
 impl Secrets {
     pub fn named(names: &[String]) -> Self {
-        Self { names: names.iter().map(|name| letters(name)).collect(), values: Vec::new() }
+        Self {
+            names: names.iter().map(|name| letters(name)).collect(),
+            values: Vec::new(),
+        }
     }
 
     /// Notes the secrets in a part of the request, which is the value of `name`.
     pub fn learn(&mut self, name: &str, value: &Value) {
         match value {
             _ if self.names.contains(&letters(name)) => self.learn_whole(value),
-            Value::Object(members) => members.iter().for_each(|(name, member)| self.learn(name, member)),
+            Value::Object(members) => members
+                .iter()
+                .for_each(|(name, member)| self.learn(name, member)),
             Value::Array(items) => items.iter().for_each(|item| self.learn("", item)),
             _ => {}
         }
@@ -66,5 +71,8 @@ impl Secrets {
 
 /// `apiKey`, `api_key` and `API-Key` are one name.
 fn letters(name: &str) -> String {
-    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|letter| letter.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }

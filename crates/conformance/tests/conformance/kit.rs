@@ -11,15 +11,21 @@ struct Careless {
 impl GuardedApi for Careless {
     async fn either(&self, caller: Caller, _: Option<EitherRequest>) -> Result<String> {
         match self.has_faults && !caller.has_role("ADMIN") {
-            true => {
-                Err(Error::new(sestina::StatusCode::FORBIDDEN, "FORBIDDEN", "A check that the contract does not state"))
-            }
+            true => Err(Error::new(
+                sestina::StatusCode::FORBIDDEN,
+                "FORBIDDEN",
+                "A check that the contract does not state",
+            )),
             false => Ok(String::new()),
         }
     }
 
     async fn both(&self, _: Caller) -> Result<String> {
-        if self.has_faults { Err(Error::internal("it broke")) } else { Err(Error::not_implemented()) }
+        if self.has_faults {
+            Err(Error::internal("it broke"))
+        } else {
+            Err(Error::not_implemented())
+        }
     }
 
     async fn owned(&self, _: Caller, _: i64) -> Result<String> {
@@ -50,8 +56,12 @@ impl OpenApi for Careless {
 }
 
 async fn check(has_faults: bool) -> usize {
-    let service = access::service().guarded(Careless { has_faults }).open(Careless { has_faults });
-    TestApp::new(crate::app(service)).assert_access_rules().await
+    let service = access::service()
+        .guarded(Careless { has_faults })
+        .open(Careless { has_faults });
+    TestApp::new(crate::app(service))
+        .assert_access_rules()
+        .await
 }
 
 #[tokio::test]

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 use sestina::testing::{TestApp, TestResponse};
 use sestina::{
-    App, Error, ErrorCode, ErrorFormat, ErrorReport, Messages, ProblemJson, Result, Settings, StoreError,
-    StoreErrorKind,
+    App, Error, ErrorCode, ErrorFormat, ErrorReport, Messages, ProblemJson, Result, Settings,
+    StoreError, StoreErrorKind,
 };
 use sestina_conformance::api::access::{self, OpenApi};
 
@@ -17,8 +17,7 @@ OUT_OF_STOCK = Only { $left ->
 } left
 slow-down = Wait { $seconds } seconds
 no-route = Lost?";
-const KOREAN: &str =
-    "\u{feff}OUT_OF_STOCK = { $sku } 재고 { $left }개\r\nPLAIN = 번역\r\nslow-down = { $minutes }분\r\nfield-a = 가";
+const KOREAN: &str = "\u{feff}OUT_OF_STOCK = { $sku } 재고 { $left }개\r\nPLAIN = 번역\r\nslow-down = { $minutes }분\r\nfield-a = 가";
 
 #[derive(ErrorCode)]
 enum StockError {
@@ -40,7 +39,10 @@ struct Refusing;
 impl OpenApi for Refusing {
     async fn fail(&self, how: String) -> Result<String> {
         let own = match how.as_str() {
-            "short" => StockError::Short { sku: "{ $left }".into(), left: 1 },
+            "short" => StockError::Short {
+                sku: "{ $left }".into(),
+                left: 1,
+            },
             "hasty" => StockError::Hasty { seconds: 7 },
             "wordless" => StockError::Wordless,
             "busy" => StoreError::new(StoreErrorKind::Busy, "locked").into(),
@@ -53,7 +55,10 @@ impl OpenApi for Refusing {
 }
 
 fn catalogs() -> Messages {
-    Messages::new().add("en", ENGLISH).add("ko", KOREAN).add("ko_KP", "PLAIN = 지역")
+    Messages::new()
+        .add("en", ENGLISH)
+        .add("ko", KOREAN)
+        .add("ko_KP", "PLAIN = 지역")
 }
 
 fn app() -> App {
@@ -61,7 +66,12 @@ fn app() -> App {
 }
 
 async fn post(app: App, path: &str, language: &str) -> TestResponse {
-    TestApp::new(app).as_admin().post(path).header("accept-language", language).json(&json!({})).await
+    TestApp::new(app)
+        .as_admin()
+        .post(path)
+        .header("accept-language", language)
+        .json(&json!({}))
+        .await
 }
 
 #[tokio::test]
@@ -75,17 +85,31 @@ async fn the_heaviest_language_that_has_the_message_is_used() {
         ("/fails/plain", "en, ko;q=0.9", "en", "As written"),
         ("/fails/hasty", "ko", "en", "Wait 7 seconds"),
         ("/fails/wordless", "ko", "en", "Never written"),
-        ("/nowhere", "fr, en;q=0.4, id ; Q=0.5", "id", "Rute tersebut tidak ada"),
+        (
+            "/nowhere",
+            "fr, en;q=0.4, id ; Q=0.5",
+            "id",
+            "Rute tersebut tidak ada",
+        ),
         ("/nowhere", "id;q=0, ko;q=x, ;;,-, *;q=0.2", "en", "Lost?"),
     ] {
         let response = post(app(), path, accepted).await;
         assert_eq!(
-            (response.header("content-language"), &response.json()["message"]),
+            (
+                response.header("content-language"),
+                &response.json()["message"]
+            ),
             (Some(language), &json!(message))
         );
         assert_eq!(response.header("vary"), Some("accept-language"));
     }
-    assert_eq!(post(app(), "/fails/hasty", "").await.assert_status(429).header("retry-after"), Some("7"));
+    assert_eq!(
+        post(app(), "/fails/hasty", "")
+            .await
+            .assert_status(429)
+            .header("retry-after"),
+        Some("7")
+    );
 }
 
 #[tokio::test]
@@ -95,30 +119,62 @@ async fn each_field_is_translated_with_its_label() {
         ("id", "Validasi permintaan gagal", "A wajib diisi"),
     ] {
         let body = post(app(), "/either", language).await.json();
-        assert_eq!((&body["message"], &body["details"]), (&json!(message), &json!({"a": detail})));
+        assert_eq!(
+            (&body["message"], &body["details"]),
+            (&json!(message), &json!({"a": detail}))
+        );
     }
-    let mistyped =
-        TestApp::new(app()).as_admin().post("/either").header("accept-language", "id").json(&json!([])).await;
-    assert_eq!(mistyped.json()["details"], json!({"body": "Isi permintaan harus berupa objek"}));
+    let mistyped = TestApp::new(app())
+        .as_admin()
+        .post("/either")
+        .header("accept-language", "id")
+        .json(&json!([]))
+        .await;
+    assert_eq!(
+        mistyped.json()["details"],
+        json!({"body": "Isi permintaan harus berupa objek"})
+    );
 }
 
 #[tokio::test]
 async fn the_header_and_the_default_are_settings() {
-    let settings = Settings::from_values(&[("DEFAULT_LANGUAGE", "id-ID"), ("LANGUAGE_HEADER", "X-Lang")]);
+    let settings =
+        Settings::from_values(&[("DEFAULT_LANGUAGE", "id-ID"), ("LANGUAGE_HEADER", "X-Lang")]);
     let client = TestApp::new(app().configure(&settings).unwrap()).anonymous();
     for (header, language) in [("accept-language", "id"), ("x-lang", "ko")] {
-        assert_eq!(client.get("/nowhere").header(header, "ko").await.header("content-language"), Some(language));
+        assert_eq!(
+            client
+                .get("/nowhere")
+                .header(header, "ko")
+                .await
+                .header("content-language"),
+            Some(language)
+        );
     }
 }
 
 #[test]
 fn a_mistake_in_the_catalogs_stops_start_up() {
     for (messages, expected) in [
-        (Messages::new().add("ko", "a = b\nc = { $d"), "the `ko` catalog, line 2: "),
-        (Messages::new().add("not a tag", ""), "`not a tag` is not a language"),
-        (Messages::new().default_language("fr"), "the default language `fr` has no catalog"),
+        (
+            Messages::new().add("ko", "a = b\nc = { $d"),
+            "the `ko` catalog, line 2: ",
+        ),
+        (
+            Messages::new().add("not a tag", ""),
+            "`not a tag` is not a language",
+        ),
+        (
+            Messages::new().default_language("fr"),
+            "the default language `fr` has no catalog",
+        ),
     ] {
-        let error = app().messages(messages).into_endpoint().err().unwrap().to_string();
+        let error = app()
+            .messages(messages)
+            .into_endpoint()
+            .err()
+            .unwrap()
+            .to_string();
         assert!(error.starts_with(expected), "{error}");
     }
 }
@@ -133,20 +189,49 @@ fn gaps_are_found_and_the_built_in_catalogs_have_none() {
         "ko lacks NEVER_WRITTEN",
     ];
     assert_eq!(messages.gaps(StockError::messages()), expected);
-    assert!(Messages::new().add("fr", "").gaps([]).contains(&"fr lacks required".to_owned()));
-    assert_eq!(Messages::new().add("ko", "").add("id", "").gaps([]), [""; 0]);
+    assert!(
+        Messages::new()
+            .add("fr", "")
+            .gaps([])
+            .contains(&"fr lacks required".to_owned())
+    );
+    assert_eq!(
+        Messages::new().add("ko", "").add("id", "").gaps([]),
+        [""; 0]
+    );
 }
 
 #[tokio::test]
 async fn the_codes_that_the_shop_never_sends_have_the_one_shape() {
     for (how, status, code, message) in [
-        ("unwritten", 501, "NOT_IMPLEMENTED", "This operation is not implemented yet"),
-        ("busy", 503, "SERVICE_UNAVAILABLE", "The service is unavailable; try again later"),
-        ("slow", 504, "GATEWAY_TIMEOUT", "A service that this one needs did not answer in time"),
+        (
+            "unwritten",
+            501,
+            "NOT_IMPLEMENTED",
+            "This operation is not implemented yet",
+        ),
+        (
+            "busy",
+            503,
+            "SERVICE_UNAVAILABLE",
+            "The service is unavailable; try again later",
+        ),
+        (
+            "slow",
+            504,
+            "GATEWAY_TIMEOUT",
+            "A service that this one needs did not answer in time",
+        ),
     ] {
         let path = format!("/fails/{how}");
         let expected = json!({"status": status, "error": code, "message": message, "method": "POST", "path": path});
-        assert_eq!(post(app(), &path, "").await.assert_status(status).stable_json(), expected);
+        assert_eq!(
+            post(app(), &path, "")
+                .await
+                .assert_status(status)
+                .stable_json(),
+            expected
+        );
     }
     let partly = TestApp::new(app()).as_role("EDITOR").get("/both").await;
     let message = "This operation requires ROLE_EDITOR and docs:page:write";
@@ -157,7 +242,12 @@ async fn the_codes_that_the_shop_never_sends_have_the_one_shape() {
 #[tokio::test]
 async fn problem_json_is_built_in() {
     let response = post(app().error_format(ProblemJson), "/either", "").await;
-    assert_eq!(response.assert_error(400, "VALIDATION_ERROR").header("content-type"), Some("application/problem+json"));
+    assert_eq!(
+        response
+            .assert_error(400, "VALIDATION_ERROR")
+            .header("content-type"),
+        Some("application/problem+json")
+    );
     let expected = json!({
         "type": "about:blank", "title": "Bad Request", "status": 400, "detail": "Request validation failed",
         "instance": "/either", "code": "VALIDATION_ERROR", "errors": {"a": "A is required"},
@@ -175,7 +265,10 @@ async fn a_team_keeps_the_body_that_its_clients_know() {
             json!({"code": error.code, "message": error.message, "description": description, "data": error.details})
         }
     }
-    let body: Value = post(app().error_format(Ours), "/either", "id").await.assert_status(400).json();
+    let body: Value = post(app().error_format(Ours), "/either", "id")
+        .await
+        .assert_status(400)
+        .json();
     let (message, data) = ("Validasi permintaan gagal", json!({"a": "A wajib diisi"}));
     assert_eq!(
         body,

@@ -22,7 +22,11 @@ pub struct Orders {
 
 impl Orders {
     pub fn new(db: &Db) -> Self {
-        Self { db: db.clone(), waiting: Arc::new(Semaphore::new(0)), go_on: Arc::new(Semaphore::new(0)) }
+        Self {
+            db: db.clone(),
+            waiting: Arc::new(Semaphore::new(0)),
+            go_on: Arc::new(Semaphore::new(0)),
+        }
     }
 
     pub fn app(&self) -> App {
@@ -41,12 +45,23 @@ impl DefaultApi for Orders {
                     self.waiting.add_permits(1);
                     self.go_on.acquire().await.unwrap().forget();
                 }
-                "abandon" => drop(self.db.begin().await?.repo::<BookRow>().insert(book("abandoned")).await?),
+                "abandon" => drop(
+                    self.db
+                        .begin()
+                        .await?
+                        .repo::<BookRow>()
+                        .insert(book("abandoned"))
+                        .await?,
+                ),
                 "stumble" => {
                     let first = books.insert(book("stumbled")).await?;
                     books.insert((first.id, book("twice"))).await.unwrap_err();
                 }
-                "any" => drop(books.insert(book(&sestina_data::Uuid::now_v7().to_string())).await?),
+                "any" => drop(
+                    books
+                        .insert(book(&sestina_data::Uuid::now_v7().to_string()))
+                        .await?,
+                ),
                 title => drop(books.insert(book(title)).await?),
             }
         }

@@ -19,9 +19,28 @@ impl DefaultApi for Handlers {
     path_handlers!(simple, label, matrix);
 
     async fn query(&self, params: QueryParams) -> Result<String> {
-        let QueryParams { text, limit, on, ids, each, commas, spaces, pipes, point, spread, filter, json } = params;
+        let QueryParams {
+            text,
+            limit,
+            on,
+            ids,
+            each,
+            commas,
+            spaces,
+            pipes,
+            point,
+            spread,
+            filter,
+            json,
+        } = params;
         let head = sestina::RequestHead::current().unwrap();
-        assert_eq!((&head.query_parameter("text")?, &head.query_parameter("limit")?), (&text, &limit));
+        assert_eq!(
+            (
+                &head.query_parameter("text")?,
+                &head.query_parameter("limit")?
+            ),
+            (&text, &limit)
+        );
         let all = json!({
             "text": text, "limit": limit, "on": on, "ids": ids, "each": each, "commas": commas, "spaces": spaces,
             "pipes": pipes, "point": point, "spread": spread, "filter": filter, "json": json,
@@ -30,7 +49,14 @@ impl DefaultApi for Handlers {
     }
 
     async fn headers(&self, params: HeadersParams) -> Result<String> {
-        Ok(json!([params.x_count, params.x_words, params.x_point, params.theme, params.seen]).to_string())
+        Ok(json!([
+            params.x_count,
+            params.x_words,
+            params.x_point,
+            params.theme,
+            params.seen
+        ])
+        .to_string())
     }
 }
 
@@ -79,12 +105,32 @@ async fn each_query_style_is_read() {
         ("spaces=a%20b+c", "spaces", json!(["a", "b", "c"])),
         ("pipes=a%7Cb|c", "pipes", json!(["a", "b", "c"])),
         ("point=x,1,tag,5", "point", json!({"x": 1, "tag": "5"})),
-        ("x=1&tag=t&text=other", "spread", json!({"x": 1, "tag": "t"})),
-        ("filter[near][x]=1&filter%5Btags%5D[]=a", "filter", json!({"near": {"x": 1}, "tags": ["a"]})),
-        ("filter[tags][10]=b&filter[tags][9]=a", "filter", json!({"tags": ["a", "b"]})),
+        (
+            "x=1&tag=t&text=other",
+            "spread",
+            json!({"x": 1, "tag": "t"}),
+        ),
+        (
+            "filter[near][x]=1&filter%5Btags%5D[]=a",
+            "filter",
+            json!({"near": {"x": 1}, "tags": ["a"]}),
+        ),
+        (
+            "filter[tags][10]=b&filter[tags][9]=a",
+            "filter",
+            json!({"tags": ["a", "b"]}),
+        ),
         ("json=%7B%22x%22:1%7D", "json", json!({"x": 1})),
     ] {
-        assert_eq!(client().get(format!("/query?{query}")).await.assert_status(200).json()[name], expected, "{query}");
+        assert_eq!(
+            client()
+                .get(format!("/query?{query}"))
+                .await
+                .assert_status(200)
+                .json()[name],
+            expected,
+            "{query}"
+        );
     }
 }
 
@@ -108,31 +154,57 @@ async fn every_bad_parameter_is_named_at_once() {
 
 #[tokio::test]
 async fn headers_and_cookies_are_typed() {
-    let request = client().get("/headers").header("x-count", "3").header("X-Words", "a, b%20").header("X-Words", "c");
-    let answer =
-        request.header("x-point", "x=1,tag=t").header("cookie", "a=1; theme=\"dark%21\"; theme=old; seen=p,q").await;
-    assert_eq!(answer.json(), json!([3, ["a", "b%20", "c"], {"x": 1, "tag": "t"}, "dark!", ["p", "q"]]));
-    assert_eq!(client().get("/headers").await.json()["details"], json!({"X-Count": "X-Count is required"}));
+    let request = client()
+        .get("/headers")
+        .header("x-count", "3")
+        .header("X-Words", "a, b%20")
+        .header("X-Words", "c");
+    let answer = request
+        .header("x-point", "x=1,tag=t")
+        .header("cookie", "a=1; theme=\"dark%21\"; theme=old; seen=p,q")
+        .await;
+    assert_eq!(
+        answer.json(),
+        json!([3, ["a", "b%20", "c"], {"x": 1, "tag": "t"}, "dark!", ["p", "q"]])
+    );
+    assert_eq!(
+        client().get("/headers").await.json()["details"],
+        json!({"X-Count": "X-Count is required"})
+    );
 }
 
 #[tokio::test]
 async fn no_text_makes_a_decoder_fail() {
     let pieces = "x tag one list each point filter json ids near tags [ ] [] ][ = & , . ; | + % %2C %FF %C3%A9 %00 %7B %22 1 -1 1e999 null";
     let piece = prop::sample::select(pieces.split(' ').collect::<Vec<_>>());
-    let texts = prop::collection::vec(prop::collection::vec(piece, 1..8).prop_map(|pieces| pieces.concat()), 5);
+    let texts = prop::collection::vec(
+        prop::collection::vec(piece, 1..8).prop_map(|pieces| pieces.concat()),
+        5,
+    );
     let (client, mut runner) = (client(), crate::seeded(1));
     for _ in 0..1500 {
         let texts = texts.new_tree(&mut runner).unwrap().current();
-        let headers = client.get("/headers").header("x-count", "1").header("x-point", &texts[0]);
+        let headers = client
+            .get("/headers")
+            .header("x-count", "1")
+            .header("x-point", &texts[0]);
         for request in [
             client.get(format!("/simple/{}", texts.join("/"))),
             client.get(format!("/label/.{}", texts.join("/."))),
             client.get(format!("/matrix/;{}", texts.join("/;"))),
-            client.get(format!("/query?filter[{}]={}&point={}", texts[0], texts[1], texts[2..].join("&"))),
+            client.get(format!(
+                "/query?filter[{}]={}&point={}",
+                texts[0],
+                texts[1],
+                texts[2..].join("&")
+            )),
             headers.header("cookie", &format!("seen={}", texts.join("; "))),
         ] {
             let response = request.await;
-            assert!(matches!(response.status().as_u16(), 200 | 400), "{texts:?}: {response:?}");
+            assert!(
+                matches!(response.status().as_u16(), 200 | 400),
+                "{texts:?}: {response:?}"
+            );
         }
     }
 }

@@ -46,39 +46,100 @@ fn start_error(app: App) -> String {
 async fn every_refusal_has_the_one_shape() {
     let client = TestApp::new(app()).anonymous();
     for (method, path, status, code, message) in [
-        ("GET", "/optional", 404, "NOT_FOUND", "There is no such route"),
-        ("PUT", "/v1/both", 405, "METHOD_NOT_ALLOWED", "This route allows only GET, HEAD"),
-        ("GET", "/v1/both", 401, "UNAUTHORIZED", "Authentication is required"),
-        ("POST", "/v1/fails/panic", 500, "INTERNAL_SERVER_ERROR", "Something went wrong on our side"),
-        ("POST", "/v1/fails/cause", 500, "INTERNAL_SERVER_ERROR", "Something went wrong on our side"),
+        (
+            "GET",
+            "/optional",
+            404,
+            "NOT_FOUND",
+            "There is no such route",
+        ),
+        (
+            "PUT",
+            "/v1/both",
+            405,
+            "METHOD_NOT_ALLOWED",
+            "This route allows only GET, HEAD",
+        ),
+        (
+            "GET",
+            "/v1/both",
+            401,
+            "UNAUTHORIZED",
+            "Authentication is required",
+        ),
+        (
+            "POST",
+            "/v1/fails/panic",
+            500,
+            "INTERNAL_SERVER_ERROR",
+            "Something went wrong on our side",
+        ),
+        (
+            "POST",
+            "/v1/fails/cause",
+            500,
+            "INTERNAL_SERVER_ERROR",
+            "Something went wrong on our side",
+        ),
     ] {
-        let response = client.request(method, format!("{path}?q=1")).header("x-request-id", "abc-1").await;
+        let response = client
+            .request(method, format!("{path}?q=1"))
+            .header("x-request-id", "abc-1")
+            .await;
         let mut body = response.assert_status(status).json();
         let timestamp = body.as_object_mut().unwrap().remove("timestamp").unwrap();
-        assert!(
-            timestamp.as_str().is_some_and(|time| time.len() == 24 && time.parse::<sestina::types::DateTime>().is_ok())
-        );
+        assert!(timestamp.as_str().is_some_and(
+            |time| time.len() == 24 && time.parse::<sestina::types::DateTime>().is_ok()
+        ));
         assert_eq!(
             body,
             json!({"status": status, "error": code, "message": message, "method": method, "path": path, "requestId": "abc-1"})
         );
-        assert_eq!(response.header("allow"), (status == 405).then_some("GET, HEAD"));
+        assert_eq!(
+            response.header("allow"),
+            (status == 405).then_some("GET, HEAD")
+        );
     }
 }
 
 #[tokio::test]
 async fn head_is_get_without_the_body() {
-    let head = TestApp::new(app()).anonymous().request("HEAD", "/v1/optional").await;
-    assert_eq!((head.assert_status(200).bytes(), head.header("content-length")), (&b""[..], Some("9")));
+    let head = TestApp::new(app())
+        .anonymous()
+        .request("HEAD", "/v1/optional")
+        .await;
+    assert_eq!(
+        (
+            head.assert_status(200).bytes(),
+            head.header("content-length")
+        ),
+        (&b""[..], Some("9"))
+    );
 }
 
 #[tokio::test]
 async fn a_request_id_is_kept_if_it_is_safe_and_made_if_not() {
     let client = TestApp::new(app()).anonymous();
-    assert_eq!(client.get("/health").header("X-Request-Id", "gw:42").await.header("x-request-id"), Some("gw:42"));
+    assert_eq!(
+        client
+            .get("/health")
+            .header("X-Request-Id", "gw:42")
+            .await
+            .header("x-request-id"),
+        Some("gw:42")
+    );
     for unsafe_id in ["a \"b\"", "", &"x".repeat(129)] {
-        let response = client.get("/health").header("x-request-id", unsafe_id).await;
-        assert!(response.header("x-request-id").unwrap().parse::<sestina::types::Uuid>().is_ok());
+        let response = client
+            .get("/health")
+            .header("x-request-id", unsafe_id)
+            .await;
+        assert!(
+            response
+                .header("x-request-id")
+                .unwrap()
+                .parse::<sestina::types::Uuid>()
+                .is_ok()
+        );
     }
 }
 
@@ -100,7 +161,11 @@ async fn refusals_log_at_warn_and_failures_at_error_with_their_cause() {
     let log = Log::default();
     let writer = log.clone();
     // A subscriber for one thread would race with the other tests for tracing's cache of what is enabled.
-    tracing_subscriber::fmt().json().flatten_event(true).with_writer(move || writer.clone()).init();
+    tracing_subscriber::fmt()
+        .json()
+        .flatten_event(true)
+        .with_writer(move || writer.clone())
+        .init();
     let client = TestApp::new(app()).anonymous();
     for (method, url) in [
         ("GET", "/v1/optional"),
@@ -108,13 +173,26 @@ async fn refusals_log_at_warn_and_failures_at_error_with_their_cause() {
         ("POST", "/v1/fails/cause"),
         ("POST", "/v1/fails/panic"),
     ] {
-        client.request(method, url).header("x-request-id", "logged").await;
+        client
+            .request(method, url)
+            .header("x-request-id", "logged")
+            .await;
     }
     let text = String::from_utf8(log.0.lock().unwrap().clone()).unwrap();
-    let lines =
-        text.lines().filter(|line| line.contains("logged")).map(|line| serde_json::from_str::<Value>(line).unwrap());
-    let lines: Value =
-        lines.map(|line| json!([line["level"], line["span"]["operation"], line["status"], line["cause"]])).collect();
+    let lines = text
+        .lines()
+        .filter(|line| line.contains("logged"))
+        .map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let lines: Value = lines
+        .map(|line| {
+            json!([
+                line["level"],
+                line["span"]["operation"],
+                line["status"],
+                line["cause"]
+            ])
+        })
+        .collect();
     let expected = json!([
         ["INFO", "optional", 200, null],
         [
@@ -134,9 +212,20 @@ async fn refusals_log_at_warn_and_failures_at_error_with_their_cause() {
 async fn a_change_goes_on_after_its_client_hangs_up() {
     let handler = Failing::default();
     let client = crate::client(access::service().guarded(Handlers).open(handler.clone()));
-    assert!(client.post("/fails/slowly").into_future().now_or_never().is_none());
+    assert!(
+        client
+            .post("/fails/slowly")
+            .into_future()
+            .now_or_never()
+            .is_none()
+    );
     handler.resume.notify_one();
-    tokio::time::timeout(std::time::Duration::from_secs(30), handler.finished.notified()).await.unwrap();
+    tokio::time::timeout(
+        std::time::Duration::from_secs(30),
+        handler.finished.notified(),
+    )
+    .await
+    .unwrap();
 }
 
 #[tokio::test]
@@ -152,23 +241,38 @@ async fn the_open_routes_describe_the_app() {
 
     let document = client.get("/v1/openapi.json").await.json();
     assert_eq!(document["servers"], json!([{"url": "/v1"}]));
-    assert_eq!(document["paths"]["/both"]["get"]["security"], json!([{"oauth": []}]));
+    assert_eq!(
+        document["paths"]["/both"]["get"]["security"],
+        json!([{"oauth": []}])
+    );
     for (url, mark) in [
         ("/docs", "/docs/page.js"),
         ("/docs/swagger-ui.js", "SwaggerUIBundle"),
         ("/docs/swagger-ui.css", ".swagger-ui"),
         ("/docs/oauth-receiver.html", "OAuth2"),
     ] {
-        assert!(client.get(url).await.assert_status(200).text().contains(mark), "{url}");
+        assert!(
+            client
+                .get(url)
+                .await
+                .assert_status(200)
+                .text()
+                .contains(mark),
+            "{url}"
+        );
     }
 }
 
 #[tokio::test]
 async fn a_failing_probe_makes_the_app_unready_but_not_unhealthy() {
-    let client = TestApp::new(app().ready_when("database", async || Err::<(), _>("refused"))).anonymous();
+    let client =
+        TestApp::new(app().ready_when("database", async || Err::<(), _>("refused"))).anonymous();
     let unready = client.get("/health/ready").await;
     assert_eq!(
-        (&unready.assert_status(503).json()["message"], unready.cause()),
+        (
+            &unready.assert_status(503).json()["message"],
+            unready.cause()
+        ),
         (&json!("Not ready: database"), Some("refused"))
     );
     client.get("/health").await.assert_status(200);
@@ -192,6 +296,9 @@ async fn only_a_deprecated_operation_announces_its_end() {
     let client = TestApp::new(app()).anonymous();
     let response = client.post("/v1/fails/cause").await;
     let announced = [response.header("deprecation"), response.header("sunset")];
-    assert_eq!(announced, [Some("@1767225600"), Some("Tue, 30 Jun 2099 00:00:00 GMT")]);
+    assert_eq!(
+        announced,
+        [Some("@1767225600"), Some("Tue, 30 Jun 2099 00:00:00 GMT")]
+    );
     assert_eq!(client.get("/v1/optional").await.header("deprecation"), None);
 }

@@ -23,7 +23,10 @@ pub(super) enum Sort {
 pub(super) fn sort_named_by(token: &Token) -> Option<Sort> {
     [
         (Sort::Role, &["role", "roles"][..]),
-        (Sort::Permission, &["permission", "permissions", "scope", "scopes"]),
+        (
+            Sort::Permission,
+            &["permission", "permissions", "scope", "scopes"],
+        ),
         (Sort::Policy, &["policy", "policies"]),
     ]
     .into_iter()
@@ -32,7 +35,10 @@ pub(super) fn sort_named_by(token: &Token) -> Option<Sort> {
 
 /// Whether the colon between these two ends a label, as in `roles:ADMIN`. `roles:read` is one permission.
 pub(super) fn is_label(word: &str, rest: &str) -> bool {
-    let is_labelling = matches!(word.to_lowercase().trim_end_matches('s'), "role" | "permission" | "scope" | "require");
+    let is_labelling = matches!(
+        word.to_lowercase().trim_end_matches('s'),
+        "role" | "permission" | "scope" | "require"
+    );
     is_labelling && (word.starts_with(char::is_uppercase) || rest.starts_with(char::is_uppercase))
 }
 
@@ -47,8 +53,16 @@ pub(super) fn body_start(tokens: &[Token]) -> Option<usize> {
     match tokens {
         [first, ..] if first.is_quoted => None,
         [first, ..] if first.is(&["requires"]) => Some(1),
-        [first, sort, next, ..] if first.is(&["required"]) && is_sort(sort) && next.kind != Kind::Word => Some(1),
-        [sort, second, colon, ..] if is_sort(sort) && second.is(&["required"]) && is_colon(colon) => Some(0),
+        [first, sort, next, ..]
+            if first.is(&["required"]) && is_sort(sort) && next.kind != Kind::Word =>
+        {
+            Some(1)
+        }
+        [sort, second, colon, ..]
+            if is_sort(sort) && second.is(&["required"]) && is_colon(colon) =>
+        {
+            Some(0)
+        }
         [sort, colon, ..] if is_sort(sort) && is_colon(colon) => Some(0),
         _ => None,
     }
@@ -68,7 +82,10 @@ pub(super) enum Spelling {
 
 pub(super) fn spelling(token: &Token) -> Option<Spelling> {
     let word = token.text.as_str();
-    if token.kind != Kind::Word || !word.starts_with(|first: char| first.is_ascii_alphabetic()) || !word.is_ascii() {
+    if token.kind != Kind::Word
+        || !word.starts_with(|first: char| first.is_ascii_alphabetic())
+        || !word.is_ascii()
+    {
         return None;
     }
     match word.strip_prefix("ROLE_") {
@@ -76,29 +93,38 @@ pub(super) fn spelling(token: &Token) -> Option<Spelling> {
         Some(role) => is_upper_snake(role).then_some(Spelling::Prefixed),
         None if word.contains(':') => Some(Spelling::Colons),
         None if is_upper_snake(word) && word.len() > 1 => Some(Spelling::Upper),
-        None => {
-            (word.contains(['.', '_']) || token.in_code && word.contains(['-', '/'])).then_some(Spelling::Technical)
-        }
+        None => (word.contains(['.', '_']) || token.in_code && word.contains(['-', '/']))
+            .then_some(Spelling::Technical),
     }
 }
 
 /// A word that can hardly be anything but a role or a permission, wherever it stands.
 pub(super) fn is_telltale(token: &Token) -> bool {
     let word = token.text.as_str();
-    let has_role = word
-        .split(['/', '.', ':', '-'])
-        .any(|part| part.trim_start_matches('_').strip_prefix("ROLE_").is_some_and(|role| !role.is_empty()));
+    let has_role = word.split(['/', '.', ':', '-']).any(|part| {
+        part.trim_start_matches('_')
+            .strip_prefix("ROLE_")
+            .is_some_and(|role| !role.is_empty())
+    });
     let parts: Vec<_> = word.split(':').collect();
-    let is_lower_name = |part: &&str| part.starts_with(|first: char| first.is_ascii_lowercase() || first == '*');
-    let is_clock_or_urn = word.to_lowercase().contains("mm:ss") || matches!(parts[0], "urn" | "arn");
-    token.kind == Kind::Word && (has_role || parts.len() >= 3 && parts.iter().all(is_lower_name) && !is_clock_or_urn)
+    let is_lower_name =
+        |part: &&str| part.starts_with(|first: char| first.is_ascii_lowercase() || first == '*');
+    let is_clock_or_urn =
+        word.to_lowercase().contains("mm:ss") || matches!(parts[0], "urn" | "arn");
+    token.kind == Kind::Word
+        && (has_role || parts.len() >= 3 && parts.iter().all(is_lower_name) && !is_clock_or_urn)
 }
 
 pub(crate) fn is_identifier(word: &str) -> bool {
     word.starts_with(|first: char| first.is_ascii_alphabetic())
-        && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-')
+        && word
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-')
 }
 
 fn is_upper_snake(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_')
+    !word.is_empty()
+        && word
+            .bytes()
+            .all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_')
 }

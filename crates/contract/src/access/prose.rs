@@ -34,17 +34,29 @@ pub(super) struct Token {
 
 impl Token {
     pub fn is(&self, words: &[&str]) -> bool {
-        self.kind == Kind::Word && words.iter().any(|word| self.text.eq_ignore_ascii_case(word))
+        self.kind == Kind::Word
+            && words
+                .iter()
+                .any(|word| self.text.eq_ignore_ascii_case(word))
     }
 
     fn as_kind(&self, kind: Kind) -> Self {
-        Self { kind, ..self.clone() }
+        Self {
+            kind,
+            ..self.clone()
+        }
     }
 }
 
 /// `written` is the same text as it stands in the file, with its quotes, escapes and indentation.
 pub(super) fn sentences(markdown: &str, written: &str) -> Vec<Vec<Token>> {
-    let mut lexer = Lexer { tokens: Vec::new(), pending: String::new(), written, cursor: 0, is_quoted: false };
+    let mut lexer = Lexer {
+        tokens: Vec::new(),
+        pending: String::new(),
+        written,
+        cursor: 0,
+        is_quoted: false,
+    };
     // Four spaces would make a code block of a list.
     let unindented: Vec<_> = markdown.lines().map(str::trim_start).collect();
     Parser::new(&unindented.join("\n")).for_each(|event| lexer.event(event));
@@ -74,7 +86,9 @@ fn sentence(tokens: &[Token]) -> (Vec<Token>, usize) {
             Kind::Line | Kind::Block if awaits_names => {}
             Kind::Line => {
                 let next = &tokens[at + 1..];
-                let is_capital = next.first().is_some_and(|next| next.text.starts_with(char::is_uppercase));
+                let is_capital = next
+                    .first()
+                    .is_some_and(|next| next.text.starts_with(char::is_uppercase));
                 if is_capital && names::starts_like_rule(next) {
                     return (sentence, at);
                 }
@@ -88,16 +102,37 @@ fn sentence(tokens: &[Token]) -> (Vec<Token>, usize) {
 
 /// Writes a list's items as `(a), (b)`, and returns how many tokens the list took.
 fn append_list(tokens: &[Token], sentence: &mut Vec<Token>) -> usize {
-    let length = tokens.iter().position(|token| token.kind == Kind::ListEnd).unwrap_or(tokens.len());
-    for (index, item) in tokens[1..length].split(|token| token.kind == Kind::Item).enumerate() {
-        let mut item: Vec<_> =
-            item.iter().filter(|token| !matches!(token.kind, Kind::Line | Kind::Block)).cloned().collect();
+    let length = tokens
+        .iter()
+        .position(|token| token.kind == Kind::ListEnd)
+        .unwrap_or(tokens.len());
+    for (index, item) in tokens[1..length]
+        .split(|token| token.kind == Kind::Item)
+        .enumerate()
+    {
+        let mut item: Vec<_> = item
+            .iter()
+            .filter(|token| !matches!(token.kind, Kind::Line | Kind::Block))
+            .cloned()
+            .collect();
         let conjunction = item.pop_if(|last| last.is(&["or", "and"]));
         item.pop_if(|last| matches!(last.kind, Kind::Stop | Kind::Comma));
-        let (Some(first), Some(last)) = (item.first(), item.last()) else { continue };
-        let (comma, open, close) = (first.as_kind(Kind::Comma), first.as_kind(Kind::Open), last.as_kind(Kind::Close));
+        let (Some(first), Some(last)) = (item.first(), item.last()) else {
+            continue;
+        };
+        let (comma, open, close) = (
+            first.as_kind(Kind::Comma),
+            first.as_kind(Kind::Open),
+            last.as_kind(Kind::Close),
+        );
         sentence.extend((index > 0).then_some(comma));
-        sentence.extend([open].into_iter().chain(item).chain([close]).chain(conjunction));
+        sentence.extend(
+            [open]
+                .into_iter()
+                .chain(item)
+                .chain([close])
+                .chain(conjunction),
+        );
     }
     length
 }
@@ -137,7 +172,12 @@ impl Lexer<'_> {
         for piece in html.split_inclusive('>') {
             let (text, tag) = piece.split_at(piece.find('<').unwrap_or(piece.len()));
             self.pending.push_str(text);
-            let name = tag.trim_start_matches('<').split([' ', '>']).next().unwrap_or_default().to_lowercase();
+            let name = tag
+                .trim_start_matches('<')
+                .split([' ', '>'])
+                .next()
+                .unwrap_or_default()
+                .to_lowercase();
             match name.as_str() {
                 _ if self.is_quoted || name.starts_with("!--") => {
                     self.quote(true);
@@ -182,18 +222,29 @@ impl Lexer<'_> {
                 '.' | '!' | '?' | '。' if !in_code => Some(Kind::Stop),
                 _ => Some(Kind::Symbol),
             };
-            kind.into_iter().for_each(|kind| self.push(kind, rest[..length].trim(), in_code));
+            kind.into_iter()
+                .for_each(|kind| self.push(kind, rest[..length].trim(), in_code));
             rest = &rest[length..];
         }
     }
 
     fn push(&mut self, kind: Kind, text: &str, in_code: bool) {
         const SEARCHED_BYTES: usize = 512;
-        let window = &self.written[self.cursor..self.written.floor_char_boundary(self.cursor + SEARCHED_BYTES)];
-        let range =
-            window.find(text).map_or(self.cursor..self.cursor, |at| self.cursor + at..self.cursor + at + text.len());
+        let window = &self.written[self.cursor
+            ..self
+                .written
+                .floor_char_boundary(self.cursor + SEARCHED_BYTES)];
+        let range = window.find(text).map_or(self.cursor..self.cursor, |at| {
+            self.cursor + at..self.cursor + at + text.len()
+        });
         self.cursor = range.end;
-        self.tokens.push(Token { kind, text: text.to_owned(), in_code, is_quoted: self.is_quoted, range });
+        self.tokens.push(Token {
+            kind,
+            text: text.to_owned(),
+            in_code,
+            is_quoted: self.is_quoted,
+            range,
+        });
     }
 }
 
@@ -207,8 +258,11 @@ fn word_length(text: &str) -> usize {
     let mut length = 0;
     let mut letters = text.char_indices().peekable();
     while let Some((at, letter)) = letters.next() {
-        let continues = letters.peek().is_some_and(|(_, next)| is_word_letter(*next) || letter == ':' && *next == '*');
-        let joins = length > 0 && (".:-/".contains(letter) && continues || letter == '*' && text[..at].ends_with(':'));
+        let continues = letters
+            .peek()
+            .is_some_and(|(_, next)| is_word_letter(*next) || letter == ':' && *next == '*');
+        let joins = length > 0
+            && (".:-/".contains(letter) && continues || letter == '*' && text[..at].ends_with(':'));
         let ends_label = letter == ':' && names::is_label(&text[..at], &text[at + 1..]);
         if !(is_word_letter(letter) || joins && !ends_label) {
             break;

@@ -38,11 +38,19 @@ pub(super) struct Place<'c> {
 
 impl<'c> Place<'c> {
     pub fn within(&self, part: impl std::fmt::Display, span: &'c Span, side: Side) -> Self {
-        Self { subject: format!("{}, {part}", self.subject), span, side, ..self.clone() }
+        Self {
+            subject: format!("{}, {part}", self.subject),
+            span,
+            side,
+            ..self.clone()
+        }
     }
 
     pub fn going(&self, direction: Direction) -> Self {
-        Self { direction: Some(direction), ..self.clone() }
+        Self {
+            direction: Some(direction),
+            ..self.clone()
+        }
     }
 }
 
@@ -53,7 +61,10 @@ pub(super) struct Changes {
 
 impl Changes {
     pub fn new(title: &str) -> Self {
-        Self { title: title.to_owned(), by_id: IndexMap::new() }
+        Self {
+            title: title.to_owned(),
+            by_id: IndexMap::new(),
+        }
     }
 
     pub fn add(&mut self, place: &Place<'_>, kind: Kind, detail: &str) {
@@ -62,7 +73,10 @@ impl Changes {
             Some(Direction::Request) => format!("request-{}", kind.name),
             Some(Direction::Response) => format!("response-{}", kind.name),
         };
-        let id = format!("{name}-{:010x}", digest(&[&self.title, &place.subject, detail]) >> 24);
+        let id = format!(
+            "{name}-{:010x}",
+            digest(&[&self.title, &place.subject, detail]) >> 24
+        );
         let change = self.by_id.entry(id.clone()).or_insert_with(|| Change {
             id,
             kind: name,
@@ -90,5 +104,7 @@ impl Changes {
 /// FNV-1a. The standard library's hasher may change between Rust versions, and ids must not.
 fn digest(parts: &[&str]) -> u64 {
     let bytes = parts.iter().flat_map(|part| part.bytes().chain(*b"\0\0\0"));
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }

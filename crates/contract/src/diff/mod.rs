@@ -19,9 +19,19 @@ pub fn compare(old: &Contract, new: Option<&Contract>, today: NaiveDate) -> Vec<
     let mut changes = changes::Changes::new(&old.title);
     match new {
         Some(new) => {
-            Comparison { old, new, today, schemas: schemas::Graph::new(old, new), changes: &mut changes }.operations();
+            Comparison {
+                old,
+                new,
+                today,
+                schemas: schemas::Graph::new(old, new),
+                changes: &mut changes,
+            }
+            .operations();
         }
-        None => old.operations.iter().for_each(|operation| operations::removed(operation, today, &mut changes)),
+        None => old
+            .operations
+            .iter()
+            .for_each(|operation| operations::removed(operation, today, &mut changes)),
     }
     changes.sorted()
 }
@@ -43,15 +53,24 @@ struct Both<T> {
 
 impl<T> Both<T> {
     fn map<U>(self, mut each: impl FnMut(T) -> U) -> Both<U> {
-        Both { old: each(self.old), new: each(self.new) }
+        Both {
+            old: each(self.old),
+            new: each(self.new),
+        }
     }
 
     fn as_ref(&self) -> Both<&T> {
-        Both { old: &self.old, new: &self.new }
+        Both {
+            old: &self.old,
+            new: &self.new,
+        }
     }
 
     fn zip<U>(self, other: Both<U>) -> Both<(T, U)> {
-        Both { old: (self.old, other.old), new: (self.new, other.new) }
+        Both {
+            old: (self.old, other.old),
+            new: (self.new, other.new),
+        }
     }
 
     fn differ(&self) -> bool
@@ -76,10 +95,20 @@ fn matched<'t, T, K: Eq + std::hash::Hash>(
 ) -> Vec<Both<Option<&'t T>>> {
     let mut pairs = indexmap::IndexMap::new();
     for (index, item) in lists.old.iter().enumerate() {
-        pairs.entry(key(index, item)).or_insert(Both { old: Some(item), new: None });
+        pairs.entry(key(index, item)).or_insert(Both {
+            old: Some(item),
+            new: None,
+        });
     }
     for (index, item) in lists.new.iter().enumerate() {
-        pairs.entry(key(index, item)).or_insert(Both { old: None, new: None }).new.get_or_insert(item);
+        pairs
+            .entry(key(index, item))
+            .or_insert(Both {
+                old: None,
+                new: None,
+            })
+            .new
+            .get_or_insert(item);
     }
     pairs.into_values().collect()
 }

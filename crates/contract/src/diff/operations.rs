@@ -11,11 +11,27 @@ use crate::Operation;
 
 impl<'c> Comparison<'c, '_> {
     pub(super) fn operations(&mut self) {
-        let lists = Both { old: self.old, new: self.new }.map(|contract| contract.operations.as_slice());
-        let signature = |operation: &'c Operation| (&operation.method, operation.template.signature());
-        let shared: HashSet<_> = lists.old.iter().chain(lists.new).filter(|own| own.shadowed).map(signature).collect();
+        let lists = Both {
+            old: self.old,
+            new: self.new,
+        }
+        .map(|contract| contract.operations.as_slice());
+        let signature =
+            |operation: &'c Operation| (&operation.method, operation.template.signature());
+        let shared: HashSet<_> = lists
+            .old
+            .iter()
+            .chain(lists.new)
+            .filter(|own| own.shadowed)
+            .map(signature)
+            .collect();
         // Operations that take the same requests are told apart by how their paths are written.
-        let route = |_, own: &'c Operation| (signature(own), shared.contains(&signature(own)).then_some(&own.path));
+        let route = |_, own: &'c Operation| {
+            (
+                signature(own),
+                shared.contains(&signature(own)).then_some(&own.path),
+            )
+        };
         for pair in matched(lists, route) {
             match (pair.old, pair.new) {
                 (Some(old), Some(new)) => self.operation(Both { old, new }),
@@ -36,10 +52,12 @@ impl<'c> Comparison<'c, '_> {
 
     fn operation(&mut self, operations: Both<&'c Operation>) {
         let place = place_of(operations.new, Side::New);
-        let names = operations.map(|own| format!("{}.{}", own.tag, own.code_name.as_ref().unwrap_or(&own.id)));
+        let names = operations
+            .map(|own| format!("{}.{}", own.tag, own.code_name.as_ref().unwrap_or(&own.id)));
         let ids = operations.map(|own| own.id.clone());
         if let Some(renamed) = [ids, names].iter().find(|names| names.differ()) {
-            self.changes.add(&place, kinds::OPERATION_RENAMED, &renamed.arrow());
+            self.changes
+                .add(&place, kinds::OPERATION_RENAMED, &renamed.arrow());
         }
         self.retirement(&place, operations);
         self.access(&place, operations.map(|own| &own.access));
@@ -54,9 +72,15 @@ impl<'c> Comparison<'c, '_> {
         let sunsets = operations.map(sunset);
         if sunsets.differ() {
             // A first sunset that has already passed would allow a removal with no notice.
-            let is_hastened = sunsets.new.is_some_and(|new| new < sunsets.old.unwrap_or(self.today));
+            let is_hastened = sunsets
+                .new
+                .is_some_and(|new| new < sunsets.old.unwrap_or(self.today));
             let dates = sunsets.map(|date| date.map_or("none".to_owned(), |date| date.to_string()));
-            let kind = if is_hastened { kinds::SUNSET_HASTENED } else { kinds::SUNSET_CHANGED };
+            let kind = if is_hastened {
+                kinds::SUNSET_HASTENED
+            } else {
+                kinds::SUNSET_CHANGED
+            };
             self.changes.add(place, kind, &dates.arrow());
         }
     }
@@ -65,8 +89,14 @@ impl<'c> Comparison<'c, '_> {
 pub(super) fn removed(old: &Operation, today: NaiveDate, changes: &mut Changes) {
     let place = place_of(old, Side::Old);
     match sunset(old) {
-        Some(date) if date <= today => changes.add(&place, kinds::OPERATION_RETIRED, &date.to_string()),
-        Some(date) => changes.add(&place, kinds::OPERATION_REMOVED, &format!("its sunset is {date}")),
+        Some(date) if date <= today => {
+            changes.add(&place, kinds::OPERATION_RETIRED, &date.to_string())
+        }
+        Some(date) => changes.add(
+            &place,
+            kinds::OPERATION_REMOVED,
+            &format!("its sunset is {date}"),
+        ),
         None => changes.add(&place, kinds::OPERATION_REMOVED, ""),
     }
 }
@@ -77,13 +107,23 @@ fn sunset(operation: &Operation) -> Option<NaiveDate> {
 
 fn place_of(operation: &Operation, side: Side) -> Place<'_> {
     let name = format!("{} {}", operation.method, operation.path);
-    Place { operation: name.clone(), subject: name, direction: None, span: &operation.span, side }
+    Place {
+        operation: name.clone(),
+        subject: name,
+        direction: None,
+        span: &operation.span,
+        side,
+    }
 }
 
 /// Whether `new` has a literal where `old` has a parameter, as `/users/me` has beside `/users/{name}`.
 fn captures(new: &Operation, old: &Operation) -> bool {
     let (narrow, wide) = (&new.template.segments, &old.template.segments);
-    let covers =
-        |(narrow, wide): (&Vec<Piece>, &Vec<Piece>)| narrow == wide || matches!(wide[..], [Piece::Parameter(_)]);
-    new.method == old.method && !new.shadowed && narrow.len() == wide.len() && narrow.iter().zip(wide).all(covers)
+    let covers = |(narrow, wide): (&Vec<Piece>, &Vec<Piece>)| {
+        narrow == wide || matches!(wide[..], [Piece::Parameter(_)])
+    };
+    new.method == old.method
+        && !new.shadowed
+        && narrow.len() == wide.len()
+        && narrow.iter().zip(wide).all(covers)
 }

@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use serde_json::{Map, Value};
 use sestina_table::{
-    Access, Audited, Deprecation, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Status, Style, Template,
+    Access, Audited, Deprecation, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Status,
+    Style, Template,
 };
 
 pub(crate) use schema::Discriminator;
@@ -63,27 +64,45 @@ impl Operation {
     /// The responses that a handler returns, with their indexes. The others are errors.
     pub fn successes(&self) -> Vec<(usize, &Response)> {
         let chosen = |wanted: fn(Status) -> bool| -> Vec<_> {
-            self.responses.iter().enumerate().filter(|(_, response)| wanted(response.status)).collect()
+            self.responses
+                .iter()
+                .enumerate()
+                .filter(|(_, response)| wanted(response.status))
+                .collect()
         };
         let declared = chosen(Status::is_success);
-        if declared.is_empty() { chosen(|status| status == Status::Default) } else { declared }
+        if declared.is_empty() {
+            chosen(|status| status == Status::Default)
+        } else {
+            declared
+        }
     }
 
     /// The parameters that a handler receives as one page request.
     pub fn page_parameters(&self) -> &[Parameter] {
-        let own = self.parameters.partition_point(|parameter| self.paging.is_none() || !parameter.is_of_a_page());
+        let own = self
+            .parameters
+            .partition_point(|parameter| self.paging.is_none() || !parameter.is_of_a_page());
         &self.parameters[own..]
     }
 
     pub fn request_schemas(&self) -> impl Iterator<Item = SchemaId> {
         let contents = self.body.iter().flat_map(|body| &body.contents);
-        self.parameters.iter().map(|parameter| parameter.schema).chain(contents.filter_map(|content| content.schema))
+        self.parameters
+            .iter()
+            .map(|parameter| parameter.schema)
+            .chain(contents.filter_map(|content| content.schema))
     }
 
     pub fn response_schemas(&self) -> impl Iterator<Item = SchemaId> {
         self.responses.iter().flat_map(|response| {
             let headers = response.headers.iter().map(|header| header.schema);
-            headers.chain(response.contents.iter().filter_map(|content| content.schema))
+            headers.chain(
+                response
+                    .contents
+                    .iter()
+                    .filter_map(|content| content.schema),
+            )
         })
     }
 }

@@ -84,8 +84,16 @@ impl Name {
 
     /// The name of something inside the schema of this name.
     pub fn with(&self, word: &str) -> Self {
-        let words = self.words.iter().map(String::as_str).chain([word]).filter(|word| !word.is_empty());
-        Self { words: words.map(str::to_owned).collect(), declared: false }
+        let words = self
+            .words
+            .iter()
+            .map(String::as_str)
+            .chain([word])
+            .filter(|word| !word.is_empty());
+        Self {
+            words: words.map(str::to_owned).collect(),
+            declared: false,
+        }
     }
 }
 
@@ -163,24 +171,44 @@ impl Schema {
     }
 
     pub fn applicator(&self, keyword: &str) -> Option<SchemaId> {
-        self.applicators.iter().find(|(own, _)| *own == keyword).map(|(_, id)| *id)
+        self.applicators
+            .iter()
+            .find(|(own, _)| *own == keyword)
+            .map(|(_, id)| *id)
     }
 
     /// The schemas that judge the same value as this one.
     pub fn peers(&self) -> impl Iterator<Item = SchemaId> {
         let branches = self.unions.iter().flat_map(|union| &union.branches);
-        let conditions = ["not", "if", "then", "else"].into_iter().filter_map(|keyword| self.applicator(keyword));
-        self.all_of.iter().chain(branches).chain(self.dependent_schemas.values()).copied().chain(conditions)
+        let conditions = ["not", "if", "then", "else"]
+            .into_iter()
+            .filter_map(|keyword| self.applicator(keyword));
+        self.all_of
+            .iter()
+            .chain(branches)
+            .chain(self.dependent_schemas.values())
+            .copied()
+            .chain(conditions)
     }
 
     /// Every schema directly inside this one. Some may come twice.
     pub fn children(&self) -> impl Iterator<Item = SchemaId> {
-        self.properties.values().copied().chain(self.unnamed_children())
+        self.properties
+            .values()
+            .copied()
+            .chain(self.unnamed_children())
     }
 
     fn unnamed_children(&self) -> impl Iterator<Item = SchemaId> {
-        let members = self.pattern_properties.values().chain(&self.additional_properties);
-        let others = self.prefix_items.iter().chain(&self.items).chain(self.applicators.iter().map(|(_, id)| id));
+        let members = self
+            .pattern_properties
+            .values()
+            .chain(&self.additional_properties);
+        let others = self
+            .prefix_items
+            .iter()
+            .chain(&self.items)
+            .chain(self.applicators.iter().map(|(_, id)| id));
         members.chain(others).copied().chain(self.peers())
     }
 }
@@ -203,7 +231,12 @@ impl SchemaSet {
         let mut pending: Vec<_> = roots.into_iter().collect();
         while let Some(id) = pending.pop() {
             if found.insert(id) {
-                pending.extend(self[id].properties.values().filter(|property| !skips(**property)));
+                pending.extend(
+                    self[id]
+                        .properties
+                        .values()
+                        .filter(|property| !skips(**property)),
+                );
                 pending.extend(self[id].unnamed_children());
             }
         }

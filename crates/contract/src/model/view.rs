@@ -17,13 +17,24 @@ pub struct View<'c> {
 impl SchemaSet {
     pub fn view(&self, ids: &[SchemaId]) -> View<'_> {
         let mut facets = Vec::new();
-        ids.iter().for_each(|id| self.collect_facets(*id, &mut facets));
-        View { set: self, facets, admits: ids.iter().fold(Types::ALL, |admits, id| admits & self[*id].admits) }
+        ids.iter()
+            .for_each(|id| self.collect_facets(*id, &mut facets));
+        View {
+            set: self,
+            facets,
+            admits: ids
+                .iter()
+                .fold(Types::ALL, |admits, id| admits & self[*id].admits),
+        }
     }
 
     /// The branches of a union that admit something other than null.
     pub fn real_branches<'u>(&'u self, union: &'u Union) -> impl Iterator<Item = SchemaId> + 'u {
-        union.branches.iter().copied().filter(|branch| !Types::NULL.contains(self[*branch].admits))
+        union
+            .branches
+            .iter()
+            .copied()
+            .filter(|branch| !Types::NULL.contains(self[*branch].admits))
     }
 
     /// The branch of a union that only makes it nullable.
@@ -34,8 +45,16 @@ impl SchemaSet {
 
     fn collect_facets(&self, id: SchemaId, facets: &mut Vec<SchemaId>) {
         if !facets.contains(&id) {
-            let sole_branches = self[id].unions.iter().filter_map(|union| self.sole_branch(union));
-            self[id].all_of.iter().copied().chain(sole_branches).for_each(|member| self.collect_facets(member, facets));
+            let sole_branches = self[id]
+                .unions
+                .iter()
+                .filter_map(|union| self.sole_branch(union));
+            self[id]
+                .all_of
+                .iter()
+                .copied()
+                .chain(sole_branches)
+                .for_each(|member| self.collect_facets(member, facets));
             facets.push(id);
         }
     }
@@ -73,7 +92,8 @@ impl<'c> View<'c> {
 
     /// Each value that the schemas give an assertion.
     pub fn assertions(&self, keyword: &str) -> impl Iterator<Item = &'c Value> {
-        self.schemas().filter_map(move |schema| schema.assertions.get(keyword))
+        self.schemas()
+            .filter_map(move |schema| schema.assertions.get(keyword))
     }
 
     /// Each property with all of its declarations.
@@ -86,7 +106,9 @@ impl<'c> View<'c> {
     }
 
     pub fn property(&self, name: &str) -> Vec<SchemaId> {
-        self.schemas().filter_map(|schema| schema.properties.get(name).copied()).collect()
+        self.schemas()
+            .filter_map(|schema| schema.properties.get(name).copied())
+            .collect()
     }
 
     pub fn requires(&self, name: &str) -> bool {
@@ -95,26 +117,43 @@ impl<'c> View<'c> {
 
     /// The schemas that every item must satisfy.
     pub fn items(&self) -> Vec<SchemaId> {
-        self.schemas().filter(|schema| schema.prefix_items.is_empty()).filter_map(|schema| schema.items).collect()
+        self.schemas()
+            .filter(|schema| schema.prefix_items.is_empty())
+            .filter_map(|schema| schema.items)
+            .collect()
     }
 
     /// The values that every `enum` and `type` allows.
     pub fn values(&self) -> Option<Vec<&'c Value>> {
         let mut lists = self.schemas().filter_map(|schema| schema.values.as_ref());
-        let mut values: Vec<_> = lists.next()?.iter().filter(|value| self.admits.contains(Types::of(value))).collect();
-        lists.for_each(|list| values.retain(|value| list.iter().any(|other| same_value(value, other))));
+        let mut values: Vec<_> = lists
+            .next()?
+            .iter()
+            .filter(|value| self.admits.contains(Types::of(value)))
+            .collect();
+        lists.for_each(|list| {
+            values.retain(|value| list.iter().any(|other| same_value(value, other)))
+        });
         Some(values)
     }
 
     /// The unions that offer a real choice, each with the schema that holds it.
     pub fn choices(&self) -> impl Iterator<Item = (SchemaId, &'c Union)> {
         let set = self.set;
-        let unions = self.facets.iter().flat_map(move |id| set[*id].unions.iter().map(move |union| (*id, union)));
+        let unions = self
+            .facets
+            .iter()
+            .flat_map(move |id| set[*id].unions.iter().map(move |union| (*id, union)));
         unions.filter(move |(_, union)| set.real_branches(union).nth(1).is_some())
     }
 
     /// The choices whose branch isn't already among the schemas.
     pub fn open_choices(&self) -> impl Iterator<Item = (SchemaId, &'c Union)> {
-        self.choices().filter(|(_, union)| !union.branches.iter().any(|branch| self.facets.contains(branch)))
+        self.choices().filter(|(_, union)| {
+            !union
+                .branches
+                .iter()
+                .any(|branch| self.facets.contains(branch))
+        })
     }
 }

@@ -15,21 +15,37 @@ impl<'a> Reader<'a, '_> {
         schema.code_name = self.text(node, "x-rust-name");
         schema.code_type = self.text(node, "x-rust-type");
         schema.is_envelope = self.flag(node, "x-envelope").unwrap_or(false);
-        let identifier = |value: Node<'a>| value.text().filter(|name| is_identifier(name)).map(str::to_owned);
-        schema.custom_check = self.field(node, VALIDATE, "the name of a check, such as `brand_exists`", identifier);
+        let identifier = |value: Node<'a>| {
+            value
+                .text()
+                .filter(|name| is_identifier(name))
+                .map(str::to_owned)
+        };
+        schema.custom_check = self.field(
+            node,
+            VALIDATE,
+            "the name of a check, such as `brand_exists`",
+            identifier,
+        );
         schema.required_when = self.conditions(node);
         if self.flag(node, NOT_BLANK) == Some(true) {
             schema.assertions.insert(NOT_BLANK.to_owned(), true.into());
         }
         if let (Some(pattern), Some(at)) = (self.text(node, DATE_FORMAT), node.get(DATE_FORMAT)) {
             if let Err(why) = DatePattern::parse(&pattern) {
-                let error = Diagnostic::error(at.span(), format!("this date format can't be used: {why}"));
-                self.diagnostics
-                    .push(error.help("the fields are yyyy, yy, MM, MMM, dd, HH, hh, mm, ss, SSS, a, XXX and Z"));
+                let error =
+                    Diagnostic::error(at.span(), format!("this date format can't be used: {why}"));
+                self.diagnostics.push(error.help(
+                    "the fields are yyyy, yy, MM, MMM, dd, HH, hh, mm, ss, SSS, a, XXX and Z",
+                ));
             }
-            schema.assertions.insert(DATE_FORMAT.to_owned(), pattern.into());
+            schema
+                .assertions
+                .insert(DATE_FORMAT.to_owned(), pattern.into());
             // The stated pattern takes the place of RFC 3339.
-            schema.format.take_if(|format| matches!(format.as_str(), "date" | "date-time" | "time"));
+            schema
+                .format
+                .take_if(|format| matches!(format.as_str(), "date" | "date-time" | "time"));
         }
         if let Some(values) = &schema.values {
             schema.value_descriptions = per_value(node, "x-enum-descriptions", values);
@@ -40,20 +56,41 @@ impl<'a> Reader<'a, '_> {
     fn conditions(&mut self, node: Node<'a>) -> Vec<Condition> {
         let condition = |(property, wanted): (&str, Node<'_>)| Condition {
             property: property.to_owned(),
-            values: if wanted.is_list() { wanted.items().map(Node::to_json).collect() } else { vec![wanted.to_json()] },
+            values: if wanted.is_list() {
+                wanted.items().map(Node::to_json).collect()
+            } else {
+                vec![wanted.to_json()]
+            },
         };
-        let conditions =
-            |map: Node<'a>| Some(map.entries().map(condition).collect::<Vec<_>>()).filter(|all| !all.is_empty());
-        self.field(node, "x-required-when", "a map such as `{kind: BUSINESS}`", conditions).unwrap_or_default()
+        let conditions = |map: Node<'a>| {
+            Some(map.entries().map(condition).collect::<Vec<_>>()).filter(|all| !all.is_empty())
+        };
+        self.field(
+            node,
+            "x-required-when",
+            "a map such as `{kind: BUSINESS}`",
+            conditions,
+        )
+        .unwrap_or_default()
     }
 }
 
 /// openapi-generator writes these as a list beside `enum`, and Redocly as a map from each value.
 fn per_value(node: Node<'_>, keyword: &str, values: &[Value]) -> Vec<Option<String>> {
-    let Some(texts) = node.get(keyword) else { return Vec::new() };
+    let Some(texts) = node.get(keyword) else {
+        return Vec::new();
+    };
     let text_for = |value: &Value| {
-        let (index, written) = node.get("enum")?.items().enumerate().find(|(_, item)| item.to_json() == *value)?;
-        let text = if texts.is_list() { texts.items().nth(index) } else { texts.get(written.text()?) };
+        let (index, written) = node
+            .get("enum")?
+            .items()
+            .enumerate()
+            .find(|(_, item)| item.to_json() == *value)?;
+        let text = if texts.is_list() {
+            texts.items().nth(index)
+        } else {
+            texts.get(written.text()?)
+        };
         text?.text().map(str::to_owned)
     };
     values.iter().map(text_for).collect()

@@ -26,23 +26,36 @@ pub(super) enum Object {
 
 /// Each of Sestina's extensions, with the objects that may have it and the same in words.
 const EXTENSIONS: [(&str, &[Object], &str); 14] = [
-    ("x-access", &[Object::Operation, Object::Tag, Object::Document], "an operation, a tag or the document"),
+    (
+        "x-access",
+        &[Object::Operation, Object::Tag, Object::Document],
+        "an operation, a tag or the document",
+    ),
     ("x-audit", &[Object::Operation], "an operation"),
     ("x-date-format", &[Object::Schema], "a schema"),
     ("x-deprecated-at", &[Object::Operation], "an operation"),
-    ("x-envelope", &[Object::Schema, Object::Response], "a response or its schema"),
+    (
+        "x-envelope",
+        &[Object::Schema, Object::Response],
+        "a response or its schema",
+    ),
     ("x-not-blank", &[Object::Schema], "a schema"),
     ("x-paged", &[Object::Operation], "an operation"),
     ("x-privileges", &[Object::Operation], "an operation"),
     ("x-required-when", &[Object::Schema], "a property's schema"),
-    ("x-rust-name", &[Object::Schema, Object::Operation, Object::Parameter], "a schema, an operation or a parameter"),
+    (
+        "x-rust-name",
+        &[Object::Schema, Object::Operation, Object::Parameter],
+        "a schema, an operation or a parameter",
+    ),
     ("x-rust-type", &[Object::Schema], "a schema"),
     ("x-sortable", &[Object::Parameter], "the parameter `sort`"),
     ("x-sunset", &[Object::Operation], "an operation"),
     ("x-validate", &[Object::Schema], "a schema"),
 ];
 
-const UNSUPPORTED_3_2_FIELDS: [&str; 4] = ["$self", "defaultMapping", "itemEncoding", "prefixEncoding"];
+const UNSUPPORTED_3_2_FIELDS: [&str; 4] =
+    ["$self", "defaultMapping", "itemEncoding", "prefixEncoding"];
 
 impl Object {
     fn fields(self) -> &'static str {
@@ -88,15 +101,22 @@ pub(super) fn is_extension(key: &str) -> bool {
 impl<'a> Reader<'a, '_> {
     pub(super) fn check_fields(&mut self, node: Node<'a>, object: Object) {
         let known = || object.fields().split(' ');
-        for (key, value) in node.entries().filter(|(key, _)| !known().any(|field| field == *key)) {
+        for (key, value) in node
+            .entries()
+            .filter(|(key, _)| !known().any(|field| field == *key))
+        {
             let error = |message: String| Diagnostic::error(value.key_span(), message);
-            let diagnostic = if let Some((_, objects, places)) = EXTENSIONS.iter().find(|(name, ..)| *name == key) {
+            let diagnostic = if let Some((_, objects, places)) =
+                EXTENSIONS.iter().find(|(name, ..)| *name == key)
+            {
                 if objects.contains(&object) {
                     continue;
                 }
-                error(format!("`{key}` would not be read here")).help(format!("move it to {places}"))
+                error(format!("`{key}` would not be read here"))
+                    .help(format!("move it to {places}"))
             } else if let Some(meant) = misspelled_extension(key) {
-                error(format!("`{key}` looks like a misspelling of `{meant}`")).help(format!("write `{meant}`"))
+                error(format!("`{key}` looks like a misspelling of `{meant}`"))
+                    .help(format!("write `{meant}`"))
             } else if is_extension(key) {
                 continue;
             } else if UNSUPPORTED_3_2_FIELDS.contains(&key) {
@@ -128,16 +148,30 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn entries(&mut self, node: Node<'a>, key: &str) -> Vec<(&'a str, Node<'a>)> {
-        self.map(node, key).into_iter().flat_map(Node::entries).collect()
+        self.map(node, key)
+            .into_iter()
+            .flat_map(Node::entries)
+            .collect()
     }
 
     pub(super) fn list(&mut self, node: Node<'a>, key: &str) -> Vec<Node<'a>> {
-        self.field(node, key, "a list", |value| value.is_list().then(|| value.items().collect())).unwrap_or_default()
+        self.field(node, key, "a list", |value| {
+            value.is_list().then(|| value.items().collect())
+        })
+        .unwrap_or_default()
     }
 
     pub(super) fn names(&mut self, node: Node<'a>, key: &str) -> Vec<String> {
-        let names = |value: Node<'a>| value.items().map(|item| item.text().map(str::to_owned)).collect();
-        self.field(node, key, "a list of names", |value| value.is_list().then(|| names(value))?).unwrap_or_default()
+        let names = |value: Node<'a>| {
+            value
+                .items()
+                .map(|item| item.text().map(str::to_owned))
+                .collect()
+        };
+        self.field(node, key, "a list of names", |value| {
+            value.is_list().then(|| names(value))?
+        })
+        .unwrap_or_default()
     }
 
     /// An empty value counts as absent.
@@ -160,7 +194,11 @@ impl<'a> Reader<'a, '_> {
 /// JSON Schema allows unknown keywords. Elsewhere, a misspelled `security` must not pass.
 fn unknown_field(key: &str, value: Node<'_>, object: Object, meant: Option<&str>) -> Diagnostic {
     let message = format!("`{key}` means nothing here");
-    let level = if meant.is_some() && object != Object::Schema { Diagnostic::error } else { Diagnostic::warning };
+    let level = if meant.is_some() && object != Object::Schema {
+        Diagnostic::error
+    } else {
+        Diagnostic::warning
+    };
     level(value.key_span(), message).help(match meant {
         Some(meant) => format!("did you mean `{meant}`?"),
         None => "check its indentation, or start its name with `x-`".to_owned(),
@@ -172,7 +210,12 @@ fn misspelled_extension(key: &str) -> Option<&'static str> {
     let written = letters(key);
     EXTENSIONS.iter().map(|(name, ..)| *name).find(|name| {
         // Missing access is the costly mistake, so it gets a wider net.
-        let allowed = if *name == "x-access" && written.starts_with("xa") { 2 } else { 1 };
-        written.len().abs_diff(name.len()) <= 4 && strsim::osa_distance(&written, &letters(name)) <= allowed
+        let allowed = if *name == "x-access" && written.starts_with("xa") {
+            2
+        } else {
+            1
+        };
+        written.len().abs_diff(name.len()) <= 4
+            && strsim::osa_distance(&written, &letters(name)) <= allowed
     })
 }

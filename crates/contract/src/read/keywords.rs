@@ -18,31 +18,58 @@ pub(super) const SCHEMA_KEYWORDS: &str = "type description properties $ref examp
     externalDocs contentEncoding contentMediaType contentSchema $id $schema $comment $defs definitions $anchor \
     $dynamicRef $dynamicAnchor $recursiveRef $recursiveAnchor $vocabulary";
 
-const COUNTS: [&str; 8] =
-    ["minLength", "maxLength", "minItems", "maxItems", "minContains", "maxContains", "minProperties", "maxProperties"];
+const COUNTS: [&str; 8] = [
+    "minLength",
+    "maxLength",
+    "minItems",
+    "maxItems",
+    "minContains",
+    "maxContains",
+    "minProperties",
+    "maxProperties",
+];
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn assertions(&mut self, node: Node<'a>, schema: &mut Schema) {
-        schema.types = node.get("type").map_or(Types::ALL, |names| self.types(names));
+        schema.types = node
+            .get("type")
+            .map_or(Types::ALL, |names| self.types(names));
         schema.values = self.values(node, schema.types);
         schema.format = self.format(node, schema.types);
         schema.required = self.required(node);
         for keyword in COUNTS {
-            let count = |value: Node<'_>| value.to_json().as_f64().filter(|n| *n >= 0.0 && n.fract() == 0.0);
+            let count = |value: Node<'_>| {
+                value
+                    .to_json()
+                    .as_f64()
+                    .filter(|n| *n >= 0.0 && n.fract() == 0.0)
+            };
             if let Some(count) = self.field(node, keyword, "a whole number, 0 or more", count) {
-                schema.assertions.insert(keyword.to_owned(), (count as u64).into());
+                schema
+                    .assertions
+                    .insert(keyword.to_owned(), (count as u64).into());
             }
         }
         self.number_assertions(node, schema);
         if self.flag(node, "uniqueItems") == Some(true) {
-            schema.assertions.insert("uniqueItems".to_owned(), true.into());
+            schema
+                .assertions
+                .insert("uniqueItems".to_owned(), true.into());
         }
         if let (Some(pattern), Some(at)) = (self.text(node, "pattern"), node.get("pattern")) {
-            schema.assertions.insert("pattern".to_owned(), self.pattern(&pattern, at.span()).into());
+            schema.assertions.insert(
+                "pattern".to_owned(),
+                self.pattern(&pattern, at.span()).into(),
+            );
         }
         if let Some(dependencies) = self.map(node, "dependentRequired") {
-            let needed = dependencies.entries().map(|(name, _)| (name, self.names(dependencies, name))).collect();
-            schema.assertions.insert("dependentRequired".to_owned(), needed);
+            let needed = dependencies
+                .entries()
+                .map(|(name, _)| (name, self.names(dependencies, name)))
+                .collect();
+            schema
+                .assertions
+                .insert("dependentRequired".to_owned(), needed);
         }
     }
 
@@ -53,47 +80,75 @@ impl<'a> Reader<'a, '_> {
         schema.read_only = self.flag(node, "readOnly").unwrap_or(false);
         schema.write_only = self.flag(node, "writeOnly").unwrap_or(false);
         schema.default = node.get("default").map(Node::to_json);
-        schema.example = node.get("example").or_else(|| node.get("examples")?.items().next()).map(Node::to_json);
+        schema.example = node
+            .get("example")
+            .or_else(|| node.get("examples")?.items().next())
+            .map(Node::to_json);
     }
 
     fn required(&mut self, node: Node<'a>) -> Vec<String> {
         if let Some(flag) = node.get("required").filter(|flag| flag.as_bool().is_some()) {
-            let warning = Diagnostic::warning(flag.key_span(), "as a flag, `required` has no effect on a schema");
-            self.diagnostics.push(warning.help("list the property's name under `required` in the object that has it"));
+            let warning = Diagnostic::warning(
+                flag.key_span(),
+                "as a flag, `required` has no effect on a schema",
+            );
+            self.diagnostics.push(
+                warning.help("list the property's name under `required` in the object that has it"),
+            );
             return Vec::new();
         }
-        IndexSet::<_>::from_iter(self.names(node, "required")).into_iter().collect()
+        IndexSet::<_>::from_iter(self.names(node, "required"))
+            .into_iter()
+            .collect()
     }
 
     fn types(&mut self, names: Node<'a>) -> Types {
-        let listed: Vec<_> = if names.is_list() { names.items().collect() } else { vec![names] };
+        let listed: Vec<_> = if names.is_list() {
+            names.items().collect()
+        } else {
+            vec![names]
+        };
         let read = |name: Node<'a>| {
             // Unquoted, `null` is YAML's own.
-            let text = if name.is_null() { "null" } else { name.text().unwrap_or_default() };
-            Types::named(text).or((text == "any").then_some(Types::ALL)).unwrap_or_else(|| {
-                let known = || Types::ALL.each().map(|(name, _)| name).chain(["integer"]);
-                let help = match nearest(text, known()) {
-                    Some(meant) => format!("did you mean `{meant}`?"),
-                    None => format!("the types are {}", known().collect::<Vec<_>>().join(", ")),
-                };
-                self.diagnostics.push(Diagnostic::error(name.span(), format!("`{text}` is not a type")).help(help));
-                Types::ALL
-            })
+            let text = if name.is_null() {
+                "null"
+            } else {
+                name.text().unwrap_or_default()
+            };
+            Types::named(text)
+                .or((text == "any").then_some(Types::ALL))
+                .unwrap_or_else(|| {
+                    let known = || Types::ALL.each().map(|(name, _)| name).chain(["integer"]);
+                    let help = match nearest(text, known()) {
+                        Some(meant) => format!("did you mean `{meant}`?"),
+                        None => format!("the types are {}", known().collect::<Vec<_>>().join(", ")),
+                    };
+                    self.diagnostics.push(
+                        Diagnostic::error(name.span(), format!("`{text}` is not a type"))
+                            .help(help),
+                    );
+                    Types::ALL
+                })
         };
         listed.into_iter().map(read).collect()
     }
 
     fn values(&mut self, node: Node<'a>, types: Types) -> Option<Vec<Value>> {
-        let listed =
-            self.field(node, "enum", "a list", |list| list.is_list().then(|| list.items().collect::<Vec<_>>()));
+        let listed = self.field(node, "enum", "a list", |list| {
+            list.is_list().then(|| list.items().collect::<Vec<_>>())
+        });
         let constant = node.get("const");
         let mut values: Vec<Value> = Vec::new();
         for item in listed.or_else(|| Some(vec![constant?]))? {
             let value = item.to_json();
             if !(types | Types::NULL).contains(Types::of(&value)) {
-                let warning =
-                    Diagnostic::warning(item.span(), "this value is not of the schema's type, so it is never accepted");
-                self.diagnostics.push(warning.help("a string that looks like a number or a boolean needs quotes"));
+                let warning = Diagnostic::warning(
+                    item.span(),
+                    "this value is not of the schema's type, so it is never accepted",
+                );
+                self.diagnostics.push(
+                    warning.help("a string that looks like a number or a boolean needs quotes"),
+                );
             }
             let allowed = constant.is_none_or(|constant| same_value(&constant.to_json(), &value));
             if allowed && !values.iter().any(|earlier| same_value(earlier, &value)) {
@@ -106,8 +161,12 @@ impl<'a> Reader<'a, '_> {
     /// OpenAPI 3.1 says with `contentEncoding` and `contentMediaType` what 3.0 says with `byte` and `binary`.
     fn format(&mut self, node: Node<'a>, types: Types) -> Option<String> {
         let is_string = types - Types::NULL == Types::STRING;
-        let is_text = |media_type: &str| media_type.starts_with("text/") || media_type.ends_with("json");
-        let implied = match (node.text_of("contentEncoding"), node.text_of("contentMediaType")) {
+        let is_text =
+            |media_type: &str| media_type.starts_with("text/") || media_type.ends_with("json");
+        let implied = match (
+            node.text_of("contentEncoding"),
+            node.text_of("contentMediaType"),
+        ) {
             (Some("base64"), _) if is_string => Some("byte"),
             (Some("binary"), _) => Some("binary"),
             (None, Some(media_type)) if !is_text(media_type) => Some("binary"),
@@ -118,9 +177,15 @@ impl<'a> Reader<'a, '_> {
 
     fn number_assertions(&mut self, node: Node<'a>, schema: &mut Schema) {
         let number = |value: Node<'_>| Some(value.to_json()).filter(Value::is_number);
-        let implied = integer_range(schema).map(|(least, most)| [least, most]).unwrap_or_default();
-        for ((inclusive, exclusive), implied) in
-            [("minimum", "exclusiveMinimum"), ("maximum", "exclusiveMaximum")].into_iter().zip(implied)
+        let implied = integer_range(schema)
+            .map(|(least, most)| [least, most])
+            .unwrap_or_default();
+        for ((inclusive, exclusive), implied) in [
+            ("minimum", "exclusiveMinimum"),
+            ("maximum", "exclusiveMaximum"),
+        ]
+        .into_iter()
+        .zip(implied)
         {
             let bound = self.field(node, inclusive, "a number", number);
             // In OpenAPI 3.0 the exclusive keyword is a flag on the other one.
@@ -129,13 +194,21 @@ impl<'a> Reader<'a, '_> {
                 Some(false) => (bound, None),
                 None => (bound, self.field(node, exclusive, "a number", number)),
             };
-            let bound = bound.or(Some(implied).filter(|implied| implied.is_number() && exclusive_bound.is_none()));
-            schema.assertions.extend(bound.map(|bound| (inclusive.to_owned(), bound)));
-            schema.assertions.extend(exclusive_bound.map(|bound| (exclusive.to_owned(), bound)));
+            let bound = bound
+                .or(Some(implied)
+                    .filter(|implied| implied.is_number() && exclusive_bound.is_none()));
+            schema
+                .assertions
+                .extend(bound.map(|bound| (inclusive.to_owned(), bound)));
+            schema
+                .assertions
+                .extend(exclusive_bound.map(|bound| (exclusive.to_owned(), bound)));
         }
         let positive = |value: Node<'_>| number(value).filter(|step| step.as_f64() > Some(0.0));
         let step = self.field(node, "multipleOf", "a number above 0", positive);
-        schema.assertions.extend(step.map(|step| ("multipleOf".to_owned(), step)));
+        schema
+            .assertions
+            .extend(step.map(|step| ("multipleOf".to_owned(), step)));
     }
 }
 

@@ -78,13 +78,25 @@ pub(crate) fn contract<'a>(
     reader.inherited.security = reader.security(root);
     let components = reader.component_schemas();
     let operations = reader.paths();
-    reader.inherited.warn_of_unused_tags(&operations, reader.diagnostics);
+    reader
+        .inherited
+        .warn_of_unused_tags(&operations, reader.diagnostics);
     tags::warn_of_misspelt(&operations, reader.diagnostics);
     reader.webhooks();
     reader.read_queued_schemas();
 
-    let Reader { schemes, schemas, notifications, mut additions, schema_ids, .. } = reader;
-    additions.schema_names = schema_ids.into_iter().map(|(node, id)| (node, schemas[id].name.text())).collect();
+    let Reader {
+        schemes,
+        schemas,
+        notifications,
+        mut additions,
+        schema_ids,
+        ..
+    } = reader;
+    additions.schema_names = schema_ids
+        .into_iter()
+        .map(|(node, id)| (node, schemas[id].name.text()))
+        .collect();
     let document = document::single_json(root, &additions, files, diagnostics);
     let mut contract = Contract {
         title,
@@ -103,21 +115,25 @@ pub(crate) fn contract<'a>(
 
 fn check_version(root: Node<'_>) -> Result<(), Diagnostic> {
     if let Some(swagger) = root.get("swagger") {
-        let error =
-            Diagnostic::error(swagger.key_span(), "this is a Swagger 2.0 document, and Sestina reads OpenAPI 3");
+        let error = Diagnostic::error(
+            swagger.key_span(),
+            "this is a Swagger 2.0 document, and Sestina reads OpenAPI 3",
+        );
         return Err(error.help("convert it first, for example with `npx swagger2openapi`"));
     }
     let Some(version) = root.get("openapi") else {
-        let error =
-            Diagnostic::error(root.span().part(0..1), "this is not an OpenAPI document: it has no `openapi` field");
+        let error = Diagnostic::error(
+            root.span().part(0..1),
+            "this is not an OpenAPI document: it has no `openapi` field",
+        );
         return Err(error.help("a contract starts with `openapi: 3.1.0`"));
     };
     match minor_version(root) {
         Some(_) => Ok(()),
-        None => {
-            Err(Diagnostic::error(version.span(), "Sestina reads OpenAPI 3.0, 3.1 and 3.2")
-                .help("write `openapi: 3.1.0`"))
-        }
+        None => Err(
+            Diagnostic::error(version.span(), "Sestina reads OpenAPI 3.0, 3.1 and 3.2")
+                .help("write `openapi: 3.1.0`"),
+        ),
     }
 }
 
@@ -135,54 +151,90 @@ impl<'a> Reader<'a, '_> {
 
     fn info(&mut self) -> (String, String) {
         self.inherited.document = self.stated_access(self.root);
-        let Some(info) = self.map(self.root, "info").and_then(|info| self.dereference(info)) else {
-            self.diagnostics.push(Diagnostic::warning(self.root.span().part(0..1), "the contract has no `info`"));
+        let Some(info) = self
+            .map(self.root, "info")
+            .and_then(|info| self.dereference(info))
+        else {
+            self.diagnostics.push(Diagnostic::warning(
+                self.root.span().part(0..1),
+                "the contract has no `info`",
+            ));
             return Default::default();
         };
         self.check_fields(info, Object::Info);
         if self.inherited.document.is_none() {
             self.refuse_unread_rule(info.get("description"), "the contract's description", false);
         }
-        (self.text(info, "title").unwrap_or_default(), self.text(info, "version").unwrap_or_default())
+        (
+            self.text(info, "title").unwrap_or_default(),
+            self.text(info, "version").unwrap_or_default(),
+        )
     }
 
     fn tags(&mut self) -> BTreeMap<String, String> {
         let mut descriptions = BTreeMap::new();
         let (mut seen, mut unguarded_children) = (HashSet::new(), Vec::new());
         for tag in self.list(self.root, "tags") {
-            let Some(tag) = self.dereference(tag) else { continue };
+            let Some(tag) = self.dereference(tag) else {
+                continue;
+            };
             self.check_fields(tag, Object::Tag);
-            let Some(name) = self.required_text(tag, "name") else { continue };
+            let Some(name) = self.required_text(tag, "name") else {
+                continue;
+            };
             let stated = self.stated_access(tag);
             for prose in ["summary", "description"] {
-                self.refuse_unread_rule(tag.get(prose), &format!("a tag's {prose}"), stated.is_none());
+                self.refuse_unread_rule(
+                    tag.get(prose),
+                    &format!("a tag's {prose}"),
+                    stated.is_none(),
+                );
             }
-            if !seen.insert(name.clone()) && (stated.is_some() || self.inherited.tags.contains_key(&name)) {
+            if !seen.insert(name.clone())
+                && (stated.is_some() || self.inherited.tags.contains_key(&name))
+            {
                 self.error(
                     tag.get("name").unwrap_or(tag),
                     format!("the tag `{name}` is declared twice, so its access is not clear"),
                 );
             }
             unguarded_children.extend(tag.get("parent").filter(|_| stated.is_none()));
-            self.inherited.tags.extend(stated.map(|stated| (name.clone(), stated)));
-            descriptions.extend(self.text(tag, "description").map(|description| (name, description)));
+            self.inherited
+                .tags
+                .extend(stated.map(|stated| (name.clone(), stated)));
+            descriptions.extend(
+                self.text(tag, "description")
+                    .map(|description| (name, description)),
+            );
         }
         for parent in unguarded_children {
-            if parent.text().is_some_and(|name| self.inherited.tags.contains_key(name)) {
-                self.error(parent, "a tag does not inherit its parent's `x-access`, so this one needs its own");
+            if parent
+                .text()
+                .is_some_and(|name| self.inherited.tags.contains_key(name))
+            {
+                self.error(
+                    parent,
+                    "a tag does not inherit its parent's `x-access`, so this one needs its own",
+                );
             }
         }
         descriptions
     }
 
     fn components(&mut self, kind: &str) -> Vec<(&'a str, Node<'a>)> {
-        let components = self.map(self.root, "components").and_then(|components| self.dereference(components));
+        let components = self
+            .map(self.root, "components")
+            .and_then(|components| self.dereference(components));
         let of_kind = components.and_then(|components| {
             self.check_fields(components, Object::Components);
             self.map(components, kind)
         });
         // OpenAPI has no `$ref` for a whole section, but bundlers allow it, so contracts have it.
-        of_kind.and_then(|all| self.dereference(all)).into_iter().flat_map(Node::entries).collect()
+        of_kind
+            .and_then(|all| self.dereference(all))
+            .into_iter()
+            .flat_map(Node::entries)
+            .collect()
     }
 
     fn dereference(&mut self, node: Node<'a>) -> Option<Node<'a>> {
@@ -194,7 +246,11 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn error(&mut self, at: Node<'a>, message: impl Into<String>) {
-        let span = if at.text().is_some() { at.span() } else { at.key_span() };
+        let span = if at.text().is_some() {
+            at.span()
+        } else {
+            at.key_span()
+        };
         self.diagnostics.push(Diagnostic::error(span, message));
     }
 }

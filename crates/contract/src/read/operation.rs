@@ -13,7 +13,9 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn operation(&mut self, site: Site<'a>, id: String) -> Operation {
         let node = site.node;
         self.check_fields(node, Object::Operation);
-        self.given_names.entry(node.id()).or_insert_with(|| Name::default().with(&id));
+        self.given_names
+            .entry(node.id())
+            .or_insert_with(|| Name::default().with(&id));
         self.callbacks(node);
         let tags = self.names(node, "tags");
         let mut operation = Operation {
@@ -24,11 +26,17 @@ impl<'a> Reader<'a, '_> {
             description: self.text(node, "description"),
             deprecation: self.deprecation(node),
             access: self.access(node, &tags),
-            tag: tags.into_iter().next().unwrap_or_else(|| "default".to_owned()),
+            tag: tags
+                .into_iter()
+                .next()
+                .unwrap_or_else(|| "default".to_owned()),
             shadowed: false,
             parameters: self.parameters(&site),
             body: self.request_body(node),
-            paging: self.flag(node, "x-paged").unwrap_or(false).then(Paging::default),
+            paging: self
+                .flag(node, "x-paged")
+                .unwrap_or(false)
+                .then(Paging::default),
             audit: None,
             responses: self.responses(node),
             method: site.method,
@@ -38,15 +46,23 @@ impl<'a> Reader<'a, '_> {
         if operation.paging.is_some() {
             operation.parameters.sort_by_key(Parameter::is_of_a_page);
         }
-        let is_read =
-            |parameter: &Parameter| operation.paging.is_some() && parameter.is_of_a_page() && parameter.name == "sort";
-        for parameter in operation.parameters.iter().filter(|own| !own.sortable.is_empty() && !is_read(own)) {
-            let message =
-                "`x-sortable` is read only on the query parameter `sort` of an operation with `x-paged: true`";
-            self.diagnostics.push(Diagnostic::error(parameter.span.clone(), message));
+        let is_read = |parameter: &Parameter| {
+            operation.paging.is_some() && parameter.is_of_a_page() && parameter.name == "sort"
+        };
+        for parameter in operation
+            .parameters
+            .iter()
+            .filter(|own| !own.sortable.is_empty() && !is_read(own))
+        {
+            let message = "`x-sortable` is read only on the query parameter `sort` of an operation with `x-paged: true`";
+            self.diagnostics
+                .push(Diagnostic::error(parameter.span.clone(), message));
         }
         if operation.successes().is_empty() {
-            let warning = Diagnostic::warning(node.key_span(), "this operation declares no success, so it answers 204");
+            let warning = Diagnostic::warning(
+                node.key_span(),
+                "this operation declares no success, so it answers 204",
+            );
             self.diagnostics.push(warning.help("add a 2xx response"));
             let implied = Response {
                 span: node.key_span(),
@@ -65,14 +81,25 @@ impl<'a> Reader<'a, '_> {
 
     fn deprecation(&mut self, operation: Node<'a>) -> Option<Deprecation> {
         const KEYS: [&str; 2] = ["x-deprecated-at", "x-sunset"];
-        let date = |value: Node<'a>| value.text().filter(|text| text.len() == "2027-06-30".len())?.parse().ok();
-        let [since, sunset] = KEYS.map(|key| self.field(operation, key, "a date such as `2027-06-30`", date));
+        let date = |value: Node<'a>| {
+            value
+                .text()
+                .filter(|text| text.len() == "2027-06-30".len())?
+                .parse()
+                .ok()
+        };
+        let [since, sunset] =
+            KEYS.map(|key| self.field(operation, key, "a date such as `2027-06-30`", date));
         let is_deprecated = self.flag(operation, "deprecated").unwrap_or(false);
         if let Some(stated) = KEYS.iter().find_map(|key| operation.get(key)) {
             if !is_deprecated {
                 let warning = Diagnostic::warning(stated.key_span(), "this date has no effect");
-                self.diagnostics.push(warning.help("add `deprecated: true` to the operation"));
-            } else if since.zip(sunset).is_some_and(|(since, sunset)| sunset < since) {
+                self.diagnostics
+                    .push(warning.help("add `deprecated: true` to the operation"));
+            } else if since
+                .zip(sunset)
+                .is_some_and(|(since, sunset)| sunset < since)
+            {
                 self.error(stated, "the operation's sunset is before its deprecation");
             }
         }
@@ -80,12 +107,19 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn request_body(&mut self, operation: Node<'a>) -> Option<Body> {
-        let node = self.map(operation, "requestBody").and_then(|body| self.dereference(body))?;
+        let node = self
+            .map(operation, "requestBody")
+            .and_then(|body| self.dereference(body))?;
         self.check_fields(node, Object::RequestBody);
-        let body = Body { required: self.flag(node, "required").unwrap_or(false), contents: self.contents(node) };
+        let body = Body {
+            required: self.flag(node, "required").unwrap_or(false),
+            contents: self.contents(node),
+        };
         if body.contents.is_empty() {
-            self.diagnostics
-                .push(Diagnostic::warning(node.key_span(), "this body has no `content`, so it is not read"));
+            self.diagnostics.push(Diagnostic::warning(
+                node.key_span(),
+                "this body has no `content`, so it is not read",
+            ));
             return None;
         }
         Some(body)
@@ -93,14 +127,22 @@ impl<'a> Reader<'a, '_> {
 
     pub(super) fn responses(&mut self, operation: Node<'a>) -> Vec<Response> {
         let mut responses = Vec::new();
-        for (key, node) in self.entries(operation, "responses").into_iter().filter(|(key, _)| !is_extension(key)) {
+        for (key, node) in self
+            .entries(operation, "responses")
+            .into_iter()
+            .filter(|(key, _)| !is_extension(key))
+        {
             let Some(status) = status(key) else {
                 let error = Diagnostic::error(node.key_span(), format!("`{key}` is not a status"));
-                self.diagnostics.push(error.help("write a code such as `200`, a range such as `4XX`, or `default`"));
+                self.diagnostics.push(
+                    error.help("write a code such as `200`, a range such as `4XX`, or `default`"),
+                );
                 continue;
             };
             let span = node.key_span();
-            let Some(node) = self.dereference(node) else { continue };
+            let Some(node) = self.dereference(node) else {
+                continue;
+            };
             self.check_fields(node, Object::Response);
             responses.push(Response {
                 span,
@@ -121,6 +163,10 @@ fn status(key: &str) -> Option<Status> {
     match key.to_uppercase().as_bytes() {
         b"DEFAULT" => Some(Status::Default),
         [hundreds @ b'1'..=b'5', b'X', b'X'] => Some(Status::Range(u16::from(hundreds - b'0'))),
-        _ => key.parse().ok().filter(|code| (100..600).contains(code)).map(Status::Code),
+        _ => key
+            .parse()
+            .ok()
+            .filter(|code| (100..600).contains(code))
+            .map(Status::Code),
     }
 }

@@ -19,26 +19,39 @@ impl<'a> Reader<'a, '_> {
 
         let mut ordered: Vec<Parameter> = Vec::new();
         for name in site.template.parameters() {
-            match parameters.iter().position(|found| found.location == Location::Path && found.name == name) {
+            match parameters
+                .iter()
+                .position(|found| found.location == Location::Path && found.name == name)
+            {
                 Some(at) => ordered.push(parameters.remove(at)),
                 None => {
-                    let message = format!("`{{{name}}}` in `{}` is not declared, so it is any string", site.path);
+                    let message = format!(
+                        "`{{{name}}}` in `{}` is not declared, so it is any string",
+                        site.path
+                    );
                     let is_stray = |found: &&Parameter| {
-                        found.location == Location::Path && site.template.parameters().all(|own| own != found.name)
+                        found.location == Location::Path
+                            && site.template.parameters().all(|own| own != found.name)
                     };
                     let help = match parameters.iter().find(is_stray) {
                         Some(stray) => format!("rename the parameter `{}` to `{name}`", stray.name),
-                        None => format!("add `{{name: {name}, in: path, required: true, schema: {{type: string}}}}`"),
+                        None => format!(
+                            "add `{{name: {name}, in: path, required: true, schema: {{type: string}}}}`"
+                        ),
                     };
-                    self.diagnostics.push(Diagnostic::warning(site.node.key_span(), message).help(help));
+                    self.diagnostics
+                        .push(Diagnostic::warning(site.node.key_span(), message).help(help));
                     ordered.push(self.undeclared_path_parameter(site, name));
                 }
             }
         }
         for unused in parameters.extract_if(.., |parameter| parameter.location == Location::Path) {
-            let message =
-                format!("the path `{}` has no `{{{}}}`, so this parameter is never sent", site.path, unused.name);
-            self.diagnostics.push(Diagnostic::warning(unused.span, message));
+            let message = format!(
+                "the path `{}` has no `{{{}}}`, so this parameter is never sent",
+                site.path, unused.name
+            );
+            self.diagnostics
+                .push(Diagnostic::warning(unused.span, message));
         }
         ordered.extend(parameters);
         ordered
@@ -47,9 +60,14 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn response_headers(&mut self, response: Node<'a>) -> Vec<Parameter> {
         let mut headers = Vec::new();
         // The body decides these.
-        let is_framing =
-            |name: &str| ["content-type", "content-length", "transfer-encoding"].contains(&&*name.to_lowercase());
-        for (name, header) in self.entries(response, "headers").into_iter().filter(|(name, _)| !is_framing(name)) {
+        let is_framing = |name: &str| {
+            ["content-type", "content-length", "transfer-encoding"].contains(&&*name.to_lowercase())
+        };
+        for (name, header) in self
+            .entries(response, "headers")
+            .into_iter()
+            .filter(|(name, _)| !is_framing(name))
+        {
             if let Some(node) = self.dereference(header) {
                 headers.push(self.parameter(node, header, name.to_owned(), Location::Header));
             }
@@ -59,7 +77,11 @@ impl<'a> Reader<'a, '_> {
 
     pub(super) fn encoding(&mut self, node: Node<'a>, location: Location) -> Encoding {
         let styles: &[(&str, Style)] = match location {
-            Location::Path => &[("simple", Style::Simple), ("label", Style::Label), ("matrix", Style::Matrix)],
+            Location::Path => &[
+                ("simple", Style::Simple),
+                ("label", Style::Label),
+                ("matrix", Style::Matrix),
+            ],
             Location::Header => &[("simple", Style::Simple)],
             Location::Cookie => &[("form", Style::Form), ("cookie", Style::Cookie)],
             Location::Query => &[
@@ -69,10 +91,23 @@ impl<'a> Reader<'a, '_> {
                 ("deepObject", Style::DeepObject),
             ],
         };
-        let expected = styles.iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>().join(" or ") + " here";
+        let expected = styles
+            .iter()
+            .map(|(name, _)| format!("`{name}`"))
+            .collect::<Vec<_>>()
+            .join(" or ")
+            + " here";
         let named = |value: Node<'_>| styles.iter().find(|(name, _)| value.text() == Some(name));
-        let style = self.field(node, "style", &expected, named).unwrap_or(&styles[0]).1;
-        Encoding { style, explode: self.flag(node, "explode").unwrap_or(matches!(style, Style::Form | Style::Cookie)) }
+        let style = self
+            .field(node, "style", &expected, named)
+            .unwrap_or(&styles[0])
+            .1;
+        Encoding {
+            style,
+            explode: self
+                .flag(node, "explode")
+                .unwrap_or(matches!(style, Style::Form | Style::Cookie)),
+        }
     }
 
     fn undeclared_path_parameter(&mut self, site: &Site<'a>, name: &str) -> Parameter {
@@ -83,7 +118,10 @@ impl<'a> Reader<'a, '_> {
             location: Location::Path,
             required: true,
             empty_is_absent: false,
-            encoding: Encoding { style: Style::Simple, explode: false },
+            encoding: Encoding {
+                style: Style::Simple,
+                explode: false,
+            },
             description: None,
             schema: self.any_string(site.node),
             sortable: Vec::new(),
@@ -100,11 +138,20 @@ impl<'a> Reader<'a, '_> {
     fn parameter_list(&mut self, holder: Node<'a>) -> Vec<Parameter> {
         let mut parameters: Vec<Parameter> = Vec::new();
         for item in self.list(holder, "parameters") {
-            let Some(parameter) = self.dereference(item).and_then(|node| self.request_parameter(node)) else {
+            let Some(parameter) = self
+                .dereference(item)
+                .and_then(|node| self.request_parameter(node))
+            else {
                 continue;
             };
-            if parameters.iter().any(|earlier| is_same(earlier, &parameter)) {
-                self.error(item, format!("the parameter `{}` is declared twice", parameter.name));
+            if parameters
+                .iter()
+                .any(|earlier| is_same(earlier, &parameter))
+            {
+                self.error(
+                    item,
+                    format!("the parameter `{}` is declared twice", parameter.name),
+                );
             } else {
                 parameters.push(parameter);
             }
@@ -113,7 +160,10 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn request_parameter(&mut self, node: Node<'a>) -> Option<Parameter> {
-        let (name, place) = (self.required_text(node, "name"), self.required_text(node, "in"));
+        let (name, place) = (
+            self.required_text(node, "name"),
+            self.required_text(node, "in"),
+        );
         let (name, at) = (name?, node.get("name")?);
         let location = match place?.as_str() {
             "path" => Location::Path,
@@ -130,27 +180,49 @@ impl<'a> Reader<'a, '_> {
                 return None;
             }
         };
-        if location == Location::Header && ["accept", "content-type", "authorization"].contains(&&*name.to_lowercase())
+        if location == Location::Header
+            && ["accept", "content-type", "authorization"].contains(&&*name.to_lowercase())
         {
-            let warning = Diagnostic::warning(at.span(), format!("OpenAPI ignores a header parameter named `{name}`"));
-            self.diagnostics
-                .push(warning.help("`content` describes media types, and `security` describes credentials"));
+            let warning = Diagnostic::warning(
+                at.span(),
+                format!("OpenAPI ignores a header parameter named `{name}`"),
+            );
+            self.diagnostics.push(
+                warning
+                    .help("`content` describes media types, and `security` describes credentials"),
+            );
             return None;
         }
         Some(self.parameter(node, at, name, location))
     }
 
-    fn parameter(&mut self, node: Node<'a>, at: Node<'a>, name: String, location: Location) -> Parameter {
+    fn parameter(
+        &mut self,
+        node: Node<'a>,
+        at: Node<'a>,
+        name: String,
+        location: Location,
+    ) -> Parameter {
         self.check_fields(node, Object::Parameter);
-        let span = if at.is_map() { at.key_span() } else { at.span() };
+        let span = if at.is_map() {
+            at.key_span()
+        } else {
+            at.span()
+        };
         if location == Location::Header && !is_header_name(&name) {
-            self.diagnostics.push(Diagnostic::error(span.clone(), format!("`{name}` is not a valid header name")));
+            self.diagnostics.push(Diagnostic::error(
+                span.clone(),
+                format!("`{name}` is not a valid header name"),
+            ));
         }
         let mut encoding = self.encoding(node, location);
         let mut schema = node.get("schema").map(|schema| self.schema(schema));
         if let Some(content) = self.contents(node).into_iter().next() {
             if content.media_type.ends_with("json") {
-                encoding = Encoding { style: Style::Json, explode: false };
+                encoding = Encoding {
+                    style: Style::Json,
+                    explode: false,
+                };
             }
             schema = content.schema;
         }
@@ -174,9 +246,13 @@ impl<'a> Reader<'a, '_> {
 
 fn is_same(a: &Parameter, b: &Parameter) -> bool {
     a.location == b.location
-        && (a.name == b.name || a.location == Location::Header && a.name.eq_ignore_ascii_case(&b.name))
+        && (a.name == b.name
+            || a.location == Location::Header && a.name.eq_ignore_ascii_case(&b.name))
 }
 
 pub(super) fn is_header_name(name: &str) -> bool {
-    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&byte))
+    !name.is_empty()
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&byte))
 }

@@ -10,7 +10,9 @@ use crate::diagnostic::Diagnostic;
 use crate::model::{Name, Operation};
 use crate::yaml::Node;
 
-const METHODS: [&str; 9] = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
+const METHODS: [&str; 9] = [
+    "get", "put", "post", "delete", "options", "head", "patch", "trace", "query",
+];
 
 /// An operation's place in the contract.
 pub(super) struct Site<'a> {
@@ -23,22 +25,42 @@ pub(super) struct Site<'a> {
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn paths(&mut self) -> Vec<Operation> {
-        let paths = self.map(self.root, "paths").and_then(|paths| self.dereference(paths));
+        let paths = self
+            .map(self.root, "paths")
+            .and_then(|paths| self.dereference(paths));
         let mut sites = Vec::new();
-        for (path, item) in paths.into_iter().flat_map(Node::entries).filter(|(path, _)| !is_extension(path)) {
-            let template =
-                Template::parse(path).map_err(|why| self.diagnostics.push(Diagnostic::error(item.key_span(), why)));
-            let (Ok(template), Some(path_item)) = (template, self.path_item(item)) else { continue };
+        for (path, item) in paths
+            .into_iter()
+            .flat_map(Node::entries)
+            .filter(|(path, _)| !is_extension(path))
+        {
+            let template = Template::parse(path).map_err(|why| {
+                self.diagnostics
+                    .push(Diagnostic::error(item.key_span(), why))
+            });
+            let (Ok(template), Some(path_item)) = (template, self.path_item(item)) else {
+                continue;
+            };
             for prose in ["summary", "description"] {
                 for holder in [item, path_item] {
                     self.refuse_unread_rule(holder.get(prose), &format!("a path's {prose}"), true);
                 }
             }
-            let site = |(method, node)| Site { path, template: template.clone(), method, path_item, node };
+            let site = |(method, node)| Site {
+                path,
+                template: template.clone(),
+                method,
+                path_item,
+                node,
+            };
             sites.extend(self.methods(path_item).into_iter().map(site));
         }
         let ids = self.operation_ids(&sites);
-        let mut operations: Vec<_> = sites.into_iter().zip(ids).map(|(site, id)| self.operation(site, id)).collect();
+        let mut operations: Vec<_> = sites
+            .into_iter()
+            .zip(ids)
+            .map(|(site, id)| self.operation(site, id))
+            .collect();
         self.settle_conflicts(&mut operations);
         operations
     }
@@ -51,7 +73,10 @@ impl<'a> Reader<'a, '_> {
 
     pub(super) fn callbacks(&mut self, operation: Node<'a>) {
         for (name, callback) in self.entries(operation, "callbacks") {
-            let items = self.dereference(callback).into_iter().flat_map(Node::entries);
+            let items = self
+                .dereference(callback)
+                .into_iter()
+                .flat_map(Node::entries);
             for (_, item) in items.filter(|(expression, _)| !is_extension(expression)) {
                 self.notification(name, item);
             }
@@ -60,22 +85,38 @@ impl<'a> Reader<'a, '_> {
 
     /// A call that this service makes. Only its bodies matter, as models.
     fn notification(&mut self, name: &str, item: Node<'a>) {
-        let Some(item) = self.path_item(item) else { return };
+        let Some(item) = self.path_item(item) else {
+            return;
+        };
         for (_, node) in self.methods(item) {
             let name = Name::default().with(node.text_of("operationId").unwrap_or(name));
             self.given_names.entry(node.id()).or_insert(name);
-            let sent = self.request_body(node).into_iter().flat_map(|body| body.contents);
-            let answered = self.responses(node).into_iter().flat_map(|response| response.contents);
-            self.notifications.extend(sent.chain(answered).filter_map(|content| content.schema));
+            let sent = self
+                .request_body(node)
+                .into_iter()
+                .flat_map(|body| body.contents);
+            let answered = self
+                .responses(node)
+                .into_iter()
+                .flat_map(|response| response.contents);
+            self.notifications
+                .extend(sent.chain(answered).filter_map(|content| content.schema));
         }
     }
 
     fn path_item(&mut self, item: Node<'a>) -> Option<Node<'a>> {
         self.check_fields(item, Object::PathItem);
         if item.get("$ref").is_some() {
-            for (key, value) in item.entries().filter(|(key, _)| METHODS.contains(key) || *key == "parameters") {
-                let error = Diagnostic::error(value.key_span(), format!("`{key}` would not be read beside a `$ref`"));
-                self.diagnostics.push(error.help("move it into the path item that the `$ref` points at"));
+            for (key, value) in item
+                .entries()
+                .filter(|(key, _)| METHODS.contains(key) || *key == "parameters")
+            {
+                let error = Diagnostic::error(
+                    value.key_span(),
+                    format!("`{key}` would not be read beside a `$ref`"),
+                );
+                self.diagnostics
+                    .push(error.help("move it into the path item that the `$ref` points at"));
             }
         }
         let item = self.dereference(item)?;
@@ -84,21 +125,35 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn methods(&mut self, item: Node<'a>) -> Vec<(String, Node<'a>)> {
-        let usual =
-            item.entries().filter(|(key, _)| METHODS.contains(key)).map(|(key, node)| (key.to_uppercase(), node));
+        let usual = item
+            .entries()
+            .filter(|(key, _)| METHODS.contains(key))
+            .map(|(key, node)| (key.to_uppercase(), node));
         let mut found: Vec<_> = usual.collect();
         for (method, node) in self.entries(item, "additionalOperations") {
-            if method.is_empty() || !method.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'-') {
-                self.diagnostics.push(Diagnostic::error(node.key_span(), "this is not the name of an HTTP method"));
+            if method.is_empty()
+                || !method
+                    .bytes()
+                    .all(|byte| byte.is_ascii_alphabetic() || byte == b'-')
+            {
+                self.diagnostics.push(Diagnostic::error(
+                    node.key_span(),
+                    "this is not the name of an HTTP method",
+                ));
             }
             found.push((method.to_owned(), node));
         }
         let mut operations = Vec::new();
         for (method, node) in found {
             // Bundlers allow a `$ref` here. A rule or `security` beside it must not go unread.
-            for (key, value) in node.entries().filter(|(key, _)| *key != "$ref" && node.get("$ref").is_some()) {
-                self.diagnostics
-                    .push(Diagnostic::error(value.key_span(), format!("`{key}` would not be read beside a `$ref`")));
+            for (key, value) in node
+                .entries()
+                .filter(|(key, _)| *key != "$ref" && node.get("$ref").is_some())
+            {
+                self.diagnostics.push(Diagnostic::error(
+                    value.key_span(),
+                    format!("`{key}` would not be read beside a `$ref`"),
+                ));
             }
             operations.extend(self.dereference(node).map(|node| (method, node)));
         }
@@ -109,11 +164,16 @@ impl<'a> Reader<'a, '_> {
         let mut taken = HashSet::new();
         let mut stated = Vec::new();
         for site in sites {
-            let id = self.text(site.node, "operationId").filter(|id| !id.trim().is_empty());
+            let id = self
+                .text(site.node, "operationId")
+                .filter(|id| !id.trim().is_empty());
             if let (Some(id), Some(at)) = (&id, site.node.get("operationId"))
                 && !taken.insert(id.clone())
             {
-                self.error(at, format!("another operation already has the operationId `{id}`"));
+                self.error(
+                    at,
+                    format!("another operation already has the operationId `{id}`"),
+                );
             }
             stated.push(id);
         }
@@ -128,7 +188,11 @@ impl<'a> Reader<'a, '_> {
             }
             id
         };
-        sites.iter().zip(stated).map(|(site, id)| id.unwrap_or_else(|| derive(site))).collect()
+        sites
+            .iter()
+            .zip(stated)
+            .map(|(site, id)| id.unwrap_or_else(|| derive(site)))
+            .collect()
     }
 
     /// `/files#variant` is a way to document one route twice. The plain path gets the requests.
@@ -138,13 +202,25 @@ impl<'a> Reader<'a, '_> {
         let mut routed = HashMap::new();
         for index in order {
             let operation = &operations[index];
-            let first = *routed.entry((operation.method.clone(), operation.template.signature())).or_insert(index);
+            let first = *routed
+                .entry((operation.method.clone(), operation.template.signature()))
+                .or_insert(index);
             if first != index {
-                let message = format!("every request for this operation goes to `{}`", operations[first].id);
-                let level = if operation.template.has_fragment { Diagnostic::warning } else { Diagnostic::error };
-                let help =
-                    format!("`{}` and `{}` match the same URLs; merge the two", operations[first].path, operation.path);
-                self.diagnostics.push(level(operation.span.clone(), message).help(help));
+                let message = format!(
+                    "every request for this operation goes to `{}`",
+                    operations[first].id
+                );
+                let level = if operation.template.has_fragment {
+                    Diagnostic::warning
+                } else {
+                    Diagnostic::error
+                };
+                let help = format!(
+                    "`{}` and `{}` match the same URLs; merge the two",
+                    operations[first].path, operation.path
+                );
+                self.diagnostics
+                    .push(level(operation.span.clone(), message).help(help));
                 operations[index].shadowed = true;
             }
         }
@@ -154,6 +230,10 @@ impl<'a> Reader<'a, '_> {
 /// `GET /pets/{id}` gives `get_pets_by_id`.
 fn derived_id(site: &Site<'_>) -> String {
     let path = site.path.replace('{', "/by/");
-    let words = path.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.fold(site.method.to_lowercase(), |id, word| format!("{id}_{word}"))
+    let words = path
+        .split(|letter: char| !letter.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    words.fold(site.method.to_lowercase(), |id, word| {
+        format!("{id}_{word}")
+    })
 }

@@ -18,7 +18,8 @@ impl<'a> Reader<'a, '_> {
         for (name, node) in self.components("securitySchemes") {
             // A faulty scheme keeps its name, so that its uses aren't reported as well.
             let scheme = self.dereference(node).and_then(|node| self.scheme(node));
-            self.schemes.insert(name.to_owned(), scheme.unwrap_or(Scheme::MutualTls));
+            self.schemes
+                .insert(name.to_owned(), scheme.unwrap_or(Scheme::MutualTls));
         }
     }
 
@@ -26,30 +27,59 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn security(&mut self, holder: Node<'a>) -> Option<Security> {
         let list = holder.get("security")?;
         if !list.is_list() {
-            self.error(list, "`security` must be a list, such as `[{bearerAuth: []}]`, or `[]` for none");
+            self.error(
+                list,
+                "`security` must be a list, such as `[{bearerAuth: []}]`, or `[]` for none",
+            );
         }
         let mut entries = Vec::new();
         for entry in list.items() {
             if !entry.is_map() {
-                self.error(entry, "a security requirement must be a map, such as `bearerAuth: []`");
+                self.error(
+                    entry,
+                    "a security requirement must be a map, such as `bearerAuth: []`",
+                );
             }
-            entries.push(entry.entries().map(|(name, scopes)| self.scheme_use(entry, name, scopes)).collect());
+            entries.push(
+                entry
+                    .entries()
+                    .map(|(name, scopes)| self.scheme_use(entry, name, scopes))
+                    .collect(),
+            );
         }
-        Some(Security { span: list.key_span(), entries })
+        Some(Security {
+            span: list.key_span(),
+            entries,
+        })
     }
 
     pub(super) fn stated_access(&mut self, holder: Node<'a>) -> Option<Stated> {
         let value = holder.get("x-access")?;
         let Some(text) = value.text() else {
-            self.error(value, "`x-access` must be `public`, `authenticated`, or a rule such as `ROLE_ADMIN`");
+            self.error(
+                value,
+                "`x-access` must be `public`, `authenticated`, or a rule such as `ROLE_ADMIN`",
+            );
             return None;
         };
         access::stated(text, value.span(), self.diagnostics)
     }
 
-    pub(super) fn refuse_unread_rule(&mut self, prose: Option<Node<'a>>, place: &str, with_stray_names: bool) {
+    pub(super) fn refuse_unread_rule(
+        &mut self,
+        prose: Option<Node<'a>>,
+        place: &str,
+        with_stray_names: bool,
+    ) {
         if let Some((text, node)) = prose.and_then(|node| Some((node.text()?, node))) {
-            access::refuse_unread_rule(text, &node.span(), place, with_stray_names, self.mode, self.diagnostics);
+            access::refuse_unread_rule(
+                text,
+                &node.span(),
+                place,
+                with_stray_names,
+                self.mode,
+                self.diagnostics,
+            );
         }
     }
 
@@ -57,34 +87,59 @@ impl<'a> Reader<'a, '_> {
         let claims = Claims {
             span: operation.key_span(),
             stated: self.stated_access(operation),
-            description: operation.get("description").and_then(|node| Some((node.text()?, node.span()))),
+            description: operation
+                .get("description")
+                .and_then(|node| Some((node.text()?, node.span()))),
             security: self.security(operation),
             tags,
         };
-        self.refuse_unread_rule(operation.get("summary"), "a summary", claims.stated.is_none());
+        self.refuse_unread_rule(
+            operation.get("summary"),
+            "a summary",
+            claims.stated.is_none(),
+        );
         let is_settled = claims.stated.is_some();
         let mut access = access::decide(claims, &self.inherited, self.mode, self.diagnostics);
         if access.requirements().is_none() && !is_settled {
-            let responses = operation.get("responses").into_iter().flat_map(Node::entries).map(|(_, node)| node);
-            let parameters = operation.get("parameters").into_iter().flat_map(Node::items);
-            for part in responses.chain(parameters).chain(operation.get("requestBody")) {
+            let responses = operation
+                .get("responses")
+                .into_iter()
+                .flat_map(Node::entries)
+                .map(|(_, node)| node);
+            let parameters = operation
+                .get("parameters")
+                .into_iter()
+                .flat_map(Node::items);
+            for part in responses
+                .chain(parameters)
+                .chain(operation.get("requestBody"))
+            {
                 self.refuse_unread_rule(part.get("description"), "this description", false);
             }
         }
         if !access.anonymous && access.security.is_empty() {
-            access.security.push(vec![SchemeUse { scheme: self.implied_scheme(), scopes: Vec::new() }]);
+            access.security.push(vec![SchemeUse {
+                scheme: self.implied_scheme(),
+                scopes: Vec::new(),
+            }]);
         }
         access.privileges = self.privileges(operation, !access.security.is_empty());
-        self.additions.security.insert(operation.id(), access.clone());
+        self.additions
+            .security
+            .insert(operation.id(), access.clone());
         access
     }
 
     fn privileges(&mut self, operation: Node<'a>, knows_its_caller: bool) -> Vec<(String, Rule)> {
         let mut privileges = Vec::new();
         for (name, value) in self.entries(operation, "x-privileges") {
-            match value.text().filter(|text| access::is_identifier(name) && !["public", "authenticated"].contains(text))
-            {
-                None => self.error(value, "a privilege is a name and a rule, such as `see_drafts: ROLE_EDITOR`"),
+            match value.text().filter(|text| {
+                access::is_identifier(name) && !["public", "authenticated"].contains(text)
+            }) {
+                None => self.error(
+                    value,
+                    "a privilege is a name and a rule, such as `see_drafts: ROLE_EDITOR`",
+                ),
                 Some(_) if !knows_its_caller => {
                     let error = Diagnostic::error(
                         value.key_span(),
@@ -124,10 +179,18 @@ impl<'a> Reader<'a, '_> {
                 Some(meant) => format!("did you mean `{meant}`?"),
                 None => "declare it under `components.securitySchemes`".to_owned(),
             };
-            self.diagnostics
-                .push(Diagnostic::error(scopes.key_span(), format!("there is no security scheme `{name}`")).help(help));
+            self.diagnostics.push(
+                Diagnostic::error(
+                    scopes.key_span(),
+                    format!("there is no security scheme `{name}`"),
+                )
+                .help(help),
+            );
         }
-        SchemeUse { scheme: name.to_owned(), scopes: self.names(entry, name) }
+        SchemeUse {
+            scheme: name.to_owned(),
+            scopes: self.names(entry, name),
+        }
     }
 
     fn scheme(&mut self, node: Node<'a>) -> Option<Scheme> {
@@ -135,20 +198,33 @@ impl<'a> Reader<'a, '_> {
         match self.required_text(node, "type")?.as_str() {
             "http" => {
                 self.required_text(node, "scheme")?;
-                let token = |value: Node<'a>| value.text().filter(|name| is_header_name(name)).map(str::to_lowercase);
-                self.field(node, "scheme", "one word, such as `bearer`", token).map(Scheme::Http)
+                let token = |value: Node<'a>| {
+                    value
+                        .text()
+                        .filter(|name| is_header_name(name))
+                        .map(str::to_lowercase)
+                };
+                self.field(node, "scheme", "one word, such as `bearer`", token)
+                    .map(Scheme::Http)
             }
             "oauth2" | "openIdConnect" => Some(Scheme::Http("bearer".to_owned())),
             "mutualTLS" => Some(Scheme::MutualTls),
             "apiKey" => {
-                let (name, _) = (self.required_text(node, "name")?, self.required_text(node, "in")?);
-                let location =
-                    self.field(node, "in", "`header`, `query` or `cookie`", |place| match place.text()? {
+                let (name, _) = (
+                    self.required_text(node, "name")?,
+                    self.required_text(node, "in")?,
+                );
+                let location = self.field(
+                    node,
+                    "in",
+                    "`header`, `query` or `cookie`",
+                    |place| match place.text()? {
                         "header" => Some(Location::Header),
                         "query" => Some(Location::Query),
                         "cookie" => Some(Location::Cookie),
                         _ => None,
-                    })?;
+                    },
+                )?;
                 Some(Scheme::ApiKey { location, name })
             }
             _ => {

@@ -8,7 +8,9 @@ pub(super) fn mark_dropped_properties(schemas: &mut SchemaSet) {
     for id in &ids {
         let properties = schemas.view(&[*id]).properties();
         let dropped = flags.map(|flag| {
-            let flagged = properties.iter().filter(|(_, declarations)| schemas.view(declarations).any(flag));
+            let flagged = properties
+                .iter()
+                .filter(|(_, declarations)| schemas.view(declarations).any(flag));
             flagged.map(|(name, _)| (*name).to_owned()).collect()
         });
         schemas[*id].dropped = dropped;
@@ -26,17 +28,31 @@ fn tell_members(schemas: &mut SchemaSet, id: SchemaId) {
         return;
     }
     let mut schema = schemas[id].clone();
-    for member in schema.all_of.iter_mut().chain(schema.unions.iter_mut().flat_map(|union| &mut union.branches)) {
+    for member in schema.all_of.iter_mut().chain(
+        schema
+            .unions
+            .iter_mut()
+            .flat_map(|union| &mut union.branches),
+    ) {
         let view = schemas.view(&[*member]);
         let mut told = schemas[*member].dropped.clone();
         for (known, names) in told.iter_mut().zip(&dropped) {
             let concerns = |name: &&String| view.requires(name) || !view.property(name).is_empty();
-            let news: Vec<_> = names.iter().filter(|name| !known.contains(name)).filter(concerns).cloned().collect();
+            let news: Vec<_> = names
+                .iter()
+                .filter(|name| !known.contains(name))
+                .filter(concerns)
+                .cloned()
+                .collect();
             known.extend(news);
         }
         if told != schemas[*member].dropped {
             let original = &schemas[*member];
-            *member = schemas.add(Schema { dropped: told, name: original.name.with(""), ..original.clone() });
+            *member = schemas.add(Schema {
+                dropped: told,
+                name: original.name.with(""),
+                ..original.clone()
+            });
             tell_members(schemas, *member);
         }
     }

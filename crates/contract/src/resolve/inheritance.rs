@@ -9,17 +9,36 @@ use crate::model::{Schema, SchemaId, SchemaSet, Union};
 
 pub(super) fn untangle(schemas: &mut SchemaSet) {
     for parent in schemas.ids() {
-        let branches: Vec<_> = schemas[parent].unions.iter().flat_map(|union| union.branches.clone()).collect();
-        if branches.iter().any(|branch| inherits(schemas, *branch, parent)) {
+        let branches: Vec<_> = schemas[parent]
+            .unions
+            .iter()
+            .flat_map(|union| union.branches.clone())
+            .collect();
+        if branches
+            .iter()
+            .any(|branch| inherits(schemas, *branch, parent))
+        {
             split(schemas, parent, &branches);
         } else if branches.is_empty() {
             let children = children(schemas, parent);
             if children.iter().any(|child| *child != parent) {
                 let base = split(schemas, parent, &children);
-                let branches = children.into_iter().map(|child| if child == parent { base } else { child }).collect();
-                schemas[parent].unions.push(Union { exclusive: true, branches, tagging: None });
-                let mapping = schemas[parent].discriminator.iter_mut().flat_map(|found| &mut found.mapping);
-                mapping.filter(|(_, target)| *target == parent).for_each(|(_, target)| *target = base);
+                let branches = children
+                    .into_iter()
+                    .map(|child| if child == parent { base } else { child })
+                    .collect();
+                schemas[parent].unions.push(Union {
+                    exclusive: true,
+                    branches,
+                    tagging: None,
+                });
+                let mapping = schemas[parent]
+                    .discriminator
+                    .iter_mut()
+                    .flat_map(|found| &mut found.mapping);
+                mapping
+                    .filter(|(_, target)| *target == parent)
+                    .for_each(|(_, target)| *target = base);
             }
         }
     }
@@ -27,11 +46,18 @@ pub(super) fn untangle(schemas: &mut SchemaSet) {
 
 /// The schemas that a discriminator can select. With no mapping, the parent's own name selects the parent.
 fn children(schemas: &mut SchemaSet, parent: SchemaId) -> Vec<SchemaId> {
-    let Some(discriminator) = &schemas[parent].discriminator else { return Vec::new() };
-    let is_heir =
-        |id: &SchemaId| schemas[*id].name.declared && !schemas[*id].is_alias && inherits(schemas, *id, parent);
-    let mut children: Vec<_> =
-        discriminator.mapping.iter().map(|(_, target)| *target).chain(schemas.ids().filter(is_heir)).collect();
+    let Some(discriminator) = &schemas[parent].discriminator else {
+        return Vec::new();
+    };
+    let is_heir = |id: &SchemaId| {
+        schemas[*id].name.declared && !schemas[*id].is_alias && inherits(schemas, *id, parent)
+    };
+    let mut children: Vec<_> = discriminator
+        .mapping
+        .iter()
+        .map(|(_, target)| *target)
+        .chain(schemas.ids().filter(is_heir))
+        .collect();
     let mut seen = HashSet::new();
     children.retain(|child| seen.insert(*child));
     let own_name = schemas[parent].name.text();
@@ -58,10 +84,21 @@ fn split(schemas: &mut SchemaSet, parent: SchemaId, children: &[SchemaId]) -> Sc
         code_type: whole.code_type.take(),
         ..Schema::new(whole.span.clone())
     };
-    let base = Schema { name: whole.name.with("base"), ..std::mem::replace(whole, choice) };
+    let base = Schema {
+        name: whole.name.with("base"),
+        ..std::mem::replace(whole, choice)
+    };
     let base = schemas.add(base);
-    for heir in children.iter().flat_map(|child| lineage(schemas, *child)).collect::<Vec<_>>() {
-        schemas[heir].all_of.iter_mut().filter(|member| **member == parent).for_each(|member| *member = base);
+    for heir in children
+        .iter()
+        .flat_map(|child| lineage(schemas, *child))
+        .collect::<Vec<_>>()
+    {
+        schemas[heir]
+            .all_of
+            .iter_mut()
+            .filter(|member| **member == parent)
+            .for_each(|member| *member = base);
     }
     schemas[parent].all_of.push(base);
     base

@@ -38,10 +38,22 @@ pub(crate) fn contract(contract: &mut Contract, diagnostics: &mut Diagnostics) {
 fn assign_keys(schemas: &mut SchemaSet) {
     let mut uses: HashMap<String, usize> = HashMap::new();
     for id in schemas.ids() {
-        let is_unsafe_in_uri = |letter: char| !letter.is_ascii_alphanumeric() && !"._".contains(letter);
-        let key = schemas[id].name.words.join(".").replace(is_unsafe_in_uri, "_");
-        let count = uses.entry(key.clone()).and_modify(|count| *count += 1).or_insert(1);
-        schemas[id].key = if *count == 1 && !key.is_empty() { key } else { format!("{key}-{count}") };
+        let is_unsafe_in_uri =
+            |letter: char| !letter.is_ascii_alphanumeric() && !"._".contains(letter);
+        let key = schemas[id]
+            .name
+            .words
+            .join(".")
+            .replace(is_unsafe_in_uri, "_");
+        let count = uses
+            .entry(key.clone())
+            .and_modify(|count| *count += 1)
+            .or_insert(1);
+        schemas[id].key = if *count == 1 && !key.is_empty() {
+            key
+        } else {
+            format!("{key}-{count}")
+        };
     }
 }
 
@@ -52,14 +64,20 @@ fn check_conditions(schemas: &SchemaSet, diagnostics: &mut Diagnostics) {
         let properties = schemas.view(&[owner]).properties();
         for declarations in properties.values() {
             for id in schemas.view(declarations).facets {
-                let is_met =
-                    schemas[id].required_when.iter().all(|condition| properties.contains_key(&*condition.property));
+                let is_met = schemas[id]
+                    .required_when
+                    .iter()
+                    .all(|condition| properties.contains_key(&*condition.property));
                 *met.entry(id).or_insert(false) |= is_met;
             }
         }
     }
-    for id in schemas.ids().filter(|id| !schemas[*id].required_when.is_empty() && met.get(id) != Some(&true)) {
-        let message = "`x-required-when` must be on a property, and name other properties of the same object";
+    for id in schemas
+        .ids()
+        .filter(|id| !schemas[*id].required_when.is_empty() && met.get(id) != Some(&true))
+    {
+        let message =
+            "`x-required-when` must be on a property, and name other properties of the same object";
         diagnostics.push(Diagnostic::error(schemas[id].span.clone(), message));
     }
 }
@@ -67,20 +85,34 @@ fn check_conditions(schemas: &SchemaSet, diagnostics: &mut Diagnostics) {
 /// Only the judge knows which members are "unevaluated", so the runtime could not act on them.
 fn check_unevaluated(schemas: &SchemaSet, diagnostics: &mut Diagnostics) {
     let keywords = ["unevaluatedProperties", "unevaluatedItems"];
-    let roots = schemas.ids().flat_map(|id| keywords.map(|keyword| schemas[id].applicator(keyword))).flatten();
-    for schema in schemas.reachable(roots, |_| false).into_iter().map(|id| &schemas[id]) {
+    let roots = schemas
+        .ids()
+        .flat_map(|id| keywords.map(|keyword| schemas[id].applicator(keyword)))
+        .flatten();
+    for schema in schemas
+        .reachable(roots, |_| false)
+        .into_iter()
+        .map(|id| &schemas[id])
+    {
         if schema.read_only || schema.write_only || schema.custom_check.is_some() {
             let message = "`readOnly`, `writeOnly` and `x-validate` can't be enforced under an `unevaluated` keyword";
-            diagnostics
-                .push(Diagnostic::error(schema.span.clone(), message).help("use `additionalProperties` or `items`"));
+            diagnostics.push(
+                Diagnostic::error(schema.span.clone(), message)
+                    .help("use `additionalProperties` or `items`"),
+            );
         }
     }
 }
 
 fn settle_parameter_defaults(contract: &mut Contract, diagnostics: &mut Diagnostics) {
-    let parameters = contract.operations.iter_mut().flat_map(|operation| &mut operation.parameters);
+    let parameters = contract
+        .operations
+        .iter_mut()
+        .flat_map(|operation| &mut operation.parameters);
     for parameter in parameters.filter(|parameter| !parameter.required) {
-        parameter.default =
-            contract.schemas.valid_default(&[parameter.schema], &[Direction::Request], diagnostics).cloned();
+        parameter.default = contract
+            .schemas
+            .valid_default(&[parameter.schema], &[Direction::Request], diagnostics)
+            .cloned();
     }
 }

@@ -7,8 +7,15 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::{Content, Contract, Operation, Parameter, SchemaSet};
 
 pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
-    for operation in contract.operations.iter_mut().filter(|operation| operation.paging.is_some()) {
-        let mut paging = Paging { first_page: 1, ..Paging::default() };
+    for operation in contract
+        .operations
+        .iter_mut()
+        .filter(|operation| operation.paging.is_some())
+    {
+        let mut paging = Paging {
+            first_page: 1,
+            ..Paging::default()
+        };
         let mut errors = Vec::new();
         for parameter in operation.page_parameters() {
             if let Err(demand) = check_parameter(parameter, &contract.schemas, &mut paging) {
@@ -16,7 +23,12 @@ pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
                 errors.push(Diagnostic::error(parameter.span.clone(), message));
             }
         }
-        let has = |name: &str| operation.page_parameters().iter().any(|parameter| parameter.name == name);
+        let has = |name: &str| {
+            operation
+                .page_parameters()
+                .iter()
+                .any(|parameter| parameter.name == name)
+        };
         if !has("size") || !["page", "offset", "cursor"].into_iter().any(has) {
             let message = "an `x-paged` operation needs the query parameters `size`, and `page`, `offset` or `cursor`";
             errors.push(Diagnostic::error(operation.span.clone(), message));
@@ -28,7 +40,11 @@ pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
 }
 
 /// The error is what the parameter must do or be.
-fn check_parameter(parameter: &Parameter, schemas: &SchemaSet, paging: &mut Paging) -> Result<(), &'static str> {
+fn check_parameter(
+    parameter: &Parameter,
+    schemas: &SchemaSet,
+    paging: &mut Paging,
+) -> Result<(), &'static str> {
     let view = schemas.view(&[parameter.schema]);
     let types = view.admits - Types::NULL;
     let bound = |keyword| view.assertions(keyword).filter_map(Value::as_u64);
@@ -37,34 +53,63 @@ fn check_parameter(parameter: &Parameter, schemas: &SchemaSet, paging: &mut Pagi
     match parameter.name.as_str() {
         "page" => {
             require(types == Types::INTEGER, "be an integer")?;
-            paging.first_page = bound("minimum").max().ok_or("have a `minimum`, which is the first page's number")?;
+            paging.first_page = bound("minimum")
+                .max()
+                .ok_or("have a `minimum`, which is the first page's number")?;
             Ok(())
         }
         "size" => {
             require(types == Types::INTEGER, "be an integer")?;
             let is_bounded = bound("maximum").any(|most| u32::try_from(most).is_ok());
-            let has_default = parameter.default.as_ref().and_then(Value::as_u64).is_some_and(|size| size > 0);
-            require(is_bounded && has_default, "have a `default` and a `maximum`")
+            let has_default = parameter
+                .default
+                .as_ref()
+                .and_then(Value::as_u64)
+                .is_some_and(|size| size > 0);
+            require(
+                is_bounded && has_default,
+                "have a `default` and a `maximum`",
+            )
         }
-        "offset" => require(types == Types::INTEGER && parameter.default.is_none(), "be an integer with no `default`"),
-        "cursor" => require(types == Types::STRING && parameter.default.is_none(), "be a string with no `default`"),
+        "offset" => require(
+            types == Types::INTEGER && parameter.default.is_none(),
+            "be an integer with no `default`",
+        ),
+        "cursor" => require(
+            types == Types::STRING && parameter.default.is_none(),
+            "be a string with no `default`",
+        ),
         _ => {
-            let is_list = types == Types::ARRAY && schemas.view(&view.items()).admits == Types::STRING;
+            let is_list =
+                types == Types::ARRAY && schemas.view(&view.items()).admits == Types::STRING;
             require(
                 types == Types::STRING || (is_list && parameter.encoding.explode),
                 "be a string, or an exploded array of them",
             )?;
-            require(!parameter.sortable.is_empty(), "list its fields, as in `x-sortable: [name, createdAt]`")?;
+            require(
+                !parameter.sortable.is_empty(),
+                "list its fields, as in `x-sortable: [name, createdAt]`",
+            )?;
             paging.sortable.clone_from(&parameter.sortable);
             let defaults = parameter.default.iter().flat_map(as_list);
             let mut defaults = defaults.filter_map(Value::as_str);
-            require(defaults.all(|text| paging.sort_keys(text).is_ok()), "have a `default` that `x-sortable` allows")
+            require(
+                defaults.all(|text| paging.sort_keys(text).is_ok()),
+                "have a `default` that `x-sortable` allows",
+            )
         }
     }
 }
 
-fn settle_body(operation: &mut Operation, schemas: &SchemaSet, paging: &mut Paging) -> Result<(), Diagnostic> {
-    let successes = operation.responses.iter_mut().filter(|response| response.status.is_success());
+fn settle_body(
+    operation: &mut Operation,
+    schemas: &SchemaSet,
+    paging: &mut Paging,
+) -> Result<(), Diagnostic> {
+    let successes = operation
+        .responses
+        .iter_mut()
+        .filter(|response| response.status.is_success());
     let mut bodies: Vec<&mut Content> = successes
         .flat_map(|response| &mut response.contents)
         .filter(|content| content.payload == Payload::Json)
@@ -76,20 +121,35 @@ fn settle_body(operation: &mut Operation, schemas: &SchemaSet, paging: &mut Pagi
         ));
     };
     let refuse = |message: String| {
-        let help = format!("a page has the array `items`, and any of {}", PAGE_FIELDS.join(", "));
+        let help = format!(
+            "a page has the array `items`, and any of {}",
+            PAGE_FIELDS.join(", ")
+        );
         Err(Diagnostic::error(content.span.clone(), message).help(help))
     };
-    let view = schemas.view(content.envelope.as_ref().map_or(content.schema.as_slice(), |envelope| &envelope.data));
+    let view = schemas.view(
+        content
+            .envelope
+            .as_ref()
+            .map_or(content.schema.as_slice(), |envelope| &envelope.data),
+    );
     let items = schemas.view(&view.property("items")).items();
     if items.is_empty() {
         return refuse("this page has no `items` with a schema".to_owned());
     }
-    for (name, declarations) in view.properties().into_iter().filter(|(name, _)| *name != "items") {
+    for (name, declarations) in view
+        .properties()
+        .into_iter()
+        .filter(|(name, _)| *name != "items")
+    {
         let (admits, is_required) = (schemas.view(&declarations).admits, view.requires(name));
         let (needs, words) = match name {
             "page" | "size" | "totalCount" => (Types::INTEGER, "an integer"),
             "hasNext" => (Types::BOOLEAN, "a boolean"),
-            "nextCursor" if is_required => (Types::STRING | Types::NULL, "a string that is optional or nullable"),
+            "nextCursor" if is_required => (
+                Types::STRING | Types::NULL,
+                "a string that is optional or nullable",
+            ),
             "nextCursor" => (Types::STRING, "a string"),
             _ => return refuse(format!("nothing fills this page's `{name}`")),
         };

@@ -9,7 +9,11 @@ use crate::model::{Content, Contract, Envelope, Response, SchemaId, SchemaSet, V
 pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
     let schemas = &mut contract.schemas;
     for operation in &mut contract.operations {
-        for content in operation.body.iter_mut().flat_map(|body| &mut body.contents) {
+        for content in operation
+            .body
+            .iter_mut()
+            .flat_map(|body| &mut body.contents)
+        {
             settle_content(content, &[Payload::Events], schemas, diagnostics);
             if content.payload == Payload::Multipart {
                 mark_untyped_parts_as_files(content, schemas);
@@ -17,7 +21,12 @@ pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
         }
         for response in &mut operation.responses {
             for content in &mut response.contents {
-                settle_content(content, &[Payload::Form, Payload::Multipart], schemas, diagnostics);
+                settle_content(
+                    content,
+                    &[Payload::Form, Payload::Multipart],
+                    schemas,
+                    diagnostics,
+                );
                 if content.payload == Payload::Json && content.media_type.contains('*') {
                     content.media_type = "application/json".to_owned();
                 }
@@ -27,9 +36,15 @@ pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
     }
 }
 
-fn settle_content(content: &mut Content, unsupported: &[Payload], schemas: &SchemaSet, diagnostics: &mut Diagnostics) {
+fn settle_content(
+    content: &mut Content,
+    unsupported: &[Payload],
+    schemas: &SchemaSet,
+    diagnostics: &mut Diagnostics,
+) {
     let view = schemas.view(content.schema.as_slice());
-    let is_structured = view.admits != Types::ALL && view.admits & (Types::OBJECT | Types::ARRAY) != Types::NONE
+    let is_structured = view.admits != Types::ALL
+        && view.admits & (Types::OBJECT | Types::ARRAY) != Types::NONE
         || !view.properties().is_empty();
     content.payload = match content.payload {
         payload if view.is_file() || unsupported.contains(&payload) => Payload::Binary,
@@ -39,15 +54,24 @@ fn settle_content(content: &mut Content, unsupported: &[Payload], schemas: &Sche
     };
     match content.payload {
         Payload::Binary | Payload::Text if is_structured && !view.is_file() => {
-            let form = if content.payload == Payload::Text { "text" } else { "bytes" };
-            let message = format!("`{}` passes as {form}, and is not checked against its schema", content.media_type);
+            let form = if content.payload == Payload::Text {
+                "text"
+            } else {
+                "bytes"
+            };
+            let message = format!(
+                "`{}` passes as {form}, and is not checked against its schema",
+                content.media_type
+            );
             diagnostics.push(Diagnostic::warning(content.span.clone(), message));
             content.schema = None;
         }
         Payload::Binary => {
             if view.any(|schema| !schema.assertions.is_empty() || schema.values.is_some()) {
-                let message =
-                    format!("`{}` passes as bytes, and is not checked against its schema", content.media_type);
+                let message = format!(
+                    "`{}` passes as bytes, and is not checked against its schema",
+                    content.media_type
+                );
                 diagnostics.push(Diagnostic::warning(content.span.clone(), message));
             }
             content.schema = None;
@@ -55,7 +79,10 @@ fn settle_content(content: &mut Content, unsupported: &[Payload], schemas: &Sche
         Payload::Text if view.admits == Types::ALL => content.schema = None,
         Payload::Events => content.schema = event_data(content, &view, schemas),
         Payload::Form | Payload::Multipart if !view.admits.contains(Types::OBJECT) => {
-            diagnostics.push(Diagnostic::error(content.span.clone(), "a form's schema must be an object"));
+            diagnostics.push(Diagnostic::error(
+                content.span.clone(),
+                "a form's schema must be an object",
+            ));
         }
         _ => {}
     }
@@ -64,7 +91,9 @@ fn settle_content(content: &mut Content, unsupported: &[Payload], schemas: &Sche
 /// `None` when the data is plain text.
 fn event_data(content: &Content, view: &View<'_>, schemas: &SchemaSet) -> Option<SchemaId> {
     let data = if content.describes_whole_event {
-        schemas.view(&view.property("data")).find(|schema| schema.content_schema)
+        schemas
+            .view(&view.property("data"))
+            .find(|schema| schema.content_schema)
     } else if view.admits == Types::ARRAY {
         view.items().pop()
     } else {
@@ -76,28 +105,44 @@ fn event_data(content: &Content, view: &View<'_>, schemas: &SchemaSet) -> Option
 /// OpenAPI 3.1 writes a file part as an empty schema.
 fn mark_untyped_parts_as_files(content: &Content, schemas: &mut SchemaSet) {
     let properties = schemas.view(content.schema.as_slice()).properties();
-    let parts = properties.iter().filter(|(name, _)| !content.encodings.contains_key(**name));
-    let parts = parts.flat_map(|(_, declarations)| [declarations.clone(), schemas.view(declarations).items()]);
+    let parts = properties
+        .iter()
+        .filter(|(name, _)| !content.encodings.contains_key(**name));
+    let parts = parts
+        .flat_map(|(_, declarations)| [declarations.clone(), schemas.view(declarations).items()]);
     let is_untyped = |ids: &Vec<SchemaId>| {
         let view = schemas.view(ids);
         view.admits == Types::ALL
-            && !view.any(|schema| schema.children().next().is_some() || !schema.assertions.is_empty())
+            && !view
+                .any(|schema| schema.children().next().is_some() || !schema.assertions.is_empty())
     };
     for id in parts.filter(is_untyped).flatten().collect::<Vec<_>>() {
-        schemas[id].format.get_or_insert_with(|| "binary".to_owned());
+        schemas[id]
+            .format
+            .get_or_insert_with(|| "binary".to_owned());
     }
 }
 
 fn settle_envelopes(response: &mut Response, schemas: &SchemaSet, diagnostics: &mut Diagnostics) {
-    let (code, description) = (response.status.usual_code(), response.description.clone().unwrap_or_default());
-    for content in response.contents.iter_mut().filter(|content| content.payload == Payload::Json) {
+    let (code, description) = (
+        response.status.usual_code(),
+        response.description.clone().unwrap_or_default(),
+    );
+    for content in response
+        .contents
+        .iter_mut()
+        .filter(|content| content.payload == Payload::Json)
+    {
         let view = schemas.view(content.schema.as_slice());
         if !(response.marked_as_envelope || view.any(|schema| schema.is_envelope)) || code >= 400 {
             continue;
         }
         let mut fixed = Map::new();
         let properties = view.properties();
-        if !["status", "message", "data"].iter().any(|name| properties.contains_key(name)) {
+        if !["status", "message", "data"]
+            .iter()
+            .any(|name| properties.contains_key(name))
+        {
             diagnostics.push(Diagnostic::error(
                 content.span.clone(),
                 "an envelope must be an object with `status`, `message` or `data`",
@@ -111,8 +156,9 @@ fn settle_envelopes(response: &mut Response, schemas: &SchemaSet, diagnostics: &
                         content.span.clone(),
                         format!("nothing says what this envelope's `{name}` is"),
                     );
-                    diagnostics
-                        .push(error.help("the handler returns only `data`, so give it a `const` or a `default`"));
+                    diagnostics.push(error.help(
+                        "the handler returns only `data`, so give it a `const` or a `default`",
+                    ));
                 }
                 None => {}
             }
@@ -120,25 +166,33 @@ fn settle_envelopes(response: &mut Response, schemas: &SchemaSet, diagnostics: &
         if view.requires("data") {
             fixed.insert("data".to_owned(), Value::Null);
         }
-        content.envelope = Some(Envelope { fixed, data: view.property("data") });
+        content.envelope = Some(Envelope {
+            fixed,
+            data: view.property("data"),
+        });
     }
 }
 
 fn fixed_value(name: &str, view: &View<'_>, code: u16, description: &str) -> Option<Value> {
     let values = view.values().unwrap_or_default();
     let is_success = |value: &&&Value| {
-        **value == code || value.as_str().is_some_and(|text| ["success", "ok"].contains(&&*text.to_lowercase()))
+        **value == code
+            || value
+                .as_str()
+                .is_some_and(|text| ["success", "ok"].contains(&&*text.to_lowercase()))
     };
     let stated = match values.as_slice() {
         [only] => Some(*only),
         several => view.default().or(several.iter().find(is_success).copied()),
     };
-    stated.cloned().or_else(|| match (name, view.admits - Types::NULL) {
-        _ if !values.is_empty() => None,
-        ("status", Types::INTEGER | Types::NUMBER) => Some(code.into()),
-        ("status", Types::BOOLEAN) => Some(true.into()),
-        ("status", Types::STRING) => Some("success".into()),
-        ("message", Types::STRING) => Some(description.into()),
-        _ => None,
-    })
+    stated
+        .cloned()
+        .or_else(|| match (name, view.admits - Types::NULL) {
+            _ if !values.is_empty() => None,
+            ("status", Types::INTEGER | Types::NUMBER) => Some(code.into()),
+            ("status", Types::BOOLEAN) => Some(true.into()),
+            ("status", Types::STRING) => Some("success".into()),
+            ("message", Types::STRING) => Some(description.into()),
+            _ => None,
+        })
 }

@@ -21,7 +21,9 @@ pub fn read_from_disk(path: &Path) -> io::Result<Vec<u8>> {
         return Err(io::Error::other("it is not a file"));
     }
     if metadata.len() > MOST_MEBIBYTES << 20 {
-        return Err(io::Error::other(format!("it is larger than {MOST_MEBIBYTES} MiB; split it with `$ref`")));
+        return Err(io::Error::other(format!(
+            "it is larger than {MOST_MEBIBYTES} MiB; split it with `$ref`"
+        )));
     }
     fs::read(path)
 }
@@ -31,7 +33,10 @@ pub(crate) fn read_text(path: &Path, read: Read<'_>) -> Result<String, ReadError
     let text = decode(&bytes).map_err(|readable| {
         let source = Source::new(path, format!("{readable}\u{FFFD}"));
         let span = Span::new(&source, readable.len()..source.text.len());
-        ReadError::Undecodable(Diagnostic::error(span, "this text is not valid Unicode").help("save the file as UTF-8"))
+        ReadError::Undecodable(
+            Diagnostic::error(span, "this text is not valid Unicode")
+                .help("save the file as UTF-8"),
+        )
     })?;
     let text = text.trim_start_matches('\u{FEFF}');
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
@@ -54,7 +59,10 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
     let (units, rest) = bytes.as_chunks();
-    collect(char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok), rest)
+    collect(
+        char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok),
+        rest,
+    )
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, String> {
@@ -70,5 +78,9 @@ fn collect(chars: impl Iterator<Item = Option<char>>, leftover: &[u8]) -> Result
             None => return Err(text),
         }
     }
-    if leftover.is_empty() { Ok(text) } else { Err(text) }
+    if leftover.is_empty() {
+        Ok(text)
+    } else {
+        Err(text)
+    }
 }

@@ -49,7 +49,10 @@ struct Entry {
 
 impl File {
     pub fn root(&self) -> Node<'_> {
-        Node { file: self, index: self.root }
+        Node {
+            file: self,
+            index: self.root,
+        }
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
@@ -98,7 +101,10 @@ impl<'a> Node<'a> {
             Kind::Map(entries) => Some(entries),
             _ => None,
         };
-        entries.into_iter().flatten().map(move |(key, entry)| (key.as_str(), self.at(entry.value)))
+        entries
+            .into_iter()
+            .flatten()
+            .map(move |(key, entry)| (key.as_str(), self.at(entry.value)))
     }
 
     /// Empty unless this is a list.
@@ -142,7 +148,10 @@ impl<'a> Node<'a> {
         match &self.data().kind {
             Kind::Scalar { text, value } => value.clone().unwrap_or_else(|| text.as_str().into()),
             Kind::List(_) => self.items().map(Self::to_json).collect(),
-            Kind::Map(_) => self.entries().map(|(key, value)| (key, value.to_json())).collect(),
+            Kind::Map(_) => self
+                .entries()
+                .map(|(key, value)| (key, value.to_json()))
+                .collect(),
         }
     }
 
@@ -159,7 +168,13 @@ impl<'a> Node<'a> {
     pub fn trail(self) -> Vec<(String, Self)> {
         let step = |node: Self| match node.data().key {
             Some(key) => Some((node.at(key).text().unwrap_or("null").to_owned(), node)),
-            None => Some((node.parent()?.items().position(|item| item.index == node.index)?.to_string(), node)),
+            None => Some((
+                node.parent()?
+                    .items()
+                    .position(|item| item.index == node.index)?
+                    .to_string(),
+                node,
+            )),
         };
         let mut trail: Vec<_> = self.ancestors().filter_map(step).collect();
         trail.reverse();
@@ -178,6 +193,9 @@ impl<'a> Node<'a> {
     }
 
     fn at(self, index: usize) -> Self {
-        Self { file: self.file, index }
+        Self {
+            file: self.file,
+            index,
+        }
     }
 }

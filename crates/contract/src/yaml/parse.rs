@@ -28,7 +28,11 @@ pub(crate) fn parse(source: Arc<Source>, diagnostics: &mut Diagnostics) -> Optio
     match builder.run() {
         Ok(root) => {
             let nodes = builder.nodes;
-            Some(File { source, nodes, root })
+            Some(File {
+                source,
+                nodes,
+                root,
+            })
         }
         Err(diagnostic) => {
             diagnostics.push(diagnostic);
@@ -72,40 +76,71 @@ impl Builder<'_> {
                 let at = offset(*error.marker());
                 match error.kind() {
                     ErrorKind::RecursionLimitExceeded => self.too_deep(at),
-                    _ => self.error(at..at + 1, format!("this is not valid YAML or JSON: {}", error.info())),
+                    _ => self.error(
+                        at..at + 1,
+                        format!("this is not valid YAML or JSON: {}", error.info()),
+                    ),
                 }
             })?;
             self.handle(event, offset(span.start)..offset(span.end))?;
         }
-        self.root.ok_or_else(|| Diagnostic::unlocated(format!("{} is empty", source.path.display())))
+        self.root
+            .ok_or_else(|| Diagnostic::unlocated(format!("{} is empty", source.path.display())))
     }
 
     fn handle(&mut self, event: Event<'_>, range: Range<usize>) -> Result<(), Diagnostic> {
         match event {
-            Event::Scalar { value: text, style, anchor_id: anchor, tag, .. } => {
-                let is_string =
-                    self.forces_string(tag.as_deref(), &range)? || !matches!(style, ScalarStyle::Plain { .. });
-                let value = if is_string { None } else { scalar::typed(&text) };
-                let node = self.add(Kind::Scalar { text: text.into_owned(), value }, range.clone());
+            Event::Scalar {
+                value: text,
+                style,
+                anchor_id: anchor,
+                tag,
+                ..
+            } => {
+                let is_string = self.forces_string(tag.as_deref(), &range)?
+                    || !matches!(style, ScalarStyle::Plain { .. });
+                let value = if is_string {
+                    None
+                } else {
+                    scalar::typed(&text)
+                };
+                let node = self.add(
+                    Kind::Scalar {
+                        text: text.into_owned(),
+                        value,
+                    },
+                    range.clone(),
+                );
                 self.anchors.insert(anchor, node);
                 self.attach(node, range)
             }
-            Event::SequenceStart { anchor_id: anchor, tag, .. } => {
-                self.open(Kind::List(Vec::new()), anchor, tag.as_deref(), range)
-            }
-            Event::MappingStart { anchor_id: anchor, tag, .. } => {
-                self.open(Kind::Map(IndexMap::new()), anchor, tag.as_deref(), range)
-            }
+            Event::SequenceStart {
+                anchor_id: anchor,
+                tag,
+                ..
+            } => self.open(Kind::List(Vec::new()), anchor, tag.as_deref(), range),
+            Event::MappingStart {
+                anchor_id: anchor,
+                tag,
+                ..
+            } => self.open(Kind::Map(IndexMap::new()), anchor, tag.as_deref(), range),
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.close(range),
-            Event::Alias { anchor_id: anchor, .. } => {
+            Event::Alias {
+                anchor_id: anchor, ..
+            } => {
                 let inside = || {
-                    self.error(range.clone(), "this alias is inside its own anchor").help("use `$ref` for recursion")
+                    self.error(range.clone(), "this alias is inside its own anchor")
+                        .help("use `$ref` for recursion")
                 };
                 let node = *self.anchors.get(&anchor).ok_or_else(inside)?;
                 self.aliased_values += self.extents[node].values;
                 if self.aliased_values > MOST_ALIASED_VALUES {
-                    let message = format!("aliases expand this file by more than {MOST_ALIASED_VALUES} values");
-                    return Err(self.error(range, message).help("share large parts with `$ref`"));
+                    let message = format!(
+                        "aliases expand this file by more than {MOST_ALIASED_VALUES} values"
+                    );
+                    return Err(self
+                        .error(range, message)
+                        .help("share large parts with `$ref`"));
                 }
                 self.attach(node, range)
             }
@@ -116,25 +151,51 @@ impl Builder<'_> {
     fn forces_string(&self, tag: Option<&Tag>, range: &Range<usize>) -> Result<bool, Diagnostic> {
         match tag {
             None => Ok(false),
-            Some(tag) if tag.is_yaml_core_schema() => Ok(!matches!(tag.suffix(), "int" | "float" | "bool" | "null")),
+            Some(tag) if tag.is_yaml_core_schema() => {
+                Ok(!matches!(tag.suffix(), "int" | "float" | "bool" | "null"))
+            }
             Some(tag) if tag.original() == "!" => Ok(true),
             Some(tag) => {
-                let message = format!("the YAML tag `{}` has no meaning in OpenAPI", tag.original());
-                Err(self.error(range.clone(), message).help("write the value itself, or refer to it with `$ref`"))
+                let message = format!(
+                    "the YAML tag `{}` has no meaning in OpenAPI",
+                    tag.original()
+                );
+                Err(self
+                    .error(range.clone(), message)
+                    .help("write the value itself, or refer to it with `$ref`"))
             }
         }
     }
 
-    fn open(&mut self, kind: Kind, anchor: usize, tag: Option<&Tag>, range: Range<usize>) -> Result<(), Diagnostic> {
+    fn open(
+        &mut self,
+        kind: Kind,
+        anchor: usize,
+        tag: Option<&Tag>,
+        range: Range<usize>,
+    ) -> Result<(), Diagnostic> {
         self.forces_string(tag, &range)?;
         self.check_depth(1, &range)?;
         let node = self.add(kind, range);
-        self.open.push(Open { node, anchor, key: None, merges: Vec::new() });
+        self.open.push(Open {
+            node,
+            anchor,
+            key: None,
+            merges: Vec::new(),
+        });
         Ok(())
     }
 
     fn close(&mut self, range: Range<usize>) -> Result<(), Diagnostic> {
-        let Some(Open { node, anchor, merges, .. }) = self.open.pop() else { return Ok(()) };
+        let Some(Open {
+            node,
+            anchor,
+            merges,
+            ..
+        }) = self.open.pop()
+        else {
+            return Ok(());
+        };
         self.nodes[node].range.end = range.end;
         for merged in merges {
             self.merge(node, merged)?;
@@ -151,7 +212,9 @@ impl Builder<'_> {
         };
         for source in sources {
             let Kind::Map(entries) = &self.nodes[source].kind else {
-                return Err(self.error(self.nodes[source].range.clone(), "`<<` can only merge maps"));
+                return Err(
+                    self.error(self.nodes[source].range.clone(), "`<<` can only merge maps")
+                );
             };
             for (key, entry) in entries.clone() {
                 if let Kind::Map(own) = &mut self.nodes[node].kind {
@@ -165,7 +228,9 @@ impl Builder<'_> {
     fn attach(&mut self, node: usize, range: Range<usize>) -> Result<(), Diagnostic> {
         let extent = self.extents[node];
         self.check_depth(extent.depth, &range)?;
-        let Some(open) = self.open.last_mut() else { return self.finish_document(node, range) };
+        let Some(open) = self.open.last_mut() else {
+            return self.finish_document(node, range);
+        };
         let parent = open.node;
         self.extents[parent].values += extent.values;
         self.extents[parent].depth = self.extents[parent].depth.max(extent.depth + 1);
@@ -191,41 +256,71 @@ impl Builder<'_> {
             return Err(error.help("put quotes around text that starts with `{` or `[`"));
         };
         let name = name.clone();
-        if let (Some("<<"), Some(open)) = (self.source.text.get(key_range.clone()), self.open.last_mut()) {
+        if let (Some("<<"), Some(open)) = (
+            self.source.text.get(key_range.clone()),
+            self.open.last_mut(),
+        ) {
             open.merges.push(entry.value);
         } else if let Kind::Map(entries) = &mut self.nodes[map].kind
             && let Some(first) = entries.insert(name.clone(), entry)
         {
             let first = Span::new(self.source, self.nodes[first.key].range.clone());
             let error = self.error(key_range, format!("the key `{name}` is given twice"));
-            self.diagnostics.push(error.help(format!("merge this one into the first, at {first}")));
+            self.diagnostics
+                .push(error.help(format!("merge this one into the first, at {first}")));
         }
         Ok(())
     }
 
     fn finish_document(&mut self, node: usize, range: Range<usize>) -> Result<(), Diagnostic> {
-        let is_empty = matches!(self.nodes[node].kind, Kind::Scalar { value: Some(serde_json::Value::Null), .. });
+        let is_empty = matches!(
+            self.nodes[node].kind,
+            Kind::Scalar {
+                value: Some(serde_json::Value::Null),
+                ..
+            }
+        );
         if !is_empty && self.root.replace(node).is_some() {
-            return Err(self.error(range, "this is a second YAML document").help("keep one document in each file"));
+            return Err(self
+                .error(range, "this is a second YAML document")
+                .help("keep one document in each file"));
         }
         Ok(())
     }
 
     fn check_depth(&self, added: usize, range: &Range<usize>) -> Result<(), Diagnostic> {
-        if self.open.len() + added <= MOST_DEPTH { Ok(()) } else { Err(self.too_deep(range.start)) }
+        if self.open.len() + added <= MOST_DEPTH {
+            Ok(())
+        } else {
+            Err(self.too_deep(range.start))
+        }
     }
 
     fn too_deep(&self, at: usize) -> Diagnostic {
-        let error = self.error(at..at + 1, format!("this is nested more than {MOST_DEPTH} levels deep"));
+        let error = self.error(
+            at..at + 1,
+            format!("this is nested more than {MOST_DEPTH} levels deep"),
+        );
         error.help("move inner schemas to `components`, and refer to them with `$ref`")
     }
 
     fn add(&mut self, kind: Kind, range: Range<usize>) -> usize {
         self.extents.push(match &kind {
-            Kind::Scalar { text, .. } => Extent { values: 1 + text.len() / 16, depth: 0 },
-            _ => Extent { values: 1, depth: 1 },
+            Kind::Scalar { text, .. } => Extent {
+                values: 1 + text.len() / 16,
+                depth: 0,
+            },
+            _ => Extent {
+                values: 1,
+                depth: 1,
+            },
         });
-        self.nodes.push(Data { kind, range, parent: None, key: None });
+        self.nodes.push(Data {
+            kind,
+            range,
+            parent: None,
+            key: None,
+        });
         self.nodes.len() - 1
     }
 

@@ -105,7 +105,9 @@ fn common_slips_are_warnings_that_say_what_happens() {
 
 #[test]
 fn files_that_are_not_contracts_say_what_to_do() {
-    let bomb: String = (1..10).map(|n| format!("a{n}: &a{n} [{}]\n", format!("*a{}, ", n - 1).repeat(9))).collect();
+    let bomb: String = (1..10)
+        .map(|n| format!("a{n}: &a{n} [{}]\n", format!("*a{}, ", n - 1).repeat(9)))
+        .collect();
     let reports = [
         &b"swagger: '2.0'"[..],
         b"openapi: 4.0.0",
@@ -172,7 +174,17 @@ fn a_misspelt_path_parameter_or_tag_is_told_its_right_name() {
     put: {tags: [Task], responses: *done}
 ";
     let report = crate::load(paths, Standard).report;
-    assert!(report.contains("help: rename the parameter `taskId` to `id`"), "{report}");
-    assert!(report.contains("the tag `Tasks`") && report.contains("help: did you mean `Task`?"), "{report}");
-    assert!(!crate::load(&paths.replace("Tasks", "Note"), Standard).report.contains("the tag"));
+    assert!(
+        report.contains("help: rename the parameter `taskId` to `id`"),
+        "{report}"
+    );
+    assert!(
+        report.contains("the tag `Tasks`") && report.contains("help: did you mean `Task`?"),
+        "{report}"
+    );
+    assert!(
+        !crate::load(&paths.replace("Tasks", "Note"), Standard)
+            .report
+            .contains("the tag")
+    );
 }

@@ -6,7 +6,9 @@ use crate::load;
 
 pub fn contract(rest: &str) -> Contract {
     let outcome = load(rest, AccessMode::Standard);
-    outcome.contract.unwrap_or_else(|| panic!("{}", outcome.report))
+    outcome
+        .contract
+        .unwrap_or_else(|| panic!("{}", outcome.report))
 }
 
 pub fn changes_between(old: &Contract, new: &Contract) -> Vec<Change> {
@@ -19,7 +21,13 @@ fn changes(old: &str, new: &str) -> Vec<Change> {
 
 /// The kinds, each with `!` if it fails the check.
 fn kinds(old: &str, new: &str) -> String {
-    let kind = |change: Change| format!("{}{}", change.kind, if change.impact.fails() { "!" } else { "" });
+    let kind = |change: Change| {
+        format!(
+            "{}{}",
+            change.kind,
+            if change.impact.fails() { "!" } else { "" }
+        )
+    };
     Vec::from_iter(changes(old, new).into_iter().map(kind)).join(" ")
 }
 
@@ -27,7 +35,9 @@ fn kinds(old: &str, new: &str) -> String {
 fn assert_cases(frame: &str, cases: &str) {
     let mut wrong = Vec::new();
     for line in cases.lines().map(str::trim).filter(|line| !line.is_empty()) {
-        let [old, new, expected] = line.split('|').map(str::trim).collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let [old, new, expected] = line.split('|').map(str::trim).collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
         let found = kinds(&frame.replace("$$", old), &frame.replace("$$", new));
         wrong.extend((found != expected).then(|| format!("{line}\n   found {found}")));
     }
@@ -123,13 +133,22 @@ fn parameters_bodies_and_statuses_are_compared() {
         200: {headers: {A: {required: true, schema: {}}}} | 200: {} | response-required-removed!",
     );
     let path = |name: &str| {
-        let parameter = json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}});
-        format!("'/a/{{{name}}}': {{get: {{operationId: a, parameters: [{parameter}], responses: {{204: {{}}}}}}}}")
+        let parameter =
+            json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}});
+        format!(
+            "'/a/{{{name}}}': {{get: {{operationId: a, parameters: [{parameter}], responses: {{204: {{}}}}}}}}"
+        )
     };
-    let (id, key, me) = (path("id"), path("key"), "/a/me: {get: {responses: {204: {}}}}");
+    let (id, key, me) = (
+        path("id"),
+        path("key"),
+        "/a/me: {get: {responses: {204: {}}}}",
+    );
     assert_cases(
         "paths: {$$}",
-        &format!("{id} | {key} | request-parameter-renamed\n{id} | {id}, {me} | path-captured operation-added"),
+        &format!(
+            "{id} | {key} | request-parameter-renamed\n{id} | {id}, {me} | path-captured operation-added"
+        ),
     );
 }
 
@@ -151,8 +170,12 @@ components: {securitySchemes: {bearer: {type: http, scheme: bearer}, key: {type:
         x-privileges: {all: ROLE_A} | x-privileges: {all: ROLE_A or ROLE_B} | access-widened!
         operationId: a | operationId: b | operation-renamed",
     );
-    let opened = changes(&frame.replace("$$", "x-access: ROLE_B or ROLE_A"), &frame.replace("$$", "security: []"));
-    let message = "GET /a: more callers get access (a bearer credential and one of ROLE_A, ROLE_B → anyone)";
+    let opened = changes(
+        &frame.replace("$$", "x-access: ROLE_B or ROLE_A"),
+        &frame.replace("$$", "security: []"),
+    );
+    let message =
+        "GET /a: more callers get access (a bearer credential and one of ROLE_A, ROLE_B → anyone)";
     assert_eq!(opened[0].message, message);
 }
 
@@ -160,7 +183,11 @@ components: {securitySchemes: {bearer: {type: http, scheme: bearer}, key: {type:
 fn an_operation_may_go_after_its_sunset() {
     let with = |more: &str| format!("/a: {{get: {{{more}, responses: {{204: {{}}}}}}}}");
     let ending = |date: &str| with(&format!("deprecated: true, x-sunset: {date}"));
-    let (past, future, live) = (ending("2030-01-15"), ending("2030-01-16"), with("summary: a"));
+    let (past, future, live) = (
+        ending("2030-01-15"),
+        ending("2030-01-16"),
+        with("summary: a"),
+    );
     let undated = with("deprecated: true");
     let cases = format!(
         "{past} | | operation-retired
@@ -172,7 +199,11 @@ fn an_operation_may_go_after_its_sunset() {
         ending("2029-01-01")
     );
     assert_cases("paths: {$$}", &cases);
-    let report = load(&format!("paths: {{{}}}", ending("soon")), AccessMode::Standard).report;
+    let report = load(
+        &format!("paths: {{{}}}", ending("soon")),
+        AccessMode::Standard,
+    )
+    .report;
     assert!(report.contains("a date such as `2027-06-30`"), "{report}");
 }
 
@@ -181,15 +212,29 @@ fn tree(name: &str, fields: Value) -> String {
     let get = json!({"get": {"responses": {"200": {"content": {"application/json": {"schema": reference}}}}}});
     let children = json!({"type": "array", "items": {"oneOf": [reference, {"type": "string"}]}});
     let schema = json!({"type": "object", "properties": {"children": children, "about": {"properties": fields}}});
-    format!("paths: {}\ncomponents:\n  schemas:\n    {name}: {schema}", json!({"/a": get, "/b": get}))
+    format!(
+        "paths: {}\ncomponents:\n  schemas:\n    {name}: {schema}",
+        json!({"/a": get, "/b": get})
+    )
 }
 
 #[test]
 fn a_change_to_a_shared_recursive_schema_is_one_change_with_a_lasting_id() {
     let old = tree("Tree", json!({"age": {}, "name": {}}));
-    let [change] = &changes(&old, &tree("Tree", json!({"name": {}})))[..] else { panic!("not one change") };
-    assert_eq!(change.message, "`Tree.about.age` in responses: the field was removed");
-    assert_eq!((change.span.line(), change.operations.join(", ").as_str()), (6, "GET /a, GET /b"));
+    let [change] = &changes(&old, &tree("Tree", json!({"name": {}})))[..] else {
+        panic!("not one change")
+    };
+    assert_eq!(
+        change.message,
+        "`Tree.about.age` in responses: the field was removed"
+    );
+    assert_eq!(
+        (change.span.line(), change.operations.join(", ").as_str()),
+        (6, "GET /a, GET /b")
+    );
     assert_eq!(change.id, "response-field-removed-42dc2dcc45");
-    assert_eq!(kinds(&old, &tree("Plant", json!({"name": {}, "age": {}}))), "response-schema-renamed");
+    assert_eq!(
+        kinds(&old, &tree("Plant", json!({"name": {}, "age": {}}))),
+        "response-schema-renamed"
+    );
 }

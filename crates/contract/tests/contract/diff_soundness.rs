@@ -29,7 +29,8 @@ impl Choices<'_> {
             4 => json!({"type": "boolean"}),
             5 => {
                 let mut array = self.with("array", &["minItems", "maxItems"]);
-                (array["uniqueItems"], array["items"]) = ((self.below(4) == 0).into(), self.schema(depth - 1));
+                (array["uniqueItems"], array["items"]) =
+                    ((self.below(4) == 0).into(), self.schema(depth - 1));
                 array
             }
             6 => json!({"allOf": [self.object(depth), self.object(depth)]}),
@@ -76,7 +77,12 @@ impl Choices<'_> {
 }
 
 fn scalars() -> Vec<Value> {
-    json!(["", "x", "xy", "wxyz", -1, 0, 1, 2, 3, 4, 6, 0.5, 2.5, true, false, null]).as_array().unwrap().clone()
+    json!([
+        "", "x", "xy", "wxyz", -1, 0, 1, 2, 3, 4, 6, 0.5, 2.5, true, false, null
+    ])
+    .as_array()
+    .unwrap()
+    .clone()
 }
 
 /// A value of about the schema's shape, with only declared fields. The judge says whether it is valid.
@@ -87,12 +93,19 @@ fn body(schema: &Value, random: &mut TestRng) -> Value {
     }
     let members = list("allOf").unwrap_or(std::slice::from_ref(schema));
     if members[0]["properties"].is_object() && random.random_ratio(9, 10) {
-        let fields = members.iter().flat_map(|member| member["properties"].as_object().unwrap());
+        let fields = members
+            .iter()
+            .flat_map(|member| member["properties"].as_object().unwrap());
         let sent: Vec<_> = fields.filter(|_| random.random_ratio(3, 4)).collect();
-        return sent.into_iter().map(|(name, field)| (name, body(field, random))).collect();
+        return sent
+            .into_iter()
+            .map(|(name, field)| (name, body(field, random)))
+            .collect();
     }
     match schema.get("items").filter(|_| random.random_ratio(9, 10)) {
-        Some(items) => (0..random.random_range(0..4)).map(|_| body(items, random)).collect(),
+        Some(items) => (0..random.random_range(0..4))
+            .map(|_| body(items, random))
+            .collect(),
         None => scalars().swap_remove(random.random_range(0..scalars().len())),
     }
 }
@@ -123,13 +136,22 @@ fn a_compatible_request_schema_accepts_every_body_that_the_old_one_did() {
             let ids = [&old, &new].map(|own| Vec::from_iter(own.operations[0].request_schemas()));
             let was_accepted = old.schemas.acceptor(&ids[0], Direction::Request);
             let is_accepted = new.schemas.acceptor(&ids[1], Direction::Request);
-            for body in (0..100).map(|_| body(&old_schema, &mut random)).filter(was_accepted) {
-                assert!(is_accepted(&body), "old: {old_schema}\nnew: {new_schema}\nbody: {body}\n{changes:#?}");
+            for body in (0..100)
+                .map(|_| body(&old_schema, &mut random))
+                .filter(was_accepted)
+            {
+                assert!(
+                    is_accepted(&body),
+                    "old: {old_schema}\nnew: {new_schema}\nbody: {body}\n{changes:#?}"
+                );
                 bodies += 1;
             }
             compatible += 1;
         }
     }
     println!("{compatible} compatible changes, {bodies} bodies");
-    assert!(compatible > 300 && bodies > 5000, "too few cases: {compatible} changes, {bodies} bodies");
+    assert!(
+        compatible > 300 && bodies > 5000,
+        "too few cases: {compatible} changes, {bodies} bodies"
+    );
 }

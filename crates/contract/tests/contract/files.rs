@@ -32,25 +32,44 @@ fn document(files: &[(&str, &[u8])]) -> Value {
 
 #[test]
 fn yaml_1_2_decides_what_is_text() {
-    let contract = crate::load_files(&[("api.yml", CONTRACT.as_bytes())], Standard).contract.unwrap();
-    assert_eq!((contract.title.as_str(), contract.version.as_str()), ("Café 😀", "1.10"));
-    let [get, put] = contract.operations.as_slice() else { panic!("two operations") };
-    assert_eq!((get.id.as_str(), get.access.anonymous, put.access.anonymous), ("get_a", false, true));
+    let contract = crate::load_files(&[("api.yml", CONTRACT.as_bytes())], Standard)
+        .contract
+        .unwrap();
+    assert_eq!(
+        (contract.title.as_str(), contract.version.as_str()),
+        ("Café 😀", "1.10")
+    );
+    let [get, put] = contract.operations.as_slice() else {
+        panic!("two operations")
+    };
+    assert_eq!(
+        (get.id.as_str(), get.access.anonymous, put.access.anonymous),
+        ("get_a", false, true)
+    );
     assert_eq!(put.responses[0].description.as_deref(), Some("no"));
-    assert_eq!(put.responses[0].contents[0].example, Some(json!(["2026-01-31", "on", 16, 1000.0, null, "1"])));
+    assert_eq!(
+        put.responses[0].contents[0].example,
+        Some(json!(["2026-01-31", "on", 16, 1000.0, null, "1"]))
+    );
 }
 
 #[test]
 fn every_encoding_and_line_ending_gives_the_same_contract() {
     let expected = document(&[("api.yaml", CONTRACT.as_bytes())]);
     let with_bom = format!("\u{FEFF}{}", CONTRACT.replace('\n', "\r\n"));
-    let json = format!("{expected:#}").replace("  ", "\t").replace('😀', r"\ud83d\ude00").replace("/a", r"\/a");
+    let json = format!("{expected:#}")
+        .replace("  ", "\t")
+        .replace('😀', r"\ud83d\ude00")
+        .replace("/a", r"\/a");
     for bytes in [
         with_bom.clone().into_bytes(),
         CONTRACT.replace('\n', "\r").into_bytes(),
         with_bom.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         CONTRACT.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        with_bom.chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect(),
+        with_bom
+            .chars()
+            .flat_map(|letter| u32::from(letter).to_le_bytes())
+            .collect(),
         json.into_bytes(),
     ] {
         assert_eq!(document(&[("api.yaml", &bytes)]), expected);
@@ -63,11 +82,24 @@ fn other_files_are_pulled_into_one_document() {
                  paths: {/pets: {$ref: ./paths/pets.yaml}}\ncomponents: {schemas: {Animal: {$ref: 'my%20schemas/pet.yaml'}}}";
     let path = b"get: {responses: {200: {description: A, content: {application/json: {schema: {$ref: '../my schemas/pet.yaml'}}}}}}";
     let pet = b"properties: {mother: {$ref: '#'}, toy: {$ref: '#toy'}}\nexample: {$ref: data}\n$defs: {Toy: {$anchor: toy, type: string}}";
-    let document = document(&[("api.yaml", root), ("paths/pets.yaml", path), ("my schemas/pet.yaml", pet)]);
+    let document = document(&[
+        ("api.yaml", root),
+        ("paths/pets.yaml", path),
+        ("my schemas/pet.yaml", pet),
+    ]);
     let animal = json!({"$ref": "#/components/schemas/Animal"});
-    assert_eq!(document["paths"]["/pets"]["get"]["responses"]["200"]["content"]["application/json"]["schema"], animal);
+    assert_eq!(
+        document["paths"]["/pets"]["get"]["responses"]["200"]["content"]["application/json"]["schema"],
+        animal
+    );
     let schemas = &document["components"]["schemas"];
-    assert_eq!(schemas["Animal"]["properties"], json!({"mother": animal, "toy": {"$ref": "#/components/schemas/Toy"}}));
-    assert_eq!((&schemas["Animal"]["example"], &schemas["Toy"]["type"]), (&json!({"$ref": "data"}), &json!("string")));
+    assert_eq!(
+        schemas["Animal"]["properties"],
+        json!({"mother": animal, "toy": {"$ref": "#/components/schemas/Toy"}})
+    );
+    assert_eq!(
+        (&schemas["Animal"]["example"], &schemas["Toy"]["type"]),
+        (&json!({"$ref": "data"}), &json!("string"))
+    );
     assert!(document.get("servers").is_none());
 }

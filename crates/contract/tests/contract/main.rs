@@ -24,11 +24,23 @@ fn load_files(files: &[(&str, &[u8])], mode: AccessMode) -> Outcome {
         fs::write(path, bytes).unwrap();
     }
     let loaded = sestina_contract::load(&folder.path().join(files[0].0), mode);
-    let report = loaded.diagnostics.to_string().replace(&format!("{}/", folder.path().display()), "");
-    Outcome { contract: loaded.contract, report }
+    let report = loaded
+        .diagnostics
+        .to_string()
+        .replace(&format!("{}/", folder.path().display()), "");
+    Outcome {
+        contract: loaded.contract,
+        report,
+    }
 }
 
 /// Loads a contract of which `rest` is all but the version and `info`.
 fn load(rest: &str, mode: AccessMode) -> Outcome {
-    load_files(&[("api.yaml", format!("openapi: 3.1.0\ninfo: {{title: Test, version: '1'}}\n{rest}").as_bytes())], mode)
+    load_files(
+        &[(
+            "api.yaml",
+            format!("openapi: 3.1.0\ninfo: {{title: Test, version: '1'}}\n{rest}").as_bytes(),
+        )],
+        mode,
+    )
 }

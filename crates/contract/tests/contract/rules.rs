@@ -7,16 +7,27 @@ use sestina_contract::AccessMode;
 use sestina_table::Grant;
 
 fn access_stated_by(description: &str) -> Value {
-    let operation = json!({"description": description, "responses": {"204": {"description": "Done"}}});
-    let Some(contract) = crate::load(&format!("paths:\n  /a:\n    get: {operation}"), AccessMode::Standard).contract
+    let operation =
+        json!({"description": description, "responses": {"204": {"description": "Done"}}});
+    let Some(contract) = crate::load(
+        &format!("paths:\n  /a:\n    get: {operation}"),
+        AccessMode::Standard,
+    )
+    .contract
     else {
         return json!("error");
     };
     let access = &contract.operations[0].access;
     assert_eq!(access.anonymous, access.rule.is_none());
     let alternatives = access.rule.iter().flat_map(|rule| &rule.alternatives);
-    let alternatives: Vec<Value> = alternatives.map(|all| all.iter().map(Grant::qualified).collect()).collect();
-    if alternatives.is_empty() { json!("none") } else { alternatives.into() }
+    let alternatives: Vec<Value> = alternatives
+        .map(|all| all.iter().map(Grant::qualified).collect())
+        .collect();
+    if alternatives.is_empty() {
+        json!("none")
+    } else {
+        alternatives.into()
+    }
 }
 
 #[test]
@@ -24,7 +35,11 @@ fn every_row_of_the_table_holds() {
     let rows: Vec<Value> = serde_json::from_str(include_str!("access-rules.json")).unwrap();
     assert_eq!(rows.len(), 34);
     for row in rows {
-        assert_eq!(access_stated_by(row["description"].as_str().unwrap()), row["access"], "{row}");
+        assert_eq!(
+            access_stated_by(row["description"].as_str().unwrap()),
+            row["access"],
+            "{row}"
+        );
     }
 }
 
@@ -33,28 +48,55 @@ fn other_wordings_are_read() {
     let (a, b) = ("role:ADMIN", "role:EDITOR");
     for (description, access) in [
         ("Lists brands\nRequires ROLE_ADMIN", json!([[a]])),
-        ("- Fast\n- Requires [ROLE\\_ADMIN](https://example.com/roles)", json!([[a]])),
+        (
+            "- Fast\n- Requires [ROLE\\_ADMIN](https://example.com/roles)",
+            json!([[a]]),
+        ),
         ("> 🔒 **Requires** _ROLE_ADMIN_!", json!([[a]])),
-        ("Lists brands.<br><b>Roles:</b> <code>ADMIN</code>", json!([[a]])),
+        (
+            "Lists brands.<br><b>Roles:</b> <code>ADMIN</code>",
+            json!([[a]]),
+        ),
         ("Required role(s):ADMIN", json!([[a]])),
         ("Requires the ADMIN or EDITOR role.", json!([[a], [b]])),
-        ("Requires either ROLE_ADMIN or both ROLE_EDITOR and a:b.", json!([[a], [b, "permission:a:b"]])),
+        (
+            "Requires either ROLE_ADMIN or both ROLE_EDITOR and a:b.",
+            json!([[a], [b, "permission:a:b"]]),
+        ),
         ("Requires authentication and ROLE_ADMIN.", json!([[a]])),
-        ("Requires the ADMIN role and the EXPORT permission.", json!([[a, "permission:EXPORT"]])),
-        ("Requires ROLE_ADMIN and one of a:b, a:c.", json!([[a, "permission:a:b"], [a, "permission:a:c"]])),
+        (
+            "Requires the ADMIN role and the EXPORT permission.",
+            json!([[a, "permission:EXPORT"]]),
+        ),
+        (
+            "Requires ROLE_ADMIN and one of a:b, a:c.",
+            json!([[a, "permission:a:b"], [a, "permission:a:c"]]),
+        ),
         (
             "Requires any of:\n\n1. ROLE_ADMIN, or\n2. ROLE_EDITOR and a:b.\n\nMore text.",
             json!([[a], [b, "permission:a:b"]]),
         ),
         ("Requires policy owner.", json!([["policy:owner"]])),
-        ("Requires the `brand_owner` policy.", json!([["policy:brand_owner"]])),
+        (
+            "Requires the `brand_owner` policy.",
+            json!([["policy:brand_owner"]]),
+        ),
         ("브랜드를 추가합니다. Requires ROLE_ADMIN.", json!([[a]])),
         ("Requires a valid token, and ROLE_ADMIN.", json!([[a]])),
-        ("Requires ROLE_ADMIN or a user with ROLE_EDITOR.", json!([[a], [b]])),
+        (
+            "Requires ROLE_ADMIN or a user with ROLE_EDITOR.",
+            json!([[a], [b]]),
+        ),
         ("Requires a retention policy.", json!("none")),
         ("Requires a policy number.", json!("none")),
-        ("Sorts by name:asc. Only key:value pairs count.", json!("none")),
-        ("Takes HH:mm:ss, hh:mm:ss or urn:isbn:abc, as at https://example.com:8080/a.", json!("none")),
+        (
+            "Sorts by name:asc. Only key:value pairs count.",
+            json!("none"),
+        ),
+        (
+            "Takes HH:mm:ss, hh:mm:ss or urn:isbn:abc, as at https://example.com:8080/a.",
+            json!("none"),
+        ),
     ] {
         assert_eq!(access_stated_by(description), access, "{description}");
     }
@@ -99,7 +141,12 @@ fn whatever_could_be_misread_is_an_error() {
         "ROLE_ADMIN이 필요합니다.",
         "호출에는ROLE_ADMIN 필요",
         &format!("Requires {}ROLE_ADMIN.", "(".repeat(5000)),
-        &format!("Requires {}ROLE_Z.", (0..12).map(|n| format!("(a:{n} or b:{n}) and ")).collect::<String>()),
+        &format!(
+            "Requires {}ROLE_Z.",
+            (0..12)
+                .map(|n| format!("(a:{n} or b:{n}) and "))
+                .collect::<String>()
+        ),
     ] {
         assert_eq!(access_stated_by(description), "error", "{description}");
     }

@@ -29,7 +29,10 @@ pub struct Snapshot {
 
 impl Capture {
     pub fn new(recording: Arc<Recording>) -> Self {
-        Self { recording, written: Mutex::default() }
+        Self {
+            recording,
+            written: Mutex::default(),
+        }
     }
 
     pub fn note_write(&self) {
@@ -52,12 +55,30 @@ impl Capture {
 
     /// Locks the rows, so that what is read is what the update then replaces.
     pub async fn snapshot(&self, db: &Db, rows: &Selection) -> Result<Snapshot> {
-        let room = MOST_ROWS.saturating_sub(self.written().as_ref().map_or(0, |written| written.updated.len()));
-        let locked = Selection { limit: Some(room as u64), is_locking: true, ..rows.clone() };
-        let found = if room == 0 { Vec::new() } else { locked.fetch(db, &rows.table.fields()).await? };
-        let before = found.iter().map(|row| cells(rows.table, row)).collect::<Result<_>>()?;
+        let room = MOST_ROWS.saturating_sub(
+            self.written()
+                .as_ref()
+                .map_or(0, |written| written.updated.len()),
+        );
+        let locked = Selection {
+            limit: Some(room as u64),
+            is_locking: true,
+            ..rows.clone()
+        };
+        let found = if room == 0 {
+            Vec::new()
+        } else {
+            locked.fetch(db, &rows.table.fields()).await?
+        };
+        let before = found
+            .iter()
+            .map(|row| cells(rows.table, row))
+            .collect::<Result<_>>()?;
         Ok(Snapshot {
-            rows: Selection { deleted: Deleted::Included, ..Selection::new(rows.table, rows.tenant.clone()) },
+            rows: Selection {
+                deleted: Deleted::Included,
+                ..Selection::new(rows.table, rows.tenant.clone())
+            },
             before,
         })
     }
@@ -67,12 +88,16 @@ impl Capture {
             return Ok(());
         }
         let table = rows.table;
-        let keys =
-            before.iter().map(|old| Condition::matching(key_of(table, old).map(|(field, cell)| (field, cell.clone()))));
+        let keys = before.iter().map(|old| {
+            Condition::matching(key_of(table, old).map(|(field, cell)| (field, cell.clone())))
+        });
         let rows = rows.and(Condition::Or(keys.collect()));
         for row in rows.fetch(db, &table.fields()).await? {
             let new = cells(table, &row)?;
-            if let Some(old) = before.iter().find(|old| key_of(table, old).eq(key_of(table, &new))) {
+            if let Some(old) = before
+                .iter()
+                .find(|old| key_of(table, old).eq(key_of(table, &new)))
+            {
                 self.note_update(table, old, &new);
             }
         }
@@ -80,19 +105,38 @@ impl Capture {
     }
 
     fn note_update(&self, table: &'static Table, old: &[Cell], new: &[Cell]) {
-        let is_told = |column: &ColumnInfo| column.is_audited && matches!(column.role, Role::Plain | Role::Deleted);
-        let changed =
-            table.columns.iter().zip(old.iter().zip(new)).filter(|(column, (old, new))| is_told(column) && old != new);
+        let is_told = |column: &ColumnInfo| {
+            column.is_audited && matches!(column.role, Role::Plain | Role::Deleted)
+        };
+        let changed = table
+            .columns
+            .iter()
+            .zip(old.iter().zip(new))
+            .filter(|(column, (old, new))| is_told(column) && old != new);
         let key = key_text(table, new);
         let mut written = self.written();
         let updated = &mut written.get_or_insert_default().updated;
-        let index = updated.iter().position(|row| row.table == table.name && row.key == key).unwrap_or_else(|| {
-            updated.push(RowChanges { table: table.name, key, fields: BTreeMap::new() });
-            updated.len() - 1
-        });
+        let index = updated
+            .iter()
+            .position(|row| row.table == table.name && row.key == key)
+            .unwrap_or_else(|| {
+                updated.push(RowChanges {
+                    table: table.name,
+                    key,
+                    fields: BTreeMap::new(),
+                });
+                updated.len() - 1
+            });
         for (column, (old, new)) in changed {
-            let first = FieldChange { old: old.to_json(), new: Default::default() };
-            updated[index].fields.entry(wire_name(column.field)).or_insert(first).new = new.to_json();
+            let first = FieldChange {
+                old: old.to_json(),
+                new: Default::default(),
+            };
+            updated[index]
+                .fields
+                .entry(wire_name(column.field))
+                .or_insert(first)
+                .new = new.to_json();
         }
     }
 
@@ -106,11 +150,21 @@ pub fn wire_name(field: Field) -> String {
 }
 
 fn cells(table: &Table, row: &Row) -> Result<Vec<Cell>> {
-    table.columns.iter().enumerate().map(|(index, column)| table.cell(row, index, column.field)).collect()
+    table
+        .columns
+        .iter()
+        .enumerate()
+        .map(|(index, column)| table.cell(row, index, column.field))
+        .collect()
 }
 
 fn key_of<'r>(table: &'r Table, row: &'r [Cell]) -> impl Iterator<Item = (Field, &'r Cell)> {
-    table.columns.iter().zip(row).filter(|(column, _)| column.is_key).map(|(column, cell)| (column.field, cell))
+    table
+        .columns
+        .iter()
+        .zip(row)
+        .filter(|(column, _)| column.is_key)
+        .map(|(column, cell)| (column.field, cell))
 }
 
 fn key_text(table: &Table, row: &[Cell]) -> String {

@@ -8,7 +8,10 @@ pub(crate) use capture::{Capture, wire_name};
 use sestina_common::{AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange};
 
 use crate::db::backend::Intent;
-use crate::{ColumnType, DateTime, Db, Entity, Insertion, Json, Page, PageRequest, Result, Utc, Uuid, optional};
+use crate::{
+    ColumnType, DateTime, Db, Entity, Insertion, Json, Page, PageRequest, Result, Utc, Uuid,
+    optional,
+};
 
 /// The table `sestina_audit`. Pass it to `App::audit`. Entries can be added and read, and never changed.
 #[derive(Debug, Clone)]
@@ -48,7 +51,11 @@ impl AuditLog {
     }
 
     /// The entries that match, the newest first unless the request sorts.
-    pub async fn page(&self, search: AuditSearch, request: &PageRequest) -> Result<Page<AuditEntry>> {
+    pub async fn page(
+        &self,
+        search: AuditSearch,
+        request: &PageRequest,
+    ) -> Result<Page<AuditEntry>> {
         let matching = Entry::RESOURCE_ID
             .eq(optional(search.resource_id))
             .and(Entry::ACTION.eq(optional(search.action)))
@@ -57,12 +64,24 @@ impl AuditLog {
             .and(Entry::TENANT.eq(optional(search.tenant)))
             .and(Entry::STATUS.eq(optional(search.status.map(Status::from))))
             .and(Entry::CREATED_AT.between(optional(search.from), optional(search.to)));
-        Ok(self.0.repo().filter(matching).order_by(Entry::CREATED_AT.desc()).page(request).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo()
+            .filter(matching)
+            .order_by(Entry::CREATED_AT.desc())
+            .page(request)
+            .await?
+            .map(Into::into))
     }
 
     /// One entry.
     pub async fn fetch_by_id(&self, id: Uuid) -> Result<Option<AuditEntry>> {
-        Ok(self.0.repo::<Entry>().fetch_by_id(id).await?.map(Into::into))
+        Ok(self
+            .0
+            .repo::<Entry>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
     }
 }
 
@@ -77,8 +96,19 @@ impl AuditStore for AuditLog {
 }
 
 pub(crate) async fn insert(db: &Db, entry: AuditEntry) -> Result<()> {
-    let AuditEntry { id, created_at, action, entity, resource_id, error, subject, username, tenant, address, .. } =
-        entry;
+    let AuditEntry {
+        id,
+        created_at,
+        action,
+        entity,
+        resource_id,
+        error,
+        subject,
+        username,
+        tenant,
+        address,
+        ..
+    } = entry;
     let new = NewEntry {
         id,
         created_at,
@@ -95,8 +125,14 @@ pub(crate) async fn insert(db: &Db, entry: AuditEntry) -> Result<()> {
         request_id: entry.request_id,
         changes: Json(entry.changes),
     };
-    let insert = crate::write::plain_insert(&db.repo::<Entry>().selection(), new.into_cells(), db.dialect())?;
-    db.execute_as_is(db.dialect().render(&insert, Intent::Write)).await.map(drop)
+    let insert = crate::write::plain_insert(
+        &db.repo::<Entry>().selection(),
+        new.into_cells(),
+        db.dialect(),
+    )?;
+    db.execute_as_is(db.dialect().render(&insert, Intent::Write))
+        .await
+        .map(drop)
 }
 
 impl From<AuditStatus> for Status {
@@ -116,7 +152,8 @@ impl From<Entry> for AuditEntry {
             (row.id, row.created_at, row.resource_id, row.error);
         (entry.subject, entry.username, entry.tenant, entry.address) =
             (row.subject, row.username, row.tenant, row.address);
-        (entry.operation_id, entry.request_id, entry.changes) = (row.operation_id, row.request_id, row.changes.0);
+        (entry.operation_id, entry.request_id, entry.changes) =
+            (row.operation_id, row.request_id, row.changes.0);
         entry.status = match row.status {
             Status::Success => AuditStatus::Success,
             Status::Refused => AuditStatus::Refused,

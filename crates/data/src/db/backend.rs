@@ -1,6 +1,8 @@
 //! sqlx's types for each database that is compiled in, behind one name each.
 
-use sea_query::{MysqlQueryBuilder, PostgresQueryBuilder, QueryStatementWriter, SqliteQueryBuilder};
+use sea_query::{
+    MysqlQueryBuilder, PostgresQueryBuilder, QueryStatementWriter, SqliteQueryBuilder,
+};
 use sea_query_sqlx::SqlxValues;
 use sqlx::{AssertSqlSafe, SqlSafeStr, SqlStr};
 
@@ -109,14 +111,22 @@ impl Dialect {
             Self::MySql => statement.build(MysqlQueryBuilder),
         };
         // The text is made of `&'static str` alone. Every value is a parameter.
-        Statement { sql: AssertSqlSafe(sql).into_sql_str(), values: SqlxValues(values), intent }
+        Statement {
+            sql: AssertSqlSafe(sql).into_sql_str(),
+            values: SqlxValues(values),
+            intent,
+        }
     }
 }
 
 impl Statement {
     /// A read whose text was rendered before.
     pub fn again(sql: &'static str, values: Vec<sea_query::Value>) -> Self {
-        Self { sql: sql.into_sql_str(), values: SqlxValues(sea_query::Values(values)), intent: Intent::Read }
+        Self {
+            sql: sql.into_sql_str(),
+            values: SqlxValues(sea_query::Values(values)),
+            intent: Intent::Read,
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -141,11 +151,29 @@ impl Raw<'_> {
     /// Reads to the end, since SQLite commits a statement only after its last row.
     pub(crate) async fn fetch(self, statement: Statement) -> sqlx::Result<Vec<Row>> {
         Ok(match self {
-            Self::Sqlite(raw) => statement.query().fetch_all(raw).await?.into_iter().map(Row::Sqlite).collect(),
+            Self::Sqlite(raw) => statement
+                .query()
+                .fetch_all(raw)
+                .await?
+                .into_iter()
+                .map(Row::Sqlite)
+                .collect(),
             #[cfg(feature = "postgres")]
-            Self::Postgres(raw) => statement.query().fetch_all(raw).await?.into_iter().map(Row::Postgres).collect(),
+            Self::Postgres(raw) => statement
+                .query()
+                .fetch_all(raw)
+                .await?
+                .into_iter()
+                .map(Row::Postgres)
+                .collect(),
             #[cfg(feature = "mysql")]
-            Self::MySql(raw) => statement.query().fetch_all(raw).await?.into_iter().map(Row::MySql).collect(),
+            Self::MySql(raw) => statement
+                .query()
+                .fetch_all(raw)
+                .await?
+                .into_iter()
+                .map(Row::MySql)
+                .collect(),
         })
     }
 
@@ -160,7 +188,10 @@ impl Raw<'_> {
                 (done.rows_affected(), Some(done.last_insert_id()))
             }
         };
-        Ok(Done { rows, generated_key })
+        Ok(Done {
+            rows,
+            generated_key,
+        })
     }
 
     pub(crate) async fn run_script(self, sql: impl SqlSafeStr) -> sqlx::Result<()> {

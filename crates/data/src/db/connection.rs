@@ -13,8 +13,14 @@ use crate::{Result, StoreErrorKind, misuse};
 pub struct Connection(Held);
 
 enum Held {
-    Pooled { connection: Pooled, _turn: WritersTurn },
-    InTransaction { active: OwnedMappedMutexGuard<Option<Active>, Active>, ongoing: Arc<Ongoing> },
+    Pooled {
+        connection: Pooled,
+        _turn: WritersTurn,
+    },
+    InTransaction {
+        active: OwnedMappedMutexGuard<Option<Active>, Active>,
+        ongoing: Arc<Ongoing>,
+    },
 }
 
 impl Db {
@@ -35,12 +41,23 @@ impl Db {
     }
 
     pub(super) async fn hold(&self, intent: Intent) -> Result<Connection> {
-        let Some(ongoing) = self.ongoing()?.or_else(|| Some(Arc::clone(&self.enclosing()?.ongoing))) else {
-            let turn = if intent == Intent::Read { None } else { self.shared.writers_turn().await? };
-            return Ok(Connection(Held::Pooled { connection: self.shared.acquire().await?, _turn: turn }));
+        let Some(ongoing) = self
+            .ongoing()?
+            .or_else(|| Some(Arc::clone(&self.enclosing()?.ongoing)))
+        else {
+            let turn = if intent == Intent::Read {
+                None
+            } else {
+                self.shared.writers_turn().await?
+            };
+            return Ok(Connection(Held::Pooled {
+                connection: self.shared.acquire().await?,
+                _turn: turn,
+            }));
         };
         let slot = ongoing.lock(&self.shared).await?;
-        let mut active = OwnedMutexGuard::try_map(slot, Option::as_mut).map_err(|_| transaction::ended())?;
+        let mut active =
+            OwnedMutexGuard::try_map(slot, Option::as_mut).map_err(|_| transaction::ended())?;
         active.unseen_outcomes += 1;
         Ok(Connection(Held::InTransaction { active, ongoing }))
     }

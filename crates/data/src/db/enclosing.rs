@@ -30,19 +30,29 @@ pub(super) struct Savepoints {
 impl Transaction {
     /// Work that runs inside it sends every statement of this pool through this transaction.
     pub(crate) fn enclosure(&self) -> Enclosure {
-        let enclosing =
-            Enclosing { pool_id: self.pool_id(), ongoing: Arc::clone(&self.ongoing), turns: Arc::default() };
+        let enclosing = Enclosing {
+            pool_id: self.pool_id(),
+            ongoing: Arc::clone(&self.ongoing),
+            turns: Arc::default(),
+        };
         Enclosure(Some(Arc::new(enclosing)))
     }
 }
 
 impl Db {
     pub(super) fn enclosing(&self) -> Option<Arc<Enclosing>> {
-        Enclosure::current::<Enclosing>().filter(|own| self.transaction.is_none() && own.pool_id == self.pool_id())
+        Enclosure::current::<Enclosing>()
+            .filter(|own| self.transaction.is_none() && own.pool_id == self.pool_id())
     }
 
     pub(super) async fn begin_savepoint(&self, enclosing: &Enclosing) -> Result<Transaction> {
-        let turn = self.shared.wait_for(&enclosing.turns, "another transaction of this request went on").await?;
+        let turn = self
+            .shared
+            .wait_for(
+                &enclosing.turns,
+                "another transaction of this request went on",
+            )
+            .await?;
         let mut slot = enclosing.ongoing.lock(&self.shared).await?;
         let active = slot.as_mut().ok_or_else(ended)?;
         active.savepoints.latest += 1;
@@ -55,12 +65,19 @@ impl Db {
 
 impl Active {
     pub async fn release_savepoint(&mut self) -> Result<()> {
-        self.on_savepoint("RELEASE SAVEPOINT").await.map(|()| self.savepoints.open = None)
+        self.on_savepoint("RELEASE SAVEPOINT")
+            .await
+            .map(|()| self.savepoints.open = None)
     }
 
     /// One that is dropped can't wait for its rollback, so the next statement does.
     pub async fn undo_failed_savepoint(&mut self) -> Result<()> {
-        if self.savepoints.open.as_ref().is_some_and(|has_failed| has_failed.load(Ordering::SeqCst)) {
+        if self
+            .savepoints
+            .open
+            .as_ref()
+            .is_some_and(|has_failed| has_failed.load(Ordering::SeqCst))
+        {
             self.on_savepoint("ROLLBACK TO SAVEPOINT").await?;
             self.savepoints.open = None;
         }

@@ -2,7 +2,9 @@
 
 use sqlx::error::{DatabaseError, ErrorKind};
 
-use crate::StoreErrorKind::{Busy, Check, ForeignKey, Invalid, NotFound, Other, Unavailable, Unique};
+use crate::StoreErrorKind::{
+    Busy, Check, ForeignKey, Invalid, NotFound, Other, Unavailable, Unique,
+};
 use crate::{StoreError, StoreErrorKind};
 
 /// Gives an error of raw sqlx the meaning that it has in a repository: `.map_err(store_error)?`.
@@ -10,7 +12,9 @@ pub fn store_error(error: sqlx::Error) -> StoreError {
     use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, RowNotFound, Tls, WorkerCrashed};
     match &error {
         Database(error) => refusal(error.as_ref()),
-        Io(_) | Tls(_) | PoolTimedOut | PoolClosed | WorkerCrashed => StoreError::new(Unavailable, error.to_string()),
+        Io(_) | Tls(_) | PoolTimedOut | PoolClosed | WorkerCrashed => {
+            StoreError::new(Unavailable, error.to_string())
+        }
         RowNotFound => StoreError::new(NotFound, error.to_string()),
         _ => StoreError::new(Other, error.to_string()),
     }
@@ -33,12 +37,19 @@ fn refusal(error: &dyn DatabaseError) -> StoreError {
     };
     match kind {
         Unique => {
-            let message = format!("another row has the same {}", unique_on.as_deref().unwrap_or("unique value"));
+            let message = format!(
+                "another row has the same {}",
+                unique_on.as_deref().unwrap_or("unique value")
+            );
             StoreError::new(kind, message).on_constraint(unique_on)
         }
-        Invalid => {
-            StoreError::new(kind, format!("a value does not fit its column ({})", error.code().unwrap_or_default()))
-        }
+        Invalid => StoreError::new(
+            kind,
+            format!(
+                "a value does not fit its column ({})",
+                error.code().unwrap_or_default()
+            ),
+        ),
         _ => StoreError::new(kind, error.message()),
     }
 }
@@ -48,23 +59,45 @@ fn details(error: &dyn DatabaseError) -> (StoreErrorKind, Option<String>) {
     #[cfg(feature = "postgres")]
     if let Some(error) = error.try_downcast_ref::<sqlx::postgres::PgDatabaseError>() {
         // The detail reads `Key (a, b)=(1, 2) already exists.`
-        let columns = error.detail().and_then(|detail| detail.split_once(")=(")?.0.split_once('('));
+        let columns = error
+            .detail()
+            .and_then(|detail| detail.split_once(")=(")?.0.split_once('('));
         return (
             postgres_kind(error.code()),
-            columns.map(|(_, columns)| columns).or(error.constraint()).map(Into::into),
+            columns
+                .map(|(_, columns)| columns)
+                .or(error.constraint())
+                .map(Into::into),
         );
     }
     #[cfg(feature = "mysql")]
     if let Some(error) = error.try_downcast_ref::<sqlx::mysql::MySqlDatabaseError>() {
-        let key = error.message().rsplit_once(" for key '").map(|(_, key)| key.trim_end_matches('\''));
-        return (mysql_kind(error.number()), key.map(|key| key.rsplit('.').next().unwrap_or(key).to_owned()));
+        let key = error
+            .message()
+            .rsplit_once(" for key '")
+            .map(|(_, key)| key.trim_end_matches('\''));
+        return (
+            mysql_kind(error.number()),
+            key.map(|key| key.rsplit('.').next().unwrap_or(key).to_owned()),
+        );
     }
     let code = error.code().and_then(|code| code.parse().ok()).unwrap_or(0);
-    let columns = error.message().split_once("constraint failed: ").map(|(_, columns)| {
-        columns.split(", ").map(|column| column.rsplit('.').next().unwrap_or(column)).collect::<Vec<_>>().join(", ")
-    });
+    let columns = error
+        .message()
+        .split_once("constraint failed: ")
+        .map(|(_, columns)| {
+            columns
+                .split(", ")
+                .map(|column| column.rsplit('.').next().unwrap_or(column))
+                .collect::<Vec<_>>()
+                .join(", ")
+        });
     // `ON DELETE RESTRICT` is reported with the code of a trigger.
-    let kind = if error.message().starts_with("FOREIGN KEY constraint") { ForeignKey } else { sqlite_kind(code) };
+    let kind = if error.message().starts_with("FOREIGN KEY constraint") {
+        ForeignKey
+    } else {
+        sqlite_kind(code)
+    };
     (kind, columns)
 }
 

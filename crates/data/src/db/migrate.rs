@@ -45,7 +45,8 @@ impl Migrations {
                 _ => None,
             };
             let sql = AssertSqlSafe(sql).into_sql_str();
-            let mut migration = Migration::new(version, name.into(), MigrationType::Simple, sql, is_bare);
+            let mut migration =
+                Migration::new(version, name.into(), MigrationType::Simple, sql, is_bare);
             if let Some(checked) = checked {
                 migration.sql = AssertSqlSafe(checked).into_sql_str();
             }
@@ -62,7 +63,11 @@ impl Db {
         self.migrate_recording_in(HISTORY, migrations).await
     }
 
-    pub(crate) async fn migrate_recording_in(&self, history: &str, migrations: &Migrations) -> Result<()> {
+    pub(crate) async fn migrate_recording_in(
+        &self,
+        history: &str,
+        migrations: &Migrations,
+    ) -> Result<()> {
         let dialect = self.dialect();
         let migrations = migrations.of(dialect);
         if migrations.is_empty() {
@@ -75,7 +80,11 @@ impl Db {
             return Err(misuse("migrations can't run inside a transaction"));
         }
         let _lock = match &self.shared.lock_file {
-            Some(path) => Some(open::lock(path).await.map_err(|error| store_error(error.into()))?),
+            Some(path) => Some(
+                open::lock(path)
+                    .await
+                    .map_err(|error| store_error(error.into()))?,
+            ),
             None => None,
         };
         let _turn = self.shared.writers_turn().await?;
@@ -90,12 +99,19 @@ impl Db {
             Dialect::Postgres => "SET lock_timeout = 0",
             Dialect::MySql => "SET SESSION innodb_lock_wait_timeout = DEFAULT",
         };
-        connection.raw().run_script(setup).await.map_err(store_error)?;
+        connection
+            .raw()
+            .run_script(setup)
+            .await
+            .map_err(store_error)?;
         take_server_lock(&mut connection, dialect).await?;
-        let outcome =
-            on_each!(&mut connection, Pooled(connection) => apply(&mut **connection, history, &migrations).await);
+        let outcome = on_each!(&mut connection, Pooled(connection) => apply(&mut **connection, history, &migrations).await);
         if is_in_memory {
-            connection.raw().run_script("PRAGMA foreign_keys = ON").await.map_err(store_error)?;
+            connection
+                .raw()
+                .run_script("PRAGMA foreign_keys = ON")
+                .await
+                .map_err(store_error)?;
         }
         outcome
     }
@@ -110,29 +126,63 @@ async fn take_server_lock(connection: &mut Pooled, dialect: Dialect) -> Result<(
         Dialect::MySql => "GET_LOCK(CONCAT('sestina ', LEFT(COALESCE(DATABASE(), ''), 56)), 0)",
     };
     loop {
-        let statement = dialect.render(SelectStatement::new().expr(Expr::cust(attempt)), Intent::Read);
-        let answer = connection.raw().fetch(statement).await.map_err(store_error)?;
+        let statement = dialect.render(
+            SelectStatement::new().expr(Expr::cust(attempt)),
+            Intent::Read,
+        );
+        let answer = connection
+            .raw()
+            .fetch(statement)
+            .await
+            .map_err(store_error)?;
         match answer.first().and_then(|row| row.cell(0, Kind::Integer)) {
             Some(Cell::Integer(1)) => return Ok(()),
             Some(Cell::Integer(_)) => tokio::time::sleep(Duration::from_millis(100)).await,
-            _ => return Err(StoreError::new(StoreErrorKind::Other, "the server gave no lock for migrating")),
+            _ => {
+                return Err(StoreError::new(
+                    StoreErrorKind::Other,
+                    "the server gave no lock for migrating",
+                ));
+            }
         }
     }
 }
 
-async fn apply(connection: &mut (dyn Migrate + Send), history: &str, migrations: &[Migration]) -> Result<()> {
+async fn apply(
+    connection: &mut (dyn Migrate + Send),
+    history: &str,
+    migrations: &[Migration],
+) -> Result<()> {
     let failed = |message: String| StoreError::new(StoreErrorKind::Other, message);
-    let unreadable = |error: MigrateError| failed(format!("can't read the history of migrations: {error}"));
-    let find = |version| migrations.iter().find(|migration| migration.version == version);
+    let unreadable =
+        |error: MigrateError| failed(format!("can't read the history of migrations: {error}"));
+    let find = |version| {
+        migrations
+            .iter()
+            .find(|migration| migration.version == version)
+    };
 
-    connection.ensure_migrations_table(history).await.map_err(unreadable)?;
-    if let Some(version) = connection.dirty_version(history).await.map_err(unreadable)? {
-        let name = find(version).map_or_else(|| version.to_string(), |migration| migration.description.to_string());
+    connection
+        .ensure_migrations_table(history)
+        .await
+        .map_err(unreadable)?;
+    if let Some(version) = connection
+        .dirty_version(history)
+        .await
+        .map_err(unreadable)?
+    {
+        let name = find(version).map_or_else(
+            || version.to_string(),
+            |migration| migration.description.to_string(),
+        );
         return Err(failed(format!(
             "migration {name} stopped half way: undo what it did, then delete its row from {history}"
         )));
     }
-    let applied = connection.list_applied_migrations(history).await.map_err(unreadable)?;
+    let applied = connection
+        .list_applied_migrations(history)
+        .await
+        .map_err(unreadable)?;
     for done in &applied {
         match find(done.version) {
             Some(migration) if migration.checksum == done.checksum => {}
@@ -142,22 +192,42 @@ async fn apply(connection: &mut (dyn Migrate + Send), history: &str, migrations:
                 )));
             }
             // During a rolling update, the old program may start after the new one has migrated.
-            None if migrations.iter().all(|migration| migration.version < done.version) => {
-                tracing::warn!(version = done.version, "the database has a newer migration than this program");
+            None if migrations
+                .iter()
+                .all(|migration| migration.version < done.version) =>
+            {
+                tracing::warn!(
+                    version = done.version,
+                    "the database has a newer migration than this program"
+                );
             }
-            None => return Err(failed(format!("migration {} was applied, but its file is gone", done.version))),
+            None => {
+                return Err(failed(format!(
+                    "migration {} was applied, but its file is gone",
+                    done.version
+                )));
+            }
         }
     }
-    for migration in migrations.iter().filter(|migration| applied.iter().all(|done| done.version != migration.version))
+    for migration in migrations
+        .iter()
+        .filter(|migration| applied.iter().all(|done| done.version != migration.version))
     {
         let name = &migration.description;
-        connection.apply(history, migration).await.map_err(|error| match error {
-            MigrateError::ExecuteMigration(cause, _) | MigrateError::Execute(cause) => {
-                failed(format!("migration {name} failed: {}", store_error(cause)))
-            }
-            other => failed(format!("migration {name} failed: {other}")),
-        })?;
-        let whose = if history == HISTORY { "a migration" } else { "a migration of Sestina's own tables" };
+        connection
+            .apply(history, migration)
+            .await
+            .map_err(|error| match error {
+                MigrateError::ExecuteMigration(cause, _) | MigrateError::Execute(cause) => {
+                    failed(format!("migration {name} failed: {}", store_error(cause)))
+                }
+                other => failed(format!("migration {name} failed: {other}")),
+            })?;
+        let whose = if history == HISTORY {
+            "a migration"
+        } else {
+            "a migration of Sestina's own tables"
+        };
         tracing::info!(%name, "applied {whose}");
     }
     Ok(())

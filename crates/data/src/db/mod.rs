@@ -69,7 +69,14 @@ impl Db {
     /// Asks the database for a sign of life, as a readiness check does.
     pub fn ping(&self) -> impl Future<Output = Result<()>> + Send + use<> {
         let db = self.clone();
-        async move { db.hold(Intent::Read).await?.raw().run_script("SELECT 1").await.map_err(store_error) }
+        async move {
+            db.hold(Intent::Read)
+                .await?
+                .raw()
+                .run_script("SELECT 1")
+                .await
+                .map_err(store_error)
+        }
     }
 
     /// Waits for the connections in use, and closes all of them.
@@ -86,7 +93,10 @@ impl Db {
     /// A write through it makes no audit entry, and its changes are not recorded.
     #[must_use]
     pub fn unaudited(&self) -> Self {
-        Self { is_audited: false, ..self.clone() }
+        Self {
+            is_audited: false,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn pool_id(&self) -> usize {
@@ -158,25 +168,41 @@ impl Db {
 
 impl Shared {
     async fn acquire(&self) -> Result<Pooled> {
-        Ok(on_each!(&self.pool, Pool(pool) => Pooled: self.reach.unless_down(pool.acquire()).await?))
+        Ok(
+            on_each!(&self.pool, Pool(pool) => Pooled: self.reach.unless_down(pool.acquire()).await?),
+        )
     }
 
     async fn writers_turn(&self) -> Result<WritersTurn> {
         match self.dialect {
-            Dialect::Sqlite => self.wait_for(&self.writers, "another writer held the database").await.map(Some),
+            Dialect::Sqlite => self
+                .wait_for(&self.writers, "another writer held the database")
+                .await
+                .map(Some),
             _ => Ok(None),
         }
     }
 
-    async fn wait_for<T>(&self, lock: &Arc<Mutex<T>>, otherwise: &str) -> Result<OwnedMutexGuard<T>> {
-        tokio::time::timeout(self.patience, Arc::clone(lock).lock_owned()).await.map_err(|_| {
-            StoreError::new(StoreErrorKind::Busy, format!("{otherwise} for more than {:?}", self.patience))
-        })
+    async fn wait_for<T>(
+        &self,
+        lock: &Arc<Mutex<T>>,
+        otherwise: &str,
+    ) -> Result<OwnedMutexGuard<T>> {
+        tokio::time::timeout(self.patience, Arc::clone(lock).lock_owned())
+            .await
+            .map_err(|_| {
+                StoreError::new(
+                    StoreErrorKind::Busy,
+                    format!("{otherwise} for more than {:?}", self.patience),
+                )
+            })
     }
 }
 
 impl std::fmt::Debug for Db {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Db").field("dialect", &self.dialect()).finish_non_exhaustive()
+        f.debug_struct("Db")
+            .field("dialect", &self.dialect())
+            .finish_non_exhaustive()
     }
 }

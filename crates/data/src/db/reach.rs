@@ -35,18 +35,31 @@ impl Reach {
             Box::pin(async move {
                 let attempt = async { D::Connection::connect_with(&options).await?.close().await };
                 let cause = match tokio::time::timeout(TIMEOUT, attempt).await {
-                    Ok(Err(error)) if !super::errors::is_too_many_connections(&error) => store_error(error).to_string(),
+                    Ok(Err(error)) if !super::errors::is_too_many_connections(&error) => {
+                        store_error(error).to_string()
+                    }
                     Ok(_) => return Ok(()),
                     Err(_) => "it did not answer in time".to_owned(),
                 };
-                Err(StoreError::new(crate::StoreErrorKind::Unavailable, format!("can't reach {}: {cause}", D::NAME)))
+                Err(StoreError::new(
+                    crate::StoreErrorKind::Unavailable,
+                    format!("can't reach {}: {cause}", D::NAME),
+                ))
             })
         };
-        Self { probe: Some(Box::new(probe)), last: Mutex::default() }
+        Self {
+            probe: Some(Box::new(probe)),
+            last: Mutex::default(),
+        }
     }
 
-    pub async fn unless_down<T>(&self, connect: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
-        let Some(probe) = &self.probe else { return connect.await.map_err(store_error) };
+    pub async fn unless_down<T>(
+        &self,
+        connect: impl Future<Output = sqlx::Result<T>>,
+    ) -> Result<T> {
+        let Some(probe) = &self.probe else {
+            return connect.await.map_err(store_error);
+        };
         tokio::select! {
             biased;
             connected = connect => connected.map_err(store_error),
@@ -58,7 +71,14 @@ impl Reach {
         loop {
             tokio::time::sleep(SUSPICIOUS_AFTER).await;
             let mut last = self.last.lock().await;
-            last.take_if(|(at, verdict)| at.elapsed() > if verdict.is_ok() { UP_LASTS } else { DOWN_LASTS });
+            last.take_if(|(at, verdict)| {
+                at.elapsed()
+                    > if verdict.is_ok() {
+                        UP_LASTS
+                    } else {
+                        DOWN_LASTS
+                    }
+            });
             if last.is_none() {
                 let verdict = probe().await;
                 *last = Some((Instant::now(), verdict));

@@ -44,14 +44,23 @@ impl Db {
     /// Starts a transaction. Inside one, it joins it: both must commit for either to count.
     pub async fn begin(&self) -> Result<Transaction> {
         if let Some(ongoing) = self.ongoing()? {
-            return Ok(Transaction { db: self.clone(), ongoing, is_outermost: false, is_committed: false });
+            return Ok(Transaction {
+                db: self.clone(),
+                ongoing,
+                is_outermost: false,
+                is_committed: false,
+            });
         }
         if let Some(enclosing) = self.enclosing() {
             return self.begin_savepoint(&enclosing).await;
         }
         let turn = self.shared.writers_turn().await?;
         // A deferred SQLite transaction that reads and then writes fails at once if another process wrote between.
-        let statement = if self.dialect() == Dialect::Sqlite { "BEGIN IMMEDIATE" } else { "BEGIN" };
+        let statement = if self.dialect() == Dialect::Sqlite {
+            "BEGIN IMMEDIATE"
+        } else {
+            "BEGIN"
+        };
         #[cfg_attr(not(feature = "mysql"), allow(clippy::match_single_binding))]
         let begun = match &self.shared.pool {
             // Dropped during its BEGIN, this driver would give the connection back inside a transaction.
@@ -66,8 +75,13 @@ impl Db {
                 on_each!(pool, Pool(pool) => Begun: self.shared.reach.unless_down(pool.begin_with(statement)).await?)
             }
         };
-        let active =
-            Active { begun, unseen_outcomes: 0, savepoints: Default::default(), has_events: false, _turn: turn };
+        let active = Active {
+            begun,
+            unseen_outcomes: 0,
+            savepoints: Default::default(),
+            has_events: false,
+            _turn: turn,
+        };
         Ok(self.transaction_on(Arc::new(Mutex::new(Some(active))), None))
     }
 
@@ -76,10 +90,25 @@ impl Db {
         active: Arc<Mutex<Option<Active>>>,
         savepoint_turn: Option<OwnedMutexGuard<()>>,
     ) -> Transaction {
-        let capture = self.recording().map(|recording| Arc::new(Capture::new(recording)));
-        let ongoing = Arc::new(Ongoing { active, has_failed: Arc::default(), savepoint_turn, capture });
-        let db = Self { transaction: Some(Arc::downgrade(&ongoing)), ..self.clone() };
-        Transaction { db, ongoing, is_outermost: true, is_committed: false }
+        let capture = self
+            .recording()
+            .map(|recording| Arc::new(Capture::new(recording)));
+        let ongoing = Arc::new(Ongoing {
+            active,
+            has_failed: Arc::default(),
+            savepoint_turn,
+            capture,
+        });
+        let db = Self {
+            transaction: Some(Arc::downgrade(&ongoing)),
+            ..self.clone()
+        };
+        Transaction {
+            db,
+            ongoing,
+            is_outermost: true,
+            is_committed: false,
+        }
     }
 
     /// A write of an audited request needs a transaction, for its entry to commit in.
@@ -101,11 +130,19 @@ impl Db {
     }
 
     fn capture(&self) -> Option<Arc<Capture>> {
-        self.transaction.as_ref()?.upgrade()?.capture.clone().filter(|_| self.is_audited)
+        self.transaction
+            .as_ref()?
+            .upgrade()?
+            .capture
+            .clone()
+            .filter(|_| self.is_audited)
     }
 
     pub(super) fn ongoing(&self) -> Result<Option<Arc<Ongoing>>> {
-        self.transaction.as_ref().map(|transaction| transaction.upgrade().ok_or_else(ended)).transpose()
+        self.transaction
+            .as_ref()
+            .map(|transaction| transaction.upgrade().ok_or_else(ended))
+            .transpose()
     }
 }
 
@@ -121,7 +158,9 @@ impl Transaction {
         if recording.pool_id != Some(self.pool_id()) {
             return self.finish().await.map(|()| recording.defer(&written));
         }
-        let Some(entry) = recording.entry_for(&written) else { return self.finish().await };
+        let Some(entry) = recording.entry_for(&written) else {
+            return self.finish().await;
+        };
         audit::insert(&self.unaudited(), entry.clone()).await?;
         self.finish().await.map(|()| recording.committed(entry))
     }
@@ -129,7 +168,12 @@ impl Transaction {
     async fn finish(mut self) -> Result<()> {
         let mut slot = self.ongoing.lock(&self.db.shared).await?;
         if self.is_outermost && self.ongoing.savepoint_turn.is_some() {
-            return slot.as_mut().ok_or_else(ended)?.release_savepoint().await.map(|()| self.is_committed = true);
+            return slot
+                .as_mut()
+                .ok_or_else(ended)?
+                .release_savepoint()
+                .await
+                .map(|()| self.is_committed = true);
         }
         self.is_committed = true;
         if !self.is_outermost {
@@ -138,28 +182,50 @@ impl Transaction {
         let mut active = slot.take().ok_or_else(ended)?;
         // PostgreSQL answers the COMMIT of a failed transaction by rolling back without an error.
         if active.unseen_outcomes > 0 && self.dialect() == Dialect::Postgres {
-            active.begun.raw().run_script("SELECT 1").await.map_err(store_error)?;
+            active
+                .begun
+                .raw()
+                .run_script("SELECT 1")
+                .await
+                .map_err(store_error)?;
         }
         on_each!(active.begun, Begun(begun) => begun.commit().await.map_err(store_error))?;
-        self.db.shared.committed_events.send_if_modified(|()| active.has_events);
+        self.db
+            .shared
+            .committed_events
+            .send_if_modified(|()| active.has_events);
         Ok(())
     }
 
     pub(crate) async fn note_event(&self) -> Result<()> {
         self.note_write();
-        self.ongoing.lock(&self.db.shared).await?.as_mut().ok_or_else(ended)?.has_events = true;
+        self.ongoing
+            .lock(&self.db.shared)
+            .await?
+            .as_mut()
+            .ok_or_else(ended)?
+            .has_events = true;
         Ok(())
     }
 
     /// Undoes the changes now. Dropping the transaction does so in the background.
     pub async fn rollback(self) -> Result<()> {
         self.ongoing.fail();
-        let mut slot = self.db.shared.wait_for(&self.ongoing.active, STILL_LENT).await?;
-        if let Some(active) = slot.as_mut().filter(|_| self.ongoing.savepoint_turn.is_some()) {
+        let mut slot = self
+            .db
+            .shared
+            .wait_for(&self.ongoing.active, STILL_LENT)
+            .await?;
+        if let Some(active) = slot
+            .as_mut()
+            .filter(|_| self.ongoing.savepoint_turn.is_some())
+        {
             return active.undo_failed_savepoint().await;
         }
         match slot.take() {
-            Some(active) => on_each!(active.begun, Begun(begun) => begun.rollback().await.map_err(store_error)),
+            Some(active) => {
+                on_each!(active.begun, Begun(begun) => begun.rollback().await.map_err(store_error))
+            }
             None => Ok(()),
         }
     }
@@ -175,7 +241,9 @@ impl Ongoing {
     pub async fn lock(&self, shared: &Shared) -> Result<OwnedMutexGuard<Option<Active>>> {
         let mut slot = shared.wait_for(&self.active, STILL_LENT).await?;
         if self.has_failed.load(Ordering::SeqCst) {
-            return Err(misuse("a part of this transaction failed or was not committed, so it can only roll back"));
+            return Err(misuse(
+                "a part of this transaction failed or was not committed, so it can only roll back",
+            ));
         }
         if let Some(active) = slot.as_mut() {
             active.undo_failed_savepoint().await?;
@@ -206,6 +274,8 @@ impl Drop for Transaction {
 
 impl std::fmt::Debug for Transaction {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Transaction").field("db", &self.db).finish_non_exhaustive()
+        f.debug_struct("Transaction")
+            .field("db", &self.db)
+            .finish_non_exhaustive()
     }
 }

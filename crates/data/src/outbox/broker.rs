@@ -49,6 +49,11 @@ pub struct Envelope {
 
 impl Envelope {
     pub(super) fn of(row: &OutboxRow) -> Result<Self> {
-        Ok(Self { id: row.id, topic: row.topic.clone(), aggregate: row.aggregate.clone(), message: Wire::write(row)? })
+        Ok(Self {
+            id: row.id,
+            topic: row.topic.clone(),
+            aggregate: row.aggregate.clone(),
+            message: Wire::write(row)?,
+        })
     }
 }

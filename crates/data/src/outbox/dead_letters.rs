@@ -27,7 +27,11 @@ pub struct DeadLetter {
 impl Outbox {
     /// The dead letters of every consumer of this database, in the order in which they arrived.
     pub async fn dead_letters(&self, request: &PageRequest) -> Result<Page<DeadLetter>> {
-        let dead = self.db.repo().filter(InboxRow::STATE.eq(State::Dead)).order_by(InboxRow::SEQ.asc());
+        let dead = self
+            .db
+            .repo()
+            .filter(InboxRow::STATE.eq(State::Dead))
+            .order_by(InboxRow::SEQ.asc());
         Ok(dead.page(request).await?.map(|row| DeadLetter {
             id: row.event_id,
             consumer: row.consumer,
@@ -51,19 +55,26 @@ impl Outbox {
     }
 
     async fn revive(&self, id: Option<Uuid>) -> Result<u64> {
-        let fresh = Changes::new().set(InboxRow::STATE, State::Pending).set(InboxRow::ATTEMPTS, 0);
-        let replayed = self.change_dead(id, fresh.set(InboxRow::DUE_AT, Utc::now())).await?;
+        let fresh = Changes::new()
+            .set(InboxRow::STATE, State::Pending)
+            .set(InboxRow::ATTEMPTS, 0);
+        let replayed = self
+            .change_dead(id, fresh.set(InboxRow::DUE_AT, Utc::now()))
+            .await?;
         self.arrivals.send_replace(());
         Ok(replayed)
     }
 
     /// Gives up on the dead letters of this event for good. Returns how many there were.
     pub async fn discard(&self, id: Uuid) -> Result<u64> {
-        self.change_dead(Some(id), Changes::new().set(InboxRow::STATE, State::Done)).await
+        self.change_dead(Some(id), Changes::new().set(InboxRow::STATE, State::Done))
+            .await
     }
 
     async fn change_dead(&self, id: Option<Uuid>, changes: Changes<InboxRow>) -> Result<u64> {
-        let dead = InboxRow::STATE.eq(State::Dead).and(InboxRow::EVENT_ID.eq(optional(id)));
+        let dead = InboxRow::STATE
+            .eq(State::Dead)
+            .and(InboxRow::EVENT_ID.eq(optional(id)));
         self.db.repo().filter(dead).modify(changes).await
     }
 }

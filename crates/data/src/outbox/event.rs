@@ -40,7 +40,12 @@ pub struct Received<E> {
 impl<E> Received<E> {
     /// An event that arrives now, for a test of a consumer's handler.
     pub fn new(event: E, sequence: i64) -> Self {
-        Self { event, id: Uuid::now_v7(), sequence, time: Utc::now() }
+        Self {
+            event,
+            id: Uuid::now_v7(),
+            sequence,
+            time: Utc::now(),
+        }
     }
 }
 
@@ -75,15 +80,33 @@ impl Transaction {
     pub async fn publish<E: Event>(&self, event: &E) -> Result<()> {
         check_topic(E::TOPIC)?;
         let aggregate = event.aggregate();
-        let data = serde_json::to_string(event).map_err(|_| misuse(format!("an event of {} is not JSON", E::TOPIC)))?;
+        let data = serde_json::to_string(event)
+            .map_err(|_| misuse(format!("an event of {} is not JSON", E::TOPIC)))?;
         if data.len() > MOST_DATA_BYTES || aggregate.len() > MOST_NAME_BYTES {
             let limits = format!("{MOST_DATA_BYTES} bytes, and its aggregate {MOST_NAME_BYTES}");
-            return Err(StoreError::new(StoreErrorKind::Invalid, format!("an event may have {limits}")));
+            return Err(StoreError::new(
+                StoreErrorKind::Invalid,
+                format!("an event may have {limits}"),
+            ));
         }
         self.take_aggregate_turn(&aggregate).await?;
-        let (id, topic, trace) = (Uuid::now_v7(), E::TOPIC.to_owned(), Trace::current().map(|own| own.to_string()));
-        let new = NewOutboxRow { id, topic, aggregate, data, trace, published_at: None };
-        self.unaudited().repo::<OutboxRow>().insert_all([new]).await?;
+        let (id, topic, trace) = (
+            Uuid::now_v7(),
+            E::TOPIC.to_owned(),
+            Trace::current().map(|own| own.to_string()),
+        );
+        let new = NewOutboxRow {
+            id,
+            topic,
+            aggregate,
+            data,
+            trace,
+            published_at: None,
+        };
+        self.unaudited()
+            .repo::<OutboxRow>()
+            .insert_all([new])
+            .await?;
         self.note_event().await
     }
 }
@@ -91,13 +114,17 @@ impl Transaction {
 pub(super) fn check_topic(topic: &str) -> Result<()> {
     match topic.len() <= MOST_NAME_BYTES && topic.split('.').all(is_word) {
         true => Ok(()),
-        false => Err(misuse(format!("{topic:?} is not a topic: write words with dots between, as in `orders.placed`"))),
+        false => Err(misuse(format!(
+            "{topic:?} is not a topic: write words with dots between, as in `orders.placed`"
+        ))),
     }
 }
 
 pub(super) fn is_word(text: &str) -> bool {
     (1..=MOST_NAME_BYTES).contains(&text.len())
-        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
 }
 
 impl Wire {
@@ -115,19 +142,38 @@ impl Wire {
                 data,
             })
         });
-        written.map_err(|_| misuse(format!("the event {} in sestina_outbox is not JSON", row.id)))
+        written.map_err(|_| {
+            misuse(format!(
+                "the event {} in sestina_outbox is not JSON",
+                row.id
+            ))
+        })
     }
 
     pub fn read(message: &str) -> Result<Self, String> {
-        let wire: Self = serde_json::from_str(message).map_err(|error| unreadable("an event", &error))?;
+        let wire: Self =
+            serde_json::from_str(message).map_err(|error| unreadable("an event", &error))?;
         let fits = wire.aggregate.len() <= MOST_NAME_BYTES && !wire.aggregate.contains('\0');
-        if fits && check_topic(&wire.topic).is_ok() { Ok(wire) } else { Err("its type or subject is not valid".into()) }
+        if fits && check_topic(&wire.topic).is_ok() {
+            Ok(wire)
+        } else {
+            Err("its type or subject is not valid".into())
+        }
     }
 
     pub fn typed<E: Event>(&self) -> Result<Received<E>, String> {
-        let event = serde_json::from_str(self.data.get()).map_err(|error| unreadable(E::TOPIC, &error))?;
-        let sequence = self.sequence.parse().map_err(|_| "its sequence is not a number")?;
-        Ok(Received { event, id: self.id, sequence, time: self.time })
+        let event =
+            serde_json::from_str(self.data.get()).map_err(|error| unreadable(E::TOPIC, &error))?;
+        let sequence = self
+            .sequence
+            .parse()
+            .map_err(|_| "its sequence is not a number")?;
+        Ok(Received {
+            event,
+            id: self.id,
+            sequence,
+            time: self.time,
+        })
     }
 }
 

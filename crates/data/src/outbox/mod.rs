@@ -74,12 +74,21 @@ impl Outbox {
     /// Makes the tables if they are not there, or brings them up to date.
     pub async fn open(db: &Db) -> Result<Self> {
         let (db, retention) = (db.with_own_tables().await?, Duration::from_secs(7 * 86_400));
-        Ok(Self { db, broker: None, consumers: Vec::new(), retention, arrivals: watch::Sender::default() })
+        Ok(Self {
+            db,
+            broker: None,
+            consumers: Vec::new(),
+            retention,
+            arrivals: watch::Sender::default(),
+        })
     }
 
     /// Sends events through a broker. Without one, they reach the consumers that share this database.
     pub fn broker(self, broker: impl Broker) -> Self {
-        Self { broker: Some(Arc::new(broker)), ..self }
+        Self {
+            broker: Some(Arc::new(broker)),
+            ..self
+        }
     }
 
     /// Runs a consumer in this process.
@@ -108,9 +117,15 @@ impl Outbox {
 
     /// Deletes what was delivered longer ago than the retention, as a running outbox does. Returns how many rows.
     pub async fn prune(&self) -> Result<u64> {
-        let relayed = self.db.repo().filter(OutboxRow::PUBLISHED_AT.lt(ago(self.retention)));
+        let relayed = self
+            .db
+            .repo()
+            .filter(OutboxRow::PUBLISHED_AT.lt(ago(self.retention)));
         let is_old = InboxRow::UPDATED_AT.lt(ago(self.retention.saturating_mul(2)));
-        let done = self.db.repo().filter(InboxRow::STATE.eq(State::Done).and(is_old));
+        let done = self
+            .db
+            .repo()
+            .filter(InboxRow::STATE.eq(State::Done).and(is_old));
         Ok(relayed.hard_delete().await? + done.hard_delete().await?)
     }
 
@@ -118,15 +133,26 @@ impl Outbox {
     pub async fn unsubscribe(&self, consumer: &str, topic: &str) -> Result<()> {
         let transaction = self.db.begin().await?;
         transaction.take_relay_turn().await?;
-        transaction.repo::<Subscription>().hard_delete((consumer.to_owned(), topic.to_owned())).await?;
-        let own = InboxRow::CONSUMER.eq(consumer).and(InboxRow::TOPIC.eq(topic));
-        transaction.repo().filter(own.and(InboxRow::STATE.eq(State::Pending))).hard_delete().await?;
+        transaction
+            .repo::<Subscription>()
+            .hard_delete((consumer.to_owned(), topic.to_owned()))
+            .await?;
+        let own = InboxRow::CONSUMER
+            .eq(consumer)
+            .and(InboxRow::TOPIC.eq(topic));
+        transaction
+            .repo()
+            .filter(own.and(InboxRow::STATE.eq(State::Pending)))
+            .hard_delete()
+            .await?;
         transaction.commit().await
     }
 }
 
 impl std::fmt::Debug for Outbox {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Outbox").field("db", &self.db).finish_non_exhaustive()
+        f.debug_struct("Outbox")
+            .field("db", &self.db)
+            .finish_non_exhaustive()
     }
 }

@@ -31,17 +31,31 @@ impl Outbox {
         let known = self.db.repo::<Subscription>().all().fetch_all().await?;
         let mut new = Vec::new();
         for consumer in &self.consumers {
-            new.extend(consumer.subscriptions()?.filter(|subscription| !known.contains(subscription)));
+            new.extend(
+                consumer
+                    .subscriptions()?
+                    .filter(|subscription| !known.contains(subscription)),
+            );
         }
         if new.is_empty() {
             return Ok(());
         }
         let transaction = self.turn().await?;
-        let rows = new.iter().map(|own| NewSubscription { consumer: own.consumer.clone(), topic: own.topic.clone() });
-        transaction.repo::<Subscription>().insert_all_skipping_duplicates(rows).await?;
+        let rows = new.iter().map(|own| NewSubscription {
+            consumer: own.consumer.clone(),
+            topic: own.topic.clone(),
+        });
+        transaction
+            .repo::<Subscription>()
+            .insert_all_skipping_duplicates(rows)
+            .await?;
         let mut after = self.broker.is_none().then_some(0);
         while let Some(seq) = after {
-            let kept = transaction.repo().filter(OutboxRow::PUBLISHED_AT.is_not_null().and(OutboxRow::SEQ.gt(seq)));
+            let kept = transaction.repo().filter(
+                OutboxRow::PUBLISHED_AT
+                    .is_not_null()
+                    .and(OutboxRow::SEQ.gt(seq)),
+            );
             let events = first_batch(kept).await?;
             fan_out(&transaction, &events, &new).await?;
             after = events.last().map(|last| last.seq);
@@ -52,9 +66,17 @@ impl Outbox {
     async fn relay_to_inboxes(&self) -> Result<()> {
         let transaction = self.turn().await?;
         let events = first_batch(unpublished(&transaction)).await?;
-        fan_out(&transaction, &events, &transaction.repo::<Subscription>().all().fetch_all().await?).await?;
+        fan_out(
+            &transaction,
+            &events,
+            &transaction.repo::<Subscription>().all().fetch_all().await?,
+        )
+        .await?;
         mark_published(&transaction, &events).await?;
-        transaction.commit().await.map(|()| self.arrivals.send_replace(()))
+        transaction
+            .commit()
+            .await
+            .map(|()| self.arrivals.send_replace(()))
     }
 
     /// Here the turn only saves repeats, since each relay sends in order. So it is done without on SQLite, where it
@@ -88,23 +110,39 @@ impl Outbox {
 }
 
 async fn first_batch(events: Query<OutboxRow>) -> Result<Vec<OutboxRow>> {
-    events.order_by(OutboxRow::SEQ.asc()).limit(BATCH).fetch_all().await
+    events
+        .order_by(OutboxRow::SEQ.asc())
+        .limit(BATCH)
+        .fetch_all()
+        .await
 }
 
 async fn fan_out(db: &Db, events: &[OutboxRow], subscriptions: &[Subscription]) -> Result<()> {
     let mut rows = Vec::new();
     for event in events {
-        for subscription in subscriptions.iter().filter(|subscription| subscription.topic == event.topic) {
-            rows.push(NewInboxRow::pending(&subscription.consumer, Envelope::of(event)?));
+        for subscription in subscriptions
+            .iter()
+            .filter(|subscription| subscription.topic == event.topic)
+        {
+            rows.push(NewInboxRow::pending(
+                &subscription.consumer,
+                Envelope::of(event)?,
+            ));
         }
     }
-    db.repo::<InboxRow>().insert_all_skipping_duplicates(rows).await.map(drop)
+    db.repo::<InboxRow>()
+        .insert_all_skipping_duplicates(rows)
+        .await
+        .map(drop)
 }
 
 async fn mark_published(db: &Db, events: &[OutboxRow]) -> Result<()> {
     if !events.is_empty() {
-        let own = db.repo().filter(OutboxRow::SEQ.is_in(Vec::from_iter(events.iter().map(|event| event.seq))));
-        own.modify(Changes::new().set(OutboxRow::PUBLISHED_AT, Utc::now())).await?;
+        let own = db
+            .repo()
+            .filter(OutboxRow::SEQ.is_in(Vec::from_iter(events.iter().map(|event| event.seq))));
+        own.modify(Changes::new().set(OutboxRow::PUBLISHED_AT, Utc::now()))
+            .await?;
     }
     Ok(())
 }

@@ -67,8 +67,9 @@ impl Transaction {
     /// Waits for another transaction with an event of this aggregate, so that their numbers follow their commits.
     pub(super) async fn take_aggregate_turn(&self, aggregate: &str) -> Result<()> {
         // FNV-1a, since every release must choose the same slot.
-        let hash =
-            aggregate.bytes().fold(0x811C_9DC5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        let hash = aggregate.bytes().fold(0x811C_9DC5_u32, |hash, byte| {
+            (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+        });
         self.lock(i32::from((hash ^ (hash >> 16)) as u16)).await
     }
 
@@ -83,6 +84,8 @@ impl Transaction {
             .values_panic([slot.into()])
             .on_conflict(OnConflict::column("slot").update_column("slot").to_owned())
             .to_owned();
-        self.execute(self.dialect().render(&lock, Intent::Write)).await.map(drop)
+        self.execute(self.dialect().render(&lock, Intent::Write))
+            .await
+            .map(drop)
     }
 }

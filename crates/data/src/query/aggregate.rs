@@ -6,7 +6,10 @@ use super::{Query, Selection};
 use crate::db::backend::{Intent, Row};
 use crate::schema::{Field, Table};
 use crate::value::{Cell, Kind};
-use crate::{Column, ColumnType, Comparable, Db, Decimal, Dialect, Number, Record, Result, StoreError, StoreErrorKind};
+use crate::{
+    Column, ColumnType, Comparable, Db, Decimal, Dialect, Number, Record, Result, StoreError,
+    StoreErrorKind,
+};
 
 #[derive(Clone, Copy)]
 pub enum Aggregate {
@@ -27,9 +30,14 @@ impl Aggregate {
             Self::Sum(field) => table.column(field).sum(),
             // PostgreSQL has no `min` or `max` of these.
             Self::Min(field) | Self::Max(field)
-                if dialect == Dialect::Postgres && matches!(field.kind, Kind::Bool | Kind::Uuid | Kind::Bytes) =>
+                if dialect == Dialect::Postgres
+                    && matches!(field.kind, Kind::Bool | Kind::Uuid | Kind::Bytes) =>
             {
-                let direction = if matches!(self, Self::Min(_)) { "ASC" } else { "DESC" };
+                let direction = if matches!(self, Self::Min(_)) {
+                    "ASC"
+                } else {
+                    "DESC"
+                };
                 Expr::cust_with_expr(
                     format!("(array_agg($1 ORDER BY $1 {direction} NULLS LAST))[1]"),
                     table.column(field),
@@ -43,11 +51,25 @@ impl Aggregate {
     }
 
     /// `None` if there was nothing to aggregate.
-    pub fn read<T: ColumnType>(self, row: &Row, index: usize, dialect: Dialect) -> Result<Option<T>> {
-        let cell = match row.cell(index, if self.adds_in_rust(dialect) { Kind::Text } else { T::KIND }) {
+    pub fn read<T: ColumnType>(
+        self,
+        row: &Row,
+        index: usize,
+        dialect: Dialect,
+    ) -> Result<Option<T>> {
+        let cell = match row.cell(
+            index,
+            if self.adds_in_rust(dialect) {
+                Kind::Text
+            } else {
+                T::KIND
+            },
+        ) {
             Some(Cell::Text(list)) if self.adds_in_rust(dialect) => list
                 .split(',')
-                .try_fold(Decimal::ZERO, |sum, part| sum.checked_add(part.parse().ok()?))
+                .try_fold(Decimal::ZERO, |sum, part| {
+                    sum.checked_add(part.parse().ok()?)
+                })
                 .map(Cell::Decimal),
             other => other,
         };
@@ -61,42 +83,80 @@ impl Aggregate {
 
     /// SQLite would add decimals as floats.
     fn adds_in_rust(self, dialect: Dialect) -> bool {
-        dialect == Dialect::Sqlite && matches!(self, Self::Sum(Field { kind: Kind::Decimal, .. }))
+        dialect == Dialect::Sqlite
+            && matches!(
+                self,
+                Self::Sum(Field {
+                    kind: Kind::Decimal,
+                    ..
+                })
+            )
     }
 }
 
 impl Selection {
     pub async fn count(&self, db: &Db) -> Result<u64> {
-        Ok(self.aggregate::<i64>(db, Aggregate::Count).await?.unwrap_or(0).unsigned_abs())
+        Ok(self
+            .aggregate::<i64>(db, Aggregate::Count)
+            .await?
+            .unwrap_or(0)
+            .unsigned_abs())
     }
 
-    pub async fn aggregate<T: ColumnType>(&self, db: &Db, aggregate: Aggregate) -> Result<Option<T>> {
+    pub async fn aggregate<T: ColumnType>(
+        &self,
+        db: &Db,
+        aggregate: Aggregate,
+    ) -> Result<Option<T>> {
         self.refuse_limit("an aggregate")?;
         let dialect = db.dialect();
         let select = self.unordered([aggregate.expression(self.table, dialect)], dialect)?;
         let rows = db.fetch(dialect.render(&select, Intent::Read)).await?;
-        rows.first().map_or(Ok(None), |row| aggregate.read(row, 0, dialect))
+        rows.first()
+            .map_or(Ok(None), |row| aggregate.read(row, 0, dialect))
     }
 }
 
 impl<R: Record, S: 'static, Out> Query<R, S, Out> {
     /// The sum of a column, which is zero for no rows.
-    pub async fn sum<N: Number, T: ColumnType<Plain = N>, W>(self, column: Column<R, T, W>) -> Result<N::Sum> {
-        Ok(self.selection.aggregate(&self.db, Aggregate::Sum(column.field())).await?.unwrap_or_default())
+    pub async fn sum<N: Number, T: ColumnType<Plain = N>, W>(
+        self,
+        column: Column<R, T, W>,
+    ) -> Result<N::Sum> {
+        Ok(self
+            .selection
+            .aggregate(&self.db, Aggregate::Sum(column.field()))
+            .await?
+            .unwrap_or_default())
     }
 
     /// The smallest value of a column.
-    pub async fn min<T: ColumnType<Plain: Comparable>, W>(self, column: Column<R, T, W>) -> Result<Option<T::Plain>> {
-        self.selection.aggregate(&self.db, Aggregate::Min(column.field())).await
+    pub async fn min<T: ColumnType<Plain: Comparable>, W>(
+        self,
+        column: Column<R, T, W>,
+    ) -> Result<Option<T::Plain>> {
+        self.selection
+            .aggregate(&self.db, Aggregate::Min(column.field()))
+            .await
     }
 
     /// The largest value of a column.
-    pub async fn max<T: ColumnType<Plain: Comparable>, W>(self, column: Column<R, T, W>) -> Result<Option<T::Plain>> {
-        self.selection.aggregate(&self.db, Aggregate::Max(column.field())).await
+    pub async fn max<T: ColumnType<Plain: Comparable>, W>(
+        self,
+        column: Column<R, T, W>,
+    ) -> Result<Option<T::Plain>> {
+        self.selection
+            .aggregate(&self.db, Aggregate::Max(column.field()))
+            .await
     }
 
     /// The mean of a column.
-    pub async fn average<T: ColumnType<Plain: Number>, W>(self, column: Column<R, T, W>) -> Result<Option<f64>> {
-        self.selection.aggregate(&self.db, Aggregate::Average(column.field())).await
+    pub async fn average<T: ColumnType<Plain: Number>, W>(
+        self,
+        column: Column<R, T, W>,
+    ) -> Result<Option<f64>> {
+        self.selection
+            .aggregate(&self.db, Aggregate::Average(column.field()))
+            .await
     }
 }

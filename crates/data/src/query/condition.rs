@@ -27,15 +27,28 @@ pub enum Condition {
 impl Condition {
     /// Every column has its value, where a null matches a null.
     pub fn matching(values: impl IntoIterator<Item = (Field, Cell)>) -> Self {
-        Self::And(values.into_iter().map(|(field, cell)| Self::same(field, cell)).collect())
+        Self::And(
+            values
+                .into_iter()
+                .map(|(field, cell)| Self::same(field, cell))
+                .collect(),
+        )
     }
 
     pub fn same(field: Field, cell: Cell) -> Self {
-        if cell.is_null() { Self::IsNull(field) } else { Self::Compare(field, BinOper::Equal, cell) }
+        if cell.is_null() {
+            Self::IsNull(field)
+        } else {
+            Self::Compare(field, BinOper::Equal, cell)
+        }
     }
 
     /// A missing condition leaves the other as it is. A chain stays flat, so that a long one is not a deep one.
-    pub fn join(left: Option<Self>, right: Option<Self>, group: fn(Vec<Self>) -> Self) -> Option<Self> {
+    pub fn join(
+        left: Option<Self>,
+        right: Option<Self>,
+        group: fn(Vec<Self>) -> Self,
+    ) -> Option<Self> {
         match (left, right) {
             (Some(left), Some(right)) => Some(match (group(Vec::new()), left) {
                 (Self::And(_), Self::And(mut parts)) | (Self::Or(_), Self::Or(mut parts)) => {
@@ -52,19 +65,28 @@ impl Condition {
         let bind = |field: &Field, cell: &Cell| field.parameter(cell.clone());
         Ok(match self {
             Self::Always => Expr::cust("1 = 1"),
-            Self::Compare(field, operator, cell) => {
-                table.ordered(*field, dialect).binary(*operator, bind(field, cell)?)
-            }
+            Self::Compare(field, operator, cell) => table
+                .ordered(*field, dialect)
+                .binary(*operator, bind(field, cell)?),
             Self::CompareRow(pairs, operator) => {
-                let values = pairs.iter().map(|(field, cell)| bind(field, cell)).collect::<Result<_>>()?;
-                let columns = pairs.iter().map(|(field, _)| table.ordered(*field, dialect)).collect();
+                let values = pairs
+                    .iter()
+                    .map(|(field, cell)| bind(field, cell))
+                    .collect::<Result<_>>()?;
+                let columns = pairs
+                    .iter()
+                    .map(|(field, _)| table.ordered(*field, dialect))
+                    .collect();
                 Expr::Tuple(columns).binary(*operator, Expr::Tuple(values))
             }
             Self::In(field, cells) if cells.len() > MOST_PARAMETERS => {
                 return Err(Flaw::TooManyValues(MOST_PARAMETERS).of(field.name));
             }
             Self::In(field, cells) => {
-                let values = cells.iter().map(|cell| bind(field, cell)).collect::<Result<Vec<_>>>()?;
+                let values = cells
+                    .iter()
+                    .map(|cell| bind(field, cell))
+                    .collect::<Result<Vec<_>>>()?;
                 table.ordered(*field, dialect).is_in(values)
             }
             Self::Among(field, other, other_field) => {
@@ -85,9 +107,18 @@ impl Condition {
 }
 
 /// Halves in parentheses, since SQLite refuses an expression that is 1,000 levels deep.
-fn balanced(parts: &[Condition], table: &Table, dialect: Dialect, operator: BinOper) -> Result<Expr> {
+fn balanced(
+    parts: &[Condition],
+    table: &Table,
+    dialect: Dialect,
+    operator: BinOper,
+) -> Result<Expr> {
     match parts {
-        [] => Ok(Expr::cust(if operator == BinOper::And { "1 = 1" } else { "1 = 0" })),
+        [] => Ok(Expr::cust(if operator == BinOper::And {
+            "1 = 1"
+        } else {
+            "1 = 0"
+        })),
         [only] => only.render(table, dialect),
         _ => {
             let (left, right) = parts.split_at(parts.len().div_ceil(2));

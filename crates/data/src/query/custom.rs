@@ -74,7 +74,14 @@ impl Db {
     /// # }
     /// ```
     pub fn sql<R: Record>(&self, select: &'static str) -> Sql<R> {
-        Sql { db: self.clone(), custom: CustomSql { text: select, holes: Vec::new() }, rows: PhantomData }
+        Sql {
+            db: self.clone(),
+            custom: CustomSql {
+                text: select,
+                holes: Vec::new(),
+            },
+            rows: PhantomData,
+        }
     }
 }
 
@@ -85,35 +92,57 @@ impl<R: Record> Sql<R> {
     }
 
     /// Puts values with commas between where the text says `{name}`, as in `id IN ({ids})`. No values are a `NULL`.
-    pub fn bind_list(mut self, name: &'static str, values: impl IntoIterator<Item: Parameter>) -> Self {
-        self.custom.holes.push((name, Filling::Values(values.into_iter().map(Parameter::into_parameter).collect())));
+    pub fn bind_list(
+        mut self,
+        name: &'static str,
+        values: impl IntoIterator<Item: Parameter>,
+    ) -> Self {
+        self.custom.holes.push((
+            name,
+            Filling::Values(values.into_iter().map(Parameter::into_parameter).collect()),
+        ));
         self
     }
 
     /// Puts a query's rows where the text says `{name}`, which needs an alias after it.
     /// Unlike a table that the text names itself, they keep their tenant and hide what is soft-deleted.
     pub fn table<E, S>(mut self, name: &'static str, rows: Query<E, S>) -> Self {
-        self.custom.holes.push((name, Filling::Rows(Box::new(rows.selection))));
+        self.custom
+            .holes
+            .push((name, Filling::Rows(Box::new(rows.selection))));
         self
     }
 
     /// Its rows, to filter, count, fetch or page. Their order comes from `order_by`, and not from the text.
     pub fn all(self) -> Query<R, NoTenant> {
-        Query::new(self.db, Selection { custom: Some(Box::new(self.custom)), ..Selection::new(R::table(), None) })
+        Query::new(
+            self.db,
+            Selection {
+                custom: Some(Box::new(self.custom)),
+                ..Selection::new(R::table(), None)
+            },
+        )
     }
 }
 
 impl CustomSql {
     pub fn render(&self, dialect: Dialect) -> Result<SelectStatement> {
-        let marks: Vec<String> = self.holes.iter().map(|(name, _)| format!("{{{name}}}")).collect();
+        let marks: Vec<String> = self
+            .holes
+            .iter()
+            .map(|(name, _)| format!("{{{name}}}"))
+            .collect();
         if let Some(unused) = marks.iter().find(|mark| !self.text.contains(*mark)) {
             return Err(misuse(format!("the custom SELECT has no {unused}")));
         }
         // sea-query takes no text as a table, so the FROM is written as a part of the output column.
         let mut parts = vec![Expr::cust("* FROM (")];
         let mut rest = self.text.trim_end().trim_end_matches(';');
-        while let Some((at, hole)) =
-            marks.iter().enumerate().filter_map(|(hole, mark)| Some((rest.find(mark)?, hole))).min()
+        while let Some((at, hole)) = marks
+            .iter()
+            .enumerate()
+            .filter_map(|(hole, mark)| Some((rest.find(mark)?, hole)))
+            .min()
         {
             let (name, filling) = &self.holes[hole];
             parts.extend([Expr::cust(&rest[..at]), filling.render(name, dialect)?]);
@@ -121,13 +150,27 @@ impl CustomSql {
         }
         parts.extend([Expr::cust(rest), Expr::cust("\n) AS custom")]);
 
-        Ok(SelectStatement::new().expr(joined(parts, " ", dialect)).take())
+        Ok(SelectStatement::new()
+            .expr(joined(parts, " ", dialect))
+            .take())
     }
 }
 
 fn joined(parts: Vec<Expr>, separator: &str, dialect: Dialect) -> Expr {
-    let placeholder = |number| if dialect == Dialect::Postgres { format!("${number}") } else { "?".to_owned() };
-    Expr::cust_with_exprs((1..=parts.len()).map(placeholder).collect::<Vec<_>>().join(separator), parts)
+    let placeholder = |number| {
+        if dialect == Dialect::Postgres {
+            format!("${number}")
+        } else {
+            "?".to_owned()
+        }
+    };
+    Expr::cust_with_exprs(
+        (1..=parts.len())
+            .map(placeholder)
+            .collect::<Vec<_>>()
+            .join(separator),
+        parts,
+    )
 }
 
 impl Filling {
@@ -135,7 +178,9 @@ impl Filling {
         Ok(match self {
             Self::Values(cells) if cells.is_empty() => Expr::cust("NULL"),
             Self::Values(cells) => {
-                let values = cells.iter().map(|cell| cell.clone().bind(name).map(Expr::Value));
+                let values = cells
+                    .iter()
+                    .map(|cell| cell.clone().bind(name).map(Expr::Value));
                 joined(values.collect::<Result<_>>()?, ", ", dialect)
             }
             Self::Rows(rows) => {

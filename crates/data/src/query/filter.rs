@@ -21,7 +21,10 @@ pub struct Subquery<T>(Box<Selection>, Field, PhantomData<fn() -> T>);
 
 impl<R> Filter<R> {
     pub(crate) fn new(condition: impl Into<Option<Condition>>) -> Self {
-        Self { condition: condition.into(), rows: PhantomData }
+        Self {
+            condition: condition.into(),
+            rows: PhantomData,
+        }
     }
 
     /// No condition, so a read finds every row. Beside another in `and` or `or`, it leaves that one as it is.
@@ -36,12 +39,20 @@ impl<R> Filter<R> {
 
     /// Both conditions.
     pub fn and(self, other: Self) -> Self {
-        Self::new(Condition::join(self.condition, other.condition, Condition::And))
+        Self::new(Condition::join(
+            self.condition,
+            other.condition,
+            Condition::And,
+        ))
     }
 
     /// Either condition.
     pub fn or(self, other: Self) -> Self {
-        Self::new(Condition::join(self.condition, other.condition, Condition::Or))
+        Self::new(Condition::join(
+            self.condition,
+            other.condition,
+            Condition::Or,
+        ))
     }
 
     /// This condition if it applies, and otherwise none.
@@ -54,7 +65,10 @@ impl<R> Not for Filter<R> {
     type Output = Self;
 
     fn not(self) -> Self {
-        Self::new(self.condition.map(|condition| Condition::Not(Box::new(condition))))
+        Self::new(
+            self.condition
+                .map(|condition| Condition::Not(Box::new(condition))),
+        )
     }
 }
 
@@ -108,7 +122,13 @@ impl<R, T: ColumnType<Plain: Comparable>, W> Column<R, T, W> {
 
     /// Equal to one of the values. With no values, no row matches.
     pub fn is_in(self, values: impl IntoIterator<Item: Operand<T::Plain>>) -> Filter<R> {
-        Filter::new(Condition::In(self.field(), values.into_iter().filter_map(Operand::into_operand).collect()))
+        Filter::new(Condition::In(
+            self.field(),
+            values
+                .into_iter()
+                .filter_map(Operand::into_operand)
+                .collect(),
+        ))
     }
 
     /// Equal to a value in another query's rows. It filters as a join does, and never repeats a row:
@@ -118,7 +138,11 @@ impl<R, T: ColumnType<Plain: Comparable>, W> Column<R, T, W> {
     }
 
     fn compare(self, operator: BinOper, value: impl Operand<T::Plain>) -> Filter<R> {
-        Filter::new(value.into_operand().map(|cell| Condition::Compare(self.field(), operator, cell)))
+        Filter::new(
+            value
+                .into_operand()
+                .map(|cell| Condition::Compare(self.field(), operator, cell)),
+        )
     }
 }
 

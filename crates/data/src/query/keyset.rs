@@ -20,30 +20,58 @@ impl Keyset<'_> {
     /// `fields` are the row's columns, and include those of the order.
     pub fn position(&self, row: &Row, fields: &[Field]) -> Result<Position> {
         let value = |sorting: &Sorting| {
-            let index = fields.iter().position(|field| *field == sorting.field).unwrap_or(fields.len());
-            Ok(self.table.cell(row, index, self.as_stored(sorting.field))?.to_text())
+            let index = fields
+                .iter()
+                .position(|field| *field == sorting.field)
+                .unwrap_or(fields.len());
+            Ok(self
+                .table
+                .cell(row, index, self.as_stored(sorting.field))?
+                .to_text())
         };
-        Ok(Position { list: self.checksum(), values: self.order.iter().map(value).collect::<Result<_>>()? })
+        Ok(Position {
+            list: self.checksum(),
+            values: self.order.iter().map(value).collect::<Result<_>>()?,
+        })
     }
 
     pub fn after(&self, position: &Position) -> Result<Condition> {
         let cell = |(sorting, text): (&Sorting, &Option<String>)| match text {
             Some(text) => Cell::from_text(text, self.as_stored(sorting.field).kind),
-            None => sorting.field.is_nullable.then_some(Cell::Null(sorting.field.kind)),
+            None => sorting
+                .field
+                .is_nullable
+                .then_some(Cell::Null(sorting.field.kind)),
         };
         let is_ours = position.list == self.checksum() && position.values.len() == self.order.len();
-        let cells = self.order.iter().zip(&position.values).map(cell).collect::<Option<Vec<_>>>();
+        let cells = self
+            .order
+            .iter()
+            .zip(&position.values)
+            .map(cell)
+            .collect::<Option<Vec<_>>>();
         let cells = cells.filter(|_| is_ours).ok_or_else(Cursor::broken)?;
         let keys: Vec<(Sorting, Cell)> = self.order.iter().copied().zip(cells).collect();
 
-        let is_descending = keys.first().is_some_and(|(sorting, _)| sorting.is_descending);
-        let is_uniform = keys.iter().all(|(key, _)| key.is_descending == is_descending && !key.field.is_nullable);
+        let is_descending = keys
+            .first()
+            .is_some_and(|(sorting, _)| sorting.is_descending);
+        let is_uniform = keys
+            .iter()
+            .all(|(key, _)| key.is_descending == is_descending && !key.field.is_nullable);
         // MySQL uses no index for a comparison of rows.
         if is_uniform && keys.len() > 1 && self.dialect != Dialect::MySql {
-            let pairs = keys.into_iter().map(|(sorting, cell)| (sorting.field, cell)).collect();
+            let pairs = keys
+                .into_iter()
+                .map(|(sorting, cell)| (sorting.field, cell))
+                .collect();
             return Ok(Condition::CompareRow(
                 pairs,
-                if is_descending { BinOper::SmallerThan } else { BinOper::GreaterThan },
+                if is_descending {
+                    BinOper::SmallerThan
+                } else {
+                    BinOper::GreaterThan
+                },
             ));
         }
         Ok(spelled_out(&keys))
@@ -52,21 +80,27 @@ impl Keyset<'_> {
     /// SQLite keeps a time as text and sorts that, whoever wrote it and in whatever format.
     fn as_stored(&self, field: Field) -> Field {
         match (self.dialect, field.kind) {
-            (Dialect::Sqlite, Kind::Instant | Kind::DateTime | Kind::Date | Kind::Time) => {
-                Field { kind: Kind::Text, ..field }
-            }
+            (Dialect::Sqlite, Kind::Instant | Kind::DateTime | Kind::Date | Kind::Time) => Field {
+                kind: Kind::Text,
+                ..field
+            },
             _ => field,
         }
     }
 
     /// FNV-1a, which unlike the standard hasher is the same in every build.
     fn checksum(&self) -> u32 {
-        let keys = self.order.iter().flat_map(|key| key.field.column.bytes().chain([key.is_descending.into()]));
+        let keys = self
+            .order
+            .iter()
+            .flat_map(|key| key.field.column.bytes().chain([key.is_descending.into()]));
         self.table
             .name
             .bytes()
             .chain(keys)
-            .fold(0x811C_9DC5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+            .fold(0x811C_9DC5, |hash, byte| {
+                (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+            })
     }
 }
 
@@ -83,8 +117,17 @@ fn spelled_out(keys: &[(Sorting, Cell)]) -> Condition {
 }
 
 /// The values that sort after this one. A null is greater than any value.
-fn beyond(Sorting { field, is_descending }: Sorting, cell: &Cell, or_same: bool) -> Condition {
-    let compare = |strict, loose| Condition::Compare(field, if or_same { loose } else { strict }, cell.clone());
+fn beyond(
+    Sorting {
+        field,
+        is_descending,
+    }: Sorting,
+    cell: &Cell,
+    or_same: bool,
+) -> Condition {
+    let compare = |strict, loose| {
+        Condition::Compare(field, if or_same { loose } else { strict }, cell.clone())
+    };
     match (cell.is_null(), is_descending, or_same) {
         (true, true, true) => Condition::Always,
         (true, true, false) => Condition::Not(Box::new(Condition::IsNull(field))),
@@ -93,7 +136,11 @@ fn beyond(Sorting { field, is_descending }: Sorting, cell: &Cell, or_same: bool)
         (false, true, _) => compare(BinOper::SmallerThan, BinOper::SmallerThanOrEqual),
         (false, false, _) => {
             let greater = compare(BinOper::GreaterThan, BinOper::GreaterThanOrEqual);
-            if field.is_nullable { Condition::Or(vec![greater, Condition::IsNull(field)]) } else { greater }
+            if field.is_nullable {
+                Condition::Or(vec![greater, Condition::IsNull(field)])
+            } else {
+                greater
+            }
         }
     }
 }

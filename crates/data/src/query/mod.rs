@@ -23,7 +23,8 @@ pub use search::SearchText;
 pub(crate) use selection::{Deleted, Selection, Sorting};
 
 use crate::{
-    Column, ColumnType, Comparable, Db, Keyed, NoTenant, Page, PageRequest, Record, Result, SoftDeleted, misuse,
+    Column, ColumnType, Comparable, Db, Keyed, NoTenant, Page, PageRequest, Record, Result,
+    SoftDeleted, misuse,
 };
 
 /// Rows of `R` in the scope `S`, to be read as `Out`.
@@ -40,18 +41,34 @@ pub struct Order<R>(Sorting, PhantomData<fn() -> R>);
 impl<R, T: ColumnType<Plain: Comparable>, W> Column<R, T, W> {
     /// Smallest first, and nulls last.
     pub fn asc(self) -> Order<R> {
-        Order(Sorting { field: self.field(), is_descending: false }, PhantomData)
+        Order(
+            Sorting {
+                field: self.field(),
+                is_descending: false,
+            },
+            PhantomData,
+        )
     }
 
     /// Nulls first, then largest first.
     pub fn desc(self) -> Order<R> {
-        Order(Sorting { field: self.field(), is_descending: true }, PhantomData)
+        Order(
+            Sorting {
+                field: self.field(),
+                is_descending: true,
+            },
+            PhantomData,
+        )
     }
 }
 
 impl<R: Record, S: 'static, Out> Query<R, S, Out> {
     pub(crate) fn new(db: Db, selection: Selection) -> Self {
-        Self { db, selection, types: PhantomData }
+        Self {
+            db,
+            selection,
+            types: PhantomData,
+        }
     }
 
     /// Keeps only the rows that meet this condition too.
@@ -66,7 +83,11 @@ impl<R: Record, S: 'static, Out> Query<R, S, Out> {
     }
 
     /// Says which column a page's sort field stands for, when it is not the field of the same name.
-    pub fn sort_field<T: ColumnType<Plain: Comparable>, W>(mut self, name: &'static str, by: Column<R, T, W>) -> Self {
+    pub fn sort_field<T: ColumnType<Plain: Comparable>, W>(
+        mut self,
+        name: &'static str,
+        by: Column<R, T, W>,
+    ) -> Self {
         self.selection.sort_fields.push((name, by.field()));
         self
     }
@@ -132,7 +153,10 @@ impl<R: Record, S: 'static, Out: Projection<S, Source = R>> Query<R, S, Out> {
         let mut found = self.fetch_all().await?;
         match found.len() {
             0 | 1 => Ok(found.pop()),
-            _ => Err(misuse(format!("several rows of {} match, and one was expected", R::table().name))),
+            _ => Err(misuse(format!(
+                "several rows of {} match, and one was expected",
+                R::table().name
+            ))),
         }
     }
 
@@ -148,7 +172,12 @@ impl<R: Record, S: 'static, Out: Projection<S, Source = R>> Query<R, S, Out> {
     {
         let found = paging::fetch(&self.db, &self.selection, Out::fields(), request).await?;
         let items = self.build(Rows::new(found.rows)).await?;
-        Ok(Page::ending_at(items, request, found.total_count, found.last))
+        Ok(Page::ending_at(
+            items,
+            request,
+            found.total_count,
+            found.last,
+        ))
     }
 
     async fn build(self, rows: Rows) -> Result<Vec<Out>> {
@@ -158,7 +187,11 @@ impl<R: Record, S: 'static, Out: Projection<S, Source = R>> Query<R, S, Out> {
 
 impl<R, S, Out> Clone for Query<R, S, Out> {
     fn clone(&self) -> Self {
-        Self { db: self.db.clone(), selection: self.selection.clone(), types: PhantomData }
+        Self {
+            db: self.db.clone(),
+            selection: self.selection.clone(),
+            types: PhantomData,
+        }
     }
 }
 

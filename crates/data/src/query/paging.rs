@@ -14,27 +14,48 @@ pub struct Found {
     pub last: Option<Position>,
 }
 
-pub async fn fetch(db: &Db, list: &Selection, mut fields: Vec<Field>, request: &PageRequest) -> Result<Found> {
+pub async fn fetch(
+    db: &Db,
+    list: &Selection,
+    mut fields: Vec<Field>,
+    request: &PageRequest,
+) -> Result<Found> {
     list.refuse_limit("a page")?;
     let (dialect, size) = (db.dialect(), request.size() as usize);
     let order = total_order(list, request.sort())?;
-    let keyset = Keyset { table: list.table, order: &order, dialect };
+    let keyset = Keyset {
+        table: list.table,
+        order: &order,
+        dialect,
+    };
     for sorting in &order {
         if !fields.contains(&sorting.field) {
             fields.push(sorting.field);
         }
     }
 
-    let after = request.position().map(|position| keyset.after(position)).transpose()?;
+    let after = request
+        .position()
+        .map(|position| keyset.after(position))
+        .transpose()?;
     let is_by_cursor = after.is_some();
     // One more row tells whether another page follows.
-    let page = Selection { order: order.clone(), limit: Some(size as u64 + 1), ..list.clone() }.and(after);
+    let page = Selection {
+        order: order.clone(),
+        limit: Some(size as u64 + 1),
+        ..list.clone()
+    }
+    .and(after);
     let mut select = page.select(&fields, dialect)?;
     if !is_by_cursor && request.offset() > 0 {
         select.offset(request.offset());
     }
     let mut rows = db.fetch(dialect.render(&select, Intent::Read)).await?;
-    let known = if rows.is_empty() || is_by_cursor { 0 } else { request.offset() } + rows.len() as u64;
+    let known = if rows.is_empty() || is_by_cursor {
+        0
+    } else {
+        request.offset()
+    } + rows.len() as u64;
     let has_next = rows.len() > size;
     rows.truncate(size);
 
@@ -45,19 +66,36 @@ pub async fn fetch(db: &Db, list: &Selection, mut fields: Vec<Field>, request: &
         // A row may have gone between the two statements.
         (true, false) => Some(list.count(db).await?.max(known)),
     };
-    let last = rows.last().filter(|_| has_next).map(|row| keyset.position(row, &fields)).transpose()?;
-    Ok(Found { rows, total_count, last })
+    let last = rows
+        .last()
+        .filter(|_| has_next)
+        .map(|row| keyset.position(row, &fields))
+        .transpose()?;
+    Ok(Found {
+        rows,
+        total_count,
+        last,
+    })
 }
 
 /// The key breaks ties, in the direction of the last sort key, so that one index serves both directions.
 fn total_order(list: &Selection, sort: &[SortKey]) -> Result<Vec<Sorting>> {
-    let mut asked = sort.iter().map(|key| resolve(list, key)).collect::<Result<Vec<_>>>()?;
+    let mut asked = sort
+        .iter()
+        .map(|key| resolve(list, key))
+        .collect::<Result<Vec<_>>>()?;
     if asked.is_empty() {
         asked.clone_from(&list.order);
     }
     let is_descending = asked.last().is_some_and(|sorting| sorting.is_descending);
     let mut order: Vec<Sorting> = Vec::new();
-    for sorting in asked.into_iter().chain(list.table.key().map(|field| Sorting { field, is_descending })) {
+    for sorting in asked
+        .into_iter()
+        .chain(list.table.key().map(|field| Sorting {
+            field,
+            is_descending,
+        }))
+    {
         if order.iter().all(|earlier| earlier.field != sorting.field) {
             order.push(sorting);
         }
@@ -66,9 +104,22 @@ fn total_order(list: &Selection, sort: &[SortKey]) -> Result<Vec<Sorting>> {
 }
 
 fn resolve(list: &Selection, key: &SortKey) -> Result<Sorting> {
-    let named = list.sort_fields.iter().find(|(name, _)| *name == key.field()).map(|(_, field)| *field);
-    let own = || list.table.called(key.field()).map(|column| column.field).filter(|field| field.kind != Kind::Json);
-    let unsortable = || StoreError::invalid("sort", Message::new("unsortable").with("name", key.field()));
+    let named = list
+        .sort_fields
+        .iter()
+        .find(|(name, _)| *name == key.field())
+        .map(|(_, field)| *field);
+    let own = || {
+        list.table
+            .called(key.field())
+            .map(|column| column.field)
+            .filter(|field| field.kind != Kind::Json)
+    };
+    let unsortable =
+        || StoreError::invalid("sort", Message::new("unsortable").with("name", key.field()));
     let field = named.or_else(own).ok_or_else(unsortable)?;
-    Ok(Sorting { field, is_descending: key.is_descending() })
+    Ok(Sorting {
+        field,
+        is_descending: key.is_descending(),
+    })
 }

@@ -45,7 +45,10 @@ pub struct Rows {
 
 impl Rows {
     pub(crate) fn new(fetched: Vec<Row>) -> Self {
-        Self { picked: (0..fetched.len()).collect(), fetched }
+        Self {
+            picked: (0..fetched.len()).collect(),
+            fetched,
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Row> {
@@ -62,11 +65,17 @@ pub struct Loader<S> {
 
 impl<S> Loader<S> {
     pub(crate) fn new(db: Db, tenant: Option<Cell>) -> Self {
-        Self { db, tenant, scope: PhantomData }
+        Self {
+            db,
+            tenant,
+            scope: PhantomData,
+        }
     }
 }
 
 #[doc(hidden)]
 pub fn next_loaded<T>(loaded: &mut std::vec::IntoIter<T>) -> Result<T> {
-    loaded.next().ok_or_else(|| misuse("a relation gave fewer items than there are rows"))
+    loaded
+        .next()
+        .ok_or_else(|| misuse("a relation gave fewer items than there are rows"))
 }

@@ -9,7 +9,8 @@ use crate::db::backend::{Intent, Row};
 use crate::schema::{Field, Table};
 use crate::value::Cell;
 use crate::{
-    Column, ColumnType, Comparable, Db, Entity, Filter, Number, Opens, Record, Result, StoreError, StoreErrorKind,
+    Column, ColumnType, Comparable, Db, Entity, Filter, Number, Opens, Record, Result, StoreError,
+    StoreErrorKind,
 };
 
 /// Well under the limit on parameters, and far over the size of a page.
@@ -52,10 +53,22 @@ impl<S: 'static> Loader<S> {
     where
         S: Opens<C>,
     {
-        let parents = rows.iter().map(|row| P::table().cell(row, index, parent.field())).collect::<Result<_>>()?;
+        let parents = rows
+            .iter()
+            .map(|row| P::table().cell(row, index, parent.field()))
+            .collect::<Result<_>>()?;
         let children = Selection::new(C::table(), self.tenant.clone());
-        let plan = Plan { db: self.db.clone(), parents, children, joined_on: child.field(), link: None };
-        Ok(Related { plan, types: PhantomData })
+        let plan = Plan {
+            db: self.db.clone(),
+            parents,
+            children,
+            joined_on: child.field(),
+            link: None,
+        };
+        Ok(Related {
+            plan,
+            types: PhantomData,
+        })
     }
 }
 
@@ -69,10 +82,29 @@ impl<S: 'static, C: Entity> Related<S, C> {
     where
         S: Opens<D>,
     {
-        let Plan { db, parents, children: rows, joined_on: to_parent, .. } = self.plan;
+        let Plan {
+            db,
+            parents,
+            children: rows,
+            joined_on: to_parent,
+            ..
+        } = self.plan;
         let children = Selection::new(D::table(), rows.tenant.clone());
-        let link = Some(Link { rows, to_parent, to_child: link.field() });
-        Related { plan: Plan { db, parents, children, joined_on: child.field(), link }, types: PhantomData }
+        let link = Some(Link {
+            rows,
+            to_parent,
+            to_child: link.field(),
+        });
+        Related {
+            plan: Plan {
+                db,
+                parents,
+                children,
+                joined_on: child.field(),
+                link,
+            },
+            types: PhantomData,
+        }
     }
 
     pub fn filter(mut self, filter: Filter<C>) -> Self {
@@ -90,63 +122,120 @@ impl<S: 'static, C: Entity> Related<S, C> {
     }
 
     pub async fn optional<P: Projection<S, Source = C>>(self) -> Result<Vec<Option<P>>> {
-        Ok(self.load(1).await?.into_iter().map(|mut found| found.pop()).collect())
+        Ok(self
+            .load(1)
+            .await?
+            .into_iter()
+            .map(|mut found| found.pop())
+            .collect())
     }
 
     pub async fn one<P: Projection<S, Source = C>>(self) -> Result<Vec<P>> {
-        self.optional().await?.into_iter().collect::<Option<_>>().ok_or_else(|| {
-            let message =
-                format!("a related row of {} is missing or hidden: make the field an Option", C::table().name);
-            StoreError::new(StoreErrorKind::Other, message)
-        })
+        self.optional()
+            .await?
+            .into_iter()
+            .collect::<Option<_>>()
+            .ok_or_else(|| {
+                let message = format!(
+                    "a related row of {} is missing or hidden: make the field an Option",
+                    C::table().name
+                );
+                StoreError::new(StoreErrorKind::Other, message)
+            })
     }
 
     pub async fn count(self) -> Result<Vec<u64>> {
         let counts = self.plan.aggregate::<i64>(Aggregate::Count).await?;
-        Ok(counts.into_iter().map(|count| count.unwrap_or(0).unsigned_abs()).collect())
+        Ok(counts
+            .into_iter()
+            .map(|count| count.unwrap_or(0).unsigned_abs())
+            .collect())
     }
 
-    pub async fn sum<N: Number, T: ColumnType<Plain = N>, W>(self, of: Column<C, T, W>) -> Result<Vec<N::Sum>> {
-        Ok(self.plan.aggregate(Aggregate::Sum(of.field())).await?.into_iter().map(Option::unwrap_or_default).collect())
+    pub async fn sum<N: Number, T: ColumnType<Plain = N>, W>(
+        self,
+        of: Column<C, T, W>,
+    ) -> Result<Vec<N::Sum>> {
+        Ok(self
+            .plan
+            .aggregate(Aggregate::Sum(of.field()))
+            .await?
+            .into_iter()
+            .map(Option::unwrap_or_default)
+            .collect())
     }
 
-    pub async fn min<T: ColumnType<Plain: Comparable>, W>(self, of: Column<C, T, W>) -> Result<Vec<Option<T::Plain>>> {
+    pub async fn min<T: ColumnType<Plain: Comparable>, W>(
+        self,
+        of: Column<C, T, W>,
+    ) -> Result<Vec<Option<T::Plain>>> {
         self.plan.aggregate(Aggregate::Min(of.field())).await
     }
 
-    pub async fn max<T: ColumnType<Plain: Comparable>, W>(self, of: Column<C, T, W>) -> Result<Vec<Option<T::Plain>>> {
+    pub async fn max<T: ColumnType<Plain: Comparable>, W>(
+        self,
+        of: Column<C, T, W>,
+    ) -> Result<Vec<Option<T::Plain>>> {
         self.plan.aggregate(Aggregate::Max(of.field())).await
     }
 
-    pub async fn average<T: ColumnType<Plain: Number>, W>(self, of: Column<C, T, W>) -> Result<Vec<Option<f64>>> {
+    pub async fn average<T: ColumnType<Plain: Number>, W>(
+        self,
+        of: Column<C, T, W>,
+    ) -> Result<Vec<Option<f64>>> {
         self.plan.aggregate(Aggregate::Average(of.field())).await
     }
 
-    async fn load<P: Projection<S, Source = C>>(self, most_per_parent: usize) -> Result<Vec<Vec<P>>> {
+    async fn load<P: Projection<S, Source = C>>(
+        self,
+        most_per_parent: usize,
+    ) -> Result<Vec<Vec<P>>> {
         let loader = Loader::new(self.plan.db.clone(), self.plan.children.tenant.clone());
         let (rows, sizes) = self.plan.children(P::fields(), most_per_parent).await?;
         let mut items = P::build(&rows, &loader).await?.into_iter();
-        Ok(sizes.into_iter().map(|size| items.by_ref().take(size).collect()).collect())
+        Ok(sizes
+            .into_iter()
+            .map(|size| items.by_ref().take(size).collect())
+            .collect())
     }
 }
 
 impl Plan {
     /// Each parent's children in turn, and how many each has.
-    async fn children(mut self, mut fields: Vec<Field>, most_per_parent: usize) -> Result<(Rows, Vec<usize>)> {
+    async fn children(
+        mut self,
+        mut fields: Vec<Field>,
+        most_per_parent: usize,
+    ) -> Result<(Rows, Vec<usize>)> {
         let table = self.children.table;
-        self.children.order.extend(table.key().map(|field| Sorting { field, is_descending: false }));
+        self.children.order.extend(table.key().map(|field| Sorting {
+            field,
+            is_descending: false,
+        }));
         fields.push(self.joined_on);
         let (mut fetched, mut families) = (Vec::new(), Families::new());
         for parents in self.batches() {
             let (wanted, linked_parents) = match &self.link {
                 None => (Condition::In(self.joined_on, parents), None),
                 Some(link) => {
-                    let links = link.rows.clone().and(Condition::In(link.to_parent, parents));
+                    let links = link
+                        .rows
+                        .clone()
+                        .and(Condition::In(link.to_parent, parents));
                     let linked_parents = link.parents_by_child(&self.db, &links).await?;
-                    (Condition::Among(self.joined_on, Box::new(links), link.to_child), Some(linked_parents))
+                    (
+                        Condition::Among(self.joined_on, Box::new(links), link.to_child),
+                        Some(linked_parents),
+                    )
                 }
             };
-            for row in self.children.clone().and(wanted).fetch(&self.db, &fields).await? {
+            for row in self
+                .children
+                .clone()
+                .and(wanted)
+                .fetch(&self.db, &fields)
+                .await?
+            {
                 let key = key_at(table, &row, fields.len() - 1, self.joined_on)?;
                 let parents = match &linked_parents {
                     None => vec![key],
@@ -160,7 +249,10 @@ impl Plan {
         }
         let (mut picked, mut sizes) = (Vec::new(), Vec::new());
         for parent in &self.parents {
-            let family = parent.to_text().and_then(|key| families.get(&key)).map_or(&[][..], Vec::as_slice);
+            let family = parent
+                .to_text()
+                .and_then(|key| families.get(&key))
+                .map_or(&[][..], Vec::as_slice);
             sizes.push(family.len().min(most_per_parent));
             picked.extend(family.iter().take(most_per_parent));
         }
@@ -171,9 +263,15 @@ impl Plan {
         let (table, dialect) = (self.children.table, self.db.dialect());
         let mut groups = HashMap::new();
         for parents in self.batches() {
-            let outputs = [table.column(self.joined_on), aggregate.expression(table, dialect)];
-            let mut select =
-                self.children.clone().and(Condition::In(self.joined_on, parents)).unordered(outputs, dialect)?;
+            let outputs = [
+                table.column(self.joined_on),
+                aggregate.expression(table, dialect),
+            ];
+            let mut select = self
+                .children
+                .clone()
+                .and(Condition::In(self.joined_on, parents))
+                .unordered(outputs, dialect)?;
             select.add_group_by([table.column(self.joined_on)]);
             for row in self.db.fetch(dialect.render(&select, Intent::Read)).await? {
                 groups.insert(key_at(table, &row, 0, self.joined_on)?, row);
@@ -190,16 +288,28 @@ impl Plan {
         let mut seen = HashSet::new();
         let is_new = |parent: &&Cell| parent.to_text().is_some_and(|key| seen.insert(key));
         let distinct: Vec<Cell> = self.parents.iter().filter(is_new).cloned().collect();
-        distinct.chunks(PARENTS_PER_QUERY).map(<[Cell]>::to_vec).collect()
+        distinct
+            .chunks(PARENTS_PER_QUERY)
+            .map(<[Cell]>::to_vec)
+            .collect()
     }
 }
 
 impl Link {
-    async fn parents_by_child(&self, db: &Db, links: &Selection) -> Result<HashMap<String, Vec<String>>> {
+    async fn parents_by_child(
+        &self,
+        db: &Db,
+        links: &Selection,
+    ) -> Result<HashMap<String, Vec<String>>> {
         let mut parents: HashMap<_, Vec<_>> = HashMap::new();
         for row in links.fetch(db, &[self.to_parent, self.to_child]).await? {
             if let Some(child) = links.table.cell(&row, 1, self.to_child)?.to_text() {
-                parents.entry(child).or_default().push(key_at(links.table, &row, 0, self.to_parent)?);
+                parents.entry(child).or_default().push(key_at(
+                    links.table,
+                    &row,
+                    0,
+                    self.to_parent,
+                )?);
             }
         }
         Ok(parents)

@@ -66,13 +66,26 @@ impl<R, T: ColumnType<Plain: Text>, W> Column<R, T, W> {
 
     /// Is this text in any letter case. As with [`eq`](Self::eq), blank text is a value like any other.
     pub fn eq_ignore_case(self, text: impl AsRef<str>) -> Filter<R> {
-        let search = Search { text: text.as_ref().to_owned(), place: Place::Whole, ignores_case: true };
+        let search = Search {
+            text: text.as_ref().to_owned(),
+            place: Place::Whole,
+            ignores_case: true,
+        };
         Filter::new(Condition::Search(self.field(), search))
     }
 
     fn search(self, text: impl SearchText, place: Place, ignores_case: bool) -> Filter<R> {
         let text = text.text().filter(|text| !text.trim().is_empty());
-        Filter::new(text.map(|text| Condition::Search(self.field(), Search { text: text.into(), place, ignores_case })))
+        Filter::new(text.map(|text| {
+            Condition::Search(
+                self.field(),
+                Search {
+                    text: text.into(),
+                    place,
+                    ignores_case,
+                },
+            )
+        }))
     }
 }
 
@@ -81,13 +94,19 @@ impl Search {
         if self.text.chars().count() > MOST_CHARACTERS {
             return Err(Flaw::SearchTooLong(MOST_CHARACTERS).of(field.name));
         }
-        let (at_start, at_end) =
-            (matches!(self.place, Place::Start | Place::Whole), matches!(self.place, Place::End | Place::Whole));
+        let (at_start, at_end) = (
+            matches!(self.place, Place::Start | Place::Whole),
+            matches!(self.place, Place::End | Place::Whole),
+        );
         let pick = |is_anchored, anchor, otherwise| if is_anchored { anchor } else { otherwise };
         let (operator, start, end) = match dialect {
             Dialect::Sqlite => ("GLOB", pick(at_start, "", "*"), pick(at_end, "", "*")),
             Dialect::Postgres => ("~", pick(at_start, "^", ""), pick(at_end, "$", "")),
-            Dialect::MySql => ("REGEXP", pick(at_start, "(?-i)\\A", "(?-i)"), pick(at_end, "\\z", "")),
+            Dialect::MySql => (
+                "REGEXP",
+                pick(at_start, "(?-i)\\A", "(?-i)"),
+                pick(at_end, "\\z", ""),
+            ),
         };
         let mut pattern = start.to_owned();
         for character in self.text.chars() {
@@ -95,8 +114,15 @@ impl Search {
         }
         pattern.push_str(end);
         let is_cast = dialect == Dialect::Postgres && field.postgres_type.is_some();
-        let column = if is_cast { table.column(field).cast_as("text") } else { table.column(field) };
-        Ok(column.binary(BinOper::Custom(operator), Cell::Text(pattern).bind(field.name)?))
+        let column = if is_cast {
+            table.column(field).cast_as("text")
+        } else {
+            table.column(field)
+        };
+        Ok(column.binary(
+            BinOper::Custom(operator),
+            Cell::Text(pattern).bind(field.name)?,
+        ))
     }
 
     fn push(&self, character: char, dialect: Dialect, pattern: &mut String) {
@@ -104,7 +130,10 @@ impl Search {
         if self.ignores_case {
             cases.case_fold_simple();
         }
-        let cases: Vec<char> = cases.iter().flat_map(|range| range.start()..=range.end()).collect();
+        let cases: Vec<char> = cases
+            .iter()
+            .flat_map(|range| range.start()..=range.end())
+            .collect();
         if cases.len() > 1 || (dialect == Dialect::Sqlite && matches!(character, '*' | '?' | '[')) {
             pattern.extend(['['].into_iter().chain(cases).chain([']']));
         } else if dialect != Dialect::Sqlite && character.is_ascii_punctuation() {

@@ -60,9 +60,16 @@ impl Selection {
         let table = self.table;
         let mut parts = Vec::new();
         for field in table.with_role(Role::Tenant) {
-            parts.push(table.column(field).eq(field.parameter(self.required_tenant()?)?));
+            parts.push(
+                table
+                    .column(field)
+                    .eq(field.parameter(self.required_tenant()?)?),
+            );
         }
-        for field in table.with_role(Role::Deleted).filter(|_| self.deleted != Deleted::Included) {
+        for field in table
+            .with_role(Role::Deleted)
+            .filter(|_| self.deleted != Deleted::Included)
+        {
             let (column, is_deleted) = (table.column(field), self.deleted == Deleted::Only);
             // No parameter, or the database would not use an index that leaves out the deleted rows.
             parts.push(match (field.kind, is_deleted) {
@@ -79,28 +86,50 @@ impl Selection {
 
     /// The types already rule out a missing tenant.
     pub fn required_tenant(&self) -> Result<Cell> {
-        self.tenant.clone().ok_or_else(|| misuse(format!("{} can't be used without a tenant", self.table.name)))
+        self.tenant.clone().ok_or_else(|| {
+            misuse(format!(
+                "{} can't be used without a tenant",
+                self.table.name
+            ))
+        })
     }
 
     /// `SELECT … FROM … WHERE …`, with no order, limit or lock.
-    pub fn unordered(&self, outputs: impl IntoIterator<Item = Expr>, dialect: Dialect) -> Result<SelectStatement> {
+    pub fn unordered(
+        &self,
+        outputs: impl IntoIterator<Item = Expr>,
+        dialect: Dialect,
+    ) -> Result<SelectStatement> {
         let mut select = SelectStatement::new();
         match &self.custom {
             Some(custom) => select.from_subquery(custom.render(dialect)?, self.table.name),
             None => select.from(self.table.reference(dialect)),
         };
-        select.exprs(outputs).and_where_option(self.predicate(dialect)?);
+        select
+            .exprs(outputs)
+            .and_where_option(self.predicate(dialect)?);
         Ok(select)
     }
 
     pub fn select(&self, fields: &[Field], dialect: Dialect) -> Result<SelectStatement> {
-        Ok(self
-            .arranged(self.unordered(fields.iter().map(|field| self.table.output(*field, dialect)), dialect)?, dialect))
+        Ok(self.arranged(
+            self.unordered(
+                fields
+                    .iter()
+                    .map(|field| self.table.output(*field, dialect)),
+                dialect,
+            )?,
+            dialect,
+        ))
     }
 
     /// Adds the order, the limit and the lock.
     pub fn arranged(&self, mut select: SelectStatement, dialect: Dialect) -> SelectStatement {
-        for &Sorting { field, is_descending } in &self.order {
+        for &Sorting {
+            field,
+            is_descending,
+        } in &self.order
+        {
             let column = self.table.ordered(field, dialect);
             let (direction, nulls) = match is_descending {
                 true => (sea_query::Order::Desc, NullOrdering::First),
@@ -122,17 +151,26 @@ impl Selection {
 
     /// For a statement that would otherwise ignore the limit.
     pub fn refuse_limit(&self, action: &str) -> Result<()> {
-        self.limit.map_or(Ok(()), |_| Err(misuse(format!("{action} on {} can't have a limit", self.table.name))))
+        self.limit.map_or(Ok(()), |_| {
+            Err(misuse(format!(
+                "{action} on {} can't have a limit",
+                self.table.name
+            )))
+        })
     }
 
     pub async fn fetch(&self, db: &Db, fields: &[Field]) -> Result<Vec<Row>> {
-        let statement = db.dialect().render(&self.select(fields, db.dialect())?, Intent::Read);
+        let statement = db
+            .dialect()
+            .render(&self.select(fields, db.dialect())?, Intent::Read);
         db.fetch(statement).await
     }
 
     pub async fn exists(&self, db: &Db) -> Result<bool> {
         let mut select = self.unordered([Expr::cust("1")], db.dialect())?;
-        let statement = db.dialect().render(select.limit(u64::from(self.limit != Some(0))), Intent::Read);
+        let statement = db
+            .dialect()
+            .render(select.limit(u64::from(self.limit != Some(0))), Intent::Read);
         Ok(!db.fetch(statement).await?.is_empty())
     }
 }

@@ -5,7 +5,9 @@ mod slots;
 mod table;
 
 pub use column::{Column, Columns, Fixed, Writable};
-pub use slots::{Absent, Either, Filled, Key, Keyed, NoTenant, Opens, Present, SoftDeleted, Tenant};
+pub use slots::{
+    Absent, Either, Filled, Key, Keyed, NoTenant, Opens, Present, SoftDeleted, Tenant,
+};
 pub use table::{ColumnInfo, Field, Role, Table};
 
 use crate::db::backend::Row;
@@ -13,7 +15,10 @@ use crate::value::Cell;
 use crate::{ColumnType, Result};
 
 /// A struct that rows are read into. Derive it for the rows of a custom SELECT.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a row", note = "derive `Entity` or `Record` for it")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a row",
+    note = "derive `Entity` or `Record` for it"
+)]
 pub trait Record: Sized + Send + 'static {
     #[doc(hidden)]
     type KeySlot;
@@ -28,7 +33,10 @@ pub trait Record: Sized + Send + 'static {
 }
 
 /// A struct that is stored in a table. Derive it, or let `sestina_build::tables` generate it.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not an entity", note = "derive `Entity` for it")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an entity",
+    note = "derive `Entity` for it"
+)]
 pub trait Entity: Stored + Keyed {
     /// The type of the key: a tuple if it has several columns.
     type Id: Key;
@@ -62,18 +70,32 @@ impl<'r> RowReader<'r> {
     }
 
     pub fn read_from<R: Record>(row: &'r Row, start: usize) -> Result<R> {
-        R::read(&mut Self { row, table: R::table(), start, next: 0 })
+        R::read(&mut Self {
+            row,
+            table: R::table(),
+            start,
+            next: 0,
+        })
     }
 
     pub fn column<T: ColumnType>(&mut self) -> Result<T> {
         let index = self.next;
         self.next += 1;
-        let value = self.row.cell(self.start + index, T::KIND).and_then(T::from_cell);
+        let value = self
+            .row
+            .cell(self.start + index, T::KIND)
+            .and_then(T::from_cell);
         value.ok_or_else(|| self.table.unreadable::<T>(self.table.columns[index].field))
     }
 }
 
 #[doc(hidden)]
-pub fn read_column<R: Record, T: ColumnType, W>(row: &Row, index: usize, column: Column<R, T, W>) -> Result<T> {
-    row.cell(index, T::KIND).and_then(T::from_cell).ok_or_else(|| R::table().unreadable::<T>(column.field()))
+pub fn read_column<R: Record, T: ColumnType, W>(
+    row: &Row,
+    index: usize,
+    column: Column<R, T, W>,
+) -> Result<T> {
+    row.cell(index, T::KIND)
+        .and_then(T::from_cell)
+        .ok_or_else(|| R::table().unreadable::<T>(column.field()))
 }

@@ -30,7 +30,10 @@ impl<T> Either<Absent> for Present<T> {
     type Slot = Self;
 }
 
-#[diagnostic::on_unimplemented(message = "this row has no key", note = "mark its unique fields `#[column(key)]`")]
+#[diagnostic::on_unimplemented(
+    message = "this row has no key",
+    note = "mark its unique fields `#[column(key)]`"
+)]
 #[doc(hidden)]
 pub trait Filled {
     type Value;
@@ -41,7 +44,10 @@ impl<T> Filled for Present<T> {
 }
 
 /// A row with a key, which paging needs. Every entity has one.
-#[diagnostic::on_unimplemented(message = "`{Self}` has no key", note = "mark its unique fields `#[column(key)]`")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no key",
+    note = "mark its unique fields `#[column(key)]`"
+)]
 pub trait Keyed: Record {}
 
 #[diagnostic::do_not_recommend]

@@ -65,7 +65,9 @@ impl Role {
             Self::Generated => matches!(T::KIND, Kind::Integer | Kind::Uuid) && !T::NULLABLE,
             Self::Tenant => !T::NULLABLE,
             Self::Created | Self::Updated => is_time,
-            Self::Deleted => (is_time && T::NULLABLE) || (matches!(T::KIND, Kind::Bool) && !T::NULLABLE),
+            Self::Deleted => {
+                (is_time && T::NULLABLE) || (matches!(T::KIND, Kind::Bool) && !T::NULLABLE)
+            }
             Self::Version => matches!(T::KIND, Kind::Integer) && !T::NULLABLE,
         }
     }
@@ -73,11 +75,20 @@ impl Role {
 
 impl Table {
     pub fn new(schema: Option<&'static str>, name: &'static str, parts: &[&[ColumnInfo]]) -> Self {
-        Self { schema, name, columns: parts.concat(), is_custom: false, by_key: Default::default() }
+        Self {
+            schema,
+            name,
+            columns: parts.concat(),
+            is_custom: false,
+            by_key: Default::default(),
+        }
     }
 
     pub fn custom(self) -> Self {
-        Self { is_custom: true, ..self }
+        Self {
+            is_custom: true,
+            ..self
+        }
     }
 
     pub fn columns(&self) -> &[ColumnInfo] {
@@ -91,17 +102,27 @@ impl Table {
     /// The column of the field that a client calls so: `createdAt` is `created_at`.
     pub(crate) fn called(&self, name: &str) -> Option<&ColumnInfo> {
         fn letters(name: &str) -> impl Iterator<Item = char> {
-            name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase)
+            name.chars()
+                .filter(|letter| letter.is_alphanumeric())
+                .flat_map(char::to_lowercase)
         }
-        self.columns.iter().find(|column| letters(column.field.name).eq(letters(name)))
+        self.columns
+            .iter()
+            .find(|column| letters(column.field.name).eq(letters(name)))
     }
 
     pub(crate) fn key(&self) -> impl Iterator<Item = Field> {
-        self.columns.iter().filter(|column| column.is_key).map(|column| column.field)
+        self.columns
+            .iter()
+            .filter(|column| column.is_key)
+            .map(|column| column.field)
     }
 
     pub(crate) fn with_role(&self, role: Role) -> impl Iterator<Item = Field> {
-        self.columns.iter().filter(move |column| column.role == role).map(|column| column.field)
+        self.columns
+            .iter()
+            .filter(move |column| column.role == role)
+            .map(|column| column.field)
     }
 
     /// Only PostgreSQL has schemas.
@@ -120,7 +141,9 @@ impl Table {
     /// The column, for reading. SQLite computes a decimal as a number, which is less than any text.
     pub(crate) fn output(&self, field: Field, dialect: Dialect) -> Expr {
         match (field.kind, dialect) {
-            (Kind::Decimal, Dialect::Sqlite) if self.is_custom => self.column(field).cast_as("TEXT"),
+            (Kind::Decimal, Dialect::Sqlite) if self.is_custom => {
+                self.column(field).cast_as("TEXT")
+            }
             _ => self.column(field),
         }
     }
@@ -140,12 +163,18 @@ impl Table {
 
     pub(crate) fn unreadable<T>(&self, field: Field) -> StoreError {
         let (table, column, rust) = (self.name, field.column, std::any::type_name::<T>());
-        StoreError::new(StoreErrorKind::Other, format!("{table}.{column} holds a value that is not a `{rust}`"))
+        StoreError::new(
+            StoreErrorKind::Other,
+            format!("{table}.{column} holds a value that is not a `{rust}`"),
+        )
     }
 
     pub(crate) fn cell(&self, row: &Row, index: usize, field: Field) -> Result<Cell> {
         row.cell(index, field.kind).ok_or_else(|| {
-            let message = format!("{}.{} holds a value that is not of kind {:?}", self.name, field.column, field.kind);
+            let message = format!(
+                "{}.{} holds a value that is not of kind {:?}",
+                self.name, field.column, field.kind
+            );
             StoreError::new(StoreErrorKind::Other, message)
         })
     }
@@ -155,7 +184,10 @@ impl Field {
     pub(crate) fn parameter(self, cell: Cell) -> Result<Expr> {
         let value = Expr::Value(cell.bind(self.name)?);
         // It is a cast on PostgreSQL, and nothing on the others.
-        Ok(self.postgres_type.into_iter().fold(value, ExprTrait::as_enum))
+        Ok(self
+            .postgres_type
+            .into_iter()
+            .fold(value, ExprTrait::as_enum))
     }
 
     /// The value that says "now" in this column: a time, or `true` in a flag.
@@ -169,6 +201,10 @@ impl Field {
 
     /// What a soft-delete column holds while the row is live.
     pub(crate) fn unstamped(self) -> Cell {
-        if self.kind == Kind::Bool { Cell::Bool(false) } else { Cell::Null(self.kind) }
+        if self.kind == Kind::Bool {
+            Cell::Bool(false)
+        } else {
+            Cell::Null(self.kind)
+        }
     }
 }

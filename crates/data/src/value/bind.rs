@@ -88,14 +88,18 @@ impl Flaw {
 
 /// The finest time that PostgreSQL and MySQL keep. They know no leap second, so one is held at the end of the minute.
 fn to_microseconds<T: Timelike + SubsecRound + Copy>(time: T) -> T {
-    time.with_nanosecond(time.nanosecond().min(999_999_999)).unwrap_or(time).trunc_subsecs(6)
+    time.with_nanosecond(time.nanosecond().min(999_999_999))
+        .unwrap_or(time)
+        .trunc_subsecs(6)
 }
 
 fn holds_nul(json: &serde_json::Value) -> bool {
     match json {
         serde_json::Value::String(text) => text.contains('\0'),
         serde_json::Value::Array(items) => items.iter().any(holds_nul),
-        serde_json::Value::Object(entries) => entries.iter().any(|(key, value)| key.contains('\0') || holds_nul(value)),
+        serde_json::Value::Object(entries) => entries
+            .iter()
+            .any(|(key, value)| key.contains('\0') || holds_nul(value)),
         _ => false,
     }
 }

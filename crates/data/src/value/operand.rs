@@ -34,7 +34,9 @@ pub fn optional<V>(value: Option<V>) -> Optional<V> {
 
 impl<T, V: Operand<T>> Operand<T> for Optional<V> {
     fn into_operand(self) -> Option<Cell> {
-        self.0?.into_operand().filter(|cell| !matches!(cell, Cell::Text(text) if text.trim().is_empty()))
+        self.0?
+            .into_operand()
+            .filter(|cell| !matches!(cell, Cell::Text(text) if text.trim().is_empty()))
     }
 }
 

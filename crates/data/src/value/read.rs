@@ -23,7 +23,11 @@ impl Row {
         macro_rules! read {
             ($row:ident, $read:ident) => {{
                 let value = $row.try_get_raw(index).ok()?;
-                if value.is_null() { Some(Cell::Null(kind)) } else { $read(value, kind) }
+                if value.is_null() {
+                    Some(Cell::Null(kind))
+                } else {
+                    $read(value, kind)
+                }
             }};
         }
         match self {
@@ -86,7 +90,12 @@ fn postgres(value: sqlx::postgres::PgValueRef<'_>, kind: Kind) -> Option<Cell> {
             f64 => |number| from_float(number, kind),
             f32 => |number| from_float(number.into(), kind),
         ),
-        Kind::Text if matches!(value.type_info().kind(), sqlx::postgres::PgTypeKind::Enum(_)) => {
+        Kind::Text
+            if matches!(
+                value.type_info().kind(),
+                sqlx::postgres::PgTypeKind::Enum(_)
+            ) =>
+        {
             decode::<sqlx::Postgres, String>(value).map(Cell::Text)
         }
         _ => plain_kinds!(value: sqlx::Postgres, kind),
@@ -119,12 +128,18 @@ fn from_integer(number: i64, kind: Kind) -> Option<Cell> {
 }
 
 fn from_float(number: f64, kind: Kind) -> Option<Cell> {
-    if kind == Kind::Float { Some(Cell::Float(number)) } else { from_decimal(number.to_string().parse().ok()?, kind) }
+    if kind == Kind::Float {
+        Some(Cell::Float(number))
+    } else {
+        from_decimal(number.to_string().parse().ok()?, kind)
+    }
 }
 
 fn from_decimal(number: Decimal, kind: Kind) -> Option<Cell> {
     match kind {
-        Kind::Integer => number.is_integer().then(|| number.try_into().ok().map(Cell::Integer))?,
+        Kind::Integer => number
+            .is_integer()
+            .then(|| number.try_into().ok().map(Cell::Integer))?,
         Kind::Float => number.try_into().ok().map(Cell::Float),
         _ => Some(Cell::Decimal(number)),
     }

@@ -120,7 +120,11 @@ impl<T: ColumnType> ColumnType for Option<T> {
     }
 
     fn from_cell(cell: Cell) -> Option<Self> {
-        if cell.is_null() { Some(None) } else { T::from_cell(cell).map(Some) }
+        if cell.is_null() {
+            Some(None)
+        } else {
+            T::from_cell(cell).map(Some)
+        }
     }
 }
 
@@ -133,7 +137,11 @@ impl ColumnType for serde_json::Value {
     }
 
     fn from_cell(cell: Cell) -> Option<Self> {
-        if let Cell::Json(value) = cell { Some(*value) } else { None }
+        if let Cell::Json(value) = cell {
+            Some(*value)
+        } else {
+            None
+        }
     }
 }
 
@@ -146,7 +154,9 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> ColumnType for Jso
     }
 
     fn from_cell(cell: Cell) -> Option<Self> {
-        serde_json::from_value(serde_json::Value::from_cell(cell)?).ok().map(Self)
+        serde_json::from_value(serde_json::Value::from_cell(cell)?)
+            .ok()
+            .map(Self)
     }
 }
 

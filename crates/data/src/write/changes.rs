@@ -41,7 +41,11 @@ impl<V: Version> Version for Option<V> {
 impl<E> Changes<E> {
     /// No change yet.
     pub fn new() -> Self {
-        Self { values: Vec::new(), expected_version: None, entity: PhantomData }
+        Self {
+            values: Vec::new(),
+            expected_version: None,
+            entity: PhantomData,
+        }
     }
 
     /// Sets a column. `None` clears one that is nullable.
@@ -62,7 +66,10 @@ impl<E> Changes<E> {
 
     /// Changes only a row that still has this version. `None` changes it whatever its version.
     pub fn if_version(self, version: impl Version) -> Self {
-        Self { expected_version: version.expected(), ..self }
+        Self {
+            expected_version: version.expected(),
+            ..self
+        }
     }
 
     /// What these changes would do to a row, by the field's name in camel case. A value that stays is left out.
@@ -73,10 +80,24 @@ impl<E> Changes<E> {
         let mut cells = Vec::new();
         row.cells(&mut cells);
         let change = |(column, old): (&ColumnInfo, Cell)| {
-            let (field, new) = self.values.iter().find(|(field, new)| *field == column.field && *new != old)?;
-            Some((wire_name(*field), FieldChange { old: old.to_json(), new: new.to_json() }))
+            let (field, new) = self
+                .values
+                .iter()
+                .find(|(field, new)| *field == column.field && *new != old)?;
+            Some((
+                wire_name(*field),
+                FieldChange {
+                    old: old.to_json(),
+                    new: new.to_json(),
+                },
+            ))
         };
-        E::table().columns.iter().zip(cells).filter_map(change).collect()
+        E::table()
+            .columns
+            .iter()
+            .zip(cells)
+            .filter_map(change)
+            .collect()
     }
 
     pub(super) fn put(&mut self, field: Field, cell: Cell) {
@@ -93,6 +114,9 @@ impl<E> Default for Changes<E> {
 
 impl<E> Clone for Changes<E> {
     fn clone(&self) -> Self {
-        Self { values: self.values.clone(), ..*self }
+        Self {
+            values: self.values.clone(),
+            ..*self
+        }
     }
 }

@@ -12,14 +12,29 @@ impl<E: Entity, S: 'static> Query<E, S> {
     /// Like every delete, it needs a condition and returns how many there were.
     pub async fn delete(self) -> Result<u64> {
         let now = Utc::now();
-        let marks = update::bound(E::table().with_role(Role::Deleted).map(|field| (field, field.stamp(now))))?;
+        let marks = update::bound(
+            E::table()
+                .with_role(Role::Deleted)
+                .map(|field| (field, field.stamp(now))),
+        )?;
         if marks.is_empty() {
             return self.hard_delete().await;
         }
-        self.selection.write_predicate("a delete", self.db.dialect())?;
+        self.selection
+            .write_predicate("a delete", self.db.dialect())?;
         match self.selection.deleted {
             Deleted::Only => Ok(0),
-            _ => update::all(&self.db, &Selection { deleted: Deleted::Hidden, ..self.selection }, marks).await,
+            _ => {
+                update::all(
+                    &self.db,
+                    &Selection {
+                        deleted: Deleted::Hidden,
+                        ..self.selection
+                    },
+                    marks,
+                )
+                .await
+            }
         }
     }
 
@@ -36,8 +51,20 @@ impl<E: Entity, S: 'static> Query<E, S> {
     where
         E: SoftDeleted,
     {
-        let marks = update::bound(E::table().with_role(Role::Deleted).map(|field| (field, field.unstamped())))?;
-        update::all(&self.db, &Selection { deleted: Deleted::Only, ..self.selection }, marks).await
+        let marks = update::bound(
+            E::table()
+                .with_role(Role::Deleted)
+                .map(|field| (field, field.unstamped())),
+        )?;
+        update::all(
+            &self.db,
+            &Selection {
+                deleted: Deleted::Only,
+                ..self.selection
+            },
+            marks,
+        )
+        .await
     }
 
     /// Removes these rows for good. Soft-deleted ones are among them only after [`with_deleted`](Self::with_deleted).

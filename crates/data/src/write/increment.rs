@@ -4,14 +4,23 @@ use super::update;
 use crate::query::{Aggregate, Condition, Selection};
 use crate::schema::Field;
 use crate::value::{Cell, Flaw, Kind};
-use crate::{Column, ColumnType, Db, Dialect, Entity, Number, Query, Result, StoreError, StoreErrorKind};
+use crate::{
+    Column, ColumnType, Db, Dialect, Entity, Number, Query, Result, StoreError, StoreErrorKind,
+};
 
 impl<E: Entity, S: 'static> Query<E, S> {
     /// Adds to a column of these rows in one atomic step, and returns how many there were. It needs a condition.
     /// To take stock: `filter(Sku::ID.eq(id).and(Sku::STOCK.gte(3))).increment(Sku::STOCK, -3)`.
-    pub async fn increment<N: Number, T: ColumnType<Plain = N>>(self, column: Column<E, T>, by: N) -> Result<u64> {
+    pub async fn increment<N: Number, T: ColumnType<Plain = N>>(
+        self,
+        column: Column<E, T>,
+        by: N,
+    ) -> Result<u64> {
         let (rows, field, by) = (self.selection, column.field(), by.into_cell());
-        let in_sql = vec![(field, rows.table.column(field).add(field.parameter(by.clone())?))];
+        let in_sql = vec![(
+            field,
+            rows.table.column(field).add(field.parameter(by.clone())?),
+        )];
         let fits = |sum| T::from_cell(sum).is_some();
         let outcome = match (self.db.dialect(), field.kind) {
             (Dialect::Sqlite, Kind::Decimal) => row_by_row(&self.db, &rows, field, &by).await,
@@ -22,7 +31,8 @@ impl<E: Entity, S: 'static> Query<E, S> {
                 for extreme in [Aggregate::Min(field), Aggregate::Max(field)] {
                     let stored = rows.aggregate::<N>(&transaction, extreme).await?;
                     if stored.is_some_and(|stored| {
-                        !add(stored.into_cell(), &by).is_some_and(|sum| sum.flaw().is_none() && fits(sum))
+                        !add(stored.into_cell(), &by)
+                            .is_some_and(|sum| sum.flaw().is_none() && fits(sum))
                     }) {
                         return Err(out_of_range(field));
                     }
@@ -47,11 +57,22 @@ async fn row_by_row(db: &Db, rows: &Selection, field: Field, by: &Cell) -> Resul
     let transaction = db.begin().await?;
     let found = rows.fetch(&transaction, &fields).await?;
     for row in &found {
-        let key = table.key().enumerate().map(|(index, key)| Ok((key, table.cell(row, index, key)?)));
+        let key = table
+            .key()
+            .enumerate()
+            .map(|(index, key)| Ok((key, table.cell(row, index, key)?)));
         let key = Condition::matching(key.collect::<Result<Vec<_>>>()?);
         let sum = add(table.cell(row, fields.len() - 1, field)?, by);
         let sum = update::bound([(field, sum.ok_or_else(|| out_of_range(field))?)])?;
-        update::all(&transaction, &Selection { condition: Some(key), ..rows.clone() }, sum).await?;
+        update::all(
+            &transaction,
+            &Selection {
+                condition: Some(key),
+                ..rows.clone()
+            },
+            sum,
+        )
+        .await?;
     }
     transaction.commit().await?;
     Ok(found.len() as u64)

@@ -34,5 +34,11 @@ impl Selection {
 }
 
 fn whole_row(table: &Table) -> ReturningClause {
-    ReturningClause::Exprs(table.columns.iter().map(|column| table.column(column.field)).collect())
+    ReturningClause::Exprs(
+        table
+            .columns
+            .iter()
+            .map(|column| table.column(column.field))
+            .collect(),
+    )
 }

@@ -48,7 +48,10 @@ impl<E: Entity> RequestChanges<E> {
 
     /// Treats a null as absent.
     pub fn skip_nulls(self) -> Self {
-        Self { skips_nulls: true, ..self }
+        Self {
+            skips_nulls: true,
+            ..self
+        }
     }
 
     /// The changes. A field that has no writable column and is not ignored is an error, so that none is lost.
@@ -58,14 +61,20 @@ impl<E: Entity> RequestChanges<E> {
             return Err(misuse("a request to apply must be an object"));
         };
         let mut changes = Changes::new();
-        for (name, value) in members.iter().filter(|(_, value)| !(self.skips_nulls && value.is_null())) {
+        for (name, value) in members
+            .iter()
+            .filter(|(_, value)| !(self.skips_nulls && value.is_null()))
+        {
             let column = match self.routes.iter().rfind(|(field, _)| field == name) {
                 Some((_, None)) => continue,
-                Some((_, Some(field))) => table.columns.iter().find(|column| column.field == *field),
+                Some((_, Some(field))) => {
+                    table.columns.iter().find(|column| column.field == *field)
+                }
                 None => table.called(name),
             };
-            let column =
-                column.filter(|column| matches!(column.role, Role::Plain | Role::Version)).ok_or_else(|| {
+            let column = column
+                .filter(|column| matches!(column.role, Role::Plain | Role::Version))
+                .ok_or_else(|| {
                     misuse(format!(
                         "{} has no writable column for the request's `{name}`: rename or ignore it",
                         table.name
@@ -74,7 +83,9 @@ impl<E: Entity> RequestChanges<E> {
             if column.role == Role::Version && value.is_null() {
                 continue;
             }
-            match Cell::from_json(value, column.field.kind).filter(|cell| (column.fits)(cell.clone())) {
+            match Cell::from_json(value, column.field.kind)
+                .filter(|cell| (column.fits)(cell.clone()))
+            {
                 None if value.is_null() => return Err(Flaw::Required.of(name)),
                 None => return Err(Flaw::Unstorable.of(name)),
                 Some(Cell::Integer(version)) if column.role == Role::Version => {

@@ -43,10 +43,18 @@ impl<E: Entity, S: 'static> Repo<E, S> {
             return RowReader::read_whole(&stored);
         }
         let table = row.table.name;
-        Err(match changes.expected_version.is_some() && row.exists(&self.db).await? {
-            true => StoreError::new(StoreErrorKind::StaleVersion, format!("the row of {table} has a newer version")),
-            false => StoreError::new(StoreErrorKind::NotFound, format!("no row of {table} has this key")),
-        })
+        Err(
+            match changes.expected_version.is_some() && row.exists(&self.db).await? {
+                true => StoreError::new(
+                    StoreErrorKind::StaleVersion,
+                    format!("the row of {table} has a newer version"),
+                ),
+                false => StoreError::new(
+                    StoreErrorKind::NotFound,
+                    format!("no row of {table} has this key"),
+                ),
+            },
+        )
     }
 }
 
@@ -64,20 +72,30 @@ impl<E: Entity, S: 'static> Query<E, S> {
 
 fn at_version(rows: Selection, expected: Option<i64>) -> Result<Selection> {
     // A version alone must not pass for the condition that an update needs.
-    let Some(expected) = expected.filter(|_| rows.condition.is_some()) else { return Ok(rows) };
+    let Some(expected) = expected.filter(|_| rows.condition.is_some()) else {
+        return Ok(rows);
+    };
     let version = rows.table.with_role(Role::Version).next();
-    let version = version.ok_or_else(|| misuse(format!("{} has no version column", rows.table.name)))?;
+    let version =
+        version.ok_or_else(|| misuse(format!("{} has no version column", rows.table.name)))?;
     Ok(rows.and(Condition::same(version, Cell::Integer(expected))))
 }
 
 pub(super) fn bound(values: impl IntoIterator<Item = (Field, Cell)>) -> Result<Assignments> {
-    values.into_iter().map(|(field, cell)| Ok((field, field.parameter(cell)?))).collect()
+    values
+        .into_iter()
+        .map(|(field, cell)| Ok((field, field.parameter(cell)?)))
+        .collect()
 }
 
 pub(super) async fn all(db: &Db, rows: &Selection, assignments: Assignments) -> Result<u64> {
     let update = statement(rows, assignments, db.dialect())?;
     let update = db.dialect().render(&update, Intent::Write);
-    Ok(audited(db, rows, |db| async move { db.execute(update).await }).await?.rows)
+    Ok(
+        audited(db, rows, |db| async move { db.execute(update).await })
+            .await?
+            .rows,
+    )
 }
 
 /// In an audited request, runs an update between two readings of its rows.
@@ -85,7 +103,9 @@ async fn audited<T, F>(db: &Db, rows: &Selection, update: impl FnOnce(Db) -> F) 
 where
     F: Future<Output = Result<T>>,
 {
-    let Some((transaction, capture)) = db.begin_if_audited().await? else { return update(db.clone()).await };
+    let Some((transaction, capture)) = db.begin_if_audited().await? else {
+        return update(db.clone()).await;
+    };
     let before = capture.snapshot(&transaction, rows).await?;
     let outcome = update(transaction.clone()).await?;
     capture.compare(&transaction, before).await?;
@@ -107,7 +127,14 @@ pub(super) async fn returning(
         return audited(db, rows, |db| async move { db.fetch(update).await }).await;
     }
     let (transaction, update) = (db.begin().await?, dialect.render(&update, Intent::Write));
-    let changed = match audited(&transaction, rows, |db| async move { db.execute(update).await }).await?.rows {
+    let changed = match audited(
+        &transaction,
+        rows,
+        |db| async move { db.execute(update).await },
+    )
+    .await?
+    .rows
+    {
         0 => Vec::new(),
         _ => afterwards.fetch(&transaction, &rows.table.fields()).await?,
     };
@@ -115,12 +142,28 @@ pub(super) async fn returning(
     Ok(changed)
 }
 
-fn statement(rows: &Selection, mut assignments: Assignments, dialect: Dialect) -> Result<UpdateStatement> {
+fn statement(
+    rows: &Selection,
+    mut assignments: Assignments,
+    dialect: Dialect,
+) -> Result<UpdateStatement> {
     let (table, now) = (rows.table, Utc::now());
-    assignments.extend(bound(table.with_role(Role::Updated).map(|field| (field, field.stamp(now))))?);
-    assignments.extend(table.with_role(Role::Version).map(|field| (field, table.column(field).add(Expr::cust("1")))));
+    assignments.extend(bound(
+        table
+            .with_role(Role::Updated)
+            .map(|field| (field, field.stamp(now))),
+    )?);
+    assignments.extend(
+        table
+            .with_role(Role::Version)
+            .map(|field| (field, table.column(field).add(Expr::cust("1")))),
+    );
     let mut update = UpdateStatement::new();
-    update.table(table.reference(dialect)).values(assignments.into_iter().map(|(field, value)| (field.column, value)));
+    update.table(table.reference(dialect)).values(
+        assignments
+            .into_iter()
+            .map(|(field, value)| (field.column, value)),
+    );
     update.and_where_option(rows.write_predicate("an update", dialect)?);
     Ok(update)
 }

@@ -34,15 +34,25 @@ impl<E: Entity, S: 'static> Repo<E, S> {
 fn identity(all: &Selection, row: &NewRow, on: &[Field]) -> Result<Option<Condition>> {
     let value = |wanted: &Field| {
         let found = row.iter().find(|(field, _)| field == wanted).cloned();
-        found.ok_or_else(|| misuse(format!("an upsert on {}.{} needs its value", all.table.name, wanted.column)))
+        found.ok_or_else(|| {
+            misuse(format!(
+                "an upsert on {}.{} needs its value",
+                all.table.name, wanted.column
+            ))
+        })
     };
     let values = on.iter().map(value).collect::<Result<Vec<_>>>()?;
-    Ok(values.iter().all(|(_, cell)| !cell.is_null()).then(|| Condition::matching(values)))
+    Ok(values
+        .iter()
+        .all(|(_, cell)| !cell.is_null())
+        .then(|| Condition::matching(values)))
 }
 
 async fn overwrite(db: &Db, same: &Selection, row: &NewRow) -> Result<Option<Row>> {
     let table = same.table;
-    let writable = row.iter().filter(|(field, _)| table.with_role(Role::Plain).any(|plain| plain == *field));
+    let writable = row
+        .iter()
+        .filter(|(field, _)| table.with_role(Role::Plain).any(|plain| plain == *field));
     let assignments = update::bound(writable.cloned())?;
     let mut found = match assignments.is_empty() {
         true => same.fetch(db, &table.fields()).await?,
@@ -50,7 +60,10 @@ async fn overwrite(db: &Db, same: &Selection, row: &NewRow) -> Result<Option<Row
     };
     match found.len() {
         0 | 1 => Ok(found.pop()),
-        _ => Err(misuse(format!("an upsert matches several rows of {}: its columns must be unique", table.name))),
+        _ => Err(misuse(format!(
+            "an upsert matches several rows of {}: its columns must be unique",
+            table.name
+        ))),
     }
 }
 
@@ -61,6 +74,8 @@ async fn add(db: &Db, all: &Selection, same: &Selection, row: NewRow) -> Result<
     // Another writer added it just now, or it clashes on some other constraint, which the last insert reports.
     match overwrite(db, same, &row).await? {
         Some(stored) => Ok(stored),
-        None => insert::one(db, all, row, Duplicates::Refuse).await?.ok_or_else(|| insert::not_returned(all.table)),
+        None => insert::one(db, all, row, Duplicates::Refuse)
+            .await?
+            .ok_or_else(|| insert::not_returned(all.table)),
     }
 }

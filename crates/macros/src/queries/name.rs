@@ -37,7 +37,15 @@ const OPERATORS: [(&str, &str, usize); 33] = [
     ("_gt", "gt", 1),
 ];
 
-pub const ACTIONS: [&str; 7] = ["fetch", "find", "count", "exists", "delete", "soft_delete", "hard_delete"];
+pub const ACTIONS: [&str; 7] = [
+    "fetch",
+    "find",
+    "count",
+    "exists",
+    "delete",
+    "soft_delete",
+    "hard_delete",
+];
 
 #[derive(Debug, PartialEq)]
 pub struct Named<'n> {
@@ -57,17 +65,25 @@ pub struct Term<'n> {
 
 /// A column such as `logged_in` or `terms_and_conditions` is told from an operator by its argument having that name.
 pub fn parse<'n>(name: &'n str, arguments: &[String]) -> Result<Named<'n>, String> {
-    let start = ACTIONS.iter().find_map(|action| Some((*action, name.strip_prefix(action)?.strip_prefix("_by_")?)));
+    let start = ACTIONS
+        .iter()
+        .find_map(|action| Some((*action, name.strip_prefix(action)?.strip_prefix("_by_")?)));
     let (action, rest) = start.ok_or_else(|| {
         let starts = ACTIONS.map(|action| format!("{action}_by_")).join(", ");
         format!("`{name}` is not a derived query: its name must start with one of {starts}")
     })?;
-    let (mut rest, order) = rest.split_once("_order_by_").map_or((rest, None), |(rest, order)| (rest, Some(order)));
+    let (mut rest, order) = rest
+        .split_once("_order_by_")
+        .map_or((rest, None), |(rest, order)| (rest, Some(order)));
     let (mut alternatives, mut terms, mut used) = (Vec::new(), Vec::new(), 0);
     loop {
         let (term, tail) = term(rest, arguments.get(used).map(String::as_str));
         check_column(term.column, name)?;
-        if term.column.ends_with("_like") && arguments.get(used).is_none_or(|argument| argument != term.column) {
+        if term.column.ends_with("_like")
+            && arguments
+                .get(used)
+                .is_none_or(|argument| argument != term.column)
+        {
             return Err(format!(
                 "`{name}`: there is no `like`, since text has no wildcards; use `contains` or `starts_with`"
             ));
@@ -85,13 +101,21 @@ pub fn parse<'n>(name: &'n str, arguments: &[String]) -> Result<Named<'n>, Strin
         }
     }
     let order = order.map_or(Vec::new(), sort_keys);
-    order.iter().try_for_each(|(column, _)| check_column(column, name))?;
-    Ok(Named { action, alternatives, order })
+    order
+        .iter()
+        .try_for_each(|(column, _)| check_column(column, name))?;
+    Ok(Named {
+        action,
+        alternatives,
+        order,
+    })
 }
 
 fn term<'n>(text: &'n str, argument: Option<&str>) -> (Term<'n>, &'n str) {
-    let named = argument
-        .filter(|argument| text.strip_prefix(argument).is_some_and(|tail| tail.is_empty() || tail.starts_with('_')));
+    let named = argument.filter(|argument| {
+        text.strip_prefix(argument)
+            .is_some_and(|tail| tail.is_empty() || tail.starts_with('_'))
+    });
     let least = named.map_or(0, str::len);
     let end = ["_and_", "_or_"]
         .iter()
@@ -100,13 +124,23 @@ fn term<'n>(text: &'n str, argument: Option<&str>) -> (Term<'n>, &'n str) {
         .map_or(text.len(), |at| least + at);
     let (words, tail) = text.split_at(end);
     let operator = OPERATORS.iter().find_map(|&(ending, method, arguments)| {
-        words.strip_suffix(ending).filter(|column| column.len() >= least).map(|column| Term {
-            column,
-            method,
-            arguments,
-        })
+        words
+            .strip_suffix(ending)
+            .filter(|column| column.len() >= least)
+            .map(|column| Term {
+                column,
+                method,
+                arguments,
+            })
     });
-    (operator.unwrap_or(Term { column: words, method: "eq", arguments: 1 }), tail)
+    (
+        operator.unwrap_or(Term {
+            column: words,
+            method: "eq",
+            arguments: 1,
+        }),
+        tail,
+    )
 }
 
 /// `name_desc_id` and `name_desc_and_id` say the same.
@@ -140,35 +174,80 @@ mod tests {
     use super::*;
 
     fn read(name: &str, arguments: &[&str]) -> String {
-        let named = parse(name, &arguments.iter().map(ToString::to_string).collect::<Vec<_>>()).unwrap();
-        let all =
-            |terms: &Vec<Term>| terms.iter().map(|term| format!("{}.{}", term.column, term.method)).collect::<Vec<_>>();
-        format!("{:?} {:?}", named.alternatives.iter().map(all).collect::<Vec<_>>(), named.order).replace('"', "")
+        let named = parse(
+            name,
+            &arguments
+                .iter()
+                .map(ToString::to_string)
+                .collect::<Vec<_>>(),
+        )
+        .unwrap();
+        let all = |terms: &Vec<Term>| {
+            terms
+                .iter()
+                .map(|term| format!("{}.{}", term.column, term.method))
+                .collect::<Vec<_>>()
+        };
+        format!(
+            "{:?} {:?}",
+            named.alternatives.iter().map(all).collect::<Vec<_>>(),
+            named.order
+        )
+        .replace('"', "")
     }
 
     #[test]
     fn and_binds_tighter_than_or() {
-        assert_eq!(read("find_by_a_and_b_gt_or_c_is_null", &["a", "b"]), "[[a.eq, b.gt], [c.is_null]] []");
+        assert_eq!(
+            read("find_by_a_and_b_gt_or_c_is_null", &["a", "b"]),
+            "[[a.eq, b.gt], [c.is_null]] []"
+        );
     }
 
     #[test]
     fn an_argument_tells_a_column_from_an_operator() {
-        assert_eq!(read("find_by_logged_in", &["logged_in"]), "[[logged_in.eq]] []");
-        assert_eq!(read("find_by_status_in", &["statuses"]), "[[status.is_in]] []");
-        assert_eq!(read("find_by_r_and_d_not_and_x", &["r_and_d", "x"]), "[[r_and_d.ne, x.eq]] []");
+        assert_eq!(
+            read("find_by_logged_in", &["logged_in"]),
+            "[[logged_in.eq]] []"
+        );
+        assert_eq!(
+            read("find_by_status_in", &["statuses"]),
+            "[[status.is_in]] []"
+        );
+        assert_eq!(
+            read("find_by_r_and_d_not_and_x", &["r_and_d", "x"]),
+            "[[r_and_d.ne, x.eq]] []"
+        );
     }
 
     #[test]
     fn an_order_has_several_keys() {
         let expected = "[[a.eq]] [(last_name, true), (age, false), (id, false)]";
-        assert_eq!(read("find_by_a_order_by_last_name_desc_age_asc_id", &["a"]), expected);
-        assert_eq!(read("find_by_a_order_by_last_name_desc_and_age_and_id_asc", &["a"]), expected);
+        assert_eq!(
+            read("find_by_a_order_by_last_name_desc_age_asc_id", &["a"]),
+            expected
+        );
+        assert_eq!(
+            read(
+                "find_by_a_order_by_last_name_desc_and_age_and_id_asc",
+                &["a"]
+            ),
+            expected
+        );
     }
 
     #[test]
     fn a_missing_column_is_named() {
-        for name in ["find_by_", "find_by_a_and_", "find_by_a_order_by_", "find_by_1"] {
-            assert_eq!(parse(name, &[]), Err(format!("`{name}` lacks a column after `by`, `and` or `or`")));
+        for name in [
+            "find_by_",
+            "find_by_a_and_",
+            "find_by_a_order_by_",
+            "find_by_1",
+        ] {
+            assert_eq!(
+                parse(name, &[]),
+                Err(format!("`{name}` lacks a column after `by`, `and` or `or`"))
+            );
         }
     }
 }

@@ -22,14 +22,31 @@ pub enum Flavour {
 pub fn expand(input: &DeriveInput, flavour: Flavour) -> Result<TokenStream> {
     let name = &input.ident;
     let members = read::members(input, flavour)?;
-    let (schema, table) = if flavour == Flavour::Entity { read::table(input)? } else { (None, name.to_string()) };
+    let (schema, table) = if flavour == Flavour::Entity {
+        read::table(input)?
+    } else {
+        (None, name.to_string())
+    };
     let has_key = columns(&members).any(|(_, column)| column.is_key);
     if flavour == Flavour::Entity && !has_key && bases(&members).next().is_none() {
-        return Err(Error::new_spanned(name, "an entity needs a key: mark a field #[column(key)]"));
+        return Err(Error::new_spanned(
+            name,
+            "an entity needs a key: mark a field #[column(key)]",
+        ));
     }
-    for (role, word) in [("Tenant", "tenant"), ("Deleted", "deleted"), ("Version", "version")] {
-        if let Some((second, _)) = columns(&members).filter(|(_, column)| column.role == role).nth(1) {
-            return Err(Error::new_spanned(second.name, format!("only one column can be the `{word}`")));
+    for (role, word) in [
+        ("Tenant", "tenant"),
+        ("Deleted", "deleted"),
+        ("Version", "version"),
+    ] {
+        if let Some((second, _)) = columns(&members)
+            .filter(|(_, column)| column.role == role)
+            .nth(1)
+        {
+            return Err(Error::new_spanned(
+                second.name,
+                format!("only one column can be the `{word}`"),
+            ));
         }
     }
 
@@ -41,7 +58,9 @@ pub fn expand(input: &DeriveInput, flavour: Flavour) -> Result<TokenStream> {
     let custom = (flavour == Flavour::Custom).then(|| quote!(.custom()));
     let readers = members.iter().map(reader);
     let constants = constants(input, &members, flavour);
-    let demands = columns(&members).filter(|(_, column)| !column.demand.is_empty()).map(demand);
+    let demands = columns(&members)
+        .filter(|(_, column)| !column.demand.is_empty())
+        .map(demand);
     let writes = (flavour != Flavour::Custom).then(|| writes::expand(input, &members, flavour));
     Ok(quote! {
         #[automatically_derived]
@@ -67,7 +86,9 @@ pub fn expand(input: &DeriveInput, flavour: Flavour) -> Result<TokenStream> {
     })
 }
 
-fn columns<'m, 'i>(members: &'m [Member<'i>]) -> impl Iterator<Item = (&'m Member<'i>, &'m Column)> {
+fn columns<'m, 'i>(
+    members: &'m [Member<'i>],
+) -> impl Iterator<Item = (&'m Member<'i>, &'m Column)> {
     members.iter().filter_map(|member| match &member.kind {
         MemberKind::Column(column) => Some((member, column)),
         _ => None,
@@ -75,14 +96,19 @@ fn columns<'m, 'i>(members: &'m [Member<'i>]) -> impl Iterator<Item = (&'m Membe
 }
 
 fn bases<'m>(members: &'m [Member<'_>]) -> impl Iterator<Item = &'m syn::Type> {
-    members.iter().filter(|member| matches!(member.kind, MemberKind::Base)).map(|member| &member.field.ty)
+    members
+        .iter()
+        .filter(|member| matches!(member.kind, MemberKind::Base))
+        .map(|member| &member.field.ty)
 }
 
 /// The types of the chosen columns, joined with the same slot of each base.
 fn slot(members: &[Member<'_>], slot: &str, chooses: fn(&Column) -> bool) -> TokenStream {
     let slot = format_ident!("{slot}");
-    let types: Vec<_> =
-        columns(members).filter(|(_, column)| chooses(column)).map(|(member, _)| &member.field.ty).collect();
+    let types: Vec<_> = columns(members)
+        .filter(|(_, column)| chooses(column))
+        .map(|(member, _)| &member.field.ty)
+        .collect();
     let own = match types.as_slice() {
         [] => quote!(::sestina_data::__private::Absent),
         [only] => quote!(::sestina_data::__private::Present<#only>),
@@ -99,7 +125,14 @@ fn description(member: &Member<'_>) -> Option<TokenStream> {
     match &member.kind {
         MemberKind::Ignored => None,
         MemberKind::Base => Some(quote!(<#rust as ::sestina_data::Record>::table().columns())),
-        MemberKind::Column(column @ Column { role, is_key, is_audited, .. }) => {
+        MemberKind::Column(
+            column @ Column {
+                role,
+                is_key,
+                is_audited,
+                ..
+            },
+        ) => {
             let (made, role) = (constructor(member, column), format_ident!("{role}"));
             Some(quote!(&[::sestina_data::__private::ColumnInfo {
                 field: ::sestina_data::Column::<Self, #rust>::#made.field(),
@@ -112,7 +145,15 @@ fn description(member: &Member<'_>) -> Option<TokenStream> {
     }
 }
 
-fn constructor(member: &Member<'_>, Column { name, postgres_type, is_mysql_enum, .. }: &Column) -> TokenStream {
+fn constructor(
+    member: &Member<'_>,
+    Column {
+        name,
+        postgres_type,
+        is_mysql_enum,
+        ..
+    }: &Column,
+) -> TokenStream {
     let (field, postgres_type) = (member.name.unraw().to_string(), postgres_type.iter());
     let mysql_enum = is_mysql_enum.then(|| quote!(.mysql_enum()));
     quote!(new(#name, #field) #(.postgres_type(#postgres_type))* #mysql_enum)
@@ -145,7 +186,10 @@ fn constants(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> T
     if flavour != Flavour::Base {
         return quote!(#[allow(dead_code)] impl #owner { #(#constants)* });
     }
-    let (name, doc) = (format_ident!("{owner}Columns"), format!(" The columns of each entity that holds [`{owner}`]."));
+    let (name, doc) = (
+        format_ident!("{owner}Columns"),
+        format!(" The columns of each entity that holds [`{owner}`]."),
+    );
     quote! {
         #[doc = #doc]
         #[allow(dead_code)]

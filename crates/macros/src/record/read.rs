@@ -10,11 +10,27 @@ use crate::syntax::named_fields;
 const ROLES: [(&str, &str, &str); 8] = [
     ("read_only", "ReadOnly", ""),
     ("insert_only", "InsertOnly", ""),
-    ("generated", "Generated", "a generated key is an integer or a Uuid"),
+    (
+        "generated",
+        "Generated",
+        "a generated key is an integer or a Uuid",
+    ),
     ("tenant", "Tenant", "a tenant can't be an Option"),
-    ("created", "Created", "a created time is a DateTime<Utc> or a NaiveDateTime"),
-    ("updated", "Updated", "an updated time is a DateTime<Utc> or a NaiveDateTime"),
-    ("deleted", "Deleted", "a deleted mark is an Option<DateTime<Utc>>, an Option<NaiveDateTime> or a bool"),
+    (
+        "created",
+        "Created",
+        "a created time is a DateTime<Utc> or a NaiveDateTime",
+    ),
+    (
+        "updated",
+        "Updated",
+        "an updated time is a DateTime<Utc> or a NaiveDateTime",
+    ),
+    (
+        "deleted",
+        "Deleted",
+        "a deleted mark is an Option<DateTime<Utc>>, an Option<NaiveDateTime> or a bool",
+    ),
     ("version", "Version", "a version is an integer"),
 ];
 
@@ -51,7 +67,11 @@ impl Column {
 /// The schema and the table.
 pub fn table(input: &DeriveInput) -> Result<(Option<String>, String)> {
     let (mut schema, mut table) = (None, None);
-    for attribute in input.attrs.iter().filter(|attribute| attribute.path().is_ident("entity")) {
+    for attribute in input
+        .attrs
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("entity"))
+    {
         attribute.parse_nested_meta(|meta| {
             let slot = match meta.path.get_ident().map(Ident::to_string).as_deref() {
                 Some("table") => &mut table,
@@ -62,11 +82,22 @@ pub fn table(input: &DeriveInput) -> Result<(Option<String>, String)> {
             Ok(())
         })?;
     }
-    Ok((schema, table.ok_or_else(|| Error::new_spanned(&input.ident, r#"name the table: #[entity(table = "…")]"#))?))
+    Ok((
+        schema,
+        table.ok_or_else(|| {
+            Error::new_spanned(&input.ident, r#"name the table: #[entity(table = "…")]"#)
+        })?,
+    ))
 }
 
 pub fn members(input: &DeriveInput, flavour: Flavour) -> Result<Vec<Member<'_>>> {
-    let member = |(name, field)| Ok(Member { name, field, kind: kind(name, field, flavour)? });
+    let member = |(name, field)| {
+        Ok(Member {
+            name,
+            field,
+            kind: kind(name, field, flavour)?,
+        })
+    };
     named_fields(input)?.into_iter().map(member).collect()
 }
 
@@ -82,7 +113,11 @@ fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
         is_mysql_enum: false,
     };
     let mut words = Vec::new();
-    for attribute in field.attrs.iter().filter(|attribute| attribute.path().is_ident("column")) {
+    for attribute in field
+        .attrs
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("column"))
+    {
         attribute.parse_nested_meta(|meta| {
             let word = meta.path.require_ident()?.to_string();
             match (word.as_str(), ROLES.iter().find(|role| role.0 == word)) {
@@ -114,13 +149,17 @@ fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
         })?;
     }
     let refuse = |message| Err(Error::new_spanned(name, message));
-    match words.iter().find(|word| ["base", "ignore"].contains(&word.as_str())).map(String::as_str) {
+    match words
+        .iter()
+        .find(|word| ["base", "ignore"].contains(&word.as_str()))
+        .map(String::as_str)
+    {
         Some(_) if words.len() > 1 => refuse("`base` and `ignore` stand alone"),
         Some("base") => Ok(MemberKind::Base),
         Some(_) => Ok(MemberKind::Ignored),
-        None if column.role == "Generated" && !column.is_key => {
-            refuse("`generated` is for a key; for another column that the database fills, use `read_only`")
-        }
+        None if column.role == "Generated" && !column.is_key => refuse(
+            "`generated` is for a key; for another column that the database fills, use `read_only`",
+        ),
         None if column.has_default && !column.is_inserted() => {
             refuse("`default` is for a column that an insert may give")
         }

@@ -11,10 +11,16 @@ pub fn expand(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> 
     let (name, visibility) = (&input.ident, &input.vis);
     let new = format_ident!("New{name}");
     let doc = format!(" What an insert of [`{name}`] is given.");
-    let (inserted, types): (Vec<_>, Vec<_>) =
-        members.iter().filter_map(|member| Some((member, new_type(member)?))).unzip();
+    let (inserted, types): (Vec<_>, Vec<_>) = members
+        .iter()
+        .filter_map(|member| Some((member, new_type(member)?)))
+        .unzip();
     let names: Vec<_> = inserted.iter().map(|member| member.name).collect();
-    let fields: Vec<_> = inserted.iter().zip(&types).map(|(member, rust)| new_field(member, rust)).collect();
+    let fields: Vec<_> = inserted
+        .iter()
+        .zip(&types)
+        .map(|(member, rust)| new_field(member, rust))
+        .collect();
     let default = fields.is_empty().then(|| quote!(#[derive(Default)]));
     let (cells, new_cells) = (members.iter().map(cell), members.iter().map(new_cell));
     let bases = bases(members);
@@ -72,14 +78,22 @@ fn new_type(Member { field, kind, .. }: &Member<'_>) -> Option<TokenStream> {
     let rust = &field.ty;
     match kind {
         MemberKind::Base => Some(quote!(<#rust as ::sestina_data::__private::Stored>::New)),
-        MemberKind::Column(column) if column.has_default => Some(quote!(::core::option::Option<#rust>)),
+        MemberKind::Column(column) if column.has_default => {
+            Some(quote!(::core::option::Option<#rust>))
+        }
         MemberKind::Column(column) if column.is_inserted() => Some(quote!(#rust)),
         _ => None,
     }
 }
 
 fn new_field(Member { name, field, .. }: &Member<'_>, rust: &TokenStream) -> TokenStream {
-    let (docs, visibility) = (field.attrs.iter().filter(|attribute| attribute.path().is_ident("doc")), &field.vis);
+    let (docs, visibility) = (
+        field
+            .attrs
+            .iter()
+            .filter(|attribute| attribute.path().is_ident("doc")),
+        &field.vis,
+    );
     quote!(#(#docs)* #visibility #name: #rust)
 }
 
@@ -87,8 +101,12 @@ fn cell(Member { name, field, kind }: &Member<'_>) -> TokenStream {
     let rust = &field.ty;
     match kind {
         MemberKind::Ignored => quote!(),
-        MemberKind::Base => quote!(<#rust as ::sestina_data::__private::Stored>::cells(&self.#name, cells);),
-        MemberKind::Column(_) => quote!(cells.push(<#rust as ::sestina_data::ColumnType>::to_cell(&self.#name));),
+        MemberKind::Base => {
+            quote!(<#rust as ::sestina_data::__private::Stored>::cells(&self.#name, cells);)
+        }
+        MemberKind::Column(_) => {
+            quote!(cells.push(<#rust as ::sestina_data::ColumnType>::to_cell(&self.#name));)
+        }
     }
 }
 
@@ -97,8 +115,12 @@ fn new_cell(Member { name, field, kind }: &Member<'_>) -> TokenStream {
     let into_cell = quote!(<#rust as ::sestina_data::ColumnType>::into_cell);
     match kind {
         MemberKind::Ignored => quote!(),
-        MemberKind::Base => quote!(<#rust as ::sestina_data::__private::Stored>::new_cells(new.#name, cells);),
-        MemberKind::Column(column) if column.has_default => quote!(cells.push(new.#name.map(#into_cell));),
+        MemberKind::Base => {
+            quote!(<#rust as ::sestina_data::__private::Stored>::new_cells(new.#name, cells);)
+        }
+        MemberKind::Column(column) if column.has_default => {
+            quote!(cells.push(new.#name.map(#into_cell));)
+        }
         MemberKind::Column(column) if column.is_inserted() => {
             quote!(cells.push(::core::option::Option::Some(#into_cell(new.#name)));)
         }

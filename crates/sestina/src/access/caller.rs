@@ -26,20 +26,30 @@ struct Identity {
 impl Caller {
     /// A caller with no roles and no permissions. `subject` identifies them, as a user id does.
     pub fn new(subject: impl Into<String>) -> Self {
-        Self(Arc::new(Identity { subject: subject.into(), ..Identity::default() }))
+        Self(Arc::new(Identity {
+            subject: subject.into(),
+            ..Identity::default()
+        }))
     }
 
     /// Adds roles, written with or without `ROLE_`.
     #[must_use]
     pub fn with_roles(mut self, roles: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        Arc::make_mut(&mut self.0).roles.extend(roles.into_iter().map(|role| bare(role.as_ref()).to_owned()));
+        Arc::make_mut(&mut self.0)
+            .roles
+            .extend(roles.into_iter().map(|role| bare(role.as_ref()).to_owned()));
         self
     }
 
     /// Adds permissions. An OAuth scope is a permission.
     #[must_use]
-    pub fn with_permissions(mut self, permissions: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        Arc::make_mut(&mut self.0).permissions.extend(permissions.into_iter().map(|name| name.as_ref().to_owned()));
+    pub fn with_permissions(
+        mut self,
+        permissions: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Self {
+        Arc::make_mut(&mut self.0)
+            .permissions
+            .extend(permissions.into_iter().map(|name| name.as_ref().to_owned()));
         self
     }
 
@@ -108,7 +118,13 @@ impl Caller {
 /// The data is left out, since it may hold a secret.
 impl fmt::Debug for Caller {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Identity { subject, tenant, roles, permissions, .. } = &*self.0;
+        let Identity {
+            subject,
+            tenant,
+            roles,
+            permissions,
+            ..
+        } = &*self.0;
         let mut caller = f.debug_struct("Caller");
         caller
             .field("subject", subject)

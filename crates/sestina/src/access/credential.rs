@@ -47,11 +47,19 @@ impl<A: Authenticator> Authenticator for Arc<A> {
 }
 
 pub(crate) trait DynAuthenticator: Send + Sync {
-    fn identify<'a>(&'a self, credential: Credential, request: &'a RequestHead) -> BoxFuture<'a, Result<Caller>>;
+    fn identify<'a>(
+        &'a self,
+        credential: Credential,
+        request: &'a RequestHead,
+    ) -> BoxFuture<'a, Result<Caller>>;
 }
 
 impl<A: Authenticator> DynAuthenticator for A {
-    fn identify<'a>(&'a self, credential: Credential, request: &'a RequestHead) -> BoxFuture<'a, Result<Caller>> {
+    fn identify<'a>(
+        &'a self,
+        credential: Credential,
+        request: &'a RequestHead,
+    ) -> BoxFuture<'a, Result<Caller>> {
         Box::pin(self.authenticate(credential, request))
     }
 }
@@ -103,21 +111,36 @@ impl Credential {
     }
 
     pub(super) fn find(name: &'static str, scheme: &Scheme, head: &Head) -> Option<Self> {
-        let credential = |kind, secret: &str| Self { scheme: name, kind, username: None, secret: secret.to_owned() };
+        let credential = |kind, secret: &str| Self {
+            scheme: name,
+            kind,
+            username: None,
+            secret: secret.to_owned(),
+        };
         match scheme {
             Scheme::MutualTls => Some(credential(CredentialKind::MutualTls, "")),
             Scheme::ApiKey { location, name } => {
                 let key = match location {
-                    Location::Query => Pairs::urlencoded(head.uri.query()?, usize::MAX).ok()?.first(name)?.into_owned(),
+                    Location::Query => Pairs::urlencoded(head.uri.query()?, usize::MAX)
+                        .ok()?
+                        .first(name)?
+                        .into_owned(),
                     Location::Cookie => Pairs::cookies(&head.headers).first(name)?.into_owned(),
-                    Location::Header | Location::Path => head.headers.get(name)?.to_str().ok()?.to_owned(),
+                    Location::Header | Location::Path => {
+                        head.headers.get(name)?.to_str().ok()?.to_owned()
+                    }
                 };
                 (!key.is_empty()).then(|| credential(CredentialKind::ApiKey, &key))
             }
             Scheme::Http(wanted) => {
-                let (given, secret) = head.headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
-                let secret =
-                    Some(secret.trim()).filter(|secret| given.eq_ignore_ascii_case(wanted) && !secret.is_empty())?;
+                let (given, secret) = head
+                    .headers
+                    .get(AUTHORIZATION)?
+                    .to_str()
+                    .ok()?
+                    .split_once(' ')?;
+                let secret = Some(secret.trim())
+                    .filter(|secret| given.eq_ignore_ascii_case(wanted) && !secret.is_empty())?;
                 match wanted.as_str() {
                     "bearer" => Some(credential(CredentialKind::Bearer, secret)),
                     "basic" => {
@@ -137,6 +160,9 @@ impl Credential {
 
 impl fmt::Debug for Credential {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Credential").field("scheme", &self.scheme).field("kind", &self.kind).finish_non_exhaustive()
+        f.debug_struct("Credential")
+            .field("scheme", &self.scheme)
+            .field("kind", &self.kind)
+            .finish_non_exhaustive()
     }
 }

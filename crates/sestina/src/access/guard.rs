@@ -35,7 +35,11 @@ impl Guard<'_> {
                 Ok(None) => {}
                 Err(error) if error.status().is_server_error() => return Err(error),
                 // A 403 tells the caller more than a 401.
-                Err(error) if refusal.as_ref().is_none_or(|earlier| earlier.status() < error.status()) => {
+                Err(error)
+                    if refusal
+                        .as_ref()
+                        .is_none_or(|earlier| earlier.status() < error.status()) =>
+                {
                     refusal = Some(error)
                 }
                 Err(_) => {}
@@ -51,7 +55,9 @@ impl Guard<'_> {
 
     /// Whether the admitted caller has each of the operation's privileges. An anonymous one has none.
     pub async fn privileges(&self) -> Result<Vec<bool>> {
-        let Some(caller) = self.request.caller() else { return Ok(Vec::new()) };
+        let Some(caller) = self.request.caller() else {
+            return Ok(Vec::new());
+        };
         let mut held = Vec::new();
         for (_, rule) in &self.request.0.operation.access.privileges {
             held.push(match self.authorize(caller, rule).await {
@@ -63,22 +69,36 @@ impl Guard<'_> {
     }
 
     /// `None` when the request doesn't present every scheme of the entry.
-    async fn try_entry(&self, entry: &'static [SchemeUse], rule: Option<&Rule>) -> Result<Option<Caller>> {
-        let Some(callers) = self.authenticate(entry).await? else { return Ok(None) };
-        if let Some((caller, _)) = callers.iter().find(|(_, is_personal)| *is_personal).or(callers.first()) {
+    async fn try_entry(
+        &self,
+        entry: &'static [SchemeUse],
+        rule: Option<&Rule>,
+    ) -> Result<Option<Caller>> {
+        let Some(callers) = self.authenticate(entry).await? else {
+            return Ok(None);
+        };
+        if let Some((caller, _)) = callers
+            .iter()
+            .find(|(_, is_personal)| *is_personal)
+            .or(callers.first())
+        {
             self.request.0.identified.get_or_init(|| caller.clone());
         }
         let scopes = || {
-            entry
-                .iter()
-                .zip(&callers)
-                .flat_map(|(used, (caller, _))| used.scopes.iter().map(move |scope| (caller, scope)))
+            entry.iter().zip(&callers).flat_map(|(used, (caller, _))| {
+                used.scopes.iter().map(move |scope| (caller, scope))
+            })
         };
         if let Some((_, missing)) = scopes().find(|(caller, scope)| !caller.has_permission(scope)) {
             let is_partly_met = scopes().any(|(caller, scope)| caller.has_permission(scope));
-            return Err(forbidden(is_partly_met, Message::new("scope-missing").with("scope", missing)));
+            return Err(forbidden(
+                is_partly_met,
+                Message::new("scope-missing").with("scope", missing),
+            ));
         }
-        let Some(caller) = merged(callers) else { return Ok(None) };
+        let Some(caller) = merged(callers) else {
+            return Ok(None);
+        };
         if let Some(rule) = rule {
             self.authorize(&caller, rule).await?;
         }
@@ -86,22 +106,38 @@ impl Guard<'_> {
     }
 
     /// A caller for each scheme, and whether the scheme identifies a person and not just a client.
-    async fn authenticate(&self, entry: &'static [SchemeUse]) -> Result<Option<Vec<(Caller, bool)>>> {
+    async fn authenticate(
+        &self,
+        entry: &'static [SchemeUse],
+    ) -> Result<Option<Vec<(Caller, bool)>>> {
         if let Some(Impersonation { caller, .. }) = &self.impersonation {
             return Ok(Some(vec![(caller.clone(), true); entry.len()]));
         }
         let find = |used: &'static SchemeUse| {
-            Credential::find(&used.scheme, self.request.0.schemes.get(&used.scheme)?, &self.request.0)
+            Credential::find(
+                &used.scheme,
+                self.request.0.schemes.get(&used.scheme)?,
+                &self.request.0,
+            )
         };
         let credentials: Option<Vec<_>> = entry.iter().map(find).collect();
-        let (Some(credentials), Some(authenticator)) = (credentials, self.authenticator) else { return Ok(None) };
+        let (Some(credentials), Some(authenticator)) = (credentials, self.authenticator) else {
+            return Ok(None);
+        };
         // Only the authenticator can tell whether there is a certificate, so its refusal means that there is none.
-        let is_only_presumed = credentials.iter().all(|credential| credential.kind() == CredentialKind::MutualTls);
+        let is_only_presumed = credentials
+            .iter()
+            .all(|credential| credential.kind() == CredentialKind::MutualTls);
         let mut callers = Vec::with_capacity(credentials.len());
         for credential in credentials {
-            let is_personal = !matches!(credential.kind(), CredentialKind::ApiKey | CredentialKind::MutualTls);
+            let is_personal = !matches!(
+                credential.kind(),
+                CredentialKind::ApiKey | CredentialKind::MutualTls
+            );
             match authenticator.identify(credential, self.request).await {
-                Err(error) if is_only_presumed && error.status() == StatusCode::UNAUTHORIZED => return Ok(None),
+                Err(error) if is_only_presumed && error.status() == StatusCode::UNAUTHORIZED => {
+                    return Ok(None);
+                }
                 caller => callers.push((caller?, is_personal)),
             }
         }
@@ -112,7 +148,10 @@ impl Guard<'_> {
         let holds = |grant: &Grant| match grant {
             Grant::Role(role) => caller.has_role(role),
             Grant::Permission(permission) => caller.has_permission(permission),
-            Grant::Policy(name) => self.impersonation.as_ref().is_some_and(|test| test.met_policies.contains(name)),
+            Grant::Policy(name) => self
+                .impersonation
+                .as_ref()
+                .is_some_and(|test| test.met_policies.contains(name)),
         };
         if rule.alternatives.iter().any(|all| all.iter().all(holds)) {
             return Ok(());
@@ -121,10 +160,17 @@ impl Guard<'_> {
     }
 
     /// Policies may be slow, so each is asked at most once, and only when it would decide.
-    async fn ask_policies(&self, caller: &Caller, rule: &Rule, holds: impl Fn(&Grant) -> bool + Copy) -> Result<()> {
+    async fn ask_policies(
+        &self,
+        caller: &Caller,
+        rule: &Rule,
+        holds: impl Fn(&Grant) -> bool + Copy,
+    ) -> Result<()> {
         let mut answers = HashMap::new();
-        let hinges_on_policies =
-            |all: &&Vec<Grant>| all.iter().all(|grant| matches!(grant, Grant::Policy(_)) || holds(grant));
+        let hinges_on_policies = |all: &&Vec<Grant>| {
+            all.iter()
+                .all(|grant| matches!(grant, Grant::Policy(_)) || holds(grant))
+        };
         'alternatives: for all in &rule.alternatives {
             if !hinges_on_policies(&all) {
                 continue;
@@ -132,7 +178,10 @@ impl Guard<'_> {
             for grant in all {
                 let Grant::Policy(name) = grant else { continue };
                 if !answers.contains_key(name) {
-                    answers.insert(name, self.hooks.ask_policy(name, caller, self.request).await?);
+                    answers.insert(
+                        name,
+                        self.hooks.ask_policy(name, caller, self.request).await?,
+                    );
                 }
                 if !answers[name] {
                     continue 'alternatives;
@@ -141,7 +190,10 @@ impl Guard<'_> {
             return Ok(());
         }
         let is_partly_met = rule.grants().any(holds) || answers.values().any(|answer| *answer);
-        Err(forbidden(is_partly_met, Message::new("rule-not-met").with("rule", rule.to_string())))
+        Err(forbidden(
+            is_partly_met,
+            Message::new("rule-not-met").with("rule", rule.to_string()),
+        ))
     }
 
     fn unauthenticated(&self) -> Error {
@@ -155,16 +207,26 @@ impl Guard<'_> {
     }
 
     fn with_challenges(&self, mut error: Error) -> Error {
-        if error.status() != StatusCode::UNAUTHORIZED || error.0.headers.contains_key(WWW_AUTHENTICATE) {
+        if error.status() != StatusCode::UNAUTHORIZED
+            || error.0.headers.contains_key(WWW_AUTHENTICATE)
+        {
             return error;
         }
         for used in self.request.0.operation.access.security.iter().flatten() {
-            let challenge = HeaderValue::from_static(match self.request.0.schemes.get(&used.scheme) {
-                Some(Scheme::Http(name)) if name == "bearer" => "Bearer",
-                Some(Scheme::Http(name)) if name == "basic" => r#"Basic realm="api", charset="UTF-8""#,
-                _ => continue,
-            });
-            if !error.0.headers.values().any(|earlier| *earlier == challenge) {
+            let challenge =
+                HeaderValue::from_static(match self.request.0.schemes.get(&used.scheme) {
+                    Some(Scheme::Http(name)) if name == "bearer" => "Bearer",
+                    Some(Scheme::Http(name)) if name == "basic" => {
+                        r#"Basic realm="api", charset="UTF-8""#
+                    }
+                    _ => continue,
+                });
+            if !error
+                .0
+                .headers
+                .values()
+                .any(|earlier| *earlier == challenge)
+            {
                 error = error.with_header(WWW_AUTHENTICATE, challenge);
             }
         }
@@ -176,10 +238,18 @@ impl Guard<'_> {
 fn merged(mut callers: Vec<(Caller, bool)>) -> Option<Caller> {
     callers.sort_by_key(|(_, is_personal)| !is_personal);
     let callers = callers.into_iter().map(|(caller, _)| caller);
-    callers.reduce(|first, other| first.with_roles(other.roles()).with_permissions(other.permissions()))
+    callers.reduce(|first, other| {
+        first
+            .with_roles(other.roles())
+            .with_permissions(other.permissions())
+    })
 }
 
 fn forbidden(is_partly_met: bool, message: Message) -> Error {
-    let code = if is_partly_met { "INSUFFICIENT_PERMISSIONS" } else { "FORBIDDEN" };
+    let code = if is_partly_met {
+        "INSUFFICIENT_PERMISSIONS"
+    } else {
+        "FORBIDDEN"
+    };
     Error::new(StatusCode::FORBIDDEN, code, message)
 }

@@ -41,18 +41,30 @@ impl<S: Session> SignedSessions<S> {
     pub fn new(key: impl AsRef<[u8]>, lifetime: Duration) -> Result<Self, StartError> {
         if key.as_ref().len() < LEAST_KEY_BYTES {
             let advice = "make one with `openssl rand -base64 32`";
-            return Err(StartError::new(format!("a session key needs at least {LEAST_KEY_BYTES} bytes: {advice}")));
+            return Err(StartError::new(format!(
+                "a session key needs at least {LEAST_KEY_BYTES} bytes: {advice}"
+            )));
         }
-        Ok(Self { keyed: Hmac::new_from_slice(key.as_ref())?, lifetime, session: PhantomData })
+        Ok(Self {
+            keyed: Hmac::new_from_slice(key.as_ref())?,
+            lifetime,
+            session: PhantomData,
+        })
     }
 
     /// A token for this session: its JSON and its signature, each in URL-safe Base64, with a `.` between.
     pub fn issue(&self, session: &S) -> Result<String> {
-        let expires =
-            Utc::now().timestamp_millis().saturating_add(self.lifetime.as_millis().try_into().unwrap_or(i64::MAX));
-        let payload =
-            URL_SAFE_NO_PAD.encode(serde_json::to_vec(&Payload { expires, session }).map_err(Error::internal)?);
-        let signature = self.keyed.clone().chain_update(&payload).finalize().into_bytes();
+        let expires = Utc::now()
+            .timestamp_millis()
+            .saturating_add(self.lifetime.as_millis().try_into().unwrap_or(i64::MAX));
+        let payload = URL_SAFE_NO_PAD
+            .encode(serde_json::to_vec(&Payload { expires, session }).map_err(Error::internal)?);
+        let signature = self
+            .keyed
+            .clone()
+            .chain_update(&payload)
+            .finalize()
+            .into_bytes();
         Ok(format!("{payload}.{}", URL_SAFE_NO_PAD.encode(signature)))
     }
 
@@ -60,11 +72,19 @@ impl<S: Session> SignedSessions<S> {
     pub fn verify(&self, token: &str) -> Result<S> {
         let open = || {
             let (payload, signature) = token.split_once('.')?;
-            self.keyed.clone().chain_update(payload).verify_slice(&URL_SAFE_NO_PAD.decode(signature).ok()?).ok()?;
+            self.keyed
+                .clone()
+                .chain_update(payload)
+                .verify_slice(&URL_SAFE_NO_PAD.decode(signature).ok()?)
+                .ok()?;
             serde_json::from_slice::<Payload<S>>(&URL_SAFE_NO_PAD.decode(payload).ok()?).ok()
         };
         let Payload { expires, session } = open().ok_or_else(Error::invalid_token)?;
-        if expires > Utc::now().timestamp_millis() { Ok(session) } else { Err(Error::expired_token()) }
+        if expires > Utc::now().timestamp_millis() {
+            Ok(session)
+        } else {
+            Err(Error::expired_token())
+        }
     }
 }
 

@@ -34,8 +34,11 @@ impl Address {
         match self {
             Self::Fixed(urls) => Ok(urls[turn % urls.len()].clone()),
             Self::Resolved(name, resolver) => match resolver.urls(name).await? {
-                urls if urls.is_empty() => Err(Error::unavailable(format!("`{name}` has no instance"))),
-                urls => base_url(&urls[turn % urls.len()]).map_err(|why| Error::internal(format!("`{name}`: {why}"))),
+                urls if urls.is_empty() => {
+                    Err(Error::unavailable(format!("`{name}` has no instance")))
+                }
+                urls => base_url(&urls[turn % urls.len()])
+                    .map_err(|why| Error::internal(format!("`{name}`: {why}"))),
             },
         }
     }
@@ -44,7 +47,8 @@ impl Address {
 /// The error leaves the text out, since a mistaken one may hold a password.
 pub(super) fn base_url(text: &str) -> Result<Url, StartError> {
     let is_plain = |url: &Url| {
-        let has_more = url.query().is_some() || url.fragment().is_some() || url.authority().contains('@');
+        let has_more =
+            url.query().is_some() || url.fragment().is_some() || url.authority().contains('@');
         ["http", "https"].contains(&url.scheme()) && !has_more
     };
     Url::parse(text.trim()).ok().filter(is_plain).ok_or_else(|| {

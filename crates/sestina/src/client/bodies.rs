@@ -34,7 +34,8 @@ impl Body {
         let text = match content.payload {
             Payload::Multipart => return parts(content, value, uploads).map(Self::Parts),
             Payload::Form => {
-                let pairs = members(content, value).map(|(field, member)| form_pairs(&field, member, true));
+                let pairs =
+                    members(content, value).map(|(field, member)| form_pairs(&field, member, true));
                 let pairs = pairs.collect::<Result<Vec<_>>>()?.concat();
                 Vec::from_iter(pairs.iter().map(|(name, text)| format!("{name}={text}"))).join("&")
             }
@@ -53,8 +54,12 @@ impl Body {
             Self::None => request,
             Self::Bytes(bytes) => request.body(bytes.clone()),
             Self::Stream(binary) => {
-                let binary = binary.take().ok_or_else(|| Error::internal("a stream can be sent only once"))?;
-                request.body(reqwest::Body::wrap_stream(binary.into_stream().map_err(io::Error::other)))
+                let binary = binary
+                    .take()
+                    .ok_or_else(|| Error::internal("a stream can be sent only once"))?;
+                request.body(reqwest::Body::wrap_stream(
+                    binary.into_stream().map_err(io::Error::other),
+                ))
             }
             Self::Parts(pieces) => {
                 let mut form = Form::new().percent_encode_noop();
@@ -68,7 +73,11 @@ impl Body {
 }
 
 fn members<'v>(content: &'v Content, value: &'v Value) -> impl Iterator<Item = (Field, &'v Value)> {
-    let given = value.as_object().into_iter().flatten().filter(|(_, member)| !member.is_null());
+    let given = value
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter(|(_, member)| !member.is_null());
     given.map(|(name, member)| {
         let undeclared = || Field {
             name: name.clone(),
@@ -77,7 +86,15 @@ fn members<'v>(content: &'v Content, value: &'v Value) -> impl Iterator<Item = (
             shape: Shape::ANY,
             media_types: Vec::new(),
         };
-        (content.fields.iter().find(|field| field.name == *name).cloned().unwrap_or_else(undeclared), member)
+        (
+            content
+                .fields
+                .iter()
+                .find(|field| field.name == *name)
+                .cloned()
+                .unwrap_or_else(undeclared),
+            member,
+        )
     })
 }
 
@@ -88,18 +105,30 @@ fn has_no_style(field: &Field) -> bool {
 /// In a body, an object with no style of its own goes as JSON.
 fn form_pairs(field: &Field, value: &Value, escapes: bool) -> Result<Vec<(String, String)>> {
     let writer = Writer { field, escapes };
-    if has_no_style(field) { Ok(writer.repeated(&field.name, value)) } else { writer.pairs(value) }
+    if has_no_style(field) {
+        Ok(writer.repeated(&field.name, value))
+    } else {
+        writer.pairs(value)
+    }
 }
 
 fn parts(content: &Content, value: &Value, uploads: &Uploads) -> Result<Vec<(String, Piece)>> {
     let mut parts = Vec::new();
     for (field, member) in members(content, value) {
         let items = as_list(member);
-        let is_json = field.style == Style::Json || has_no_style(&field) && items.iter().all(Value::is_object);
-        parts.extend(form_pairs(&field, member, false)?.into_iter().map(|(name, text)| {
-            let piece = if is_json { Piece::Json } else { Piece::Text };
-            (name, uploads.get(&text).map_or_else(|| piece(text), Piece::File))
-        }));
+        let is_json = field.style == Style::Json
+            || has_no_style(&field) && items.iter().all(Value::is_object);
+        parts.extend(
+            form_pairs(&field, member, false)?
+                .into_iter()
+                .map(|(name, text)| {
+                    let piece = if is_json { Piece::Json } else { Piece::Text };
+                    (
+                        name,
+                        uploads.get(&text).map_or_else(|| piece(text), Piece::File),
+                    )
+                }),
+        );
     }
     Ok(parts)
 }
@@ -112,10 +141,18 @@ async fn part(name: &str, piece: &Piece) -> Result<Part> {
         Piece::Text(text) => return Ok(Part::text(text.clone())),
         Piece::Json(json) => (Part::text(json.clone()), "application/json"),
         Piece::File(file) => {
-            let chunks = Binary::from_reader(file.reader().await?).into_stream().map_err(io::Error::other);
+            let chunks = Binary::from_reader(file.reader().await?)
+                .into_stream()
+                .map_err(io::Error::other);
             let part = Part::stream_with_length(reqwest::Body::wrap_stream(chunks), file.size());
-            let file_name = file.file_name().unwrap_or(name).replace(char::is_control, " ");
-            (part.file_name(file_name), file.content_type().unwrap_or("application/octet-stream"))
+            let file_name = file
+                .file_name()
+                .unwrap_or(name)
+                .replace(char::is_control, " ");
+            (
+                part.file_name(file_name),
+                file.content_type().unwrap_or("application/octet-stream"),
+            )
         }
     };
     part.mime_str(media_type).map_err(|_| unsendable(name))

@@ -64,7 +64,11 @@ impl Connection {
 
     /// To `{gateway}/{context}`.
     pub fn gateway(gateway: &str, context: &str) -> Result<Self, StartError> {
-        Self::direct(&format!("{}/{}", gateway.trim_end_matches('/'), context.trim_start_matches('/')))
+        Self::direct(&format!(
+            "{}/{}",
+            gateway.trim_end_matches('/'),
+            context.trim_start_matches('/')
+        ))
     }
 
     /// To wherever the resolver finds the service of this name.
@@ -86,7 +90,10 @@ impl Connection {
 
     /// How long a call may take with all of its retries, after which it fails with 504. It is 10 seconds by default.
     pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout: timeout.min(LONGEST_TIMEOUT), ..self }
+        Self {
+            timeout: timeout.min(LONGEST_TIMEOUT),
+            ..self
+        }
     }
 
     /// How often a call is sent again after a broken connection, 502, 503 or 504, if its method is idempotent or it
@@ -97,12 +104,18 @@ impl Connection {
 
     /// The most bytes of an answer that is read into memory. It is 16 MiB by default.
     pub fn body_limit(self, bytes: u64) -> Self {
-        Self { most_bytes: usize::try_from(bytes).unwrap_or(usize::MAX), ..self }
+        Self {
+            most_bytes: usize::try_from(bytes).unwrap_or(usize::MAX),
+            ..self
+        }
     }
 
     /// Where credentials come from. A generated client sends them only to operations that take one.
     pub fn token(self, source: impl TokenSource) -> Self {
-        Self { tokens: Some(Arc::new(source)), ..self }
+        Self {
+            tokens: Some(Arc::new(source)),
+            ..self
+        }
     }
 
     /// Starts a plain request, for an API with no contract. Each segment is escaped, so it may be any text.
@@ -111,51 +124,103 @@ impl Connection {
     }
 
     pub(super) async fn credential(&self, scheme: &str) -> Result<Option<String>> {
-        let Some(source) = &self.tokens else { return Ok(None) };
-        tokio::time::timeout(self.timeout, source.token(scheme)).await.map_err(|_| Error::timed_out("no token came"))?
+        let Some(source) = &self.tokens else {
+            return Ok(None);
+        };
+        tokio::time::timeout(self.timeout, source.token(scheme))
+            .await
+            .map_err(|_| Error::timed_out("no token came"))?
     }
 
-    pub(super) async fn send(&self, mut outgoing: Outgoing, served: Option<&RequestHead>) -> Result<Response> {
+    pub(super) async fn send(
+        &self,
+        mut outgoing: Outgoing,
+        served: Option<&RequestHead>,
+    ) -> Result<Response> {
         // A URL parser would resolve these, and so call another operation.
         if outgoing
             .path
             .split('/')
             .any(|segment| [".", ".."].contains(&&*percent_decode_str(segment).decode_utf8_lossy()))
         {
-            return Err(Error::invalid_field("path", Message::new("unsendable").with("name", "path")));
+            return Err(Error::invalid_field(
+                "path",
+                Message::new("unsendable").with("name", "path"),
+            ));
         }
-        for (name, served) in self.passed_on.iter().filter_map(|name| Some((name, served?))) {
-            let value = if name == REQUEST_ID { Some(&served.0.id) } else { served.0.headers.get(name) };
+        for (name, served) in self
+            .passed_on
+            .iter()
+            .filter_map(|name| Some((name, served?)))
+        {
+            let value = if name == REQUEST_ID {
+                Some(&served.0.id)
+            } else {
+                served.0.headers.get(name)
+            };
             value.map(|value| outgoing.headers.entry(name).or_insert(value.clone()));
         }
         let trace = served.map(|served| served.0.trace).or_else(Trace::current);
-        if let Some(trace) =
-            trace.filter(|_| !self.passed_on.is_empty() && !outgoing.headers.contains_key(TRACE_PARENT))
+        if let Some(trace) = trace
+            .filter(|_| !self.passed_on.is_empty() && !outgoing.headers.contains_key(TRACE_PARENT))
         {
-            outgoing.headers.insert(TRACE_PARENT, trace.to_string().try_into().map_err(Error::internal)?);
+            outgoing.headers.insert(
+                TRACE_PARENT,
+                trace.to_string().try_into().map_err(Error::internal)?,
+            );
             // It belongs to the caller's trace, so it goes on only if that does.
             let continued = served.filter(|served| served.0.parent.is_some());
-            for state in continued.into_iter().flat_map(|served| served.0.headers.get_all("tracestate")) {
+            for state in continued
+                .into_iter()
+                .flat_map(|served| served.0.headers.get_all("tracestate"))
+            {
                 outgoing.headers.append("tracestate", state.clone());
             }
         }
         let deadline = Instant::now() + self.timeout;
         let outcome = timeout_at(deadline, self.attempts(outgoing, deadline)).await;
-        let inner =
-            outcome.map_err(|_| Error::timed_out(format!("{self:?} did not answer in {:?}", self.timeout)))??;
-        Ok(Response { inner, deadline, timeout: self.timeout, most_bytes: self.most_bytes })
+        let inner = outcome.map_err(|_| {
+            Error::timed_out(format!("{self:?} did not answer in {:?}", self.timeout))
+        })??;
+        Ok(Response {
+            inner,
+            deadline,
+            timeout: self.timeout,
+            most_bytes: self.most_bytes,
+        })
     }
 
-    async fn attempts(&self, mut outgoing: Outgoing, deadline: Instant) -> Result<reqwest::Response> {
-        let is_idempotent = outgoing.method.is_idempotent() || outgoing.headers.contains_key(idempotency::HEADER);
-        let retries = if is_idempotent && outgoing.body.can_repeat() { self.retries } else { 0 };
+    async fn attempts(
+        &self,
+        mut outgoing: Outgoing,
+        deadline: Instant,
+    ) -> Result<reqwest::Response> {
+        let is_idempotent =
+            outgoing.method.is_idempotent() || outgoing.headers.contains_key(idempotency::HEADER);
+        let retries = if is_idempotent && outgoing.body.can_repeat() {
+            self.retries
+        } else {
+            0
+        };
         let first_turn = self.pool.turn.fetch_add(1, Ordering::Relaxed);
         let mut attempt = 0;
         loop {
-            let mut url = self.address.instance(first_turn.wrapping_add(attempt as usize)).await?;
-            url.set_path(&format!("{}{}", url.path().trim_end_matches('/'), outgoing.path));
-            url.set_query(Some(outgoing.query.join("&").as_str()).filter(|query| !query.is_empty()));
-            let request = self.client(&url)?.request(outgoing.method.clone(), url).headers(outgoing.headers.clone());
+            let mut url = self
+                .address
+                .instance(first_turn.wrapping_add(attempt as usize))
+                .await?;
+            url.set_path(&format!(
+                "{}{}",
+                url.path().trim_end_matches('/'),
+                outgoing.path
+            ));
+            url.set_query(
+                Some(outgoing.query.join("&").as_str()).filter(|query| !query.is_empty()),
+            );
+            let request = self
+                .client(&url)?
+                .request(outgoing.method.clone(), url)
+                .headers(outgoing.headers.clone());
             let outcome = outgoing.body.attach_to(request).await?.send().await;
             match pause_after(&outcome, attempt).filter(|_| attempt < retries) {
                 Some(pause) if pause < deadline.saturating_duration_since(Instant::now()) => {
@@ -168,35 +233,52 @@ impl Connection {
     }
 
     fn client(&self, url: &Url) -> Result<&Client> {
-        let slot = &self.pool.clients[usize::from(url.scheme() == "https")][usize::from(outbound::is_loopback(url))];
+        let slot = &self.pool.clients[usize::from(url.scheme() == "https")]
+            [usize::from(outbound::is_loopback(url))];
         if let Some(client) = slot.get() {
             return Ok(client);
         }
         // A redirect is an answer that a contract may declare, and following it could take a credential elsewhere.
-        let client = outbound::client_for(url).redirect(redirect::Policy::none()).connect_timeout(CONNECT_TIMEOUT);
-        let client =
-            client.user_agent(concat!("sestina/", env!("CARGO_PKG_VERSION"))).build().map_err(Error::internal)?;
+        let client = outbound::client_for(url)
+            .redirect(redirect::Policy::none())
+            .connect_timeout(CONNECT_TIMEOUT);
+        let client = client
+            .user_agent(concat!("sestina/", env!("CARGO_PKG_VERSION")))
+            .build()
+            .map_err(Error::internal)?;
         Ok(slot.get_or_init(|| client))
     }
 }
 
 /// How long to wait before another attempt, if one could help.
 fn pause_after(outcome: &reqwest::Result<reqwest::Response>, attempt: u32) -> Option<Duration> {
-    let passing = [StatusCode::BAD_GATEWAY, StatusCode::SERVICE_UNAVAILABLE, StatusCode::GATEWAY_TIMEOUT];
+    let passing = [
+        StatusCode::BAD_GATEWAY,
+        StatusCode::SERVICE_UNAVAILABLE,
+        StatusCode::GATEWAY_TIMEOUT,
+    ];
     let asked = match outcome {
         Ok(response) if !passing.contains(&response.status()) => return None,
-        Ok(response) => response.headers().get(RETRY_AFTER).and_then(|seconds| seconds.to_str().ok()?.parse().ok()),
+        Ok(response) => response
+            .headers()
+            .get(RETRY_AFTER)
+            .and_then(|seconds| seconds.to_str().ok()?.parse().ok()),
         Err(_) => None,
     };
     // Callers that failed together must not come back together.
     let jitter = 1.0 + f64::from(Uuid::now_v7().as_bytes()[15]) / 256.0;
-    Some(asked.map_or(FIRST_PAUSE.mul_f64(jitter) * (1 << attempt.min(6)), Duration::from_secs))
+    Some(asked.map_or(
+        FIRST_PAUSE.mul_f64(jitter) * (1 << attempt.min(6)),
+        Duration::from_secs,
+    ))
 }
 
 impl fmt::Debug for Connection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.address {
-            Address::Fixed(urls) => f.write_str(&Vec::from_iter(urls.iter().map(Url::as_str)).join(" or ")),
+            Address::Fixed(urls) => {
+                f.write_str(&Vec::from_iter(urls.iter().map(Url::as_str)).join(" or "))
+            }
             Address::Resolved(name, _) => f.write_str(name),
         }
     }

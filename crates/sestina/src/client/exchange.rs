@@ -4,7 +4,9 @@ use poem::http::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, COOKIE};
 use poem::http::{HeaderMap, Method};
 use serde::Serialize;
 use serde_json::Value;
-use sestina_table::{Content, Direction, Location, Operation, Payload, Piece, Scheme, Style, Template};
+use sestina_table::{
+    Content, Direction, Location, Operation, Payload, Piece, Scheme, Style, Template,
+};
 
 use super::Connection;
 use super::answer::Answer;
@@ -36,7 +38,15 @@ impl Exchange {
         let operation = &contract.table().operations[operation];
         let parameters = vec![Value::Null; operation.parameters.len()];
         let (connection, served) = (connection.clone(), RequestHead::current());
-        Self { connection, contract, operation, parameters, headers: HeaderMap::new(), body: Body::None, served }
+        Self {
+            connection,
+            contract,
+            operation,
+            parameters,
+            headers: HeaderMap::new(),
+            body: Body::None,
+            served,
+        }
     }
 
     pub fn parameter(&mut self, index: usize, value: &impl Serialize) -> Result<()> {
@@ -55,10 +65,11 @@ impl Exchange {
             _ => (serde_json::to_value(body), Uploads::default()),
         };
         let mut value = value.map_err(Error::internal)?;
-        content
-            .schema
-            .iter()
-            .for_each(|key| self.contract.schemas().drop_properties(key, Direction::Request, &mut value));
+        content.schema.iter().for_each(|key| {
+            self.contract
+                .schemas()
+                .drop_properties(key, Direction::Request, &mut value)
+        });
         self.body = Body::of(content, &value, &uploads)?;
         let media_type = match content.payload {
             // The boundary is chosen later.
@@ -70,7 +81,10 @@ impl Exchange {
     }
 
     pub fn binary(&mut self, index: usize, body: Binary) -> Result<()> {
-        let media_type = body.content_type().map_or(sent_media_type(self.content(index)?).into_owned(), str::to_owned);
+        let media_type = body.content_type().map_or(
+            sent_media_type(self.content(index)?).into_owned(),
+            str::to_owned,
+        );
         self.body = Body::Stream(Some(body));
         set_header(&mut self.headers, CONTENT_TYPE.as_str(), &media_type)
     }
@@ -79,38 +93,70 @@ impl Exchange {
     pub async fn send(&mut self) -> Result<Answer> {
         let (mut outgoing, mut cookies) = self.outgoing()?;
         match self.served.clone() {
-            Some(served) => crate::head::CURRENT.scope(served, self.authorize(&mut outgoing, &mut cookies)).await?,
+            Some(served) => {
+                crate::head::CURRENT
+                    .scope(served, self.authorize(&mut outgoing, &mut cookies))
+                    .await?
+            }
             None => self.authorize(&mut outgoing, &mut cookies).await?,
         }
         if !cookies.is_empty() {
             set_header(&mut outgoing.headers, COOKIE.as_str(), &cookies.join("; "))?;
         }
-        let response = self.connection.send(outgoing, self.served.as_ref()).await?.success().await?;
-        Ok(Answer::new(self.operation, response, self.parameters.clone()))
+        let response = self
+            .connection
+            .send(outgoing, self.served.as_ref())
+            .await?
+            .success()
+            .await?;
+        Ok(Answer::new(
+            self.operation,
+            response,
+            self.parameters.clone(),
+        ))
     }
 
     fn content(&self, index: usize) -> Result<&'static Content> {
-        let content = self.operation.body.as_ref().and_then(|body| body.contents.get(index));
-        content.ok_or_else(|| Error::internal("the generated code and its route table disagree about a body"))
+        let content = self
+            .operation
+            .body
+            .as_ref()
+            .and_then(|body| body.contents.get(index));
+        content.ok_or_else(|| {
+            Error::internal("the generated code and its route table disagree about a body")
+        })
     }
 
     fn outgoing(&mut self) -> Result<(Outgoing, Vec<String>)> {
         let template = Template::parse(&self.operation.path).map_err(Error::internal)?;
         let fixed = |(name, value): &(String, Option<String>)| {
-            value.as_ref().map_or(name.clone(), |value| format!("{name}={value}"))
+            value
+                .as_ref()
+                .map_or(name.clone(), |value| format!("{name}={value}"))
         };
         let mut query: Vec<_> = template.query.iter().map(fixed).collect();
-        let (mut headers, mut in_path, mut cookies) = (self.headers.clone(), Vec::new(), Vec::new());
+        let (mut headers, mut in_path, mut cookies) =
+            (self.headers.clone(), Vec::new(), Vec::new());
         for (parameter, value) in self.operation.parameters.iter().zip(&self.parameters) {
             let field = &parameter.field;
-            let writer =
-                Writer { field, escapes: parameter.location != Location::Header && field.style != Style::Cookie };
-            let pairs =
-                || Ok::<_, Error>(writer.pairs(value)?.into_iter().map(|(name, text)| format!("{name}={text}")));
+            let writer = Writer {
+                field,
+                escapes: parameter.location != Location::Header && field.style != Style::Cookie,
+            };
+            let pairs = || {
+                Ok::<_, Error>(
+                    writer
+                        .pairs(value)?
+                        .into_iter()
+                        .map(|(name, text)| format!("{name}={text}")),
+                )
+            };
             match parameter.location {
-                Location::Path => {
-                    in_path.push(writer.single(value).and_then(|text| writer.require(!text.is_empty()).map(|()| text))?)
-                }
+                Location::Path => in_path.push(
+                    writer
+                        .single(value)
+                        .and_then(|text| writer.require(!text.is_empty()).map(|()| text))?,
+                ),
                 _ if value.is_null() => {}
                 Location::Query => query.extend(pairs()?),
                 Location::Header => {
@@ -134,29 +180,55 @@ impl Exchange {
                 Piece::Parameter(_) => in_path.next().map_or("", String::as_str),
             }));
         }
-        let method = Method::from_bytes(self.operation.method.as_bytes()).map_err(Error::internal)?;
-        Ok((Outgoing { method, path, query, headers, body: std::mem::replace(&mut self.body, Body::None) }, cookies))
+        let method =
+            Method::from_bytes(self.operation.method.as_bytes()).map_err(Error::internal)?;
+        Ok((
+            Outgoing {
+                method,
+                path,
+                query,
+                headers,
+                body: std::mem::replace(&mut self.body, Body::None),
+            },
+            cookies,
+        ))
     }
 
     /// Adds the credentials of the first alternative for which the source has them all.
-    fn authorize(&self, outgoing: &mut Outgoing, cookies: &mut Vec<String>) -> impl Future<Output = Result<()>> + Send {
-        let (connection, schemes, security) =
-            (&self.connection, &self.contract.table().schemes, &self.operation.access.security);
+    fn authorize(
+        &self,
+        outgoing: &mut Outgoing,
+        cookies: &mut Vec<String>,
+    ) -> impl Future<Output = Result<()>> + Send {
+        let (connection, schemes, security) = (
+            &self.connection,
+            &self.contract.table().schemes,
+            &self.operation.access.security,
+        );
         async move {
             'alternatives: for entry in security.iter().filter(|entry| !entry.is_empty()) {
                 let mut credentials = Vec::new();
                 for used in entry {
-                    let Some(token) = connection.credential(&used.scheme).await? else { continue 'alternatives };
+                    let Some(token) = connection.credential(&used.scheme).await? else {
+                        continue 'alternatives;
+                    };
                     credentials.extend(schemes.get(&used.scheme).map(|scheme| (scheme, token)));
                 }
-                return credentials.iter().try_for_each(|(scheme, token)| present(scheme, token, outgoing, cookies));
+                return credentials
+                    .iter()
+                    .try_for_each(|(scheme, token)| present(scheme, token, outgoing, cookies));
             }
             Ok(())
         }
     }
 }
 
-fn present(scheme: &Scheme, token: &str, outgoing: &mut Outgoing, cookies: &mut Vec<String>) -> Result<()> {
+fn present(
+    scheme: &Scheme,
+    token: &str,
+    outgoing: &mut Outgoing,
+    cookies: &mut Vec<String>,
+) -> Result<()> {
     match scheme {
         Scheme::Http(kind) => {
             // The name is read in any case, but not by every server.
@@ -167,9 +239,19 @@ fn present(scheme: &Scheme, token: &str, outgoing: &mut Outgoing, cookies: &mut 
                 &format!("{}{rest} {token}", first.to_uppercase()),
             )?;
         }
-        Scheme::ApiKey { location: Location::Header, name } => set_header(&mut outgoing.headers, name, token)?,
-        Scheme::ApiKey { location: Location::Cookie, name } => cookies.push(format!("{name}={}", escaped(token))),
-        Scheme::ApiKey { name, .. } => outgoing.query.push(format!("{}={}", escaped(name), escaped(token))),
+        Scheme::ApiKey {
+            location: Location::Header,
+            name,
+        } => set_header(&mut outgoing.headers, name, token)?,
+        Scheme::ApiKey {
+            location: Location::Cookie,
+            name,
+        } => cookies.push(format!("{name}={}", escaped(token))),
+        Scheme::ApiKey { name, .. } => {
+            outgoing
+                .query
+                .push(format!("{}={}", escaped(name), escaped(token)))
+        }
         Scheme::MutualTls => {}
     }
     Ok(())

@@ -23,33 +23,55 @@ struct Received<T> {
 }
 
 fn index_of(operation: &Operation, name: &str) -> Option<usize> {
-    operation.parameters.iter().position(|own| own.location == Location::Query && own.field.name == name)
+    operation
+        .parameters
+        .iter()
+        .position(|own| own.location == Location::Query && own.field.name == name)
 }
 
 fn gives_cursors(operation: &Operation) -> bool {
-    operation.paging.as_ref().is_some_and(|paging| paging.has_field("nextCursor"))
+    operation
+        .paging
+        .as_ref()
+        .is_some_and(|paging| paging.has_field("nextCursor"))
 }
 
 fn first_page(operation: &Operation) -> u64 {
-    operation.paging.as_ref().map_or(1, |paging| paging.first_page)
+    operation
+        .paging
+        .as_ref()
+        .map_or(1, |paging| paging.first_page)
 }
 
 #[doc(hidden)]
 impl Exchange {
     pub fn page(&mut self, request: &PageRequest) -> Result<()> {
         self.set("size", request.size().into());
-        let key =
-            |key: &crate::SortKey| format!("{},{}", key.field(), if key.is_descending() { "desc" } else { "asc" });
+        let key = |key: &crate::SortKey| {
+            format!(
+                "{},{}",
+                key.field(),
+                if key.is_descending() { "desc" } else { "asc" }
+            )
+        };
         let keys: Vec<_> = request.sort().iter().map(key).collect();
-        let sort = index_of(self.operation, "sort").map(|index| self.operation.parameters[index].field.shape.types);
+        let sort = index_of(self.operation, "sort")
+            .map(|index| self.operation.parameters[index].field.shape.types);
         let is_sorted = match (&keys[..], request.sort()) {
             ([], _) => true,
-            _ if sort.is_some_and(|types| types.contains(Types::ARRAY)) => self.set("sort", keys.into()),
+            _ if sort.is_some_and(|types| types.contains(Types::ARRAY)) => {
+                self.set("sort", keys.into())
+            }
             // One text holds several fields, but only one direction.
             ([.., last_key], [earlier @ .., last])
-                if earlier.iter().all(|own| own.is_descending() == last.is_descending()) =>
+                if earlier
+                    .iter()
+                    .all(|own| own.is_descending() == last.is_descending()) =>
             {
-                let words = earlier.iter().map(|own| own.field()).chain([last_key.as_str()]);
+                let words = earlier
+                    .iter()
+                    .map(|own| own.field())
+                    .chain([last_key.as_str()]);
                 self.set("sort", Vec::from_iter(words).join(",").into())
             }
             _ => false,
@@ -68,12 +90,19 @@ impl Exchange {
     ) -> BoxStream<'static, Result<T>> {
         let size = request.size();
         let pages = stream::try_unfold(Some((first, request.offset())), move |state| async move {
-            let Some((exchange, offset)) = state else { return Ok::<_, Error>(None) };
+            let Some((exchange, offset)) = state else {
+                return Ok::<_, Error>(None);
+            };
             let mut exchange = exchange?;
             let page: Page<T> = exchange.send().await?.page_at(Some(offset)).await?;
             let seen = offset + page.items().len() as u64;
-            let next = page.next_cursor().map(|cursor| exchange.advanced(cursor, seen, size));
-            Ok(Some((stream::iter(page.into_items().into_iter().map(Ok)), next.map(|next| (next, seen)))))
+            let next = page
+                .next_cursor()
+                .map(|cursor| exchange.advanced(cursor, seen, size));
+            Ok(Some((
+                stream::iter(page.into_items().into_iter().map(Ok)),
+                next.map(|next| (next, seen)),
+            )))
         });
         pages.try_flatten().boxed()
     }
@@ -83,7 +112,8 @@ impl Exchange {
         for name in ["page", "offset", "cursor"] {
             self.set(name, Value::Null);
         }
-        let is_placed = gives_cursors(self.operation) && self.set("cursor", cursor.into()) || self.skip(seen, size);
+        let is_placed = gives_cursors(self.operation) && self.set("cursor", cursor.into())
+            || self.skip(seen, size);
         // Or the same page would come for ever.
         if is_placed && self.parameters != before {
             Ok(self)
@@ -101,7 +131,9 @@ impl Exchange {
 
     /// Returns whether the operation has this parameter.
     fn set(&mut self, name: &str, value: Value) -> bool {
-        index_of(self.operation, name).map(|index| self.parameters[index] = value).is_some()
+        index_of(self.operation, name)
+            .map(|index| self.parameters[index] = value)
+            .is_some()
     }
 }
 
@@ -113,19 +145,30 @@ impl Answer {
     /// A contract may leave out any field but `items`. What is missing follows from what was asked for.
     async fn page_at<T: DeserializeOwned>(self, offset: Option<u64>) -> Result<Page<T>> {
         let sent = |name| self.parameters[index_of(self.operation, name)?].as_u64();
-        let size = sent("size").and_then(|size| size.try_into().ok()).unwrap_or(1);
+        let size = sent("size")
+            .and_then(|size| size.try_into().ok())
+            .unwrap_or(1);
         let first = PageRequest::new(size).numbered_from(first_page(self.operation));
         let (offset, number) = (offset.or(sent("offset")), sent("page"));
         let names_next = gives_cursors(self.operation);
-        let Received { items, page, total_count, has_next, next_cursor } = self.value().await?;
-        let request = offset
-            .map_or_else(|| first.clone().page(page.or(number).unwrap_or(0)), |offset| first.clone().skip(offset));
+        let Received {
+            items,
+            page,
+            total_count,
+            has_next,
+            next_cursor,
+        } = self.value().await?;
+        let request = offset.map_or_else(
+            || first.clone().page(page.or(number).unwrap_or(0)),
+            |offset| first.clone().skip(offset),
+        );
         let seen = request.offset() + items.len() as u64;
         let is_more = has_next
             .or(names_next.then_some(next_cursor.is_some()))
             .or(total_count.map(|total| seen < total))
             .unwrap_or(items.len() >= size as usize);
-        let next_cursor = is_more.then(|| next_cursor.unwrap_or_else(|| request.clone().skip(seen).cursor()));
+        let next_cursor =
+            is_more.then(|| next_cursor.unwrap_or_else(|| request.clone().skip(seen).cursor()));
         Ok(Page::received(items, &request, total_count, next_cursor))
     }
 }

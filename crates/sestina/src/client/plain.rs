@@ -27,15 +27,29 @@ pub struct Request {
 
 impl Request {
     pub(super) fn new(connection: Connection, method: Method, segments: &[&str]) -> Self {
-        let path = segments.iter().map(|segment| format!("/{}", escaped(segment))).collect();
-        let outgoing = Outgoing { method, path, query: Vec::new(), headers: HeaderMap::new(), body: Body::None };
-        Self { connection, outgoing: Ok(outgoing) }
+        let path = segments
+            .iter()
+            .map(|segment| format!("/{}", escaped(segment)))
+            .collect();
+        let outgoing = Outgoing {
+            method,
+            path,
+            query: Vec::new(),
+            headers: HeaderMap::new(),
+            body: Body::None,
+        };
+        Self {
+            connection,
+            outgoing: Ok(outgoing),
+        }
     }
 
     /// Adds a pair to the query.
     pub fn query(self, name: &str, value: impl ToString) -> Self {
         self.with(|outgoing| {
-            outgoing.query.push(format!("{}={}", escaped(name), escaped(&value.to_string())));
+            outgoing
+                .query
+                .push(format!("{}={}", escaped(name), escaped(&value.to_string())));
             Ok(())
         })
     }
@@ -55,10 +69,11 @@ impl Request {
 
     /// Sends these bytes.
     pub fn body(self, media_type: &str, bytes: impl Into<Bytes>) -> Self {
-        self.header(CONTENT_TYPE.as_str(), media_type).with(|outgoing| {
-            outgoing.body = Body::Bytes(bytes.into());
-            Ok(())
-        })
+        self.header(CONTENT_TYPE.as_str(), media_type)
+            .with(|outgoing| {
+                outgoing.body = Body::Bytes(bytes.into());
+                Ok(())
+            })
     }
 
     /// Gives the answer whatever its status.
@@ -70,13 +85,21 @@ impl Request {
         if !outgoing.headers.contains_key(AUTHORIZATION)
             && let Some(token) = self.connection.credential("").await?
         {
-            set_header(&mut outgoing.headers, AUTHORIZATION.as_str(), &format!("Bearer {token}"))?;
+            set_header(
+                &mut outgoing.headers,
+                AUTHORIZATION.as_str(),
+                &format!("Bearer {token}"),
+            )?;
         }
-        self.connection.send(outgoing, RequestHead::current().as_ref()).await
+        self.connection
+            .send(outgoing, RequestHead::current().as_ref())
+            .await
     }
 
     fn with(mut self, change: impl FnOnce(&mut Outgoing) -> Result<()>) -> Self {
-        self.outgoing = self.outgoing.and_then(|mut outgoing| change(&mut outgoing).map(|()| outgoing));
+        self.outgoing = self
+            .outgoing
+            .and_then(|mut outgoing| change(&mut outgoing).map(|()| outgoing));
         self
     }
 }
@@ -85,7 +108,10 @@ pub(super) fn set_header(headers: &mut HeaderMap, name: &str, value: &str) -> Re
     let mut value = HeaderValue::from_bytes(value.as_bytes()).map_err(|_| unsendable(name))?;
     // Any header may be a key, and this keeps it out of debug output.
     value.set_sensitive(true);
-    headers.insert(HeaderName::try_from(name).map_err(|_| unsendable(name))?, value);
+    headers.insert(
+        HeaderName::try_from(name).map_err(|_| unsendable(name))?,
+        value,
+    );
     Ok(())
 }
 
@@ -115,10 +141,19 @@ impl Response {
             return Ok(self);
         }
         let retry_after = self.inner.headers().get(RETRY_AFTER).cloned();
-        let cause = format!("{} answered {status}", self.inner.url().origin().ascii_serialization());
-        let body = self.bytes().await.ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        let cause = format!(
+            "{} answered {status}",
+            self.inner.url().origin().ascii_serialization()
+        );
+        let body = self
+            .bytes()
+            .await
+            .ok()
+            .and_then(|bytes| serde_json::from_slice(&bytes).ok());
         let error = remote_error(status, body).with_cause(cause);
-        Err(retry_after.into_iter().fold(error, |error, seconds| error.with_header(RETRY_AFTER, seconds)))
+        Err(retry_after.into_iter().fold(error, |error, seconds| {
+            error.with_header(RETRY_AFTER, seconds)
+        }))
     }
 
     /// Reads the body as JSON. One that is not a `T` is a 502.
@@ -128,20 +163,34 @@ impl Response {
 
     /// Reads the body as text, in the charset that it names.
     pub async fn text(self) -> Result<String> {
-        let media_type = self.header(CONTENT_TYPE.as_str()).and_then(|text| text.parse::<mime::Mime>().ok());
-        let charset = media_type
-            .and_then(|own| encoding_rs::Encoding::for_label(own.get_param(mime::CHARSET)?.as_str().as_bytes()));
+        let media_type = self
+            .header(CONTENT_TYPE.as_str())
+            .and_then(|text| text.parse::<mime::Mime>().ok());
+        let charset = media_type.and_then(|own| {
+            encoding_rs::Encoding::for_label(own.get_param(mime::CHARSET)?.as_str().as_bytes())
+        });
         let bytes = self.bytes().await?;
-        let text = charset.unwrap_or(encoding_rs::UTF_8).decode_without_bom_handling_and_without_replacement(&bytes);
-        Ok(text.ok_or_else(|| Error::bad_gateway("the answer is not text in its charset"))?.into_owned())
+        let text = charset
+            .unwrap_or(encoding_rs::UTF_8)
+            .decode_without_bom_handling_and_without_replacement(&bytes);
+        Ok(text
+            .ok_or_else(|| Error::bad_gateway("the answer is not text in its charset"))?
+            .into_owned())
     }
 
     /// Reads the body, within the call's time and the connection's body limit.
     pub async fn bytes(mut self) -> Result<Bytes> {
         let mut bytes = BytesMut::new();
-        while let Some(chunk) = timeout_at(self.deadline, self.inner.chunk()).await.map_err(stalled)?.map_err(failed)? {
+        while let Some(chunk) = timeout_at(self.deadline, self.inner.chunk())
+            .await
+            .map_err(stalled)?
+            .map_err(failed)?
+        {
             if bytes.len() + chunk.len() > self.most_bytes {
-                return Err(Error::bad_gateway(format!("the answer is over {} bytes", self.most_bytes)));
+                return Err(Error::bad_gateway(format!(
+                    "the answer is over {} bytes",
+                    self.most_bytes
+                )));
             }
             bytes.extend_from_slice(&chunk);
         }
@@ -152,36 +201,57 @@ impl Response {
     pub fn binary(self) -> Binary {
         let media_type = self.header(CONTENT_TYPE.as_str()).map(str::to_owned);
         let chunks = stream::try_unfold(self, |mut own| async move {
-            let chunk = timeout(own.timeout, own.inner.chunk()).await.map_err(stalled)?.map_err(failed)?;
+            let chunk = timeout(own.timeout, own.inner.chunk())
+                .await
+                .map_err(stalled)?
+                .map_err(failed)?;
             Ok(chunk.map(|chunk| (chunk, own)))
         });
-        media_type.into_iter().fold(Binary::from_stream(chunks.boxed()), Binary::with_content_type)
+        media_type.into_iter().fold(
+            Binary::from_stream(chunks.boxed()),
+            Binary::with_content_type,
+        )
     }
 }
 
 /// Reads our own error body, RFC 9457's, and the common `{code, message}`.
 fn remote_error(status: StatusCode, body: Option<Value>) -> Error {
     let field = |name: &str| body.as_ref()?.get(name);
-    let text = |names: &[&str]| names.iter().find_map(|name| field(name)?.as_str()).map(str::to_owned);
+    let text = |names: &[&str]| {
+        names
+            .iter()
+            .find_map(|name| field(name)?.as_str())
+            .map(str::to_owned)
+    };
     let reason = status.canonical_reason().unwrap_or("Remote error");
     let code = text(&["code", "error"]).unwrap_or_else(|| crate::error::code_of(status));
     let mut error = Error::new(status, code, "");
     // With no key, so that a catalog here does not replace the other service's words.
-    error.0.message = Message::from(text(&["message", "detail", "title"]).unwrap_or_else(|| reason.to_owned()));
-    let details = ["details", "errors"].iter().find_map(|name| field(name)?.as_object()).into_iter().flatten();
-    error.0.details.extend(details.filter_map(|(name, text)| Some((name.clone(), text.as_str()?.to_owned().into()))));
+    error.0.message =
+        Message::from(text(&["message", "detail", "title"]).unwrap_or_else(|| reason.to_owned()));
+    let details = ["details", "errors"]
+        .iter()
+        .find_map(|name| field(name)?.as_object())
+        .into_iter()
+        .flatten();
+    error.0.details.extend(
+        details.filter_map(|(name, text)| Some((name.clone(), text.as_str()?.to_owned().into()))),
+    );
     error.0.remote_body = body;
     error
 }
 
 pub(super) fn parsed(bytes: &[u8]) -> Result<Value> {
-    serde_json::from_slice(bytes).map_err(|error| Error::bad_gateway(format!("the answer is not JSON: {error}")))
+    serde_json::from_slice(bytes)
+        .map_err(|error| Error::bad_gateway(format!("the answer is not JSON: {error}")))
 }
 
 pub(super) fn typed<T: DeserializeOwned>(value: Value) -> Result<T> {
     decode::typed(value, None).map_err(|refusal| {
         let fields = Vec::from_iter(refusal.details().into_keys()).join(", ");
-        Error::bad_gateway(format!("the answer is not of the expected type, at `{fields}`"))
+        Error::bad_gateway(format!(
+            "the answer is not of the expected type, at `{fields}`"
+        ))
     })
 }
 
@@ -191,14 +261,23 @@ fn stalled(_: tokio::time::error::Elapsed) -> Error {
 
 /// Only the origin is kept, since a query may hold a key.
 pub(super) fn failed(error: reqwest::Error) -> Error {
-    let origin = error.url().map(|url| url.origin().ascii_serialization()).unwrap_or_default();
+    let origin = error
+        .url()
+        .map(|url| url.origin().ascii_serialization())
+        .unwrap_or_default();
     let is_timeout = error.is_timeout();
     let cause = format!("{origin}: {}", crate::error::chain(&error.without_url()));
-    if is_timeout { Error::timed_out(cause) } else { Error::unavailable(cause) }
+    if is_timeout {
+        Error::timed_out(cause)
+    } else {
+        Error::unavailable(cause)
+    }
 }
 
 impl std::fmt::Debug for Response {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Response").field("status", &self.inner.status()).finish_non_exhaustive()
+        f.debug_struct("Response")
+            .field("status", &self.inner.status())
+            .finish_non_exhaustive()
     }
 }

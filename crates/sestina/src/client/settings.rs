@@ -11,16 +11,33 @@ use super::address::{Address, DynResolver, Resolver, base_url};
 use crate::server::{LANGUAGE_HEADER, seconds};
 use crate::{Setting, Settings, StartError};
 
-const URLS: Setting = Setting::new("SERVICE_URLS", "Where other services are, as in `iam=http://iam:8080/iam,pay=…`")
-    .checked_by(|settings| urls(settings).map(drop));
-const GATEWAY: Setting = Setting::new("GATEWAY_URL", "A gateway that has each service at /<its name>")
-    .must_be(PLAIN_URL, |text| base_url(text).is_ok());
-const DNS: Setting = Setting::new("SERVICE_DNS", "Each service's URL by its name, as in `http://{name}:8080/{name}`")
-    .must_be(PLAIN_URL, |text| base_url(&text.replace("{name}", "name")).is_ok());
-const TIMEOUT: Setting = Setting::new("CLIENT_TIMEOUT", "The seconds that a call may take, as in `10,pay=30`")
-    .checked_by(|settings| timeouts(settings).map(drop));
-const RETRIES: Setting = Setting::new("CLIENT_RETRIES", "How often an idempotent call is retried, as in `2,pay=0`")
-    .checked_by(|settings| retries(settings).map(drop));
+const URLS: Setting = Setting::new(
+    "SERVICE_URLS",
+    "Where other services are, as in `iam=http://iam:8080/iam,pay=…`",
+)
+.checked_by(|settings| urls(settings).map(drop));
+const GATEWAY: Setting = Setting::new(
+    "GATEWAY_URL",
+    "A gateway that has each service at /<its name>",
+)
+.must_be(PLAIN_URL, |text| base_url(text).is_ok());
+const DNS: Setting = Setting::new(
+    "SERVICE_DNS",
+    "Each service's URL by its name, as in `http://{name}:8080/{name}`",
+)
+.must_be(PLAIN_URL, |text| {
+    base_url(&text.replace("{name}", "name")).is_ok()
+});
+const TIMEOUT: Setting = Setting::new(
+    "CLIENT_TIMEOUT",
+    "The seconds that a call may take, as in `10,pay=30`",
+)
+.checked_by(|settings| timeouts(settings).map(drop));
+const RETRIES: Setting = Setting::new(
+    "CLIENT_RETRIES",
+    "How often an idempotent call is retried, as in `2,pay=0`",
+)
+.checked_by(|settings| retries(settings).map(drop));
 const PLAIN_URL: &str = "an http or https URL with no query and no password";
 pub(crate) const SETTINGS: [Setting; 5] = [URLS, GATEWAY, DNS, TIMEOUT, RETRIES];
 
@@ -49,31 +66,40 @@ impl Clients {
             dns: settings.get(&DNS).map(str::to_owned),
             timeouts: timeouts(settings)?,
             retries: retries(settings)?,
-            language_header: settings.get(&LANGUAGE_HEADER).and_then(|name| name.parse().ok()),
+            language_header: settings
+                .get(&LANGUAGE_HEADER)
+                .and_then(|name| name.parse().ok()),
         })
     }
 
     /// Finds the services that `SERVICE_URLS` does not name.
     #[must_use]
     pub fn resolver(self, resolver: impl Resolver) -> Self {
-        Self { resolver: Some(Arc::new(resolver)), ..self }
+        Self {
+            resolver: Some(Arc::new(resolver)),
+            ..self
+        }
     }
 
     /// One of your own services. It is sent the id, the trace and the language of the request that is being served.
     pub fn service(&self, name: &str) -> Result<Connection, StartError> {
-        let blaming = |setting: &str, error: StartError| StartError::new(format!("{setting}: {error}"));
+        let blaming =
+            |setting: &str, error: StartError| StartError::new(format!("{setting}: {error}"));
         let mut connection = match (self.listed(name), &self.resolver, &self.gateway, &self.dns) {
             (Some(connection), ..) => connection,
-            (_, Some(resolver), ..) => Connection::to(Address::Resolved(name.to_owned(), Arc::clone(resolver))),
+            (_, Some(resolver), ..) => {
+                Connection::to(Address::Resolved(name.to_owned(), Arc::clone(resolver)))
+            }
             (_, _, Some(gateway), _) => {
                 Connection::gateway(gateway, name).map_err(|why| blaming("GATEWAY_URL", why))?
             }
-            (.., Some(dns)) => {
-                Connection::direct(&dns.replace("{name}", name)).map_err(|why| blaming("SERVICE_DNS", why))?
-            }
+            (.., Some(dns)) => Connection::direct(&dns.replace("{name}", name))
+                .map_err(|why| blaming("SERVICE_DNS", why))?,
             _ => {
                 let how = "set SERVICE_URLS, GATEWAY_URL or SERVICE_DNS";
-                return Err(StartError::new(format!("there is no address for the service `{name}`: {how}")));
+                return Err(StartError::new(format!(
+                    "there is no address for the service `{name}`: {how}"
+                )));
             }
         };
         connection.passed_on.extend(self.language_header.clone());
@@ -82,36 +108,63 @@ impl Clients {
 
     /// Someone else's API, which `SERVICE_URLS` must name. Nothing of the request that is being served goes to it.
     pub fn outside(&self, name: &str) -> Result<Connection, StartError> {
-        let missing = || StartError::new(format!("there is no address for `{name}`: add `{name}=URL` to SERVICE_URLS"));
+        let missing = || {
+            StartError::new(format!(
+                "there is no address for `{name}`: add `{name}=URL` to SERVICE_URLS"
+            ))
+        };
         let mut connection = self.listed(name).ok_or_else(missing)?;
         connection.passed_on.clear();
         Ok(self.tuned(name, connection))
     }
 
     fn listed(&self, name: &str) -> Option<Connection> {
-        let urls: Vec<_> = self.urls.iter().filter(|(own, _)| own == name).map(|(_, url)| url.clone()).collect();
+        let urls: Vec<_> = self
+            .urls
+            .iter()
+            .filter(|(own, _)| own == name)
+            .map(|(_, url)| url.clone())
+            .collect();
         (!urls.is_empty()).then(|| Connection::to(Address::Fixed(urls)))
     }
 
     fn tuned(&self, name: &str, connection: Connection) -> Connection {
-        let connection = chosen(&self.timeouts, name).into_iter().fold(connection, Connection::timeout);
-        chosen(&self.retries, name).into_iter().fold(connection, Connection::retries)
+        let connection = chosen(&self.timeouts, name)
+            .into_iter()
+            .fold(connection, Connection::timeout);
+        chosen(&self.retries, name)
+            .into_iter()
+            .fold(connection, Connection::retries)
     }
 }
 
 fn urls(settings: &Settings) -> Result<Named<Url>, StartError> {
     let mistake = "SERVICE_URLS must hold `name=URL` pairs, each URL http or https with no query and no password";
     let urls = named(settings, &URLS, |text| base_url(text).ok(), mistake)?;
-    if urls.iter().any(|(name, _)| name.is_empty()) { Err(StartError::new(mistake)) } else { Ok(urls) }
+    if urls.iter().any(|(name, _)| name.is_empty()) {
+        Err(StartError::new(mistake))
+    } else {
+        Ok(urls)
+    }
 }
 
 fn timeouts(settings: &Settings) -> Result<Named<Duration>, StartError> {
     let time = |text: &str| seconds(text).filter(|time| !time.is_zero());
-    named(settings, &TIMEOUT, time, "CLIENT_TIMEOUT must be seconds above 0, as in `10,pay=30`")
+    named(
+        settings,
+        &TIMEOUT,
+        time,
+        "CLIENT_TIMEOUT must be seconds above 0, as in `10,pay=30`",
+    )
 }
 
 fn retries(settings: &Settings) -> Result<Named<u32>, StartError> {
-    named(settings, &RETRIES, |text| text.parse().ok(), "CLIENT_RETRIES must be counts, as in `2,pay=0`")
+    named(
+        settings,
+        &RETRIES,
+        |text| text.parse().ok(),
+        "CLIENT_RETRIES must be counts, as in `2,pay=0`",
+    )
 }
 
 fn named<T>(
@@ -122,11 +175,17 @@ fn named<T>(
 ) -> Result<Named<T>, StartError> {
     let entry = |entry: &str| {
         let (name, text) = entry.split_once('=').unwrap_or(("", entry));
-        Ok((name.trim().to_owned(), parse(text.trim()).ok_or_else(|| StartError::new(mistake))?))
+        Ok((
+            name.trim().to_owned(),
+            parse(text.trim()).ok_or_else(|| StartError::new(mistake))?,
+        ))
     };
     settings.list(setting).map(entry).collect()
 }
 
 fn chosen<T: Copy>(entries: &Named<T>, name: &str) -> Option<T> {
-    [name, ""].iter().find_map(|wanted| entries.iter().find(|(own, _)| own == wanted)).map(|(_, value)| *value)
+    [name, ""]
+        .iter()
+        .find_map(|wanted| entries.iter().find(|(own, _)| own == wanted))
+        .map(|(_, value)| *value)
 }

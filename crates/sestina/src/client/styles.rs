@@ -7,7 +7,11 @@ use sestina_table::{Field, Style, as_list};
 use crate::encode::plain_text;
 use crate::{Error, Message, Result};
 
-const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'.')
+    .remove(b'_')
+    .remove(b'~');
 
 pub(super) fn escaped(text: &str) -> String {
     utf8_percent_encode(text, RESERVED).to_string()
@@ -29,8 +33,15 @@ impl Writer<'_> {
         let explode = self.field.explode;
         match self.field.style {
             Style::Json => Ok(self.text(&value.to_string())),
-            Style::Label => Ok(format!(".{}", self.joined(value, if explode { '.' } else { ',' }, explode)?)),
-            Style::Matrix => Ok(self.pairs(value)?.iter().map(|(name, text)| format!(";{name}={text}")).collect()),
+            Style::Label => Ok(format!(
+                ".{}",
+                self.joined(value, if explode { '.' } else { ',' }, explode)?
+            )),
+            Style::Matrix => Ok(self
+                .pairs(value)?
+                .iter()
+                .map(|(name, text)| format!(";{name}={text}"))
+                .collect()),
             _ => self.joined(value, ',', explode),
         }
     }
@@ -42,11 +53,17 @@ impl Writer<'_> {
             (Style::Json, _) => pairs.push((self.text(name), self.text(&value.to_string()))),
             (Style::DeepObject, _) => self.bracketed(name, value, &mut pairs)?,
             (_, Value::Object(members)) if self.field.explode => {
-                members.iter().for_each(|(name, member)| pairs.extend(self.repeated(name, member)));
+                members
+                    .iter()
+                    .for_each(|(name, member)| pairs.extend(self.repeated(name, member)));
             }
             _ if self.field.explode => pairs.extend(self.repeated(name, value)),
-            (Style::SpaceDelimited, _) => pairs.push((self.text(name), self.joined(value, ' ', false)?)),
-            (Style::PipeDelimited, _) => pairs.push((self.text(name), self.joined(value, '|', false)?)),
+            (Style::SpaceDelimited, _) => {
+                pairs.push((self.text(name), self.joined(value, ' ', false)?))
+            }
+            (Style::PipeDelimited, _) => {
+                pairs.push((self.text(name), self.joined(value, '|', false)?))
+            }
             _ => pairs.push((self.text(name), self.joined(value, ',', false)?)),
         }
         Ok(pairs)
@@ -55,19 +72,29 @@ impl Writer<'_> {
     /// The name once for each item. What is nested deeper goes as JSON.
     pub fn repeated(&self, name: &str, value: &Value) -> Vec<(String, String)> {
         let items = as_list(value);
-        items.iter().filter(|_| !value.is_null()).map(|item| (self.text(name), self.text(&plain_text(item)))).collect()
+        items
+            .iter()
+            .filter(|_| !value.is_null())
+            .map(|item| (self.text(name), self.text(&plain_text(item))))
+            .collect()
     }
 
-    fn bracketed(&self, name: &str, value: &Value, pairs: &mut Vec<(String, String)>) -> Result<()> {
+    fn bracketed(
+        &self,
+        name: &str,
+        value: &Value,
+        pairs: &mut Vec<(String, String)>,
+    ) -> Result<()> {
         match value {
             Value::Object(members) => members.iter().try_for_each(|(key, member)| {
                 self.require(!key.is_empty() && !key.contains(['[', ']']))?;
                 self.bracketed(&format!("{name}[{key}]"), member, pairs)
             }),
-            Value::Array(items) if items.iter().any(|item| item.is_object() || item.is_array()) => items
-                .iter()
-                .enumerate()
-                .try_for_each(|(index, item)| self.bracketed(&format!("{name}[{index}]"), item, pairs)),
+            Value::Array(items) if items.iter().any(|item| item.is_object() || item.is_array()) => {
+                items.iter().enumerate().try_for_each(|(index, item)| {
+                    self.bracketed(&format!("{name}[{index}]"), item, pairs)
+                })
+            }
             _ => {
                 pairs.extend(self.repeated(name, value));
                 Ok(())
@@ -81,7 +108,11 @@ impl Writer<'_> {
         let piece = |text: &str| {
             self.require(self.escapes && !is_escaped_too || !text.contains(delimiter))?;
             self.require(self.escapes || text.trim() == text)?;
-            Ok(if delimiter == '.' { self.text(text).replace('.', "%2E") } else { self.text(text) })
+            Ok(if delimiter == '.' {
+                self.text(text).replace('.', "%2E")
+            } else {
+                self.text(text)
+            })
         };
         let pieces: Result<Vec<_>> = match value {
             Value::Array(items) => {
@@ -94,7 +125,11 @@ impl Writer<'_> {
                     Ok(format!(
                         "{}{}{}",
                         piece(name)?,
-                        if explode { "=".to_owned() } else { self.between(delimiter) },
+                        if explode {
+                            "=".to_owned()
+                        } else {
+                            self.between(delimiter)
+                        },
                         piece(&plain_text(member))?
                     ))
                 };
@@ -106,14 +141,24 @@ impl Writer<'_> {
     }
 
     fn between(&self, delimiter: char) -> String {
-        if matches!(delimiter, ' ' | '|') { self.text(&delimiter.to_string()) } else { delimiter.to_string() }
+        if matches!(delimiter, ' ' | '|') {
+            self.text(&delimiter.to_string())
+        } else {
+            delimiter.to_string()
+        }
     }
 
     fn text(&self, text: &str) -> String {
-        if self.escapes { escaped(text) } else { text.to_owned() }
+        if self.escapes {
+            escaped(text)
+        } else {
+            text.to_owned()
+        }
     }
 
     pub fn require(&self, holds: bool) -> Result<()> {
-        holds.then_some(()).ok_or_else(|| unsendable(&self.field.name))
+        holds
+            .then_some(())
+            .ok_or_else(|| unsendable(&self.field.name))
     }
 }

@@ -24,7 +24,8 @@ impl TokenSource for CallersToken {
     async fn token(&self, _: &str) -> Result<Option<String>> {
         Ok(RequestHead::current().and_then(|request| {
             let (kind, token) = request.header("authorization")?.split_once(' ')?;
-            kind.eq_ignore_ascii_case("bearer").then(|| token.trim().to_owned())
+            kind.eq_ignore_ascii_case("bearer")
+                .then(|| token.trim().to_owned())
         }))
     }
 }

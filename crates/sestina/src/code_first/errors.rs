@@ -24,18 +24,36 @@ pub(crate) fn translated(error: poem::Error, template: &str) -> Result<Response>
     };
     if let Some(ParsePathError { name, reason }) = error.downcast_ref() {
         // poem-openapi calls them by their positions.
-        let position = name.strip_prefix("param").and_then(|number| number.parse().ok());
-        let written = position.and_then(|at| template.split('{').skip(1).nth(at)?.split('}').next());
-        return Err(Error::invalid_field(written.unwrap_or(name), reason.clone()));
+        let position = name
+            .strip_prefix("param")
+            .and_then(|number| number.parse().ok());
+        let written =
+            position.and_then(|at| template.split('{').skip(1).nth(at)?.split('}').next());
+        return Err(Error::invalid_field(
+            written.unwrap_or(name),
+            reason.clone(),
+        ));
     }
-    Err(match (error.downcast_ref::<ParseParamError>(), error.downcast_ref::<ParseRequestPayloadError>()) {
-        (Some(parameter), _) => Error::invalid_field(parameter.name, parameter.reason.clone()),
-        (_, Some(body)) => Error::invalid_field("body", body.reason.clone()),
-        _ if error.status() == StatusCode::INTERNAL_SERVER_ERROR => Error::internal(error.to_string()),
-        _ if error.status().is_server_error() => {
-            let reason = error.status().canonical_reason().unwrap_or_default().to_owned();
-            Error::new(error.status(), code_of(error.status()), reason).with_cause(error.to_string())
-        }
-        _ => Error::new(error.status(), code_of(error.status()), error.to_string()),
-    })
+    Err(
+        match (
+            error.downcast_ref::<ParseParamError>(),
+            error.downcast_ref::<ParseRequestPayloadError>(),
+        ) {
+            (Some(parameter), _) => Error::invalid_field(parameter.name, parameter.reason.clone()),
+            (_, Some(body)) => Error::invalid_field("body", body.reason.clone()),
+            _ if error.status() == StatusCode::INTERNAL_SERVER_ERROR => {
+                Error::internal(error.to_string())
+            }
+            _ if error.status().is_server_error() => {
+                let reason = error
+                    .status()
+                    .canonical_reason()
+                    .unwrap_or_default()
+                    .to_owned();
+                Error::new(error.status(), code_of(error.status()), reason)
+                    .with_cause(error.to_string())
+            }
+            _ => Error::new(error.status(), code_of(error.status()), error.to_string()),
+        },
+    )
 }

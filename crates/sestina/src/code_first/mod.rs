@@ -28,12 +28,18 @@ pub struct Access {
 impl Access {
     /// Anyone. No credential is read.
     pub fn public() -> Self {
-        Self { is_public: true, alternatives: None }
+        Self {
+            is_public: true,
+            alternatives: None,
+        }
     }
 
     /// Anyone with a bearer token that holds.
     pub fn authenticated() -> Self {
-        Self { is_public: false, alternatives: None }
+        Self {
+            is_public: false,
+            alternatives: None,
+        }
     }
 
     /// Whoever has one of these. A name that starts with `ROLE_` is a role, and any other is a permission.
@@ -42,7 +48,10 @@ impl Access {
             Some(role) => Grant::Role(role.to_owned()),
             None => Grant::Permission((*name).to_owned()),
         };
-        Self { is_public: false, alternatives: Some(names.iter().map(grant).collect()) }
+        Self {
+            is_public: false,
+            alternatives: Some(names.iter().map(grant).collect()),
+        }
     }
 }
 
@@ -52,48 +61,88 @@ impl Service {
     ///
     /// # Errors
     /// If the document that poem-openapi derives can't be read.
-    pub fn code_first<T: OpenApi, W: Webhook>(api: OpenApiService<T, W>, access: Access) -> Result<Self, StartError> {
+    pub fn code_first<T: OpenApi, W: Webhook>(
+        api: OpenApiService<T, W>,
+        access: Access,
+    ) -> Result<Self, StartError> {
         // It would change only the document. The context path takes its place.
         let api = api.url_prefix("");
         let (table, document) = describe::of(&api.spec(), &access)?;
-        let contract: &'static Contract =
-            Box::leak(Box::new(Contract::new(serde_json::to_string(&table)?.leak(), document.to_string().leak())));
+        let contract: &'static Contract = Box::leak(Box::new(Contract::new(
+            serde_json::to_string(&table)?.leak(),
+            document.to_string().leak(),
+        )));
         let mut service = Self::new(contract);
         service.bind(describe::TAG, api.into_endpoint(), |binder| {
-            contract.table().operations.iter().for_each(|operation| binder.operation(&operation.id, forward));
+            contract
+                .table()
+                .operations
+                .iter()
+                .for_each(|operation| binder.operation(&operation.id, forward));
         });
         Ok(service)
     }
 }
 
-async fn forward(endpoint: Arc<impl Endpoint<Output = Response>>, mut call: Call) -> Result<Response> {
+async fn forward(
+    endpoint: Arc<impl Endpoint<Output = Response>>,
+    mut call: Call,
+) -> Result<Response> {
     let head = call.request.clone();
-    let mut request = Request::builder().method(head.0.operation.method.parse().map_err(Error::internal)?);
+    let mut request =
+        Request::builder().method(head.0.operation.method.parse().map_err(Error::internal)?);
     request = request.uri(without_context(&head.0)?);
     // poem would turn our refusal of the body into a 400 of its own.
     let refusal = Arc::new(Mutex::new(None));
     let mut request = request.body(bounded_body(&mut call, Arc::clone(&refusal)));
     *request.headers_mut() = head.0.headers.clone();
-    head.caller().cloned().into_iter().for_each(|caller| request.set_data(caller));
+    head.caller()
+        .cloned()
+        .into_iter()
+        .for_each(|caller| request.set_data(caller));
     let outcome = endpoint.call(request).await;
-    let refusal = refusal.lock().unwrap_or_else(PoisonError::into_inner).take();
-    refusal.map_or_else(|| outcome.or_else(|error| translated(error, &head.0.operation.path)), Err)
+    let refusal = refusal
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .take();
+    refusal.map_or_else(
+        || outcome.or_else(|error| translated(error, &head.0.operation.path)),
+        Err,
+    )
 }
 
 fn without_context(head: &Head) -> Result<Uri> {
     let (path, own_segments) = (head.uri.path(), head.operation.path.matches('/').count());
-    let start = path.rmatch_indices('/').nth(own_segments.saturating_sub(1)).map_or(0, |(at, _)| at);
-    let path = if head.operation.path == "/" { "/" } else { &path[start..] };
-    head.uri.query().map_or(path.to_owned(), |query| format!("{path}?{query}")).parse().map_err(Error::internal)
+    let start = path
+        .rmatch_indices('/')
+        .nth(own_segments.saturating_sub(1))
+        .map_or(0, |(at, _)| at);
+    let path = if head.operation.path == "/" {
+        "/"
+    } else {
+        &path[start..]
+    };
+    head.uri
+        .query()
+        .map_or(path.to_owned(), |query| format!("{path}?{query}"))
+        .parse()
+        .map_err(Error::internal)
 }
 
 /// It has the limit of an upload already, and what is no upload gets that of a body too.
 /// All of it counts as buffered, since poem-openapi may hold even an upload in memory.
 fn bounded_body(call: &mut Call, refusal: Arc<Mutex<Option<Error>>>) -> Body {
-    let Ok(binary) = call.binary_body() else { return Body::empty() };
-    let is_upload = |given: &str| given.starts_with("multipart/") || given.starts_with("application/octet-stream");
-    let (is_upload, arrival, mut received) =
-        (binary.content_type().is_some_and(is_upload), Arc::clone(&call.request.0.arrival), 0);
+    let Ok(binary) = call.binary_body() else {
+        return Body::empty();
+    };
+    let is_upload = |given: &str| {
+        given.starts_with("multipart/") || given.starts_with("application/octet-stream")
+    };
+    let (is_upload, arrival, mut received) = (
+        binary.content_type().is_some_and(is_upload),
+        Arc::clone(&call.request.0.arrival),
+        0,
+    );
     let counted = binary.into_stream().map(move |chunk| {
         let (chunk, limit) = (chunk?, arrival.limits().body_bytes);
         received += chunk.len() as u64;

@@ -11,7 +11,9 @@ const OBJECT_WEIGHT: usize = 10;
 
 /// Skips text that is too short to hold too many values, unless the parser's own limit on depth is too lax.
 pub(super) fn check(json: &[u8], limits: &Limits) -> Result<()> {
-    if json.len().saturating_mul(OBJECT_WEIGHT / 2) < limits.json_values && limits.json_depth == DEEPEST_JSON {
+    if json.len().saturating_mul(OBJECT_WEIGHT / 2) < limits.json_values
+        && limits.json_depth == DEEPEST_JSON
+    {
         Ok(())
     } else {
         measure(json, limits).map(drop)
@@ -20,12 +22,26 @@ pub(super) fn check(json: &[u8], limits: &Limits) -> Result<()> {
 
 /// A form's field may hold JSON or a list. Each is counted as the most that it could be.
 pub(super) fn check_fields(form: &Pairs<'_>, limits: &Limits) -> Result<()> {
-    let (any_depth, mut values) = (Limits { json_depth: usize::MAX, ..*limits }, 0);
-    for text in form.pairs.iter().filter_map(|(_, raw)| form.escaping.undo(raw).ok()) {
+    let (any_depth, mut values) = (
+        Limits {
+            json_depth: usize::MAX,
+            ..*limits
+        },
+        0,
+    );
+    for text in form
+        .pairs
+        .iter()
+        .filter_map(|(_, raw)| form.escaping.undo(raw).ok())
+    {
         let items = text.bytes().filter(|byte| b",| ".contains(byte)).count();
         values += items.max(measure(text.as_bytes(), &any_depth)?);
     }
-    if values > limits.json_values { Err(too_many_values(limits)) } else { Ok(()) }
+    if values > limits.json_values {
+        Err(too_many_values(limits))
+    } else {
+        Ok(())
+    }
 }
 
 fn too_many_values(limits: &Limits) -> Error {
@@ -83,11 +99,25 @@ mod tests {
         ];
         for (json, json_depth, json_values) in cases {
             let status = |json_depth, json_values| {
-                let limits = Limits { json_depth, json_values, ..Limits::default() };
-                check(json.as_bytes(), &limits).err().map(|error| error.status().as_u16())
+                let limits = Limits {
+                    json_depth,
+                    json_values,
+                    ..Limits::default()
+                };
+                check(json.as_bytes(), &limits)
+                    .err()
+                    .map(|error| error.status().as_u16())
             };
-            let found = [(json_depth, json_values), (json_depth - 1, json_values), (DEEPEST_JSON, json_values - 1)];
-            assert_eq!(found.map(|(depth, values)| status(depth, values)), [None, Some(400), Some(413)], "{json}");
+            let found = [
+                (json_depth, json_values),
+                (json_depth - 1, json_values),
+                (DEEPEST_JSON, json_values - 1),
+            ];
+            assert_eq!(
+                found.map(|(depth, values)| status(depth, values)),
+                [None, Some(400), Some(413)],
+                "{json}"
+            );
         }
     }
 }

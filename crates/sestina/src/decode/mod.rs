@@ -40,22 +40,35 @@ pub struct Verdict {
 impl Verdict {
     /// The value is fine.
     pub fn valid() -> Self {
-        Self { complaint: None, field: None }
+        Self {
+            complaint: None,
+            field: None,
+        }
     }
 
     /// The value is refused, and `details` will hold this sentence.
     pub fn invalid(message: impl Into<Message>) -> Self {
-        Self { complaint: Some(message.into()), field: None }
+        Self {
+            complaint: Some(message.into()),
+            field: None,
+        }
     }
 
     /// Valid if `holds`, and otherwise refused with this sentence.
     pub fn require(holds: bool, message: impl Into<Message>) -> Self {
-        if holds { Self::valid() } else { Self::invalid(message) }
+        if holds {
+            Self::valid()
+        } else {
+            Self::invalid(message)
+        }
     }
 
     /// For a check on an object: reports the refusal under one of its fields.
     pub fn at(self, field: impl Into<String>) -> Self {
-        Self { field: Some(field.into()), ..self }
+        Self {
+            field: Some(field.into()),
+            ..self
+        }
     }
 }
 
@@ -71,7 +84,13 @@ pub(crate) struct Input {
 
 pub(crate) async fn input(request: &RequestHead, body: poem::Body, hooks: &Hooks) -> Result<Input> {
     let head = &*request.0;
-    let mut custom = CustomChecks { request, hooks, faults: Vec::new(), uploads: Uploads::default(), runs: 0 };
+    let mut custom = CustomChecks {
+        request,
+        hooks,
+        faults: Vec::new(),
+        uploads: Uploads::default(),
+        runs: 0,
+    };
     let mut parameters = Vec::with_capacity(head.operation.parameters.len());
     let mut page = None;
     if !head.operation.parameters.is_empty() {
@@ -82,12 +101,18 @@ pub(crate) async fn input(request: &RequestHead, body: poem::Body, hooks: &Hooks
                 None
             });
             if let Some(value) = value.as_ref().filter(|_| hooks.has_checks()) {
-                Box::pin(custom.run(&parameter.schema, value, Some(&parameter.field.name), &[])).await?;
+                Box::pin(custom.run(&parameter.schema, value, Some(&parameter.field.name), &[]))
+                    .await?;
             }
             parameters.push(value);
         }
         if let Some(paging) = &head.operation.paging {
-            let request = paging::request(head.operation, paging, &parameters, sources.has_in_query("sort"));
+            let request = paging::request(
+                head.operation,
+                paging,
+                &parameters,
+                sources.has_in_query("sort"),
+            );
             page = request.map_err(|faults| custom.faults.extend(faults)).ok();
         }
     }
@@ -95,7 +120,15 @@ pub(crate) async fn input(request: &RequestHead, body: poem::Body, hooks: &Hooks
         Some(declared) => body::receive(head, declared, body, &mut custom).await?,
         None => None,
     };
-    if custom.faults.is_empty() { Ok(Input { parameters, page, body }) } else { Err(Error::validation(custom.faults)) }
+    if custom.faults.is_empty() {
+        Ok(Input {
+            parameters,
+            page,
+            body,
+        })
+    } else {
+        Err(Error::validation(custom.faults))
+    }
 }
 
 /// Runs `x-validate` checks, and gathers their faults with the judge's.
@@ -109,18 +142,31 @@ struct CustomChecks<'a> {
 
 impl CustomChecks<'_> {
     /// A check sees only a value in which the judge found nothing wrong.
-    async fn run(&mut self, schema: &str, root: &Value, name: Option<&str>, known: &[Fault]) -> Result<()> {
+    async fn run(
+        &mut self,
+        schema: &str,
+        root: &Value,
+        name: Option<&str>,
+        known: &[Fault],
+    ) -> Result<()> {
         for check in self.request.0.schemas.custom_checks(schema, root) {
-            if known.iter().any(|fault| fault.path.starts_with(&check.path)) {
+            if known
+                .iter()
+                .any(|fault| fault.path.starts_with(&check.path))
+            {
                 continue;
             }
             self.runs += 1;
             if self.runs > MOST_CUSTOM_CHECKS {
-                self.faults.push(Problem::TooMany(MOST_CUSTOM_CHECKS as u64, "checked value").into());
+                self.faults
+                    .push(Problem::TooMany(MOST_CUSTOM_CHECKS as u64, "checked value").into());
                 break;
             }
             let place = |problem| {
-                let fault = Fault { path: check.path.clone(), problem };
+                let fault = Fault {
+                    path: check.path.clone(),
+                    problem,
+                };
                 name.map_or(fault.clone(), |name| fault.under(name))
             };
             let field = place(Problem::Required).path.to_string();
@@ -133,7 +179,10 @@ impl CustomChecks<'_> {
             let verdict = self.hooks.run_check(&check.name, candidate).await?;
             if let Some(complaint) = verdict.complaint {
                 let mut fault = place(complaint.into());
-                fault.path.0.extend(verdict.field.map(sestina_table::Step::Field));
+                fault
+                    .path
+                    .0
+                    .extend(verdict.field.map(sestina_table::Step::Field));
                 self.faults.push(fault);
             }
         }
@@ -142,7 +191,9 @@ impl CustomChecks<'_> {
 }
 
 fn request_judge<'s>(schemas: &'s Schemas, key: &str) -> Result<&'s Judge> {
-    schemas.judge(key, Direction::Request).map_err(Error::internal)
+    schemas
+        .judge(key, Direction::Request)
+        .map_err(Error::internal)
 }
 
 /// Text can stand for more than one value. The second reading counts only if the judge refuses the first
@@ -157,5 +208,7 @@ fn best_reading(
     if faults.is_empty() {
         return (first, faults);
     }
-    read(Reading::Second).filter(|second| judge.accepts(second)).map_or((first, faults), |second| (second, Vec::new()))
+    read(Reading::Second)
+        .filter(|second| judge.accepts(second))
+        .map_or((first, faults), |second| (second, Vec::new()))
 }

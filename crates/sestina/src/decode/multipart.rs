@@ -38,7 +38,11 @@ impl Unparsed {
                     tokio::task::yield_now().await;
                 }
                 let is_stuck = unparsed.fetch_add(chunk.len(), Relaxed) > MOST_UNPARSED_BYTES;
-                if is_stuck { Err(malformed("its preamble or a part's headers are too long")) } else { Ok(chunk) }
+                if is_stuck {
+                    Err(malformed("its preamble or a part's headers are too long"))
+                } else {
+                    Ok(chunk)
+                }
             }
         };
         chunks.and_then(fed).boxed()
@@ -62,25 +66,50 @@ pub(super) async fn read(
     ticket: &Ticket,
     uploads: &mut Uploads,
 ) -> Result<Parts> {
-    let boundary = media_type.get_param(mime::BOUNDARY).ok_or_else(|| malformed("its Content-Type has no boundary"))?;
+    let boundary = media_type
+        .get_param(mime::BOUNDARY)
+        .ok_or_else(|| malformed("its Content-Type has no boundary"))?;
     let (limits, unparsed) = (ticket.limits(), Unparsed::default());
     let mut multipart = Multipart::new(unparsed.clone().bounding(chunks), boundary.as_str());
-    let mut parts = Parts { texts: Vec::new(), faults: Vec::new() };
+    let mut parts = Parts {
+        texts: Vec::new(),
+        faults: Vec::new(),
+    };
     let mut text_budget = limits.body_bytes;
     while let Some(part) = unparsed.progress(multipart.next_field().await)? {
         if part.index() >= limits.parts {
-            return Err(Error::validation([Problem::TooMany(limits.parts as u64, "part").into()]));
+            return Err(Error::validation([Problem::TooMany(
+                limits.parts as u64,
+                "part",
+            )
+            .into()]));
         }
-        let name = part.name().ok_or_else(|| malformed("a part has no name"))?.to_owned();
-        match part.headers().values().map(|value| value.len() as u64).sum() {
+        let name = part
+            .name()
+            .ok_or_else(|| malformed("a part has no name"))?
+            .to_owned();
+        match part
+            .headers()
+            .values()
+            .map(|value| value.len() as u64)
+            .sum()
+        {
             bytes @ ..=MOST_HEADER_BYTES => ticket.buffer(bytes)?,
             _ => return Err(malformed("a part's headers are too long")),
         }
         let field = content.fields.iter().find(|field| field.name == name);
-        let (shape, media_types) = field.map_or((&content.shape, &[][..]), |field| (&field.shape, &field.media_types));
-        let read = match [Some(shape), shape.items.as_deref()].into_iter().flatten().find(|shape| shape.file) {
+        let (shape, media_types) = field.map_or((&content.shape, &[][..]), |field| {
+            (&field.shape, &field.media_types)
+        });
+        let read = match [Some(shape), shape.items.as_deref()]
+            .into_iter()
+            .flatten()
+            .find(|shape| shape.file)
+        {
             Some(shape) => file(part, &unparsed, ticket, shape, media_types, uploads).await?,
-            None => text(part, &unparsed, ticket, &mut text_budget).await?.map(Some),
+            None => text(part, &unparsed, ticket, &mut text_budget)
+                .await?
+                .map(Some),
         };
         match read {
             Ok(text) => parts.texts.extend(text.map(|text| (name, text))),
@@ -106,10 +135,15 @@ async fn file(
         ticket.buffer(counted as u64)?;
         spool.write(&chunk).await.map_err(Error::internal)?;
     }
-    let upload = spool.finish(part.file_name(), part.content_type()).await.map_err(Error::internal)?;
+    let upload = spool
+        .finish(part.file_name(), part.content_type())
+        .await
+        .map_err(Error::internal)?;
     Ok(match shape.file_size {
         _ if upload.size() == 0 && upload.file_name() == Some("") => Ok(None),
-        _ if !is_among(part.content_type(), media_types) => Err(Problem::OneOf(media_types.to_vec())),
+        _ if !is_among(part.content_type(), media_types) => {
+            Err(Problem::OneOf(media_types.to_vec()))
+        }
         (Some(least), _) if upload.size() < least => Err(Problem::TooFew(least, "byte")),
         (_, Some(most)) if upload.size() > most => Err(Problem::TooMany(most, "byte")),
         _ => Ok(Some(uploads.add(upload))),
@@ -118,9 +152,18 @@ async fn file(
 
 /// `application/octet-stream` says only that the part is bytes.
 fn is_among(given: Option<&Mime>, media_types: &[String]) -> bool {
-    let Some(given) = given.filter(|_| !media_types.is_empty()) else { return true };
-    let admitting = [given.essence_str(), &format!("{}/*", given.type_()), "*/*", "application/octet-stream"];
-    media_types.iter().any(|declared| admitting.contains(&declared.as_str()))
+    let Some(given) = given.filter(|_| !media_types.is_empty()) else {
+        return true;
+    };
+    let admitting = [
+        given.essence_str(),
+        &format!("{}/*", given.type_()),
+        "*/*",
+        "application/octet-stream",
+    ];
+    media_types
+        .iter()
+        .any(|declared| admitting.contains(&declared.as_str()))
 }
 
 async fn text(
@@ -131,7 +174,9 @@ async fn text(
 ) -> Result<Result<String, Problem>> {
     let mut bytes = Vec::new();
     while let Some(chunk) = unparsed.progress(part.chunk().await)? {
-        *budget = budget.checked_sub(chunk.len() as u64).ok_or_else(|| too_large(ticket.limits().body_bytes))?;
+        *budget = budget
+            .checked_sub(chunk.len() as u64)
+            .ok_or_else(|| too_large(ticket.limits().body_bytes))?;
         ticket.buffer(chunk.len() as u64)?;
         bytes.extend_from_slice(&chunk);
     }
@@ -140,7 +185,9 @@ async fn text(
 
 fn refusal(error: multer::Error) -> Error {
     match error {
-        multer::Error::StreamReadFailed(cause) => cause.downcast().map_or_else(Error::internal, |error| *error),
+        multer::Error::StreamReadFailed(cause) => cause
+            .downcast()
+            .map_or_else(Error::internal, |error| *error),
         multer::Error::IncompleteStream | multer::Error::IncompleteFieldData { .. } => {
             malformed("it has no closing boundary")
         }

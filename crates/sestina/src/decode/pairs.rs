@@ -22,12 +22,15 @@ impl Escaping {
         match self {
             Self::None => Ok(raw.into()),
             // With no early exit, it is vectorized.
-            _ if !raw.bytes().fold(false, |is_escaped, byte| is_escaped | (byte == b'%') | (byte == b'+')) => {
+            _ if !raw.bytes().fold(false, |is_escaped, byte| {
+                is_escaped | (byte == b'%') | (byte == b'+')
+            }) =>
+            {
                 Ok(raw.into())
             }
-            Self::Form if raw.contains('+') => {
-                Self::Percent.undo(&raw.replace('+', " ")).map(|text| text.into_owned().into())
-            }
+            Self::Form if raw.contains('+') => Self::Percent
+                .undo(&raw.replace('+', " "))
+                .map(|text| text.into_owned().into()),
             Self::Form | Self::Percent => percent_decode_str(raw).decode_utf8().map_err(not_text),
         }
     }
@@ -35,7 +38,9 @@ impl Escaping {
 
 /// For an ASCII delimiter. On the short pieces of a URL it is quicker than `split_once`.
 pub(crate) fn split_at_byte(text: &str, delimiter: u8) -> (&str, Option<&str>) {
-    text.bytes().position(|byte| byte == delimiter).map_or((text, None), |at| (&text[..at], Some(&text[at + 1..])))
+    text.bytes()
+        .position(|byte| byte == delimiter)
+        .map_or((text, None), |at| (&text[..at], Some(&text[at + 1..])))
 }
 
 /// Values stay escaped until they are split, so that `%2C` is a comma inside an item.
@@ -51,22 +56,40 @@ impl<'a> Pairs<'a> {
             let raw = raw.unwrap_or_default();
             (Escaping::Form.undo(name).unwrap_or(name.into()), raw)
         };
-        let pieces = successors(Some(split_at_byte(text, b'&')), |(_, rest)| Some(split_at_byte((*rest)?, b'&')));
-        let pieces = pieces.map(|(piece, _)| piece).filter(|piece| !piece.is_empty());
+        let pieces = successors(Some(split_at_byte(text, b'&')), |(_, rest)| {
+            Some(split_at_byte((*rest)?, b'&'))
+        });
+        let pieces = pieces
+            .map(|(piece, _)| piece)
+            .filter(|piece| !piece.is_empty());
         let pairs: Vec<_> = pieces.take(most.saturating_add(1)).map(pair).collect();
         if pairs.len() > most {
             return Err(Problem::TooMany(most as u64, "field"));
         }
-        Ok(Self { pairs, escaping: Escaping::Form })
+        Ok(Self {
+            pairs,
+            escaping: Escaping::Form,
+        })
     }
 
     pub fn cookies(headers: &'a HeaderMap) -> Self {
-        let cookies = headers.get_all(COOKIE).into_iter().flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+        let cookies = headers
+            .get_all(COOKIE)
+            .into_iter()
+            .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
         let pair = |cookie: &'a [u8]| {
             let (name, raw) = str::from_utf8(cookie).ok()?.trim().split_once('=')?;
-            Some((name.into(), raw.strip_prefix('"').and_then(|raw| raw.strip_suffix('"')).unwrap_or(raw)))
+            Some((
+                name.into(),
+                raw.strip_prefix('"')
+                    .and_then(|raw| raw.strip_suffix('"'))
+                    .unwrap_or(raw),
+            ))
         };
-        Self { pairs: cookies.filter_map(pair).collect(), escaping: Escaping::Percent }
+        Self {
+            pairs: cookies.filter_map(pair).collect(),
+            escaping: Escaping::Percent,
+        }
     }
 
     pub fn first(&self, name: &str) -> Option<Cow<'a, str>> {
@@ -74,6 +97,10 @@ impl<'a> Pairs<'a> {
     }
 
     pub(super) fn all(&self, name: &str) -> Vec<&'a str> {
-        self.pairs.iter().filter(|(own, _)| own == name).map(|(_, raw)| *raw).collect()
+        self.pairs
+            .iter()
+            .filter(|(own, _)| own == name)
+            .map(|(_, raw)| *raw)
+            .collect()
     }
 }

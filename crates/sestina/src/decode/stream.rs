@@ -34,13 +34,27 @@ pub(super) struct Intake {
 
 impl Intake {
     /// `None` for an empty body.
-    pub async fn open(body: poem::Body, arrival: &Arc<Arrival>, limit: u64) -> Result<Option<Self>> {
-        let announced = arrival.headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
+    pub async fn open(
+        body: poem::Body,
+        arrival: &Arc<Arrival>,
+        limit: u64,
+    ) -> Result<Option<Self>> {
+        let announced = arrival
+            .headers
+            .get(CONTENT_LENGTH)
+            .and_then(|length| length.to_str().ok()?.parse().ok());
         if announced > Some(limit) {
             return Err(too_large(limit));
         }
         let (body, patience) = (body.into(), arrival.limits().body_time);
-        let mut intake = Self { first: None, body, arrival: Arc::clone(arrival), limit, received: 0, patience };
+        let mut intake = Self {
+            first: None,
+            body,
+            arrival: Arc::clone(arrival),
+            limit,
+            received: 0,
+            patience,
+        };
         intake.first = intake.next().await?;
         Ok(intake.first.is_some().then_some(intake))
     }
@@ -55,7 +69,11 @@ impl Intake {
     }
 
     pub fn into_chunks(self) -> Chunks {
-        stream::try_unfold(self, |mut own| async { Ok(own.next().await?.map(|chunk| (chunk, own))) }).fuse().boxed()
+        stream::try_unfold(self, |mut own| async {
+            Ok(own.next().await?.map(|chunk| (chunk, own)))
+        })
+        .fuse()
+        .boxed()
     }
 
     async fn next(&mut self) -> Result<Option<Bytes>> {
@@ -67,17 +85,29 @@ impl Intake {
                 Some(frame) => frame,
                 None => {
                     let started = Instant::now();
-                    let frame = self.arrival.ticket.wait_for_client(timeout(self.patience, self.body.frame())).await;
+                    let frame = self
+                        .arrival
+                        .ticket
+                        .wait_for_client(timeout(self.patience, self.body.frame()))
+                        .await;
                     self.patience = self.patience.saturating_sub(started.elapsed());
                     frame.map_err(|_| too_slow())?
                 }
             };
-            let Some(frame) = frame.transpose().map_err(cut_short)? else { break };
-            let Some(chunk) = frame.into_data().ok().filter(|chunk| !chunk.is_empty()) else { continue };
+            let Some(frame) = frame.transpose().map_err(cut_short)? else {
+                break;
+            };
+            let Some(chunk) = frame.into_data().ok().filter(|chunk| !chunk.is_empty()) else {
+                continue;
+            };
             self.received += chunk.len() as u64;
             let earned = Duration::from_secs_f64(chunk.len() as f64 / LEAST_BYTES_A_SECOND);
             self.patience = (self.patience + earned).min(self.arrival.limits().body_time);
-            return if self.received > self.limit { Err(too_large(self.limit)) } else { Ok(Some(chunk)) };
+            return if self.received > self.limit {
+                Err(too_large(self.limit))
+            } else {
+                Ok(Some(chunk))
+            };
         }
         Ok(None)
     }
@@ -96,7 +126,8 @@ impl Gathered {
             self.only = chunk;
         } else {
             self.several.reserve(self.only.len() + chunk.len());
-            self.several.extend_from_slice(&std::mem::take(&mut self.only));
+            self.several
+                .extend_from_slice(&std::mem::take(&mut self.only));
             self.several.extend_from_slice(&chunk);
         }
     }
@@ -104,7 +135,11 @@ impl Gathered {
 
 impl From<Gathered> for Bytes {
     fn from(Gathered { only, several }: Gathered) -> Self {
-        if several.is_empty() { only } else { several.freeze() }
+        if several.is_empty() {
+            only
+        } else {
+            several.freeze()
+        }
     }
 }
 
@@ -117,11 +152,19 @@ pub(crate) async fn collect(mut chunks: Chunks) -> Result<Bytes> {
 }
 
 pub(crate) fn too_large(limit: u64) -> Error {
-    Error::new(StatusCode::PAYLOAD_TOO_LARGE, "PAYLOAD_TOO_LARGE", Message::new("body-too-large").with("bytes", limit))
+    Error::new(
+        StatusCode::PAYLOAD_TOO_LARGE,
+        "PAYLOAD_TOO_LARGE",
+        Message::new("body-too-large").with("bytes", limit),
+    )
 }
 
 fn too_slow() -> Error {
-    Error::new(StatusCode::REQUEST_TIMEOUT, "REQUEST_TIMEOUT", Message::new("body-too-slow"))
+    Error::new(
+        StatusCode::REQUEST_TIMEOUT,
+        "REQUEST_TIMEOUT",
+        Message::new("body-too-slow"),
+    )
 }
 
 fn cut_short(cause: io::Error) -> Error {

@@ -35,12 +35,22 @@ static ANYTHING: Shape = Shape::ANY;
 
 impl Reader {
     pub fn new(escaping: Escaping, reading: Reading) -> Self {
-        Self { escaping, reading, trims: false }
+        Self {
+            escaping,
+            reading,
+            trims: false,
+        }
     }
 
     /// A path parameter or a header.
     pub fn single(self, field: &Field, raw: &str) -> Read {
-        let Field { name, style, explode, shape, .. } = field;
+        let Field {
+            name,
+            style,
+            explode,
+            shape,
+            ..
+        } = field;
         let malformed = Problem::WrongStyle;
         match style {
             Style::Json => self.json(raw),
@@ -49,22 +59,44 @@ impl Reader {
                 self.delimited(raw, if *explode { '.' } else { ',' }, *explode, shape)
             }
             Style::Matrix => {
-                let pieces = raw.strip_prefix(';').ok_or_else(|| malformed("matrix"))?.split(';');
+                let pieces = raw
+                    .strip_prefix(';')
+                    .ok_or_else(|| malformed("matrix"))?
+                    .split(';');
                 let pair = |piece| {
                     let (name, raw) = str::split_once(piece, '=').unwrap_or((piece, ""));
                     Ok((self.escaping.undo(name)?, raw))
                 };
-                let pairs = Pairs { pairs: pieces.map(pair).collect::<Read<_>>()?, escaping: self.escaping };
-                self.named(field, &pairs, &|key| key != name)?.ok_or_else(|| malformed("matrix"))
+                let pairs = Pairs {
+                    pairs: pieces.map(pair).collect::<Read<_>>()?,
+                    escaping: self.escaping,
+                };
+                self.named(field, &pairs, &|key| key != name)?
+                    .ok_or_else(|| malformed("matrix"))
             }
             _ => self.delimited(raw, ',', *explode, shape),
         }
     }
 
     /// A field among others. An exploded object takes its properties from the names that `is_free` allows.
-    pub fn named(self, field: &Field, pairs: &Pairs<'_>, is_free: &dyn Fn(&str) -> bool) -> Read<Option<Value>> {
-        let Field { name, style, explode, shape, .. } = field;
-        let mut given = pairs.pairs.iter().filter(|(own, _)| own == name).map(|(_, raw)| *raw);
+    pub fn named(
+        self,
+        field: &Field,
+        pairs: &Pairs<'_>,
+        is_free: &dyn Fn(&str) -> bool,
+    ) -> Read<Option<Value>> {
+        let Field {
+            name,
+            style,
+            explode,
+            shape,
+            ..
+        } = field;
+        let mut given = pairs
+            .pairs
+            .iter()
+            .filter(|(own, _)| own == name)
+            .map(|(_, raw)| *raw);
         // Most names are given once, which needs no list.
         let (only, several);
         let raws: &[&str] = match (given.next(), given.next()) {
@@ -77,15 +109,19 @@ impl Reader {
                 &several
             }
         };
-        let is_object =
-            shape.types.contains(Types::OBJECT) && (shape.types != Types::ALL || !shape.properties.is_empty());
+        let is_object = shape.types.contains(Types::OBJECT)
+            && (shape.types != Types::ALL || !shape.properties.is_empty());
         let value = match (raws, style) {
             ([], Style::Json) => return Ok(None),
             ([], _) if !is_object && *style != Style::DeepObject => return Ok(None),
             ([], _) => {
                 let spreads = *explode && *style != Style::DeepObject;
                 let bracketed = self.bracketed(name, pairs, shape)?;
-                return if bracketed.is_none() && spreads { self.spread(pairs, shape, is_free) } else { Ok(bracketed) };
+                return if bracketed.is_none() && spreads {
+                    self.spread(pairs, shape, is_free)
+                } else {
+                    Ok(bracketed)
+                };
             }
             ([raw], Style::Json) => self.json(raw)?,
             (raws, Style::Json) if shape.types.contains(Types::ARRAY) => {
@@ -93,10 +129,12 @@ impl Reader {
             }
             (raws, _) if *explode || *style == Style::DeepObject => self.repeated(raws, shape)?,
             ([raw], Style::SpaceDelimited) => {
-                self.unescaped().delimited(&self.escaping.undo(raw)?, ' ', false, shape)?
+                self.unescaped()
+                    .delimited(&self.escaping.undo(raw)?, ' ', false, shape)?
             }
             ([raw], Style::PipeDelimited) => {
-                self.unescaped().delimited(&self.escaping.undo(raw)?, '|', false, shape)?
+                self.unescaped()
+                    .delimited(&self.escaping.undo(raw)?, '|', false, shape)?
             }
             ([raw], _) => self.delimited(raw, ',', false, shape)?,
             _ => return Err(Problem::Repeated),
@@ -106,7 +144,8 @@ impl Reader {
 
     /// The values of a name that is given once for each item.
     pub fn repeated(self, raws: &[&str], shape: &Shape) -> Read {
-        let is_json_list = |raw| self.reading == Reading::Second && matches!(self.json(raw), Ok(Value::Array(_)));
+        let is_json_list =
+            |raw| self.reading == Reading::Second && matches!(self.json(raw), Ok(Value::Array(_)));
         match raws {
             [raw] if self.prefers_list(shape) && is_json_list(raw) => self.json(raw),
             [raw] if !self.prefers_list(shape) => self.scalar(raw, shape),
@@ -118,81 +157,135 @@ impl Reader {
     pub fn scalar(self, raw: &str, shape: &Shape) -> Read {
         let text = self.escaping.undo(raw)?;
         // With no stated type, text is text unless the judge objects.
-        let keeps_text =
-            shape.types.contains(Types::STRING) && (shape.types == Types::ALL) == (self.reading == Reading::First);
-        let typed = if keeps_text || shape.file { None } else { typed(&text, shape.types) };
+        let keeps_text = shape.types.contains(Types::STRING)
+            && (shape.types == Types::ALL) == (self.reading == Reading::First);
+        let typed = if keeps_text || shape.file {
+            None
+        } else {
+            typed(&text, shape.types)
+        };
         Ok(typed.unwrap_or_else(|| text.into_owned().into()))
     }
 
     fn delimited(self, raw: &str, delimiter: char, explode: bool, shape: &Shape) -> Read {
         if self.reading == Reading::Second && self.escaping != Escaping::None {
-            return self.unescaped().delimited(&self.escaping.undo(raw)?, delimiter, explode, shape);
+            return self.unescaped().delimited(
+                &self.escaping.undo(raw)?,
+                delimiter,
+                explode,
+                shape,
+            );
         }
         let pieces = || {
-            raw.split(delimiter).filter(|_| !raw.is_empty()).map(|piece| if self.trims { piece.trim() } else { piece })
+            raw.split(delimiter)
+                .filter(|_| !raw.is_empty())
+                .map(|piece| if self.trims { piece.trim() } else { piece })
         };
         let is_several = shape.types != Types::ALL && raw.contains(delimiter);
         if shape.types.contains(Types::ARRAY) && (self.prefers_list(shape) || is_several) {
             return self.list(pieces(), shape);
         }
-        if !shape.types.contains(Types::OBJECT) || shape.types - Types::NULL != Types::OBJECT && !is_several {
+        if !shape.types.contains(Types::OBJECT)
+            || shape.types - Types::NULL != Types::OBJECT && !is_several
+        {
             return self.scalar(raw, shape);
         }
         let not_pairs = || Problem::NotPairs;
         let pieces: Vec<_> = pieces().collect();
         let pairs: Vec<_> = match (explode, pieces.as_chunks()) {
-            (true, _) => pieces.iter().map(|piece| piece.split_once('=').ok_or_else(not_pairs)).collect::<Read<_>>()?,
+            (true, _) => pieces
+                .iter()
+                .map(|piece| piece.split_once('=').ok_or_else(not_pairs))
+                .collect::<Read<_>>()?,
             (false, (pairs, [])) => pairs.iter().map(|[name, raw]| (*name, *raw)).collect(),
             (false, _) => return Err(not_pairs()),
         };
-        let named = pairs.into_iter().map(|(name, raw)| Ok((self.escaping.undo(name)?, raw)));
+        let named = pairs
+            .into_iter()
+            .map(|(name, raw)| Ok((self.escaping.undo(name)?, raw)));
         self.object(named.collect::<Read<Vec<_>>>()?, shape)
     }
 
     fn prefers_list(self, shape: &Shape) -> bool {
         shape.types - Types::NULL == Types::ARRAY
-            || self.reading == Reading::Second && shape.types.contains(Types::ARRAY) && shape.types != Types::ALL
+            || self.reading == Reading::Second
+                && shape.types.contains(Types::ARRAY)
+                && shape.types != Types::ALL
     }
 
     fn list<'r>(self, raws: impl Iterator<Item = &'r str>, shape: &Shape) -> Read {
-        raws.enumerate().map(|(index, raw)| self.scalar(raw, item_shape(shape, index))).collect()
+        raws.enumerate()
+            .map(|(index, raw)| self.scalar(raw, item_shape(shape, index)))
+            .collect()
     }
 
-    fn object<'r>(self, pairs: impl IntoIterator<Item = (Cow<'r, str>, &'r str)>, shape: &Shape) -> Read {
+    fn object<'r>(
+        self,
+        pairs: impl IntoIterator<Item = (Cow<'r, str>, &'r str)>,
+        shape: &Shape,
+    ) -> Read {
         let member = |(name, raws): (Cow<'_, str>, Vec<&str>)| {
-            Ok((name.to_string(), self.repeated(&raws, member_shape(shape, &name))?))
+            Ok((
+                name.to_string(),
+                self.repeated(&raws, member_shape(shape, &name))?,
+            ))
         };
         grouped(pairs).into_iter().map(member).collect()
     }
 
-    fn spread(self, pairs: &Pairs<'_>, shape: &Shape, is_free: &dyn Fn(&str) -> bool) -> Read<Option<Value>> {
+    fn spread(
+        self,
+        pairs: &Pairs<'_>,
+        shape: &Shape,
+        is_free: &dyn Fn(&str) -> bool,
+    ) -> Read<Option<Value>> {
         let takes_any = shape.others.is_some() || shape.properties.is_empty();
-        let is_own = |name: &str| (takes_any || shape.properties.contains_key(name)) && is_free(name);
-        let own: Vec<_> = pairs.pairs.iter().filter(|(name, _)| is_own(name)).cloned().collect();
-        (!own.is_empty()).then(|| self.object(own, shape)).transpose()
+        let is_own =
+            |name: &str| (takes_any || shape.properties.contains_key(name)) && is_free(name);
+        let own: Vec<_> = pairs
+            .pairs
+            .iter()
+            .filter(|(name, _)| is_own(name))
+            .cloned()
+            .collect();
+        (!own.is_empty())
+            .then(|| self.object(own, shape))
+            .transpose()
     }
 
     /// `filter[price][max]=5`, `filter[tags][]=a`, `filter[lines][0][qty]=2`.
     fn bracketed(self, name: &str, pairs: &Pairs<'_>, shape: &Shape) -> Read<Option<Value>> {
         let entries = pairs.pairs.iter().filter_map(|(key, raw)| {
-            let keys = key.strip_prefix(name)?.strip_prefix('[')?.strip_suffix(']')?;
+            let keys = key
+                .strip_prefix(name)?
+                .strip_prefix('[')?
+                .strip_suffix(']')?;
             Some((keys.splitn(MOST_BRACKETS, "][").collect(), *raw))
         });
         let entries: Vec<_> = entries.collect();
-        (!entries.is_empty()).then(|| self.nested(entries, shape)).transpose()
+        (!entries.is_empty())
+            .then(|| self.nested(entries, shape))
+            .transpose()
     }
 
     fn nested(self, entries: Vec<(Vec<&str>, &str)>, shape: &Shape) -> Read {
         if entries.iter().all(|(keys, _)| keys.is_empty()) {
-            return self.repeated(&entries.into_iter().map(|(_, raw)| raw).collect::<Vec<_>>(), shape);
+            return self.repeated(
+                &entries.into_iter().map(|(_, raw)| raw).collect::<Vec<_>>(),
+                shape,
+            );
         }
         if entries.iter().all(|(keys, _)| *keys == [""]) {
             return self.list(entries.into_iter().map(|(_, raw)| raw), shape);
         }
-        let split =
-            entries.into_iter().map(|(keys, raw)| keys.split_first().map(|(key, rest)| (*key, (rest.to_vec(), raw))));
+        let split = entries.into_iter().map(|(keys, raw)| {
+            keys.split_first()
+                .map(|(key, rest)| (*key, (rest.to_vec(), raw)))
+        });
         let groups = grouped(split.collect::<Option<Vec<_>>>().ok_or(Problem::Repeated)?);
-        if shape.types - Types::NULL == Types::ARRAY && groups.keys().all(|key| key.parse::<usize>().is_ok()) {
+        if shape.types - Types::NULL == Types::ARRAY
+            && groups.keys().all(|key| key.parse::<usize>().is_ok())
+        {
             let mut items: Vec<_> = groups.into_iter().collect();
             items.sort_by_key(|(key, _)| key.parse::<usize>().ok());
             return items
@@ -201,45 +294,71 @@ impl Reader {
                 .map(|(index, (_, inner))| self.nested(inner, item_shape(shape, index)))
                 .collect();
         }
-        let members =
-            groups.into_iter().map(|(key, inner)| Ok((key.to_owned(), self.nested(inner, member_shape(shape, key))?)));
+        let members = groups.into_iter().map(|(key, inner)| {
+            Ok((
+                key.to_owned(),
+                self.nested(inner, member_shape(shape, key))?,
+            ))
+        });
         members.collect::<Read<Map<_, _>>>().map(Value::Object)
     }
 
     fn json(self, raw: &str) -> Read {
-        serde_json::from_str(&self.escaping.undo(raw)?).map_err(|_| Problem::Malformed("JSON".to_owned()))
+        serde_json::from_str(&self.escaping.undo(raw)?)
+            .map_err(|_| Problem::Malformed("JSON".to_owned()))
     }
 
     fn unescaped(self) -> Self {
-        Self { escaping: Escaping::None, ..self }
+        Self {
+            escaping: Escaping::None,
+            ..self
+        }
     }
 }
 
 /// A header of another service's answer.
 #[cfg(feature = "client")]
 pub(crate) fn header_value(field: &Field, text: &str) -> Option<Value> {
-    Reader { trims: true, ..Reader::new(Escaping::None, Reading::First) }.single(field, text).ok()
+    Reader {
+        trims: true,
+        ..Reader::new(Escaping::None, Reading::First)
+    }
+    .single(field, text)
+    .ok()
 }
 
 /// A text body of another service's answer.
 #[cfg(feature = "client")]
 pub(crate) fn text_value(shape: &Shape, text: String) -> Value {
     let is_text = shape.types.contains(Types::STRING);
-    (!is_text).then(|| typed(&text, shape.types)).flatten().unwrap_or_else(|| text.into())
+    (!is_text)
+        .then(|| typed(&text, shape.types))
+        .flatten()
+        .unwrap_or_else(|| text.into())
 }
 
 pub(super) fn grouped<K: Ord, V>(pairs: impl IntoIterator<Item = (K, V)>) -> BTreeMap<K, Vec<V>> {
     let mut groups: BTreeMap<K, Vec<V>> = BTreeMap::new();
-    pairs.into_iter().for_each(|(key, value)| groups.entry(key).or_default().push(value));
+    pairs
+        .into_iter()
+        .for_each(|(key, value)| groups.entry(key).or_default().push(value));
     groups
 }
 
 fn item_shape(shape: &Shape, index: usize) -> &Shape {
-    shape.prefix_items.get(index).or(shape.items.as_deref()).unwrap_or(&ANYTHING)
+    shape
+        .prefix_items
+        .get(index)
+        .or(shape.items.as_deref())
+        .unwrap_or(&ANYTHING)
 }
 
 fn member_shape<'s>(shape: &'s Shape, name: &str) -> &'s Shape {
-    shape.properties.get(name).or(shape.others.as_deref()).unwrap_or(&ANYTHING)
+    shape
+        .properties
+        .get(name)
+        .or(shape.others.as_deref())
+        .unwrap_or(&ANYTHING)
 }
 
 /// The value other than a string that the text spells, if the types allow it.
@@ -249,7 +368,12 @@ fn typed(text: &str, types: Types) -> Option<Value> {
         "false" => false.into(),
         "" | "null" if !types.contains(Types::STRING) => Value::Null,
         _ if text.trim_start().starts_with(['{', '[']) => serde_json::from_str(text).ok()?,
-        _ => text.parse().ok().and_then(Number::from_i128).or_else(|| text.parse().ok())?.into(),
+        _ => text
+            .parse()
+            .ok()
+            .and_then(Number::from_i128)
+            .or_else(|| text.parse().ok())?
+            .into(),
     };
     types.contains(Types::of(&value)).then_some(value)
 }

@@ -23,7 +23,9 @@ fn refusal(path: &serde_path_to_error::Path, name: Option<&str>) -> Error {
         Segment::Map { key } => Some(Step::Field(key.clone())),
         Segment::Enum { .. } | Segment::Unknown => None,
     });
-    let name = name.filter(|name| !name.is_empty()).map(|name| Step::Field(name.to_owned()));
+    let name = name
+        .filter(|name| !name.is_empty())
+        .map(|name| Step::Field(name.to_owned()));
     Error::validation([Fault {
         path: FieldPath(name.into_iter().chain(steps).collect()),
         problem: Problem::OutOfRange,
@@ -38,7 +40,10 @@ fn make_whole_numbers_integers(value: &mut Value) {
         Value::Array(items) => items.iter_mut().for_each(make_whole_numbers_integers),
         Value::Object(members) => members.values_mut().for_each(make_whole_numbers_integers),
         Value::Number(number) if number.is_f64() => {
-            if let Some(whole) = number.as_f64().filter(|float| float.fract() == 0.0 && float.abs() < EXACT_BELOW) {
+            if let Some(whole) = number
+                .as_f64()
+                .filter(|float| float.fract() == 0.0 && float.abs() < EXACT_BELOW)
+            {
                 *value = (whole as i64).into();
             }
         }

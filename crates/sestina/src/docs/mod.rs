@@ -38,15 +38,21 @@ pub(crate) const ASSETS: [(&str, Asset); 6] = [
 static BUNDLED_PAGE: LazyLock<String> = LazyLock::new(|| bundled().swagger_ui_html());
 
 pub(crate) async fn answer(asset: Asset) -> Result<Response> {
-    let response = |content_type: &str| Response::builder().content_type(format!("{content_type}; charset=utf-8"));
+    let response = |content_type: &str| {
+        Response::builder().content_type(format!("{content_type}; charset=utf-8"))
+    };
     let cached = |content_type| response(content_type).header(CACHE_CONTROL, "max-age=3600");
     Ok(match asset {
-        Asset::Page => response("text/html").header(CONTENT_SECURITY_POLICY, POLICY).body(include_str!("page.html")),
+        Asset::Page => response("text/html")
+            .header(CONTENT_SECURITY_POLICY, POLICY)
+            .body(include_str!("page.html")),
         Asset::PageScript => response("text/javascript").body(include_str!("page.js")),
         Asset::SwaggerScript => cached("text/javascript").body(bundled_element("script")?),
         Asset::SwaggerStyle => cached("text/css").body(bundled_element("style")?),
         Asset::OAuthReceiver => {
-            let request = Request::builder().uri(Uri::from_static("/oauth-receiver.html")).finish();
+            let request = Request::builder()
+                .uri(Uri::from_static("/oauth-receiver.html"))
+                .finish();
             bundled().swagger_ui().get_response(request).await
         }
     })
@@ -57,7 +63,11 @@ fn bundled() -> OpenApiService<(), ()> {
 }
 
 fn bundled_element(name: &str) -> Result<&'static str> {
-    let opened = BUNDLED_PAGE.split_once(&format!("<{name}")).and_then(|(_, rest)| rest.split_once('>'));
+    let opened = BUNDLED_PAGE
+        .split_once(&format!("<{name}"))
+        .and_then(|(_, rest)| rest.split_once('>'));
     let content = opened.and_then(|(_, rest)| rest.split_once(&format!("</{name}>")));
-    content.map(|(content, _)| content).ok_or_else(|| Error::internal(format!("poem-openapi's page has no <{name}>")))
+    content
+        .map(|(content, _)| content)
+        .ok_or_else(|| Error::internal(format!("poem-openapi's page has no <{name}>")))
 }

@@ -92,9 +92,27 @@ struct ProblemBody<'a> {
 
 impl ErrorFormat for Standard {
     fn body(&self, error: &ErrorReport<'_>) -> impl Serialize {
-        let ErrorReport { status, code, message, details, time, method, path, request_id } = error;
+        let ErrorReport {
+            status,
+            code,
+            message,
+            details,
+            time,
+            method,
+            path,
+            request_id,
+        } = error;
         let timestamp = time.to_rfc3339_opts(SecondsFormat::Millis, true);
-        StandardBody { status: status.as_u16(), error: code, message, details, timestamp, method, path, request_id }
+        StandardBody {
+            status: status.as_u16(),
+            error: code,
+            message,
+            details,
+            timestamp,
+            method,
+            path,
+            request_id,
+        }
     }
 }
 
@@ -134,7 +152,10 @@ pub(crate) struct Refusal {
 
 impl Refusal {
     pub fn attach(error: &Error, response: &mut Response) {
-        response.extensions_mut().insert(Self { code: error.code().to_owned(), cause: error.cause_text() });
+        response.extensions_mut().insert(Self {
+            code: error.code().to_owned(),
+            cause: error.cause_text(),
+        });
     }
 }
 
@@ -151,16 +172,30 @@ pub(crate) fn error_response(
         status: parts.status,
         code: &parts.code,
         message,
-        details: details.map(|(field, message)| (field.as_str(), reader.text(message))).collect(),
+        details: details
+            .map(|(field, message)| (field.as_str(), reader.text(message)))
+            .collect(),
         time: Utc::now(),
         method: request.method.as_str(),
         path: request.uri.path(),
         request_id: request.id(),
     };
-    let (media_type, body) = format.write(&report).or_else(|_| Standard.write(&report)).unwrap_or_default();
-    let mut response = Response::builder().status(parts.status).content_type(media_type).body(body);
-    response.headers_mut().extend(HeaderValue::from_str(language).ok().map(|language| (CONTENT_LANGUAGE, language)));
-    response.headers_mut().insert(VARY, catalog.header.clone().into());
+    let (media_type, body) = format
+        .write(&report)
+        .or_else(|_| Standard.write(&report))
+        .unwrap_or_default();
+    let mut response = Response::builder()
+        .status(parts.status)
+        .content_type(media_type)
+        .body(body);
+    response.headers_mut().extend(
+        HeaderValue::from_str(language)
+            .ok()
+            .map(|language| (CONTENT_LANGUAGE, language)),
+    );
+    response
+        .headers_mut()
+        .insert(VARY, catalog.header.clone().into());
     Refusal::attach(&error, &mut response);
     response.headers_mut().extend(error.0.headers);
     response

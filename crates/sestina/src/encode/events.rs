@@ -23,7 +23,11 @@ pub(super) fn body<T: Serialize + Send + 'static>(
     schema: Option<&'static str>,
 ) -> Body {
     let request = LOGGED.try_with(|request| request.id().to_owned()).ok();
-    let events = Box::pin(events.0.take_until((*outgoing.shutdown).clone().cancelled_owned()));
+    let events = Box::pin(
+        events
+            .0
+            .take_until((*outgoing.shutdown).clone().cancelled_owned()),
+    );
     let paced = stream::unfold(events, |mut events| async move {
         match tokio::time::timeout(KEEP_ALIVE, events.next()).await {
             Ok(event) => Some((Some(event?), events)),
@@ -31,15 +35,27 @@ pub(super) fn body<T: Serialize + Send + 'static>(
         }
     });
     Body::from_bytes_stream(paced.map(move |event| {
-        let frame = event.map_or_else(|| Ok(":\n\n".to_owned()), |event| frame(event?, &outgoing, schema));
+        let frame = event.map_or_else(
+            || Ok(":\n\n".to_owned()),
+            |event| frame(event?, &outgoing, schema),
+        );
         frame.map_err(|error| {
-            tracing::error!(request, error = error.code(), cause = error.cause_text(), "event stream failed");
+            tracing::error!(
+                request,
+                error = error.code(),
+                cause = error.cause_text(),
+                "event stream failed"
+            );
             io::Error::other(error)
         })
     }))
 }
 
-fn frame<T: Serialize>(event: Event<T>, outgoing: &Outgoing, schema: Option<&str>) -> Result<String> {
+fn frame<T: Serialize>(
+    event: Event<T>,
+    outgoing: &Outgoing,
+    schema: Option<&str>,
+) -> Result<String> {
     let data = match schema {
         Some(_) => String::from_utf8_lossy(&outgoing.json(schema, &event.data)?).into_owned(),
         None => plain_text(&to_value(&event.data)?).replace("\r\n", "\n"),
@@ -47,7 +63,9 @@ fn frame<T: Serialize>(event: Event<T>, outgoing: &Outgoing, schema: Option<&str
     let one_line = |field: &str, text: Option<String>| {
         text.map(|text| format!("{field}: {}\n", text.replace(['\r', '\n', '\0'], " ")))
     };
-    let lines = data.split(['\r', '\n']).map(|line| format!("data: {line}\n"));
+    let lines = data
+        .split(['\r', '\n'])
+        .map(|line| format!("data: {line}\n"));
     Ok(one_line("event", event.name)
         .into_iter()
         .chain(one_line("id", event.id))

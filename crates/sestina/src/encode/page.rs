@@ -15,13 +15,17 @@ impl<T: Serialize> Serialize for PageBody<'_, T> {
         for (name, is_required) in self.fields {
             match name.as_str() {
                 // An offset far past the end must not give a number that an `int32` can't hold.
-                "page" => body.serialize_entry(name, &page.number().min(i32::MAX.unsigned_abs().into()))?,
+                "page" => {
+                    body.serialize_entry(name, &page.number().min(i32::MAX.unsigned_abs().into()))?
+                }
                 "size" => body.serialize_entry(name, &page.size())?,
                 "hasNext" => body.serialize_entry(name, &page.has_next())?,
                 "totalCount" if *is_required || page.total_count().is_some() => {
                     body.serialize_entry(name, &page.total_count())?;
                 }
-                "nextCursor" if *is_required || page.has_next() => body.serialize_entry(name, &page.next_cursor())?,
+                "nextCursor" if *is_required || page.has_next() => {
+                    body.serialize_entry(name, &page.next_cursor())?
+                }
                 _ => {}
             }
         }

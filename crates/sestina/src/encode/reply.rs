@@ -36,7 +36,8 @@ pub(crate) struct Outgoing {
 impl Outgoing {
     /// The JSON of a value, without its `writeOnly` properties.
     pub(super) fn json(&self, schema: Option<&str>, value: &impl Serialize) -> Result<Vec<u8>> {
-        let drops = schema.is_some_and(|schema| self.schemas.drops_properties(schema, Direction::Response));
+        let drops =
+            schema.is_some_and(|schema| self.schemas.drops_properties(schema, Direction::Response));
         if let Some(schema) = schema.filter(|_| drops || self.checks) {
             let vetted = self.vetted(schema, to_value(value)?, "body")?;
             if drops {
@@ -50,32 +51,55 @@ impl Outgoing {
     }
 
     fn vetted(&self, schema: &str, mut value: Value, name: &str) -> Result<Value> {
-        self.schemas.drop_properties(schema, Direction::Response, &mut value);
+        self.schemas
+            .drop_properties(schema, Direction::Response, &mut value);
         if self.checks {
-            let faults =
-                self.schemas.judge(schema, Direction::Response).map_err(Error::internal)?.faults(&value, MOST_FAULTS);
+            let faults = self
+                .schemas
+                .judge(schema, Direction::Response)
+                .map_err(Error::internal)?
+                .faults(&value, MOST_FAULTS);
             let described = |fault: &table::Fault| {
                 let sentence = ENGLISH.in_default_language(&detail(fault, name));
-                if fault.path.0.is_empty() { sentence } else { format!("`{}`: {sentence}", fault.path) }
+                if fault.path.0.is_empty() {
+                    sentence
+                } else {
+                    format!("`{}`: {sentence}", fault.path)
+                }
             };
             if !faults.is_empty() {
-                return Err(self.drift(&faults.iter().map(described).collect::<Vec<_>>().join("; ")));
+                return Err(
+                    self.drift(&faults.iter().map(described).collect::<Vec<_>>().join("; "))
+                );
             }
         }
         Ok(value)
     }
 
     fn drift(&self, how: &str) -> Error {
-        Error::internal(format!("the response of `{}` breaks the contract: {how}", self.operation.id))
+        Error::internal(format!(
+            "the response of `{}` breaks the contract: {how}",
+            self.operation.id
+        ))
     }
 
     /// An error with a body of its own becomes the response that the contract declares for its status.
     pub fn declared_error(&self, mut error: Error) -> Result<Response> {
-        let Some(body) = error.0.own_body.take() else { return Err(error) };
+        let Some(body) = error.0.own_body.take() else {
+            return Err(error);
+        };
         let status = error.status();
-        let declared = self.operation.responses.iter().find(|response| response.status.covers(status.as_u16()));
-        let content =
-            declared.and_then(|response| response.contents.iter().find(|content| content.payload == Payload::Json));
+        let declared = self
+            .operation
+            .responses
+            .iter()
+            .find(|response| response.status.covers(status.as_u16()));
+        let content = declared.and_then(|response| {
+            response
+                .contents
+                .iter()
+                .find(|content| content.payload == Payload::Json)
+        });
         if content.is_none() && self.checks {
             return Err(self.drift(&format!("it declares no JSON body for {status}")));
         }
@@ -103,15 +127,29 @@ impl Reply {
     pub(crate) fn new(outgoing: Outgoing, response: usize) -> Self {
         let declared = &outgoing.operation.responses[response];
         let status = StatusCode::from_u16(declared.status.usual_code()).unwrap_or_default();
-        Self { outgoing, declared, status, headers: HeaderMap::new() }
+        Self {
+            outgoing,
+            declared,
+            status,
+            headers: HeaderMap::new(),
+        }
     }
 
     /// For a response that is declared as a range.
     pub fn status(self, status: StatusCode) -> Result<Self> {
-        let governing =
-            self.outgoing.operation.responses.iter().find(|response| response.status.covers(status.as_u16()));
-        if self.outgoing.checks && governing.is_none_or(|response| response.status != self.declared.status) {
-            return Err(self.outgoing.drift(&format!("{status} is not its `{}` response", self.declared.status)));
+        let governing = self
+            .outgoing
+            .operation
+            .responses
+            .iter()
+            .find(|response| response.status.covers(status.as_u16()));
+        if self.outgoing.checks
+            && governing.is_none_or(|response| response.status != self.declared.status)
+        {
+            return Err(self.outgoing.drift(&format!(
+                "{status} is not its `{}` response",
+                self.declared.status
+            )));
         }
         Ok(Self { status, ..self })
     }
@@ -131,15 +169,18 @@ impl Reply {
             Value::Array(items) if header == SET_COOKIE => items.iter().map(plain_text).collect(),
             Value::Array(items) => vec![items.iter().map(plain_text).collect::<Vec<_>>().join(",")],
             Value::Object(members) => {
-                let pairs =
-                    members.iter().map(|(name, member)| format!("{name}{pair_separator}{}", plain_text(member)));
+                let pairs = members
+                    .iter()
+                    .map(|(name, member)| format!("{name}{pair_separator}{}", plain_text(member)));
                 vec![pairs.collect::<Vec<_>>().join(",")]
             }
             scalar => vec![plain_text(scalar)],
         };
         for line in lines {
-            let line = HeaderValue::try_from(line)
-                .map_err(|_| self.outgoing.drift(&format!("{name} holds a control character")))?;
+            let line = HeaderValue::try_from(line).map_err(|_| {
+                self.outgoing
+                    .drift(&format!("{name} holds a control character"))
+            })?;
             self.headers.append(&header, line);
         }
         Ok(self)
@@ -156,15 +197,24 @@ impl Reply {
         let content = &self.declared.contents[content];
         let schema = content.schema.as_deref();
         let bytes = match (&content.envelope, content.payload) {
-            (Some(fixed), _) => self.outgoing.json(schema, &enveloped(fixed, to_value(value)?))?,
+            (Some(fixed), _) => self
+                .outgoing
+                .json(schema, &enveloped(fixed, to_value(value)?))?,
             (None, Payload::Json) => self.outgoing.json(schema, value)?,
             (None, _) => {
                 let value = to_value(value)?;
-                plain_text(&schema.map_or(Ok(value.clone()), |schema| self.outgoing.vetted(schema, value, "body"))?)
-                    .into_bytes()
+                plain_text(&schema.map_or(Ok(value.clone()), |schema| {
+                    self.outgoing.vetted(schema, value, "body")
+                })?)
+                .into_bytes()
             }
         };
-        let is_creation = self.outgoing.operation.audit.as_ref().is_some_and(|audited| audited.creates);
+        let is_creation = self
+            .outgoing
+            .operation
+            .audit
+            .as_ref()
+            .is_some_and(|audited| audited.creates);
         let mut response = self.with_body(sent_media_type(content), bytes.into())?;
         if is_creation {
             response.extensions_mut().insert(InMemory);
@@ -173,7 +223,12 @@ impl Reply {
     }
 
     pub fn page<T: Serialize>(self, content: usize, page: &Page<T>) -> Result<Response> {
-        let fields = self.outgoing.operation.paging.as_ref().map_or(&[][..], |paging| &paging.fields);
+        let fields = self
+            .outgoing
+            .operation
+            .paging
+            .as_ref()
+            .map_or(&[][..], |paging| &paging.fields);
         self.value(content, &PageBody { page, fields })
     }
 
@@ -182,16 +237,32 @@ impl Reply {
         let (own_type, headers, body) = binary.into_parts();
         self.headers.extend(headers);
         // A boundary, or the exact type under a wildcard, is the handler's to give.
-        let defers = content.media_type.contains('*') || content.media_type.starts_with("multipart/");
-        self.with_body(own_type.filter(|_| defers).map_or_else(|| sent_media_type(content), Cow::Owned), body)
+        let defers =
+            content.media_type.contains('*') || content.media_type.starts_with("multipart/");
+        self.with_body(
+            own_type
+                .filter(|_| defers)
+                .map_or_else(|| sent_media_type(content), Cow::Owned),
+            body,
+        )
     }
 
     /// `schema` in the table describes each event's data. Without one, the data is text.
-    pub fn events<T: Serialize + Send + 'static>(mut self, content: usize, stream: EventStream<T>) -> Result<Response> {
-        let body = events::body(stream, self.outgoing.clone(), self.declared.contents[content].schema.as_deref());
-        self.headers.insert("cache-control", HeaderValue::from_static("no-cache"));
+    pub fn events<T: Serialize + Send + 'static>(
+        mut self,
+        content: usize,
+        stream: EventStream<T>,
+    ) -> Result<Response> {
+        let body = events::body(
+            stream,
+            self.outgoing.clone(),
+            self.declared.contents[content].schema.as_deref(),
+        );
+        self.headers
+            .insert("cache-control", HeaderValue::from_static("no-cache"));
         // Tells nginx to pass each event on at once.
-        self.headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
+        self.headers
+            .insert("x-accel-buffering", HeaderValue::from_static("no"));
         self.with_body("text/event-stream".into(), body)
     }
 
@@ -240,5 +311,7 @@ pub(super) fn to_value(value: &impl Serialize) -> Result<Value> {
 }
 
 pub(crate) fn plain_text(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+    value
+        .as_str()
+        .map_or_else(|| value.to_string(), str::to_owned)
 }

@@ -18,7 +18,8 @@ pub struct Call {
 
 impl Call {
     pub fn caller(&self) -> Result<Caller> {
-        self.optional_caller().ok_or_else(|| Error::internal("a guarded operation was reached with no caller"))
+        self.optional_caller()
+            .ok_or_else(|| Error::internal("a guarded operation was reached with no caller"))
     }
 
     pub fn optional_caller(&self) -> Option<Caller> {
@@ -27,7 +28,10 @@ impl Call {
 
     pub fn parameter<T: DeserializeOwned>(&mut self, index: usize) -> Result<T> {
         let name = &self.outgoing.operation.parameters[index].field.name;
-        decode::typed(self.input.parameters[index].take().unwrap_or_default(), Some(name))
+        decode::typed(
+            self.input.parameters[index].take().unwrap_or_default(),
+            Some(name),
+        )
     }
 
     pub fn privilege(&self, index: usize) -> bool {
@@ -35,12 +39,22 @@ impl Call {
     }
 
     pub fn page_request(&mut self) -> Result<PageRequest> {
-        self.input.page.take().ok_or_else(|| Error::internal("a paged operation was reached with no page request"))
+        self.input
+            .page
+            .take()
+            .ok_or_else(|| Error::internal("a paged operation was reached with no page request"))
     }
 
     pub fn accept(&self) -> Accept {
-        let successes = self.outgoing.operation.responses.iter().filter(|response| response.status.usual_code() < 400);
-        let offered = successes.flat_map(|response| &response.contents).map(|content| content.media_type.as_str());
+        let successes = self
+            .outgoing
+            .operation
+            .responses
+            .iter()
+            .filter(|response| response.status.usual_code() < 400);
+        let offered = successes
+            .flat_map(|response| &response.contents)
+            .map(|content| content.media_type.as_str());
         Accept::negotiate(self.request.header("accept").unwrap_or_default(), offered)
     }
 
@@ -51,22 +65,38 @@ impl Call {
 
     pub fn body<T: DeserializeOwned>(&mut self) -> Result<T> {
         match self.input.body.take() {
-            Some((_, Received::Valid(value, uploads))) => uploads.while_decoding(|| decode::typed(value, None)),
+            Some((_, Received::Valid(value, uploads))) => {
+                uploads.while_decoding(|| decode::typed(value, None))
+            }
             Some((index, Received::Unjudged(bytes))) => {
-                let content = self.outgoing.operation.body.as_ref().and_then(|body| body.contents.get(index));
-                decode::typed(decode::judge_json(&self.request.0, content.ok_or_else(wrong_kind)?, &bytes)?, None)
+                let content = self
+                    .outgoing
+                    .operation
+                    .body
+                    .as_ref()
+                    .and_then(|body| body.contents.get(index));
+                decode::typed(
+                    decode::judge_json(&self.request.0, content.ok_or_else(wrong_kind)?, &bytes)?,
+                    None,
+                )
             }
             _ => Err(wrong_kind()),
         }
     }
 
     /// The fast path: a body that decodes exactly and passes `is_valid` is one that the judge would accept.
-    pub fn exact_body<T: Exact + DeserializeOwned>(&mut self, is_valid: impl FnOnce(&T) -> bool) -> Result<T> {
+    pub fn exact_body<T: Exact + DeserializeOwned>(
+        &mut self,
+        is_valid: impl FnOnce(&T) -> bool,
+    ) -> Result<T> {
         if let Some((_, Received::Unjudged(bytes))) = &self.input.body
             && let Ok(text) = str::from_utf8(bytes)
         {
             let mut json = serde_json::Deserializer::from_str(text);
-            if let Some(body) = T::decode(&mut json).ok().filter(|body| json.end().is_ok() && is_valid(body)) {
+            if let Some(body) = T::decode(&mut json)
+                .ok()
+                .filter(|body| json.end().is_ok() && is_valid(body))
+            {
                 return Ok(body);
             }
         }
@@ -100,7 +130,9 @@ pub struct Candidate {
 
 impl Candidate {
     pub fn into_parts<T: DeserializeOwned>(self) -> Result<(T, RequestHead)> {
-        let value = self.uploads.while_decoding(|| decode::typed(self.value, Some(&self.field)))?;
+        let value = self
+            .uploads
+            .while_decoding(|| decode::typed(self.value, Some(&self.field)))?;
         Ok((value, self.request))
     }
 }

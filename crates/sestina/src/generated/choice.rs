@@ -23,14 +23,23 @@ impl<E: serde::de::Error> Choice<E> {
         tags: &[&[&str]],
     ) -> Result<Self, E> {
         Self::new(deserializer, |value| {
-            tags.iter().position(|own| value[property].as_str().is_some_and(|tag| own.contains(&tag)))
+            tags.iter().position(|own| {
+                value[property]
+                    .as_str()
+                    .is_some_and(|tag| own.contains(&tag))
+            })
         })
     }
 
     /// `types` holds each variant's JSON types, such as `integer|string`.
-    pub fn by_type<'de>(deserializer: impl Deserializer<'de, Error = E>, types: &[&str]) -> Result<Self, E> {
+    pub fn by_type<'de>(
+        deserializer: impl Deserializer<'de, Error = E>,
+        types: &[&str],
+    ) -> Result<Self, E> {
         Self::new(deserializer, |value| {
-            types.iter().position(|names| Types::from((*names).to_owned()).contains(Types::of(value)))
+            types
+                .iter()
+                .position(|names| Types::from((*names).to_owned()).contains(Types::of(value)))
         })
     }
 
@@ -44,16 +53,32 @@ impl<E: serde::de::Error> Choice<E> {
         Self::new(deserializer, |value| {
             let matching = |direction| -> Vec<usize> {
                 let matches = |index: &usize| {
-                    contract.schemas().judge(branches[*index].0, direction).is_ok_and(|judge| judge.accepts(value))
+                    contract
+                        .schemas()
+                        .judge(branches[*index].0, direction)
+                        .is_ok_and(|judge| judge.accepts(value))
                 };
                 (0..branches.len()).filter(matches).collect()
             };
-            let matching =
-                [Direction::Request, Direction::Response].into_iter().map(matching).find(|found| !found.is_empty())?;
-            let present =
-                || matching.iter().flat_map(|index| branches[*index].1).filter(|name| value.get(name).is_some());
-            let keeps_all = |index: &&usize| present().all(|name| branches[**index].1.contains(name));
-            Some(matching.iter().find(keeps_all).copied().unwrap_or(branches.len()))
+            let matching = [Direction::Request, Direction::Response]
+                .into_iter()
+                .map(matching)
+                .find(|found| !found.is_empty())?;
+            let present = || {
+                matching
+                    .iter()
+                    .flat_map(|index| branches[*index].1)
+                    .filter(|name| value.get(name).is_some())
+            };
+            let keeps_all =
+                |index: &&usize| present().all(|name| branches[**index].1.contains(name));
+            Some(
+                matching
+                    .iter()
+                    .find(keeps_all)
+                    .copied()
+                    .unwrap_or(branches.len()),
+            )
         })
     }
 
@@ -67,7 +92,11 @@ impl<E: serde::de::Error> Choice<E> {
     ) -> Result<Self, E> {
         let value = Value::deserialize(deserializer)?;
         let variant = choose(&value).ok_or_else(|| E::custom("the value matches no variant"))?;
-        Ok(Self { value, variant, error: PhantomData })
+        Ok(Self {
+            value,
+            variant,
+            error: PhantomData,
+        })
     }
 }
 
@@ -80,7 +109,10 @@ pub fn serialize_tagged<S: Serializer>(
 ) -> Result<S::Ok, S::Error> {
     let mut value = serde_json::to_value(variant).map_err(serde::ser::Error::custom)?;
     if let (Some(members), Some(first)) = (value.as_object_mut(), tags.first())
-        && !members.get(property).and_then(Value::as_str).is_some_and(|tag| tags.contains(&tag))
+        && !members
+            .get(property)
+            .and_then(Value::as_str)
+            .is_some_and(|tag| tags.contains(&tag))
     {
         members.insert(property.to_owned(), (*first).into());
     }

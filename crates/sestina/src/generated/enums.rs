@@ -80,7 +80,10 @@ pub fn parse_listed<T: Copy>(
     as_str: fn(T) -> &'static str,
     name: &'static str,
 ) -> Result<T, UnknownValue> {
-    all.iter().copied().find(|variant| as_str(*variant) == text).ok_or(UnknownValue(name))
+    all.iter()
+        .copied()
+        .find(|variant| as_str(*variant) == text)
+        .ok_or(UnknownValue(name))
 }
 
 pub fn deserialize_listed<'de, D: Deserializer<'de>, T: Copy>(
@@ -89,6 +92,9 @@ pub fn deserialize_listed<'de, D: Deserializer<'de>, T: Copy>(
     value: fn(T) -> Value,
 ) -> Result<T, D::Error> {
     let given = Value::deserialize(deserializer)?;
-    let found = all.iter().copied().find(|variant| same_value(&value(*variant), &given));
+    let found = all
+        .iter()
+        .copied()
+        .find(|variant| same_value(&value(*variant), &given));
     found.ok_or_else(|| D::Error::custom("not one of the listed values"))
 }

@@ -20,7 +20,9 @@ pub trait Exact: Sized {
 }
 
 /// For a field that may be absent and may not be null.
-pub fn optional<'de, D: Deserializer<'de>, T: Exact>(deserializer: D) -> Result<Option<T>, D::Error> {
+pub fn optional<'de, D: Deserializer<'de>, T: Exact>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
     T::decode(deserializer).map(Some)
 }
 
@@ -37,15 +39,25 @@ exact_as_serde_has_it!((), bool, i32, i64, u32, u64, f64, String, Value, Base64)
 
 impl Exact for Uuid {
     fn decode<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        parse_text(deserializer, |text| Self::try_parse(text).ok().filter(|_| text.len() == 36))
+        parse_text(deserializer, |text| {
+            Self::try_parse(text).ok().filter(|_| text.len() == 36)
+        })
     }
 }
 
 impl Exact for NaiveDate {
     fn decode<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let fits = |(at, byte): (usize, u8)| if at == 4 || at == 7 { byte == b'-' } else { byte.is_ascii_digit() };
+        let fits = |(at, byte): (usize, u8)| {
+            if at == 4 || at == 7 {
+                byte == b'-'
+            } else {
+                byte.is_ascii_digit()
+            }
+        };
         parse_text(deserializer, |text| {
-            text.parse().ok().filter(|_| text.len() == 10 && text.bytes().enumerate().all(fits))
+            text.parse()
+                .ok()
+                .filter(|_| text.len() == 10 && text.bytes().enumerate().all(fits))
         })
     }
 }
@@ -55,7 +67,8 @@ impl Exact for DateTime {
         parse_text(deserializer, |text| {
             let time = Self::parse_from_rfc3339(text).ok()?;
             let utc = time.naive_utc();
-            let is_false_leap_second = utc.nanosecond() >= 1_000_000_000 && (utc.hour(), utc.minute()) != (23, 59);
+            let is_false_leap_second =
+                utc.nanosecond() >= 1_000_000_000 && (utc.hour(), utc.minute()) != (23, 59);
             (text.is_ascii() && !text.contains(' ') && !is_false_leap_second).then_some(time)
         })
     }
@@ -63,7 +76,9 @@ impl Exact for DateTime {
 
 impl Exact for Decimal {
     fn decode<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        parse_text(deserializer, |text| formats::is_decimal(text).then(|| Self::from_str_exact(text).ok())?)
+        parse_text(deserializer, |text| {
+            formats::is_decimal(text).then(|| Self::from_str_exact(text).ok())?
+        })
     }
 }
 
@@ -96,7 +111,10 @@ impl<T: Exact> Exact for Box<T> {
 
 impl<T: Exact> Exact for Vec<T> {
     fn decode<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Vec::deserialize(deserializer)?.into_iter().map(|Exactly(item)| item).collect())
+        Ok(Vec::deserialize(deserializer)?
+            .into_iter()
+            .map(|Exactly(item)| item)
+            .collect())
     }
 }
 
@@ -160,11 +178,18 @@ pub struct TextRule {
 
 impl TextRule {
     pub const fn new(schema: &'static str) -> Self {
-        Self { schema, judge: OnceLock::new() }
+        Self {
+            schema,
+            judge: OnceLock::new(),
+        }
     }
 
     pub fn accepts(&self, text: &str) -> bool {
-        let judge = self.judge.get_or_init(|| Judge::new(serde_json::from_str(self.schema).ok()?).ok());
-        judge.as_ref().is_some_and(|judge| judge.accepts(&text.into()))
+        let judge = self
+            .judge
+            .get_or_init(|| Judge::new(serde_json::from_str(self.schema).ok()?).ok());
+        judge
+            .as_ref()
+            .is_some_and(|judge| judge.accepts(&text.into()))
     }
 }

@@ -25,7 +25,9 @@ pub fn literal<T: DeserializeOwned>(json: &str) -> T {
 }
 
 /// Keeps a null in an optional field that holds any JSON.
-pub fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
+pub fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
     T::deserialize(deserializer).map(Some)
 }
 
@@ -38,20 +40,34 @@ pub fn validate(
 ) -> Result<(), ValidationErrors> {
     let mut errors = ValidationErrors::new();
     let mut add = |field: String, code, message: String| {
-        let entry = errors.errors_mut().entry(field.into()).or_insert_with(|| ValidationErrorsKind::Field(Vec::new()));
+        let entry = errors
+            .errors_mut()
+            .entry(field.into())
+            .or_insert_with(|| ValidationErrorsKind::Field(Vec::new()));
         if let ValidationErrorsKind::Field(found) = entry {
             found.push(ValidationError::new(code).with_message(message.into()));
         }
     };
     let value = serde_json::to_value(model).map_err(|error| error.to_string());
     for schema in schemas {
-        let judge = contract.schemas().judge(schema, direction).map_err(|error| error.to_string());
+        let judge = contract
+            .schemas()
+            .judge(schema, direction)
+            .map_err(|error| error.to_string());
         match judge.and_then(|judge| Ok(judge.faults(value.as_ref()?, usize::MAX))) {
             Ok(faults) => faults.iter().for_each(|fault| {
-                add(fault.path.to_string(), fault.problem.code(), ENGLISH.in_default_language(&detail(fault, "value")))
+                add(
+                    fault.path.to_string(),
+                    fault.problem.code(),
+                    ENGLISH.in_default_language(&detail(fault, "value")),
+                )
             }),
             Err(why) => add(String::new(), "unchecked", why),
         }
     }
-    if errors.is_empty() { Ok(()) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(())
+    } else {
+        Err(errors)
+    }
 }

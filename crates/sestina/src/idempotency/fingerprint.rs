@@ -8,12 +8,18 @@ use crate::decode::{Input, Received};
 use crate::types::{Upload, Uploads};
 use crate::{Error, RequestHead, Result};
 
-pub(super) async fn of(mut hash: Sha256, request: &RequestHead, input: &mut Input) -> Result<[u8; 32]> {
+pub(super) async fn of(
+    mut hash: Sha256,
+    request: &RequestHead,
+    input: &mut Input,
+) -> Result<[u8; 32]> {
     let (no_uploads, mut files) = (Uploads::default(), Vec::new());
     for (parameter, value) in request.0.operation.parameters.iter().zip(&input.parameters) {
         // A retry has a trace and an id of its own.
         let name = &parameter.field.name;
-        let is_per_attempt = ["traceparent", "x-request-id"].iter().any(|own| own.eq_ignore_ascii_case(name));
+        let is_per_attempt = ["traceparent", "x-request-id"]
+            .iter()
+            .any(|own| own.eq_ignore_ascii_case(name));
         if let Some(value) = value.as_ref().filter(|_| !is_per_attempt) {
             add_text(&mut hash, name);
             add(&mut hash, value, &no_uploads, &mut files);
@@ -42,7 +48,9 @@ fn add(hash: &mut Sha256, value: &Value, uploads: &Uploads, files: &mut Vec<Uplo
     match value {
         Value::Array(items) => {
             hash.update(format!("[{}:", items.len()));
-            items.iter().for_each(|item| add(hash, item, uploads, files));
+            items
+                .iter()
+                .for_each(|item| add(hash, item, uploads, files));
         }
         Value::Object(members) => {
             hash.update(format!("{{{}:", members.len()));
@@ -55,7 +63,10 @@ fn add(hash: &mut Sha256, value: &Value, uploads: &Uploads, files: &mut Vec<Uplo
         }
         Value::String(text) => match uploads.get(text) {
             Some(file) => {
-                add_text(hash, &format!("{}:{}", file.size(), file.file_name().unwrap_or_default()));
+                add_text(
+                    hash,
+                    &format!("{}:{}", file.size(), file.file_name().unwrap_or_default()),
+                );
                 files.push(file);
             }
             None => add_text(hash, text),

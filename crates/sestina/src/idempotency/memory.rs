@@ -70,7 +70,10 @@ impl HeldKey for Held {
             while keys.bytes > MOST_BYTES
                 && let Some(oldest) = keys.by_age.pop_front()
             {
-                keys.bytes -= keys.answers.remove(&oldest).map_or(0, |answer| answer.len());
+                keys.bytes -= keys
+                    .answers
+                    .remove(&oldest)
+                    .map_or(0, |answer| answer.len());
             }
         }
         Box::pin(async { Ok(()) })
@@ -79,6 +82,10 @@ impl HeldKey for Held {
 
 impl Drop for Held {
     fn drop(&mut self) {
-        self.0.keys().held.remove(&self.1).inspect(CancellationToken::cancel);
+        self.0
+            .keys()
+            .held
+            .remove(&self.1)
+            .inspect(CancellationToken::cancel);
     }
 }

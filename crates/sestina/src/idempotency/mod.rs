@@ -43,20 +43,36 @@ struct Remembered {
 }
 
 pub(crate) fn takes_key(operation: &Operation) -> bool {
-    let mut headers = operation.parameters.iter().filter(|parameter| parameter.location == Location::Header);
-    headers.any(|header| header.field.name.eq_ignore_ascii_case(HEADER)) && is_change(&operation.method)
+    let mut headers = operation
+        .parameters
+        .iter()
+        .filter(|parameter| parameter.location == Location::Header);
+    headers.any(|header| header.field.name.eq_ignore_ascii_case(HEADER))
+        && is_change(&operation.method)
 }
 
 impl Keyed {
     /// A key is its caller's own, for one operation.
-    pub async fn of(request: &RequestHead, context: &str, input: &mut Input) -> Result<Option<Self>> {
-        let Some(key) = request.0.headers.get(HEADER).filter(|key| !key.is_empty()) else { return Ok(None) };
-        let caller = request.caller().map(|caller| (caller.subject(), caller.tenant()));
-        let scope = serde_json::to_vec(&(context, request.operation_id(), caller)).map_err(Error::internal)?;
+    pub async fn of(
+        request: &RequestHead,
+        context: &str,
+        input: &mut Input,
+    ) -> Result<Option<Self>> {
+        let Some(key) = request.0.headers.get(HEADER).filter(|key| !key.is_empty()) else {
+            return Ok(None);
+        };
+        let caller = request
+            .caller()
+            .map(|caller| (caller.subject(), caller.tenant()));
+        let scope = serde_json::to_vec(&(context, request.operation_id(), caller))
+            .map_err(Error::internal)?;
         let scoped = Sha256::new().chain_update(scope).chain_update(key);
         // With the key, which is not stored, so that a password in the body can't be guessed from it.
         let fingerprint = STANDARD.encode(fingerprint::of(scoped.clone(), request, input).await?);
-        Ok(Some(Self { key: scoped.finalize().into(), fingerprint }))
+        Ok(Some(Self {
+            key: scoped.finalize().into(),
+            fingerprint,
+        }))
     }
 
     /// Only a success is remembered. A refusal frees the key, and a failure also undoes what the handler wrote.
@@ -66,12 +82,16 @@ impl Keyed {
         handler: impl Future<Output = Result<Response>>,
     ) -> Result<Response> {
         let held = match store.claim(self.key).await? {
-            Claim::Answered(answer) => return self.replay(serde_json::from_str(&answer).map_err(Error::internal)?),
+            Claim::Answered(answer) => {
+                return self.replay(serde_json::from_str(&answer).map_err(Error::internal)?);
+            }
             Claim::Held(held) => held,
         };
         let mut outcome = held.enclosure().around(handler).await;
         let answer = match &mut outcome {
-            Ok(response) if response.status().as_u16() < 400 => Some(self.remember(response).await?),
+            Ok(response) if response.status().as_u16() < 400 => {
+                Some(self.remember(response).await?)
+            }
             Ok(response) if response.status().is_client_error() => None,
             Err(error) if error.status().is_client_error() => None,
             _ => return outcome,
@@ -86,33 +106,65 @@ impl Keyed {
 
     async fn remember(self, response: &mut Response) -> Result<String> {
         let body: BoxBody<_, _> = response.take_body().into();
-        let is_kept = body.size_hint().exact().is_some_and(|length| length <= MOST_REMEMBERED_BYTES);
+        let is_kept = body
+            .size_hint()
+            .exact()
+            .is_some_and(|length| length <= MOST_REMEMBERED_BYTES);
         let mut kept = None;
         response.set_body(body);
         if is_kept {
-            let bytes = response.take_body().into_bytes().await.map_err(Error::internal)?;
+            let bytes = response
+                .take_body()
+                .into_bytes()
+                .await
+                .map_err(Error::internal)?;
             kept = Some(STANDARD.encode(&bytes));
             response.set_body(bytes);
         }
-        let headers = response.headers().iter().map(|(name, value)| (name.to_string(), STANDARD.encode(value)));
+        let headers = response
+            .headers()
+            .iter()
+            .map(|(name, value)| (name.to_string(), STANDARD.encode(value)));
         let (fingerprint, status) = (self.fingerprint, response.status().as_u16());
-        serde_json::to_string(&Remembered { fingerprint, status, headers: headers.collect(), body: kept })
-            .map_err(Error::internal)
+        serde_json::to_string(&Remembered {
+            fingerprint,
+            status,
+            headers: headers.collect(),
+            body: kept,
+        })
+        .map_err(Error::internal)
     }
 
     fn replay(self, first: Remembered) -> Result<Response> {
         if first.fingerprint != self.fingerprint {
             let message = Message::new("key-reused");
-            return Err(Error::new(StatusCode::UNPROCESSABLE_ENTITY, "IDEMPOTENCY_KEY_REUSED", message));
+            return Err(Error::new(
+                StatusCode::UNPROCESSABLE_ENTITY,
+                "IDEMPOTENCY_KEY_REUSED",
+                message,
+            ));
         }
-        let body = first.body.ok_or_else(|| Error::conflict("ALREADY_DONE", Message::new("answer-not-kept")))?;
-        let decoded = |text: &str| STANDARD.decode(text).map(Bytes::from).map_err(Error::internal);
-        let mut response = Response::from(StatusCode::from_u16(first.status).map_err(Error::internal)?);
+        let body = first
+            .body
+            .ok_or_else(|| Error::conflict("ALREADY_DONE", Message::new("answer-not-kept")))?;
+        let decoded = |text: &str| {
+            STANDARD
+                .decode(text)
+                .map(Bytes::from)
+                .map_err(Error::internal)
+        };
+        let mut response =
+            Response::from(StatusCode::from_u16(first.status).map_err(Error::internal)?);
         for (name, value) in first.headers {
-            let value = HeaderValue::from_maybe_shared(decoded(&value)?).map_err(Error::internal)?;
-            response.headers_mut().append(HeaderName::try_from(name).map_err(Error::internal)?, value);
+            let value =
+                HeaderValue::from_maybe_shared(decoded(&value)?).map_err(Error::internal)?;
+            response
+                .headers_mut()
+                .append(HeaderName::try_from(name).map_err(Error::internal)?, value);
         }
-        response.headers_mut().insert("idempotent-replayed", HeaderValue::from_static("true"));
+        response
+            .headers_mut()
+            .insert("idempotent-replayed", HeaderValue::from_static("true"));
         response.set_body(decoded(&body)?);
         response.extensions_mut().insert(Replayed);
         Ok(response)

@@ -22,16 +22,25 @@ impl Claims {
 
     /// From a list, or from text with spaces between the names.
     fn names<'c>(&'c self, claims: &'c [String]) -> impl Iterator<Item = &'c str> {
-        claims.iter().filter_map(|claim| self.get(claim)).flat_map(|value| {
-            let listed = value.as_array().into_iter().flatten().filter_map(Value::as_str);
-            listed.chain(value.as_str().into_iter().flat_map(str::split_whitespace))
-        })
+        claims
+            .iter()
+            .filter_map(|claim| self.get(claim))
+            .flat_map(|value| {
+                let listed = value
+                    .as_array()
+                    .into_iter()
+                    .flatten()
+                    .filter_map(Value::as_str);
+                listed.chain(value.as_str().into_iter().flat_map(str::split_whitespace))
+            })
     }
 }
 
 fn find<'c>(members: &'c Map<String, Value>, name: &str) -> Option<&'c Value> {
     let mut dots = name.match_indices('.').map(|(at, _)| at);
-    members.get(name).or_else(|| dots.find_map(|at| find(members.get(&name[..at])?.as_object()?, &name[at + 1..])))
+    members.get(name).or_else(|| {
+        dots.find_map(|at| find(members.get(&name[..at])?.as_object()?, &name[at + 1..]))
+    })
 }
 
 pub(super) fn owned(names: &[&str]) -> Vec<String> {
@@ -51,14 +60,25 @@ impl Default for Layout {
 impl Layout {
     pub fn caller(&self, members: Map<String, Value>) -> Option<Caller> {
         let claims = Claims(members);
-        let subject = claims.get("sub")?.as_str().filter(|subject| !subject.is_empty())?;
+        let subject = claims
+            .get("sub")?
+            .as_str()
+            .filter(|subject| !subject.is_empty())?;
         // A contract's roles are in `UPPER_SNAKE`, and an issuer's are often like `catalog-editor`.
-        let roles = claims.names(&self.roles).map(|role| role.to_ascii_uppercase().replace(['-', ' '], "_"));
-        let mut caller = Caller::new(subject).with_roles(roles).with_permissions(claims.names(&self.scopes));
+        let roles = claims
+            .names(&self.roles)
+            .map(|role| role.to_ascii_uppercase().replace(['-', ' '], "_"));
+        let mut caller = Caller::new(subject)
+            .with_roles(roles)
+            .with_permissions(claims.names(&self.scopes));
         if let Some(username) = claims.get("preferred_username").and_then(Value::as_str) {
             caller = caller.with_username(username);
         }
-        if let Some(tenant) = self.tenant.as_ref().and_then(|claim| sole_tenant(claims.get(claim)?)) {
+        if let Some(tenant) = self
+            .tenant
+            .as_ref()
+            .and_then(|claim| sole_tenant(claims.get(claim)?))
+        {
             caller = caller.with_tenant(tenant);
         }
         Some(caller.with_data(claims))

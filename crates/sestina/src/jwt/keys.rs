@@ -60,7 +60,10 @@ impl KeyCache {
     pub fn new(source: impl KeySource) -> Self {
         let (max_age, least_interval) = (Duration::from_secs(300), Duration::from_secs(10));
         Self {
-            issuer: Arc::new(Issuer { source: Box::new(source), known: RwLock::default() }),
+            issuer: Arc::new(Issuer {
+                source: Box::new(source),
+                known: RwLock::default(),
+            }),
             max_age,
             least_interval,
             grace: Duration::from_secs(3600),
@@ -68,7 +71,11 @@ impl KeyCache {
         }
     }
 
-    pub async fn candidates(&self, id: Option<&str>, algorithm: Algorithm) -> Result<Vec<Arc<DecodingKey>>> {
+    pub async fn candidates(
+        &self,
+        id: Option<&str>,
+        algorithm: Algorithm,
+    ) -> Result<Vec<Arc<DecodingKey>>> {
         let arrived = Instant::now();
         let (found, is_fresh) = self.look_up(id, algorithm);
         let mut last_fetch = match (found.is_empty(), is_fresh) {
@@ -80,55 +87,100 @@ impl KeyCache {
             },
             (true, _) => Arc::clone(&self.last_fetch).lock_owned().await,
         };
-        if last_fetch.as_ref().is_none_or(|(ended, _)| *ended < arrived && ended.elapsed() >= self.least_interval) {
+        if last_fetch
+            .as_ref()
+            .is_none_or(|(ended, _)| *ended < arrived && ended.elapsed() >= self.least_interval)
+        {
             // In a task, so that a client that hangs up neither ends the fetch nor frees the next one.
             let issuer = Arc::clone(&self.issuer);
             let fetch = tokio::spawn(async move {
                 let failure = issuer.renew().await.err();
-                failure.iter().for_each(|cause| tracing::warn!(cause, "can't fetch the issuer's keys"));
+                failure
+                    .iter()
+                    .for_each(|cause| tracing::warn!(cause, "can't fetch the issuer's keys"));
                 *last_fetch = Some((Instant::now(), failure));
                 last_fetch
             });
             last_fetch = fetch.await.map_err(Error::internal)?;
         }
-        match (self.look_up(id, algorithm).0, last_fetch.as_ref().and_then(|(_, failure)| failure.clone())) {
-            (found, Some(failure)) if found.is_empty() => {
-                Err(Error::unavailable(format!("can't fetch the issuer's keys: {failure}")))
-            }
+        match (
+            self.look_up(id, algorithm).0,
+            last_fetch.as_ref().and_then(|(_, failure)| failure.clone()),
+        ) {
+            (found, Some(failure)) if found.is_empty() => Err(Error::unavailable(format!(
+                "can't fetch the issuer's keys: {failure}"
+            ))),
             (found, _) => Ok(found),
         }
     }
 
     /// Whether the issuer had this key when it was last asked, and that was recently.
     pub fn is_current(&self, key: &Arc<DecodingKey>) -> bool {
-        let known = self.issuer.known.read().unwrap_or_else(PoisonError::into_inner);
-        let fresh = known.as_ref().filter(|(fetched, _)| fetched.elapsed() < self.max_age);
+        let known = self
+            .issuer
+            .known
+            .read()
+            .unwrap_or_else(PoisonError::into_inner);
+        let fresh = known
+            .as_ref()
+            .filter(|(fetched, _)| fetched.elapsed() < self.max_age);
         fresh.is_some_and(|(_, keys)| keys.iter().any(|own| Arc::ptr_eq(&own.key, key)))
     }
 
     fn look_up(&self, id: Option<&str>, algorithm: Algorithm) -> (Vec<Arc<DecodingKey>>, bool) {
-        let known = self.issuer.known.read().unwrap_or_else(PoisonError::into_inner);
-        let usable = known.as_ref().filter(|(fetched, _)| fetched.elapsed() < self.max_age.saturating_add(self.grace));
-        let Some((fetched, keys)) = usable else { return (Vec::new(), false) };
+        let known = self
+            .issuer
+            .known
+            .read()
+            .unwrap_or_else(PoisonError::into_inner);
+        let usable = known
+            .as_ref()
+            .filter(|(fetched, _)| fetched.elapsed() < self.max_age.saturating_add(self.grace));
+        let Some((fetched, keys)) = usable else {
+            return (Vec::new(), false);
+        };
         let fits = |key: &&Key| {
             (id.is_none() || key.id.is_none() || key.id.as_deref() == id)
                 && key.key.family() == algorithm.family()
-                && key.algorithm.as_ref().is_none_or(|own| own.parse() == Ok(algorithm))
+                && key
+                    .algorithm
+                    .as_ref()
+                    .is_none_or(|own| own.parse() == Ok(algorithm))
         };
-        let found = keys.iter().filter(fits).take(MOST_CANDIDATES).map(|key| Arc::clone(&key.key));
+        let found = keys
+            .iter()
+            .filter(fits)
+            .take(MOST_CANDIDATES)
+            .map(|key| Arc::clone(&key.key));
         (found.collect(), fetched.elapsed() < self.max_age)
     }
 }
 
 impl Issuer {
     async fn renew(&self) -> Result<(), String> {
-        let set = self.source.fetch().await.map_err(|error| error.cause_text().unwrap_or_else(|| error.to_string()))?;
-        let listed = set["keys"].as_array().ok_or("the answer is not a key set")?;
+        let set = self
+            .source
+            .fetch()
+            .await
+            .map_err(|error| error.cause_text().unwrap_or_else(|| error.to_string()))?;
+        let listed = set["keys"]
+            .as_array()
+            .ok_or("the answer is not a key set")?;
         let mut known = self.known.write().unwrap_or_else(PoisonError::into_inner);
         // A key that stays keeps its identity, and with it the tokens that it has verified.
-        let kept = |jwk: &Value| known.as_ref()?.1.iter().find(|key| key.jwk == *jwk).cloned();
+        let kept = |jwk: &Value| {
+            known
+                .as_ref()?
+                .1
+                .iter()
+                .find(|key| key.jwk == *jwk)
+                .cloned()
+        };
         // A set may also hold keys for encryption, and kinds that are not known here.
-        let keys = listed.iter().filter_map(|jwk| kept(jwk).or_else(|| signing_key(jwk))).collect();
+        let keys = listed
+            .iter()
+            .filter_map(|jwk| kept(jwk).or_else(|| signing_key(jwk)))
+            .collect();
         *known = Some((Instant::now(), keys));
         Ok(())
     }
@@ -138,7 +190,8 @@ fn signing_key(jwk: &Value) -> Option<Key> {
     let text = |name: &str| jwk[name].as_str().map(str::to_owned);
     let key = DecodingKey::from_jwk(&Jwk::deserialize(jwk).ok()?).ok()?;
     // jsonwebtoken panics on a shorter one.
-    let is_whole = jwk["kty"] != "OKP" || key.try_get_as_bytes().is_ok_and(|bytes| bytes.len() == 32);
+    let is_whole =
+        jwk["kty"] != "OKP" || key.try_get_as_bytes().is_ok_and(|bytes| bytes.len() == 32);
     (is_whole && text("use").is_none_or(|purpose| purpose == "sig")).then(|| Key {
         jwk: jwk.clone(),
         id: text("kid"),

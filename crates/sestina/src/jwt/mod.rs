@@ -21,7 +21,9 @@ use serde_json::{Map, Value};
 pub(crate) use settings::SETTINGS;
 use verified::{Verified, VerifiedTokens};
 
-use crate::{Authenticator, Caller, Credential, CredentialKind, Error, RequestHead, Result, StartError};
+use crate::{
+    Authenticator, Caller, Credential, CredentialKind, Error, RequestHead, Result, StartError,
+};
 
 /// Verifies bearer tokens against an issuer's published keys. The `JWT_…` settings make one with no code.
 ///
@@ -39,7 +41,11 @@ pub struct JwtAuthenticator {
 impl JwtAuthenticator {
     /// Finds the keys through the issuer's OpenID Connect discovery document.
     pub fn discover(issuer: &str, audience: &str) -> Result<Self, StartError> {
-        Ok(Self::with_keys(issuer, audience, Remote::discovered(issuer)?))
+        Ok(Self::with_keys(
+            issuer,
+            audience,
+            Remote::discovered(issuer)?,
+        ))
     }
 
     /// Fetches the keys from the URL of a JSON Web Key Set.
@@ -74,7 +80,11 @@ impl JwtAuthenticator {
     /// # Errors
     /// For an unknown one, and for one with a shared secret, such as `HS256`.
     pub fn algorithms(mut self, names: &[&str]) -> Result<Self, StartError> {
-        self.algorithms = names.iter().copied().map(algorithm).collect::<Result<_, _>>()?;
+        self.algorithms = names
+            .iter()
+            .copied()
+            .map(algorithm)
+            .collect::<Result<_, _>>()?;
         Ok(self)
     }
 
@@ -124,7 +134,12 @@ impl JwtAuthenticator {
         if let Some(known) = self.verified.find(token) {
             let is_its_key = |key: &Arc<_>| Arc::ptr_eq(key, &known.key);
             if self.keys.is_current(&known.key)
-                || self.keys.candidates(known.key_id.as_deref(), known.algorithm).await?.iter().any(is_its_key)
+                || self
+                    .keys
+                    .candidates(known.key_id.as_deref(), known.algorithm)
+                    .await?
+                    .iter()
+                    .any(is_its_key)
             {
                 return Ok(known.caller.clone());
             }
@@ -135,30 +150,59 @@ impl JwtAuthenticator {
     async fn verify_anew(&self, token: &str) -> Result<Caller> {
         // A parser's message may quote the token, so only fixed words are given as a cause.
         let refuse = |why: &'static str| Error::invalid_token().with_cause(why);
-        let header = jsonwebtoken::decode_header(token).map_err(|_| refuse("it is not a signed JWT"))?;
+        let header =
+            jsonwebtoken::decode_header(token).map_err(|_| refuse("it is not a signed JWT"))?;
         if !self.algorithms.contains(&header.alg) {
             return Err(refuse("its algorithm is not allowed"));
         }
         if header.crit.is_some() {
             return Err(refuse("it has a critical extension"));
         }
-        let validation = Validation { algorithms: vec![header.alg], ..self.validation.clone() };
-        for key in self.keys.candidates(header.kid.as_deref(), header.alg).await? {
-            return match jsonwebtoken::decode(token, &key, &validation).map_err(|error| error.into_kind()) {
+        let validation = Validation {
+            algorithms: vec![header.alg],
+            ..self.validation.clone()
+        };
+        for key in self
+            .keys
+            .candidates(header.kid.as_deref(), header.alg)
+            .await?
+        {
+            return match jsonwebtoken::decode(token, &key, &validation)
+                .map_err(|error| error.into_kind())
+            {
                 Ok(TokenData::<Map<String, Value>> { claims, .. }) => {
-                    let expires = claims.get("exp").and_then(Value::as_u64).unwrap_or_default();
-                    let caller = self.layout.caller(claims).ok_or_else(|| refuse("its subject is empty"))?;
+                    let expires = claims
+                        .get("exp")
+                        .and_then(Value::as_u64)
+                        .unwrap_or_default();
+                    let caller = self
+                        .layout
+                        .caller(claims)
+                        .ok_or_else(|| refuse("its subject is empty"))?;
                     let (token, key_id, algorithm) = (token.to_owned(), header.kid, header.alg);
-                    self.verified.add(Verified { token, key_id, algorithm, key, expires, caller: caller.clone() });
+                    self.verified.add(Verified {
+                        token,
+                        key_id,
+                        algorithm,
+                        key,
+                        expires,
+                        caller: caller.clone(),
+                    });
                     Ok(caller)
                 }
                 // A key of the same family may be on another curve.
-                Err(ErrorKind::InvalidSignature | ErrorKind::InvalidEcdsaKey | ErrorKind::InvalidEddsaKey) => continue,
+                Err(
+                    ErrorKind::InvalidSignature
+                    | ErrorKind::InvalidEcdsaKey
+                    | ErrorKind::InvalidEddsaKey,
+                ) => continue,
                 Err(ErrorKind::ExpiredSignature) => Err(Error::expired_token()),
                 Err(ErrorKind::InvalidIssuer) => Err(refuse("it is from another issuer")),
                 Err(ErrorKind::InvalidAudience) => Err(refuse("it is for another audience")),
                 Err(ErrorKind::ImmatureSignature) => Err(refuse("it is not valid yet")),
-                Err(ErrorKind::MissingRequiredClaim(_)) => Err(refuse("it lacks iss, aud, sub or exp")),
+                Err(ErrorKind::MissingRequiredClaim(_)) => {
+                    Err(refuse("it lacks iss, aud, sub or exp"))
+                }
                 Err(_) => Err(refuse("it can't be read with the issuer's key")),
             };
         }
@@ -167,9 +211,14 @@ impl JwtAuthenticator {
 }
 
 fn algorithm(name: &str) -> Result<Algorithm, StartError> {
-    let known = name.parse::<Algorithm>().ok().filter(|algorithm| algorithm.family() != AlgorithmFamily::Hmac);
+    let known = name
+        .parse::<Algorithm>()
+        .ok()
+        .filter(|algorithm| algorithm.family() != AlgorithmFamily::Hmac);
     known.ok_or_else(|| {
-        StartError::new(format!("`{name}` is not a public-key algorithm, such as RS256, ES256 or EdDSA"))
+        StartError::new(format!(
+            "`{name}` is not a public-key algorithm, such as RS256, ES256 or EdDSA"
+        ))
     })
 }
 
@@ -178,7 +227,9 @@ impl Authenticator for JwtAuthenticator {
         match (credential.kind(), credential.secret()) {
             (CredentialKind::Bearer, token) => self.verify(token).await,
             // Older contracts describe a JWT as a key in a header, with a word before it or without.
-            (CredentialKind::ApiKey, text) => self.verify(text.rsplit(' ').next().unwrap_or(text)).await,
+            (CredentialKind::ApiKey, text) => {
+                self.verify(text.rsplit(' ').next().unwrap_or(text)).await
+            }
             _ => Err(Error::invalid_token()),
         }
     }

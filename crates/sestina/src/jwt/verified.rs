@@ -31,7 +31,8 @@ impl VerifiedTokens {
     /// One that has not expired. Whether its key still counts is for the caller to ask.
     pub fn find(&self, token: &str) -> Option<Arc<Verified>> {
         let known = self.0.get(token.as_bytes().last_chunk::<24>()?)?;
-        (known.token == token && jsonwebtoken::get_current_timestamp() < known.expires).then_some(known)
+        (known.token == token && jsonwebtoken::get_current_timestamp() < known.expires)
+            .then_some(known)
     }
 
     pub fn add(&self, verified: Verified) {

@@ -13,32 +13,65 @@ use crate::{Setting, Settings};
 pub(crate) const DEEPEST_JSON: usize = 127;
 
 const fn count(name: &'static str, help: &'static str) -> Setting {
-    Setting::new(name, help).must_be("a whole number above 0", |text| text.parse::<usize>().is_ok_and(|most| most > 0))
+    Setting::new(name, help).must_be("a whole number above 0", |text| {
+        text.parse::<usize>().is_ok_and(|most| most > 0)
+    })
 }
 
 const fn time(name: &'static str, help: &'static str) -> Setting {
-    Setting::new(name, help).must_be("seconds above 0", |text| seconds(text).is_some_and(|time| !time.is_zero()))
+    Setting::new(name, help).must_be("seconds above 0", |text| {
+        seconds(text).is_some_and(|time| !time.is_zero())
+    })
 }
 
 const BODY_BYTES: Setting = count("MAX_BODY_BYTES", "The largest JSON, form or text body");
 const UPLOAD_BYTES: Setting = count("MAX_UPLOAD_BYTES", "The largest multipart or binary body");
-const BUFFERED_BYTES: Setting =
-    count("MAX_BUFFERED_BYTES", "The bytes of all bodies in memory together").default("33554432");
-const HEADER_BYTES: Setting = count("MAX_HEADER_BYTES", "The bytes of a request's URL and headers").default("32768");
+const BUFFERED_BYTES: Setting = count(
+    "MAX_BUFFERED_BYTES",
+    "The bytes of all bodies in memory together",
+)
+.default("33554432");
+const HEADER_BYTES: Setting = count(
+    "MAX_HEADER_BYTES",
+    "The bytes of a request's URL and headers",
+)
+.default("32768");
 const JSON_DEPTH: Setting = Setting::new("MAX_JSON_DEPTH", "How deep JSON may nest")
     .default("127")
-    .must_be("a number from 1 to 127", |text| text.parse().is_ok_and(|depth| (1..=DEEPEST_JSON).contains(&depth)));
-const JSON_VALUES: Setting =
-    count("MAX_JSON_VALUES", "The values in one JSON body, with an object as 10").default("600000");
-const PARAMETERS: Setting = count("MAX_PARAMETERS", "The parameters of a query or a form").default("10000");
+    .must_be("a number from 1 to 127", |text| {
+        text.parse()
+            .is_ok_and(|depth| (1..=DEEPEST_JSON).contains(&depth))
+    });
+const JSON_VALUES: Setting = count(
+    "MAX_JSON_VALUES",
+    "The values in one JSON body, with an object as 10",
+)
+.default("600000");
+const PARAMETERS: Setting =
+    count("MAX_PARAMETERS", "The parameters of a query or a form").default("10000");
 const PARTS: Setting = count("MAX_PARTS", "The parts of a multipart body").default("1000");
-const ERRORS: Setting = count("MAX_ERRORS", "The failing fields that one error reports").default("100");
-const IN_FLIGHT: Setting = count("MAX_IN_FLIGHT", "The requests that are worked on at once").default("1024");
+const ERRORS: Setting =
+    count("MAX_ERRORS", "The failing fields that one error reports").default("100");
+const IN_FLIGHT: Setting =
+    count("MAX_IN_FLIGHT", "The requests that are worked on at once").default("1024");
 const CONNECTIONS: Setting = count("MAX_CONNECTIONS", "The open connections").default("2048");
-const HEADER_TIME: Setting = time("HEADER_TIMEOUT", "The seconds in which headers must arrive").default("10");
-const BODY_TIME: Setting = time("BODY_TIMEOUT", "The seconds that a body may stall, either way").default("30");
-const IDLE_TIME: Setting = time("IDLE_TIMEOUT", "The seconds that a connection may lie unused").default("75");
-const HANDLER_TIME: Setting = time("HANDLER_TIMEOUT", "The seconds that a request may be worked on").default("30");
+const HEADER_TIME: Setting =
+    time("HEADER_TIMEOUT", "The seconds in which headers must arrive").default("10");
+const BODY_TIME: Setting = time(
+    "BODY_TIMEOUT",
+    "The seconds that a body may stall, either way",
+)
+.default("30");
+const IDLE_TIME: Setting = time(
+    "IDLE_TIMEOUT",
+    "The seconds that a connection may lie unused",
+)
+.default("75");
+const HANDLER_TIME: Setting = time(
+    "HANDLER_TIMEOUT",
+    "The seconds that a request may be worked on",
+)
+.default("30");
 
 pub(crate) const SETTINGS: &[Setting] = &[
     BODY_BYTES,

@@ -36,7 +36,11 @@ struct State {
 
 impl Load {
     pub fn new(limits: Limits) -> Arc<Self> {
-        Arc::new(Self { limits, in_flight: 0.into(), buffered: 0.into() })
+        Arc::new(Self {
+            limits,
+            in_flight: 0.into(),
+            buffered: 0.into(),
+        })
     }
 
     pub fn in_flight(&self) -> usize {
@@ -44,7 +48,10 @@ impl Load {
     }
 
     pub fn ticket(self: &Arc<Self>) -> Ticket {
-        Ticket { load: Arc::clone(self), state: Mutex::default() }
+        Ticket {
+            load: Arc::clone(self),
+            state: Mutex::default(),
+        }
     }
 }
 
@@ -56,9 +63,17 @@ impl Ticket {
     /// Takes a place, which is given up with all else when the result is dropped.
     pub fn admit(&self) -> Result<Place<'_>> {
         let place = Place(self);
-        *self.state() = State { is_admitted: true, working_since: Some(Instant::now()), ..State::default() };
+        *self.state() = State {
+            is_admitted: true,
+            working_since: Some(Instant::now()),
+            ..State::default()
+        };
         let is_full = self.load.in_flight.fetch_add(1, Relaxed) >= self.limits().in_flight;
-        if is_full { Err(overloaded("MAX_IN_FLIGHT")) } else { Ok(place) }
+        if is_full {
+            Err(overloaded("MAX_IN_FLIGHT"))
+        } else {
+            Ok(place)
+        }
     }
 
     /// Drops the work when its time is up.
@@ -82,7 +97,11 @@ impl Ticket {
     /// A request that waited for its body may find the places taken.
     pub fn confirm_place(&self) -> Result<()> {
         let is_crowded = self.state().has_waited && self.load.in_flight() > self.limits().in_flight;
-        if is_crowded { Err(overloaded("MAX_IN_FLIGHT")) } else { Ok(()) }
+        if is_crowded {
+            Err(overloaded("MAX_IN_FLIGHT"))
+        } else {
+            Ok(())
+        }
     }
 
     /// Counts bytes that stay in memory until the request ends.
@@ -99,12 +118,20 @@ impl Ticket {
         }
         let all = self.load.buffered.fetch_add(added, Relaxed) + added;
         // One body alone is bounded by its own limit, which may be the larger.
-        if all > self.limits().buffered_bytes.max(own) { Err(overloaded("MAX_BUFFERED_BYTES")) } else { Ok(()) }
+        if all > self.limits().buffered_bytes.max(own) {
+            Err(overloaded("MAX_BUFFERED_BYTES"))
+        } else {
+            Ok(())
+        }
     }
 
     async fn expiry(&self) {
         loop {
-            let spent = self.state().working_since.map(|since| since.elapsed()).unwrap_or_default();
+            let spent = self
+                .state()
+                .working_since
+                .map(|since| since.elapsed())
+                .unwrap_or_default();
             match self.limits().handler_time.saturating_sub(spent) {
                 left if left.is_zero() => return,
                 left => tokio::time::sleep(left).await,
@@ -140,8 +167,15 @@ pub(crate) struct Place<'t>(&'t Ticket);
 
 impl Drop for Place<'_> {
     fn drop(&mut self) {
-        let State { working_since, buffered, .. } = std::mem::take(&mut *self.0.state());
-        self.0.load.in_flight.fetch_sub(usize::from(working_since.is_some()), Relaxed);
+        let State {
+            working_since,
+            buffered,
+            ..
+        } = std::mem::take(&mut *self.0.state());
+        self.0
+            .load
+            .in_flight
+            .fetch_sub(usize::from(working_since.is_some()), Relaxed);
         if buffered > UNCOUNTED_BYTES {
             self.0.load.buffered.fetch_sub(counted(buffered), Relaxed);
         }
@@ -153,6 +187,12 @@ fn counted(bytes: u64) -> u64 {
 }
 
 fn overloaded(setting: &str) -> Error {
-    let error = Error::new(StatusCode::SERVICE_UNAVAILABLE, "SERVICE_UNAVAILABLE", Message::new("overloaded"));
-    error.with_retry_after(1).with_cause(format!("{setting} is reached"))
+    let error = Error::new(
+        StatusCode::SERVICE_UNAVAILABLE,
+        "SERVICE_UNAVAILABLE",
+        Message::new("overloaded"),
+    );
+    error
+        .with_retry_after(1)
+        .with_cause(format!("{setting} is reached"))
 }

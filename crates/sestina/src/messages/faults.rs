@@ -7,8 +7,13 @@ use sestina_table::{Fault, Problem};
 pub(crate) fn detail(fault: &Fault, whole: &str) -> Message {
     let (name, words, indexes) = fault.path.label(whole);
     let label = Message::new(format!("field-{name}")).or(words);
-    let label =
-        if indexes.is_empty() { label } else { Message::new("indexed").with("label", label).with("indexes", indexes) };
+    let label = if indexes.is_empty() {
+        label
+    } else {
+        Message::new("indexed")
+            .with("label", label)
+            .with("indexes", indexes)
+    };
     of(&fault.problem).with("field", label)
 }
 
@@ -17,28 +22,46 @@ pub(crate) fn either(parts: impl IntoIterator<Item = impl Into<Argument>>) -> Ar
 }
 
 fn joined(key: &'static str, parts: impl IntoIterator<Item = impl Into<Argument>>) -> Argument {
-    let join = |first, second| Message::new(key).with("first", first).with("second", second).into();
-    parts.into_iter().map(Into::into).reduce(join).unwrap_or_else(|| "".into())
+    let join = |first, second| {
+        Message::new(key)
+            .with("first", first)
+            .with("second", second)
+            .into()
+    };
+    parts
+        .into_iter()
+        .map(Into::into)
+        .reduce(join)
+        .unwrap_or_else(|| "".into())
 }
 
 fn of(problem: &Problem) -> Message {
-    let amount =
-        |count: &u64, unit: &str| Message::new(format!("unit-{}", unit.replace(' ', "-"))).with("count", *count);
+    let amount = |count: &u64, unit: &str| {
+        Message::new(format!("unit-{}", unit.replace(' ', "-"))).with("count", *count)
+    };
     let clause = |(name, values): &(String, Vec<String>)| match values.is_empty() {
         true => Message::new("is-given").with("name", name),
-        false => Message::new("has-value").with("name", name).with("value", either(values)),
+        false => Message::new("has-value")
+            .with("name", name)
+            .with("value", either(values)),
     };
     match problem {
         Problem::Required => Message::new("required"),
-        Problem::RequiredWhen(clauses) => {
-            Message::new("required-when").with("condition", joined("both", clauses.iter().map(clause)))
-        }
+        Problem::RequiredWhen(clauses) => Message::new("required-when")
+            .with("condition", joined("both", clauses.iter().map(clause))),
         Problem::NotAllowed => Message::new("not-allowed"),
         Problem::Repeated => Message::new("repeated"),
-        Problem::Type(names) => {
-            Message::new("must-be").with("what", either(names.iter().map(|name| Message::new(format!("type-{name}")))))
+        Problem::Type(names) => Message::new("must-be").with(
+            "what",
+            either(
+                names
+                    .iter()
+                    .map(|name| Message::new(format!("type-{name}"))),
+            ),
+        ),
+        Problem::OneOf(values) if values.len() == 1 => {
+            Message::new("must-be").with("what", &values[0])
         }
-        Problem::OneOf(values) if values.len() == 1 => Message::new("must-be").with("what", &values[0]),
         Problem::OneOf(values) => Message::new("one-of").with("values", values.join(", ")),
         Problem::Minimum(bound) => Message::new("minimum").with("bound", bound),
         Problem::Maximum(bound) => Message::new("maximum").with("bound", bound),
@@ -46,12 +69,15 @@ fn of(problem: &Problem) -> Message {
         Problem::Below(bound) => Message::new("below").with("bound", bound),
         Problem::MultipleOf(step) => Message::new("multiple-of").with("step", step),
         Problem::TooFew(count, unit) => Message::new("too-few").with("amount", amount(count, unit)),
-        Problem::TooMany(count, unit) => Message::new("too-many").with("amount", amount(count, unit)),
+        Problem::TooMany(count, unit) => {
+            Message::new("too-many").with("amount", amount(count, unit))
+        }
         Problem::Duplicates => Message::new("duplicates"),
         Problem::Pattern(pattern) => Message::new("pattern").with("pattern", pattern),
         Problem::PatternTooSlow => Message::new("pattern-too-slow"),
         Problem::Format(format) => {
-            let name = Message::new(format!("format-{}", format.trim_start_matches("idn-"))).or(format.clone());
+            let name = Message::new(format!("format-{}", format.trim_start_matches("idn-")))
+                .or(format.clone());
             Message::new("format").with("format", name)
         }
         Problem::DateFormat(pattern) => Message::new("date-format").with("pattern", pattern),

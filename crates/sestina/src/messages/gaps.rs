@@ -16,7 +16,9 @@ pub trait ErrorCode: Into<crate::Error> {
     /// A message for each variant, for [`Messages::gaps`].
     fn messages() -> Vec<Message> {
         let sample = |(key, names): &(&'static str, &[&'static str])| {
-            names.iter().fold(Message::new(*key), |message, name| message.with(name, 1))
+            names
+                .iter()
+                .fold(Message::new(*key), |message, name| message.with(name, 1))
         };
         Self::KEYS.iter().map(sample).collect()
     }
@@ -33,26 +35,53 @@ impl Messages {
             Ok(catalog) => catalog,
             Err(error) => return vec![error.to_string()],
         };
-        let texts = self.sources.iter().map(|(_, text)| text.as_str()).chain([BUILT_IN[0].1]);
+        let texts = self
+            .sources
+            .iter()
+            .map(|(_, text)| text.as_str())
+            .chain([BUILT_IN[0].1]);
         let keys: BTreeSet<String> = texts.flat_map(keys_of).collect();
-        let own = self.sources.iter().map(|(language, _)| language).chain([&catalog.default_language]);
+        let own = self
+            .sources
+            .iter()
+            .map(|(language, _)| language)
+            .chain([&catalog.default_language]);
         let (used, mut gaps) = (Vec::from_iter(used), BTreeSet::new());
         for language in BTreeSet::from_iter(own) {
             let reader = catalog.reading([language.as_str()]);
             let has = |key: &str| {
-                languages::with_parents(language)
-                    .any(|tag| catalog.bundles.get(tag).is_some_and(|bundle| bundle.has_message(key)))
+                languages::with_parents(language).any(|tag| {
+                    catalog
+                        .bundles
+                        .get(tag)
+                        .is_some_and(|bundle| bundle.has_message(key))
+                })
             };
             // A field's own name is its English label.
-            let is_needed =
-                |key: &&str| !(key.starts_with("field-") && languages::with_parents(language).any(|tag| tag == "en"));
-            let wanted = keys.iter().map(String::as_str).chain(used.iter().filter_map(Message::key));
-            gaps.extend(wanted.filter(is_needed).filter(|key| !has(key)).map(|key| format!("{language} lacks {key}")));
-            for (key, message) in
-                used.iter().filter_map(|message| Some((message.key().filter(|key| has(key))?, message)))
+            let is_needed = |key: &&str| {
+                !(key.starts_with("field-")
+                    && languages::with_parents(language).any(|tag| tag == "en"))
+            };
+            let wanted = keys
+                .iter()
+                .map(String::as_str)
+                .chain(used.iter().filter_map(Message::key));
+            gaps.extend(
+                wanted
+                    .filter(is_needed)
+                    .filter(|key| !has(key))
+                    .map(|key| format!("{language} lacks {key}")),
+            );
+            for (key, message) in used
+                .iter()
+                .filter_map(|message| Some((message.key().filter(|key| has(key))?, message)))
             {
-                if languages::with_parents(language).all(|tag| reader.format(message, tag).is_none()) {
-                    gaps.insert(format!("{language} has {key} with an argument that it is not given"));
+                if languages::with_parents(language)
+                    .all(|tag| reader.format(message, tag).is_none())
+                {
+                    gaps.insert(format!(
+                        "{language} has {key} with an argument that it is not given"
+                    ));
                 }
             }
         }
@@ -61,7 +90,14 @@ impl Messages {
 }
 
 fn keys_of(text: &str) -> Vec<String> {
-    let key =
-        |entry: &Entry<&str>| if let Entry::Message(message) = entry { Some(message.id.name.to_owned()) } else { None };
-    parse("", text).map_or(Vec::new(), |resource| resource.entries().filter_map(key).collect())
+    let key = |entry: &Entry<&str>| {
+        if let Entry::Message(message) = entry {
+            Some(message.id.name.to_owned())
+        } else {
+            None
+        }
+    };
+    parse("", text).map_or(Vec::new(), |resource| {
+        resource.entries().filter_map(key).collect()
+    })
 }

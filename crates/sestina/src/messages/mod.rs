@@ -24,8 +24,11 @@ const BUILT_IN: [(&str, &str); 3] = [
 ];
 
 /// For the log, and wherever no app is at hand.
-pub(crate) static ENGLISH: LazyLock<Catalog> =
-    LazyLock::new(|| Messages::new().compile().expect("the built-in catalogs are valid"));
+pub(crate) static ENGLISH: LazyLock<Catalog> = LazyLock::new(|| {
+    Messages::new()
+        .compile()
+        .expect("the built-in catalogs are valid")
+});
 
 /// An app's catalogs, in [Fluent](https://projectfluent.org). Its messages override the built-in ones.
 ///
@@ -57,7 +60,11 @@ pub(crate) struct Reader<'c> {
 
 impl Default for Messages {
     fn default() -> Self {
-        Self { sources: Vec::new(), default_language: "en".into(), header: header::ACCEPT_LANGUAGE.to_string() }
+        Self {
+            sources: Vec::new(),
+            default_language: "en".into(),
+            header: header::ACCEPT_LANGUAGE.to_string(),
+        }
     }
 }
 
@@ -70,34 +77,54 @@ impl Messages {
     /// Adds a catalog's text for a language such as `ko` or `pt-BR`. A later one overrides an earlier one.
     pub fn add(mut self, language: &str, fluent: impl Into<String>) -> Self {
         let text: String = fluent.into();
-        self.sources.push((languages::normal(language), text.trim_start_matches('\u{feff}').to_owned()));
+        self.sources.push((
+            languages::normal(language),
+            text.trim_start_matches('\u{feff}').to_owned(),
+        ));
         self
     }
 
     /// The language for a request that accepts none that has a catalog: `en` unless set. `DEFAULT_LANGUAGE` overrides it.
     pub fn default_language(self, language: &str) -> Self {
-        Self { default_language: languages::normal(language), ..self }
+        Self {
+            default_language: languages::normal(language),
+            ..self
+        }
     }
 
     /// The header that names a request's languages: `Accept-Language` unless set. `LANGUAGE_HEADER` overrides it.
     pub fn header(self, name: &str) -> Self {
-        Self { header: name.to_owned(), ..self }
+        Self {
+            header: name.to_owned(),
+            ..self
+        }
     }
 
     /// An error's message in the default language, with its cause, for an operator and never for a client.
     pub fn explain(&self, error: &Error) -> String {
-        let message = self.compile().as_ref().unwrap_or(&ENGLISH).in_default_language(&error.0.message);
-        error.cause_text().into_iter().fold(message, |message, cause| format!("{message}: {cause}"))
+        let message = self
+            .compile()
+            .as_ref()
+            .unwrap_or(&ENGLISH)
+            .in_default_language(&error.0.message);
+        error
+            .cause_text()
+            .into_iter()
+            .fold(message, |message, cause| format!("{message}: {cause}"))
     }
 
     pub(crate) fn compile(&self) -> Result<Catalog, StartError> {
         let mut bundles = BTreeMap::new();
-        for (language, text) in
-            BUILT_IN.into_iter().chain(self.sources.iter().map(|(language, text)| (&**language, &**text)))
-        {
-            let id: LanguageIdentifier = language
-                .parse()
-                .map_err(|_| StartError::new(format!("`{language}` is not a language, such as `ko` or `pt-BR`")))?;
+        for (language, text) in BUILT_IN.into_iter().chain(
+            self.sources
+                .iter()
+                .map(|(language, text)| (&**language, &**text)),
+        ) {
+            let id: LanguageIdentifier = language.parse().map_err(|_| {
+                StartError::new(format!(
+                    "`{language}` is not a language, such as `ko` or `pt-BR`"
+                ))
+            })?;
             let bundle = bundles.entry(language.to_owned()).or_insert_with(|| {
                 let mut bundle = FluentBundle::new_concurrent(vec![id]);
                 // The invisible marks that it would put around each argument don't belong in JSON.
@@ -107,29 +134,60 @@ impl Messages {
             bundle.add_resource_overriding(parse(language, text)?);
         }
         let (header, default) = (&self.header, &self.default_language);
-        let header =
-            header.parse().map_err(|_| StartError::new(format!("`{header}` can't be the language's header")))?;
-        let default_language = languages::with_parents(default).find(|language| bundles.contains_key(*language));
-        let default_language = default_language
-            .ok_or_else(|| StartError::new(format!("the default language `{default}` has no catalog")))?;
-        Ok(Catalog { bundles, default_language: default_language.to_owned(), header })
+        let header = header
+            .parse()
+            .map_err(|_| StartError::new(format!("`{header}` can't be the language's header")))?;
+        let default_language =
+            languages::with_parents(default).find(|language| bundles.contains_key(*language));
+        let default_language = default_language.ok_or_else(|| {
+            StartError::new(format!("the default language `{default}` has no catalog"))
+        })?;
+        Ok(Catalog {
+            bundles,
+            default_language: default_language.to_owned(),
+            header,
+        })
     }
 }
 
 fn parse(language: &str, text: &str) -> Result<FluentResource, StartError> {
     FluentResource::try_new(text.to_owned()).map_err(|(_, errors)| {
-        let line = |position: usize| 1 + text.bytes().take(position).filter(|byte| *byte == b'\n').count();
-        let lines =
-            errors.iter().map(|error| format!("the `{language}` catalog, line {}: {error}", line(error.pos.start)));
+        let line = |position: usize| {
+            1 + text
+                .bytes()
+                .take(position)
+                .filter(|byte| *byte == b'\n')
+                .count()
+        };
+        let lines = errors.iter().map(|error| {
+            format!(
+                "the `{language}` catalog, line {}: {error}",
+                line(error.pos.start)
+            )
+        });
         StartError::new(lines.collect::<Vec<_>>().join("\n"))
     })
 }
 
 impl Catalog {
     pub fn reader(&self, headers: &HeaderMap) -> Reader<'_> {
-        let accepted = languages::accepted(headers.get_all(&self.header).iter().filter_map(|line| line.to_str().ok()));
+        let accepted = languages::accepted(
+            headers
+                .get_all(&self.header)
+                .iter()
+                .filter_map(|line| line.to_str().ok()),
+        );
         self.reading(
-            accepted.iter().map(|tag| if tag == "*" { &self.default_language } else { tag }).map(String::as_str),
+            accepted
+                .iter()
+                .map(|tag| {
+                    if tag == "*" {
+                        &self.default_language
+                    } else {
+                        tag
+                    }
+                })
+                .map(String::as_str),
         )
     }
 
@@ -138,10 +196,15 @@ impl Catalog {
     }
 
     fn reading<'c: 't, 't>(&'c self, tags: impl IntoIterator<Item = &'t str>) -> Reader<'c> {
-        let tags = tags.into_iter().chain([&*self.default_language, "en"]).flat_map(languages::with_parents);
+        let tags = tags
+            .into_iter()
+            .chain([&*self.default_language, "en"])
+            .flat_map(languages::with_parents);
         Reader {
             catalog: self,
-            languages: tags.filter_map(|tag| Some(&**self.bundles.get_key_value(tag)?.0)).collect(),
+            languages: tags
+                .filter_map(|tag| Some(&**self.bundles.get_key_value(tag)?.0))
+                .collect(),
         }
     }
 }
@@ -178,16 +241,21 @@ impl<'c> Reader<'c> {
             }
         }
         let mut errors = Vec::new();
-        let text = bundle.format_pattern(pattern, Some(&arguments), &mut errors).into_owned();
+        let text = bundle
+            .format_pattern(pattern, Some(&arguments), &mut errors)
+            .into_owned();
         errors.is_empty().then_some(text)
     }
 
     /// A part of a sentence, in a language that the reader would take no sooner than the sentence's own.
     fn part(&self, part: &Message, language: &str) -> String {
-        let is_related = |other: &&&str| languages::with_parents(other).any(|parent| parent == language);
+        let is_related =
+            |other: &&&str| languages::with_parents(other).any(|parent| parent == language);
         let regional = self.languages.iter().filter(is_related).copied();
         let mut nearest = regional.chain(languages::with_parents(language));
         let found = nearest.find_map(|language| self.format(part, language));
-        found.or_else(|| self.format(part, "en").filter(|_| part.text().is_none())).unwrap_or_else(|| part.to_string())
+        found
+            .or_else(|| self.format(part, "en").filter(|_| part.text().is_none()))
+            .unwrap_or_else(|| part.to_string())
     }
 }

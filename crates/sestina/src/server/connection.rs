@@ -30,34 +30,67 @@ const LEAST_BUFFER_BYTES: usize = 64 << 10;
 /// Copying this much costs less than the kernel's longer way through `writev`.
 const MOST_JOINED_BYTES: usize = 1024;
 
-pub(super) async fn serve(mut socket: TcpStream, peer: IpAddr, pipeline: Pipeline, watch: Arc<Watch>) {
+pub(super) async fn serve(
+    mut socket: TcpStream,
+    peer: IpAddr,
+    pipeline: Pipeline,
+    watch: Arc<Watch>,
+) {
     let was_refused = AtomicBool::new(false);
     let answer = |request: hyper::Request<hyper::body::Incoming>| {
         watch.advance(&[Idle, Headers], Working);
         let (parts, body) = request.into_parts();
         let body = match body.is_end_stream() {
             true => poem::Body::empty(),
-            false => Arriving { body, watch: Arc::clone(&watch) }.map_err(io::Error::other).boxed().into(),
+            false => Arriving {
+                body,
+                watch: Arc::clone(&watch),
+            }
+            .map_err(io::Error::other)
+            .boxed()
+            .into(),
         };
         let (method, uri, headers) = (parts.method, parts.uri, parts.headers);
-        let response = pipeline.respond(Incoming { method, uri, headers, peer: Some(peer), impersonation: None, body });
+        let response = pipeline.respond(Incoming {
+            method,
+            uri,
+            headers,
+            peer: Some(peer),
+            impersonation: None,
+            body,
+        });
         async {
             let mut response = hyper::Response::from(response.await);
             watch.advance(&[Phase::Body], Working);
             was_refused.store(response.status().as_u16() >= 400, Ordering::Relaxed);
             if pipeline.parts.shutdown.is_cancelled() {
-                response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
+                response
+                    .headers_mut()
+                    .insert(CONNECTION, HeaderValue::from_static("close"));
             }
-            Ok::<_, Infallible>(response.map(|body| Leaving { body, watch: Arc::clone(&watch) }))
+            Ok::<_, Infallible>(response.map(|body| Leaving {
+                body,
+                watch: Arc::clone(&watch),
+            }))
         }
     };
     let header_bytes = pipeline.parts.load.limits.header_bytes;
     let mut http = http1::Builder::new();
-    http.header_read_timeout(None).max_header_size(header_bytes).max_buf_size(header_bytes.max(LEAST_BUFFER_BYTES));
-    let watched = TokioIo::new(Watched { socket: &mut socket, watch: &watch });
-    let outcome = http.serve_connection(watched, hyper::service::service_fn(answer)).await;
+    http.header_read_timeout(None)
+        .max_header_size(header_bytes)
+        .max_buf_size(header_bytes.max(LEAST_BUFFER_BYTES));
+    let watched = TokioIo::new(Watched {
+        socket: &mut socket,
+        watch: &watch,
+    });
+    let outcome = http
+        .serve_connection(watched, hyper::service::service_fn(answer))
+        .await;
     if outcome.map_or_else(|error| error.is_parse(), |()| was_refused.into_inner()) {
-        drop(tokio::time::timeout(LINGER, tokio::io::copy(&mut socket, &mut tokio::io::sink())).await);
+        drop(
+            tokio::time::timeout(LINGER, tokio::io::copy(&mut socket, &mut tokio::io::sink()))
+                .await,
+        );
     }
 }
 
@@ -81,7 +114,11 @@ impl AsyncRead for Watched<'_> {
 }
 
 impl AsyncWrite for Watched<'_> {
-    fn poll_write(mut self: Pin<&mut Self>, context: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
         let outcome = Pin::new(&mut *self.socket).poll_write(context, bytes);
         self.watch.note_write(outcome.is_pending());
         outcome
@@ -125,9 +162,16 @@ impl Body for Arriving {
     type Data = Bytes;
     type Error = hyper::Error;
 
-    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
         let outcome = Pin::new(&mut self.body).poll_frame(context);
-        let (from, to) = if outcome.is_pending() { (Working, Phase::Body) } else { (Phase::Body, Working) };
+        let (from, to) = if outcome.is_pending() {
+            (Working, Phase::Body)
+        } else {
+            (Phase::Body, Working)
+        };
         self.watch.advance(&[from], to);
         outcome
     }
@@ -147,7 +191,10 @@ impl Body for Leaving {
     type Data = Bytes;
     type Error = io::Error;
 
-    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<io::Result<Frame<Bytes>>>> {
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<io::Result<Frame<Bytes>>>> {
         Pin::new(&mut self.body).poll_frame(context)
     }
 

@@ -20,7 +20,11 @@ const BACKLOG: u32 = 4096;
 
 pub(super) async fn bind(host: &str, port: u16) -> io::Result<TcpListener> {
     let listen = |address: SocketAddr| {
-        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        let socket = if address.is_ipv4() {
+            TcpSocket::new_v4()
+        } else {
+            TcpSocket::new_v6()
+        }?;
         // On Windows it would let another process take the port.
         socket.set_reuseaddr(cfg!(unix))?;
         socket.bind(address)?;
@@ -42,10 +46,18 @@ pub(super) struct Connections {
 
 impl Connections {
     pub fn new(pipeline: Pipeline) -> Self {
-        Self { pipeline, tasks: JoinSet::new(), open: HashMap::new() }
+        Self {
+            pipeline,
+            tasks: JoinSet::new(),
+            open: HashMap::new(),
+        }
     }
 
-    pub async fn accept_until(&mut self, listener: TcpListener, stop: impl Future<Output = ()>) -> io::Result<()> {
+    pub async fn accept_until(
+        &mut self,
+        listener: TcpListener,
+        stop: impl Future<Output = ()>,
+    ) -> io::Result<()> {
         let (mut stop, mut sweeps) = (pin!(stop), interval(SWEEP_EVERY));
         sweeps.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {
@@ -68,7 +80,9 @@ impl Connections {
         }
         // Closing the listener would reset the connections that the kernel has already taken.
         let listener = listener.into_std()?;
-        let waiting: Vec<_> = std::iter::from_fn(|| listener.accept().ok()).take(BACKLOG as usize).collect();
+        let waiting: Vec<_> = std::iter::from_fn(|| listener.accept().ok())
+            .take(BACKLOG as usize)
+            .collect();
         drop(listener);
         for (socket, peer) in waiting {
             socket.set_nonblocking(true)?;
@@ -93,31 +107,50 @@ impl Connections {
 
     fn add(&mut self, socket: TcpStream, peer: SocketAddr) {
         if self.open.len() >= self.pipeline.parts.load.limits.connections && !self.make_room() {
-            return tracing::warn!("a connection was refused, since MAX_CONNECTIONS are all at work");
+            return tracing::warn!(
+                "a connection was refused, since MAX_CONNECTIONS are all at work"
+            );
         }
         drop(socket.set_nodelay(true));
         let watch = Arc::new(Watch::new());
-        let task = self.tasks.spawn(connection::serve(socket, peer.ip(), self.pipeline.clone(), Arc::clone(&watch)));
+        let task = self.tasks.spawn(connection::serve(
+            socket,
+            peer.ip(),
+            self.pipeline.clone(),
+            Arc::clone(&watch),
+        ));
         self.open.insert(task.id(), (watch, task));
     }
 
     fn forget(&mut self, ended: Result<(Id, ()), JoinError>) {
-        self.open.remove(&ended.map_or_else(|error| error.id(), |(id, ())| id));
+        self.open
+            .remove(&ended.map_or_else(|error| error.id(), |(id, ())| id));
     }
 
     fn end_overdue(&mut self) {
-        let (limits, is_stopping) = (&self.pipeline.parts.load.limits, self.pipeline.parts.shutdown.is_cancelled());
-        let overdue = self.open.extract_if(|_, (watch, _)| watch.is_overdue(limits, is_stopping));
+        let (limits, is_stopping) = (
+            &self.pipeline.parts.load.limits,
+            self.pipeline.parts.shutdown.is_cancelled(),
+        );
+        let overdue = self
+            .open
+            .extract_if(|_, (watch, _)| watch.is_overdue(limits, is_stopping));
         overdue.for_each(|(_, (_, task))| task.abort());
     }
 
     /// Ends the connections that have waited longest for their clients: several, so that a flood costs few searches.
     fn make_room(&mut self) -> bool {
-        let waiting = self.open.iter().filter_map(|(id, (watch, _))| Some((watch.waiting()?.1, *id)));
+        let waiting = self
+            .open
+            .iter()
+            .filter_map(|(id, (watch, _))| Some((watch.waiting()?.1, *id)));
         let mut waiting: Vec<_> = waiting.collect();
         waiting.sort_unstable_by_key(|(since, _)| *since);
         waiting.truncate(self.open.len().div_ceil(32));
-        waiting.iter().filter_map(|(_, id)| self.open.remove(id)).for_each(|(_, task)| task.abort());
+        waiting
+            .iter()
+            .filter_map(|(_, id)| self.open.remove(id))
+            .for_each(|(_, task)| task.abort());
         !waiting.is_empty()
     }
 }

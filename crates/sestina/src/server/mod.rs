@@ -31,10 +31,16 @@ pub(crate) struct Banner {
     pub next_step: Option<String>,
 }
 
-pub(crate) async fn run(pipeline: Pipeline, settings: &Settings, banner: Banner) -> Result<(), StartError> {
+pub(crate) async fn run(
+    pipeline: Pipeline,
+    settings: &Settings,
+    banner: Banner,
+) -> Result<(), StartError> {
     let (host, port) = settings.address();
     let listener = listener::bind(host, port).await.map_err(|error| {
-        StartError::new(format!("can't listen on {host}:{port}: {error}. Choose another address with HOST and PORT"))
+        StartError::new(format!(
+            "can't listen on {host}:{port}: {error}. Choose another address with HOST and PORT"
+        ))
     })?;
     // Listening for signals starts before the banner, so that whoever reads it can stop us cleanly.
     let signal = stop_signal()?;
@@ -57,7 +63,10 @@ pub(crate) async fn run(pipeline: Pipeline, settings: &Settings, banner: Banner)
     }
     workers.shutdown().await;
     #[cfg(feature = "otlp")]
-    app.telemetry.exporter.iter().for_each(|exporter| exporter.finish());
+    app.telemetry
+        .exporter
+        .iter()
+        .for_each(|exporter| exporter.finish());
     Ok(())
 }
 
@@ -66,7 +75,10 @@ impl Banner {
         if address.ip().is_unspecified() {
             address.set_ip(Ipv4Addr::LOCALHOST.into());
         }
-        let next_step = self.next_step.as_deref().unwrap_or("open the docs, and try an operation");
+        let next_step = self
+            .next_step
+            .as_deref()
+            .unwrap_or("open the docs, and try an operation");
         let text = format!(
             "\n{} is listening on http://{address}\n  Docs: http://{address}/docs\n  Next: {next_step}\n\n",
             self.title
@@ -80,7 +92,10 @@ impl Banner {
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
 
-    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    let (mut interrupt, mut terminate) = (
+        signal(SignalKind::interrupt())?,
+        signal(SignalKind::terminate())?,
+    );
     Ok(async move {
         tokio::select! {
             _ = interrupt.recv() => {}

@@ -33,7 +33,11 @@ struct State {
 
 impl Watch {
     pub fn new() -> Self {
-        Self(Mutex::new(State { phase: Phase::Idle, since: Instant::now(), blocked_since: None }))
+        Self(Mutex::new(State {
+            phase: Phase::Idle,
+            since: Instant::now(),
+            blocked_since: None,
+        }))
     }
 
     /// Moves on from any of these phases.

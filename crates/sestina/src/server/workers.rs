@@ -31,7 +31,11 @@ impl<W: Worker> DynWorker for W {
 /// They run until the set is dropped. One that panics is started again.
 pub(crate) fn start(workers: &[Arc<dyn DynWorker>]) -> JoinSet<()> {
     let supervised = |worker: Arc<dyn DynWorker>| async move {
-        while AssertUnwindSafe(async { worker.work().await }).catch_unwind().await.is_err() {
+        while AssertUnwindSafe(async { worker.work().await })
+            .catch_unwind()
+            .await
+            .is_err()
+        {
             tracing::error!("a worker panicked, and starts again");
             tokio::time::sleep(Duration::from_secs(1)).await;
         }

@@ -18,7 +18,9 @@ use crate::limits::Load;
 use crate::server::workers::DynWorker;
 use crate::{Error, Result};
 
-const BUCKET_SECONDS: [f64; 13] = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0];
+const BUCKET_SECONDS: [f64; 13] = [
+    0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0,
+];
 const GAUGE_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub(crate) struct Metrics(Family<Labels, Histogram, fn() -> Histogram>);
@@ -36,32 +38,58 @@ struct Labels {
 
 impl Default for Metrics {
     fn default() -> Self {
-        Self(Family::new_with_constructor(|| Histogram::new(BUCKET_SECONDS)))
+        Self(Family::new_with_constructor(|| {
+            Histogram::new(BUCKET_SECONDS)
+        }))
     }
 }
 
 impl Metrics {
     pub fn record(&self, served: &Served<'_>) {
-        let (context, operation) = served.route.map_or(("", ""), |route| (route.context, &route.operation.id));
-        let labels = Labels { context, operation, status: served.response.status().as_u16() };
-        let usual = served
+        let (context, operation) = served
             .route
-            .filter(|_| labels.status < 300)
-            .map(|route| route.usual_series.0.get_or_init(|| (labels.status, self.0.get_or_create_owned(&labels))));
+            .map_or(("", ""), |route| (route.context, &route.operation.id));
+        let labels = Labels {
+            context,
+            operation,
+            status: served.response.status().as_u16(),
+        };
+        let usual = served.route.filter(|_| labels.status < 300).map(|route| {
+            route
+                .usual_series
+                .0
+                .get_or_init(|| (labels.status, self.0.get_or_create_owned(&labels)))
+        });
         match usual {
-            Some((status, series)) if *status == labels.status => series.observe(served.took.as_secs_f64()),
-            _ => self.0.get_or_create(&labels).observe(served.took.as_secs_f64()),
+            Some((status, series)) if *status == labels.status => {
+                series.observe(served.took.as_secs_f64())
+            }
+            _ => self
+                .0
+                .get_or_create(&labels)
+                .observe(served.took.as_secs_f64()),
         }
     }
 
     /// A worker that can't be measured is left out, since the rest matters most when a database is down.
     pub async fn answer(&self, load: &Load, workers: &[Arc<dyn DynWorker>]) -> Result<Response> {
         let mut registry = Registry::default();
-        registry.register("http_server_request_duration_seconds", "The time until a response starts", self.0.clone());
-        let mut gauges =
-            vec![Gauge::new("http_server_active_requests", "The requests being worked on", load.in_flight() as f64)];
-        for outcome in
-            join_all(workers.iter().map(|worker| tokio::time::timeout(GAUGE_TIMEOUT, worker.measure()))).await
+        registry.register(
+            "http_server_request_duration_seconds",
+            "The time until a response starts",
+            self.0.clone(),
+        );
+        let mut gauges = vec![Gauge::new(
+            "http_server_active_requests",
+            "The requests being worked on",
+            load.in_flight() as f64,
+        )];
+        for outcome in join_all(
+            workers
+                .iter()
+                .map(|worker| tokio::time::timeout(GAUGE_TIMEOUT, worker.measure())),
+        )
+        .await
         {
             gauges.extend(outcome.unwrap_or_default());
         }
@@ -72,6 +100,8 @@ impl Metrics {
         }
         let mut body = String::new();
         text::encode(&mut body, &registry).map_err(Error::internal)?;
-        Ok(Response::builder().content_type("application/openmetrics-text; version=1.0.0; charset=utf-8").body(body))
+        Ok(Response::builder()
+            .content_type("application/openmetrics-text; version=1.0.0; charset=utf-8")
+            .body(body))
     }
 }

@@ -27,53 +27,117 @@ impl TestApp {
     pub async fn assert_access_rules(&self) -> usize {
         let (mut calls, mut mistakes) = (0, Vec::new());
         for mounted in &self.0.parts.open.mounted {
-            for operation in mounted.contract.table().operations.iter().filter(|operation| !operation.shadowed) {
-                let url = format!("{}{}", mounted.prefix, url_of(operation, mounted.contract.schemas()));
-                for Attempt { who, client, refusal } in self.attempts(operation) {
+            for operation in mounted
+                .contract
+                .table()
+                .operations
+                .iter()
+                .filter(|operation| !operation.shadowed)
+            {
+                let url = format!(
+                    "{}{}",
+                    mounted.prefix,
+                    url_of(operation, mounted.contract.schemas())
+                );
+                for Attempt {
+                    who,
+                    client,
+                    refusal,
+                } in self.attempts(operation)
+                {
                     // The body is never read, since it may be a stream with no end.
-                    let response = self.0.respond(client.request(&operation.method, &url).request.into()).await;
+                    let response = self
+                        .0
+                        .respond(client.request(&operation.method, &url).request.into())
+                        .await;
                     let status = response.status();
-                    let is_failure = status.is_server_error() && status != StatusCode::NOT_IMPLEMENTED;
-                    let is_refused = [StatusCode::UNAUTHORIZED, StatusCode::FORBIDDEN].contains(&status);
+                    let is_failure =
+                        status.is_server_error() && status != StatusCode::NOT_IMPLEMENTED;
+                    let is_refused =
+                        [StatusCode::UNAUTHORIZED, StatusCode::FORBIDDEN].contains(&status);
                     if is_failure || is_refused.then_some(status) != refusal {
-                        let expected = refusal.map_or("a pass".to_owned(), |status| status.as_u16().to_string());
-                        let cause = response.extensions().get::<Refusal>().and_then(|refusal| refusal.cause.clone());
-                        let (id, cause) = (&operation.id, cause.map(|cause| format!(" ({cause})")).unwrap_or_default());
-                        mistakes.push(format!("{id}, {who}: expected {expected}, got {}{cause}", status.as_u16()));
+                        let expected = refusal
+                            .map_or("a pass".to_owned(), |status| status.as_u16().to_string());
+                        let cause = response
+                            .extensions()
+                            .get::<Refusal>()
+                            .and_then(|refusal| refusal.cause.clone());
+                        let (id, cause) = (
+                            &operation.id,
+                            cause.map(|cause| format!(" ({cause})")).unwrap_or_default(),
+                        );
+                        mistakes.push(format!(
+                            "{id}, {who}: expected {expected}, got {}{cause}",
+                            status.as_u16()
+                        ));
                     }
                     calls += 1;
                 }
             }
         }
-        assert!(mistakes.is_empty(), "access is not as the contracts say:\n{}", mistakes.join("\n"));
+        assert!(
+            mistakes.is_empty(),
+            "access is not as the contracts say:\n{}",
+            mistakes.join("\n")
+        );
         calls
     }
 
     fn attempts(&self, operation: &Operation) -> Vec<Attempt> {
         let refusal = (!operation.access.anonymous).then_some(StatusCode::UNAUTHORIZED);
-        let mut attempts = vec![Attempt { who: "anonymous".into(), client: self.anonymous(), refusal }];
-        let alternatives = operation.access.requirements().map_or(vec![Vec::new()], |rule| rule.alternatives);
+        let mut attempts = vec![Attempt {
+            who: "anonymous".into(),
+            client: self.anonymous(),
+            refusal,
+        }];
+        let alternatives = operation
+            .access
+            .requirements()
+            .map_or(vec![Vec::new()], |rule| rule.alternatives);
         let mut holdings = vec![Vec::new()];
         for all in &alternatives {
             holdings.push(all.clone());
-            holdings.extend(all.iter().map(|missing| all.iter().filter(|grant| *grant != missing).cloned().collect()));
+            holdings.extend(all.iter().map(|missing| {
+                all.iter()
+                    .filter(|grant| *grant != missing)
+                    .cloned()
+                    .collect()
+            }));
         }
         holdings.sort();
         holdings.dedup();
         for held in holdings {
-            let is_enough = alternatives.iter().any(|all| all.iter().all(|grant| held.contains(grant)));
+            let is_enough = alternatives
+                .iter()
+                .any(|all| all.iter().all(|grant| held.contains(grant)));
             let names: Vec<_> = held.iter().map(Grant::to_string).collect();
-            let who = format!("with {}", if held.is_empty() { "no rights".into() } else { names.join(" and ") });
-            let client = TestClient { caller: Some(holder_of(held)), ..self.anonymous() };
-            attempts.push(Attempt { who, client, refusal: (!is_enough).then_some(StatusCode::FORBIDDEN) });
+            let who = format!(
+                "with {}",
+                if held.is_empty() {
+                    "no rights".into()
+                } else {
+                    names.join(" and ")
+                }
+            );
+            let client = TestClient {
+                caller: Some(holder_of(held)),
+                ..self.anonymous()
+            };
+            attempts.push(Attempt {
+                who,
+                client,
+                refusal: (!is_enough).then_some(StatusCode::FORBIDDEN),
+            });
         }
         attempts
     }
 }
 
 fn holder_of(grants: Vec<Grant>) -> Impersonation {
-    let mut holder =
-        Impersonation { caller: Caller::new(Uuid::now_v7()).with_tenant(Uuid::now_v7()), met_policies: Vec::new() };
+    let mut holder = Impersonation {
+        caller: Caller::new(Uuid::now_v7()).with_tenant(Uuid::now_v7()),
+        met_policies: Vec::new(),
+    };
     for grant in grants {
         match grant {
             Grant::Role(name) => holder.caller = holder.caller.with_roles([format!("ROLE_{name}")]),
@@ -86,7 +150,10 @@ fn holder_of(grants: Vec<Grant>) -> Impersonation {
 
 fn url_of(operation: &Operation, schemas: &Schemas) -> String {
     let path = operation.path.split('#').next().unwrap_or_default();
-    let in_path = operation.parameters.iter().filter(|parameter| parameter.location == Location::Path);
+    let in_path = operation
+        .parameters
+        .iter()
+        .filter(|parameter| parameter.location == Location::Path);
     in_path.fold(path.to_owned(), |url, parameter| {
         let (name, value) = (&parameter.field.name, plausible(parameter, schemas));
         let written = match parameter.field.style {
@@ -100,7 +167,10 @@ fn url_of(operation: &Operation, schemas: &Schemas) -> String {
 
 /// A value that the schema accepts, if a usual one does, so that a policy can read it.
 fn plausible(parameter: &Parameter, schemas: &Schemas) -> String {
-    let listed = schemas.get(&parameter.schema).and_then(|schema| schema["enum"].get(0)).cloned();
+    let listed = schemas
+        .get(&parameter.schema)
+        .and_then(|schema| schema["enum"].get(0))
+        .cloned();
     let usual = [
         json!(Uuid::now_v7()),
         json!(i32::MAX),
@@ -110,8 +180,17 @@ fn plausible(parameter: &Parameter, schemas: &Schemas) -> String {
         json!("no:such:thing"),
         json!("2000-01-01"),
     ];
-    let is_valid =
-        |value: &Value| schemas.judge(&parameter.schema, Direction::Request).is_ok_and(|judge| judge.accepts(value));
-    let text = plain_text(&listed.into_iter().chain(usual).find(is_valid).unwrap_or(json!(1)));
+    let is_valid = |value: &Value| {
+        schemas
+            .judge(&parameter.schema, Direction::Request)
+            .is_ok_and(|judge| judge.accepts(value))
+    };
+    let text = plain_text(
+        &listed
+            .into_iter()
+            .chain(usual)
+            .find(is_valid)
+            .unwrap_or(json!(1)),
+    );
     percent_encoding::utf8_percent_encode(&text, percent_encoding::NON_ALPHANUMERIC).to_string()
 }

@@ -47,12 +47,22 @@ impl TestApp {
 
     /// A client with no credentials.
     pub fn anonymous(&self) -> TestClient {
-        TestClient { pipeline: self.0.clone(), caller: None, token: None }
+        TestClient {
+            pipeline: self.0.clone(),
+            caller: None,
+            token: None,
+        }
     }
 
     /// A client that counts as this caller under every security scheme. The authenticator is not asked.
     pub fn as_caller(&self, caller: Caller) -> TestClient {
-        TestClient { caller: Some(Impersonation { caller, met_policies: Vec::new() }), ..self.anonymous() }
+        TestClient {
+            caller: Some(Impersonation {
+                caller,
+                met_policies: Vec::new(),
+            }),
+            ..self.anonymous()
+        }
     }
 
     /// An authenticated caller with no roles and no permissions.
@@ -63,7 +73,11 @@ impl TestApp {
     /// A caller with one role, whose subject is named after it: `test-admin`.
     pub fn as_role(&self, role: &str) -> TestClient {
         self.as_caller(
-            Caller::new(format!("test-{}", role.trim_start_matches("ROLE_").to_lowercase())).with_roles([role]),
+            Caller::new(format!(
+                "test-{}",
+                role.trim_start_matches("ROLE_").to_lowercase()
+            ))
+            .with_roles([role]),
         )
     }
 
@@ -79,7 +93,10 @@ impl TestApp {
 
     /// A client that sends this bearer token, for the app's own authenticator to verify.
     pub fn with_token(&self, token: &str) -> TestClient {
-        TestClient { token: Some(token.to_owned()), ..self.anonymous() }
+        TestClient {
+            token: Some(token.to_owned()),
+            ..self.anonymous()
+        }
     }
 }
 
@@ -108,12 +125,17 @@ impl TestClient {
     #[track_caller]
     pub fn request(&self, method: &str, url: impl AsRef<str>) -> TestRequest {
         let method = method.parse().expect("not an HTTP method");
-        let mut request =
-            Request::builder().method(method).uri(url.as_ref().parse().expect("not a URL; percent-encode it")).finish();
+        let mut request = Request::builder()
+            .method(method)
+            .uri(url.as_ref().parse().expect("not a URL; percent-encode it"))
+            .finish();
         if let Some(caller) = &self.caller {
             request.extensions_mut().insert(caller.clone());
         }
-        let request = TestRequest { pipeline: self.pipeline.clone(), request };
+        let request = TestRequest {
+            pipeline: self.pipeline.clone(),
+            request,
+        };
         match &self.token {
             Some(token) => request.header("authorization", &format!("Bearer {token}")),
             None => request,
@@ -133,20 +155,28 @@ impl TestRequest {
     #[track_caller]
     pub fn header(mut self, name: &str, value: &str) -> Self {
         let name: HeaderName = name.parse().expect("not a header name");
-        self.request.headers_mut().append(name, value.parse().expect("not a header value"));
+        self.request
+            .headers_mut()
+            .append(name, value.parse().expect("not a header value"));
         self
     }
 
     /// Sets a JSON body.
     #[track_caller]
     pub fn json(self, body: &impl Serialize) -> Self {
-        self.body("application/json", serde_json::to_vec(body).expect("the body is not JSON"))
+        self.body(
+            "application/json",
+            serde_json::to_vec(body).expect("the body is not JSON"),
+        )
     }
 
     /// Sets any body: bytes, text, or a `poem::Body` that streams.
     #[track_caller]
     pub fn body(mut self, content_type: &str, body: impl Into<Body>) -> Self {
-        self.request.headers_mut().insert(CONTENT_TYPE, content_type.parse().expect("not a header value"));
+        self.request.headers_mut().insert(
+            CONTENT_TYPE,
+            content_type.parse().expect("not a header value"),
+        );
         self.request.set_body(body);
         self
     }
@@ -158,11 +188,23 @@ impl IntoFuture for TestRequest {
 
     fn into_future(self) -> Self::IntoFuture {
         Box::pin(async move {
-            let (mut parts, body) = self.pipeline.respond(self.request.into()).await.into_parts();
-            let (code, cause) =
-                parts.extensions.remove().map_or((None, None), |Refusal { code, cause }| (Some(code), cause));
+            let (mut parts, body) = self
+                .pipeline
+                .respond(self.request.into())
+                .await
+                .into_parts();
+            let (code, cause) = parts
+                .extensions
+                .remove()
+                .map_or((None, None), |Refusal { code, cause }| (Some(code), cause));
             let body = body.into_bytes().await.expect("the response broke off");
-            TestResponse { status: parts.status, headers: parts.headers, body, code, cause }
+            TestResponse {
+                status: parts.status,
+                headers: parts.headers,
+                body,
+                code,
+                cause,
+            }
         })
     }
 }
@@ -231,19 +273,31 @@ impl TestResponse {
     /// Panics with the body and the cause unless the status is this one.
     #[track_caller]
     pub fn assert_status(&self, status: u16) -> &Self {
-        assert!(self.status == status, "expected {status}, got {}", self.described());
+        assert!(
+            self.status == status,
+            "expected {status}, got {}",
+            self.described()
+        );
         self
     }
 
     /// Panics unless this is an error with this status and code, in whatever format.
     #[track_caller]
     pub fn assert_error(&self, status: u16, code: &str) -> &Self {
-        assert!(self.assert_status(status).code.as_deref() == Some(code), "expected {code}, got {}", self.described());
+        assert!(
+            self.assert_status(status).code.as_deref() == Some(code),
+            "expected {code}, got {}",
+            self.described()
+        );
         self
     }
 
     fn described(&self) -> String {
-        let cause = self.cause.as_ref().map(|cause| format!("\ncause: {cause}")).unwrap_or_default();
+        let cause = self
+            .cause
+            .as_ref()
+            .map(|cause| format!("\ncause: {cause}"))
+            .unwrap_or_default();
         format!("{}: {}{cause}", self.status, self.text())
     }
 }

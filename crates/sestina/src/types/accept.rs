@@ -10,8 +10,14 @@ impl Accept {
         self.0
     }
 
-    pub(crate) fn negotiate(header: &str, offered: impl DoubleEndedIterator<Item = &'static str>) -> Self {
-        let ranges: Vec<Mime> = header.split(',').filter_map(|range| range.trim().parse().ok()).collect();
+    pub(crate) fn negotiate(
+        header: &str,
+        offered: impl DoubleEndedIterator<Item = &'static str>,
+    ) -> Self {
+        let ranges: Vec<Mime> = header
+            .split(',')
+            .filter_map(|range| range.trim().parse().ok())
+            .collect();
         let rank = |offer: &&str| {
             let offer: Mime = offer.parse().ok()?;
             let specificity = |range: &Mime| match (range.type_(), range.subtype()) {
@@ -19,9 +25,14 @@ impl Accept {
                 (kind, mime::STAR) if kind == offer.type_() => Some(1),
                 (kind, _) => (kind == mime::STAR).then_some(0),
             };
-            let (specificity, range) =
-                ranges.iter().filter_map(|range| Some((specificity(range)?, range))).max_by_key(|(rank, _)| *rank)?;
-            let weight = range.get_param("q").and_then(|weight| weight.as_str().parse::<f32>().ok()).unwrap_or(1.0);
+            let (specificity, range) = ranges
+                .iter()
+                .filter_map(|range| Some((specificity(range)?, range)))
+                .max_by_key(|(rank, _)| *rank)?;
+            let weight = range
+                .get_param("q")
+                .and_then(|weight| weight.as_str().parse::<f32>().ok())
+                .unwrap_or(1.0);
             (weight > 0.0).then_some(((weight * 1000.0) as u32, specificity))
         };
         // Of equals, `max_by_key` takes the last.

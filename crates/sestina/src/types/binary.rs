@@ -46,7 +46,10 @@ impl Binary {
     /// The media type to send where the contract has a wildcard, such as `image/*`.
     #[must_use]
     pub fn with_content_type(self, content_type: impl Into<String>) -> Self {
-        Self { content_type: Some(content_type.into()), ..self }
+        Self {
+            content_type: Some(content_type.into()),
+            ..self
+        }
     }
 
     /// The media type that the client sent.
@@ -80,14 +83,21 @@ impl Binary {
         media_type: &mime::Mime,
         arrival: &Arc<Arrival>,
     ) -> Self {
-        let binary = Self { arrival: Some(Arc::clone(arrival)), ..Self::of(Source::Chunks(chunks)) };
+        let binary = Self {
+            arrival: Some(Arc::clone(arrival)),
+            ..Self::of(Source::Chunks(chunks))
+        };
         binary.with_content_type(media_type.to_string())
     }
 
     /// Waits for all of it, and reads from that copy from then on.
     pub(crate) async fn spool(&mut self) -> Result<Upload> {
         let (mut chunks, mut spool) = (
-            Self::of(std::mem::replace(&mut self.source, Source::Ready(Body::empty()))).into_stream(),
+            Self::of(std::mem::replace(
+                &mut self.source,
+                Source::Ready(Body::empty()),
+            ))
+            .into_stream(),
             Spool::default(),
         );
         while let Some(chunk) = chunks.try_next().await? {
@@ -109,7 +119,12 @@ impl Binary {
     }
 
     fn of(source: Source) -> Self {
-        Self { content_type: None, headers: HeaderMap::new(), source, arrival: None }
+        Self {
+            content_type: None,
+            headers: HeaderMap::new(),
+            source,
+            arrival: None,
+        }
     }
 }
 
@@ -119,13 +134,21 @@ impl<T: Into<Body> + Send> From<Attachment<T>> for Binary {
         let (mut parts, body) = attachment.into_response().into_parts();
         parts.headers.remove(CONTENT_TYPE);
         // poem drops the header for a name with a control character, and a browser would then show the file.
-        parts.headers.entry(CONTENT_DISPOSITION).or_insert(poem::http::HeaderValue::from_static("attachment"));
-        Self { headers: parts.headers, ..Self::of(Source::Ready(body)) }
+        parts
+            .headers
+            .entry(CONTENT_DISPOSITION)
+            .or_insert(poem::http::HeaderValue::from_static("attachment"));
+        Self {
+            headers: parts.headers,
+            ..Self::of(Source::Ready(body))
+        }
     }
 }
 
 impl fmt::Debug for Binary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Binary").field("content_type", &self.content_type).finish_non_exhaustive()
+        f.debug_struct("Binary")
+            .field("content_type", &self.content_type)
+            .finish_non_exhaustive()
     }
 }

@@ -47,7 +47,11 @@ pub struct Event<T> {
 impl<T> Event<T> {
     /// An event with only data.
     pub fn new(data: T) -> Self {
-        Self { data, name: None, id: None }
+        Self {
+            data,
+            name: None,
+            id: None,
+        }
     }
 
     /// What it carries.
@@ -73,12 +77,18 @@ impl<T> Event<T> {
     /// Sets the `event` field, which a browser's listeners match on.
     #[must_use]
     pub fn with_name(self, name: impl Into<String>) -> Self {
-        Self { name: Some(name.into()), ..self }
+        Self {
+            name: Some(name.into()),
+            ..self
+        }
     }
 
     /// Sets the `id` field, which a client sends back as `Last-Event-ID` when it reconnects.
     #[must_use]
     pub fn with_id(self, id: impl Into<String>) -> Self {
-        Self { id: Some(id.into()), ..self }
+        Self {
+            id: Some(id.into()),
+            ..self
+        }
     }
 }

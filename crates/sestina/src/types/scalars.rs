@@ -32,14 +32,22 @@ pub struct DecimalNumber(pub Decimal);
 
 impl Serialize for DecimalNumber {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.to_string().parse::<Number>().map_err(serde::ser::Error::custom)?.serialize(serializer)
+        self.0
+            .to_string()
+            .parse::<Number>()
+            .map_err(serde::ser::Error::custom)?
+            .serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for DecimalNumber {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = Number::deserialize(deserializer)?.to_string();
-        let decimal = if text.contains('e') { Decimal::from_scientific(&text) } else { Decimal::from_str_exact(&text) };
+        let decimal = if text.contains('e') {
+            Decimal::from_scientific(&text)
+        } else {
+            Decimal::from_str_exact(&text)
+        };
         decimal.map(Self).map_err(D::Error::custom)
     }
 }

@@ -40,9 +40,17 @@ enum Place {
 impl Upload {
     /// A file to send with a client.
     pub fn new(file_name: &str, content_type: &str, bytes: impl Into<Bytes>) -> Self {
-        let (file_name, content_type, bytes) =
-            (Some(file_name.to_owned()), Some(content_type.to_owned()), bytes.into());
-        Self(Arc::new(Received { file_name, content_type, size: bytes.len() as u64, place: Place::Memory(bytes) }))
+        let (file_name, content_type, bytes) = (
+            Some(file_name.to_owned()),
+            Some(content_type.to_owned()),
+            bytes.into(),
+        );
+        Self(Arc::new(Received {
+            file_name,
+            content_type,
+            size: bytes.len() as u64,
+            place: Place::Memory(bytes),
+        }))
     }
 
     /// The name that the client gave. It may be any text, so never use it as a path.
@@ -63,7 +71,11 @@ impl Upload {
     /// Reads all of it into memory.
     pub async fn bytes(&self) -> Result<Bytes> {
         let mut bytes = Vec::new();
-        self.reader().await?.read_to_end(&mut bytes).await.map_err(Error::internal)?;
+        self.reader()
+            .await?
+            .read_to_end(&mut bytes)
+            .await
+            .map_err(Error::internal)?;
         Ok(bytes.into())
     }
 
@@ -79,7 +91,10 @@ impl Upload {
     /// Copies it to a file, replacing any that is there.
     pub async fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut file = File::create(path).await.map_err(Error::internal)?;
-        tokio::io::copy(&mut self.reader().await?, &mut file).await.map(drop).map_err(Error::internal)
+        tokio::io::copy(&mut self.reader().await?, &mut file)
+            .await
+            .map(drop)
+            .map_err(Error::internal)
     }
 }
 
@@ -102,11 +117,15 @@ impl PartialEq for Upload {
 /// Writes the file's name, or the text itself if it came as a JSON string.
 impl Serialize for Upload {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if let Some(placeholder) = LEAVING.with_borrow_mut(|uploads| Some(uploads.as_mut()?.add(self.clone()))) {
+        if let Some(placeholder) =
+            LEAVING.with_borrow_mut(|uploads| Some(uploads.as_mut()?.add(self.clone())))
+        {
             return serializer.serialize_str(&placeholder);
         }
         match (&self.0.file_name, &self.0.place) {
-            (None, Place::Memory(bytes)) => serializer.serialize_str(&String::from_utf8_lossy(bytes)),
+            (None, Place::Memory(bytes)) => {
+                serializer.serialize_str(&String::from_utf8_lossy(bytes))
+            }
             (name, _) => serializer.serialize_str(name.as_deref().unwrap_or_default()),
         }
     }
@@ -116,10 +135,17 @@ impl Serialize for Upload {
 impl<'de> Deserialize<'de> for Upload {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = String::deserialize(deserializer)?;
-        Ok(CURRENT.with_borrow(|uploads| uploads.0.get(&text).cloned()).unwrap_or_else(|| {
-            let size = text.len() as u64;
-            Self(Arc::new(Received { file_name: None, content_type: None, size, place: Place::Memory(text.into()) }))
-        }))
+        Ok(CURRENT
+            .with_borrow(|uploads| uploads.0.get(&text).cloned())
+            .unwrap_or_else(|| {
+                let size = text.len() as u64;
+                Self(Arc::new(Received {
+                    file_name: None,
+                    content_type: None,
+                    size,
+                    place: Place::Memory(text.into()),
+                }))
+            }))
     }
 }
 
@@ -175,7 +201,9 @@ impl Spool {
             let (file, _) = match &mut self.disk {
                 Some(disk) => disk,
                 None => {
-                    let (file, path) = tokio::task::spawn_blocking(NamedTempFile::new).await??.into_parts();
+                    let (file, path) = tokio::task::spawn_blocking(NamedTempFile::new)
+                        .await??
+                        .into_parts();
                     self.disk.insert((file.into(), path))
                 }
             };
@@ -185,7 +213,11 @@ impl Spool {
         Ok(())
     }
 
-    pub async fn finish(self, file_name: Option<&str>, content_type: Option<&mime::Mime>) -> io::Result<Upload> {
+    pub async fn finish(
+        self,
+        file_name: Option<&str>,
+        content_type: Option<&mime::Mime>,
+    ) -> io::Result<Upload> {
         let place = match self.disk {
             Some((mut file, path)) => {
                 file.write_all(&self.buffer).await?;
@@ -194,7 +226,15 @@ impl Spool {
             }
             None => Place::Memory(self.buffer.into()),
         };
-        let (file_name, content_type) = (file_name.map(str::to_owned), content_type.map(ToString::to_string));
-        Ok(Upload(Arc::new(Received { file_name, content_type, size: self.size, place })))
+        let (file_name, content_type) = (
+            file_name.map(str::to_owned),
+            content_type.map(ToString::to_string),
+        );
+        Ok(Upload(Arc::new(Received {
+            file_name,
+            content_type,
+            size: self.size,
+            place,
+        })))
     }
 }

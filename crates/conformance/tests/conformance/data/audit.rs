@@ -1,8 +1,12 @@
 //! The audit trail, over HTTP.
 
 use sestina::testing::{TestApp, Value, json};
-use sestina::{App, Audit, AuditEntry, AuditSearch, AuditStatus, Caller, Error, PageRequest, Settings};
-use sestina_conformance::api::desk::{self, AddBookParams, AddBookResponse, BookApi, EditBookParams, EditBookRequest};
+use sestina::{
+    App, Audit, AuditEntry, AuditSearch, AuditStatus, Caller, Error, PageRequest, Settings,
+};
+use sestina_conformance::api::desk::{
+    self, AddBookParams, AddBookResponse, BookApi, EditBookParams, EditBookRequest,
+};
 use sestina_data::{AuditLog, Changes, Dialect, Filter, Uuid};
 
 use super::transactions::raw;
@@ -13,11 +17,27 @@ struct Books(Db);
 impl BookApi for Books {
     async fn add_book(&self, _: Caller, params: AddBookParams) -> sestina::Result<AddBookResponse> {
         if params.how == "elsewhere" {
-            return Ok(AddBookResponse { id: "remote-7".into() });
+            return Ok(AddBookResponse {
+                id: "remote-7".into(),
+            });
         }
         let transaction = self.0.begin().await?;
-        let author_id = Some(transaction.repo::<Author>().insert(author("ann")).await?.base.id);
-        let id = transaction.repo::<BookRow>().insert(NewBookRow { author_id, ..book("new") }).await?.id;
+        let author_id = Some(
+            transaction
+                .repo::<Author>()
+                .insert(author("ann"))
+                .await?
+                .base
+                .id,
+        );
+        let id = transaction
+            .repo::<BookRow>()
+            .insert(NewBookRow {
+                author_id,
+                ..book("new")
+            })
+            .await?
+            .id;
         transaction.commit().await?;
         Ok(AddBookResponse { id: id.into() })
     }
@@ -29,8 +49,10 @@ impl BookApi for Books {
         params: EditBookParams,
         body: EditBookRequest,
     ) -> sestina::Result<()> {
-        let changes =
-            Changes::from_request(&body).rename("heading", BookRow::TITLE).rename("pin", BookRow::TITLE).build()?;
+        let changes = Changes::from_request(&body)
+            .rename("heading", BookRow::TITLE)
+            .rename("pin", BookRow::TITLE)
+            .build()?;
         if params.how == "plainly" {
             return Ok(self.0.repo().modify(id, changes).await.map(drop)?);
         }
@@ -40,22 +62,51 @@ impl BookApi for Books {
             "refuse" => return Err(Error::conflict("NO", "Rolled back")),
             "panic" => panic!("rolled back"),
             "more" => {
-                transaction.repo().filter(Filter::every_row()).increment(BookRow::STOCK, 10).await?;
-                Audit::change("shelf", Value::Null, json!({"row": 3, "accessToken": "s3cret"}));
+                transaction
+                    .repo()
+                    .filter(Filter::every_row())
+                    .increment(BookRow::STOCK, 10)
+                    .await?;
+                Audit::change(
+                    "shelf",
+                    Value::Null,
+                    json!({"row": 3, "accessToken": "s3cret"}),
+                );
             }
             _ => {}
         }
         transaction.commit().await?;
-        if params.how == "fail-after" { Err(Error::internal("too late")) } else { Ok(()) }
+        if params.how == "fail-after" {
+            Err(Error::internal("too late"))
+        } else {
+            Ok(())
+        }
     }
 
     async fn remove_book(&self, _: Caller, id: Uuid) -> sestina::Result<()> {
-        self.0.unaudited().repo::<TagRow>().insert(NewTagRow { name: "bookkeeping".into() }).await?;
-        self.0.repo::<BookRow>().hard_delete(id).await?.then_some(()).ok_or_else(|| Error::not_found("GONE", "Gone"))
+        self.0
+            .unaudited()
+            .repo::<TagRow>()
+            .insert(NewTagRow {
+                name: "bookkeeping".into(),
+            })
+            .await?;
+        self.0
+            .repo::<BookRow>()
+            .hard_delete(id)
+            .await?
+            .then_some(())
+            .ok_or_else(|| Error::not_found("GONE", "Gone"))
     }
 
     async fn tidy(&self, _: Caller) -> sestina::Result<()> {
-        Ok(self.0.repo().filter(BookRow::STOCK.eq(0)).delete().await.map(drop)?)
+        Ok(self
+            .0
+            .repo()
+            .filter(BookRow::STOCK.eq(0))
+            .delete()
+            .await
+            .map(drop)?)
     }
 
     async fn list_books(&self, _: Caller) -> sestina::Result<()> {
@@ -90,12 +141,29 @@ impl Desk {
     async fn open() -> Self {
         let db = database().await;
         let log = AuditLog::open(&db).await.unwrap();
-        let id = db.repo::<BookRow>().insert(book("old")).await.unwrap().id.to_string();
-        Self { app: TestApp::new(app(&db, &log)), db, log, id }
+        let id = db
+            .repo::<BookRow>()
+            .insert(book("old"))
+            .await
+            .unwrap()
+            .id
+            .to_string();
+        Self {
+            app: TestApp::new(app(&db, &log)),
+            db,
+            log,
+            id,
+        }
     }
 
     async fn edit(&self, how: &str, body: Value) -> u16 {
-        self.app.as_user("ann").patch(format!("/books/{}?how={how}", self.id)).json(&body).await.status().as_u16()
+        self.app
+            .as_user("ann")
+            .patch(format!("/books/{}?how={how}", self.id))
+            .json(&body)
+            .await
+            .status()
+            .as_u16()
     }
 
     /// The oldest first.
@@ -111,7 +179,8 @@ impl Desk {
     }
 
     async fn outcomes(&self) -> Value {
-        let outcome = |entry: AuditEntry| json!([format!("{:?}", entry.status), entry.error, entry.changes]);
+        let outcome =
+            |entry: AuditEntry| json!([format!("{:?}", entry.status), entry.error, entry.changes]);
         self.entries().await.into_iter().map(outcome).collect()
     }
 }
@@ -119,14 +188,32 @@ impl Desk {
 #[tokio::test]
 async fn an_update_records_who_changed_what() {
     let desk = Desk::open().await;
-    let caller = desk.app.as_caller(Caller::new("7").with_username("ann").with_tenant("north"));
-    let request = caller.patch(format!("/books/{}", desk.id.to_uppercase())).header("x-request-id", "r-1");
-    request.json(&json!({"heading": "new", "stock": 0, "price": "2.50"})).await.assert_status(204);
+    let caller = desk
+        .app
+        .as_caller(Caller::new("7").with_username("ann").with_tenant("north"));
+    let request = caller
+        .patch(format!("/books/{}", desk.id.to_uppercase()))
+        .header("x-request-id", "r-1");
+    request
+        .json(&json!({"heading": "new", "stock": 0, "price": "2.50"}))
+        .await
+        .assert_status(204);
 
-    let [entry] = &desk.entries().await[..] else { panic!("there is not one entry") };
-    let who = json!([entry.subject, entry.username, entry.tenant, entry.request_id, entry.operation_id]);
+    let [entry] = &desk.entries().await[..] else {
+        panic!("there is not one entry")
+    };
+    let who = json!([
+        entry.subject,
+        entry.username,
+        entry.tenant,
+        entry.request_id,
+        entry.operation_id
+    ]);
     assert_eq!(who, json!(["7", "ann", "north", "r-1", "editBook"]));
-    assert_eq!(json!([entry.action, entry.entity, entry.resource_id]), json!(["UPDATE", "Book", desk.id]));
+    assert_eq!(
+        json!([entry.action, entry.entity, entry.resource_id]),
+        json!(["UPDATE", "Book", desk.id])
+    );
     assert_eq!(Vec::from_iter(entry.changes.keys()), ["price", "title"]);
     assert_eq!(
         json!([entry.changes["title"], entry.changes["price"].new]),
@@ -142,19 +229,32 @@ async fn a_change_that_is_rolled_back_leaves_no_entry_of_it() {
     }
     let failed = json!(["Failed", "INTERNAL_SERVER_ERROR", {}]);
     let committed = json!(["Success", null, {"title": {"old": "old", "new": "fail-after"}}]);
-    assert_eq!(desk.outcomes().await, json!([["Refused", "NO", {}], failed, committed, failed]));
+    assert_eq!(
+        desk.outcomes().await,
+        json!([["Refused", "NO", {}], failed, committed, failed])
+    );
 }
 
 #[tokio::test]
 async fn nothing_is_changed_or_shown_if_its_entry_can_not_be_stored() {
     let desk = Desk::open().await;
-    raw(&desk.db, "ALTER TABLE sestina_audit RENAME TO out_of_reach").await.unwrap();
+    raw(&desk.db, "ALTER TABLE sestina_audit RENAME TO out_of_reach")
+        .await
+        .unwrap();
     for how in ["plainly", "in-a-transaction"] {
         assert_eq!(desk.edit(how, json!({"heading": "new"})).await, 500);
     }
     let url = format!("/books/{}", desk.id);
-    desk.app.as_role("CLERK").delete(&url).await.assert_status(500);
-    desk.app.as_user("ann").post("/books").await.assert_status(500);
+    desk.app
+        .as_role("CLERK")
+        .delete(&url)
+        .await
+        .assert_status(500);
+    desk.app
+        .as_user("ann")
+        .post("/books")
+        .await
+        .assert_status(500);
     desk.app.as_user("ann").get(&url).await.assert_status(503);
     assert_eq!(titles(&desk.db).await, ["old"]);
 }
@@ -162,8 +262,18 @@ async fn nothing_is_changed_or_shown_if_its_entry_can_not_be_stored() {
 #[tokio::test]
 async fn no_secret_is_recorded_under_any_name() {
     let desk = Desk::open().await;
-    let other = desk.db.repo::<BookRow>().insert(book("other")).await.unwrap().id;
-    assert_eq!(desk.edit("more", json!({"pin": "s3cret", "stock": 1})).await, 204);
+    let other = desk
+        .db
+        .repo::<BookRow>()
+        .insert(book("other"))
+        .await
+        .unwrap()
+        .id;
+    assert_eq!(
+        desk.edit("more", json!({"pin": "s3cret", "stock": 1}))
+            .await,
+        204
+    );
     assert_eq!(titles(&desk.db).await, ["other", "s3cret"]);
     let changes = json!({
         "stock": {"old": 0, "new": 11},
@@ -176,9 +286,16 @@ async fn no_secret_is_recorded_under_any_name() {
 #[tokio::test]
 async fn refusals_and_creations_are_recorded_and_x_audit_chooses_the_rest() {
     let desk = Desk::open().await;
-    let (ann, nobody, url) = (desk.app.as_user("ann"), desk.app.anonymous(), format!("/books/{}", desk.id));
+    let (ann, nobody, url) = (
+        desk.app.as_user("ann"),
+        desk.app.anonymous(),
+        format!("/books/{}", desk.id),
+    );
     let made = ann.post("/books").await.json()["id"].take();
-    let missing = desk.app.as_role("CLERK").delete(format!("/books/{}", Uuid::nil()));
+    let missing = desk
+        .app
+        .as_role("CLERK")
+        .delete(format!("/books/{}", Uuid::nil()));
     let recorded = [
         ann.post("/books?how=elsewhere"),
         nobody.delete(&url),
@@ -187,11 +304,22 @@ async fn refusals_and_creations_are_recorded_and_x_audit_chooses_the_rest() {
         ann.get(&url),
         nobody.put("/knock"),
     ];
-    for request in recorded.into_iter().chain([ann.get("/books"), ann.delete("/books"), nobody.post("/knock")]) {
+    for request in recorded.into_iter().chain([
+        ann.get("/books"),
+        ann.delete("/books"),
+        nobody.post("/knock"),
+    ]) {
         request.await;
     }
-    let summary =
-        |entry: AuditEntry| json!([entry.action, entry.entity, entry.resource_id, entry.username, entry.error]);
+    let summary = |entry: AuditEntry| {
+        json!([
+            entry.action,
+            entry.entity,
+            entry.resource_id,
+            entry.username,
+            entry.error
+        ])
+    };
     let expected = json!([
         ["CREATE", "Book", made, "ann", null],
         ["CREATE", "Book", "remote-7", "ann", null],
@@ -201,16 +329,36 @@ async fn refusals_and_creations_are_recorded_and_x_audit_chooses_the_rest() {
         ["READ", "Book", desk.id, "ann", null],
         ["RING", "Bell", null, null, null],
     ]);
-    assert_eq!(desk.entries().await.into_iter().map(summary).collect::<Value>(), expected);
+    assert_eq!(
+        desk.entries()
+            .await
+            .into_iter()
+            .map(summary)
+            .collect::<Value>(),
+        expected
+    );
 
     let mut search = AuditSearch::default();
     (search.status, search.username) = (Some(AuditStatus::Refused), Some("ann".into()));
-    assert_eq!(desk.log.page(search, &PageRequest::new(1)).await.unwrap().total_count(), Some(1));
-    for edit in ["UPDATE sestina_audit SET action = 'X'", "DELETE FROM sestina_audit"]
-        .into_iter()
-        .filter(|_| desk.db.dialect() != Dialect::MySql)
+    assert_eq!(
+        desk.log
+            .page(search, &PageRequest::new(1))
+            .await
+            .unwrap()
+            .total_count(),
+        Some(1)
+    );
+    for edit in [
+        "UPDATE sestina_audit SET action = 'X'",
+        "DELETE FROM sestina_audit",
+    ]
+    .into_iter()
+    .filter(|_| desk.db.dialect() != Dialect::MySql)
     {
-        assert_eq!(raw(&desk.db, edit).await.unwrap_err().to_string(), "audit entries are never changed");
+        assert_eq!(
+            raw(&desk.db, edit).await.unwrap_err().to_string(),
+            "audit entries are never changed"
+        );
     }
 }
 
@@ -224,7 +372,10 @@ async fn entries_can_be_kept_in_another_database_or_not_at_all() {
     let settings = Settings::from_values(&[("AUDIT", "off")]);
     desk.app = TestApp::new(app(&desk.db, &desk.log).configure(&settings).unwrap());
     assert_eq!(desk.edit("plainly", json!({"stock": 3})).await, 204);
-    assert_eq!(desk.outcomes().await, json!([["Success", null, {"stock": {"old": 0, "new": 2}}]]));
+    assert_eq!(
+        desk.outcomes().await,
+        json!([["Success", null, {"stock": {"old": 0, "new": 2}}]])
+    );
 }
 
 #[tokio::test]
@@ -238,9 +389,14 @@ async fn a_session_in_a_header_reaches_the_trail() {
         }
     }
     let desk = Desk::open().await;
-    let sessions = sestina::SignedSessions::new([7; 32], std::time::Duration::from_secs(60)).unwrap();
+    let sessions =
+        sestina::SignedSessions::new([7; 32], std::time::Duration::from_secs(60)).unwrap();
     let token = sessions.issue(&Member("bo".into())).unwrap();
     let client = TestApp::new(app(&desk.db, &desk.log).authenticator(sessions)).anonymous();
-    client.get(format!("/books/{}", desk.id)).header("access-token", &token).await.assert_status(204);
+    client
+        .get(format!("/books/{}", desk.id))
+        .header("access-token", &token)
+        .await
+        .assert_status(204);
     assert_eq!(desk.entries().await[0].subject.as_deref(), Some("bo"));
 }

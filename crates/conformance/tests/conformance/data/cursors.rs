@@ -10,8 +10,8 @@ use sestina_data::{Filter, PageRequest, SortKey, Uuid};
 use super::*;
 
 const FIELDS: [&str; 14] = [
-    "id", "flag", "small", "whole", "big", "ratio", "price", "label", "bytes", "other", "moment", "day", "clock",
-    "grade",
+    "id", "flag", "small", "whole", "big", "ratio", "price", "label", "bytes", "other", "moment",
+    "day", "clock", "grade",
 ];
 
 /// An id, and for each column one of a few values, so that ties and nulls are common.
@@ -21,8 +21,26 @@ fn row((id, picks): Drawn) -> (Uuid, NewSampleRow) {
     fn pick<T: Clone>(index: usize, values: [T; 3]) -> Option<T> {
         values.get(index).cloned()
     }
-    let [flag, small, whole, big, ratio, price, label, bytes, other, moment, day, clock, grade] = picks;
-    let moments = ["2026-01-01T00:00:00Z", "2026-01-01T00:00:00.5Z", "2026-01-01T00:00:00.500001Z"];
+    let [
+        flag,
+        small,
+        whole,
+        big,
+        ratio,
+        price,
+        label,
+        bytes,
+        other,
+        moment,
+        day,
+        clock,
+        grade,
+    ] = picks;
+    let moments = [
+        "2026-01-01T00:00:00Z",
+        "2026-01-01T00:00:00.5Z",
+        "2026-01-01T00:00:00.500001Z",
+    ];
     let new = NewSampleRow {
         flag: pick(flag, [true, false, true]),
         small: pick(small, [-1, 0, 1]),
@@ -34,8 +52,10 @@ fn row((id, picks): Drawn) -> (Uuid, NewSampleRow) {
         bytes: pick(bytes, [vec![], vec![0], vec![255]]),
         other: pick(other, [Uuid::nil(), Uuid::max(), Uuid::from_u128(1)]),
         moment: pick(moment, moments).map(|text| text.parse().unwrap()),
-        day: pick(day, ["0999-12-31", "2026-01-01", "9999-12-31"]).map(|text| text.parse().unwrap()),
-        clock: pick(clock, ["00:00:00", "00:00:00.25", "23:59:59"]).map(|text| text.parse().unwrap()),
+        day: pick(day, ["0999-12-31", "2026-01-01", "9999-12-31"])
+            .map(|text| text.parse().unwrap()),
+        clock: pick(clock, ["00:00:00", "00:00:00.25", "23:59:59"])
+            .map(|text| text.parse().unwrap()),
         extra: None,
         grade: pick(grade, [0, 1, 2]),
     };
@@ -44,13 +64,35 @@ fn row((id, picks): Drawn) -> (Uuid, NewSampleRow) {
 
 async fn walk(db: &Db, earlier: Vec<Drawn>, later: Vec<Drawn>, sort: Vec<(&str, bool)>, size: u32) {
     let samples = db.repo::<SampleRow>();
-    samples.filter(Filter::every_row()).hard_delete().await.unwrap();
-    samples.insert_all(earlier.into_iter().map(row)).await.unwrap();
+    samples
+        .filter(Filter::every_row())
+        .hard_delete()
+        .await
+        .unwrap();
+    samples
+        .insert_all(earlier.into_iter().map(row))
+        .await
+        .unwrap();
     let key = |&(field, is_descending): &(&str, bool)| {
-        if is_descending { SortKey::descending(field) } else { SortKey::ascending(field) }
+        if is_descending {
+            SortKey::descending(field)
+        } else {
+            SortKey::ascending(field)
+        }
     };
-    let request = |size| sort.iter().map(key).fold(PageRequest::new(size).without_count(), PageRequest::sorted_by);
-    let expected = samples.all().page(&request(1000)).await.unwrap().map(|row| row.id).into_items();
+    let request = |size| {
+        sort.iter().map(key).fold(
+            PageRequest::new(size).without_count(),
+            PageRequest::sorted_by,
+        )
+    };
+    let expected = samples
+        .all()
+        .page(&request(1000))
+        .await
+        .unwrap()
+        .map(|row| row.id)
+        .into_items();
 
     let (mut visited, mut next, mut later) = (Vec::new(), Some(request(size)), later.into_iter());
     while let Some(current) = next {
@@ -59,7 +101,9 @@ async fn walk(db: &Db, earlier: Vec<Drawn>, later: Vec<Drawn>, sort: Vec<(&str, 
             assert!(!visited.contains(&row.id), "a row was visited twice");
             visited.push(row.id);
         }
-        next = page.next_cursor().map(|cursor| request(size).after(cursor).unwrap());
+        next = page
+            .next_cursor()
+            .map(|cursor| request(size).after(cursor).unwrap());
         samples.insert_all(later.next().map(row)).await.unwrap();
     }
     let earlier: HashSet<_> = expected.iter().collect();
@@ -73,9 +117,12 @@ fn each_earlier_row_is_visited_once_and_in_order() {
     let db = runtime.block_on(database());
     let rows = |count| vec((any::<u128>(), proptest::array::uniform(0..4usize)), count);
     let sort = vec((select(&FIELDS[..]), any::<bool>()), 0..4);
-    let outcome = crate::seeded(200).run(&(rows(0..25), rows(0..8), sort, 1..5u32), |(earlier, later, sort, size)| {
-        runtime.block_on(walk(&db, earlier, later, sort, size));
-        Ok(())
-    });
+    let outcome = crate::seeded(200).run(
+        &(rows(0..25), rows(0..8), sort, 1..5u32),
+        |(earlier, later, sort, size)| {
+            runtime.block_on(walk(&db, earlier, later, sort, size));
+            Ok(())
+        },
+    );
     outcome.unwrap();
 }

@@ -19,7 +19,11 @@ trait AuthorQueries {
         high: i64,
         name: String,
     ) -> Result<Vec<Name>>;
-    async fn fetch_by_name_containing(&self, text: Option<&str>, page: &PageRequest) -> Result<Page<Author>>;
+    async fn fetch_by_name_containing(
+        &self,
+        text: Option<&str>,
+        page: &PageRequest,
+    ) -> Result<Page<Author>>;
     async fn count_by_status(&self, status: Status) -> Result<u64>;
     async fn exists_by_name_not_in(&self, names: Vec<String>) -> Result<bool>;
     async fn delete_by_status_and_name(&self, status: Status, name: &str) -> Result<u64>;
@@ -39,22 +43,81 @@ fn names(found: Vec<Name>) -> Vec<String> {
 async fn a_declaration_is_enough() {
     let db = database().await;
     let (authors, email) = (db.repo::<Author>(), Email("bo@example.com".into()));
-    let away = NewAuthor { status: Some(Status::OnLeave), email: Some(email.clone()), ..author("bo") };
-    authors.insert_all([author("ann"), away, author("cy")]).await.unwrap();
+    let away = NewAuthor {
+        status: Some(Status::OnLeave),
+        email: Some(email.clone()),
+        ..author("bo")
+    };
+    authors
+        .insert_all([author("ann"), away, author("cy")])
+        .await
+        .unwrap();
 
-    assert_eq!(authors.fetch_by_email(&email).await.unwrap().unwrap().name, "bo");
-    assert_eq!(authors.fetch_by_email(&Email(String::new())).await.unwrap(), None);
-    assert_eq!(authors.find_by_name_ignore_case("CY").await.unwrap(), Some(Name { name: "cy".into() }));
-    assert_eq!(names(authors.find_by_status_in_order_by_name_desc(&[Status::Active]).await.unwrap()), ["cy", "ann"]);
-    let mut either = names(authors.find_by_email_is_null_and_id_between_or_name(1, 2, "bo".into()).await.unwrap());
+    assert_eq!(
+        authors.fetch_by_email(&email).await.unwrap().unwrap().name,
+        "bo"
+    );
+    assert_eq!(
+        authors.fetch_by_email(&Email(String::new())).await.unwrap(),
+        None
+    );
+    assert_eq!(
+        authors.find_by_name_ignore_case("CY").await.unwrap(),
+        Some(Name { name: "cy".into() })
+    );
+    assert_eq!(
+        names(
+            authors
+                .find_by_status_in_order_by_name_desc(&[Status::Active])
+                .await
+                .unwrap()
+        ),
+        ["cy", "ann"]
+    );
+    let mut either = names(
+        authors
+            .find_by_email_is_null_and_id_between_or_name(1, 2, "bo".into())
+            .await
+            .unwrap(),
+    );
     either.sort();
     assert_eq!(either, ["ann", "bo"]);
-    assert_eq!(authors.fetch_by_name_containing(None, &PageRequest::new(1)).await.unwrap().total_count(), Some(3));
-    assert!(authors.exists_by_name_not_in(vec!["ann".into(), "bo".into()]).await.unwrap());
+    assert_eq!(
+        authors
+            .fetch_by_name_containing(None, &PageRequest::new(1))
+            .await
+            .unwrap()
+            .total_count(),
+        Some(3)
+    );
+    assert!(
+        authors
+            .exists_by_name_not_in(vec!["ann".into(), "bo".into()])
+            .await
+            .unwrap()
+    );
 
-    assert_eq!(authors.delete_by_status_and_name(Status::Active, "bo").await.unwrap(), 0);
-    assert_eq!(authors.delete_by_status_and_name(Status::Active, "cy").await.unwrap(), 1);
-    assert_eq!(tokio::spawn(async move { authors.count_by_status(Status::Active).await }).await.unwrap().unwrap(), 1);
+    assert_eq!(
+        authors
+            .delete_by_status_and_name(Status::Active, "bo")
+            .await
+            .unwrap(),
+        0
+    );
+    assert_eq!(
+        authors
+            .delete_by_status_and_name(Status::Active, "cy")
+            .await
+            .unwrap(),
+        1
+    );
+    assert_eq!(
+        tokio::spawn(async move { authors.count_by_status(Status::Active).await })
+            .await
+            .unwrap()
+            .unwrap(),
+        1
+    );
 }
 
 #[tokio::test]
@@ -64,5 +127,15 @@ async fn a_derived_delete_is_soft_where_the_table_allows() {
     books.insert_all([book("a"), book("b")]).await.unwrap();
     assert_eq!(books.delete_by_title("a").await.unwrap(), 1);
     assert_eq!(books.hard_delete_by_stock_lt(1).await.unwrap(), 1);
-    assert_eq!(books.all().with_deleted().fetch_one().await.unwrap().unwrap().title, "a");
+    assert_eq!(
+        books
+            .all()
+            .with_deleted()
+            .fetch_one()
+            .await
+            .unwrap()
+            .unwrap()
+            .title,
+        "a"
+    );
 }

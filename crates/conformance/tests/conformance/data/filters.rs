@@ -4,16 +4,31 @@ use super::*;
 
 async fn with_labels(labels: &[&str]) -> TestDb {
     let db = database().await;
-    let row =
-        |(label, whole): (&&str, i32)| NewSampleRow { label: Some((*label).into()), whole: Some(whole), ..sample() };
-    db.repo::<SampleRow>().insert_all(labels.iter().zip(1..).map(row).chain([sample()])).await.unwrap();
+    let row = |(label, whole): (&&str, i32)| NewSampleRow {
+        label: Some((*label).into()),
+        whole: Some(whole),
+        ..sample()
+    };
+    db.repo::<SampleRow>()
+        .insert_all(labels.iter().zip(1..).map(row).chain([sample()]))
+        .await
+        .unwrap();
     db
 }
 
 /// The labels that match, with `-` for the row of nulls.
 async fn found(db: &Db, filter: Filter<SampleRow>) -> String {
-    let rows = db.repo().filter(filter).order_by(SampleRow::WHOLE.asc()).fetch_all().await.unwrap();
-    rows.iter().map(|row| row.label.as_deref().unwrap_or("-")).collect::<Vec<_>>().join(" ")
+    let rows = db
+        .repo()
+        .filter(filter)
+        .order_by(SampleRow::WHOLE.asc())
+        .fetch_all()
+        .await
+        .unwrap();
+    rows.iter()
+        .map(|row| row.label.as_deref().unwrap_or("-"))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[tokio::test]
@@ -36,7 +51,12 @@ async fn conditions_compare_and_combine() {
         (!(whole.eq(1).or(whole.eq(2))), "c"),
         (!whole.is_null().or(whole.eq(1)), "b c"),
         (!SampleRow::LABEL.contains("a"), "b c"),
-        ((2..3000).map(|number| whole.eq(number)).fold(Filter::absent(), Filter::or), "b c"),
+        (
+            (2..3000)
+                .map(|number| whole.eq(number))
+                .fold(Filter::absent(), Filter::or),
+            "b c",
+        ),
     ] {
         assert_eq!(found(&db, filter).await, expected);
     }
@@ -63,12 +83,26 @@ async fn an_absent_or_blank_search_value_adds_no_condition() {
 
 #[tokio::test]
 async fn no_character_of_a_search_is_a_wildcard() {
-    let marks: Vec<String> = ('!'..='~').filter(char::is_ascii_punctuation).map(|mark| format!("a{mark}b")).collect();
-    let labels: Vec<&str> = marks.iter().map(String::as_str).chain(["axb", "ab", "a[x]b", "a\nb", "a b"]).collect();
+    let marks: Vec<String> = ('!'..='~')
+        .filter(char::is_ascii_punctuation)
+        .map(|mark| format!("a{mark}b"))
+        .collect();
+    let labels: Vec<&str> = marks
+        .iter()
+        .map(String::as_str)
+        .chain(["axb", "ab", "a[x]b", "a\nb", "a b"])
+        .collect();
     let db = with_labels(&labels).await;
     for label in labels {
         assert_eq!(found(&db, SampleRow::LABEL.contains(label)).await, label);
-        assert_eq!(found(&db, SampleRow::LABEL.contains_ignore_case(label.to_uppercase())).await, label);
+        assert_eq!(
+            found(
+                &db,
+                SampleRow::LABEL.contains_ignore_case(label.to_uppercase())
+            )
+            .await,
+            label
+        );
     }
 }
 
@@ -90,31 +124,73 @@ async fn letter_case_means_the_same_on_each_database() {
     ] {
         assert_eq!(found(&db, filter).await, expected);
     }
-    assert_eq!(found(&db, label.contains_ignore_case("é".repeat(1000))).await, "");
+    assert_eq!(
+        found(&db, label.contains_ignore_case("é".repeat(1000))).await,
+        ""
+    );
 }
 
 #[tokio::test]
 async fn decimals_compare_sort_and_add_as_numbers() {
     let db = database().await;
     let books = db.repo::<BookRow>();
-    let prices = ["100.00", "9.50", "-3.00", "12345678901234567.01", "12345678901234567.02"].map(decimal);
-    books.insert_all(prices.map(|price| NewBookRow { price, ..book(&price.to_string()) })).await.unwrap();
-    let sorted = books.all().order_by(BookRow::PRICE.asc()).fetch_all().await.unwrap();
-    assert_eq!(Vec::from_iter(sorted.iter().map(|book| book.price)), [2, 1, 0, 3, 4].map(|index| prices[index]));
-    for filter in
-        [BookRow::PRICE.eq(decimal("9.5")), BookRow::PRICE.is_in([decimal("100")]), BookRow::PRICE.gt(prices[3])]
-    {
+    let prices = [
+        "100.00",
+        "9.50",
+        "-3.00",
+        "12345678901234567.01",
+        "12345678901234567.02",
+    ]
+    .map(decimal);
+    books
+        .insert_all(prices.map(|price| NewBookRow {
+            price,
+            ..book(&price.to_string())
+        }))
+        .await
+        .unwrap();
+    let sorted = books
+        .all()
+        .order_by(BookRow::PRICE.asc())
+        .fetch_all()
+        .await
+        .unwrap();
+    assert_eq!(
+        Vec::from_iter(sorted.iter().map(|book| book.price)),
+        [2, 1, 0, 3, 4].map(|index| prices[index])
+    );
+    for filter in [
+        BookRow::PRICE.eq(decimal("9.5")),
+        BookRow::PRICE.is_in([decimal("100")]),
+        BookRow::PRICE.gt(prices[3]),
+    ] {
         assert_eq!(books.filter(filter).count().await.unwrap(), 1);
     }
-    assert_eq!(books.all().sum(BookRow::PRICE).await.unwrap(), prices.iter().sum());
-    assert_eq!(books.all().max(BookRow::PRICE).await.unwrap(), Some(prices[4]));
-    assert_eq!(books.filter(BookRow::PRICE.gt(Decimal::ZERO)).min(BookRow::PRICE).await.unwrap(), Some(prices[1]));
+    assert_eq!(
+        books.all().sum(BookRow::PRICE).await.unwrap(),
+        prices.iter().sum()
+    );
+    assert_eq!(
+        books.all().max(BookRow::PRICE).await.unwrap(),
+        Some(prices[4])
+    );
+    assert_eq!(
+        books
+            .filter(BookRow::PRICE.gt(Decimal::ZERO))
+            .min(BookRow::PRICE)
+            .await
+            .unwrap(),
+        Some(prices[1])
+    );
 }
 
 #[tokio::test]
 async fn fetch_one_refuses_several_rows() {
     let db = with_labels(&["a", "b"]).await;
-    let rows = db.repo::<SampleRow>().all().order_by(SampleRow::WHOLE.asc());
+    let rows = db
+        .repo::<SampleRow>()
+        .all()
+        .order_by(SampleRow::WHOLE.asc());
     assert_eq!(kind(rows.clone().fetch_one().await), StoreErrorKind::Misuse);
     assert_eq!(rows.fetch_first().await.unwrap().unwrap().whole, Some(1));
 }

@@ -4,13 +4,21 @@ use tokio::task::JoinSet;
 use super::transactions::raw;
 use super::*;
 
-const FIRST: (&str, &str) =
-    ("0001_parents.sql", "CREATE TABLE parents (id INT PRIMARY KEY);\nINSERT INTO parents VALUES (1);");
-const SECOND: (&str, &str) = ("0002_more.sql", "INSERT INTO parents VALUES (2) -- with no semicolon");
+const FIRST: (&str, &str) = (
+    "0001_parents.sql",
+    "CREATE TABLE parents (id INT PRIMARY KEY);\nINSERT INTO parents VALUES (1);",
+);
+const SECOND: (&str, &str) = (
+    "0002_more.sql",
+    "INSERT INTO parents VALUES (2) -- with no semicolon",
+);
 
 async fn migrate(db: &Db, files: &[(&'static str, &'static str)]) -> Result<()> {
-    let files = files.iter().map(|&(name, sql)| (db.dialect(), name[..4].parse().unwrap(), name, sql));
-    db.migrate(&Migrations::new(Vec::from_iter(files).leak())).await
+    let files = files
+        .iter()
+        .map(|&(name, sql)| (db.dialect(), name[..4].parse().unwrap(), name, sql));
+    db.migrate(&Migrations::new(Vec::from_iter(files).leak()))
+        .await
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -27,25 +35,54 @@ async fn instances_that_start_at_once_apply_each_migration_once() {
     for url in std::iter::repeat_n(url.clone(), 6) {
         instances.spawn(async move { migrate(&Db::connect(&url).await?, &[FIRST, SECOND]).await });
     }
-    instances.join_all().await.into_iter().for_each(Result::unwrap);
-    assert_eq!(raw(&Db::connect(&url).await.unwrap(), "DELETE FROM parents WHERE id > 0").await.unwrap(), 2);
+    instances
+        .join_all()
+        .await
+        .into_iter()
+        .for_each(Result::unwrap);
+    assert_eq!(
+        raw(
+            &Db::connect(&url).await.unwrap(),
+            "DELETE FROM parents WHERE id > 0"
+        )
+        .await
+        .unwrap(),
+        2
+    );
 }
 
 #[tokio::test]
 async fn a_changed_or_missing_migration_stops_start_up_with_its_name() {
     let db = TestDb::empty().await;
     migrate(&db, &[FIRST, SECOND]).await.unwrap();
-    let changed = migrate(&db, &[FIRST, (SECOND.0, "INSERT INTO parents VALUES (3)")]).await.unwrap_err();
+    let changed = migrate(&db, &[FIRST, (SECOND.0, "INSERT INTO parents VALUES (3)")])
+        .await
+        .unwrap_err();
     assert_eq!(
         changed.to_string(),
         "migration 0002_more.sql changed after it was applied: restore it, and put the change in a new one"
     );
-    assert_eq!(migrate(&db, &[SECOND]).await.unwrap_err().to_string(), "migration 1 was applied, but its file is gone");
+    assert_eq!(
+        migrate(&db, &[SECOND]).await.unwrap_err().to_string(),
+        "migration 1 was applied, but its file is gone"
+    );
 
     // Neither other line endings nor an older program is a change.
-    migrate(&db, &[(FIRST.0, FIRST.1.replace('\n', "\r\n").leak())]).await.unwrap();
-    let failed = migrate(&db, &[FIRST, SECOND, ("0003_wrong.sql", "DROP TABLE nothing_here")]).await.unwrap_err();
-    assert!(failed.to_string().starts_with("migration 0003_wrong.sql failed: "), "{failed}");
+    migrate(&db, &[(FIRST.0, FIRST.1.replace('\n', "\r\n").leak())])
+        .await
+        .unwrap();
+    let failed = migrate(
+        &db,
+        &[FIRST, SECOND, ("0003_wrong.sql", "DROP TABLE nothing_here")],
+    )
+    .await
+    .unwrap_err();
+    assert!(
+        failed
+            .to_string()
+            .starts_with("migration 0003_wrong.sql failed: "),
+        "{failed}"
+    );
 }
 
 #[tokio::test]
@@ -56,12 +93,28 @@ async fn rebuilding_a_sqlite_table_keeps_the_rows_that_refer_to_it() {
         "CREATE TABLE children (parent INT REFERENCES parents ON DELETE CASCADE); INSERT INTO children VALUES (1);",
     );
     let rebuild = "CREATE TABLE new (id INT PRIMARY KEY); INSERT INTO new SELECT * FROM parents; DROP TABLE parents; ALTER TABLE new RENAME TO parents;";
-    let files = [FIRST, children, ("0003_rebuild.sql", rebuild), ("0004_dangle.sql", "DELETE FROM parents")];
+    let files = [
+        FIRST,
+        children,
+        ("0003_rebuild.sql", rebuild),
+        ("0004_dangle.sql", "DELETE FROM parents"),
+    ];
     let error = migrate(&db, &files).await.unwrap_err().to_string();
     assert_eq!(
         error,
         "migration 0004_dangle.sql failed: CHECK constraint failed: a row refers to one that is not there"
     );
-    assert_eq!(raw(&db, "UPDATE children SET parent = (SELECT id FROM parents) WHERE parent = 1").await.unwrap(), 1);
-    assert_eq!(kind(raw(&db, "INSERT INTO children VALUES (9)").await), StoreErrorKind::ForeignKey);
+    assert_eq!(
+        raw(
+            &db,
+            "UPDATE children SET parent = (SELECT id FROM parents) WHERE parent = 1"
+        )
+        .await
+        .unwrap(),
+        1
+    );
+    assert_eq!(
+        kind(raw(&db, "INSERT INTO children VALUES (9)").await),
+        StoreErrorKind::ForeignKey
+    );
 }

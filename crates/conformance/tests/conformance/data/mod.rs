@@ -20,7 +20,9 @@ mod writes;
 use serde::{Deserialize, Serialize};
 pub use sestina_conformance::tables::*;
 use sestina_data::testing::TestDb;
-use sestina_data::{Base, ColumnType, DateTime, Db, Decimal, Entity, Json, Result, StoreErrorKind, Utc};
+use sestina_data::{
+    Base, ColumnType, DateTime, Db, Decimal, Entity, Json, Result, StoreErrorKind, Utc,
+};
 
 #[derive(Debug, Clone, PartialEq, Entity)]
 #[entity(table = "authors", schema = "library")]
@@ -95,7 +97,12 @@ fn author(name: &str) -> NewAuthor {
 }
 
 pub fn book(title: &str) -> NewBookRow {
-    NewBookRow { author_id: None, title: title.into(), stock: 0, price: Decimal::ONE }
+    NewBookRow {
+        author_id: None,
+        title: title.into(),
+        stock: 0,
+        price: Decimal::ONE,
+    }
 }
 
 fn sample() -> NewSampleRow {
@@ -122,7 +129,13 @@ fn decimal(text: &str) -> Decimal {
 }
 
 async fn titles(db: &Db) -> Vec<String> {
-    let books = db.repo::<BookRow>().all().order_by(BookRow::TITLE.asc()).fetch_all().await.unwrap();
+    let books = db
+        .repo::<BookRow>()
+        .all()
+        .order_by(BookRow::TITLE.asc())
+        .fetch_all()
+        .await
+        .unwrap();
     books.into_iter().map(|book| book.title).collect()
 }
 

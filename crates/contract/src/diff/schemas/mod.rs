@@ -27,7 +27,11 @@ struct Pair {
 
 impl Pair {
     fn inner(&self, ids: Both<Vec<SchemaId>>) -> Self {
-        Self { ids, direction: self.direction, types: Types::ALL }
+        Self {
+            ids,
+            direction: self.direction,
+            types: Types::ALL,
+        }
     }
 }
 
@@ -50,7 +54,12 @@ struct Node<'c> {
 
 impl<'c> Node<'c> {
     fn find(&mut self, kind: Kind, detail: String) {
-        self.findings.push(Finding { kind, detail, step: String::new(), at: None });
+        self.findings.push(Finding {
+            kind,
+            detail,
+            step: String::new(),
+            at: None,
+        });
     }
 }
 
@@ -65,35 +74,69 @@ pub(super) struct Graph<'c> {
 
 impl<'c> Graph<'c> {
     pub fn new(old: &'c Contract, new: &'c Contract) -> Self {
-        let sets = Both { old: &old.schemas, new: &new.schemas };
+        let sets = Both {
+            old: &old.schemas,
+            new: &new.schemas,
+        };
         let declared_names = sets.map(|set| {
-            set.ids().map(|id| &set[id].name).filter(|name| name.declared).map(|name| name.text()).collect()
+            set.ids()
+                .map(|id| &set[id].name)
+                .filter(|name| name.declared)
+                .map(|name| name.text())
+                .collect()
         });
-        Self { sets, declared_names, nodes: HashMap::new(), unchanged: HashSet::new() }
+        Self {
+            sets,
+            declared_names,
+            nodes: HashMap::new(),
+            unchanged: HashSet::new(),
+        }
     }
 
     /// A change inside a named schema is reported under that name, so it is one change however many operations use it.
     pub fn report(&mut self, ids: Both<Vec<SchemaId>>, place: &Place<'c>, changes: &mut Changes) {
         let direction = place.direction.unwrap_or(Direction::Request);
         let start = (Subject::default(), (place.span, place.side));
-        self.walk(Pair { ids, direction, types: Types::ALL }, start, |(outer, outer_at), step, node| {
-            let subject = match &node.name {
-                Some(name) => Subject { is_named: true, path: name.clone() },
-                None => outer.then(step),
-            };
-            let at = node.at.unwrap_or(*outer_at);
-            for finding in &node.findings {
-                let (span, side) = finding.at.unwrap_or(at);
-                let subject = subject.then(&finding.step).text(place, direction);
-                changes.add(&Place { subject, span, side, ..place.clone() }, finding.kind, &finding.detail);
-            }
-            Some((subject, at))
-        });
+        self.walk(
+            Pair {
+                ids,
+                direction,
+                types: Types::ALL,
+            },
+            start,
+            |(outer, outer_at), step, node| {
+                let subject = match &node.name {
+                    Some(name) => Subject {
+                        is_named: true,
+                        path: name.clone(),
+                    },
+                    None => outer.then(step),
+                };
+                let at = node.at.unwrap_or(*outer_at);
+                for finding in &node.findings {
+                    let (span, side) = finding.at.unwrap_or(at);
+                    let subject = subject.then(&finding.step).text(place, direction);
+                    changes.add(
+                        &Place {
+                            subject,
+                            span,
+                            side,
+                            ..place.clone()
+                        },
+                        finding.kind,
+                        &finding.detail,
+                    );
+                }
+                Some((subject, at))
+            },
+        );
     }
 
     /// Whether any finding at any depth is of a kind that `matters`.
     fn finds(&mut self, pair: Pair, matters: impl Fn(Kind) -> bool) -> bool {
-        !self.walk(pair, (), |(), _, node| (!node.findings.iter().any(|own| matters(own.kind))).then_some(()))
+        !self.walk(pair, (), |(), _, node| {
+            (!node.findings.iter().any(|own| matters(own.kind))).then_some(())
+        })
     }
 
     fn is_equivalent(&mut self, pair: Pair) -> bool {
@@ -102,7 +145,12 @@ impl<'c> Graph<'c> {
 
     /// Visits each node once, nearest first, handing what `visit` returns on to the nodes inside.
     /// Returns `false` as soon as `visit` returns `None`.
-    fn walk<T>(&mut self, root: Pair, start: T, mut visit: impl FnMut(&T, &str, &Node<'c>) -> Option<T>) -> bool {
+    fn walk<T>(
+        &mut self,
+        root: Pair,
+        start: T,
+        mut visit: impl FnMut(&T, &str, &Node<'c>) -> Option<T>,
+    ) -> bool {
         let (mut seen, mut is_unchanged) = (HashSet::new(), true);
         let mut pending = VecDeque::from([(Rc::new(start), String::new(), root)]);
         while let Some((outer, step, pair)) = pending.pop_front() {
@@ -115,8 +163,14 @@ impl<'c> Graph<'c> {
                 continue;
             };
             is_unchanged &= node.findings.is_empty();
-            let Some(state) = visit(&outer, &step, &node).map(Rc::new) else { return false };
-            pending.extend(node.edges.iter().map(|(step, inner)| (Rc::clone(&state), step.clone(), inner.clone())));
+            let Some(state) = visit(&outer, &step, &node).map(Rc::new) else {
+                return false;
+            };
+            pending.extend(
+                node.edges
+                    .iter()
+                    .map(|(step, inner)| (Rc::clone(&state), step.clone(), inner.clone())),
+            );
         }
         if is_unchanged {
             self.unchanged.extend(seen);
@@ -139,20 +193,39 @@ impl<'c> Graph<'c> {
     }
 
     fn position(&self, ids: &Both<Vec<SchemaId>>) -> Option<(&'c Span, Side)> {
-        let spans = self.sets.zip(ids.as_ref()).map(|(set, ids)| ids.last().map(|id| &set[*id].span));
-        spans.new.map(|span| (span, Side::New)).or(spans.old.map(|span| (span, Side::Old)))
+        let spans = self
+            .sets
+            .zip(ids.as_ref())
+            .map(|(set, ids)| ids.last().map(|id| &set[*id].span));
+        spans
+            .new
+            .map(|span| (span, Side::New))
+            .or(spans.old.map(|span| (span, Side::Old)))
     }
 
     fn build(&mut self, pair: &Pair) -> Node<'c> {
         let views = self.views(&pair.ids);
-        let mut node = Node { at: self.position(&pair.ids), ..Node::default() };
+        let mut node = Node {
+            at: self.position(&pair.ids),
+            ..Node::default()
+        };
         self.annotations(&views, &mut node);
-        let types = self.sets.zip(views.as_ref()).map(|(set, view)| values::types_of(set, view) & pair.types);
+        let types = self
+            .sets
+            .zip(views.as_ref())
+            .map(|(set, view)| values::types_of(set, view) & pair.types);
         let shared = values::compare_types(types, &mut node) - Types::NULL;
         if shared == Types::NONE || self.listed_values(pair, shared, &mut node) {
             return node;
         }
-        if views.as_ref().map(|view| view.open_choices().next().is_some()) != (Both { old: false, new: false }) {
+        if views
+            .as_ref()
+            .map(|view| view.open_choices().next().is_some())
+            != (Both {
+                old: false,
+                new: false,
+            })
+        {
             self.alternatives(pair, shared, &mut node);
             return node;
         }
@@ -168,8 +241,13 @@ impl<'c> Graph<'c> {
     }
 
     fn annotations(&self, views: &Both<View<'c>>, node: &mut Node<'c>) {
-        if let Both { old: Some(old), new: Some(new) } = views.as_ref().map(name_of) {
-            let is_renamed = !self.declared_names.new.contains(&old) && !self.declared_names.old.contains(&new);
+        if let Both {
+            old: Some(old),
+            new: Some(new),
+        } = views.as_ref().map(name_of)
+        {
+            let is_renamed =
+                !self.declared_names.new.contains(&old) && !self.declared_names.old.contains(&new);
             if is_renamed {
                 node.find(kinds::SCHEMA_RENAMED, format!("{old} → {new}"));
             }
@@ -178,8 +256,14 @@ impl<'c> Graph<'c> {
         if views.new.any(|schema| schema.deprecated) && !views.old.any(|schema| schema.deprecated) {
             node.find(kinds::DEPRECATED, String::new());
         }
-        let defaults = views.as_ref().map(|view| view.default().filter(|value| !value.is_null()));
-        if defaults.old.is_some_and(|old| defaults.new.is_none_or(|new| !sestina_table::same_value(old, new))) {
+        let defaults = views
+            .as_ref()
+            .map(|view| view.default().filter(|value| !value.is_null()));
+        if defaults.old.is_some_and(|old| {
+            defaults
+                .new
+                .is_none_or(|new| !sestina_table::same_value(old, new))
+        }) {
             node.find(kinds::DEFAULT_CHANGED, defaults.map(limits::shown).arrow());
         }
     }
@@ -187,9 +271,13 @@ impl<'c> Graph<'c> {
 
 /// The name that the author gave a schema, seen through wrappers that add no field.
 fn name_of(view: &View<'_>) -> Option<String> {
-    let named =
-        view.schemas().rev().find(|own| own.name.declared || !own.properties.is_empty() || own.all_of.len() > 1);
-    named.filter(|schema| schema.name.declared).map(|schema| schema.name.text())
+    let named = view
+        .schemas()
+        .rev()
+        .find(|own| own.name.declared || !own.properties.is_empty() || own.all_of.len() > 1);
+    named
+        .filter(|schema| schema.name.declared)
+        .map(|schema| schema.name.text())
 }
 
 /// A path from a named schema, or from the body or parameter itself.
@@ -201,7 +289,10 @@ struct Subject {
 
 impl Subject {
     fn then(&self, step: &str) -> Self {
-        Self { is_named: self.is_named, path: format!("{}{step}", self.path) }
+        Self {
+            is_named: self.is_named,
+            path: format!("{}{step}", self.path),
+        }
     }
 
     fn text(&self, place: &Place<'_>, direction: Direction) -> String {

@@ -11,24 +11,50 @@ const MOST_DEPTH: usize = 3;
 
 /// For a request, where the old alternatives send and the new ones receive.
 pub(super) fn find<'c>(graph: &mut Graph<'c>, matching: &Matching<'c>, node: &mut Node<'c>) {
-    let Matching { senders, receivers, routes, .. } = matching;
+    let Matching {
+        senders,
+        receivers,
+        routes,
+        ..
+    } = matching;
     for route in routes {
-        let (sender, Some(receiver)) = (&senders[route.sender], route.receiver) else { continue };
-        if senders.iter().any(|other| are_rivals(sender, other) && swallows(&other.view, &sender.view, route.types)) {
+        let (sender, Some(receiver)) = (&senders[route.sender], route.receiver) else {
+            continue;
+        };
+        if senders.iter().any(|other| {
+            are_rivals(sender, other) && swallows(&other.view, &sender.view, route.types)
+        }) {
             continue;
         }
-        for (index, rival) in receivers.iter().enumerate().filter(|(_, own)| are_rivals(&receivers[receiver], own)) {
+        for (index, rival) in receivers
+            .iter()
+            .enumerate()
+            .filter(|(_, own)| are_rivals(&receivers[receiver], own))
+        {
             let types = route.types & rival.types;
-            if are_apart(graph.sets, Both { old: &sender.view, new: &rival.view }, types, MOST_DEPTH) {
+            if are_apart(
+                graph.sets,
+                Both {
+                    old: &sender.view,
+                    new: &rival.view,
+                },
+                types,
+                MOST_DEPTH,
+            ) {
                 continue;
             }
-            let mut earlier =
-                routes.iter().filter(|other| other.receiver == Some(index) && other.types.contains(types));
+            let mut earlier = routes
+                .iter()
+                .filter(|other| other.receiver == Some(index) && other.types.contains(types));
             let is_as_before = earlier.any(|other| {
                 // The union itself would hide the very values that two of its branches accept.
                 let mut pair = matching.pair(other.sender, index, types);
-                pair.ids.old.retain(|id| graph.sets.old.view(&[*id]).choices().next().is_none());
-                pair.ids.new.retain(|id| graph.sets.new.view(&[*id]).choices().next().is_none());
+                pair.ids
+                    .old
+                    .retain(|id| graph.sets.old.view(&[*id]).choices().next().is_none());
+                pair.ids
+                    .new
+                    .retain(|id| graph.sets.new.view(&[*id]).choices().next().is_none());
                 are_rivals(sender, &senders[other.sender]) && graph.is_equivalent(pair)
             });
             if !is_as_before {
@@ -43,25 +69,39 @@ pub(super) fn find<'c>(graph: &mut Graph<'c>, matching: &Matching<'c>, node: &mu
 
 /// Whether the two part ways at a `oneOf` that no tag decides.
 fn are_rivals(one: &Alternative<'_>, other: &Alternative<'_>) -> bool {
-    let fork = one.turns.iter().zip(&other.turns).find(|((_, one), (_, other))| one != other);
+    let fork = one
+        .turns
+        .iter()
+        .zip(&other.turns)
+        .find(|((_, one), (_, other))| one != other);
     fork.is_some_and(|((union, _), _)| union.exclusive && union.tagging.is_none())
 }
 
 /// Whether `wide` has nothing to say of the fields of `narrow`, so that no such object was ever accepted.
 fn swallows(wide: &View<'_>, narrow: &View<'_>, types: Types) -> bool {
-    let mut own = wide.facets.iter().zip(wide.schemas()).filter(|(id, _)| !narrow.facets.contains(id));
+    let mut own = wide
+        .facets
+        .iter()
+        .zip(wide.schemas())
+        .filter(|(id, _)| !narrow.facets.contains(id));
     let fields = narrow.properties();
     types == Types::OBJECT
         && wide.admits.contains(Types::OBJECT)
         && !fields.is_empty()
-        && narrow.schemas().all(|schema| schema.additional_properties.is_none() && schema.pattern_properties.is_empty())
+        && narrow.schemas().all(|schema| {
+            schema.additional_properties.is_none() && schema.pattern_properties.is_empty()
+        })
         && own.all(|(_, schema)| {
-            let only_declares = schema.children().count() == schema.properties.len() + schema.all_of.len();
+            let only_declares =
+                schema.children().count() == schema.properties.len() + schema.all_of.len();
             only_declares
                 && schema.required.is_empty()
                 && schema.assertions.is_empty()
                 && schema.values.is_none()
-                && schema.properties.keys().all(|name| !fields.contains_key(name.as_str()) && !narrow.requires(name))
+                && schema
+                    .properties
+                    .keys()
+                    .all(|name| !fields.contains_key(name.as_str()) && !narrow.requires(name))
         })
 }
 
@@ -69,10 +109,14 @@ fn swallows(wide: &View<'_>, narrow: &View<'_>, types: Types) -> bool {
 fn are_apart(sets: Both<&SchemaSet>, views: Both<&View<'_>>, types: Types, depth: usize) -> bool {
     let Both { old, new } = views;
     let shared = types & old.admits & new.admits;
-    if let Both { old: Some(old), new: Some(new) } = views.map(View::values) {
-        return !old
-            .iter()
-            .any(|one| shared.contains(Types::of(one)) && new.iter().any(|other| same_value(one, other)));
+    if let Both {
+        old: Some(old),
+        new: Some(new),
+    } = views.map(View::values)
+    {
+        return !old.iter().any(|one| {
+            shared.contains(Types::of(one)) && new.iter().any(|other| same_value(one, other))
+        });
     }
     if shared != Types::OBJECT || depth == 0 {
         return shared == Types::NONE;
@@ -81,18 +125,31 @@ fn are_apart(sets: Both<&SchemaSet>, views: Both<&View<'_>>, types: Types, depth
     let admits_none = |set: &SchemaSet, id| set.view(&[id]).admits == Types::NONE;
     let takes_others = fields.old.is_empty()
         || old.any(|own| {
-            !own.pattern_properties.is_empty() || own.additional_properties.is_some_and(|id| !admits_none(sets.old, id))
+            !own.pattern_properties.is_empty()
+                || own
+                    .additional_properties
+                    .is_some_and(|id| !admits_none(sets.old, id))
         });
-    old.schemas().chain(new.schemas()).flat_map(|schema| &schema.required).any(|name| {
-        let declared = sets.zip(views).map(|(set, view)| set.view(&view.property(name)));
-        if declared.old.any(|own| own.read_only) || declared.new.any(|own| own.read_only) {
-            return false;
-        }
-        let is_never_sent = !takes_others && !fields.old.contains_key(name.as_str()) && !old.requires(name);
-        let is_refused = new.any(|own| {
-            let is_stranger = !own.properties.contains_key(name) && own.pattern_properties.is_empty();
-            is_stranger && own.additional_properties.is_some_and(|id| admits_none(sets.new, id))
-        });
-        is_never_sent || is_refused || are_apart(sets, declared.as_ref(), Types::ALL, depth - 1)
-    })
+    old.schemas()
+        .chain(new.schemas())
+        .flat_map(|schema| &schema.required)
+        .any(|name| {
+            let declared = sets
+                .zip(views)
+                .map(|(set, view)| set.view(&view.property(name)));
+            if declared.old.any(|own| own.read_only) || declared.new.any(|own| own.read_only) {
+                return false;
+            }
+            let is_never_sent =
+                !takes_others && !fields.old.contains_key(name.as_str()) && !old.requires(name);
+            let is_refused = new.any(|own| {
+                let is_stranger =
+                    !own.properties.contains_key(name) && own.pattern_properties.is_empty();
+                is_stranger
+                    && own
+                        .additional_properties
+                        .is_some_and(|id| admits_none(sets.new, id))
+            });
+            is_never_sent || is_refused || are_apart(sets, declared.as_ref(), Types::ALL, depth - 1)
+        })
 }

@@ -20,9 +20,20 @@ pub(super) fn types_of(set: &SchemaSet, view: &View<'_>) -> Types {
     }
     let mut types = view.admits;
     for (_, union) in view.open_choices() {
-        let branches: Vec<_> = union.branches.iter().map(|id| types_of(set, &set.view(&[*id]))).collect();
-        let nulls = branches.iter().filter(|types| types.contains(Types::NULL)).count();
-        let refused = if union.exclusive && union.tagging.is_none() && nulls > 1 { Types::NULL } else { Types::NONE };
+        let branches: Vec<_> = union
+            .branches
+            .iter()
+            .map(|id| types_of(set, &set.view(&[*id])))
+            .collect();
+        let nulls = branches
+            .iter()
+            .filter(|types| types.contains(Types::NULL))
+            .count();
+        let refused = if union.exclusive && union.tagging.is_none() && nulls > 1 {
+            Types::NULL
+        } else {
+            Types::NONE
+        };
         types = types & (branches.into_iter().collect::<Types>() - refused);
     }
     types
@@ -48,14 +59,22 @@ pub(super) fn compare_types(types: Both<Types>, node: &mut Node<'_>) -> Types {
 impl<'c> Graph<'c> {
     /// Compares by value if a side lists all of its values, and returns whether one does.
     pub(super) fn listed_values(&self, pair: &Pair, types: Types, node: &mut Node<'c>) -> bool {
-        let lists = self.sets.zip(pair.ids.as_ref()).map(|(set, ids)| listed(set, ids, pair.direction, types));
+        let lists = self
+            .sets
+            .zip(pair.ids.as_ref())
+            .map(|(set, ids)| listed(set, ids, pair.direction, types));
         let old = (&lists.old, self.sets.old, &pair.ids.old);
         let new = (&lists.new, self.sets.new, &pair.ids.new);
-        for ((own, ..), (other, set, ids), kind) in [(old, new, kinds::VALUES_REMOVED), (new, old, kinds::VALUES_ADDED)]
-        {
+        for ((own, ..), (other, set, ids), kind) in [
+            (old, new, kinds::VALUES_REMOVED),
+            (new, old, kinds::VALUES_ADDED),
+        ] {
             let Some(own) = own else { continue };
             let missing: Vec<_> = match other {
-                Some(other) => own.iter().filter(|value| !other.iter().any(|one| same_value(one, value))).collect(),
+                Some(other) => own
+                    .iter()
+                    .filter(|value| !other.iter().any(|one| same_value(one, value)))
+                    .collect(),
                 None => {
                     let accepts = set.acceptor(ids, pair.direction);
                     own.iter().filter(|value| !accepts(value)).collect()
@@ -67,12 +86,14 @@ impl<'c> Graph<'c> {
         }
         match (&lists.old, &lists.new) {
             (None, None) => return false,
-            (None, Some(new)) => {
-                node.find(kinds::LIMIT_TIGHTENED, format!("enum: none → {}", shown(new.iter().copied())))
-            }
-            (Some(old), None) => {
-                node.find(kinds::LIMIT_LOOSENED, format!("enum: {} → none", shown(old.iter().copied())))
-            }
+            (None, Some(new)) => node.find(
+                kinds::LIMIT_TIGHTENED,
+                format!("enum: none → {}", shown(new.iter().copied())),
+            ),
+            (Some(old), None) => node.find(
+                kinds::LIMIT_LOOSENED,
+                format!("enum: {} → none", shown(old.iter().copied())),
+            ),
             (Some(_), Some(_)) => {}
         }
         true
@@ -80,22 +101,33 @@ impl<'c> Graph<'c> {
 }
 
 /// Every value of these types that the schemas accept, if they list them.
-fn listed<'c>(set: &'c SchemaSet, ids: &[SchemaId], direction: Direction, types: Types) -> Option<Vec<&'c Value>> {
+fn listed<'c>(
+    set: &'c SchemaSet,
+    ids: &[SchemaId],
+    direction: Direction,
+    types: Types,
+) -> Option<Vec<&'c Value>> {
     let view = set.view(ids);
     let mut values = match view.values() {
         Some(values) => values,
         None if view.open_choices().next().is_some() => {
-            let mut relevant =
-                unions::alternatives(set, ids).into_iter().filter(|own| own.types & types != Types::NONE);
-            relevant.try_fold(Vec::new(), |all, own| Some([all, own.view.values()?].concat()))?
+            let mut relevant = unions::alternatives(set, ids)
+                .into_iter()
+                .filter(|own| own.types & types != Types::NONE);
+            relevant.try_fold(Vec::new(), |all, own| {
+                Some([all, own.view.values()?].concat())
+            })?
         }
         None if types == Types::BOOLEAN => vec![&Value::Bool(false), &Value::Bool(true)],
         None => return None,
     };
     values.retain(|value| types.contains(Types::of(value)));
     // Compiling a judge is slow, and most lists stand alone.
-    let has_more_rules =
-        view.any(|own| !own.assertions.is_empty() || own.format.is_some() || own.children().count() > own.all_of.len());
+    let has_more_rules = view.any(|own| {
+        !own.assertions.is_empty()
+            || own.format.is_some()
+            || own.children().count() > own.all_of.len()
+    });
     if has_more_rules {
         let accepts = set.acceptor(ids, direction);
         values.retain(|value| accepts(value));

@@ -1,7 +1,8 @@
-//! What a repository costs beside hand-written sqlx, on the shop's `products`: `cargo bench --bench data`.
+//! What a repository costs beside hand-written sqlx, on the shop's `products`:
+//! `cargo bench --bench data`.
 //!
-//! Both sides run the same statements on the same database, in alternating rounds. A figure is the median
-//! of the rounds' ratios. `scripts/databases.py --only postgres` runs it on PostgreSQL.
+//! Both sides run the same statements on the same database, in alternating rounds. A figure is the
+//! median of the rounds' ratios. `scripts/databases.py --only postgres` runs it on PostgreSQL.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -70,8 +71,12 @@ impl Shelf {
 
 macro_rules! beside_sqlx {
     ($database:ty, $db:ident, $shelf:ident) => {{
-        // As a repository's pool does, and sqlx's default does not, this one skips the ping before each use.
-        let pool = PoolOptions::<$database>::new().test_before_acquire(false).connect($db.url()).await?;
+        // As a repository's pool does, and sqlx's default does not, this one skips the ping before
+        // each use.
+        let pool = PoolOptions::<$database>::new()
+            .test_before_acquire(false)
+            .connect($db.url())
+            .await?;
         let read = |row: <$database as sqlx::Database>::Row| {
             Ok(ProductRow {
                 id: row.try_get(0)?,
@@ -91,13 +96,24 @@ macro_rules! beside_sqlx {
             })
         };
         let products = || $db.repo::<ProductRow>();
-        let id = products().all().fetch_first().await?.ok_or("there is no product")?.id;
+        let id = products()
+            .all()
+            .fetch_first()
+            .await?
+            .ok_or("there is no product")?
+            .id;
         compare(
             "fetch by id, to sqlx",
             MOST_TO_SQLX,
             400,
             async || Ok(products().fetch_by_id(id).await?),
-            async || Ok(sqlx::query(BY_ID).bind(id).try_map(read).fetch_optional(&pool).await?),
+            async || {
+                Ok(sqlx::query(BY_ID)
+                    .bind(id)
+                    .try_map(read)
+                    .fetch_optional(&pool)
+                    .await?)
+            },
         )
         .await?;
         compare(
@@ -109,7 +125,9 @@ macro_rules! beside_sqlx {
                 Ok((page.total_count(), page.into_items()))
             },
             async || {
-                let select = sqlx::query(PAGE).bind(i64::from(PAGE_SIZE)).bind(i64::from(2 * PAGE_SIZE));
+                let select = sqlx::query(PAGE)
+                    .bind(i64::from(PAGE_SIZE))
+                    .bind(i64::from(2 * PAGE_SIZE));
                 let items = select.try_map(read).fetch_all(&pool).await?;
                 let count: i64 = sqlx::query_scalar(COUNT).fetch_one(&pool).await?;
                 Ok((Some(count.unsigned_abs()), items))
@@ -123,9 +141,23 @@ macro_rules! beside_sqlx {
             async || Ok(products().insert($shelf.product(0)).await?.name),
             async || {
                 let new = $shelf.product(0);
-                let insert = sqlx::query(INSERT).bind(Uuid::now_v7()).bind(new.brand_id).bind(new.category_id);
-                let insert = insert.bind(new.name).bind(new.name_key).bind(new.description).bind(new.published);
-                Ok(insert.bind(new.owner).bind(Utc::now()).try_map(read).fetch_all(&pool).await?.remove(0).name)
+                let insert = sqlx::query(INSERT)
+                    .bind(Uuid::now_v7())
+                    .bind(new.brand_id)
+                    .bind(new.category_id);
+                let insert = insert
+                    .bind(new.name)
+                    .bind(new.name_key)
+                    .bind(new.description)
+                    .bind(new.published);
+                Ok(insert
+                    .bind(new.owner)
+                    .bind(Utc::now())
+                    .try_map(read)
+                    .fetch_all(&pool)
+                    .await?
+                    .remove(0)
+                    .name)
             },
         )
         .await?;
@@ -226,7 +258,8 @@ async fn compare<T: PartialEq>(
     }
     rounds.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (ratio, ours, theirs) = rounds[ROUNDS / 2];
-    let (low, high) = (rounds[ROUNDS / 4].0, rounds[ROUNDS * 3 / 4].0);
+    let low = rounds[ROUNDS / 4].0;
+    let high = rounds[ROUNDS * 3 / 4].0;
     println!(
         "  {what}: {ratio:.2} (quartiles {low:.2} to {high:.2}; {ours:.0} µs and {theirs:.0} µs)"
     );

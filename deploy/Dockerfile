@@ -10,7 +10,8 @@ FROM debian:bookworm-slim
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates curl && rm -rf /var/lib/apt/lists/* \
     && useradd --system --uid 10001 --create-home shop
 COPY --from=build /usr/local/bin/shop /usr/local/bin/shop
-USER shop
+# Kubernetes can tell that a user is not root only by its number.
+USER 10001
 WORKDIR /home/shop
 ENV HOST=0.0.0.0 LOG_FORMAT=json
 EXPOSE 8080

@@ -5,8 +5,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-import bench_http
-import bench_tools
+from benchmarks import servers, tools
 
 PARTS = ("throughput", "routing", "generation", "rebuild", "rest")
 
@@ -25,11 +24,11 @@ def main() -> None:
     if "generation" in chosen and not given.contracts:
         parser.error("`generation` needs --contracts; --only chooses other parts")
     parts: dict[str, Callable[[], None]] = {
-        "throughput": lambda: bench_http.throughput(given.rounds, given.seconds, not given.no_peers),
-        "routing": lambda: bench_http.routing(given.rounds, given.seconds),
-        "generation": lambda: bench_tools.generation(given.contracts.resolve(), 3),
-        "rebuild": lambda: bench_tools.rebuild(5),
-        "rest": lambda: bench_tools.rest(9),
+        "throughput": lambda: servers.throughput(given.rounds, given.seconds, not given.no_peers),
+        "routing": lambda: servers.routing(given.rounds, given.seconds),
+        "generation": lambda: tools.generation(given.contracts.resolve(), 3),
+        "rebuild": lambda: tools.rebuild(5),
+        "rest": lambda: tools.rest(9),
     }
     for name in chosen:
         print(f"\n## {name}", flush=True)

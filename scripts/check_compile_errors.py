@@ -14,6 +14,8 @@ CREATE TABLE invoices (
     id UUID PRIMARY KEY NOT NULL, tenant_id BIGINT NOT NULL, note_id UUID NOT NULL,
     code TEXT NOT NULL, payer TEXT NOT NULL, total BIGINT NOT NULL
 );
+CREATE VIEW titles AS SELECT title FROM notes;
+CREATE TABLE note_tags (note_id UUID NOT NULL, tag TEXT NOT NULL);
 """
 IMPORTS = "use crate::tables::*; use sestina_data::*;"
 BILLED = """
@@ -49,6 +51,9 @@ MISTAKES = [
     Mistake("an unknown column", body("NoteRow::TITEL.eq(1)"), "no associated item named `TITEL` found for struct"),
     Mistake("a value of the wrong type", body("NoteRow::TITLE.eq(true)"), "String` can't take a `bool`"),
     Mistake("another table's column", body("db.repo::<NoteRow>().filter(InvoiceRow::TOTAL.eq(1))"), "mismatched types"),
+    Mistake("an insert into a view", body("db.repo::<TitleRow>().insert(NewTitleRow {})"), "can't be inserted"),
+    Mistake("a change of a view", body("Changes::new().set(TitleRow::TITLE, None)"), "mismatched types"),
+    Mistake("an id of a table with no key", body("db.repo::<NoteTagRow>().by_id(1)"), "mismatched types"),
     Mistake("setting the tenant", body("Changes::new().set(InvoiceRow::TENANT_ID, 2)"), "mismatched types"),
     Mistake(
         "setting a column to a search value",

@@ -13,7 +13,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.constructor import SafeConstructor
 
 from check_contracts import LARGE_BYTES, MODE, contracts
-from support import binary, expect, run
+from support import ROOT, binary, expect, run, table
 
 UNORDERED_LISTS = {"required", "enum", "oneOf", "anyOf", "parameters", "security"}
 TIMED_ROUNDS = 3
@@ -26,14 +26,41 @@ def changes(old: Path, new: Path) -> tuple[int, list[dict[str, Any]]]:
     return done.returncode, json.loads(done.stdout)["changes"]
 
 
+def labels_in(folder: Path) -> dict[str, str]:
+    return dict(line.split("\t") for line in (folder / "labels.tsv").read_text().splitlines())
+
+
 def check_pairs(folder: Path) -> None:
-    labels = dict(line.split("\t") for line in (folder / "labels.tsv").read_text().splitlines())
+    labels = labels_in(folder)
     wrong = {}
     for name, label in labels.items():
         status, found = changes(folder / name / "old.yaml", folder / name / "new.yaml")
         if not {"breaking": status == 1, "compatible": status == 0, "disputed": bool(found)}[label]:
             wrong[name] = (label, [change["message"] for change in found])
     expect(bool(labels) and not wrong, f"{len(labels)} pairs get their verdict", json.dumps(wrong, indent=1))
+
+
+def print_scores(oasdiff: Path, folders: list[Path]) -> None:
+    """How many of the pairs that are not disputed each tool gets right, by its exit status."""
+    flattening = ["--flatten-allof", "--flatten-params"]
+    tools: dict[str, list[str | Path]] = {
+        "sestina diff": [binary("sestina"), "diff", *MODE],
+        "oasdiff, failing on errors": [oasdiff, "breaking", *flattening, "--fail-on", "ERR"],
+        "oasdiff, failing on warnings too": [oasdiff, "breaking", *flattening, "--fail-on", "WARN"],
+    }
+    rows = []
+    for tool, command in tools.items():
+        scores = []
+        for folder in folders:
+            statuses = {"compatible": 0, "breaking": 1}
+            pairs = {folder / name: statuses[label] for name, label in labels_in(folder).items() if label in statuses}
+            right = sum(
+                run(*command, pair / "old.yaml", pair / "new.yaml", must_pass=False).returncode == status
+                for pair, status in pairs.items()
+            )
+            scores.append(f"{right} of {len(pairs)}")
+        rows.append([tool, *scores])
+    table(["tool", *(folder.name for folder in folders)], rows)
 
 
 def reordered(value: object, key: str = "") -> object:
@@ -87,11 +114,15 @@ def main() -> None:
     parser.add_argument("--skip", action="append", default=[], metavar="FILE", help="a contract that is not valid")
     parser.add_argument("--all", action="store_true", help=f"also copy contracts over {LARGE_BYTES} bytes")
     parser.add_argument("--speed", type=Path, metavar="SESTINA", help="only time this binary on the largest contract")
+    parser.add_argument("--oasdiff", type=Path, metavar="PROGRAM", help="only score it and `sestina diff` on the pairs")
     arguments = parser.parse_args()
     data = arguments.data.resolve()
     found = [path for path in contracts(data / "contracts") if path.name not in arguments.skip]
     if arguments.speed:
         print_speed(arguments.speed.resolve(), max(found, key=lambda path: path.stat().st_size))
+        return
+    if arguments.oasdiff:
+        print_scores(arguments.oasdiff.resolve(), [data / "diff", ROOT / "crates/contract/tests/pairs"])
         return
     check_pairs(data / "diff")
     expect(bool(found), f"{len(found)} contracts found")

@@ -13,8 +13,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from shop_client import ADJUSTMENTS, STOCK, Answer, Client, eventually
 from support import binary, expect
+from support.shop_client import ADJUSTMENTS, STOCK, Answer, Client, eventually
 from topology import SERVICES, Topology, topology
 
 WRITERS = 4

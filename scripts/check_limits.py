@@ -19,9 +19,9 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from daemons import Daemon, free_port
-from shop_client import ADJUSTMENTS, STOCK, Answer, Client, eventually
 from support import ROOT, binary, expect
+from support.daemons import Daemon, free_port
+from support.shop_client import ADJUSTMENTS, STOCK, Answer, Client, eventually
 
 MIB = 1 << 20
 QUICK_SECONDS = 8
@@ -48,7 +48,10 @@ class Capped:
 def capped(program: str, descriptors: int = 8192, **settings: str) -> Iterator[Capped]:
     """An allocation past the cap aborts the process. Its stacks count too, so it gets two threads on any machine."""
     port = free_port()
-    command = [str(binary(program)), *(["mock", str(ROOT / "scripts/limits.yaml")] if program == "sestina" else [])]
+    command = [
+        str(binary(program)),
+        *(["mock", str(ROOT / "scripts/support/limits.yaml")] if program == "sestina" else []),
+    ]
     command = ["/usr/bin/prlimit", f"--data={256 * MIB}", f"--nofile={descriptors}", *command]
     settings |= {"PORT": str(port), "ADMIN_PASSWORD": PASSWORD, "TOKIO_WORKER_THREADS": "2", "RUST_LOG": "off"}
     with (

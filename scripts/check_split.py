@@ -6,39 +6,18 @@ import socket
 import subprocess
 import threading
 from collections import Counter
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
-from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTraceServiceRequest
 from opentelemetry.proto.trace.v1.trace_pb2 import Span
 
-from shop_client import ADJUSTMENTS, RESERVATIONS, STOCK, Client, eventually
 from support import binary, expect
+from support.collector import collector
+from support.shop_client import ADJUSTMENTS, RESERVATIONS, STOCK, Client, eventually
 from topology import SERVICES, Topology, topology
 
 TRACE, PARENT = "4bf92f3577b34da6a3ce929d0e0e4736", "00f067aa0ba902b7"
-
-
-@contextmanager
-def collector(spans: list[Span]) -> Iterator[str]:
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self) -> None:
-            export = ExportTraceServiceRequest.FromString(self.rfile.read(int(self.headers["Content-Length"])))
-            spans.extend(span for part in export.resource_spans for scope in part.scope_spans for span in scope.spans)
-            self.send_response(200 if self.path == "/v1/traces" else 404)
-            self.end_headers()
-
-        def log_message(self, *_: object) -> None:
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
 
 
 def check_gateway(shop: Topology, admin: Client) -> None:
@@ -161,10 +140,10 @@ def check_access(shop: Topology, admin: Client, keeper: Client) -> None:
 
 
 def main() -> None:
-    spans: list[Span] = []
     processes = [[name] for name in (*SERVICES, "iam", "inventory")]
-    with collector(spans) as endpoint:
-        traces = {"OTEL_EXPORTER_OTLP_ENDPOINT": endpoint, "OTEL_BSP_SCHEDULE_DELAY": "200", "RUST_LOG": "debug"}
+    with collector() as received:
+        spans = received.spans
+        traces = {"OTEL_EXPORTER_OTLP_ENDPOINT": received.url, "OTEL_BSP_SCHEDULE_DELAY": "200", "RUST_LOG": "debug"}
         with topology(binary("shop"), processes, more_settings=traces) as shop:
             admin = Client(shop.port).logged_in("admin", shop.settings["ADMIN_PASSWORD"])
             north, south = admin.new_keeper("north"), admin.new_keeper("south")

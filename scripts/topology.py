@@ -15,9 +15,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from daemons import Daemon, free_port, installed
 from databases import postgres
 from support import ROOT, TARGET, run
+from support.daemons import Daemon, free_port, installed
 
 SERVICES = ("auth", "iam", "catalog", "inventory", "audit")
 NGINX = """
@@ -28,12 +28,15 @@ events {{ worker_connections 2048; }}
 http {{
     access_log off;
     {temporary_paths}
-    include "{deploy}/http.conf";
-    {upstreams}
-    server {{
-        listen 127.0.0.1:{port};
-        include "{deploy}/gateway.conf";
-    }}
+    {servers}
+}}
+"""
+GATEWAY = """
+include "{deploy}/http.conf";
+{upstreams}
+server {{
+    listen 127.0.0.1:{port};
+    include "{deploy}/gateway.conf";
 }}
 """
 
@@ -68,12 +71,16 @@ def nats(folder: Path) -> tuple[str, Daemon]:
     return f"nats://shop:{password}@127.0.0.1:{port}", Daemon(command, folder / "nats.log", "Server is ready")
 
 
-def nginx(folder: Path, port: int, ports: Mapping[str, Sequence[int]]) -> Daemon:
+def gateway(folder: Path, port: int, ports: Mapping[str, Sequence[int]]) -> Daemon:
     deploy = ROOT / "deploy/nginx"
     servers = {name: "".join(f"server 127.0.0.1:{own} max_fails=0; " for own in ports[name]) for name in ports}
     upstreams = [f'upstream {name} {{ {servers[name]} include "{deploy}/keepalive.conf"; }}' for name in ports]
+    return nginx(folder, GATEWAY.format(port=port, deploy=deploy, upstreams="\n".join(upstreams)))
+
+
+def nginx(folder: Path, servers: str) -> Daemon:
     paths = [f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")]
-    text = NGINX.format(port=port, deploy=deploy, upstreams="\n".join(upstreams), temporary_paths=" ".join(paths))
+    text = NGINX.format(servers=servers, temporary_paths=" ".join(paths))
     # Started by root, nginx's workers are another user, who must reach their temporary files.
     folder.chmod(0o755)
     (folder / "nginx.conf").write_text(text)
@@ -120,7 +127,7 @@ def topology(
         for replica in replicas:
             stack.callback(replica.daemon.signal_to_stop)
         port = port or free_port()
-        stack.enter_context(nginx(outside, port, by_service))
+        stack.enter_context(gateway(outside, port, by_service))
         yield Topology(port, settings, replicas, servers, folder)
 
 

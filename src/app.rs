@@ -5,7 +5,7 @@ use std::time::Duration;
 use sestina::client::Clients;
 use sestina::{App, Service, Settings, StartError};
 use sestina_data::outbox::{Nats, Outbox};
-use sestina_data::{AuditLog, Db, DbOptions, IdempotencyKeys};
+use sestina_data::{AuditLog, Db, DbOptions, IdempotencyKeys, MigrateOptions};
 
 use crate::audit::Entries;
 use crate::auth::commands::Accounts;
@@ -41,12 +41,16 @@ pub struct Shop {
 }
 
 impl Shop {
-    /// Migrates the database, and adds what is not there yet: the contracts' roles and permissions, a key, the admin.
+    /// Migrates the database, and adds what is not there yet: the contracts' roles and permissions,
+    /// a key, the admin.
     pub async fn open(settings: &Settings) -> Result<Self, StartError> {
-        let options =
-            DbOptions::new().max_connections(settings.require(&DATABASE_CONNECTIONS)?.parse()?);
+        let connections = settings.require(&DATABASE_CONNECTIONS)?.parse()?;
+        let options = DbOptions::new().max_connections(connections);
         let db = options.connect(settings.require(&DATABASE_URL)?).await?;
-        db.migrate(&tables::MIGRATIONS).await?;
+        // Its database may hold other services' tables too.
+        let shared = MigrateOptions::new().shared_database(true);
+        db.migrate_with(&tables::MIGRATIONS, &shared).await?;
+
         let mut outbox = Outbox::open(&db).await?;
         if let Some(url) = settings.get(&NATS_URL) {
             outbox = outbox.broker(Nats::new(url)?);
@@ -54,10 +58,9 @@ impl Shop {
         if runs(settings, "inventory") {
             outbox = outbox.consumer(stock::consumer(SqlStock));
         }
-        let (audit, idempotency) = (
-            AuditLog::open(&db).await?,
-            IdempotencyKeys::open(&db).await?,
-        );
+
+        let audit = AuditLog::open(&db).await?;
+        let idempotency = IdempotencyKeys::open(&db).await?;
         let mut shop = Self {
             db,
             audit,
@@ -88,13 +91,12 @@ impl Shop {
             .audit(self.audit.clone())
             .idempotency(self.idempotency.clone())
             .worker(self.outbox.clone())
-            .ready_when("database", move || probed.ping());
-        for (name, service) in self
-            .services()
-            .into_iter()
-            .filter(|(name, _)| runs(settings, name))
-        {
-            app = app.mount(format!("/{name}"), service);
+            .ready_when("database", move || probed.ping_writable());
+
+        for (name, service) in self.services() {
+            if runs(settings, name) {
+                app = app.mount(format!("/{name}"), service);
+            }
         }
         if runs(settings, "auth") {
             let db = self.db.clone();
@@ -112,6 +114,8 @@ impl Shop {
 
     fn services(&self) -> [(&'static str, Service); 5] {
         let db = || self.db.clone();
+        let auth = api::auth::service().auth(self.accounts());
+        let audit = api::audit::service().entry(Entries(self.audit.clone()));
         let iam = api::iam::service()
             .user(Users {
                 store: SqlUsers(db()),
@@ -143,56 +147,50 @@ impl Shop {
                 store: SqlReservations(db()),
                 stock: SqlStock(db()),
             });
+
         [
-            ("auth", api::auth::service().auth(self.accounts()).into()),
+            ("auth", auth.into()),
             ("iam", iam.into()),
             ("catalog", catalog.into()),
             ("inventory", inventory.into()),
-            (
-                "audit",
-                api::audit::service()
-                    .entry(Entries(self.audit.clone()))
-                    .into(),
-            ),
+            ("audit", audit.into()),
         ]
     }
 
     /// Keys and entitlements come from this process's database, or from the service that has them.
     fn guarded(&self, app: App, settings: &Settings) -> Result<App, StartError> {
         let clients = Clients::from_settings(settings)?;
-        let keys = match runs(settings, "auth") {
-            true => Keys::Stored(SqlAuth(self.db.clone())),
-            false => Keys::Published(api::auth::client::Client::new(clients.service("auth")?)),
+        let keys = if runs(settings, "auth") {
+            Keys::Stored(SqlAuth(self.db.clone()))
+        } else {
+            Keys::Published(api::auth::client::Client::new(clients.service("auth")?))
         };
         let own_name = settings.require(&SERVICES)?;
+
         if runs(settings, "iam") {
-            let services = settings
-                .get(&SERVICE_SECRET)
-                .map(|secret| ServiceTokens::new(secret, own_name));
-            return Ok(app.authenticator(Bearers::new(
-                keys,
-                self.entitlements(),
-                services.transpose()?,
-            )?));
+            let services = match settings.get(&SERVICE_SECRET) {
+                Some(secret) => Some(ServiceTokens::new(secret, own_name)?),
+                None => None,
+            };
+            let bearers = Bearers::new(keys, self.entitlements(), services)?;
+            return Ok(app.authenticator(bearers));
         }
-        let iam = clients.service("iam")?.token(ServiceTokens::new(
-            settings.require(&SERVICE_SECRET)?,
-            own_name,
-        )?);
-        Ok(app.authenticator(Bearers::new(
-            keys,
-            FromIam(api::iam::client::Client::new(iam)),
-            None,
-        )?))
+
+        let connection = clients.service("iam")?;
+        let own_tokens = ServiceTokens::new(settings.require(&SERVICE_SECRET)?, own_name)?;
+        let iam = api::iam::client::Client::new(connection.token(own_tokens));
+        let bearers = Bearers::new(keys, FromIam(iam), None)?;
+        Ok(app.authenticator(bearers))
     }
 
-    /// Those of every service, wherever it runs.
+    /// Stores the roles and permissions that any service's contract names, wherever it runs.
     async fn register_rights(&self) -> Result<(), StartError> {
-        let (roles, permissions) = (SqlRoles(self.db.clone()), SqlPermissions(self.db.clone()));
-        let registered =
-            role::commands::register(&roles, &[api::ROLES, &[SHOPPER_ROLE]].concat()).await;
-        registered.map_err(stopped("register the roles"))?;
-        permission::commands::register(&permissions, api::PERMISSIONS)
+        let role_names = [api::ROLES, &[SHOPPER_ROLE]].concat();
+        role::commands::register(&SqlRoles(self.db.clone()), &role_names)
+            .await
+            .map_err(stopped("register the roles"))?;
+
+        permission::commands::register(&SqlPermissions(self.db.clone()), api::PERMISSIONS)
             .await
             .map_err(stopped("register the permissions"))
     }

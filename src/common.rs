@@ -17,29 +17,26 @@ pub enum GrantError {
 }
 
 pub fn require_role(granter: &Caller, role: &str) -> Result<(), GrantError> {
-    require(
-        role != INTERNAL_ROLE && (granter.has_role(role) || granter.has_role(ADMIN_ROLE)),
-        role,
-    )
+    let is_held = granter.has_role(role) || granter.has_role(ADMIN_ROLE);
+    require(is_held && role != INTERNAL_ROLE, role)
 }
 
 pub fn require_permission(granter: &Caller, permission: &str) -> Result<(), GrantError> {
-    require(
-        granter.has_permission(permission) || granter.has_role(ADMIN_ROLE),
-        permission,
-    )
+    let is_held = granter.has_permission(permission) || granter.has_role(ADMIN_ROLE);
+    require(is_held, permission)
 }
 
 /// A membership opens an organization's data, so it is granted as a right is.
 pub fn require_membership(granter: &Caller, organization: &str) -> Result<(), GrantError> {
-    require(
-        granter.tenant() == Some(organization) || granter.has_role(ADMIN_ROLE),
-        organization,
-    )
+    let is_held = granter.tenant() == Some(organization) || granter.has_role(ADMIN_ROLE);
+    require(is_held, organization)
 }
 
 fn require(is_held: bool, name: &str) -> Result<(), GrantError> {
-    is_held.then_some(()).ok_or_else(|| GrantError::NotHeld {
+    if is_held {
+        return Ok(());
+    }
+    Err(GrantError::NotHeld {
         name: name.to_owned(),
     })
 }

@@ -1,11 +1,13 @@
-//! What the services tell each other. An event outlives the release that wrote it, so add only optional fields.
+//! What the services tell each other. An event outlives the release that wrote it, so add only
+//! optional fields.
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use sestina_data::outbox::Event;
 use uuid::Uuid;
 
-/// A SKU was added, changed or withdrawn. It holds the whole of it, so the latest one alone is enough.
+/// A SKU was added, changed or withdrawn. It holds the whole of it, so the latest one alone is
+/// enough.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct SkuChanged {

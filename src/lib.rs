@@ -1,4 +1,5 @@
-//! A shop built on Sestina. Each slice keeps its rules in `domain.rs`, its SQL in `store.rs` and its HTTP in `web.rs`.
+//! A shop built on Sestina. Each slice keeps its rules in `domain.rs`, its SQL in `store.rs` and
+//! its HTTP in `web.rs`.
 
 /// The traits and models that build.rs generates from `openapi/`.
 pub mod api {

@@ -48,10 +48,8 @@ async fn main() -> Result<(), StartError> {
 
 async fn run(shop: &Shop, settings: &Settings) -> Result<(), StartError> {
     if settings.runs(&RESET_ADMIN) {
-        match shop
-            .reset_admin_password(settings.get(&ADMIN_PASSWORD))
-            .await?
-        {
+        let chosen = settings.get(&ADMIN_PASSWORD);
+        match shop.reset_admin_password(chosen).await? {
             Some(password) => {
                 println!("The new password of `admin` is shown only this once: {password}")
             }
@@ -62,29 +60,26 @@ async fn run(shop: &Shop, settings: &Settings) -> Result<(), StartError> {
     if let Some(password) = &shop.generated_admin_password {
         println!("\nMade the user `admin`. Its password is shown only this once: {password}");
     }
+
     if settings.runs(&ROTATE_KEY) {
-        shop.rotate_signing_key()
-            .await
-            .map(|()| println!("A new key signs from now on."))
+        shop.rotate_signing_key().await?;
+        println!("A new key signs from now on.");
     } else if settings.runs(&REVOKE_KEYS) {
-        shop.revoke_signing_keys()
-            .await
-            .map(|()| println!("A new key signs from now on, and the old ones are gone."))
+        shop.revoke_signing_keys().await?;
+        println!("A new key signs from now on, and the old ones are gone.");
     } else if settings.runs(&DEAD_LETTERS) {
-        shop.write_dead_letters(&mut std::io::stdout()).await
+        shop.write_dead_letters(&mut std::io::stdout()).await?;
     } else if settings.runs(&REPLAY) {
-        shop.replay_dead_letters(settings.arguments())
-            .await
-            .map(|count| println!("Queued again: {count}"))
+        let count = shop.replay_dead_letters(settings.arguments()).await?;
+        println!("Queued again: {count}");
     } else if settings.runs(&DISCARD) {
-        shop.discard_dead_letters(settings.arguments())
-            .await
-            .map(|count| println!("Discarded: {count}"))
+        let count = shop.discard_dead_letters(settings.arguments()).await?;
+        println!("Discarded: {count}");
     } else if settings.runs(&REPUBLISH) {
-        shop.republish_skus()
-            .await
-            .map(|count| println!("Published: {count}"))
+        let count = shop.republish_skus().await?;
+        println!("Published: {count}");
     } else {
-        shop.app(settings)?.serve(settings).await
+        shop.app(settings)?.serve(settings).await?;
     }
+    Ok(())
 }

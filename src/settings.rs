@@ -15,7 +15,7 @@ pub const DATABASE_URL: Setting = Setting::new(
 .must_be("sqlite://FILE or postgres://…", |url| {
     ["sqlite:", "postgres:", "postgresql:"]
         .iter()
-        .any(|scheme| url.starts_with(scheme))
+        .any(|scheme| url.trim_start_matches("jdbc:").starts_with(scheme))
 });
 pub const DATABASE_CONNECTIONS: Setting = Setting::new(
     "DATABASE_CONNECTIONS",

@@ -1,4 +1,5 @@
-//! Compiles the store as it is and with a rule, and two contracts that differ only in how many operations they have.
+//! Compiles the store as it is and with a rule, and two contracts that differ only in how many
+//! operations they have.
 
 use std::fmt::Write;
 use std::path::Path;

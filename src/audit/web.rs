@@ -29,12 +29,8 @@ impl EntryApi for Entries {
     }
 
     async fn get_entry(&self, _: Caller, id: Uuid) -> Result<EntryData> {
-        Ok(self
-            .0
-            .fetch_by_id(id)
-            .await?
-            .ok_or(EntryError::NotFound)?
-            .into())
+        let found = self.0.fetch_by_id(id).await?;
+        Ok(found.ok_or(EntryError::NotFound)?.into())
     }
 }
 

@@ -16,12 +16,11 @@ pub async fn ensure(
     accounts: &Accounts<impl AuthStore, impl UserStore>,
     chosen: Option<&str>,
 ) -> Result<Option<String>> {
-    if user::queries::by_username(&accounts.users, USERNAME)
-        .await?
-        .is_some()
-    {
+    let existing = user::queries::by_username(&accounts.users, USERNAME).await?;
+    if existing.is_some() {
         return Ok(None);
     }
+
     let (hash, made_up) = new_password(accounts, chosen).await?;
     match user::commands::create(&accounts.users, profile(), hash, ADMIN_ROLE).await {
         Ok(_) => Ok(made_up),
@@ -31,7 +30,8 @@ pub async fn ensure(
     }
 }
 
-/// Gives it a new password, and makes it an active admin again. Returns its id, and the password if it was made up.
+/// Gives it a new password, and makes it an active admin again. Returns its id, and the password if
+/// it was made up.
 pub async fn reset(
     accounts: &Accounts<impl AuthStore, impl UserStore>,
     chosen: Option<&str>,
@@ -51,21 +51,22 @@ async fn new_password(
     accounts: &Accounts<impl AuthStore, impl UserStore>,
     chosen: Option<&str>,
 ) -> Result<(String, Option<String>)> {
-    let password = chosen.map_or_else(passwords::random, |chosen| Ok(chosen.to_owned()))?;
+    let password = match chosen {
+        Some(chosen) => chosen.to_owned(),
+        None => passwords::random()?,
+    };
     check_strength(&password, &profile())?;
-    Ok((
-        accounts.passwords.hash(password.clone()).await?,
-        chosen.is_none().then_some(password),
-    ))
+
+    let hash = accounts.passwords.hash(password.clone()).await?;
+    let made_up = chosen.is_none().then_some(password);
+    Ok((hash, made_up))
 }
 
 fn profile() -> Profile {
-    let [username, email, first_name, last_name] =
-        [USERNAME, "admin@shop.invalid", "Shop", "Administrator"].map(String::from);
     Profile {
-        username,
-        email,
-        first_name,
-        last_name,
+        username: USERNAME.to_owned(),
+        email: "admin@shop.invalid".to_owned(),
+        first_name: "Shop".to_owned(),
+        last_name: "Administrator".to_owned(),
     }
 }

@@ -1,4 +1,5 @@
-//! A token says who is calling. What they hold is asked anew, so that a change reaches tokens already issued.
+//! A token says who is calling. What they hold is asked anew, so that a change reaches tokens
+//! already issued.
 
 use std::time::Duration;
 
@@ -34,12 +35,15 @@ impl<E> Bearers<E> {
         entitlements: E,
         services: Option<ServiceTokens>,
     ) -> Result<Self, StartError> {
-        // A key that another instance has just begun to sign with must be found at once, and a read of it is cheap.
+        // Another instance may have just begun to sign with a new key. Reading the keys is cheap,
+        // so an unknown key is looked for at once.
         let tokens = JwtAuthenticator::with_keys(ISSUER, AUDIENCE, keys)
-            .key_cache(KEY_MAX_AGE, Duration::ZERO);
-        let tokens = tokens.key_grace(Duration::ZERO);
+            .key_cache(KEY_MAX_AGE, Duration::ZERO)
+            .key_grace(Duration::ZERO)
+            .algorithms(&["ES256"])?
+            .leeway(Duration::ZERO);
         Ok(Self {
-            tokens: tokens.algorithms(&["ES256"])?.leeway(Duration::ZERO),
+            tokens,
             entitlements,
             services,
         })
@@ -59,39 +63,37 @@ impl<S: AuthStore> KeySource for Keys<S> {
 impl<E: EntitlementSource> Authenticator for Bearers<E> {
     async fn authenticate(&self, credential: Credential, request: &RequestHead) -> Result<Caller> {
         // A service is no user, so its token opens nothing that any logged-in user may call.
-        let services = self
-            .services
-            .as_ref()
-            .filter(|_| request.path().starts_with("/iam/internal/"));
-        if let Some(service) = services.and_then(|services| services.caller(credential.secret())) {
+        if request.path().starts_with("/iam/internal/")
+            && let Some(services) = &self.services
+            && let Some(service) = services.caller(credential.secret())
+        {
             return Ok(service);
         }
+
         let token = self.tokens.verify(credential.secret()).await?;
-        let user = match self
-            .entitlements
-            .of(token
-                .subject()
-                .parse()
-                .map_err(|_| Error::invalid_token())?)
-            .await
-        {
+        let user_id = token
+            .subject()
+            .parse()
+            .map_err(|_| Error::invalid_token())?;
+        let user = match self.entitlements.of(user_id).await {
             Err(UserError::NotFound) => return Err(Error::invalid_token()),
             found => found?,
         };
-        let epoch = token
-            .data::<Claims>()
-            .and_then(|claims| claims.get(EPOCH_CLAIM)?.as_i64());
+
+        let claims = token.data::<Claims>();
+        let epoch = claims.and_then(|claims| claims.get(EPOCH_CLAIM)?.as_i64());
         if user.status != Status::Active || epoch != Some(user.token_epoch) {
-            return Err(Error::invalid_token()
-                .with_cause("the account is not active, or its tokens were ended"));
+            let cause = "the account is not active, or its tokens were ended";
+            return Err(Error::invalid_token().with_cause(cause));
         }
-        let caller = Caller::new(token.subject()).with_username(user.username);
-        let caller = caller
+
+        let caller = Caller::new(token.subject())
+            .with_username(user.username)
             .with_roles(user.rights.roles)
             .with_permissions(user.rights.permissions);
-        Ok(user
-            .organization_id
-            .into_iter()
-            .fold(caller, Caller::with_tenant))
+        Ok(match user.organization_id {
+            Some(organization) => caller.with_tenant(organization),
+            None => caller,
+        })
     }
 }

@@ -50,25 +50,22 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
     }
 
     pub async fn renew(&self, refresh_token: &str) -> Result<TokenPair> {
-        let session = self
-            .store
-            .find_session(tokens::hash(refresh_token))
-            .await?
-            .ok_or(AuthError::InvalidToken)?;
+        let token_hash = tokens::hash(refresh_token);
+        let found = self.store.find_session(token_hash.clone()).await?;
+        let session = found.ok_or(AuthError::InvalidToken)?;
         let user = user::queries::get(&self.users, session.user_id).await?;
         name_in_audit(&user);
+
         let next = tokens::new_refresh_token()?;
-        let session = self
-            .store
-            .rotate(tokens::hash(refresh_token), tokens::hash(&next))
-            .await?
-            .ok_or(AuthError::InvalidToken)?;
+        let rotated = self.store.rotate(token_hash, tokens::hash(&next)).await?;
+        let session = rotated.ok_or(AuthError::InvalidToken)?;
         if session.expires_at <= Utc::now() {
             return Err(AuthError::ExpiredToken);
         }
         if user.status != Status::Active || user.token_epoch != session.token_epoch {
             return Err(AuthError::InvalidToken);
         }
+
         self.pair_for(&user, next).await
     }
 
@@ -92,10 +89,9 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
         self.authenticate(&user.profile.username, current, source)
             .await?;
         check_strength(&new, &user.profile)?;
-        Ok(
-            user::commands::set_password_hash(&self.users, &user, self.passwords.hash(new).await?)
-                .await?,
-        )
+
+        let password_hash = self.passwords.hash(new).await?;
+        Ok(user::commands::set_password_hash(&self.users, &user, password_hash).await?)
     }
 
     async fn authenticate(&self, username: &str, password: String, source: &str) -> Result<User> {
@@ -109,7 +105,8 @@ impl<S: AuthStore, U: UserStore> Accounts<S, U> {
                     .matches(password, user.password_hash.clone())
                     .await?
             }
-            // The same work as for a real account, so that the time doesn't tell which usernames exist.
+            // The same work as for a real account, so that the time doesn't tell which usernames
+            // exist.
             None => self.passwords.hash(password).await.map(|_| false)?,
         };
         attempt.settle(is_right).await?;

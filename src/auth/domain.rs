@@ -122,7 +122,8 @@ pub trait AuthStore: Send + Sync + 'static {
         session: Session,
         token_hash: Vec<u8>,
     ) -> impl Future<Output = Result<()>> + Send;
-    /// Uses up a refresh token, and puts the next in its place. One that was used before ends its session.
+    /// Uses up a refresh token, and puts the next in its place. One that was used before ends its
+    /// session.
     fn rotate(
         &self,
         token_hash: Vec<u8>,

@@ -1,4 +1,5 @@
-//! The keys that sign access tokens. The newest signs, and an older one verifies until its last token has expired.
+//! The keys that sign access tokens. The newest signs, and an older one verifies until its last
+//! token has expired.
 
 use chrono::Utc;
 use jsonwebtoken::EncodingKey;
@@ -48,12 +49,8 @@ pub async fn revoke(store: &impl AuthStore) -> Result<()> {
 }
 
 pub async fn current(store: &impl AuthStore) -> Result<SigningKey> {
-    Ok(store
-        .keys()
-        .await?
-        .into_iter()
-        .next()
-        .ok_or_else(|| Fault::new("there is no signing key"))?)
+    let newest = store.keys().await?.into_iter().next();
+    Ok(newest.ok_or_else(|| Fault::new("there is no signing key"))?)
 }
 
 pub async fn published(store: &impl AuthStore) -> Result<Vec<PublicKey>> {
@@ -76,7 +73,8 @@ pub async fn published(store: &impl AuthStore) -> Result<Vec<PublicKey>> {
 
 /// The newest first, down to the one that was signing when the oldest live token was made.
 async fn in_use(store: &impl AuthStore) -> Result<Vec<SigningKey>> {
-    let (mut keys, earliest) = (store.keys().await?, Utc::now() - ACCESS_TOKEN_LIFETIME);
+    let mut keys = store.keys().await?;
+    let earliest = Utc::now() - ACCESS_TOKEN_LIFETIME;
     keys.truncate(
         1 + keys
             .iter()
@@ -88,9 +86,6 @@ async fn in_use(store: &impl AuthStore) -> Result<Vec<SigningKey>> {
 
 fn new_private_key() -> Result<Vec<u8>> {
     let secret = p256::SecretKey::try_generate().map_err(Fault::new)?;
-    Ok(secret
-        .to_pkcs8_der()
-        .map_err(Fault::new)?
-        .as_bytes()
-        .to_vec())
+    let document = secret.to_pkcs8_der().map_err(Fault::new)?;
+    Ok(document.as_bytes().to_vec())
 }

@@ -12,7 +12,8 @@ use tokio::sync::Semaphore;
 use super::domain::{AuthError, Fault, Result};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
-/// glibc gives an allocation this large back when it is freed. A smaller one would stay, once for each thread.
+/// glibc gives an allocation this large back when it is freed. A smaller one would stay, once for
+/// each thread.
 const RETURNED_BYTES: usize = 33 << 20;
 
 pub struct Passwords {
@@ -80,10 +81,8 @@ fn output(password: &str, like: &PasswordHash) -> std::result::Result<Output, Er
     let mut memory = Vec::with_capacity(RETURNED_BYTES / Block::SIZE);
     memory.resize(params.block_count(), Block::new());
     let mut bytes = vec![0; params.output_len().unwrap_or(Params::DEFAULT_OUTPUT_LEN)];
-    let (argon2, salt) = (
-        Argon2::new(Algorithm::Argon2id, Version::V0x13, params),
-        like.salt.ok_or(Error::SaltInvalid)?,
-    );
+    let argon2 = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
+    let salt = like.salt.ok_or(Error::SaltInvalid)?;
     argon2.hash_password_into_with_memory(password.as_bytes(), &salt, &mut bytes, memory)?;
     Ok(Output::new(&bytes)?)
 }
@@ -93,10 +92,8 @@ pub fn random() -> Result<String> {
     const ALPHABET: &[u8; 32] = b"abcdefghijkmnpqrstuvwxyz23456789";
     let mut bytes = [0; 24];
     getrandom::fill(&mut bytes).map_err(Fault::new)?;
-    Ok(bytes
-        .iter()
-        .map(|byte| char::from(ALPHABET[usize::from(byte % 32)]))
-        .collect())
+    let to_letter = |byte: u8| char::from(ALPHABET[usize::from(byte % 32)]);
+    Ok(bytes.into_iter().map(to_letter).collect())
 }
 
 #[cfg(test)]
@@ -107,10 +104,8 @@ mod tests {
 
     #[tokio::test]
     async fn hashes_are_those_of_the_argon2_crate() {
-        let (passwords, theirs) = (
-            Passwords::default(),
-            Argon2::default().hash_password(b"right").unwrap(),
-        );
+        let passwords = Passwords::default();
+        let theirs = Argon2::default().hash_password(b"right").unwrap();
         let ours = PasswordHash::new(&passwords.hash("right".into()).await.unwrap()).unwrap();
         assert!(
             Argon2::default().verify_password(b"right", &ours).is_ok()

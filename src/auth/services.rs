@@ -1,4 +1,5 @@
-//! How one of the shop's services proves itself to another: with a short-lived token that `SERVICE_SECRET` signs.
+//! How one of the shop's services proves itself to another: with a short-lived token that
+//! `SERVICE_SECRET` signs.
 
 use std::time::Duration;
 

@@ -97,10 +97,8 @@ impl AuthStore for SqlAuth {
     }
 
     async fn find_session(&self, token_hash: Vec<u8>) -> Result<Option<Session>> {
-        Ok(live_session(&self.0, &token_hash)
-            .fetch_one()
-            .await?
-            .map(Into::into))
+        let found = live_session(&self.0, &token_hash).fetch_one().await?;
+        Ok(found.map(Into::into))
     }
 
     async fn end_session(&self, token_hash: Vec<u8>) -> Result<()> {
@@ -139,10 +137,8 @@ impl AuthStore for SqlAuth {
     ) -> Result<Failures> {
         self.delete_expired_failures().await?;
         let transaction = self.0.unaudited().begin().await?;
-        let (all, key) = (
-            transaction.repo::<LoginFailureRow>(),
-            (username_hash.to_owned(), source.to_owned()),
-        );
+        let all = transaction.repo::<LoginFailureRow>();
+        let key = (username_hash.to_owned(), source.to_owned());
         let none = NewLoginFailureRow {
             username_hash: key.0.clone(),
             source: key.1.clone(),
@@ -224,35 +220,21 @@ impl AuthStore for SqlAuth {
 }
 
 impl From<SessionRow> for Session {
-    fn from(
-        SessionRow {
-            user_id,
-            token_epoch,
-            expires_at,
-            ..
-        }: SessionRow,
-    ) -> Self {
+    fn from(row: SessionRow) -> Self {
         Self {
-            user_id,
-            token_epoch,
-            expires_at,
+            user_id: row.user_id,
+            token_epoch: row.token_epoch,
+            expires_at: row.expires_at,
         }
     }
 }
 
 impl From<LoginFailureRow> for Failures {
-    fn from(
-        LoginFailureRow {
-            source,
-            failures,
-            expires_at,
-            ..
-        }: LoginFailureRow,
-    ) -> Self {
+    fn from(row: LoginFailureRow) -> Self {
         Self {
-            source,
-            count: failures,
-            expires_at,
+            source: row.source,
+            count: row.failures,
+            expires_at: row.expires_at,
         }
     }
 }

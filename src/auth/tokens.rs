@@ -1,4 +1,5 @@
-//! An access token is a JWT that any service can verify with the public key. A refresh token is random.
+//! An access token is a JWT that any service can verify with the public key. A refresh token is
+//! random.
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
@@ -35,12 +36,8 @@ pub fn new_access_token(user: &User, key: &SigningKey) -> Result<String> {
         kid: Some(key.id.to_string()),
         ..Header::new(ALGORITHM)
     };
-    Ok(jsonwebtoken::encode(
-        &header,
-        &claims,
-        &EncodingKey::from_ec_der(&key.private_key),
-    )
-    .map_err(Fault::new)?)
+    let private_key = EncodingKey::from_ec_der(&key.private_key);
+    Ok(jsonwebtoken::encode(&header, &claims, &private_key).map_err(Fault::new)?)
 }
 
 /// The prefix lets a secret scanner find one.

@@ -13,32 +13,21 @@ use crate::user::domain::{Profile, User, UserStore};
 
 impl<S: AuthStore, U: UserStore> AuthApi for Accounts<S, U> {
     async fn register(&self, body: RegisterRequest) -> Result<AccountData> {
-        let RegisterRequest {
-            username,
-            email,
-            password,
-            first_name,
-            last_name,
-        } = body;
-        Ok(self
-            .sign_up(
-                Profile {
-                    username,
-                    email,
-                    first_name,
-                    last_name,
-                },
-                password,
-            )
-            .await?
-            .into())
+        let profile = Profile {
+            username: body.username,
+            email: body.email,
+            first_name: body.first_name,
+            last_name: body.last_name,
+        };
+        let user = self.sign_up(profile, body.password).await?;
+        Ok(user.into())
     }
 
     async fn login(&self, body: LoginRequest) -> Result<TokenData> {
-        Ok(self
+        let tokens = self
             .log_in(&body.username, body.password, &source())
-            .await?
-            .into())
+            .await?;
+        Ok(tokens.into())
     }
 
     async fn refresh(&self, body: RefreshRequest) -> Result<TokenData> {
@@ -50,14 +39,14 @@ impl<S: AuthStore, U: UserStore> AuthApi for Accounts<S, U> {
     }
 
     async fn change_password(&self, caller: Caller, body: ChangePasswordRequest) -> Result<()> {
-        Ok(self
-            .replace_password(
-                caller.subject(),
-                body.current_password,
-                body.new_password,
-                &source(),
-            )
-            .await?)
+        self.replace_password(
+            caller.subject(),
+            body.current_password,
+            body.new_password,
+            &source(),
+        )
+        .await?;
+        Ok(())
     }
 
     async fn get_jwks(&self) -> Result<JwksData> {
@@ -66,12 +55,9 @@ impl<S: AuthStore, U: UserStore> AuthApi for Accounts<S, U> {
 }
 
 pub async fn key_set(store: &impl AuthStore) -> Result<JwksData> {
+    let published = keys::published(store).await?;
     Ok(JwksData {
-        keys: keys::published(store)
-            .await?
-            .into_iter()
-            .map(Into::into)
-            .collect(),
+        keys: published.into_iter().map(Into::into).collect(),
     })
 }
 
@@ -85,43 +71,24 @@ fn source() -> String {
 }
 
 impl From<User> for AccountData {
-    fn from(
-        User {
-            id,
-            profile,
-            roles,
-            created_at,
-            ..
-        }: User,
-    ) -> Self {
-        let Profile {
-            username,
-            email,
-            first_name,
-            last_name,
-        } = profile;
+    fn from(user: User) -> Self {
         Self {
-            id,
-            username,
-            email,
-            first_name,
-            last_name,
-            roles,
-            created_at: created_at.into(),
+            id: user.id,
+            username: user.profile.username,
+            email: user.profile.email,
+            first_name: user.profile.first_name,
+            last_name: user.profile.last_name,
+            roles: user.roles,
+            created_at: user.created_at.into(),
         }
     }
 }
 
 impl From<TokenPair> for TokenData {
-    fn from(
-        TokenPair {
-            access_token,
-            refresh_token,
-        }: TokenPair,
-    ) -> Self {
+    fn from(pair: TokenPair) -> Self {
         Self {
-            access_token,
-            refresh_token,
+            access_token: pair.access_token,
+            refresh_token: pair.refresh_token,
             token_type: TokenDataTokenType::Bearer,
             expires_in: ACCESS_TOKEN_LIFETIME.num_seconds(),
         }
@@ -129,16 +96,15 @@ impl From<TokenPair> for TokenData {
 }
 
 impl From<PublicKey> for JwkData {
-    fn from(PublicKey { id, x, y }: PublicKey) -> Self {
-        let [kty, crv, alg, r#use] = ["EC", "P-256", "ES256", "sig"].map(String::from);
+    fn from(key: PublicKey) -> Self {
         Self {
-            kid: id,
-            kty,
-            crv,
-            alg,
-            r#use,
-            x,
-            y,
+            kid: key.id,
+            kty: "EC".to_owned(),
+            crv: "P-256".to_owned(),
+            alg: "ES256".to_owned(),
+            r#use: "sig".to_owned(),
+            x: key.x,
+            y: key.y,
         }
     }
 }

@@ -11,9 +11,9 @@ pub async fn rename(store: &impl BrandStore, id: Uuid, name: &str) -> Result<Bra
 }
 
 pub async fn delete(store: &impl BrandStore, id: Uuid) -> Result<()> {
-    store
-        .delete(id)
-        .await?
-        .then_some(())
-        .ok_or(BrandError::NotFound)
+    let existed = store.delete(id).await?;
+    if !existed {
+        return Err(BrandError::NotFound);
+    }
+    Ok(())
 }

@@ -28,12 +28,8 @@ impl BrandStore for SqlBrands {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Brand>> {
-        Ok(self
-            .0
-            .repo::<BrandRow>()
-            .fetch_by_id(id)
-            .await?
-            .map(Into::into))
+        let brands = self.0.repo::<BrandRow>();
+        Ok(brands.fetch_by_id(id).await?.map(Into::into))
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Brand>> {
@@ -47,20 +43,12 @@ impl BrandStore for SqlBrands {
 }
 
 impl From<BrandRow> for Brand {
-    fn from(
-        BrandRow {
-            id,
-            name,
-            created_at,
-            updated_at,
-            ..
-        }: BrandRow,
-    ) -> Self {
+    fn from(row: BrandRow) -> Self {
         Self {
-            id,
-            name,
-            created_at,
-            updated_at,
+            id: row.id,
+            name: row.name,
+            created_at: row.created_at,
+            updated_at: row.updated_at,
         }
     }
 }

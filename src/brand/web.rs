@@ -35,19 +35,12 @@ impl<S: BrandStore> BrandApi for Brands<S> {
 }
 
 impl From<Brand> for BrandData {
-    fn from(
-        Brand {
-            id,
-            name,
-            created_at,
-            updated_at,
-        }: Brand,
-    ) -> Self {
+    fn from(brand: Brand) -> Self {
         Self {
-            id,
-            name,
-            created_at: created_at.into(),
-            updated_at: updated_at.into(),
+            id: brand.id,
+            name: brand.name,
+            created_at: brand.created_at.into(),
+            updated_at: brand.updated_at.into(),
         }
     }
 }

@@ -11,9 +11,9 @@ pub async fn place(store: &impl CategoryStore, id: Uuid, placement: Placement) -
 }
 
 pub async fn delete(store: &impl CategoryStore, id: Uuid) -> Result<()> {
-    store
-        .delete(id)
-        .await?
-        .then_some(())
-        .ok_or(CategoryError::NotFound)
+    let existed = store.delete(id).await?;
+    if !existed {
+        return Err(CategoryError::NotFound);
+    }
+    Ok(())
 }

@@ -67,12 +67,8 @@ impl CategoryStore for SqlCategories {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Category>> {
-        Ok(self
-            .0
-            .repo::<CategoryRow>()
-            .fetch_by_id(id)
-            .await?
-            .map(Into::into))
+        let categories = self.0.repo::<CategoryRow>();
+        Ok(categories.fetch_by_id(id).await?.map(Into::into))
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Category>> {
@@ -86,21 +82,15 @@ impl CategoryStore for SqlCategories {
 }
 
 impl From<CategoryRow> for Category {
-    fn from(
-        CategoryRow {
-            id,
-            parent_id,
-            name,
-            created_at,
-            updated_at,
-            ..
-        }: CategoryRow,
-    ) -> Self {
+    fn from(row: CategoryRow) -> Self {
         Self {
-            id,
-            placement: Placement { name, parent_id },
-            created_at,
-            updated_at,
+            id: row.id,
+            placement: Placement {
+                name: row.name,
+                parent_id: row.parent_id,
+            },
+            created_at: row.created_at,
+            updated_at: row.updated_at,
         }
     }
 }

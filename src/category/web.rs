@@ -19,11 +19,9 @@ impl<S: CategoryStore> CategoryApi for Categories<S> {
         _: Caller,
         body: CreateCategoryRequest,
     ) -> Result<CategoryData> {
-        Ok(
-            commands::create(&self.0, Placement::new(&body.name, body.parent_id.take()))
-                .await?
-                .into(),
-        )
+        let placement = Placement::new(&body.name, body.parent_id.take());
+        let category = commands::create(&self.0, placement).await?;
+        Ok(category.into())
     }
 
     async fn get_category(&self, id: Uuid) -> Result<CategoryData> {
@@ -36,13 +34,9 @@ impl<S: CategoryStore> CategoryApi for Categories<S> {
         id: Uuid,
         body: UpdateCategoryRequest,
     ) -> Result<CategoryData> {
-        Ok(commands::place(
-            &self.0,
-            id,
-            Placement::new(&body.name, body.parent_id.take()),
-        )
-        .await?
-        .into())
+        let placement = Placement::new(&body.name, body.parent_id.take());
+        let category = commands::place(&self.0, id, placement).await?;
+        Ok(category.into())
     }
 
     async fn delete_category(&self, _: Caller, id: Uuid) -> Result<()> {
@@ -51,20 +45,13 @@ impl<S: CategoryStore> CategoryApi for Categories<S> {
 }
 
 impl From<Category> for CategoryData {
-    fn from(
-        Category {
-            id,
-            placement: Placement { name, parent_id },
-            created_at,
-            updated_at,
-        }: Category,
-    ) -> Self {
+    fn from(category: Category) -> Self {
         Self {
-            id,
-            name,
-            parent_id,
-            created_at: created_at.into(),
-            updated_at: updated_at.into(),
+            id: category.id,
+            name: category.placement.name,
+            parent_id: category.placement.parent_id,
+            created_at: category.created_at.into(),
+            updated_at: category.updated_at.into(),
         }
     }
 }

@@ -4,7 +4,6 @@ use sestina::{StoreError, StoreErrorKind};
 use uuid::Uuid;
 
 use super::domain::{EntitlementSource, Entitlements};
-use crate::api::iam::EntitlementsData;
 use crate::api::iam::client::Client;
 use crate::messages::catalogs;
 use crate::role::domain::Rights;
@@ -15,35 +14,26 @@ pub struct FromIam(pub Client);
 
 impl EntitlementSource for FromIam {
     async fn of(&self, user_id: Uuid) -> Result<Entitlements> {
-        let EntitlementsData {
-            user_id,
-            username,
-            status,
-            organization_id,
-            token_epoch,
-            roles,
-            permissions,
-        } = self
-            .0
-            .get_entitlements(user_id)
-            .await
-            .map_err(|error| match error.code() {
-                "USER_NOT_FOUND" => UserError::NotFound,
-                // Even a 401 is about this service, and not about its caller.
-                _ => StoreError::new(
-                    StoreErrorKind::Unavailable,
-                    format!("iam: {}", catalogs().explain(&error)),
-                )
-                .into(),
-            })?;
-        let (status, rights) = (status.into(), Rights { roles, permissions });
+        let data = self.0.get_entitlements(user_id).await.map_err(user_error)?;
         Ok(Entitlements {
-            user_id,
-            username,
-            status,
-            organization_id,
-            token_epoch,
-            rights,
+            user_id: data.user_id,
+            username: data.username,
+            status: data.status.into(),
+            organization_id: data.organization_id,
+            token_epoch: data.token_epoch,
+            rights: Rights {
+                roles: data.roles,
+                permissions: data.permissions,
+            },
         })
     }
+}
+
+fn user_error(error: sestina::Error) -> UserError {
+    if error.code() == "USER_NOT_FOUND" {
+        return UserError::NotFound;
+    }
+    // Even a 401 is about this service, and not about its caller.
+    let cause = format!("iam: {}", catalogs().explain(&error));
+    StoreError::new(StoreErrorKind::Unavailable, cause).into()
 }

@@ -1,7 +1,7 @@
 use sestina::{Caller, Error, Message, Result};
 use uuid::Uuid;
 
-use super::domain::{CheckError, EntitlementSource, Entitlements};
+use super::domain::{CheckError, EntitlementSource};
 use super::queries;
 use crate::api::iam::{AuthorizationApi, CheckAccessRequest, DecisionData, EntitlementsData};
 use crate::user::domain::UserError;
@@ -37,23 +37,15 @@ impl<S: EntitlementSource> AuthorizationApi for Authorization<S> {
     }
 
     async fn get_entitlements(&self, _: Caller, user_id: Uuid) -> Result<EntitlementsData> {
-        let Entitlements {
-            user_id,
-            username,
-            status,
-            organization_id,
-            token_epoch,
-            rights,
-        } = self.0.of(user_id).await?;
-        let (status, roles, permissions) = (status.into(), rights.roles, rights.permissions);
+        let user = self.0.of(user_id).await?;
         Ok(EntitlementsData {
-            user_id,
-            username,
-            status,
-            organization_id,
-            token_epoch,
-            roles,
-            permissions,
+            user_id: user.user_id,
+            username: user.username,
+            status: user.status.into(),
+            organization_id: user.organization_id,
+            token_epoch: user.token_epoch,
+            roles: user.rights.roles,
+            permissions: user.rights.permissions,
         })
     }
 }

@@ -13,9 +13,9 @@ pub async fn rename(store: &impl OrganizationStore, id: Uuid, name: &str) -> Res
 }
 
 pub async fn delete(store: &impl OrganizationStore, id: Uuid) -> Result<()> {
-    store
-        .delete(id)
-        .await?
-        .then_some(())
-        .ok_or(OrganizationError::NotFound)
+    let existed = store.delete(id).await?;
+    if !existed {
+        return Err(OrganizationError::NotFound);
+    }
+    Ok(())
 }

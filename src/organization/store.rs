@@ -20,12 +20,9 @@ impl OrganizationStore for SqlOrganizations {
         let changes = Changes::new()
             .set(OrganizationRow::NAME, name)
             .set(OrganizationRow::NAME_KEY, name_key(name));
-        Ok(self
-            .0
-            .repo::<OrganizationRow>()
-            .modify(id, changes)
-            .await?
-            .into())
+        let organizations = self.0.repo::<OrganizationRow>();
+        let row = organizations.modify(id, changes).await?;
+        Ok(row.into())
     }
 
     async fn delete(&self, id: Uuid) -> Result<bool> {
@@ -33,12 +30,8 @@ impl OrganizationStore for SqlOrganizations {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Organization>> {
-        Ok(self
-            .0
-            .repo::<OrganizationRow>()
-            .fetch_by_id(id)
-            .await?
-            .map(Into::into))
+        let organizations = self.0.repo::<OrganizationRow>();
+        Ok(organizations.fetch_by_id(id).await?.map(Into::into))
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Organization>> {
@@ -52,20 +45,12 @@ impl OrganizationStore for SqlOrganizations {
 }
 
 impl From<OrganizationRow> for Organization {
-    fn from(
-        OrganizationRow {
-            id,
-            name,
-            created_at,
-            updated_at,
-            ..
-        }: OrganizationRow,
-    ) -> Self {
+    fn from(row: OrganizationRow) -> Self {
         Self {
-            id,
-            name,
-            created_at,
-            updated_at,
+            id: row.id,
+            name: row.name,
+            created_at: row.created_at,
+            updated_at: row.updated_at,
         }
     }
 }

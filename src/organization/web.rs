@@ -45,19 +45,12 @@ impl<S: OrganizationStore> OrganizationApi for Organizations<S> {
 }
 
 impl From<Organization> for OrganizationData {
-    fn from(
-        Organization {
-            id,
-            name,
-            created_at,
-            updated_at,
-        }: Organization,
-    ) -> Self {
+    fn from(organization: Organization) -> Self {
         Self {
-            id,
-            name,
-            created_at: created_at.into(),
-            updated_at: updated_at.into(),
+            id: organization.id,
+            name: organization.name,
+            created_at: organization.created_at.into(),
+            updated_at: organization.updated_at.into(),
         }
     }
 }

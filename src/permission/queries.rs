@@ -8,11 +8,11 @@ pub async fn get(store: &impl PermissionStore, id: Uuid) -> Result<Permission> {
 }
 
 pub async fn require(store: &impl PermissionStore, name: &str) -> Result<()> {
-    store
-        .exists(name)
-        .await?
-        .then_some(())
-        .ok_or(PermissionError::NotFound)
+    let exists = store.exists(name).await?;
+    if !exists {
+        return Err(PermissionError::NotFound);
+    }
+    Ok(())
 }
 
 pub async fn names(store: &impl PermissionStore) -> Result<Vec<String>> {

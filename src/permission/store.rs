@@ -15,16 +15,12 @@ struct Named {
 
 impl PermissionStore for SqlPermissions {
     async fn insert(&self, name: String, description: Option<String>) -> Result<Permission> {
-        Ok(self
-            .0
-            .repo::<PermissionRow>()
-            .insert(NewPermissionRow {
-                name,
-                description,
-                built_in: false,
-            })
-            .await?
-            .into())
+        let new = NewPermissionRow {
+            name,
+            description,
+            built_in: false,
+        };
+        Ok(self.0.repo::<PermissionRow>().insert(new).await?.into())
     }
 
     async fn register(&self, names: &[&str]) -> Result<()> {
@@ -49,42 +45,26 @@ impl PermissionStore for SqlPermissions {
     }
 
     async fn describe(&self, id: Uuid, description: Option<String>) -> Result<Permission> {
-        Ok(self
-            .0
-            .repo()
-            .modify(
-                id,
-                Changes::new().set(PermissionRow::DESCRIPTION, description),
-            )
-            .await?
-            .into())
+        let changes = Changes::new().set(PermissionRow::DESCRIPTION, description);
+        Ok(self.0.repo().modify(id, changes).await?.into())
     }
 
     async fn delete(&self, id: Uuid) -> Result<()> {
-        self.0
-            .repo::<PermissionRow>()
-            .hard_delete(id)
-            .await?
-            .then_some(())
-            .ok_or(PermissionError::NotFound)
+        let existed = self.0.repo::<PermissionRow>().hard_delete(id).await?;
+        if !existed {
+            return Err(PermissionError::NotFound);
+        }
+        Ok(())
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Permission>> {
-        Ok(self
-            .0
-            .repo::<PermissionRow>()
-            .fetch_by_id(id)
-            .await?
-            .map(Into::into))
+        let permissions = self.0.repo::<PermissionRow>();
+        Ok(permissions.fetch_by_id(id).await?.map(Into::into))
     }
 
     async fn exists(&self, name: &str) -> Result<bool> {
-        Ok(self
-            .0
-            .repo()
-            .filter(PermissionRow::NAME.eq(name))
-            .exists()
-            .await?)
+        let named = self.0.repo().filter(PermissionRow::NAME.eq(name));
+        Ok(named.exists().await?)
     }
 
     async fn names(&self) -> Result<Vec<String>> {
@@ -99,32 +79,20 @@ impl PermissionStore for SqlPermissions {
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Permission>> {
-        Ok(self
-            .0
-            .repo::<PermissionRow>()
-            .all()
-            .page(request)
-            .await?
-            .map(Into::into))
+        let permissions = self.0.repo::<PermissionRow>();
+        let page = permissions.all().page(request).await?;
+        Ok(page.map(Into::into))
     }
 }
 
 impl From<PermissionRow> for Permission {
-    fn from(
-        PermissionRow {
-            id,
-            name,
-            description,
-            built_in,
-            created_at,
-        }: PermissionRow,
-    ) -> Self {
+    fn from(row: PermissionRow) -> Self {
         Self {
-            id,
-            name,
-            description,
-            built_in,
-            created_at,
+            id: row.id,
+            name: row.name,
+            description: row.description,
+            built_in: row.built_in,
+            created_at: row.created_at,
         }
     }
 }

@@ -19,11 +19,9 @@ impl<S: PermissionStore> PermissionApi for Permissions<S> {
         _: Caller,
         body: CreatePermissionRequest,
     ) -> Result<PermissionData> {
-        Ok(
-            commands::create(&self.0, body.name, body.description.take())
-                .await?
-                .into(),
-        )
+        let description = body.description.take();
+        let permission = commands::create(&self.0, body.name, description).await?;
+        Ok(permission.into())
     }
 
     async fn get_permission(&self, _: Caller, id: Uuid) -> Result<PermissionData> {
@@ -36,9 +34,9 @@ impl<S: PermissionStore> PermissionApi for Permissions<S> {
         id: Uuid,
         body: UpdatePermissionRequest,
     ) -> Result<PermissionData> {
-        Ok(commands::describe(&self.0, id, body.description.take())
-            .await?
-            .into())
+        let description = body.description.take();
+        let permission = commands::describe(&self.0, id, description).await?;
+        Ok(permission.into())
     }
 
     async fn delete_permission(&self, caller: Caller, id: Uuid) -> Result<()> {
@@ -47,21 +45,13 @@ impl<S: PermissionStore> PermissionApi for Permissions<S> {
 }
 
 impl From<Permission> for PermissionData {
-    fn from(
-        Permission {
-            id,
-            name,
-            description,
-            built_in,
-            created_at,
-        }: Permission,
-    ) -> Self {
+    fn from(permission: Permission) -> Self {
         Self {
-            id,
-            name,
-            description,
-            built_in,
-            created_at: created_at.into(),
+            id: permission.id,
+            name: permission.name,
+            description: permission.description,
+            built_in: permission.built_in,
+            created_at: permission.created_at.into(),
         }
     }
 }

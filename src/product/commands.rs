@@ -52,11 +52,11 @@ pub async fn edit(
 }
 
 pub async fn withdraw(store: &impl ProductStore, id: Uuid) -> Result<()> {
-    store
-        .withdraw(id)
-        .await?
-        .then_some(())
-        .ok_or(ProductError::NotFound)
+    let existed = store.withdraw(id).await?;
+    if !existed {
+        return Err(ProductError::NotFound);
+    }
+    Ok(())
 }
 
 async fn check_references(

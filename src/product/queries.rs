@@ -18,11 +18,11 @@ pub async fn detail(
 }
 
 pub async fn require(store: &impl ProductStore, id: Uuid, visibility: &Visibility) -> Result<()> {
-    store
-        .exists(id, visibility)
-        .await?
-        .then_some(())
-        .ok_or(ProductError::NotFound)
+    let exists = store.exists(id, visibility).await?;
+    if !exists {
+        return Err(ProductError::NotFound);
+    }
+    Ok(())
 }
 
 pub async fn search(

@@ -10,7 +10,8 @@ use crate::tables::{BrandRow, CategoryRow, NewProductRow, ProductRow, SkuRow};
 
 pub struct SqlProducts(pub Db);
 
-/// The brand and the category are missing only if they were deleted, with the product, while it was being read.
+/// The brand and the category are missing only if they were deleted, with the product, while it was
+/// being read.
 #[derive(Projection)]
 #[projection(from = ProductRow)]
 struct Detail {
@@ -71,12 +72,9 @@ impl ProductStore for SqlProducts {
             .set_if_given(ProductRow::CATEGORY_ID, edit.category_id)
             .set_if_given(ProductRow::PUBLISHED, edit.published)
             .if_version(edit.based_on_version);
-        Ok(self
-            .0
-            .repo::<ProductRow>()
-            .modify(id, changes)
-            .await?
-            .into())
+        let products = self.0.repo::<ProductRow>();
+        let row = products.modify(id, changes).await?;
+        Ok(row.into())
     }
 
     async fn withdraw(&self, id: Uuid) -> Result<bool> {
@@ -88,11 +86,8 @@ impl ProductStore for SqlProducts {
     }
 
     async fn exists(&self, id: Uuid, visibility: &Visibility) -> Result<bool> {
-        Ok(self
-            .visible(visibility)
-            .filter(ProductRow::ID.eq(id))
-            .exists()
-            .await?)
+        let product = self.visible(visibility).filter(ProductRow::ID.eq(id));
+        Ok(product.exists().await?)
     }
 
     async fn detail(&self, id: Uuid, visibility: &Visibility) -> Result<Option<ProductDetail>> {

@@ -21,22 +21,17 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
         &self,
         reader: Option<Caller>,
         may_see_unpublished: bool,
-        ListProductsParams {
-            q,
-            brand_id,
-            category_id,
-        }: ListProductsParams,
+        params: ListProductsParams,
         page: PageRequest,
     ) -> Result<Page<ProductData>> {
         let search = Search {
-            text: q,
-            brand_id,
-            category_id,
+            text: params.q,
+            brand_id: params.brand_id,
+            category_id: params.category_id,
             visibility: Visibility::of(reader, may_see_unpublished),
         };
-        Ok(queries::search(&self.store, search, &page)
-            .await?
-            .map(Into::into))
+        let products = queries::search(&self.store, search, &page).await?;
+        Ok(products.map(Into::into))
     }
 
     async fn create_product(
@@ -44,29 +39,17 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
         caller: Caller,
         body: CreateProductRequest,
     ) -> Result<ProductData> {
-        let CreateProductRequest {
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
-        } = body;
         let listing = Listing {
-            name,
-            description: description.take(),
-            brand_id,
-            category_id,
-            published,
+            name: body.name,
+            description: body.description.take(),
+            brand_id: body.brand_id,
+            category_id: body.category_id,
+            published: body.published,
         };
-        Ok(commands::create(
-            &self.store,
-            &self.brands,
-            &self.categories,
-            listing,
-            caller.subject(),
-        )
-        .await?
-        .into())
+        let owner = caller.subject();
+        let product =
+            commands::create(&self.store, &self.brands, &self.categories, listing, owner).await?;
+        Ok(product.into())
     }
 
     async fn get_product(
@@ -75,13 +58,9 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
         may_see_unpublished: bool,
         id: Uuid,
     ) -> Result<ProductDetailData> {
-        Ok(queries::detail(
-            &self.store,
-            id,
-            &Visibility::of(reader, may_see_unpublished),
-        )
-        .await?
-        .into())
+        let visibility = Visibility::of(reader, may_see_unpublished);
+        let detail = queries::detail(&self.store, id, &visibility).await?;
+        Ok(detail.into())
     }
 
     async fn update_product(
@@ -98,11 +77,8 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
             published: Some(body.published),
             based_on_version: body.version,
         };
-        Ok(
-            commands::edit(&self.store, &self.brands, &self.categories, id, edit)
-                .await?
-                .into(),
-        )
+        let product = commands::edit(&self.store, &self.brands, &self.categories, id, edit).await?;
+        Ok(product.into())
     }
 
     async fn patch_product(
@@ -111,27 +87,16 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
         id: Uuid,
         body: PatchProductRequest,
     ) -> Result<ProductData> {
-        let PatchProductRequest {
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
-            version,
-        } = body;
         let edit = Edit {
-            name,
-            description: description.into(),
-            brand_id,
-            category_id,
-            published,
-            based_on_version: version,
+            name: body.name,
+            description: body.description.into(),
+            brand_id: body.brand_id,
+            category_id: body.category_id,
+            published: body.published,
+            based_on_version: body.version,
         };
-        Ok(
-            commands::edit(&self.store, &self.brands, &self.categories, id, edit)
-                .await?
-                .into(),
-        )
+        let product = commands::edit(&self.store, &self.brands, &self.categories, id, edit).await?;
+        Ok(product.into())
     }
 
     async fn delete_product(&self, _: Caller, id: Uuid) -> Result<()> {
@@ -139,85 +104,43 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
     }
 
     async fn policy_product_owner(&self, caller: Caller, request: RequestHead) -> Result<bool> {
-        Ok(queries::is_owned_by(
-            &self.store,
-            request.path_parameter("id").ok(),
-            caller.subject(),
-        )
-        .await?)
+        let id = request.path_parameter("id").ok();
+        Ok(queries::is_owned_by(&self.store, id, caller.subject()).await?)
     }
 }
 
 impl From<Product> for ProductData {
-    fn from(
-        Product {
-            id,
-            listing,
-            version,
-            created_at,
-            updated_at,
-        }: Product,
-    ) -> Self {
-        let Listing {
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
-        } = listing;
-        let (created_at, updated_at) = (created_at.into(), updated_at.into());
+    fn from(product: Product) -> Self {
         Self {
-            id,
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
-            version,
-            created_at,
-            updated_at,
+            id: product.id,
+            name: product.listing.name,
+            description: product.listing.description,
+            brand_id: product.listing.brand_id,
+            category_id: product.listing.category_id,
+            published: product.listing.published,
+            version: product.version,
+            created_at: product.created_at.into(),
+            updated_at: product.updated_at.into(),
         }
     }
 }
 
 impl From<ProductDetail> for ProductDetailData {
-    fn from(
-        ProductDetail {
-            product,
-            brand,
-            category,
-            skus,
-        }: ProductDetail,
-    ) -> Self {
-        let ProductData {
-            id,
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
-            version,
-            created_at,
-            updated_at,
-        } = product.into();
-        let (brand, category, skus) = (
-            brand.into(),
-            category.into(),
-            skus.into_iter().map(Into::into).collect(),
-        );
+    fn from(detail: ProductDetail) -> Self {
+        let product = ProductData::from(detail.product);
         Self {
-            id,
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
-            version,
-            created_at,
-            updated_at,
-            brand,
-            category,
-            skus,
+            id: product.id,
+            name: product.name,
+            description: product.description,
+            brand_id: product.brand_id,
+            category_id: product.category_id,
+            published: product.published,
+            version: product.version,
+            created_at: product.created_at,
+            updated_at: product.updated_at,
+            brand: detail.brand.into(),
+            category: detail.category.into(),
+            skus: detail.skus.into_iter().map(Into::into).collect(),
         }
     }
 }

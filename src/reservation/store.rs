@@ -9,7 +9,8 @@ pub struct SqlReservations(pub Db);
 
 impl ReservationStore for SqlReservations {
     async fn hold(&self, organization: Uuid, sku_id: Uuid, quantity: i64) -> Result<Reservation> {
-        let (transaction, status) = (self.0.begin().await?, Status::Held);
+        let transaction = self.0.begin().await?;
+        let status = Status::Held;
         change_levels(&transaction, organization, sku_id, status.effect(quantity)).await?;
         let reservations = transaction.tenant(organization).repo::<ReservationRow>();
         let held = reservations
@@ -49,13 +50,8 @@ impl ReservationStore for SqlReservations {
     }
 
     async fn find(&self, organization: Uuid, id: Uuid) -> Result<Option<Reservation>> {
-        Ok(self
-            .0
-            .tenant(organization)
-            .repo::<ReservationRow>()
-            .fetch_by_id(id)
-            .await?
-            .map(Into::into))
+        let reservations = self.0.tenant(organization).repo::<ReservationRow>();
+        Ok(reservations.fetch_by_id(id).await?.map(Into::into))
     }
 
     async fn search(
@@ -67,36 +63,21 @@ impl ReservationStore for SqlReservations {
         let matching = ReservationRow::SKU_ID
             .eq(optional(search.sku_id))
             .and(ReservationRow::STATUS.eq(optional(search.status)));
-        Ok(self
-            .0
-            .tenant(organization)
-            .repo()
-            .filter(matching)
-            .page(request)
-            .await?
-            .map(Into::into))
+        let reservations = self.0.tenant(organization).repo();
+        let page = reservations.filter(matching).page(request).await?;
+        Ok(page.map(Into::into))
     }
 }
 
 impl From<ReservationRow> for Reservation {
-    fn from(
-        ReservationRow {
-            id,
-            sku_id,
-            quantity,
-            status,
-            created_at,
-            updated_at,
-            ..
-        }: ReservationRow,
-    ) -> Self {
+    fn from(row: ReservationRow) -> Self {
         Self {
-            id,
-            sku_id,
-            quantity,
-            status,
-            created_at,
-            updated_at,
+            id: row.id,
+            sku_id: row.sku_id,
+            quantity: row.quantity,
+            status: row.status,
+            created_at: row.created_at,
+            updated_at: row.updated_at,
         }
     }
 }

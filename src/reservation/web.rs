@@ -31,11 +31,9 @@ impl<R: ReservationStore, S: StockStore> ReservationApi for Reservations<R, S> {
             sku_id: params.sku_id,
             status,
         };
-        Ok(
-            queries::search(&self.store, organization(&caller)?, search, &page)
-                .await?
-                .map(Into::into),
-        )
+        let organization = organization(&caller)?;
+        let reservations = queries::search(&self.store, organization, search, &page).await?;
+        Ok(reservations.map(Into::into))
     }
 
     async fn create_reservation(
@@ -44,63 +42,51 @@ impl<R: ReservationStore, S: StockStore> ReservationApi for Reservations<R, S> {
         _: CreateReservationParams,
         body: CreateReservationRequest,
     ) -> Result<ReservationData> {
-        Ok(commands::hold(
+        let organization = organization(&caller)?;
+        let reservation = commands::hold(
             &self.store,
             &self.stock,
-            organization(&caller)?,
+            organization,
             body.sku_id,
             body.quantity,
         )
-        .await?
-        .into())
+        .await?;
+        Ok(reservation.into())
     }
 
     async fn get_reservation(&self, caller: Caller, id: Uuid) -> Result<ReservationData> {
-        Ok(queries::get(&self.store, organization(&caller)?, id)
-            .await?
-            .into())
+        let organization = organization(&caller)?;
+        let reservation = queries::get(&self.store, organization, id).await?;
+        Ok(reservation.into())
     }
 
     async fn release_reservation(&self, caller: Caller, id: Uuid) -> Result<()> {
-        Ok(
-            commands::end(&self.store, organization(&caller)?, id, Status::Released)
-                .await
-                .map(drop)?,
-        )
+        let organization = organization(&caller)?;
+        commands::end(&self.store, organization, id, Status::Released).await?;
+        Ok(())
     }
 
     async fn fulfil_reservation(&self, caller: Caller, id: Uuid) -> Result<ReservationData> {
-        Ok(
-            commands::end(&self.store, organization(&caller)?, id, Status::Fulfilled)
-                .await?
-                .into(),
-        )
+        let organization = organization(&caller)?;
+        let reservation = commands::end(&self.store, organization, id, Status::Fulfilled).await?;
+        Ok(reservation.into())
     }
 }
 
 impl From<Reservation> for ReservationData {
-    fn from(
-        Reservation {
-            id,
-            sku_id,
-            quantity,
-            status,
-            created_at,
-            updated_at,
-        }: Reservation,
-    ) -> Self {
-        let status = match status {
+    fn from(reservation: Reservation) -> Self {
+        let status = match reservation.status {
             Status::Held => ReservationStatus::Held,
             Status::Fulfilled => ReservationStatus::Fulfilled,
             Status::Released => ReservationStatus::Released,
         };
         Self {
-            id,
-            sku_id,
-            quantity,
+            id: reservation.id,
+            sku_id: reservation.sku_id,
+            quantity: reservation.quantity,
             status,
-            created_at: created_at.into(),
-            updated_at: updated_at.into(),
+            created_at: reservation.created_at.into(),
+            updated_at: reservation.updated_at.into(),
         }
     }
 }

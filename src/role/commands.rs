@@ -64,7 +64,8 @@ pub async fn set_inclusion(
     included: &str,
     how: Assignment,
 ) -> Result<()> {
-    let (role, included) = (queries::get(store, id).await?, role_name(included));
+    let role = queries::get(store, id).await?;
+    let included = role_name(included);
     queries::require(store, &included).await?;
     require_role(caller, &included)?;
     // An admin is only ever made directly, so that the last one can be told.

@@ -30,7 +30,8 @@ pub enum Assignment {
 }
 
 impl Assignment {
-    /// A link is inserted or deleted, and never updated, so the audit entry must be told what changed.
+    /// A link is inserted or deleted, and never updated, so the audit entry must be told what
+    /// changed.
     pub fn record(self, field: &str, name: &str) {
         Audit::change(
             field,

@@ -11,11 +11,11 @@ pub async fn get(store: &impl RoleStore, id: Uuid) -> Result<Role> {
 }
 
 pub async fn require(store: &impl RoleStore, name: &str) -> Result<()> {
-    store
-        .exists(name)
-        .await?
-        .then_some(())
-        .ok_or(RoleError::NotFound)
+    let exists = store.exists(name).await?;
+    if !exists {
+        return Err(RoleError::NotFound);
+    }
+    Ok(())
 }
 
 pub async fn list(store: &impl RoleStore, request: &PageRequest) -> Result<Page<Role>> {

@@ -27,7 +27,7 @@ struct Right {
 
 #[derive(Projection)]
 #[projection(from = RoleRow)]
-struct Whole {
+struct RoleWithGrants {
     #[projection(whole)]
     role: RoleRow,
     #[many(RoleRow::NAME = RolePermissionRow::ROLE)]
@@ -47,7 +47,7 @@ impl RoleStore for SqlRoles {
                 built_in: false,
             })
             .await?;
-        Ok(Whole {
+        Ok(RoleWithGrants {
             role,
             permissions: Vec::new(),
             inclusions: Vec::new(),
@@ -84,20 +84,17 @@ impl RoleStore for SqlRoles {
     }
 
     async fn delete(&self, id: Uuid) -> Result<()> {
-        self.0
-            .repo::<RoleRow>()
-            .hard_delete(id)
-            .await?
-            .then_some(())
-            .ok_or(RoleError::NotFound)
+        let existed = self.0.repo::<RoleRow>().hard_delete(id).await?;
+        if !existed {
+            return Err(RoleError::NotFound);
+        }
+        Ok(())
     }
 
     async fn set_permission(&self, role: &str, permission: &str, how: Assignment) -> Result<()> {
         let transaction = self.0.begin().await?;
-        let (links, key) = (
-            transaction.repo::<RolePermissionRow>(),
-            (role.to_owned(), permission.to_owned()),
-        );
+        let links = transaction.repo::<RolePermissionRow>();
+        let key = (role.to_owned(), permission.to_owned());
         let is_changed = match how {
             Assignment::Grant => {
                 links
@@ -128,10 +125,8 @@ impl RoleStore for SqlRoles {
         let below = Self(transaction.clone())
             .rights(Some(&[included.to_owned()]))
             .await?;
-        let (links, key) = (
-            transaction.repo::<RoleInclusionRow>(),
-            (role.to_owned(), included.to_owned()),
-        );
+        let links = transaction.repo::<RoleInclusionRow>();
+        let key = (role.to_owned(), included.to_owned());
         let is_changed = match how {
             Assignment::Grant if below.roles.contains(&key.0) => return Err(RoleError::Cycle),
             Assignment::Grant => {
@@ -152,23 +147,18 @@ impl RoleStore for SqlRoles {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Role>> {
-        Ok(self
-            .0
-            .repo::<RoleRow>()
+        let roles = self.0.repo::<RoleRow>();
+        let found = roles
             .by_id(id)
-            .select::<Whole>()
+            .select::<RoleWithGrants>()
             .fetch_one()
-            .await?
-            .map(Into::into))
+            .await?;
+        Ok(found.map(Into::into))
     }
 
     async fn exists(&self, name: &str) -> Result<bool> {
-        Ok(self
-            .0
-            .repo()
-            .filter(RoleRow::NAME.eq(name))
-            .exists()
-            .await?)
+        let named = self.0.repo().filter(RoleRow::NAME.eq(name));
+        Ok(named.exists().await?)
     }
 
     async fn rights(&self, names: Option<&[String]>) -> Result<Rights> {
@@ -196,45 +186,24 @@ impl RoleStore for SqlRoles {
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Role>> {
-        Ok(self
-            .0
-            .repo::<RoleRow>()
-            .all()
-            .select::<Whole>()
-            .page(request)
-            .await?
-            .map(Into::into))
+        let roles = self.0.repo::<RoleRow>();
+        let page = roles.all().select::<RoleWithGrants>().page(request).await?;
+        Ok(page.map(Into::into))
     }
 }
 
-impl From<Whole> for Role {
-    fn from(
-        Whole {
-            role,
-            permissions,
-            inclusions,
-        }: Whole,
-    ) -> Self {
-        let RoleRow {
-            id,
-            name,
-            description,
-            built_in,
-            created_at,
-        } = role;
-        let permissions = permissions
-            .into_iter()
-            .map(|link| link.permission)
-            .collect();
-        let includes = inclusions.into_iter().map(|link| link.included).collect();
+impl From<RoleWithGrants> for Role {
+    fn from(found: RoleWithGrants) -> Self {
+        let permissions = found.permissions.into_iter().map(|link| link.permission);
+        let includes = found.inclusions.into_iter().map(|link| link.included);
         Self {
-            id,
-            name,
-            description,
-            built_in,
-            permissions,
-            includes,
-            created_at,
+            id: found.role.id,
+            name: found.role.name,
+            description: found.role.description,
+            built_in: found.role.built_in,
+            permissions: permissions.collect(),
+            includes: includes.collect(),
+            created_at: found.role.created_at,
         }
     }
 }

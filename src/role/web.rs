@@ -18,11 +18,9 @@ impl<S: RoleStore, P: PermissionStore> RoleApi for Roles<S, P> {
     }
 
     async fn create_role(&self, _: Caller, body: CreateRoleRequest) -> Result<RoleData> {
-        Ok(
-            commands::create(&self.store, &body.name, body.description.take())
-                .await?
-                .into(),
-        )
+        let description = body.description.take();
+        let role = commands::create(&self.store, &body.name, description).await?;
+        Ok(role.into())
     }
 
     async fn get_role(&self, _: Caller, id: Uuid) -> Result<RoleData> {
@@ -30,9 +28,9 @@ impl<S: RoleStore, P: PermissionStore> RoleApi for Roles<S, P> {
     }
 
     async fn update_role(&self, _: Caller, id: Uuid, body: UpdateRoleRequest) -> Result<RoleData> {
-        Ok(commands::describe(&self.store, id, body.description.take())
-            .await?
-            .into())
+        let description = body.description.take();
+        let role = commands::describe(&self.store, id, description).await?;
+        Ok(role.into())
     }
 
     async fn delete_role(&self, caller: Caller, id: Uuid) -> Result<()> {
@@ -40,17 +38,14 @@ impl<S: RoleStore, P: PermissionStore> RoleApi for Roles<S, P> {
     }
 
     async fn grant_permission(&self, caller: Caller, id: Uuid, name: String) -> Result<()> {
-        Ok(
-            commands::set_permission(&self.store, &self.permissions, &caller, id, &name, Grant)
-                .await?,
-        )
+        commands::set_permission(&self.store, &self.permissions, &caller, id, &name, Grant).await?;
+        Ok(())
     }
 
     async fn revoke_permission(&self, caller: Caller, id: Uuid, name: String) -> Result<()> {
-        Ok(
-            commands::set_permission(&self.store, &self.permissions, &caller, id, &name, Revoke)
-                .await?,
-        )
+        commands::set_permission(&self.store, &self.permissions, &caller, id, &name, Revoke)
+            .await?;
+        Ok(())
     }
 
     async fn include_role(&self, caller: Caller, id: Uuid, name: String) -> Result<()> {
@@ -63,25 +58,15 @@ impl<S: RoleStore, P: PermissionStore> RoleApi for Roles<S, P> {
 }
 
 impl From<Role> for RoleData {
-    fn from(
-        Role {
-            id,
-            name,
-            description,
-            built_in,
-            permissions,
-            includes,
-            created_at,
-        }: Role,
-    ) -> Self {
+    fn from(role: Role) -> Self {
         Self {
-            id,
-            name,
-            description,
-            built_in,
-            permissions,
-            includes,
-            created_at: created_at.into(),
+            id: role.id,
+            name: role.name,
+            description: role.description,
+            built_in: role.built_in,
+            permissions: role.permissions,
+            includes: role.includes,
+            created_at: role.created_at.into(),
         }
     }
 }

@@ -26,9 +26,9 @@ pub async fn withdraw(
     id: Uuid,
 ) -> Result<()> {
     queries::get(store, products, product_id, id, &Visibility::All).await?;
-    store
-        .withdraw(id)
-        .await?
-        .then_some(())
-        .ok_or(SkuError::NotFound)
+    let existed = store.withdraw(id).await?;
+    if !existed {
+        return Err(SkuError::NotFound);
+    }
+    Ok(())
 }

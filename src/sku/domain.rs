@@ -48,7 +48,8 @@ pub enum SkuError {
 pub type Result<T> = std::result::Result<T, SkuError>;
 
 pub trait SkuStore: Send + Sync + 'static {
-    /// Refuses a missing product in the same transaction, so that no SKU outlives one that is being withdrawn.
+    /// Refuses a missing product in the same transaction, so that no SKU outlives one that is being
+    /// withdrawn.
     fn insert(&self, product_id: Uuid, offer: Offer) -> impl Future<Output = Result<Sku>> + Send;
     fn replace(&self, id: Uuid, offer: Offer) -> impl Future<Output = Result<Sku>> + Send;
     /// Returns whether there was such a SKU.

@@ -29,7 +29,8 @@ pub async fn withdraw_all(
 impl SqlSkus {
     /// Publishes every SKU as it is now, also those that are withdrawn. Returns how many.
     pub async fn republish(&self) -> sestina_data::Result<u64> {
-        let (mut count, mut after) = (0, Uuid::nil());
+        let mut count = 0;
+        let mut after = Uuid::nil();
         loop {
             let transaction = self.0.begin().await?;
             let next = transaction
@@ -91,12 +92,8 @@ impl SkuStore for SqlSkus {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<Sku>> {
-        Ok(self
-            .0
-            .repo::<SkuRow>()
-            .fetch_by_id(id)
-            .await?
-            .map(Into::into))
+        let skus = self.0.repo::<SkuRow>();
+        Ok(skus.fetch_by_id(id).await?.map(Into::into))
     }
 
     async fn page(&self, product_id: Uuid, request: &PageRequest) -> Result<Page<Sku>> {
@@ -110,30 +107,24 @@ impl SkuStore for SqlSkus {
 }
 
 impl From<SkuRow> for Sku {
-    fn from(
-        SkuRow {
-            id,
-            product_id,
-            code,
-            price,
-            created_at,
-            updated_at,
-            ..
-        }: SkuRow,
-    ) -> Self {
+    fn from(row: SkuRow) -> Self {
         Self {
-            id,
-            product_id,
-            offer: Offer { code, price },
-            created_at,
-            updated_at,
+            id: row.id,
+            product_id: row.product_id,
+            offer: Offer {
+                code: row.code,
+                price: row.price,
+            },
+            created_at: row.created_at,
+            updated_at: row.updated_at,
         }
     }
 }
 
 impl From<&SkuRow> for SkuChanged {
     fn from(row: &SkuRow) -> Self {
-        let (code, withdrawn) = (row.code.clone(), row.deleted_at.is_some());
+        let code = row.code.clone();
+        let withdrawn = row.deleted_at.is_some();
         Self {
             id: row.id,
             product_id: row.product_id,

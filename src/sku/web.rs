@@ -21,19 +21,14 @@ impl<S: SkuStore, P: ProductStore> SkuApi for Skus<S, P> {
         page: PageRequest,
     ) -> Result<Page<SkuData>> {
         let visibility = Visibility::of(reader, may_see_unpublished);
-        Ok(
-            queries::list(&self.store, &self.products, id, &visibility, &page)
-                .await?
-                .map(Into::into),
-        )
+        let skus = queries::list(&self.store, &self.products, id, &visibility, &page).await?;
+        Ok(skus.map(Into::into))
     }
 
     async fn create_sku(&self, _: Caller, id: Uuid, body: CreateSkuRequest) -> Result<SkuData> {
-        Ok(
-            commands::create(&self.store, id, Offer::new(&body.code, body.price))
-                .await?
-                .into(),
-        )
+        let offer = Offer::new(&body.code, body.price);
+        let sku = commands::create(&self.store, id, offer).await?;
+        Ok(sku.into())
     }
 
     async fn get_sku(
@@ -43,15 +38,9 @@ impl<S: SkuStore, P: ProductStore> SkuApi for Skus<S, P> {
         id: Uuid,
         sku_id: Uuid,
     ) -> Result<SkuData> {
-        Ok(queries::get(
-            &self.store,
-            &self.products,
-            id,
-            sku_id,
-            &Visibility::of(reader, may_see_unpublished),
-        )
-        .await?
-        .into())
+        let visibility = Visibility::of(reader, may_see_unpublished);
+        let sku = queries::get(&self.store, &self.products, id, sku_id, &visibility).await?;
+        Ok(sku.into())
     }
 
     async fn update_sku(
@@ -61,15 +50,9 @@ impl<S: SkuStore, P: ProductStore> SkuApi for Skus<S, P> {
         sku_id: Uuid,
         body: UpdateSkuRequest,
     ) -> Result<SkuData> {
-        Ok(commands::replace(
-            &self.store,
-            &self.products,
-            id,
-            sku_id,
-            Offer::new(&body.code, body.price),
-        )
-        .await?
-        .into())
+        let offer = Offer::new(&body.code, body.price);
+        let sku = commands::replace(&self.store, &self.products, id, sku_id, offer).await?;
+        Ok(sku.into())
     }
 
     async fn delete_sku(&self, _: Caller, id: Uuid, sku_id: Uuid) -> Result<()> {
@@ -77,32 +60,20 @@ impl<S: SkuStore, P: ProductStore> SkuApi for Skus<S, P> {
     }
 
     async fn policy_product_owner(&self, caller: Caller, request: RequestHead) -> Result<bool> {
-        Ok(product::queries::is_owned_by(
-            &self.products,
-            request.path_parameter("id").ok(),
-            caller.subject(),
-        )
-        .await?)
+        let id = request.path_parameter("id").ok();
+        Ok(product::queries::is_owned_by(&self.products, id, caller.subject()).await?)
     }
 }
 
 impl From<Sku> for SkuData {
-    fn from(
-        Sku {
-            id,
-            product_id,
-            offer: Offer { code, price },
-            created_at,
-            updated_at,
-        }: Sku,
-    ) -> Self {
+    fn from(sku: Sku) -> Self {
         Self {
-            id,
-            product_id,
-            code,
-            price,
-            created_at: created_at.into(),
-            updated_at: updated_at.into(),
+            id: sku.id,
+            product_id: sku.product_id,
+            code: sku.offer.code,
+            price: sku.offer.price,
+            created_at: sku.created_at.into(),
+            updated_at: sku.updated_at.into(),
         }
     }
 }

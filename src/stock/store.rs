@@ -11,14 +11,15 @@ pub struct SqlStock(pub Db);
 
 #[derive(Projection)]
 #[projection(from = KnownSkuRow)]
-struct Stocked {
+struct SkuWithStock {
     #[projection(whole)]
     sku: KnownSkuRow,
     #[one(KnownSkuRow::ID = StockRow::SKU_ID)]
     stock: Option<StockRow>,
 }
 
-/// The one place where stock changes. The row stays locked until the transaction ends, so nothing is promised twice.
+/// The one place where stock changes. The row stays locked until the transaction ends, so nothing
+/// is promised twice.
 pub async fn change_levels(
     transaction: &Transaction,
     organization: Uuid,
@@ -62,7 +63,8 @@ impl StockStore for SqlStock {
         }: KnownSku,
     ) -> Result<()> {
         let transaction = self.0.begin().await?;
-        let (skus, code_key) = (transaction.repo::<KnownSkuRow>(), name_key(&code));
+        let skus = transaction.repo::<KnownSkuRow>();
+        let code_key = name_key(&code);
         if skus.by_id(id).increment(KnownSkuRow::REVISION, 1).await? == 0 {
             skus.insert((
                 id,
@@ -90,12 +92,8 @@ impl StockStore for SqlStock {
     }
 
     async fn find_sku(&self, id: Uuid) -> Result<Option<KnownSku>> {
-        Ok(self
-            .0
-            .repo::<KnownSkuRow>()
-            .fetch_by_id(id)
-            .await?
-            .map(Into::into))
+        let skus = self.0.repo::<KnownSkuRow>();
+        Ok(skus.fetch_by_id(id).await?.map(Into::into))
     }
 
     async fn find(&self, organization: Uuid, sku_id: Uuid) -> Result<Option<Stock>> {
@@ -104,26 +102,25 @@ impl StockStore for SqlStock {
             .tenant(organization)
             .repo::<KnownSkuRow>()
             .by_id(sku_id);
-        Ok(sku.select::<Stocked>().fetch_one().await?.map(Into::into))
+        Ok(sku
+            .select::<SkuWithStock>()
+            .fetch_one()
+            .await?
+            .map(Into::into))
     }
 
     async fn page(&self, organization: Uuid, request: &PageRequest) -> Result<Page<Stock>> {
         let own = self.0.tenant(organization);
-        let on_hand = own
+        let on_hand = own.repo().filter(StockRow::ON_HAND.gt(0));
+        let is_on_hand = KnownSkuRow::ID.is_among(on_hand.values(StockRow::SKU_ID));
+        let is_listed = KnownSkuRow::WITHDRAWN.eq(false).or(is_on_hand);
+
+        let skus = own
             .repo()
-            .filter(StockRow::ON_HAND.gt(0))
-            .values(StockRow::SKU_ID);
-        let skus = own.repo().filter(
-            KnownSkuRow::WITHDRAWN
-                .eq(false)
-                .or(KnownSkuRow::ID.is_among(on_hand)),
-        );
-        Ok(skus
-            .sort_field("code", KnownSkuRow::CODE_KEY)
-            .select::<Stocked>()
-            .page(request)
-            .await?
-            .map(Into::into))
+            .filter(is_listed)
+            .sort_field("code", KnownSkuRow::CODE_KEY);
+        let page = skus.select::<SkuWithStock>().page(request).await?;
+        Ok(page.map(Into::into))
     }
 
     async fn adjust(
@@ -159,13 +156,8 @@ impl StockStore for SqlStock {
     }
 
     async fn find_adjustment(&self, organization: Uuid, id: Uuid) -> Result<Option<Adjustment>> {
-        Ok(self
-            .0
-            .tenant(organization)
-            .repo::<AdjustmentRow>()
-            .fetch_by_id(id)
-            .await?
-            .map(Into::into))
+        let adjustments = self.0.tenant(organization).repo::<AdjustmentRow>();
+        Ok(adjustments.fetch_by_id(id).await?.map(Into::into))
     }
 
     async fn adjustments(
@@ -184,63 +176,45 @@ impl StockStore for SqlStock {
 }
 
 impl From<KnownSkuRow> for KnownSku {
-    fn from(
-        KnownSkuRow {
-            id,
-            code,
-            withdrawn,
-            as_of,
-            ..
-        }: KnownSkuRow,
-    ) -> Self {
+    fn from(row: KnownSkuRow) -> Self {
         Self {
-            id,
-            code,
-            withdrawn,
-            as_of,
+            id: row.id,
+            code: row.code,
+            withdrawn: row.withdrawn,
+            as_of: row.as_of,
         }
     }
 }
 
 impl From<StockRow> for Levels {
-    fn from(
-        StockRow {
-            on_hand, reserved, ..
-        }: StockRow,
-    ) -> Self {
-        Self { on_hand, reserved }
+    fn from(row: StockRow) -> Self {
+        Self {
+            on_hand: row.on_hand,
+            reserved: row.reserved,
+        }
     }
 }
 
-impl From<Stocked> for Stock {
-    fn from(Stocked { sku, stock }: Stocked) -> Self {
+impl From<SkuWithStock> for Stock {
+    fn from(found: SkuWithStock) -> Self {
         Self {
-            revision: sku.revision,
-            sku: sku.into(),
-            levels: stock.map(Into::into).unwrap_or_default(),
+            revision: found.sku.revision,
+            sku: found.sku.into(),
+            levels: found.stock.map(Into::into).unwrap_or_default(),
         }
     }
 }
 
 impl From<AdjustmentRow> for Adjustment {
-    fn from(
-        AdjustmentRow {
-            id,
-            sku_id,
-            quantity,
-            reason,
-            created_at,
-            ..
-        }: AdjustmentRow,
-    ) -> Self {
+    fn from(row: AdjustmentRow) -> Self {
         Self {
-            id,
+            id: row.id,
             change: Change {
-                sku_id,
-                quantity,
-                reason,
+                sku_id: row.sku_id,
+                quantity: row.quantity,
+                reason: row.reason,
             },
-            created_at,
+            created_at: row.created_at,
         }
     }
 }

@@ -1,7 +1,7 @@
 use sestina::{Caller, Page, PageRequest, Result};
 use uuid::Uuid;
 
-use super::domain::{Adjustment, Change, KnownSku, Levels, Stock, StockError, StockStore};
+use super::domain::{Adjustment, Change, Stock, StockError, StockStore};
 use super::{commands, queries};
 use crate::api::inventory::{
     AdjustmentApi, AdjustmentData, CreateAdjustmentParams, CreateAdjustmentRequest,
@@ -12,23 +12,21 @@ pub struct Stocks<S>(pub S);
 
 /// No request can name an organization, so none can reach another's stock.
 pub fn organization(caller: &Caller) -> Result<Uuid> {
-    Ok(caller
-        .tenant()
-        .and_then(|tenant| tenant.parse().ok())
-        .ok_or(StockError::NoOrganization)?)
+    let id = caller.tenant().and_then(|tenant| tenant.parse().ok());
+    Ok(id.ok_or(StockError::NoOrganization)?)
 }
 
 impl<S: StockStore> StockApi for Stocks<S> {
     async fn list_stock(&self, caller: Caller, page: PageRequest) -> Result<Page<StockData>> {
-        Ok(queries::list(&self.0, organization(&caller)?, &page)
-            .await?
-            .map(Into::into))
+        let organization = organization(&caller)?;
+        let stock = queries::list(&self.0, organization, &page).await?;
+        Ok(stock.map(Into::into))
     }
 
     async fn get_stock(&self, caller: Caller, sku_id: Uuid) -> Result<StockData> {
-        Ok(queries::get(&self.0, organization(&caller)?, sku_id)
-            .await?
-            .into())
+        let organization = organization(&caller)?;
+        let stock = queries::get(&self.0, organization, sku_id).await?;
+        Ok(stock.into())
     }
 }
 
@@ -39,89 +37,56 @@ impl<S: StockStore> AdjustmentApi for Stocks<S> {
         params: ListAdjustmentsParams,
         page: PageRequest,
     ) -> Result<Page<AdjustmentData>> {
-        Ok(
-            queries::adjustments(&self.0, organization(&caller)?, params.sku_id, &page)
-                .await?
-                .map(Into::into),
-        )
+        let organization = organization(&caller)?;
+        let adjustments = queries::adjustments(&self.0, organization, params.sku_id, &page).await?;
+        Ok(adjustments.map(Into::into))
     }
 
     async fn create_adjustment(
         &self,
         caller: Caller,
         _: CreateAdjustmentParams,
-        CreateAdjustmentRequest {
-            sku_id,
-            quantity,
-            reason,
-        }: CreateAdjustmentRequest,
+        body: CreateAdjustmentRequest,
     ) -> Result<AdjustmentData> {
-        Ok(commands::adjust(
-            &self.0,
-            organization(&caller)?,
-            Change {
-                sku_id,
-                quantity,
-                reason,
-            },
-        )
-        .await?
-        .into())
+        let organization = organization(&caller)?;
+        let change = Change {
+            sku_id: body.sku_id,
+            quantity: body.quantity,
+            reason: body.reason,
+        };
+        let adjustment = commands::adjust(&self.0, organization, change).await?;
+        Ok(adjustment.into())
     }
 
     async fn get_adjustment(&self, caller: Caller, id: Uuid) -> Result<AdjustmentData> {
-        Ok(queries::adjustment(&self.0, organization(&caller)?, id)
-            .await?
-            .into())
+        let organization = organization(&caller)?;
+        let adjustment = queries::adjustment(&self.0, organization, id).await?;
+        Ok(adjustment.into())
     }
 }
 
 impl From<Stock> for StockData {
-    fn from(
-        Stock {
-            sku:
-                KnownSku {
-                    id,
-                    code,
-                    withdrawn,
-                    ..
-                },
-            revision,
-            levels,
-        }: Stock,
-    ) -> Self {
-        let Levels { on_hand, reserved } = levels;
+    fn from(stock: Stock) -> Self {
         Self {
-            sku_id: id,
-            code,
-            withdrawn,
-            revision,
-            on_hand,
-            reserved,
-            available: levels.available(),
+            sku_id: stock.sku.id,
+            code: stock.sku.code,
+            withdrawn: stock.sku.withdrawn,
+            revision: stock.revision,
+            on_hand: stock.levels.on_hand,
+            reserved: stock.levels.reserved,
+            available: stock.levels.available(),
         }
     }
 }
 
 impl From<Adjustment> for AdjustmentData {
-    fn from(
-        Adjustment {
-            id,
-            change:
-                Change {
-                    sku_id,
-                    quantity,
-                    reason,
-                },
-            created_at,
-        }: Adjustment,
-    ) -> Self {
+    fn from(adjustment: Adjustment) -> Self {
         Self {
-            id,
-            sku_id,
-            quantity,
-            reason,
-            created_at: created_at.into(),
+            id: adjustment.id,
+            sku_id: adjustment.change.sku_id,
+            quantity: adjustment.change.quantity,
+            reason: adjustment.change.reason,
+            created_at: adjustment.created_at.into(),
         }
     }
 }

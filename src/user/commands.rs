@@ -16,18 +16,18 @@ pub async fn create(
     store.insert(profile, password_hash, role).await
 }
 
-/// Blocking takes a user's roles and membership away and unblocking gives them back, so the caller must hold each.
+/// Blocking takes a user's roles and membership away and unblocking gives them back, so the caller
+/// must hold each.
 pub async fn edit(store: &impl UserStore, caller: &Caller, id: Uuid, edit: Edit) -> Result<User> {
     let user = queries::get(store, id).await?;
     for role in &user.roles {
         require_role(caller, role)?;
     }
-    for organization in [user.organization_id, edit.organization_id.flatten()]
-        .into_iter()
-        .flatten()
-    {
+    let old_and_new = [user.organization_id, edit.organization_id.flatten()];
+    for organization in old_and_new.into_iter().flatten() {
         require_membership(caller, &organization.to_string())?;
     }
+
     store.edit(id, edit).await?;
     queries::get(store, id).await
 }

@@ -13,7 +13,7 @@ pub struct SqlUsers(pub Db);
 
 #[derive(Projection)]
 #[projection(from = UserRow)]
-struct Account {
+struct UserWithRoles {
     #[projection(whole)]
     user: UserRow,
     #[many(UserRow::ID = UserRoleRow::USER_ID)]
@@ -25,7 +25,7 @@ trait UserQueries {
     async fn fetch_by_username_key(
         &self,
         username_key: String,
-    ) -> sestina_data::Result<Option<Account>>;
+    ) -> sestina_data::Result<Option<UserWithRoles>>;
     async fn exists_by_username_key(&self, username_key: &str) -> sestina_data::Result<bool>;
 }
 
@@ -78,26 +78,23 @@ impl UserStore for SqlUsers {
                 .await?,
         ];
         transaction.commit().await?;
-        Ok(Account { user, roles }.into())
+        Ok(UserWithRoles { user, roles }.into())
     }
 
     async fn edit(&self, id: Uuid, edit: Edit) -> Result<()> {
         let transaction = self.begin_on_admins().await?;
-        let changes = Changes::new().set_if_given(UserRow::STATUS, edit.status);
-        match transaction
-            .repo()
-            .modify(
-                id,
-                changes.set_if_given(UserRow::ORGANIZATION_ID, edit.organization_id),
-            )
-            .await
-        {
+        let changes = Changes::new()
+            .set_if_given(UserRow::STATUS, edit.status)
+            .set_if_given(UserRow::ORGANIZATION_ID, edit.organization_id);
+        match transaction.repo().modify(id, changes).await {
             Err(error) if error.kind() == StoreErrorKind::ForeignKey => {
                 return Err(UserError::OrganizationNotFound);
             }
             outcome => outcome?,
         };
-        // Or unblocking an account would let whoever stole its tokens back in.
+
+        // An account may be blocked because its tokens were stolen. End them, so that they don't
+        // work again once it is unblocked.
         if edit.status.is_some_and(|status| status != Status::Active) {
             transaction
                 .repo::<UserRow>()
@@ -110,7 +107,8 @@ impl UserStore for SqlUsers {
 
     async fn set_role(&self, id: Uuid, role: &str, how: Assignment) -> Result<()> {
         let transaction = self.begin_on_admins().await?;
-        let (links, name) = (transaction.repo::<UserRoleRow>(), role.to_owned());
+        let links = transaction.repo::<UserRoleRow>();
+        let name = role.to_owned();
         let is_changed = match how {
             Assignment::Grant => {
                 links
@@ -139,66 +137,46 @@ impl UserStore for SqlUsers {
             .repo::<UserRow>()
             .by_id(user.id)
             .filter(UserRow::TOKEN_EPOCH.eq(user.token_epoch));
-        let changes = Changes::new().set(UserRow::PASSWORD_HASH, password_hash);
-        if unchanged
-            .modify(changes.set(UserRow::TOKEN_EPOCH, user.token_epoch + 1))
-            .await?
-            == 0
-        {
+        let changes = Changes::new()
+            .set(UserRow::PASSWORD_HASH, password_hash)
+            .set(UserRow::TOKEN_EPOCH, user.token_epoch + 1);
+        if unchanged.modify(changes).await? == 0 {
             return Err(UserError::TokensEnded);
         }
         Ok(transaction.commit().await?)
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<User>> {
-        Ok(self
-            .0
-            .repo::<UserRow>()
+        let users = self.0.repo::<UserRow>();
+        let found = users
             .by_id(id)
-            .select::<Account>()
+            .select::<UserWithRoles>()
             .fetch_one()
-            .await?
-            .map(Into::into))
+            .await?;
+        Ok(found.map(Into::into))
     }
 
     async fn find_by_username(&self, username: &str) -> Result<Option<User>> {
-        match self
-            .0
-            .repo::<UserRow>()
-            .fetch_by_username_key(name_key(username))
-            .await
-        {
+        let users = self.0.repo::<UserRow>();
+        match users.fetch_by_username_key(name_key(username)).await {
             // No account has a name that can't be stored.
             Err(error) if error.kind() == StoreErrorKind::Invalid => Ok(None),
             found => Ok(found?.map(Into::into)),
         }
     }
 
-    async fn search(
-        &self,
-        Search {
-            text,
-            status,
-            organization_id,
-        }: Search,
-        request: &PageRequest,
-    ) -> Result<Page<User>> {
-        let named = UserRow::USERNAME
-            .contains_ignore_case(&text)
-            .or(UserRow::EMAIL.contains_ignore_case(&text));
-        let matching = named
-            .and(UserRow::STATUS.eq(optional(status)))
-            .and(UserRow::ORGANIZATION_ID.eq(optional(organization_id)));
-        let users = self
-            .0
-            .repo()
-            .filter(matching)
-            .sort_field("username", UserRow::USERNAME_KEY);
-        Ok(users
-            .select::<Account>()
-            .page(request)
-            .await?
-            .map(Into::into))
+    async fn search(&self, search: Search, request: &PageRequest) -> Result<Page<User>> {
+        let in_username = UserRow::USERNAME.contains_ignore_case(&search.text);
+        let in_email = UserRow::EMAIL.contains_ignore_case(&search.text);
+        let matching = in_username
+            .or(in_email)
+            .and(UserRow::STATUS.eq(optional(search.status)))
+            .and(UserRow::ORGANIZATION_ID.eq(optional(search.organization_id)));
+
+        let users = self.0.repo().filter(matching);
+        let sorted = users.sort_field("username", UserRow::USERNAME_KEY);
+        let page = sorted.select::<UserWithRoles>().page(request).await?;
+        Ok(page.map(Into::into))
     }
 }
 
@@ -217,58 +195,34 @@ impl SqlUsers {
 }
 
 async fn commit_if_an_admin_is_left(transaction: Transaction) -> Result<()> {
-    let admins = transaction
-        .repo()
-        .filter(UserRoleRow::ROLE.eq(ADMIN_ROLE))
-        .values(UserRoleRow::USER_ID);
-    match transaction
-        .repo()
-        .filter(
-            UserRow::ID
-                .is_among(admins)
-                .and(UserRow::STATUS.eq(Status::Active)),
-        )
-        .exists()
-        .await?
-    {
-        true => Ok(transaction.commit().await?),
-        false => Err(UserError::LastAdmin),
+    let admins = transaction.repo().filter(UserRoleRow::ROLE.eq(ADMIN_ROLE));
+    let is_admin = UserRow::ID.is_among(admins.values(UserRoleRow::USER_ID));
+    let is_active = UserRow::STATUS.eq(Status::Active);
+    let active_admins = transaction.repo().filter(is_admin.and(is_active));
+    if !active_admins.exists().await? {
+        return Err(UserError::LastAdmin);
     }
+    Ok(transaction.commit().await?)
 }
 
-impl From<Account> for User {
-    fn from(Account { user, roles }: Account) -> Self {
-        let UserRow {
-            id,
-            username,
-            email,
-            first_name,
-            last_name,
-            status,
-            organization_id,
-            password_hash,
-            token_epoch,
-            created_at,
-            ..
-        } = user;
-        let (profile, roles) = (
-            Profile {
-                username,
-                email,
-                first_name,
-                last_name,
-            },
-            roles.into_iter().map(|link| link.role).collect(),
-        );
+impl From<UserWithRoles> for User {
+    fn from(account: UserWithRoles) -> Self {
+        let row = account.user;
+        let profile = Profile {
+            username: row.username,
+            email: row.email,
+            first_name: row.first_name,
+            last_name: row.last_name,
+        };
         Self {
-            id,
+            id: row.id,
             profile,
-            status,
-            organization_id,
-            roles,
-            password_hash,
-            token_epoch,
-            created_at,
+            status: row.status,
+            organization_id: row.organization_id,
+            roles: account.roles.into_iter().map(|link| link.role).collect(),
+            password_hash: row.password_hash,
+            token_epoch: row.token_epoch,
+            created_at: row.created_at,
         }
     }
 }

@@ -1,7 +1,7 @@
 use sestina::{Caller, Page, PageRequest, Result};
 use uuid::Uuid;
 
-use super::domain::{Edit, Profile, Search, Status, User, UserStore};
+use super::domain::{Edit, Search, Status, User, UserStore};
 use super::{commands, queries};
 use crate::api::iam::{ListUsersParams, PatchUserRequest, UserApi, UserData, UserStatus};
 use crate::role::domain::{Assignment, RoleStore};
@@ -13,9 +13,8 @@ pub struct Users<S, R> {
 
 impl<S: UserStore, R: RoleStore> UserApi for Users<S, R> {
     async fn get_me(&self, caller: Caller) -> Result<UserData> {
-        Ok(queries::by_subject(&self.store, caller.subject())
-            .await?
-            .into())
+        let user = queries::by_subject(&self.store, caller.subject()).await?;
+        Ok(user.into())
     }
 
     async fn list_users(
@@ -29,9 +28,8 @@ impl<S: UserStore, R: RoleStore> UserApi for Users<S, R> {
             status: params.status.map(Into::into),
             organization_id: params.organization_id,
         };
-        Ok(queries::search(&self.store, search, &page)
-            .await?
-            .map(Into::into))
+        let users = queries::search(&self.store, search, &page).await?;
+        Ok(users.map(Into::into))
     }
 
     async fn get_user(&self, _: Caller, id: Uuid) -> Result<UserData> {
@@ -52,7 +50,7 @@ impl<S: UserStore, R: RoleStore> UserApi for Users<S, R> {
     }
 
     async fn grant_role(&self, caller: Caller, id: Uuid, role: String) -> Result<()> {
-        Ok(commands::set_role(
+        commands::set_role(
             &self.store,
             &self.roles,
             &caller,
@@ -60,11 +58,12 @@ impl<S: UserStore, R: RoleStore> UserApi for Users<S, R> {
             &role,
             Assignment::Grant,
         )
-        .await?)
+        .await?;
+        Ok(())
     }
 
     async fn revoke_role(&self, caller: Caller, id: Uuid, role: String) -> Result<()> {
-        Ok(commands::set_role(
+        commands::set_role(
             &self.store,
             &self.roles,
             &caller,
@@ -72,39 +71,23 @@ impl<S: UserStore, R: RoleStore> UserApi for Users<S, R> {
             &role,
             Assignment::Revoke,
         )
-        .await?)
+        .await?;
+        Ok(())
     }
 }
 
 impl From<User> for UserData {
-    fn from(
-        User {
-            id,
-            profile,
-            status,
-            organization_id,
-            roles,
-            created_at,
-            ..
-        }: User,
-    ) -> Self {
-        let Profile {
-            username,
-            email,
-            first_name,
-            last_name,
-        } = profile;
-        let (status, created_at) = (status.into(), created_at.into());
+    fn from(user: User) -> Self {
         Self {
-            id,
-            username,
-            email,
-            first_name,
-            last_name,
-            status,
-            organization_id,
-            roles,
-            created_at,
+            id: user.id,
+            username: user.profile.username,
+            email: user.profile.email,
+            first_name: user.profile.first_name,
+            last_name: user.profile.last_name,
+            status: user.status.into(),
+            organization_id: user.organization_id,
+            roles: user.roles,
+            created_at: user.created_at.into(),
         }
     }
 }

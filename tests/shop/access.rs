@@ -11,10 +11,8 @@ async fn every_operation_admits_only_whom_its_contract_names() {
 #[tokio::test]
 async fn a_seller_sees_and_edits_only_their_own_products() {
     let shop = TestShop::start().await;
-    let (owner, rival) = (
-        shop.account("owner", &["seller"]).await,
-        shop.account("rival", &["ROLE_SELLER"]).await,
-    );
+    let owner = shop.account("owner", &["seller"]).await;
+    let rival = shop.account("rival", &["ROLE_SELLER"]).await;
     let draft = with(&shop.listing("Kettle").await, json!({"published": false}));
     let url = format!(
         "{PRODUCTS}/{}",
@@ -28,7 +26,8 @@ async fn a_seller_sees_and_edits_only_their_own_products() {
                 .json()["id"]
         )
     );
-    let (rename, sku) = (json!({"name": "Pot"}), json!({"code": "A", "price": "1"}));
+    let rename = json!({"name": "Pot"});
+    let sku = json!({"code": "A", "price": "1"});
 
     assert_eq!(
         [

@@ -32,10 +32,8 @@ impl TestShop {
 async fn renaming_a_product_records_its_old_and_new_name_and_a_refused_rename_does_not() {
     let shop = TestShop::start().await;
     let url = shop.product(shop.listing("Kettle").await).await;
-    let (admin, ann) = (
-        shop.with_token(&shop.token("admin", ADMIN_PASSWORD).await),
-        shop.account("ann", &[]).await.client,
-    );
+    let admin = shop.with_token(&shop.token("admin", ADMIN_PASSWORD).await);
+    let ann = shop.account("ann", &[]).await.client;
     admin
         .patch(&url)
         .json(&json!({"name": "Pot", "published": true}))
@@ -146,10 +144,8 @@ async fn entries_are_searched_and_paged_and_reading_them_leaves_none() {
         .await,
         brands[..1]
     );
-    let (middle, url) = (
-        text(&first["items"][1]["createdAt"]).replace('+', "%2B"),
-        format!("{ENTRIES}/{}", text(&first["items"][1]["id"])),
-    );
+    let middle = text(&first["items"][1]["createdAt"]).replace('+', "%2B");
+    let url = format!("{ENTRIES}/{}", text(&first["items"][1]["id"]));
     assert_eq!(
         listed(
             &admin,

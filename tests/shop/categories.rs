@@ -82,14 +82,10 @@ async fn the_tree_never_gets_a_cycle_or_an_orphan() {
 async fn two_moves_at_once_make_no_cycle() {
     let shop = TestShop::start().await;
     for round in 0..10 {
-        let (a, b) = (
-            json!({"name": format!("a{round}")}),
-            json!({"name": format!("b{round}")}),
-        );
-        let (a, b) = (
-            shop.create(CATEGORIES, a).await,
-            shop.create(CATEGORIES, b).await,
-        );
+        let a = json!({"name": format!("a{round}")});
+        let b = json!({"name": format!("b{round}")});
+        let a = shop.create(CATEGORIES, a).await;
+        let b = shop.create(CATEGORIES, b).await;
         let put = async |id: &str, parent: &str| {
             let body = json!({"name": "moved", "parentId": parent});
             shop.as_admin()

@@ -1,4 +1,5 @@
-//! The whole body of each error. `crates/conformance` has the 500, 501 and 504, which the shop never means to send.
+//! The whole body of each error. `crates/conformance` has the 500, 501 and 504, which the shop
+//! never means to send.
 
 use sestina::testing::json;
 
@@ -8,7 +9,8 @@ use crate::{PASSWORD, TestShop, USERS, registration};
 #[tokio::test]
 async fn each_code_has_its_whole_body() {
     let shop = TestShop::start().await;
-    let (nobody, admin) = (shop.anonymous(), shop.as_admin());
+    let nobody = shop.anonymous();
+    let admin = shop.as_admin();
     for (name, status) in [("idle", "INACTIVE"), ("barred", "BLOCKED")] {
         admin
             .patch(shop.account(name, &[]).await.url)
@@ -17,23 +19,17 @@ async fn each_code_has_its_whole_body() {
             .assert_status(200);
     }
     let listing = shop.listing("Kettle").await;
-    let (product, brand) = (
-        shop.product(listing.clone()).await,
-        format!(
-            "/catalog/api/v1/brands/{}",
-            crate::text(&listing["brandId"])
-        ),
+    let product = shop.product(listing.clone()).await;
+    let brand = format!(
+        "/catalog/api/v1/brands/{}",
+        crate::text(&listing["brandId"])
     );
-    let (expired, seller) = (
-        shop.with_token(&shop.resigned(json!({"exp": 1})).await),
-        shop.as_role("SELLER"),
-    );
-    let (login, register, roles, me) = (
-        "/auth/api/v1/login",
-        "/auth/api/v1/register",
-        "/iam/api/v1/roles",
-        "/iam/api/v1/users/me",
-    );
+    let expired = shop.with_token(&shop.resigned(json!({"exp": 1})).await);
+    let seller = shop.as_role("SELLER");
+    let login = "/auth/api/v1/login";
+    let register = "/auth/api/v1/register";
+    let roles = "/iam/api/v1/roles";
+    let me = "/iam/api/v1/users/me";
     let credentials = |username, password| json!({"username": username, "password": password});
     let no_user = format!("{USERS}/{}", uuid::Uuid::nil());
     let seller_rule = "This operation requires ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:product:write or (ROLE_SELLER and policy product_owner)";
@@ -248,7 +244,8 @@ async fn each_code_has_its_whole_body() {
 
 #[tokio::test]
 async fn registering_with_only_a_username_names_the_four_missing_fields_in_the_asked_language() {
-    let (shop, path) = (TestShop::start().await, "/auth/api/v1/register");
+    let shop = TestShop::start().await;
+    let path = "/auth/api/v1/register";
     for (language, message, [email, password, first_name, last_name]) in [
         (
             "en",

@@ -60,7 +60,8 @@ async fn what_the_contracts_name_is_registered_and_stays() {
 #[tokio::test]
 async fn a_change_reaches_a_token_already_issued_on_every_instance() {
     let shop = TestShop::start().await;
-    let (admin, ann) = (shop.as_admin(), shop.account("ann", &["AUDITOR"]).await);
+    let admin = shop.as_admin();
+    let ann = shop.account("ann", &["AUDITOR"]).await;
     let other_instance = TestApp::new(shop.shop.app(&sestina::Settings::from_values(&[])).unwrap())
         .with_token(&shop.token("ann", crate::PASSWORD).await);
     let role = format!("{}/roles/ROLE_AUDITOR", ann.url);
@@ -94,7 +95,8 @@ async fn a_role_gives_all_that_it_includes() {
     let permission = shop
         .create(PERMISSIONS, json!({"name": "desk:bell:ring"}))
         .await;
-    let (head, lead) = (shop.role("head", &[]).await, shop.role("lead", &[]).await);
+    let head = shop.role("head", &[]).await;
+    let lead = shop.role("lead", &[]).await;
     let clerk = shop
         .role("clerk", &["desk:bell:ring", "catalog:brand:write"])
         .await;
@@ -179,15 +181,11 @@ async fn nobody_gives_or_takes_what_they_do_not_hold() {
         .role("manager", &["iam:user:write", "iam:role:write"])
         .await;
     let other_role = shop.role("clerk", &["catalog:brand:write"]).await;
-    let (manager, ann, clerk) = (
-        shop.account("bo", &["manager"]).await,
-        shop.account("ann", &[]).await,
-        shop.account("cy", &["clerk"]).await,
-    );
-    let (client, north) = (
-        &manager.client,
-        shop.create(ORGANIZATIONS, json!({"name": "North"})).await,
-    );
+    let manager = shop.account("bo", &["manager"]).await;
+    let ann = shop.account("ann", &[]).await;
+    let clerk = shop.account("cy", &["clerk"]).await;
+    let client = &manager.client;
+    let north = shop.create(ORGANIZATIONS, json!({"name": "North"})).await;
     for request in [
         client.put(format!("{}/roles/ADMIN", manager.url)),
         client.put(format!("{}/roles/clerk", ann.url)),
@@ -246,7 +244,8 @@ async fn the_last_admin_stays_also_in_a_race() {
         .get(format!("{USERS}/me"))
         .await
         .json();
-    let (admin, first) = (shop.as_admin(), format!("{USERS}/{}", text(&me["id"])));
+    let admin = shop.as_admin();
+    let first = format!("{USERS}/{}", text(&me["id"]));
     let set = |url: &str, status| admin.patch(url).json(&json!({"status": status}));
     for request in [
         admin.delete(format!("{first}/roles/admin")),
@@ -285,10 +284,8 @@ async fn a_status_is_changed_only_by_someone_who_holds_the_users_membership_and_
         ))
         .await
         .assert_status(204);
-    let (manager, ann) = (
-        shop.account("manager", &["MANAGER"]).await,
-        shop.account("ann", &[]).await,
-    );
+    let manager = shop.account("manager", &["MANAGER"]).await;
+    let ann = shop.account("ann", &[]).await;
     let north = json!({"organizationId": shop.create("/iam/api/v1/organizations", json!({"name": "North"})).await});
     let block = async || {
         manager
@@ -364,7 +361,8 @@ async fn a_body_that_is_held_back_does_not_outlast_a_block() {
         sestina::poem::Body::from_async_read(body),
     );
     let meanwhile = async {
-        // More than the pipe holds, so this returns only once she is admitted and the body is being read.
+        // More than the pipe holds, so this returns only once she is admitted and the body is being
+        // read.
         sender.write_all(br#"{"status":"#).await.unwrap();
         shop.as_admin()
             .patch(&ann.url)

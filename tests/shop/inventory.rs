@@ -56,11 +56,9 @@ async fn levels(client: &TestClient, sku: &str) -> Value {
 #[tokio::test]
 async fn inventory_follows_the_catalog_through_its_events() {
     let shop = TestShop::start().await;
-    let (keeper, (kettle, kettles), (pot, pots)) = (
-        shop.keeper(),
-        shop.known_sku("K").await,
-        shop.known_sku("P").await,
-    );
+    let keeper = shop.keeper();
+    let (kettle, kettles) = shop.known_sku("K").await;
+    let (pot, pots) = shop.known_sku("P").await;
     let late = shop
         .create(&format!("{pots}/skus"), json!({"code": "L", "price": "1"}))
         .await;
@@ -114,7 +112,8 @@ async fn inventory_follows_the_catalog_through_its_events() {
 #[tokio::test]
 async fn a_reservation_holds_stock_until_it_ends_one_way() {
     let shop = TestShop::start().await;
-    let (keeper, (sku, _)) = (shop.keeper(), shop.known_sku("K").await);
+    let keeper = shop.keeper();
+    let (sku, _) = shop.known_sku("K").await;
     post(&keeper, RESERVATIONS, &sku, 1)
         .await
         .assert_error(409, "INSUFFICIENT_STOCK");
@@ -127,7 +126,8 @@ async fn a_reservation_holds_stock_until_it_ends_one_way() {
             text(&post(&keeper, RESERVATIONS, &sku, quantity).await.json()["id"])
         )
     };
-    let (sold, dropped) = (hold(4).await, hold(3).await);
+    let sold = hold(4).await;
+    let dropped = hold(3).await;
     assert_eq!(
         post(&keeper, ADJUSTMENTS, &sku, -4).await.json()["message"],
         "Not enough stock: 3 available"
@@ -163,7 +163,8 @@ async fn a_reservation_holds_stock_until_it_ends_one_way() {
 #[tokio::test(flavor = "multi_thread")]
 async fn reservations_at_once_never_oversell_and_a_repeated_key_reserves_once() {
     let shop = TestShop::start().await;
-    let (keeper, (sku, _)) = (shop.keeper(), shop.known_sku("K").await);
+    let keeper = shop.keeper();
+    let (sku, _) = shop.known_sku("K").await;
     for _ in 0..2 {
         post(&keeper, ADJUSTMENTS, &sku, 5)
             .header("Idempotency-Key", "delivery")
@@ -207,11 +208,9 @@ async fn reservations_at_once_never_oversell_and_a_repeated_key_reserves_once() 
 #[tokio::test]
 async fn stock_is_of_the_organization_in_the_token_and_of_no_other() {
     let shop = TestShop::start().await;
-    let (ann, rival, (sku, _)) = (
-        shop.account("ann", &["STOCK_KEEPER"]).await,
-        shop.keeper(),
-        shop.known_sku("K").await,
-    );
+    let ann = shop.account("ann", &["STOCK_KEEPER"]).await;
+    let rival = shop.keeper();
+    let (sku, _) = shop.known_sku("K").await;
     ann.client
         .get(STOCK)
         .await

@@ -1,10 +1,12 @@
-//! Each test ends by searching its audit entries, and all that the suite has logged at any level, for secrets.
+//! Each test ends by searching its audit entries, and all that the suite has logged at any level,
+//! for secrets.
 
 use std::io::Write;
 use std::sync::{Mutex, PoisonError};
 
 use sestina::{AuditSearch, PageRequest};
-use sestina_data::{AuditLog, Db};
+use sestina_data::testing::TestDb;
+use sestina_data::{AuditLog, Db, MigrateOptions, Migrations};
 use tracing::Level;
 
 use crate::TestShop;
@@ -106,4 +108,17 @@ async fn the_search_sees_the_log_and_would_know_each_secret() {
     assert!(
         secrets.iter().all(|secret| holds_a_secret(secret)) && *LOGINS_LOGGED.lock().unwrap() > 0
     );
+}
+
+#[tokio::test]
+async fn a_password_in_a_migration_is_not_logged() {
+    capture_logs();
+    let database = TestDb::empty().await;
+    let files = vec![(database.dialect(), "V1__login.sql", "SELECT '${password}'")];
+    let options = MigrateOptions::new().placeholder("password", "s3cret of a role");
+    database
+        .migrate_with(&Migrations::new(files.leak()), &options)
+        .await
+        .unwrap();
+    assert_none(database.url());
 }

@@ -11,6 +11,7 @@ mod leaks;
 mod process;
 mod products;
 mod skus;
+mod stored;
 mod tokens;
 
 use std::ops::Deref;
@@ -43,8 +44,11 @@ struct Account {
 
 impl TestShop {
     async fn start() -> Self {
+        Self::start_on(TestDb::empty().await).await
+    }
+
+    async fn start_on(database: TestDb) -> Self {
         leaks::capture_logs();
-        let database = TestDb::empty().await;
         let settings = Settings::from_values(&[
             ("DATABASE_URL", database.url()),
             ("ADMIN_PASSWORD", ADMIN_PASSWORD),

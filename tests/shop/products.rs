@@ -43,7 +43,8 @@ pub async fn listed(client: &TestClient, url: &str, field: &str) -> Vec<String> 
 #[tokio::test]
 async fn products_are_searched_by_text_brand_and_category() {
     let shop = TestShop::start().await;
-    let (cake, pot) = (shop.listing("Éclair").await, shop.listing("pot").await);
+    let cake = shop.listing("Éclair").await;
+    let pot = shop.listing("pot").await;
     let mixed = with(
         &pot,
         json!({"name": "Tin", "description": "100% for éclairs", "brandId": cake["brandId"]}),
@@ -51,10 +52,8 @@ async fn products_are_searched_by_text_brand_and_category() {
     for body in [&cake, &pot, &mixed] {
         shop.product(body.clone()).await;
     }
-    let (brand, category) = (
-        cake["brandId"].as_str().unwrap(),
-        pot["categoryId"].as_str().unwrap(),
-    );
+    let brand = cake["brandId"].as_str().unwrap();
+    let category = pot["categoryId"].as_str().unwrap();
     for (query, expected) in [
         ("q=+&brandId=".to_owned(), &["pot", "Tin", "Éclair"][..]),
         ("q=%C3%89CLAIR+".to_owned(), &["Tin", "Éclair"]),
@@ -215,7 +214,8 @@ async fn put_replaces_and_patch_changes_only_what_is_given() {
 #[tokio::test]
 async fn a_deleted_product_stays_stored_and_holds_on_to_nothing() {
     let shop = TestShop::start().await;
-    let (admin, listing) = (shop.as_admin(), shop.listing("Kettle").await);
+    let admin = shop.as_admin();
+    let listing = shop.listing("Kettle").await;
     let url = shop.product(listing.clone()).await;
     let sku = json!({"code": "K1", "price": "1"});
     shop.create(&format!("{url}/skus"), sku.clone()).await;

@@ -46,7 +46,8 @@ async fn a_price_is_exact_and_sorts_as_a_number() {
 #[tokio::test]
 async fn a_code_is_unique_until_its_sku_is_deleted() {
     let shop = TestShop::start().await;
-    let (kettles, pots) = (skus_of(&shop, "Kettle").await, skus_of(&shop, "Pot").await);
+    let kettles = skus_of(&shop, "Kettle").await;
+    let pots = skus_of(&shop, "Pot").await;
     let writer = shop.as_permitted("catalog:sku:write");
     let offer = |code| json!({"code": code, "price": "1.50"});
     let first = format!("{kettles}/{}", shop.create(&kettles, offer("A-1")).await);
@@ -77,8 +78,10 @@ async fn a_code_is_unique_until_its_sku_is_deleted() {
 #[tokio::test]
 async fn a_sku_is_found_only_under_its_own_product() {
     let shop = TestShop::start().await;
-    let (kettles, pots) = (skus_of(&shop, "Kettle").await, skus_of(&shop, "Pot").await);
-    let (admin, offer) = (shop.as_admin(), json!({"code": "A", "price": "1"}));
+    let kettles = skus_of(&shop, "Kettle").await;
+    let pots = skus_of(&shop, "Pot").await;
+    let admin = shop.as_admin();
+    let offer = json!({"code": "A", "price": "1"});
     let elsewhere = format!("{pots}/{}", shop.create(&kettles, offer.clone()).await);
     for request in [
         admin.get(&elsewhere),

@@ -49,10 +49,8 @@ async fn a_token_that_is_wrong_in_any_way_is_refused() {
         .await
         .assert_error(401, "TOKEN_EXPIRED");
 
-    let (parts, foreign) = (
-        Vec::from_iter(real.split('.')),
-        TestShop::start().await.token("admin", ADMIN_PASSWORD).await,
-    );
+    let parts = Vec::from_iter(real.split('.'));
+    let foreign = TestShop::start().await.token("admin", ADMIN_PASSWORD).await;
     let decoded = jsonwebtoken::dangerous::insecure_decode::<Value>(&real).unwrap();
     let public_key = EncodingKey::from_secret(shop.anonymous().get(JWKS).await.bytes()).unwrap();
     for token in [
@@ -88,10 +86,8 @@ async fn a_token_that_is_wrong_in_any_way_is_refused() {
 #[tokio::test]
 async fn a_refresh_token_works_once_and_its_reuse_ends_its_family() {
     let shop = TestShop::start().await;
-    let (first, other_login) = (
-        shop.login("admin", ADMIN_PASSWORD).await.json(),
-        shop.login("admin", ADMIN_PASSWORD).await.json(),
-    );
+    let first = shop.login("admin", ADMIN_PASSWORD).await.json();
+    let other_login = shop.login("admin", ADMIN_PASSWORD).await.json();
     let second = shop.refresh(&first).await.assert_status(200).json();
     let third = shop.refresh(&second).await.assert_status(200).json();
     shop.with_token(&text(&third["accessToken"]))
@@ -151,10 +147,8 @@ async fn logging_out_blocking_and_time_each_end_a_refresh_token() {
         .await
         .assert_error(401, "UNAUTHORIZED");
 
-    let (blocked, old) = (
-        shop.login("ann", PASSWORD).await.json(),
-        shop.login("admin", ADMIN_PASSWORD).await.json(),
-    );
+    let blocked = shop.login("ann", PASSWORD).await.json();
+    let old = shop.login("admin", ADMIN_PASSWORD).await.json();
     shop.as_admin()
         .patch(&ann.url)
         .json(&json!({"status": "BLOCKED"}))

@@ -14,7 +14,8 @@ const MOST_WARNINGS: usize = 10;
 
 /// Compiles contracts with options.
 ///
-/// ```no_run
+/// ```
+/// # let out_dir = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/example/set_up.rs"));
 /// use sestina_build::{AccessMode, Builder};
 ///
 /// Builder::new().access(AccessMode::Strict).directory("openapi").build();
@@ -24,18 +25,18 @@ const MOST_WARNINGS: usize = 10;
 pub struct Builder {
     directories: Vec<PathBuf>,
     files: Vec<(Option<String>, PathBuf)>,
-    mode: AccessMode,
+    mode: Option<AccessMode>,
     with_clients: bool,
 }
 
 impl Builder {
-    /// A builder with no contracts, in the standard access mode.
+    /// A builder with no contracts.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Adds each `.yaml`, `.yml` and `.json` contract directly in a directory, as a module named after its file.
-    /// Files that are only parts of a contract may be there too.
+    /// Adds each `.yaml`, `.yml` and `.json` contract directly in a directory, as a module named
+    /// after its file. Files that are only parts of a contract may be there too.
     pub fn directory(mut self, path: impl AsRef<Path>) -> Self {
         self.directories.push(path.as_ref().to_owned());
         self
@@ -48,9 +49,12 @@ impl Builder {
         self
     }
 
-    /// Sets how descriptions are read for access rules.
+    /// Sets how descriptions are read for access rules, in place of `access` in sestina.yaml.
     pub fn access(self, mode: AccessMode) -> Self {
-        Self { mode, ..self }
+        Self {
+            mode: Some(mode),
+            ..self
+        }
     }
 
     /// Gives each module a `client::Client`, which needs the feature `client` of `sestina`.
@@ -61,7 +65,8 @@ impl Builder {
         }
     }
 
-    /// Writes the code to `OUT_DIR`, once in a build script. On a mistake it prints every error, and exits.
+    /// Writes the code to `OUT_DIR`, once in a build script. On a mistake it prints every error,
+    /// and exits.
     pub fn build(self) {
         static HAS_RUN: AtomicBool = AtomicBool::new(false);
         let mut instructions = Vec::new();
@@ -86,7 +91,14 @@ impl Builder {
     }
 
     fn generate(mut self, out: &Path, instructions: &mut Vec<String>) -> Result<(), String> {
-        let mut watched: BTreeSet<_> = self.directories.iter().cloned().collect();
+        let project = crate::project::options()?;
+        let mode = self.mode.or(project.access).unwrap_or_default();
+        let mut watched: BTreeSet<_> = self
+            .directories
+            .iter()
+            .cloned()
+            .chain(project.path)
+            .collect();
         for directory in &self.directories {
             let found = candidates(directory)
                 .map_err(|error| format!("error: can't read {}: {error}", directory.display()))?;
@@ -94,11 +106,12 @@ impl Builder {
                 .extend(found.into_iter().map(|path| (None, path)));
         }
         let mut modules = BTreeMap::new();
-        let (mut roles, mut permissions) = (BTreeSet::new(), BTreeSet::new());
+        let mut roles = BTreeSet::new();
+        let mut permissions = BTreeSet::new();
         let mut fragments = Vec::new();
         let mut report = String::new();
         for (module, path) in &self.files {
-            let compiled = compile(path, self.mode, self.with_clients);
+            let compiled = compile(path, mode, project.edition, self.with_clients);
             if compiled.code.is_none() && module.is_none() && sestina_contract::is_fragment(path) {
                 fragments.extend(compiled.files.into_iter().next());
                 continue;

@@ -1,10 +1,13 @@
-//! One contract, through every stage: load, lower, emit. The CLI uses this too. It has no stable API.
+//! One contract, through every stage: load, lower, emit. The CLI uses this too. It has no stable
+//! API.
 
 use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use sestina_contract::{AccessMode, Contract, Diagnostics};
+use sestina_contract::{
+    AccessMode, Contract, Diagnostics, Edition, Loaded, load_with, read_from_disk,
+};
 
 pub use crate::emit::HEADER;
 use crate::names::{Case, identifier};
@@ -34,8 +37,8 @@ pub struct Stub {
     pub code: String,
 }
 
-pub fn compile(path: &Path, mode: AccessMode, with_client: bool) -> Compiled {
-    let (lowered, diagnostics, files) = analyze(path, mode);
+pub fn compile(path: &Path, mode: AccessMode, edition: Edition, with_client: bool) -> Compiled {
+    let (lowered, diagnostics, files) = analyze(path, mode, edition);
     let named = |of: fn(&ir::Module) -> &[(String, String)]| {
         lowered
             .iter()
@@ -53,15 +56,19 @@ pub fn compile(path: &Path, mode: AccessMode, with_client: bool) -> Compiled {
 }
 
 /// Finds every mistake that `compile` would.
-pub fn analyze(path: &Path, mode: AccessMode) -> (Option<Lowered>, Diagnostics, Vec<PathBuf>) {
-    let sestina_contract::Loaded {
+pub fn analyze(
+    path: &Path,
+    mode: AccessMode,
+    edition: Edition,
+) -> (Option<Lowered>, Diagnostics, Vec<PathBuf>) {
+    let Loaded {
         contract,
         mut diagnostics,
         files,
-    } = sestina_contract::load(path, mode);
-    let lowered = contract.map(|contract| Lowered {
-        module: lower::module(&contract, &mut diagnostics),
-        contract,
+    } = load_with(path, mode, edition, &read_from_disk);
+    let lowered = contract.map(|mut contract| {
+        let module = lower::module(&mut contract, edition, &mut diagnostics);
+        Lowered { contract, module }
     });
     (
         lowered.filter(|_| !diagnostics.has_errors()),
@@ -73,10 +80,15 @@ pub fn analyze(path: &Path, mode: AccessMode) -> (Option<Lowered>, Diagnostics, 
 impl Lowered {
     /// `module` is the generated module's name, under `crate::api`.
     pub fn stubs(&self, module: &str) -> Vec<Stub> {
+        self.stubs_with(module, false)
+    }
+
+    /// With `has_db`, each struct of handlers has the field `db`.
+    pub fn stubs_with(&self, module: &str, has_db: bool) -> Vec<Stub> {
         self.module
             .apis
             .iter()
-            .map(|api| emit::stub(api, &self.module, module))
+            .map(|api| emit::stub(api, &self.module, module, has_db))
             .collect()
     }
 }

@@ -1,4 +1,5 @@
-//! The Rust that a contract needs, with every decision made. Lowering builds it, and emitting only writes it.
+//! The Rust that a contract needs, with every decision made. Lowering builds it, and emitting only
+//! writes it.
 
 use serde_json::Value;
 use sestina_contract::SchemaId;
@@ -201,7 +202,8 @@ pub(crate) struct Variant {
 pub(crate) enum Selector {
     Tag(String, Vec<Vec<String>>),
     Type(Vec<String>),
-    /// A branch, and the properties that would be lost without its variant. A last variant may have no entry.
+    /// A branch, and the properties that would be lost without its variant. A last variant may have
+    /// no entry.
     Schema(Vec<(SchemaId, Vec<String>)>),
 }
 

@@ -16,7 +16,8 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     type typeof unsafe unsized use virtual where while yield";
 /// The keywords that can't be raw identifiers.
 const PATH_KEYWORDS: [&str; 4] = ["self", "Self", "super", "crate"];
-/// A model with one of these names would hide it from generated code, and from a user's `use models::*`.
+/// A model with one of these names would hide it from generated code, and from a user's
+/// `use models::*`.
 const PRELUDE: &str = "AsMut AsRef Box Clone Copy Default DoubleEndedIterator Drop Eq Err ExactSizeIterator Extend Fn \
     FnMut FnOnce From FromIterator Future Into IntoFuture IntoIterator Iterator None Ok Option Ord PartialEq \
     PartialOrd Result Self Send Sized Some String Sync ToOwned ToString TryFrom TryInto Unpin Vec";
@@ -77,8 +78,9 @@ impl Scope {
         free
     }
 
-    /// A distinct name for each text. Texts that would collide have their symbols spelled out, and their order
-    /// in the contract doesn't matter: the one that needs no change keeps the plain name.
+    /// A distinct name for each text. Texts that would collide have their symbols spelled out, and
+    /// their order in the contract doesn't matter: the one that needs no change keeps the plain
+    /// name.
     pub fn claim_all(&mut self, texts: &[&str], case: Case) -> Vec<String> {
         let mut names: Vec<_> = texts.iter().map(|text| plain(text, case)).collect();
         for respell in [|text, case| cased(&spelled(text, true), case), as_written] {

@@ -8,7 +8,8 @@ use crate::outcome::{Outcome, file_error, reported, require_file};
 
 pub fn run(file: &Path, out: &Path, with_client: bool, mode: AccessMode) -> Outcome {
     require_file(file)?;
-    let compiled = crate::progress::reading(file, || compile(file, mode, with_client));
+    let edition = crate::project::options(file)?.edition;
+    let compiled = crate::progress::reading(file, || compile(file, mode, edition, with_client));
     let code = reported(compiled.code, &compiled.diagnostics)?;
     let is_replaceable =
         |old: Vec<u8>| old.is_empty() || old.starts_with(HEADER.trim_end().as_bytes());

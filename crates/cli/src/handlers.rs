@@ -10,7 +10,8 @@ use crate::progress;
 
 pub fn run(file: &Path, tag: Option<&str>, mode: AccessMode) -> Outcome {
     require_file(file)?;
-    let (lowered, diagnostics, _) = progress::reading(file, || analyze(file, mode));
+    let edition = crate::project::options(file)?.edition;
+    let (lowered, diagnostics, _) = progress::reading(file, || analyze(file, mode, edition));
     let module = module_name(&file.file_stem().unwrap_or_default().to_string_lossy());
     let stubs = reported(lowered, &diagnostics)?.stubs(&module);
     let chosen = match tag {

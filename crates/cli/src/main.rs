@@ -1,6 +1,7 @@
 //! The `sestina` command.
 
 mod check;
+mod convert;
 mod diff;
 mod generate;
 mod handlers;
@@ -9,14 +10,18 @@ mod mock;
 mod new;
 mod outcome;
 mod progress;
+mod project;
 mod routes;
 mod sdk;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser};
 use sestina_contract::AccessMode;
+use sestina_schema::Database;
+
+use self::outcome::Outcome;
 
 // With glibc's allocator, a third of a large contract's time goes to allocation.
 // A debug build keeps it, since the checks of limits use the mock in place of a service.
@@ -38,27 +43,28 @@ Exit status: 0 for success, 1 for findings, 2 for a wrong call.";
 enum Command {
     /// Make a project that builds and runs at once
     #[command(
-        after_help = "Examples:\n  sestina new notes\n  sestina new pets --spec petstore.yaml"
+        after_help = "Examples:\n  sestina new notes\n  sestina new pets --spec petstore.yaml\n  \
+                            sestina new pets --spec petstore.yaml --migrations db/migration --database postgres"
     )]
     New {
-        /// Where to make it. The package and the binary are named after it
-        #[arg(value_name = "DIR")]
-        directory: PathBuf,
-        /// A contract to start from. One is mounted at /, and several each at /<file stem>
-        #[arg(long = "spec", value_name = "FILE")]
-        specs: Vec<PathBuf>,
-        /// Depend on this checkout of Sestina, and not on where this command was installed from
-        #[arg(long, value_name = "CHECKOUT")]
-        sestina_path: Option<PathBuf>,
+        #[command(flatten)]
+        options: new::Options,
         #[command(flatten)]
         access: Access,
     },
-    /// Report every error and warning in contracts
-    #[command(after_help = "Example:\n  sestina check openapi --access strict")]
+    /// Report every error and warning in contracts and migrations
+    #[command(
+        after_help = "Examples:\n  sestina check\n  sestina check openapi --access strict\n  \
+                            sestina check db/migration --database mysql"
+    )]
     Check {
-        /// The contracts, or folders of them
-        #[arg(required = true, value_name = "PATH")]
+        /// Contracts, or folders of contracts or of migrations [default: openapi and migrations]
+        #[arg(value_name = "PATH")]
         files: Vec<PathBuf>,
+        /// The database of a folder of migrations that is not named for one: postgres, mysql or
+        /// sqlite
+        #[arg(long, value_name = "NAME")]
+        database: Option<Database>,
         #[command(flatten)]
         access: Access,
     },
@@ -95,6 +101,15 @@ enum Command {
         options: diff::Options,
         #[command(flatten)]
         access: Access,
+    },
+    /// Turn a Swagger 2.0 document into OpenAPI 3.0
+    #[command(after_help = "Example:\n  sestina convert api-docs.json --out openapi/shop.yaml")]
+    Convert {
+        /// The Swagger document
+        file: PathBuf,
+        /// A new file to write, as JSON if its name ends in .json [default: print YAML]
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
     },
     /// Write the Rust that build.rs would
     #[command(after_help = "Example:\n  sestina generate openapi/notes.yaml --out notes.rs")]
@@ -137,7 +152,7 @@ enum Command {
     },
     /// Work with the files under migrations/
     #[command(subcommand)]
-    Migration(Migration),
+    Migration(migration::Command),
     /// Print a script that completes this command in a shell
     #[command(
         after_help = "Examples:\n  source <(sestina completions bash)\n  sestina completions fish | source"
@@ -149,60 +164,58 @@ enum Command {
     },
 }
 
-#[derive(Subcommand)]
-enum Migration {
-    /// Add the next numbered file for each database
-    #[command(after_help = "Example:\n  sestina migration new add_brand_logo")]
-    New {
-        /// What it does, in a few words
-        name: String,
-        /// Where the databases' folders are
-        #[arg(long = "dir", value_name = "DIR", default_value = "migrations")]
-        directory: PathBuf,
-    },
-}
-
 #[derive(Args)]
 struct Access {
-    /// How descriptions are read for access rules: standard (the default), strict or security-only. Give the one in build.rs
+    /// How descriptions are read for access rules: standard, strict or security-only [default: that
+    /// in sestina.yaml, or standard]
     #[arg(long = "access", value_name = "MODE")]
     mode: Option<AccessMode>,
 }
 
 impl Access {
-    fn or_standard(&self) -> AccessMode {
-        self.mode.unwrap_or_default()
+    fn of(&self, contract: &Path) -> Outcome<AccessMode> {
+        project::access(contract, self.mode)
     }
 }
 
 fn main() -> ExitCode {
-    outcome::exit_code(match Command::parse() {
-        Command::New {
-            directory,
-            specs,
-            sestina_path,
+    outcome::exit_code(run(Command::parse()))
+}
+
+fn run(command: Command) -> Outcome {
+    match command {
+        Command::New { options, access } => new::run(&options, access.mode),
+        Command::Check {
+            files,
+            database,
             access,
-        } => new::run(&directory, &specs, sestina_path.as_deref(), access.mode),
-        Command::Check { files, access } => check::run(&files, access.or_standard()),
-        Command::Routes { file, json, access } => routes::run(&file, json, access.or_standard()),
+        } => check::run(&files, access.mode, database),
+        Command::Routes { file, json, access } => routes::run(&file, json, access.of(&file)?),
         Command::Handlers { file, tag, access } => {
-            handlers::run(&file, tag.as_deref(), access.or_standard())
+            handlers::run(&file, tag.as_deref(), access.of(&file)?)
         }
-        Command::Diff { options, access } => diff::run(options, access.or_standard()),
-        Command::Sdk { options, access } => sdk::run(options, access.or_standard()),
+        Command::Diff { options, access } => {
+            let mode = access.of(options.newest())?;
+            diff::run(options, mode)
+        }
+        Command::Convert { file, out } => convert::run(&file, out.as_deref()),
+        Command::Sdk { options, access } => {
+            let mode = access.of(&options.file)?;
+            sdk::run(options, mode)
+        }
         Command::Generate {
             file,
             out,
             client,
             access,
-        } => generate::run(&file, &out, client, access.or_standard()),
-        Command::Mock { file, port, access } => mock::run(&file, port, access.or_standard()),
-        Command::Migration(Migration::New { name, directory }) => migration::new(&name, &directory),
+        } => generate::run(&file, &out, client, access.of(&file)?),
+        Command::Mock { file, port, access } => mock::run(&file, port, access.of(&file)?),
+        Command::Migration(command) => migration::run(command),
         Command::Completions { shell } => completions(shell),
-    })
+    }
 }
 
-fn completions(shell: clap_complete::Shell) -> outcome::Outcome {
+fn completions(shell: clap_complete::Shell) -> Outcome {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Command::command(), "sestina", &mut script);
     outcome::say(&String::from_utf8_lossy(&script));

@@ -16,7 +16,7 @@ const VERSION: &str = "7.26.0";
 #[derive(Args)]
 pub struct Options {
     /// The contract
-    file: PathBuf,
+    pub file: PathBuf,
     /// typescript, python, java, go, or any other name that `openapi-generator-cli list` shows
     #[arg(long, value_name = "NAME")]
     lang: String,

@@ -1,4 +1,5 @@
-//! The text of a cursor: JSON in URL-safe base64. A client can forge one, so no part of it is trusted.
+//! The text of a cursor: JSON in URL-safe base64. A client can forge one, so no part of it is
+//! trusted.
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;

@@ -4,10 +4,10 @@ use crate::Message;
 
 /// A store's refusal or failure. Its text holds no stored value, so it is safe to log.
 #[derive(Debug, Clone)]
-pub struct StoreError(Box<Parts>);
+pub struct StoreError(Box<StoreErrorDetails>);
 
 #[derive(Debug, Clone)]
-struct Parts {
+struct StoreErrorDetails {
     kind: StoreErrorKind,
     message: String,
     field: Option<(String, Message)>,
@@ -43,7 +43,7 @@ pub enum StoreErrorKind {
 impl StoreError {
     /// An error of any kind. The message goes to the log.
     pub fn new(kind: StoreErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Parts {
+        Self(Box::new(StoreErrorDetails {
             kind,
             message: message.into(),
             field: None,
@@ -53,7 +53,8 @@ impl StoreError {
 
     /// An [invalid](StoreErrorKind::Invalid) value. The field and the message go to the client.
     pub fn invalid(field: impl Into<String>, message: impl Into<Message>) -> Self {
-        let (field, message) = (field.into(), message.into());
+        let field = field.into();
+        let message = message.into();
         let mut error = Self::new(StoreErrorKind::Invalid, format!("{field}: {message}"));
         error.0.field = Some((field, message));
         error
@@ -75,8 +76,8 @@ impl StoreError {
         self.0.field.as_ref()
     }
 
-    /// Whether a unique constraint on this column was broken. MySQL tells only the constraint's name,
-    /// which is its first column's unless the migration gave it another.
+    /// Whether a unique constraint on this column was broken. MySQL tells only the constraint's
+    /// name, which is its first column's unless the migration gave it another.
     pub fn is_duplicate_of(&self, column: impl AsRef<str>) -> bool {
         let mut columns = self
             .0

@@ -3,7 +3,8 @@ use std::sync::Arc;
 
 use crate::{Pending, StoreError};
 
-/// Remembers the answers to requests with an `Idempotency-Key`. `sestina_data::IdempotencyKeys` is one.
+/// Remembers the answers to requests with an `Idempotency-Key`. `sestina_data::IdempotencyKeys` is
+/// one.
 ///
 /// Its methods are not public, so it can't be implemented elsewhere.
 pub trait IdempotencyStore: Send + Sync + 'static {
@@ -21,25 +22,25 @@ pub enum Claim {
 /// Dropping it frees the key, and undoes what the handler wrote in its transaction.
 #[doc(hidden)]
 pub trait HeldKey: Send {
-    fn enclosure(&self) -> Enclosure;
+    fn ambient(&self) -> AmbientTransaction;
 
     /// Keeps what the handler wrote. With no answer, the key is free again.
     fn finish(self: Box<Self>, answer: Option<String>) -> Pending<'static, Result<(), StoreError>>;
 }
 
 tokio::task_local! {
-    static CURRENT: Enclosure;
+    static CURRENT: AmbientTransaction;
 }
 
 /// The store's transaction, which the handler's statements find through their task.
 #[doc(hidden)]
 #[derive(Clone, Default)]
-pub struct Enclosure(pub Option<Arc<dyn Any + Send + Sync>>);
+pub struct AmbientTransaction(pub Option<Arc<dyn Any + Send + Sync>>);
 
-impl Enclosure {
+impl AmbientTransaction {
     pub fn current<T: Any + Send + Sync>() -> Option<Arc<T>> {
         CURRENT
-            .try_with(|enclosure| enclosure.0.clone())
+            .try_with(|ambient| ambient.0.clone())
             .ok()??
             .downcast()
             .ok()

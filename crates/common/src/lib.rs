@@ -1,11 +1,15 @@
-//! The plain types that pass between a handler and a store: pages, messages, store errors and audit entries.
+//! The plain types that pass between a handler and a store: pages, messages, store errors and audit
+//! entries.
 //!
-//! `sestina` and `sestina-data` re-export them. They know neither HTTP nor SQL, so a domain may use them.
+//! `sestina` and `sestina-data` re-export them. They know neither HTTP nor SQL, so a domain may use
+//! them.
 
 #![warn(missing_docs)]
 
 #[cfg(feature = "runtime")]
 mod audit;
+#[cfg(feature = "runtime")]
+mod context;
 mod cursor;
 mod error;
 #[cfg(feature = "runtime")]
@@ -23,7 +27,7 @@ mod worker;
 pub use audit::{Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange};
 #[cfg(feature = "runtime")]
 #[doc(hidden)]
-pub use audit::{Recording, RowChanges, Secrets, Written};
+pub use audit::{AuditedTable, Recording, RowChanges, Secrets, Written};
 #[doc(hidden)]
 pub use cursor::{Cursor, Position};
 pub use error::{StoreError, StoreErrorKind};
@@ -33,15 +37,16 @@ pub use request::{PageRequest, SortKey};
 #[doc(hidden)]
 pub use secret_names::is_secret_name;
 #[cfg(feature = "runtime")]
+#[doc(hidden)]
+pub use {
+    context::{TaskContext, current_context, with_context},
+    idempotency::{AmbientTransaction, Claim, HeldKey},
+    trace::Trace,
+};
+#[cfg(feature = "runtime")]
 pub use {
     idempotency::IdempotencyStore,
     worker::{Gauge, Worker},
-};
-#[cfg(feature = "runtime")]
-#[doc(hidden)]
-pub use {
-    idempotency::{Claim, Enclosure, HeldKey},
-    trace::Trace,
 };
 
 #[doc(hidden)]

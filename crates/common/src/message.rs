@@ -1,7 +1,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
-/// Words for a client: a key in the catalogs with its arguments, or plain text, which any string converts to.
+/// Words for a client: a key in the catalogs with its arguments, or plain text, which any string
+/// converts to.
 ///
 /// ```
 /// # use sestina_common::Message;
@@ -15,7 +16,8 @@ pub struct Message {
     text: Option<Cow<'static, str>>,
 }
 
-/// What [`Message::with`] takes: text, a number, which can choose a plural form, or a message, which is translated too.
+/// What [`Message::with`] takes: text, a number, which can choose a plural form, or a message,
+/// which is translated too.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Argument {
@@ -78,7 +80,8 @@ impl Message {
     }
 }
 
-/// With no catalog: its text, or else its key in words, so that `BRAND_NOT_FOUND` reads "Brand not found".
+/// With no catalog: its text, or else its key in words, so that `BRAND_NOT_FOUND` reads "Brand not
+/// found".
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(text) = &self.text {

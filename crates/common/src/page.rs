@@ -1,6 +1,15 @@
 use crate::{Cursor, PageRequest, Position};
 
 /// One page of a list, and where it stands in it.
+///
+/// ```
+/// # use sestina_common::{Page, PageRequest};
+/// let request = PageRequest::new(2).page(2);
+/// let page = Page::cut_from(vec!["a", "b", "c", "d", "e"], &request);
+/// assert_eq!(page.items(), ["c", "d"]);
+/// assert_eq!(page.total_count(), Some(5));
+/// assert!(page.has_next());
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Page<T> {
     items: Vec<T>,
@@ -121,7 +130,8 @@ impl<T> Page<T> {
         self.size
     }
 
-    /// The items on all pages, unless the request was [without a count](PageRequest::without_count).
+    /// The items on all pages, unless the request was [without a
+    /// count](PageRequest::without_count).
     pub fn total_count(&self) -> Option<u64> {
         self.total_count
     }

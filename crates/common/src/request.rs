@@ -40,7 +40,8 @@ impl PageRequest {
         }
     }
 
-    /// The page with this number. Pages count from 1, unless the contract counts from another number.
+    /// The page with this number. Pages count from 1, unless the contract counts from another
+    /// number.
     #[must_use]
     pub fn page(self, number: u64) -> Self {
         let offset = number
@@ -59,7 +60,8 @@ impl PageRequest {
         }
     }
 
-    /// The page after the one that gave this cursor. Call it last: the sort must be the one that page had.
+    /// The page after the one that gave this cursor. Call it last: the sort must be the one that
+    /// page had.
     pub fn after(self, cursor: &str) -> Result<Self, StoreError> {
         let cursor = Cursor::parse(cursor)?;
         if cursor.sort() != self.sort {
@@ -74,7 +76,8 @@ impl PageRequest {
         })
     }
 
-    /// Adds a sort key after the earlier ones. Never pass a field that a client chose and no contract checked.
+    /// Adds a sort key after the earlier ones. Never pass a field that a client chose and no
+    /// contract checked.
     #[must_use]
     pub fn sorted_by(mut self, key: SortKey) -> Self {
         self.sort.push(key);

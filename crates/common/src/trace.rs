@@ -4,10 +4,6 @@ use std::fmt;
 
 use uuid::Uuid;
 
-tokio::task_local! {
-    static CURRENT: Trace;
-}
-
 /// One span's place in a trace. It displays as a `traceparent` header.
 #[doc(hidden)]
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,6 +11,8 @@ pub struct Trace {
     pub id: u128,
     pub span: u64,
     pub is_sampled: bool,
+    /// False if it began in a service that exports nothing, and so has no say in what others do.
+    pub is_decided: bool,
 }
 
 impl Trace {
@@ -23,10 +21,28 @@ impl Trace {
         // The first span needs to be unique only within its trace.
         let id = Uuid::new_v4().as_u128();
         let span = id as u64;
-        Self {
+        let unsampled = Self {
             id,
             span,
-            is_sampled: f64::from(id as u32) < sample_rate * (f64::from(u32::MAX) + 1.0),
+            is_sampled: false,
+            is_decided: true,
+        };
+        unsampled.sampled_at(sample_rate)
+    }
+
+    /// It is decided by the id, so that services with one rate agree.
+    pub fn sampled_at(self, rate: f64) -> Self {
+        Self {
+            is_sampled: f64::from(self.id as u32) < rate * (f64::from(u32::MAX) + 1.0),
+            ..self
+        }
+    }
+
+    /// A new trace, for logs alone.
+    pub fn undecided() -> Self {
+        Self {
+            is_decided: false,
+            ..Self::start(0.0)
         }
     }
 
@@ -47,7 +63,10 @@ impl Trace {
             )
             .ok()
         };
-        let (version, id, span, flags) = (hex(2)?, hex(32)?, hex(16)? as u64, hex(2)?);
+        let version = hex(2)?;
+        let id = hex(32)?;
+        let span = hex(16)? as u64;
+        let flags = hex(2)?;
         // Only a later version may have more fields.
         let is_valid =
             version != 0xFF && id != 0 && span != 0 && (version > 0 || fields.next().is_none());
@@ -55,6 +74,7 @@ impl Trace {
             id,
             span,
             is_sampled: flags & 1 == 1,
+            is_decided: true,
         })
     }
 
@@ -63,14 +83,6 @@ impl Trace {
             span: new_span(),
             ..self
         }
-    }
-
-    pub fn current() -> Option<Self> {
-        CURRENT.try_with(|trace| *trace).ok()
-    }
-
-    pub fn around<F: Future>(self, work: F) -> impl Future<Output = F::Output> {
-        CURRENT.scope(self, work)
     }
 }
 

@@ -7,7 +7,7 @@ use sestina_table::keyword::{NAME_PATTERNS, READ_ONLY, REF_PREFIX, VALIDATE, WRI
 use sestina_table::{Direction, Judge, Schemas, Types};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::model::{Schema, SchemaId, SchemaSet, Tagging, Union};
+use crate::model::{Applicator, Assertion, Schema, SchemaId, SchemaSet, Tagging, Union};
 
 impl SchemaSet {
     /// The roots and each schema that they refer to, by key.
@@ -124,16 +124,14 @@ impl Bundler<'_> {
                 .additional_properties
                 .map(|id| ("additionalProperties".to_owned(), self.child(id))),
         );
-        for (keyword, id) in &schema.applicators {
-            let is_condition = matches!(*keyword, "if" | "contains");
-            out.insert(
-                (*keyword).to_owned(),
-                if is_condition {
-                    self.reference(*id)
-                } else {
-                    self.child(*id)
-                },
-            );
+        for (applicator, id) in &schema.applicators {
+            let is_condition = matches!(applicator, Applicator::If | Applicator::Contains);
+            let inner = if is_condition {
+                self.reference(*id)
+            } else {
+                self.child(*id)
+            };
+            out.insert(applicator.keyword().to_owned(), inner);
         }
         let mut all_of: Vec<_> = schema.all_of.iter().map(|id| self.child(*id)).collect();
         for (index, union) in schema.unions.iter().enumerate() {
@@ -144,14 +142,20 @@ impl Bundler<'_> {
                     tagging,
                 )),
                 None => {
-                    let branches = union
+                    let branches: Value = union
                         .branches
                         .iter()
                         .map(|id| self.reference(*id))
                         .collect();
+                    // The judge takes any string for a file, so every text would match twice.
+                    let is_exclusive = union.exclusive && !self.set.is_file_or_text(union);
+                    if !is_exclusive && out.contains_key("anyOf") {
+                        all_of.push(json!({"anyOf": branches}));
+                        continue;
+                    }
                     put(
                         &mut out,
-                        if union.exclusive { "oneOf" } else { "anyOf" },
+                        if is_exclusive { "oneOf" } else { "anyOf" },
                         branches,
                     );
                 }
@@ -235,7 +239,10 @@ impl Bundler<'_> {
 }
 
 fn own_assertions(schema: &Schema) -> Map<String, Value> {
-    let mut out = schema.assertions.clone();
+    let assertions = schema.assertions.iter().map(Assertion::to_json);
+    let mut out: Map<_, _> = assertions
+        .map(|(keyword, value)| (keyword.to_owned(), value))
+        .collect();
     if schema.format.as_deref() == Some("binary") {
         // The judge sees only a file's placeholder. Its size is checked as it arrives.
         out.retain(|keyword, _| !matches!(keyword.as_str(), "minLength" | "maxLength" | "pattern"));

@@ -7,8 +7,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Renderer, Snippet};
+use indexmap::IndexMap;
 
 const MOST_EXCERPT_LINES: usize = 4;
+/// A published contract may have hundreds of one kind, which would bury the others.
+const MOST_LIKE_WARNINGS: usize = 3;
 
 pub(crate) struct Source {
     pub path: PathBuf,
@@ -50,6 +53,19 @@ impl Span {
             source: Arc::clone(source),
             range: start..end,
         }
+    }
+
+    /// One whole line, counted from 1, of a file that is no contract.
+    pub fn of_line(path: &Path, text: String, line: usize) -> Self {
+        let source = Source::new(path, text);
+        let start_of = |index: usize| {
+            source
+                .line_starts
+                .get(index)
+                .copied()
+                .unwrap_or(source.text.len())
+        };
+        Self::new(&source, start_of(line.saturating_sub(1))..start_of(line))
     }
 
     pub fn file(&self) -> &Path {
@@ -114,6 +130,12 @@ impl Diagnostic {
             level: Level::Warning,
             ..Self::error(span, message)
         }
+    }
+
+    /// Where edition 1 hands a handler less than was sent. The way out is in the message, since
+    /// cargo shows no more.
+    pub fn of_edition_1(span: Span, fault: &str) -> Self {
+        Self::warning(span, format!("{fault}: put `edition: 2` in sestina.yaml"))
     }
 
     pub fn note(span: Span, message: impl Into<String>) -> Self {
@@ -245,11 +267,32 @@ impl Diagnostics {
 /// Warnings, then errors, so that the errors are what is left on the screen. Notes are left out.
 impl fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = [Level::Warning, Level::Error]
+        for alike in by_kind(self.of_level(Level::Warning)) {
+            let (shown, rest) = alike.split_at(alike.len().min(MOST_LIKE_WARNINGS));
+            shown
+                .iter()
+                .try_for_each(|warning| write!(f, "{warning}\n\n"))?;
+            if let Some(next) = rest.first() {
+                write!(
+                    f,
+                    "note: {} more like this, from {}\n\n",
+                    rest.len(),
+                    next.brief()
+                )?;
+            }
+        }
+        self.of_level(Level::Error)
             .into_iter()
-            .flat_map(|level| self.of_level(level));
-        shown
-            .into_iter()
-            .try_for_each(|diagnostic| write!(f, "{diagnostic}\n\n"))
+            .try_for_each(|error| write!(f, "{error}\n\n"))
     }
+}
+
+/// Groups the diagnostics that differ only in the names that they quote.
+fn by_kind(diagnostics: Vec<&Diagnostic>) -> impl Iterator<Item = Vec<&Diagnostic>> {
+    let mut kinds: IndexMap<String, Vec<&Diagnostic>> = IndexMap::new();
+    for diagnostic in diagnostics {
+        let unquoted = diagnostic.message.split('`').step_by(2).collect();
+        kinds.entry(unquoted).or_default().push(diagnostic);
+    }
+    kinds.into_values()
 }

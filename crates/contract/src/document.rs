@@ -1,17 +1,17 @@
 //! The contract as one JSON document, for `openapi.json` and the docs page.
 //!
-//! It is the contract as written, with three changes: other files are pulled in, `servers` is left for the
-//! runtime to fill in, and each operation's `security` is the one that is enforced.
+//! It is the contract as written, with three changes: other files are pulled in, `servers` is left
+//! for the runtime to fill in, and each operation's `security` is the one that is enforced.
 
 use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
-use serde::Serialize;
 use serde_json::{Value, json};
 use sestina_table::Access;
 
 use crate::diagnostic::Diagnostics;
 use crate::files::Files;
+use crate::json::Json;
 use crate::yaml::{Node, NodeId};
 
 /// What reading the contract found out.
@@ -20,15 +20,6 @@ pub(crate) struct Additions {
     pub security: HashMap<NodeId, Access>,
     pub bearer_scheme: Option<String>,
     pub schema_names: HashMap<NodeId, String>,
-}
-
-/// JSON that keeps the author's order.
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Json {
-    Plain(Value),
-    List(Vec<Json>),
-    Map(IndexMap<String, Json>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -237,21 +228,4 @@ fn security(access: &Access) -> Value {
     });
     let anonymous = (access.anonymous && !access.security.is_empty()).then(|| json!({}));
     entries.chain(anonymous).collect::<Vec<Value>>().into()
-}
-
-impl Json {
-    fn insert(&mut self, path: &[&str], key: String, value: Json) {
-        if !matches!(self, Self::Map(_)) {
-            *self = Self::Map(IndexMap::new());
-        }
-        if let Self::Map(map) = self {
-            match path.split_first() {
-                Some((step, rest)) => map
-                    .entry((*step).to_owned())
-                    .or_insert(Self::Plain(Value::Null))
-                    .insert(rest, key, value),
-                None => drop(map.insert(key, value)),
-            }
-        }
-    }
 }

@@ -17,6 +17,7 @@ pub(crate) struct Files<'a> {
     read: Read<'a>,
     /// `None` for a file whose fault is already reported.
     opened: IndexMap<PathBuf, Option<Opened<'a>>>,
+    has_long_chain: bool,
 }
 
 struct Opened<'a> {
@@ -33,6 +34,7 @@ impl<'a> Files<'a> {
             arena,
             read,
             opened: IndexMap::new(),
+            has_long_chain: false,
         }
     }
 
@@ -63,16 +65,32 @@ impl<'a> Files<'a> {
         diagnostics: &mut Diagnostics,
         may_skip: impl Fn(Node<'a>) -> bool,
     ) -> Option<Node<'a>> {
+        let mut chain = vec![start];
         let mut node = start;
-        for _ in 0..MOST_REFERENCES_IN_A_ROW {
-            match node.get("$ref").filter(|_| may_skip(node)) {
-                Some(reference) => node = self.resolve(reference, diagnostics)?,
-                None => return Some(node),
+        while let Some(reference) = node.get("$ref").filter(|_| may_skip(node)) {
+            node = self.resolve(reference, diagnostics)?;
+            if chain.iter().any(|earlier| earlier.id() == node.id()) {
+                let error =
+                    Diagnostic::error(start.span(), "this `$ref` leads only to other `$ref`s");
+                diagnostics.push(error.help("one of them must be the definition itself"));
+                return None;
             }
+            if chain.len() > MOST_REFERENCES_IN_A_ROW {
+                // Nearly every link of the chain would say the same.
+                if !std::mem::replace(&mut self.has_long_chain, true) || !diagnostics.has_errors() {
+                    let message = format!(
+                        "this `$ref` starts a chain of more than {MOST_REFERENCES_IN_A_ROW}"
+                    );
+                    diagnostics.push(
+                        Diagnostic::error(start.span(), message)
+                            .help("refer to the definition itself"),
+                    );
+                }
+                return None;
+            }
+            chain.push(node);
         }
-        let error = Diagnostic::error(start.span(), "this `$ref` leads only to other `$ref`s");
-        diagnostics.push(error.help("one of them must be the definition itself"));
-        None
+        Some(node)
     }
 
     /// Follows the text of `reference` one step.
@@ -183,7 +201,8 @@ impl<'a> Files<'a> {
         })
     }
 
-    /// The schema whose `$id` is this address, as written or relative to the `$id` around the reference.
+    /// The schema whose `$id` is this address, as written or relative to the `$id` around the
+    /// reference.
     fn identified(&self, address: &str, resource: Option<Node<'a>>) -> Option<Node<'a>> {
         let folder = resource
             .and_then(resource_id)

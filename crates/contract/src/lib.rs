@@ -1,16 +1,19 @@
 //! Loads an OpenAPI contract into a resolved model that keeps positions.
 //!
 //! The stages run one way: `yaml` parses, `read` builds the model, `resolve` settles what schemas
-//! mean together, and `table` and `document` give what a server needs. None of them knows Rust or poem.
-//! This crate is internal to Sestina and has no stable API.
+//! mean together, and `table` and `document` give what a server needs. None of them knows Rust or
+//! poem. This crate is internal to Sestina and has no stable API.
 
 mod access;
 mod bundle;
+pub mod convert;
 mod diagnostic;
 pub mod diff;
 mod document;
 mod files;
+mod json;
 mod model;
+mod options;
 mod read;
 mod resolve;
 mod shape;
@@ -21,7 +24,9 @@ use std::path::{Path, PathBuf};
 
 pub use access::AccessMode;
 pub use diagnostic::{Diagnostic, Diagnostics, Level, Span};
+pub use json::Json;
 pub use model::*;
+pub use options::{Edition, OPTIONS_FILE, ProjectOptions};
 pub use yaml::read_from_disk;
 
 pub struct Loaded {
@@ -35,18 +40,20 @@ pub struct Loaded {
 /// Gives a file's bytes.
 pub type Read<'r> = &'r dyn Fn(&Path) -> std::io::Result<Vec<u8>>;
 
+/// Reads a contract as the latest edition does.
 pub fn load(path: &Path, mode: AccessMode) -> Loaded {
-    load_with(path, mode, &read_from_disk)
+    load_with(path, mode, Edition::LATEST, &read_from_disk)
 }
 
-/// Loads from somewhere other than the disk, such as a git revision.
-pub fn load_with(path: &Path, mode: AccessMode, read: Read<'_>) -> Loaded {
+/// Loads from anywhere, such as a git revision. Only the code of an older edition needs that
+/// edition's reading.
+pub fn load_with(path: &Path, mode: AccessMode, edition: Edition, read: Read<'_>) -> Loaded {
     let arena = typed_arena::Arena::new();
     let mut files = files::Files::new(&arena, read);
     let mut diagnostics = Diagnostics::default();
     let contract = files
         .open_root(path, &mut diagnostics)
-        .and_then(|root| read::contract(root, &mut files, mode, &mut diagnostics));
+        .and_then(|root| read::contract(root, &mut files, mode, edition, &mut diagnostics));
     Loaded {
         contract: contract.filter(|_| !diagnostics.has_errors()),
         diagnostics,
@@ -54,7 +61,8 @@ pub fn load_with(path: &Path, mode: AccessMode, read: Read<'_>) -> Loaded {
     }
 }
 
-/// Whether a file of this name in a folder of contracts is read. The build and the diff must agree on it.
+/// Whether a file of this name in a folder of contracts is read. The build and the diff must agree
+/// on it.
 pub fn is_contract_name(path: &Path) -> bool {
     let has_extension = |wanted: &&str| {
         path.extension()
@@ -66,7 +74,8 @@ pub fn is_contract_name(path: &Path) -> bool {
     ["yaml", "yml", "json"].iter().any(has_extension) && !is_hidden
 }
 
-/// Whether a file is a part of some contract: valid YAML or JSON that doesn't claim to be a whole one.
+/// Whether a file is a part of some contract: valid YAML or JSON that doesn't claim to be a whole
+/// one.
 pub fn is_fragment(path: &Path) -> bool {
     is_fragment_with(path, &read_from_disk)
 }

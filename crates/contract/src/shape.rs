@@ -1,20 +1,19 @@
 //! What the runtime must know of a schema to read it from a URL or a form.
 
-use serde_json::Value;
 use sestina_table::{Shape, Types};
 
-use crate::model::{SchemaId, SchemaSet, View};
+use crate::model::{CountRange, SchemaId, SchemaSet, View};
 
 impl SchemaSet {
     /// `depth` is how many levels of objects and arrays the text can spell out.
     pub(crate) fn shape(&self, ids: &[SchemaId], depth: usize) -> Shape {
         let view = self.view(ids);
-        let sizes = |keyword| {
-            view.assertions(keyword)
-                .filter_map(Value::as_u64)
-                .filter(|_| view.is_file())
+        let sizes = if view.is_file() {
+            view.limits().characters
+        } else {
+            CountRange::default()
         };
-        let file_size = (sizes("minLength").max(), sizes("maxLength").min());
+        let file_size = (sizes.least, sizes.most);
         let mut shape = Shape {
             types: view.admits,
             file: view.is_file(),
@@ -24,12 +23,20 @@ impl SchemaSet {
         if let Some(depth) = depth.checked_sub(1) {
             self.add_parts(&view, depth, &mut shape);
         }
-        for branch in view
+        let branches = view
             .choices()
-            .flat_map(|(_, union)| self.real_branches(union))
-        {
-            let types = shape.types;
-            widen(&mut shape, self.shape(&[branch], depth));
+            .flat_map(|(_, union)| self.real_branches(union));
+        let either =
+            branches
+                .map(|branch| self.shape(&[branch], depth))
+                .reduce(|mut either, branch| {
+                    widen(&mut either, branch);
+                    either
+                });
+        if let Some(either) = either {
+            // The schemas around the branches are not one more branch.
+            let types = std::mem::replace(&mut shape.types, Types::NONE);
+            widen(&mut shape, either);
             shape.types = types;
         }
         shape
@@ -70,8 +77,24 @@ impl SchemaSet {
 
 /// Makes `shape` cover another branch as well.
 fn widen(shape: &mut Shape, other: Shape) {
-    shape.types = shape.types | other.types;
+    let is_text = |own: &Shape| {
+        own.file_or_text || !own.file && own.types - Types::ARRAY - Types::NULL != Types::NONE
+    };
+    shape.file_or_text = (shape.file || other.file) && (is_text(shape) || is_text(&other));
+    shape.file_size = match (shape.file, other.file) {
+        (true, true) => {
+            let most = shape
+                .file_size
+                .1
+                .zip(other.file_size.1)
+                .map(|(own, other)| own.max(other));
+            (shape.file_size.0.min(other.file_size.0), most)
+        }
+        (false, true) => other.file_size,
+        (_, false) => shape.file_size,
+    };
     shape.file |= other.file;
+    shape.types = shape.types | other.types;
     widen_part(&mut shape.items, other.items);
     widen_part(&mut shape.others, other.others);
     for (name, property) in other.properties {

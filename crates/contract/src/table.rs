@@ -1,6 +1,6 @@
 //! From the model to the route table.
 
-use sestina_table::{self as table, Field, Payload, Shape, Style, Table};
+use sestina_table::{self as table, Field, Payload, Shape, Style, Table, Types};
 
 use crate::model::{Content, Contract, Encoding, Operation, Parameter, SchemaId};
 
@@ -33,7 +33,7 @@ impl Contract {
         };
         let contents = |all: &[Content]| {
             all.iter()
-                .map(|content| self.content_row(content))
+                .map(|content| self.content_row(content, content.payload))
                 .collect()
         };
         table::Operation {
@@ -43,10 +43,15 @@ impl Contract {
             path: operation.path.clone(),
             access: operation.access.clone(),
             shadowed: operation.shadowed,
+            selectors: operation.selectors.clone(),
             parameters: parameters(&operation.parameters),
             body: operation.body.as_ref().map(|body| table::Body {
                 required: body.required,
-                contents: contents(&body.contents),
+                contents: body
+                    .contents
+                    .iter()
+                    .map(|content| self.request_content_row(content))
+                    .collect(),
             }),
             paging: operation.paging.clone(),
             audit: operation.audit.clone(),
@@ -82,16 +87,60 @@ impl Contract {
         }
     }
 
-    fn content_row(&self, content: &Content) -> table::Content {
+    /// Under a range, a request's own `Content-Type` says how its value is written.
+    fn request_content_row(&self, content: &Content) -> table::Content {
+        let mut row = self.content_row(content, content.payload);
+        if !content.is_for_any_media() || !matches!(content.payload, Payload::Json | Payload::Text)
+        {
+            return row;
+        }
+
+        let admits = self.schemas.view(content.schema.as_slice()).admits;
+        let is_scalar = admits & (Types::OBJECT | Types::ARRAY) == Types::NONE;
+        for (media_type, payload, can_spell_it) in [
+            ("application/json", Payload::Json, true),
+            ("application/*+json", Payload::Json, true),
+            ("text/json", Payload::Json, true),
+            (
+                "application/x-www-form-urlencoded",
+                Payload::Form,
+                admits.contains(Types::OBJECT),
+            ),
+            (
+                "multipart/form-data",
+                Payload::Multipart,
+                admits.contains(Types::OBJECT),
+            ),
+            ("text/plain", Payload::Text, is_scalar),
+        ] {
+            if payload == content.payload || !can_spell_it {
+                continue;
+            }
+            let other = table::Content {
+                media_type: media_type.to_owned(),
+                ..self.content_row(content, payload)
+            };
+            // The body's type was made for JSON, so it has no place for a file.
+            let is_file = |shape: &Shape| shape.file_shape().is_some();
+            let has_file =
+                is_file(&other.shape) || other.fields.iter().any(|field| is_file(&field.shape));
+            if payload != Payload::Multipart || !has_file {
+                row.other_encodings.push(other);
+            }
+        }
+        row
+    }
+
+    fn content_row(&self, content: &Content, payload: Payload) -> table::Content {
         let root = content.schema.as_slice();
-        let (fields, shape) = match content.payload {
+        let (fields, shape) = match payload {
             Payload::Form | Payload::Multipart => self.form(content),
             Payload::Text => (Vec::new(), self.schemas.shape(root, 0)),
             _ => Default::default(),
         };
         table::Content {
             media_type: content.media_type.clone(),
-            payload: content.payload,
+            payload,
             schema: content.schema.map(|id| self.schemas[id].key.clone()),
             fields,
             shape,
@@ -100,6 +149,7 @@ impl Contract {
                 .envelope
                 .as_ref()
                 .map(|envelope| envelope.fixed.clone()),
+            other_encodings: Vec::new(),
         }
     }
 
@@ -114,7 +164,13 @@ impl Contract {
             1 + styles.map(spelled_depth).max().unwrap_or(0),
         );
         let field = |(name, shape): (String, Shape)| {
-            let Encoding { style, explode } = *content.encodings.get(&name).unwrap_or(&Encoding {
+            // A file whose media type is JSON is still a file.
+            let is_file = content.payload == Payload::Multipart && shape.file_shape().is_some();
+            let stated = content
+                .encodings
+                .get(&name)
+                .filter(|encoding| !is_file || encoding.style != Style::Json);
+            let Encoding { style, explode } = *stated.unwrap_or(&Encoding {
                 style: Style::Form,
                 explode: true,
             });

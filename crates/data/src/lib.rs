@@ -1,27 +1,53 @@
-//! Typed repositories on sqlx and sea-query. One program runs on SQLite, PostgreSQL and MySQL or MariaDB.
+//! Typed repositories on sqlx and sea-query. One program runs on SQLite, PostgreSQL and MySQL or
+//! MariaDB, and the URL chooses.
+//!
+//! # From a migration to a query
+//!
+//! An *entity* is a struct for a table's rows. Derive [`Entity`](trait@Entity) by hand, or let
+//! `sestina_build::tables("migrations")` in build.rs generate one for each table, and declare them
+//! with [`include_tables!`]. This migration gives `BrandRow`, `NewBrandRow` and `MIGRATIONS`:
+//!
+//! ```sql
+//! CREATE TABLE brands (
+//!     id         UUID PRIMARY KEY NOT NULL,
+//!     name       TEXT NOT NULL UNIQUE,
+//!     created_at TIMESTAMP NOT NULL
+//! );
+//! ```
 //!
 //! ```
-//! use sestina_data::{Changes, Db, Entity, PageRequest, Result, Uuid, optional};
+//! # use sestina_manual::tables::{BrandRow, MIGRATIONS, NewBrandRow};
+//! use sestina_data::{Changes, Db, PageRequest};
 //!
-//! #[derive(Entity)]
-//! #[entity(table = "books")]
-//! struct Book {
-//!     #[column(key, generated)]
-//!     id: Uuid,
-//!     title: String,
-//!     year: Option<i32>,
-//! }
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> sestina_data::Result<()> {
+//! let db = Db::connect("sqlite::memory:").await?;
+//! db.migrate(&MIGRATIONS).await?;
+//! let brands = db.repo::<BrandRow>();
 //!
-//! async fn demo(db: &Db, search: Option<&str>, year: Option<i32>) -> Result<()> {
-//!     let books = db.repo::<Book>();
-//!     let book = books.insert(NewBook { title: "Emma".into(), year: None }).await?;
-//!     books.modify(book.id, Changes::new().set(Book::YEAR, 1815)).await?;
-//!     let found = books.filter(Book::TITLE.contains_ignore_case(search).and(Book::YEAR.eq(optional(year))));
-//!     let page = found.order_by(Book::TITLE.asc()).page(&PageRequest::new(20)).await?;
-//!     println!("{:?} books", page.total_count());
-//!     Ok(())
-//! }
+//! // The id and the time are filled in.
+//! let brand = brands.insert(NewBrandRow { name: "Acne".into() }).await?;
+//! brands.modify(brand.id, Changes::new().set(BrandRow::NAME, "Acme")).await?;
+//!
+//! let found = brands.filter(BrandRow::NAME.contains_ignore_case("ACM"));
+//! let page = found.page(&PageRequest::new(20)).await?;
+//! assert_eq!(page.items()[0].name, "Acme");
+//! # Ok(()) }
 //! ```
+//!
+//! # Where to go next
+//!
+//! | to | see |
+//! |---|---|
+//! | Connect and migrate | [`Db`], [`DbOptions`], [`MigrateOptions`] |
+//! | Read | [`Repo`], [`Query`], [`Filter`], [`Projection`](trait@Projection), [`Db::sql`] |
+//! | Write | [`Repo`], [`Changes`], [`Transaction`], [`Db::transact`] |
+//! | Keep tenants apart | [`TenantDb`] |
+//! | Publish events with a change | [`outbox`] |
+//! | Store an app's audit entries and idempotency keys | [`AuditLog`], [`IdempotencyKeys`] |
+//! | Give each test a database | [`testing`] |
+//!
+//! SQLite is built in. The features are `postgres`, `mysql`, and `nats` for the outbox.
 
 #![warn(missing_docs)]
 
@@ -30,11 +56,14 @@ extern crate self as sestina_data;
 
 mod audit;
 mod db;
+mod dialect;
 mod idempotency;
+mod jitter;
+mod migrate;
 pub mod outbox;
-mod own_tables;
 mod query;
 mod repo;
+mod retention;
 mod schema;
 pub mod testing;
 mod value;
@@ -42,14 +71,17 @@ mod write;
 
 pub use audit::AuditLog;
 pub use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
-pub use db::backend::{Dialect, Raw};
-pub use db::{Connection, Db, DbOptions, Migrations, Transaction, store_error};
+pub use db::backend::Raw;
+pub use db::{Connection, Db, DbOptions, MigrateMode, Transaction, store_error};
+pub use dialect::{Dialect, Isolation};
 pub use idempotency::IdempotencyKeys;
+pub use migrate::{MigrateOptions, Migrations, TableCheck};
 pub use query::{Filter, Order, Parameter, Projection, Query, SearchText, Sql, Subquery};
 pub use repo::{Repo, TenantDb};
 pub use rust_decimal::Decimal;
 pub use schema::{
-    Column, Columns, Entity, Fixed, Keyed, NoTenant, Opens, Record, SoftDeleted, Tenant, Writable,
+    Column, Columns, Entity, Fixed, Keyed, NoKey, NoTenant, Opens, Record, SoftDeleted, Tenant,
+    Writable,
 };
 pub use serde_json::Value as JsonValue;
 pub use sestina_common::{
@@ -81,12 +113,19 @@ pub mod __private {
     pub use crate::db::backend::Row;
     pub use crate::query::{Loader, Related, Rows, next_loaded};
     pub use crate::schema::{
-        Absent, ColumnInfo, Either, Field, Filled, Has, Present, Role, RowReader, Stored, Table,
-        read_column,
+        Absent, ColumnInfo, Either, Field, Filled, Has, Present, Role, RowReader, Storage, Stored,
+        Table, read_column, suits,
     };
     pub use crate::value::{Cell, Kind};
 }
 
 fn misuse(message: impl Into<String>) -> StoreError {
     StoreError::new(StoreErrorKind::Misuse, message)
+}
+
+/// A panic elsewhere leaves none of this crate's values half changed.
+fn locked<T>(value: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    value
+        .lock()
+        .unwrap_or_else(std::sync::PoisonError::into_inner)
 }

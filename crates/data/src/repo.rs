@@ -10,6 +10,20 @@ use crate::value::Cell;
 use crate::{ColumnType, Db, Entity, Filter, NoTenant, Opens, Query, Result, SoftDeleted, Tenant};
 
 /// The rows of `E` that the scope `S` may see. Cloning it is cheap.
+///
+/// ```
+/// # use sestina_manual::tables::*;
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> sestina_data::Result<()> {
+/// # let db = sestina_data::testing::TestDb::new(&MIGRATIONS).await;
+/// let orders = db.repo::<OrderRow>();
+/// let order = orders.insert(NewOrderRow { total: 5 }).await?;
+/// assert!(orders.fetch_by_id(order.id).await?.is_some());
+///
+/// orders.hard_delete(order.id).await?;
+/// assert!(orders.fetch_by_id(order.id).await?.is_none());
+/// # Ok(()) }
+/// ```
 pub struct Repo<E, S = NoTenant> {
     pub(crate) db: Db,
     pub(crate) tenant: Option<Cell>,
@@ -17,6 +31,32 @@ pub struct Repo<E, S = NoTenant> {
 }
 
 /// A database as one tenant sees it.
+///
+/// ```
+/// use sestina_data::Entity;
+///
+/// #[derive(Entity)]
+/// #[entity(table = "memos")]
+/// struct Memo {
+///     #[column(key, generated)]
+///     id: i64,
+///     #[column(tenant)]
+///     tenant_id: i64,
+///     text: String,
+/// }
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// # let db = sestina_data::Db::connect("sqlite::memory:").await?;
+/// # let table = "CREATE TABLE memos (id INTEGER PRIMARY KEY, tenant_id INTEGER, text TEXT)";
+/// # sestina_data::sqlx::query(table).execute(db.connection().await?.sqlite()?).await?;
+/// let ours = db.tenant(1_i64).repo::<Memo>();
+/// let memo = ours.insert(NewMemo { text: "Order ink".into() }).await?;
+///
+/// let theirs = db.tenant(2_i64).repo::<Memo>();
+/// assert!(theirs.fetch_by_id(memo.id).await?.is_none());
+/// # Ok(()) }
+/// ```
 pub struct TenantDb<T> {
     db: Db,
     tenant: Cell,
@@ -71,7 +111,8 @@ impl<E: Entity, S: 'static> Repo<E, S> {
         self.all().filter(filter)
     }
 
-    /// The row with this key, as a query that can go on: `by_id(id).select::<Detail>().fetch_one()`.
+    /// The row with this key, as a query that can go on:
+    /// `by_id(id).select::<Detail>().fetch_one()`.
     pub fn by_id(&self, id: E::Id) -> Query<E, S> {
         Query::new(self.db.clone(), self.keyed(id.into_cells()))
     }
@@ -90,13 +131,15 @@ impl<E: Entity, S: 'static> Repo<E, S> {
         Ok(self.by_id(id).soft_delete().await? > 0)
     }
 
-    /// Removes the row with this key for good, even a soft-deleted one. Returns whether there was one.
+    /// Removes the row with this key for good, even a soft-deleted one. Returns whether there was
+    /// one.
     pub async fn hard_delete(&self, id: E::Id) -> Result<bool> {
         Ok(self.by_id(id).with_deleted().hard_delete().await? > 0)
     }
 
     fn select_by_key(&self, key: Vec<Cell>) -> Result<Statement> {
-        let (table, dialect) = (E::table(), self.db.dialect());
+        let table = E::table();
+        let dialect = self.db.dialect();
         let rendered = &table.by_key[dialect as usize];
         // A null is compared in other words.
         let is_usual = !key.iter().any(Cell::is_null);
@@ -108,7 +151,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
             return Ok(Statement::again(
                 sql,
                 values
-                    .map(|(field, cell)| cell.bind(field.name))
+                    .map(|(field, cell)| field.value(cell, dialect))
                     .collect::<Result<_>>()?,
             ));
         }

@@ -7,18 +7,33 @@ use tempfile::TempDir;
 use url::Url;
 use uuid::Uuid;
 
-use crate::{Db, Dialect, Migrations, Result, misuse, store_error};
+use crate::{Db, MigrateMode, MigrateOptions, Migrations, Result, misuse, store_error};
 
 /// A new database that is removed when this is dropped. It derefs to its [`Db`].
 ///
-/// It is a SQLite file, unless `TEST_DATABASE_URL` names a server on which the test may create databases.
+/// It is a SQLite file, unless `TEST_DATABASE_URL` names a server on which the test may create
+/// databases.
+///
+/// ```
+/// # use sestina_manual::tables::*;
+/// use sestina_data::testing::TestDb;
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> sestina_data::Result<()> {
+/// let one = TestDb::new(&MIGRATIONS).await;
+/// one.repo::<OrderRow>().insert(NewOrderRow { total: 5 }).await?;
+///
+/// let other = TestDb::new(&MIGRATIONS).await;
+/// assert_eq!(other.repo::<OrderRow>().all().count().await?, 0);
+/// # Ok(()) }
+/// ```
 pub struct TestDb {
     db: Db,
     url: String,
-    _place: Place,
+    _place: Location,
 }
 
-enum Place {
+enum Location {
     Folder { _removed_on_drop: TempDir },
     Server { url: String, drop_statement: String },
 }
@@ -30,7 +45,7 @@ impl TestDb {
     /// If the server can't be reached, or a migration fails.
     pub async fn new(migrations: &Migrations) -> Self {
         let db = Self::empty().await;
-        db.migrate(migrations)
+        db.migrate_with(migrations, &MigrateOptions::new().mode(MigrateMode::Apply))
             .await
             .unwrap_or_else(|error| panic!("can't migrate the test database: {error}"));
         db
@@ -60,7 +75,7 @@ impl TestDb {
                 let folder = tempfile::tempdir().map_err(|error| store_error(error.into()))?;
                 (
                     format!("sqlite://{}", folder.path().join("test.db").display()),
-                    Place::Folder {
+                    Location::Folder {
                         _removed_on_drop: folder,
                     },
                 )
@@ -74,20 +89,18 @@ impl TestDb {
     }
 }
 
-async fn on_server(server: String) -> Result<(String, Place)> {
+async fn on_server(server: String) -> Result<(String, Location)> {
+    let server = crate::db::native_url(&server)?;
     let mut url = Url::parse(&server)
         .map_err(|error| misuse(format!("TEST_DATABASE_URL is not a URL: {error}")))?;
     let name = format!("test_{}", Uuid::now_v7().simple());
     url.set_path(&name);
     let admin = Db::connect(&server).await?;
-    let drop_statement = match admin.dialect() {
-        Dialect::Postgres => format!("DROP DATABASE {name} WITH (FORCE)"),
-        _ => format!("SET SESSION lock_wait_timeout = 1; DROP DATABASE {name}"),
-    };
+    let drop_statement = admin.dialect().grammar().drop_database(&name);
     run_and_close(admin, format!("CREATE DATABASE {name}")).await?;
     Ok((
         url.into(),
-        Place::Server {
+        Location::Server {
             url: server,
             drop_statement,
         },
@@ -95,13 +108,9 @@ async fn on_server(server: String) -> Result<(String, Place)> {
 }
 
 async fn run_and_close(admin: Db, sql: String) -> Result<()> {
-    let outcome = admin
-        .connection()
-        .await?
-        .raw()
-        .run_script(AssertSqlSafe(sql))
-        .await;
-    admin.close().await;
+    let mut connection = admin.exclusive().await?;
+    let outcome = connection.raw().run_script(AssertSqlSafe(sql)).await;
+    connection.close().await;
     outcome.map_err(store_error)
 }
 
@@ -113,7 +122,7 @@ impl Deref for TestDb {
     }
 }
 
-impl Drop for Place {
+impl Drop for Location {
     fn drop(&mut self) {
         let Self::Server {
             url,

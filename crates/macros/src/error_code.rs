@@ -30,7 +30,9 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
     let Data::Enum(data) = &input.data else {
         return Err(Error::new_spanned(name, "this needs an enum"));
     };
-    let (mut arms, mut keys, mut conversions) = (Vec::new(), Vec::new(), Vec::new());
+    let mut arms = Vec::new();
+    let mut keys = Vec::new();
+    let mut conversions = Vec::new();
     let mut kinds: Vec<(Ident, &Ident)> = Vec::new();
     for Variant {
         ident: variant,
@@ -213,7 +215,8 @@ fn meaning(input: ParseStream<'_>) -> Result<Meaning> {
         status.ok_or_else(|| Error::new_spanned(number, "an error's status is from 400 to 599"))?;
     input.parse::<Token![,]>()?;
     let code: LitStr = input.parse()?;
-    let (mut key, mut store) = (code.clone(), None);
+    let mut key = code.clone();
+    let mut store = None;
     while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
         let word: Ident = input.parse()?;
         input.parse::<Token![=]>()?;

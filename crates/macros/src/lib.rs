@@ -13,22 +13,33 @@ use proc_macro::TokenStream;
 use record::Flavour;
 use syn::parse_macro_input;
 
-/// Maps a struct to a table. It adds a typed constant for each column, and a `New…` struct to insert.
+/// Maps a struct to a table. It adds a typed constant for each column, and a `New…` struct to
+/// insert.
 ///
-/// `#[entity(table = "books", schema = "library")]` names the table. Only PostgreSQL uses the schema.
+/// | `#[entity(…)]` | means |
+/// |---|---|
+/// | `table = "…"` | The table's name. |
+/// | `schema = "…"`, `mysql_schema = "…"` | Its schema on PostgreSQL, and its database on MySQL. |
+/// | `keyless` | It has no primary key, so its rows are found only by filters. |
+/// | `view` | It is only read. It needs no key. |
+/// | `audited_as = "…"` | Its rows are the resource of audit entries with this `entity`. |
 ///
 /// | `#[column(…)]` | means |
 /// |---|---|
 /// | `name = "…"` | The column's name, when it is not the field's. |
 /// | `key` | Part of the key. |
 /// | `generated` | With `key`: a UUIDv7 for a `Uuid`, the database's own number for an integer. |
+/// | `sequence = "…"` | With `generated`: the number is drawn from this sequence, as JPA does. |
 /// | `default` | `None` in the `New…` struct leaves it to the database's default. |
 /// | `read_only`, `insert_only` | Never written, or never updated. |
 /// | `created`, `updated` | Set to the time of the insert, or of each write. |
 /// | `version` | Starts at 1, and counts the updates. |
 /// | `tenant` | The tenant that owns the row. |
 /// | `deleted` | A nullable time, or a `bool`, that marks a soft-deleted row. |
-/// | `postgres_type = "…"` | A PostgreSQL type that text is cast to: an enum, `citext` or `bpchar`. |
+/// | `postgres_type = "…"` | A PostgreSQL type that text is cast to, such as an enum. For a `Vec`, that of its items. |
+/// | `postgres_type_schema = "…"` | That type's schema. |
+/// | `postgres_text` | That type is read as text too, as `inet` must be. |
+/// | `text` | A `Uuid` is held as 36 characters on PostgreSQL and MySQL. |
 /// | `mysql_enum` | A MySQL `ENUM`, which is then sorted as text. |
 /// | `unaudited` | Its changes stay out of audit entries. |
 /// | `base` | The field is a [`Base`], whose columns are in this table. |
@@ -40,13 +51,15 @@ pub fn entity(input: TokenStream) -> TokenStream {
 
 /// Columns that several entities share, in a field marked `#[column(base)]`.
 ///
-/// They take the attributes of an [`Entity`]. Their constants come with the trait `…Columns`, which must be in scope.
+/// They take the attributes of an [`Entity`]. Their constants come with the trait `…Columns`, which
+/// must be in scope.
 #[proc_macro_derive(Base, attributes(column))]
 pub fn base(input: TokenStream) -> TokenStream {
     finish(record::expand(&parse_macro_input!(input), Flavour::Base))
 }
 
-/// The row of a custom SELECT. It takes `#[column(name = "…")]` and `ignore`, and needs a `key` to be paged.
+/// The row of a custom SELECT. It takes `#[column(name = "…")]` and `ignore`, and needs a `key` to
+/// be paged.
 #[proc_macro_derive(Record, attributes(column))]
 pub fn record(input: TokenStream) -> TokenStream {
     finish(record::expand(&parse_macro_input!(input), Flavour::Custom))
@@ -54,7 +67,8 @@ pub fn record(input: TokenStream) -> TokenStream {
 
 /// Stores an enum by code, or a newtype as what it wraps.
 ///
-/// A variant's code is its `#[code("…")]`, its `#[code(1)]` or `= 1`, or else its name in `UPPER_SNAKE`.
+/// A variant's code is its `#[code("…")]`, its `#[code(1)]` or `= 1`, or else its name in
+/// `UPPER_SNAKE`.
 #[proc_macro_derive(ColumnType, attributes(code))]
 pub fn column_type(input: TokenStream) -> TokenStream {
     finish(column_type::expand(&parse_macro_input!(input)))
@@ -93,11 +107,12 @@ pub fn projection(input: TokenStream) -> TokenStream {
 /// }
 /// ```
 ///
-/// A name starts with `fetch_by`, `find_by`, `count_by`, `exists_by`, `delete_by`, `soft_delete_by` or
-/// `hard_delete_by`. Columns are joined by `and` and `or`, and `and` binds tighter. A column may end in `not`, `lt`,
-/// `lte`, `gt`, `gte`, `between`, `in`, `not_in`, `is_null`, `is_not_null`, `is_true`, `is_false`, `ignore_case`,
-/// `contains`, `starts_with` or `ends_with`, the last three also with `_ignore_case`. Spring Data's spellings work too.
-/// A fetch returns an `Option`, a `Vec` or a `Page` of the entity or of a projection.
+/// A name starts with `fetch_by`, `find_by`, `count_by`, `exists_by`, `delete_by`, `soft_delete_by`
+/// or `hard_delete_by`. Columns are joined by `and` and `or`, and `and` binds tighter. A column may
+/// end in `not`, `lt`, `lte`, `gt`, `gte`, `between`, `in`, `not_in`, `is_null`, `is_not_null`,
+/// `is_true`, `is_false`, `ignore_case`, `contains`, `starts_with` or `ends_with`, the last three
+/// also with `_ignore_case`. Spring Data's spellings work too. A fetch returns an `Option`, a `Vec`
+/// or a `Page` of the entity or of a projection.
 #[proc_macro_attribute]
 pub fn queries(entity: TokenStream, item: TokenStream) -> TokenStream {
     finish(queries::expand(
@@ -106,7 +121,8 @@ pub fn queries(entity: TokenStream, item: TokenStream) -> TokenStream {
     ))
 }
 
-/// Turns an enum's variants into `sestina::Error`s, each with a status, a stable code and a message.
+/// Turns an enum's variants into `sestina::Error`s, each with a status, a stable code and a
+/// message.
 ///
 /// | on a variant | means |
 /// |---|---|

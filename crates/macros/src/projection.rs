@@ -22,8 +22,10 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
     let name = &input.ident;
     let source: Type = setting(&input.attrs, "from")?
         .ok_or_else(|| Error::new_spanned(name, "name the entity: #[projection(from = …)]"))?;
-    let (mut columns, mut bounds, mut loads, mut values) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut columns = Vec::new();
+    let mut bounds = Vec::new();
+    let mut loads = Vec::new();
+    let mut values = Vec::new();
     let mut has_whole = false;
     let fields = named_fields(input)?;
     // The whole entity's columns come last, after one for each other field.
@@ -34,7 +36,8 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
     for (field_name, field) in fields {
         let is_relation =
             |attribute: &&Attribute| RELATIONS.iter().any(|kind| attribute.path().is_ident(kind));
-        let (rust, index) = (&field.ty, columns.len());
+        let rust = &field.ty;
+        let index = columns.len();
         if is_whole(&field.attrs) {
             has_whole = true;
             values.push(quote!(#field_name: ::sestina_data::__private::RowReader::read_from::<#source>(row, #others)?));

@@ -1,67 +1,45 @@
-//! The runtime of Sestina: contract-first REST services.
-//!
-//! `sestina-build` turns an OpenAPI contract into traits and models. You implement the traits and mount
-//! them on an [`App`], which routes, guards and validates each request before your code sees it.
-//!
-//! A request goes one way: request id, route, limits, authenticate, authorize, decode and validate, handler, audit, encode.
-//! Whatever refuses it, the client gets one shape of [`Error`].
-
+#![doc = include_str!("front_page.md")]
 #![warn(missing_docs)]
 
-mod access;
-mod app;
-mod audit;
-mod changes;
+// The floors, from the lowest. Each imports only from those before it, as `scripts/check_layers.py`
+// holds.
+mod base;
+
+mod request;
+
 #[cfg(feature = "client")]
 pub mod client;
-mod code_first;
-mod cors;
-mod decode;
-mod docs;
-mod encode;
-mod endpoint;
-mod error;
-#[doc(hidden)]
-mod generated;
-mod head;
-mod idempotency;
-#[cfg(feature = "jwt")]
-pub mod jwt;
-mod limits;
-mod messages;
-mod mounts;
-mod open_routes;
-#[cfg(any(feature = "client", feature = "jwt", feature = "otlp"))]
-mod outbound;
-mod pipeline;
-mod proxies;
-mod router;
-mod server;
-mod service;
-mod store_error;
-mod telemetry;
-pub mod testing;
-pub mod types;
+mod tokens;
 
-pub use access::{Authenticator, Caller, Credential, CredentialKind, Session, SignedSessions};
-pub use app::App;
-pub use code_first::Access;
-pub use decode::Verdict;
-pub use encode::{ErrorFormat, ErrorReport, ProblemJson};
-pub use endpoint::AppEndpoint;
-pub use error::{Error, Result};
-pub use head::RequestHead;
-pub use messages::{ErrorCode, Messages};
+mod stages;
+
+mod pipeline;
+
+mod server;
+
+mod app;
+
+pub mod testing;
+
+pub use app::{Access, App, Service};
+pub use base::messages::Messages;
+pub use base::settings::{Command, Setting, Settings};
+pub use base::{Error, ErrorCode, Result, StartError, types};
+pub use pipeline::AppEndpoint;
 pub use poem;
 pub use poem::http::StatusCode;
 pub use poem_openapi;
-pub use server::{Command, Setting, Settings, StartError};
-pub use service::Service;
+pub use request::{Authenticator, Caller, Credential, CredentialKind, RequestHead};
 pub use sestina_common::{
     Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Gauge,
     IdempotencyStore, Message, Page, PageRequest, SortKey, StoreError, StoreErrorKind, Worker,
 };
 pub use sestina_macros::ErrorCode;
+pub use stages::decode::Verdict;
+pub use stages::encode::{ErrorFormat, ErrorReport, ProblemJson};
+#[cfg(feature = "jwt")]
+pub use tokens::jwt;
+pub use tokens::{Session, SignedSessions};
 pub use validator::{self, Validate};
 
 /// Declares one module for each contract that `sestina-build` compiled, named after its file.
@@ -79,7 +57,11 @@ pub mod __private {
     pub use serde_json::Value;
     pub use validator::ValidationErrors;
 
-    pub use crate::generated::*;
-    pub use crate::service::{Binder, Contract};
+    pub use crate::base::Contract;
+    pub use crate::base::generated::*;
+    pub use crate::stages::decode::Candidate;
+    pub use crate::stages::encode::Reply;
+    pub use crate::stages::handler::Call;
+    pub use crate::stages::hooks::Binder;
     pub use crate::{__text_enum as text_enum, __value_enum as value_enum};
 }

@@ -15,7 +15,8 @@ pub struct Access {
     pub security: Vec<Vec<SchemeUse>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rule: Option<Rule>,
-    /// `x-privileges`: named rules that refuse nobody. The handler is told which of them the caller meets.
+    /// `x-privileges`: named rules that refuse nobody. The handler is told which of them the caller
+    /// meets.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub privileges: Vec<(String, Rule)>,
 }
@@ -164,7 +165,9 @@ impl fmt::Display for Grant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Role(name) => write!(f, "ROLE_{name}"),
-            Self::Permission(name) if name.contains(':') => f.write_str(name),
+            Self::Permission(name) if name.contains(':') && !name.starts_with("ROLE_") => {
+                f.write_str(name)
+            }
             Self::Permission(name) => write!(f, "permission {name}"),
             Self::Policy(name) => write!(f, "policy {name}"),
         }
@@ -183,7 +186,8 @@ pub struct SchemeUse {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Scheme {
-    /// The `Authorization` header, with this lower-case scheme. OAuth 2 and OpenID Connect use `bearer`.
+    /// The `Authorization` header, with this lower-case scheme. OAuth 2 and OpenID Connect use
+    /// `bearer`.
     Http(String),
     ApiKey {
         location: Location,

@@ -91,7 +91,9 @@ impl DatePattern {
 
     fn read(&self, mut rest: &str) -> Option<NaiveDate> {
         // A leap year and a long month, so that a pattern without them allows any day.
-        let (mut year, mut month, mut day) = (2000, 1, 1);
+        let mut year = 2000;
+        let mut month = 1;
+        let mut day = 1;
         for part in &self.0 {
             match part {
                 Part::Literal(literal) => rest = rest.strip_prefix(*literal)?,

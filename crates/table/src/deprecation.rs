@@ -10,7 +10,8 @@ pub struct Deprecation {
 }
 
 impl Deprecation {
-    /// The headers of RFC 9745 and RFC 8594. The first needs a date, and any past one means "already".
+    /// The headers of RFC 9745 and RFC 8594. The first needs a date, and any past one means
+    /// "already".
     pub fn headers(&self) -> impl Iterator<Item = (&'static str, String)> {
         let start = |date: NaiveDate| date.and_time(NaiveTime::MIN).and_utc();
         let since = format!("@{}", self.since.map_or(0, |date| start(date).timestamp()));

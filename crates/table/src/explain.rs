@@ -5,7 +5,7 @@ use jsonschema::error::{TypeKind, ValidationErrorKind as Kind};
 use serde_json::Value;
 
 use crate::judge::referenced_key;
-use crate::keyword::DATE_FORMAT;
+use crate::keyword::{DATE_FORMAT, NOT_BLANK};
 use crate::{Fault, FieldPath, Problem, Step};
 
 const MOST_LISTED_VALUES: usize = 20;
@@ -196,7 +196,7 @@ fn problem(kind: &Kind) -> Problem {
         Kind::Custom { keyword, message } if keyword == DATE_FORMAT => {
             Problem::DateFormat(message.clone())
         }
-        Kind::Custom { .. } => Problem::Blank,
+        Kind::Custom { keyword, .. } if keyword == NOT_BLANK => Problem::Blank,
         Kind::FalseSchema => Problem::NotAllowed,
         Kind::OneOfMultipleValid { .. } => Problem::SeveralMatchingForms,
         _ => Problem::ForbiddenForm,
@@ -228,7 +228,8 @@ fn listed(values: &[Value]) -> Vec<String> {
         .collect()
 }
 
-/// A pointer alone can't tell the index `0` from the key `"0"`, so this follows it through the value.
+/// A pointer alone can't tell the index `0` from the key `"0"`, so this follows it through the
+/// value.
 fn field_path(pointer: &str, mut value: &Value) -> FieldPath {
     let mut steps = Vec::new();
     for token in pointer.split('/').skip(1) {

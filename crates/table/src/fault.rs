@@ -46,7 +46,8 @@ impl FieldPath {
         self.0.starts_with(&other.0)
     }
 
-    /// The last name, the same in words, and any indexes after it: `unitPrices`, "Unit prices" and `[2]`.
+    /// The last name, the same in words, and any indexes after it: `unitPrices`, "Unit prices" and
+    /// `[2]`.
     pub fn label<'p>(&'p self, whole: &'p str) -> (&'p str, String, String) {
         let last_name = self
             .0
@@ -96,7 +97,8 @@ impl fmt::Display for FieldPath {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Problem {
     Required,
-    /// Holds each field that the condition is about, with the values that meet it, or with none if any does.
+    /// Holds each field that the condition is about, with the values that meet it, or with none if
+    /// any does.
     RequiredWhen(Vec<(String, Vec<String>)>),
     NotAllowed,
     Repeated,

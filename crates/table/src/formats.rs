@@ -1,4 +1,5 @@
-//! The string formats that `jsonschema` doesn't know, read the same way by the judge and by the models.
+//! The string formats that `jsonschema` doesn't know, read the same way by the judge and by the
+//! models.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;

@@ -67,7 +67,8 @@ impl Schemas {
             .get(key)
             .ok_or_else(|| SchemaError(format!("there is no schema `{key}`")))?;
         let compiled = entry.judges[direction as usize].get_or_init(|| {
-            // Most parameters' schemas stand alone, and following a reference would cost more than they do.
+            // Most parameters' schemas stand alone, and following a reference would cost more than
+            // they do.
             if !has_key(&entry.schema, "$ref") {
                 return Judge::compile(directed(&entry.schema, direction), self.patterns.clone());
             }
@@ -217,7 +218,8 @@ impl Judge {
         self.validator.is_valid(value)
     }
 
-    /// What is wrong with the value: up to `most` faults, or the first of a large one. Empty only when it is accepted.
+    /// What is wrong with the value: up to `most` faults, or the first of a large one. Empty only
+    /// when it is accepted.
     pub fn faults(&self, value: &Value, most: usize) -> Vec<Fault> {
         if self.accepts(value) {
             return Vec::new();

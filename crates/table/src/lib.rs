@@ -1,4 +1,5 @@
-//! What Sestina's generator writes and its runtime reads: the route table, and the judge of its schemas.
+//! What Sestina's generator writes and its runtime reads: the route table, and the judge of its
+//! schemas.
 //!
 //! Both sides link this one definition, so they can't disagree on a pattern, a format or a default.
 //! It is internal to Sestina and has no stable API.
@@ -28,8 +29,8 @@ pub use fault::{Fault, FieldPath, Problem, Step};
 pub use judge::{Direction, Judge, SchemaError, Schemas};
 pub use media_type::essence;
 pub use operation::{
-    Body, Content, Field, Location, Operation, Parameter, Payload, Response, Shape, Status, Style,
-    Table,
+    Body, Content, Field, Location, Operation, Parameter, Payload, Response, Selector, Shape,
+    Status, Style, Table,
 };
 pub use paging::{PAGE_FIELDS, PAGE_PARAMETERS, Paging};
 pub use template::{Piece, Template};

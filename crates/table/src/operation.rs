@@ -25,9 +25,12 @@ pub struct Operation {
     pub method: String,
     pub path: String,
     pub access: Access,
-    /// Another operation takes every request that this one could.
+    /// It has no route: another operation takes every request that this one could, or its path is
+    /// ambiguous.
     #[serde(default, skip_serializing_if = "is_default")]
     pub shadowed: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub selectors: Vec<Selector>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub parameters: Vec<Parameter>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -39,6 +42,26 @@ pub struct Operation {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deprecation: Option<Deprecation>,
     pub responses: Vec<Response>,
+}
+
+/// A query parameter or a header, with the value that sends a request to one operation of several
+/// on one path.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Selector {
+    pub in_header: bool,
+    pub name: String,
+    /// `None` for any.
+    pub value: Option<String>,
+}
+
+impl Selector {
+    /// Whether no request can meet both.
+    pub fn contradicts(&self, other: &Self) -> bool {
+        let values = self.value.as_ref().zip(other.value.as_ref());
+        self.in_header == other.in_header
+            && self.name == other.name
+            && values.is_some_and(|(own, other)| own != other)
+    }
 }
 
 /// A request parameter or a response header.
@@ -103,6 +126,9 @@ pub struct Shape {
     pub types: Types,
     #[serde(skip_serializing_if = "is_default")]
     pub file: bool,
+    /// A part may also be text, in place of a file.
+    #[serde(skip_serializing_if = "is_default")]
+    pub file_or_text: bool,
     /// The least and the most bytes of a file.
     #[serde(skip_serializing_if = "is_default")]
     pub file_size: (Option<u64>, Option<u64>),
@@ -121,12 +147,21 @@ impl Shape {
     pub const ANY: Self = Self {
         types: Types::ALL,
         file: false,
+        file_or_text: false,
         file_size: (None, None),
         prefix_items: Vec::new(),
         items: None,
         properties: BTreeMap::new(),
         others: None,
     };
+
+    /// That of the file, if this is a file or a list of them.
+    pub fn file_shape(&self) -> Option<&Self> {
+        [Some(self), self.items.as_deref()]
+            .into_iter()
+            .flatten()
+            .find(|shape| shape.file)
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -163,6 +198,9 @@ pub struct Content {
     /// The fields to put beside `data`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub envelope: Option<Map<String, Value>>,
+    /// For a range such as `*/*`, the other ways in which a request may write the same value.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_encodings: Vec<Content>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,7 +5,8 @@ use sestina_common::Message;
 
 use crate::Problem;
 
-/// The query parameters that make up a page request. They come last among an operation's parameters.
+/// The query parameters that make up a page request. They come last among an operation's
+/// parameters.
 pub const PAGE_PARAMETERS: [&str; 5] = ["page", "size", "offset", "cursor", "sort"];
 
 /// What a page's body may hold beside `items`.

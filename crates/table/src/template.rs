@@ -5,8 +5,9 @@ pub struct Template {
     pub segments: Vec<Vec<Piece>>,
     /// Pairs written after a `?`, which a request must carry to reach the operation.
     pub query: Vec<(String, Option<String>)>,
-    /// Whether the path has a `#name`, which no client sends.
-    pub has_fragment: bool,
+    /// Whether the path ends in what no client sends, and only tells it from another of the same
+    /// URL.
+    pub is_variant: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -17,13 +18,12 @@ pub enum Piece {
 
 impl Template {
     pub fn parse(path: &str) -> Result<Self, &'static str> {
-        let (path, has_fragment) = path
-            .split_once('#')
-            .map_or((path, false), |(path, _)| (path, true));
+        let is_variant = Self::url_part(path) != path;
+        let path = Self::url_part(path);
         let (path, query) = path.split_once('?').unwrap_or((path, ""));
-        if query.contains(['{', '}']) {
-            return Err("a query parameter belongs under `parameters`, not in the path");
-        }
+        // `term={term}` only shows a parameter that is declared anyway, and says nothing of the
+        // route.
+        let is_fixed = |pair: &&str| !pair.is_empty() && !pair.contains(['{', '}']);
         let pair = |pair: &str| match pair.split_once('=') {
             Some((name, value)) => (name.to_owned(), Some(value.to_owned())),
             None => (pair.to_owned(), None),
@@ -31,12 +31,8 @@ impl Template {
         let path = path.strip_prefix('/').ok_or("a path must start with `/`")?;
         let template = Self {
             segments: path.split('/').map(pieces).collect::<Result<_, _>>()?,
-            query: query
-                .split('&')
-                .filter(|pair| !pair.is_empty())
-                .map(pair)
-                .collect(),
-            has_fragment,
+            query: query.split('&').filter(is_fixed).map(pair).collect(),
+            is_variant,
         };
         let mut names = std::collections::HashSet::new();
         let are_distinct = template
@@ -49,6 +45,16 @@ impl Template {
         }
     }
 
+    /// A path without a `#name`, and without the `{?a,b}` by which springfox lists its query
+    /// parameters.
+    pub fn url_part(path: &str) -> &str {
+        let end = ["#", "{?", "{&"]
+            .iter()
+            .filter_map(|mark| path.find(mark))
+            .min();
+        &path[..end.unwrap_or(path.len())]
+    }
+
     pub fn parameters(&self) -> impl Iterator<Item = &str> {
         self.segments
             .iter()
@@ -57,6 +63,17 @@ impl Template {
                 Piece::Parameter(name) => Some(name.as_str()),
                 Piece::Literal(_) => None,
             })
+    }
+
+    /// As in `/{id}{suffix}`, where nothing tells where one ends.
+    pub fn has_adjacent_parameters(&self) -> bool {
+        let are_parameters = |pair: &[Piece]| {
+            pair.iter()
+                .all(|piece| matches!(piece, Piece::Parameter(_)))
+        };
+        self.segments
+            .iter()
+            .any(|segment| segment.windows(2).any(are_parameters))
     }
 
     /// Equal for two templates that match the same requests.
@@ -80,9 +97,6 @@ fn pieces(mut rest: &str) -> Result<Vec<Piece>, &'static str> {
             let (name, after) = opened.split_once('}').ok_or("a `{` is never closed")?;
             if name.is_empty() || name.contains('{') {
                 return Err("each `{…}` must hold the name of one parameter");
-            }
-            if matches!(pieces.last(), Some(Piece::Parameter(_))) {
-                return Err("two parameters need some text between them");
             }
             pieces.push(Piece::Parameter(name.to_owned()));
             rest = after;

@@ -1,5 +1,6 @@
-//! `jsonschema` builds every error before it gives one, and a union's error holds all those of its branches.
-//! A large value could have millions, so it is judged by a schema that stops at the first.
+//! `jsonschema` builds every error before it gives one, and a union's error holds all those of its
+//! branches. A large value could have millions, so it is judged by a schema that stops at the
+//! first.
 
 use serde_json::{Value, json};
 

@@ -96,7 +96,8 @@ fn get_product(Path(id): Path<Uuid>, Query(wish): Query<Wish>) -> Result<Json<Pr
 #[handler]
 fn list_products(Query(paging): Query<Paging>) -> Result<Json<ProductPage>> {
     paging.validate().map_err(BadRequest)?;
-    let (page, size) = (paging.page.unwrap_or(1), paging.size.unwrap_or(10));
+    let page = paging.page.unwrap_or(1);
+    let size = paging.size.unwrap_or(10);
     let items = sestina_bench::page(page.into(), size.into())
         .map(|own| product!(own))
         .collect();

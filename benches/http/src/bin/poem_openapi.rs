@@ -112,7 +112,8 @@ impl Store {
         #[oai(validator(minimum(value = "1")))] page: Query<Option<i32>>,
         #[oai(validator(minimum(value = "1"), maximum(value = "200")))] size: Query<Option<i32>>,
     ) -> Json<ProductPage> {
-        let (page, size) = (page.unwrap_or(1), size.unwrap_or(10));
+        let page = page.unwrap_or(1);
+        let size = size.unwrap_or(10);
         let items = sestina_bench::page(page.into(), size.into())
             .map(|own| product!(own))
             .collect();

@@ -14,7 +14,8 @@ include!(concat!(env!("OUT_DIR"), "/things.rs"));
 
 #[tokio::main]
 async fn main() -> Result<(), StartError> {
-    let (settings, app) = (Settings::load(&[OPERATIONS])?, App::new("things", "1"));
+    let settings = Settings::load(&[OPERATIONS])?;
+    let app = App::new("things", "1");
     match settings.require(&OPERATIONS)? {
         "10" => app.mount("/", api::few::service().default(Things)),
         _ => app.mount("/", api::many::service().default(Things)),

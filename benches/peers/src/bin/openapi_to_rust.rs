@@ -27,7 +27,8 @@ impl StoreApi for Handlers {
     }
 
     async fn list_products(&self, page: Option<i32>, size: Option<i32>) -> ListProductsResponse {
-        let (page, size) = (page.unwrap_or(1), size.unwrap_or(10));
+        let page = page.unwrap_or(1);
+        let size = size.unwrap_or(10);
         let items = sestina_bench::page(page.into(), size.into())
             .map(|own| product!(own))
             .collect();

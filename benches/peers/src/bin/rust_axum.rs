@@ -50,10 +50,8 @@ impl Store for Handlers {
         _: &CookieJar,
         query: &ListProductsQueryParams,
     ) -> Result<ListProductsResponse, ()> {
-        let (page, size) = (
-            query.page.unwrap_or(1) as i32,
-            query.size.unwrap_or(10) as i32,
-        );
+        let page = query.page.unwrap_or(1) as i32;
+        let size = query.size.unwrap_or(10) as i32;
         let items = sestina_bench::page(page.into(), size.into())
             .map(|own| product!(own))
             .collect();

@@ -138,7 +138,8 @@ impl Checker<'_> {
         }
     }
 
-    /// Calls `method` with a closure that checks a value other than null, if there is anything to check.
+    /// Calls `method` with a closure that checks a value other than null, if there is anything to
+    /// check.
     fn each(&mut self, ty: &Ty, method: TokenStream) -> Option<TokenStream> {
         let conditions = self.present(ty, &Place::Reference(quote!(value)));
         (!conditions.is_empty()).then(|| quote!(#method(|value| #(#conditions)&&*)))
@@ -163,15 +164,15 @@ impl Checker<'_> {
     }
 
     fn check(&mut self, check: &Check, kind: &Kind, place: &Place) -> TokenStream {
-        let (receiver, borrowed, copied) = (place.receiver(), place.borrowed(), place.copied());
+        let receiver = place.receiver();
+        let borrowed = place.borrowed();
+        let copied = place.copied();
         let count = |count: &u64| Literal::u64_unsuffixed(*count);
         let bounds = |least: &u64, most: &Option<u64>| {
-            let (least, most) = (
-                count(least),
-                most.as_ref().map_or_else(
-                    || quote!(usize::MAX),
-                    |most| count(most).into_token_stream(),
-                ),
+            let least = count(least);
+            let most = most.as_ref().map_or_else(
+                || quote!(usize::MAX),
+                |most| count(most).into_token_stream(),
             );
             quote!(#least, #most)
         };
@@ -198,7 +199,8 @@ impl Checker<'_> {
                         |bound| Literal::i128_unsuffixed(bound).into_token_stream(),
                     )
                 };
-                let (least, most) = (bound(least, ident("MIN")), bound(most, ident("MAX")));
+                let least = bound(least, ident("MIN"));
+                let most = bound(most, ident("MAX"));
                 quote!(rt::within(#copied, #least, #most))
             }
             Check::MultipleOf(step) => {
@@ -206,8 +208,8 @@ impl Checker<'_> {
                 quote!(#receiver.rem_euclid(#step) == 0)
             }
             Check::Above(limit, bound) | Check::Below(limit, bound) => {
-                let (limit, comparison) =
-                    (Literal::f64_unsuffixed(*limit), comparison(check, *bound));
+                let limit = Literal::f64_unsuffixed(*limit);
+                let comparison = comparison(check, *bound);
                 quote!(#receiver.#comparison(&#limit))
             }
         }

@@ -160,7 +160,8 @@ fn call(method: &Method, operation: &Operation, name: &str, paths: &Paths<'_>) -
         let output = output(method, outcome, paths);
         quote!((Some(#response), #content) => #output,)
     });
-    let (about, name) = (docs(&method.docs), ident(name));
+    let about = docs(&method.docs);
+    let name = ident(name);
     quote! {
         #about
         pub async fn #name(&self, #(#arguments),*) -> sestina::Result<#returns> {
@@ -185,10 +186,8 @@ fn request_body(body: &RequestBody, operation: &Operation, paths: &Paths<'_>) ->
     };
     let statement = match &body.enum_name {
         Some(name) => {
-            let (name, variants) = (
-                paths.api_item(name),
-                body.media.iter().map(|media| ident(&media.variant)),
-            );
+            let name = paths.api_item(name);
+            let variants = body.media.iter().map(|media| ident(&media.variant));
             let puts = (0..body.media.len()).map(put);
             quote!(match body { #(#name::#variants(body) => #puts,)* })
         }
@@ -243,7 +242,8 @@ fn output(method: &Method, outcome: &Outcome, paths: &Paths<'_>) -> TokenStream 
     }
     let status = outcome.takes_status.then(|| quote!(status: call.status(),));
     let headers = outcome.headers.iter().enumerate().map(|(index, header)| {
-        let (index, name) = (Literal::usize_unsuffixed(index), ident(&header.name));
+        let index = Literal::usize_unsuffixed(index);
+        let name = ident(&header.name);
         quote!(#name: call.header(#index)?,)
     });
     let body = body.map(|body| quote!(body: #body));
@@ -269,7 +269,8 @@ fn items_of(method: &Method) -> Option<&Ty> {
 
 fn walk(method: &Method, name: &str, item: &Ty, paths: &Paths<'_>) -> TokenStream {
     let (arguments, statements, _) = request(method, paths);
-    let (name, item) = (ident(name), paths.ty(item));
+    let name = ident(name);
+    let item = paths.ty(item);
     let about = docs(&format!(
         "Every item of `{}` from this page on, fetched a page at a time.",
         method.route

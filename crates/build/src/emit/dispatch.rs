@@ -30,7 +30,9 @@ pub(super) fn service(module: &Module, paths: &Paths<'_>) -> TokenStream {
 }
 
 fn setter(api: &Api, paths: &Paths<'_>) -> TokenStream {
-    let (name, trait_name, tag) = (ident(&api.setter), ident(&api.trait_name), &api.tag);
+    let name = ident(&api.setter);
+    let trait_name = ident(&api.trait_name);
+    let tag = &api.tag;
     let about = docs(&format!(
         "Sets the handlers of the operations tagged `{tag}`."
     ));
@@ -39,11 +41,13 @@ fn setter(api: &Api, paths: &Paths<'_>) -> TokenStream {
         .iter()
         .map(|method| operation(method, &trait_name, paths));
     let policies = api.policies.iter().map(|policy| {
-        let (name, method) = (&policy.contract_name, ident(&policy.method));
+        let name = &policy.contract_name;
+        let method = ident(&policy.method);
         quote!(bind.policy(#name, |api, caller, request| async move { #trait_name::#method(&*api, caller, request).await });)
     });
     let checks = api.checks.iter().map(|check| {
-        let (name, method) = (&check.contract_name, ident(&check.method));
+        let name = &check.contract_name;
+        let method = ident(&check.method);
         quote! {
             bind.check(#name, |api, candidate| async move {
                 let (value, request) = candidate.into_parts()?;
@@ -76,7 +80,8 @@ fn operation(method: &Method, trait_name: &proc_macro2::Ident, paths: &Paths<'_>
     let page = method.is_paged.then(|| quote!(call.page_request()?));
     let path = (0..method.path.len()).map(parameter);
     let params = method.params.iter().map(|(name, fields)| {
-        let (name, names) = (ident(name), fields.iter().map(|field| ident(&field.name)));
+        let name = ident(name);
+        let names = fields.iter().map(|field| ident(&field.name));
         let values = (method.path.len()..).take(fields.len()).map(parameter);
         quote!(#name { #(#names: #values),* })
     });
@@ -159,7 +164,8 @@ fn answer(method: &Method, output: TokenStream, paths: &Paths<'_>) -> TokenStrea
         method.output.outcomes.as_slice(),
     ) {
         (name, [only]) => {
-            let (pattern, reply) = (pattern(only), reply(only));
+            let pattern = pattern(only);
+            let reply = reply(only);
             let binding = match (name, &only.body) {
                 (Some(name), _) => quote!(let #name #pattern =),
                 (None, Some(_)) => quote!(let body =),
@@ -169,7 +175,8 @@ fn answer(method: &Method, output: TokenStream, paths: &Paths<'_>) -> TokenStrea
         }
         (name, outcomes) => {
             let variants = outcomes.iter().map(|outcome| ident(&outcome.variant));
-            let (patterns, replies) = (outcomes.iter().map(pattern), outcomes.iter().map(reply));
+            let patterns = outcomes.iter().map(pattern);
+            let replies = outcomes.iter().map(reply);
             let arms = variants
                 .zip(patterns)
                 .zip(replies)
@@ -183,7 +190,8 @@ fn reply(outcome: &Outcome) -> TokenStream {
     let response = Literal::usize_unsuffixed(outcome.response);
     let status = outcome.takes_status.then(|| quote!(.status(status)?));
     let headers = outcome.headers.iter().enumerate().map(|(index, header)| {
-        let (index, name) = (Literal::usize_unsuffixed(index), ident(&header.name));
+        let index = Literal::usize_unsuffixed(index);
+        let name = ident(&header.name);
         quote!(.header(#index, &#name)?)
     });
     let body = match outcome

@@ -14,7 +14,8 @@ pub(super) fn docs(text: &str) -> TokenStream {
     quote!(#(#[doc = #lines])*)
 }
 
-/// rustc refuses these even in comments and raw strings, since they can make code read differently than it runs.
+/// rustc refuses these even in comments and raw strings, since they can make code read differently
+/// than it runs.
 pub(super) fn changes_direction(letter: char) -> bool {
     matches!(letter, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
@@ -56,7 +57,8 @@ fn prose(line: &str) -> String {
     while words.contains("```") || words.contains("~~~") {
         words = words.replace("```", "`").replace("~~~", "~");
     }
-    // Outside a code span, `<` could open a tag. Only single backticks that pair up are sure to make spans.
+    // Outside a code span, `<` could open a tag. Only single backticks that pair up are sure to
+    // make spans.
     let has_spans = words.matches('`').count().is_multiple_of(2)
         && !words.contains("``")
         && !words.contains("\\`");

@@ -5,10 +5,11 @@ use quote::quote;
 use sestina_contract::Contract;
 
 use super::{Paths, docs, ident};
-use crate::ir::{Constant, Model, Selector, Union};
+use crate::ir::{Constant, Kind, Model, Selector, Union};
 
 pub(super) fn listed(model: &Model, constants: &[Constant]) -> TokenStream {
-    let (name, about) = (ident(&model.name), docs(&model.docs));
+    let name = ident(&model.name);
+    let about = docs(&model.docs);
     let variants: Vec<_> = constants
         .iter()
         .map(|constant| ident(&constant.name))
@@ -58,7 +59,8 @@ pub(super) fn union(
     paths: &Paths<'_>,
     contract: &Contract,
 ) -> TokenStream {
-    let (name, about) = (ident(&model.name), docs(&model.docs));
+    let name = ident(&model.name);
+    let about = docs(&model.docs);
     let variants: Vec<_> = union
         .variants
         .iter()
@@ -82,7 +84,16 @@ pub(super) fn union(
                 let key = &contract.schemas[*id].key;
                 quote!((#key, &[#(#kept),*]))
             });
-            quote!(by_schema(deserializer, &super::CONTRACT, &[#(#branches),*]))
+            let file = union
+                .variants
+                .iter()
+                .position(|variant| variant.ty.kind == Kind::Runtime("Upload"));
+            match file.map(Literal::usize_unsuffixed) {
+                Some(file) => {
+                    quote!(by_schema_or_file(deserializer, &super::CONTRACT, &[#(#branches),*], #file))
+                }
+                None => quote!(by_schema(deserializer, &super::CONTRACT, &[#(#branches),*])),
+            }
         }
     };
     let read = by_index(

@@ -1,4 +1,5 @@
-//! Tokens to readable text. This is most of a large contract's time, so models are laid out on every core.
+//! Tokens to readable text. This is most of a large contract's time, so models are laid out on
+//! every core.
 
 use std::{panic, thread};
 

@@ -27,11 +27,9 @@ pub(super) fn types(method: &Method, paths: &Paths<'_>) -> TokenStream {
         let about = docs(&format!("The body of `{handler}`, by its media type."));
         let derives = derives(body.media.iter().map(|media| &media.carried));
         let variants = body.media.iter().map(|media| {
-            let (about, name, ty) = (
-                docs(&format!("`{}`", media.media_type)),
-                ident(&media.variant),
-                paths.carried(&media.carried),
-            );
+            let about = docs(&format!("`{}`", media.media_type));
+            let name = ident(&media.variant);
+            let ty = paths.carried(&media.carried);
             quote!(#about #name(#ty))
         });
         Some(quote!(#about #[derive(Debug, #derives)] pub enum #name { #(#variants),* }))
@@ -56,14 +54,13 @@ fn output(name: &str, about: &str, outcomes: &[Outcome], paths: &Paths<'_>) -> T
     );
     if let [only] = outcomes {
         let members = members(only, paths);
-        let (definition, constructor) = (
-            definition(&name, about, &members, derives, quote!()),
-            constructor(&name, &members),
-        );
+        let definition = definition(&name, about, &members, derives, quote!());
+        let constructor = constructor(&name, &members);
         return quote!(#definition #constructor);
     }
     let variants = outcomes.iter().map(|outcome| {
-        let (about, variant) = (docs(&outcome.docs), ident(&outcome.variant));
+        let about = docs(&outcome.docs);
+        let variant = ident(&outcome.variant);
         let members = members(outcome, paths);
         let fields = members.iter().map(
             |Member {

@@ -126,7 +126,8 @@ fn model(model: &Model, paths: &Paths<'_>, contract: &Contract) -> TokenStream {
         Form::Struct(own) => structs::model(model, own, paths),
         Form::Union(union) => enums::union(model, union, paths, contract),
         Form::Newtype(ty) => {
-            let (docs, ty) = (docs(&model.docs), paths.ty(ty));
+            let docs = docs(&model.docs);
+            let ty = paths.ty(ty);
             quote! {
                 #docs
                 #[derive(Debug, Clone, PartialEq, rt::Serialize, rt::Deserialize)]
@@ -153,12 +154,15 @@ fn model(model: &Model, paths: &Paths<'_>, contract: &Contract) -> TokenStream {
 }
 
 fn alias(alias: &Alias, paths: &Paths<'_>) -> TokenStream {
-    let (docs, name, ty) = (docs(&alias.docs), ident(&alias.name), paths.ty(&alias.ty));
+    let docs = docs(&alias.docs);
+    let name = ident(&alias.name);
+    let ty = paths.ty(&alias.ty);
     quote!(#docs pub type #name = #ty;)
 }
 
 fn constants(module: &str, about: &str, constants: &[(String, String)]) -> TokenStream {
-    let (module, about) = (ident(module), docs(about));
+    let module = ident(module);
+    let about = docs(about);
     let names: Vec<_> = constants.iter().map(|(name, _)| ident(name)).collect();
     let values = constants.iter().map(|(_, value)| value);
     quote! {

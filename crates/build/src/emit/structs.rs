@@ -117,7 +117,8 @@ pub(super) fn definition(
     }
 }
 
-/// `new` takes the required fields. With none, it is `Default`. With no others, a literal does as well.
+/// `new` takes the required fields. With none, it is `Default`. With no others, a literal does as
+/// well.
 pub(super) fn constructor(name: &Ident, members: &[Member]) -> TokenStream {
     let arguments: Vec<_> = members
         .iter()
@@ -211,7 +212,8 @@ fn default_function(field: &Field, paths: &Paths<'_>) -> Option<TokenStream> {
         (Kind::String, Value::String(text)) => quote!(#text.to_owned()),
         _ => quote!(rt::literal(#json)),
     };
-    let (name, ty) = (default_name(field), paths.field(field));
+    let name = default_name(field);
+    let ty = paths.field(field);
     let returns = (field.ty.kind != Kind::Unit).then(|| quote!(-> #ty));
     Some(quote!(fn #name() #returns { #value }))
 }

@@ -8,7 +8,7 @@ use super::{Paths, docs, formatted, ident};
 use crate::compile::Stub;
 use crate::ir::{Api, Module};
 
-pub(crate) fn stub(api: &Api, module: &Module, module_name: &str) -> Stub {
+pub(crate) fn stub(api: &Api, module: &Module, module_name: &str, has_db: bool) -> Stub {
     let paths = Paths::outside(module);
     let unwritten = quote!(Err(Error::not_implemented()));
     let handlers = api.methods.iter().map(|own| {
@@ -32,9 +32,18 @@ pub(crate) fn stub(api: &Api, module: &Module, module_name: &str) -> Stub {
             .strip_suffix("Api")
             .unwrap_or(&api.trait_name)
     );
-    let (name, trait_name) = (ident(&type_name), paths.api_item(&api.trait_name));
+    let name = ident(&type_name);
+    let trait_name = paths.api_item(&api.trait_name);
+    let fields = match has_db {
+        true => quote!({
+            /// Remove the `allow` once a handler reads it.
+            #[allow(dead_code)]
+            pub db: Db,
+        }),
+        false => quote!(;),
+    };
     let body = formatted(quote! {
-        pub struct #name;
+        pub struct #name #fields
 
         impl #trait_name for #name { #(#handlers)* #(#policies)* #(#checks)* }
     });
@@ -49,8 +58,13 @@ pub(crate) fn stub(api: &Api, module: &Module, module_name: &str) -> Stub {
     } else {
         format!("{module_name} as api")
     };
+    let db = if has_db {
+        "use sestina_data::Db;\n"
+    } else {
+        ""
+    };
     let code = format!(
-        "use sestina::{{{caller}Error, Result}};\n\nuse crate::api::{generated};\n\n{body}"
+        "use sestina::{{{caller}Error, Result}};\n{db}\nuse crate::api::{generated};\n\n{body}"
     );
     Stub {
         name: api.setter.clone(),

@@ -1,4 +1,5 @@
-//! The route table and the document, as JSON. A string compiles at once, however large the contract.
+//! The route table and the document, as JSON. A string compiles at once, however large the
+//! contract.
 
 use serde_json::json;
 use sestina_contract::Contract;

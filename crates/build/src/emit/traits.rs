@@ -14,10 +14,12 @@ pub(super) struct Signature {
 }
 
 pub(super) fn definition(api: &Api, paths: &Paths<'_>) -> TokenStream {
-    let (name, about) = (ident(&api.trait_name), docs(&api.docs));
+    let name = ident(&api.trait_name);
+    let about = docs(&api.docs);
     let handlers = api.methods.iter().map(|method| handler(method, paths));
     let methods = handlers.chain(policies(api)).chain(checks(api, paths)).map(|Signature { name, arguments, returns, about }| {
-        let (about, arguments) = (docs(&about), arguments.iter().map(|(name, ty)| quote!(#name: #ty)));
+        let about = docs(&about);
+        let arguments = arguments.iter().map(|(name, ty)| quote!(#name: #ty));
         quote!(#about fn #name(&self, #(#arguments),*) -> impl std::future::Future<Output = sestina::Result<#returns>> + Send;)
     });
     quote!(#about pub trait #name: Send + Sync + 'static { #(#methods)* })

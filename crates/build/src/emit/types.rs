@@ -48,7 +48,8 @@ impl<'m> Paths<'m> {
 
     /// A trait, or a type of parameters, bodies or responses.
     pub fn api_item(&self, name: &str) -> TokenStream {
-        let (prefix, name) = (&self.api, ident(name));
+        let prefix = &self.api;
+        let name = ident(name);
         quote!(#prefix #name)
     }
 

@@ -1,8 +1,10 @@
 //! `enum`, `const`, and unions made only of them.
 
+use std::collections::{HashMap, HashSet};
+
 use serde_json::Value;
-use sestina_contract::{Schema, View};
-use sestina_table::{Types, same_value};
+use sestina_contract::{Schema, ValueKey, View};
+use sestina_table::Types;
 
 use super::{Lowerer, Subject};
 use crate::ir::{Constant, Form, Ty};
@@ -65,17 +67,12 @@ impl<'c> Lowerer<'c> {
     }
 
     fn listed(&self, subject: &Subject<'c>) -> Option<Vec<Listed<'c>>> {
-        let mut distinct: Vec<Listed<'c>> = Vec::new();
-        for one in self.values_of(&subject.view)? {
-            if subject.types.contains(Types::of(one.value))
-                && !distinct
-                    .iter()
-                    .any(|earlier| same_value(earlier.value, one.value))
-            {
-                distinct.push(one);
-            }
-        }
-        Some(distinct)
+        let mut listed = self.values_of(&subject.view)?;
+        let mut seen = HashSet::new();
+        listed.retain(|one| {
+            subject.types.contains(Types::of(one.value)) && seen.insert(ValueKey::of(one.value))
+        });
+        Some(listed)
     }
 
     /// A `oneOf` of constants is how OpenAPI 3.1 gives each value a title and a description.
@@ -83,10 +80,8 @@ impl<'c> Lowerer<'c> {
         let branches = view.open_choices().find_map(|(_, union)| {
             let mut all = Vec::new();
             for branch in self.schemas.real_branches(union) {
-                let (schema, mut listed) = (
-                    &self.schemas[branch],
-                    self.values_of(&self.schemas.view(&[branch]))?,
-                );
+                let schema = &self.schemas[branch];
+                let mut listed = self.values_of(&self.schemas.view(&[branch]))?;
                 if let [only] = listed.as_mut_slice() {
                     only.name = only.name.or(schema.title.as_deref());
                     only.docs = only.docs.or(schema.description.as_deref());
@@ -98,33 +93,42 @@ impl<'c> Lowerer<'c> {
         let Some(values) = view.values() else {
             return branches;
         };
+
+        // Later ones win: an outer schema over an inner one, and any schema over a branch.
+        let mut names = HashMap::new();
+        let mut docs = HashMap::new();
+        for one in branches.iter().flatten().rev() {
+            names.insert(ValueKey::of(one.value), one.name);
+            docs.insert(ValueKey::of(one.value), one.docs);
+        }
+        for schema in view.schemas() {
+            names.extend(by_value(schema, &schema.value_names));
+            docs.extend(by_value(schema, &schema.value_descriptions));
+        }
         let described = |value: &'c Value| {
-            let text = |texts: fn(&'c Schema) -> &'c Vec<Option<String>>| {
-                view.find(|schema| {
-                    texts(schema)
-                        .get(
-                            schema
-                                .values
-                                .as_ref()?
-                                .iter()
-                                .position(|own| own == value)?,
-                        )?
-                        .as_deref()
-                })
-            };
-            let branch = branches
-                .iter()
-                .flatten()
-                .find(|one| same_value(one.value, value));
-            let name = text(|schema| &schema.value_names).or(branch.and_then(|one| one.name));
+            let key = ValueKey::of(value);
             Listed {
                 value,
-                name,
-                docs: text(|schema| &schema.value_descriptions).or(branch.and_then(|one| one.docs)),
+                name: names.get(&key).copied().flatten(),
+                docs: docs.get(&key).copied().flatten(),
             }
         };
         Some(values.into_iter().map(described).collect())
     }
+}
+
+/// The texts that are given, each with the value of `enum` that it is about.
+fn by_value<'c>(
+    schema: &'c Schema,
+    texts: &'c [Option<String>],
+) -> impl Iterator<Item = (ValueKey<'c>, Option<&'c str>)> {
+    let given = schema
+        .values
+        .iter()
+        .flatten()
+        .zip(texts)
+        .filter(|(_, text)| text.is_some());
+    given.map(|(value, text)| (ValueKey::of(value), text.as_deref()))
 }
 
 fn text_of(value: &Value, index: usize) -> String {

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 use sestina_contract::{Contract, Diagnostic, Diagnostics};
 
+use super::cycles;
 use super::scalars::{EXACT_IN_A_DOUBLE, integer_range};
 use crate::ir::{Api, Carried, Field, Form, InRequests, Kind, Model, Presence, Ty};
 
@@ -20,14 +21,19 @@ pub(super) fn box_cycles(models: &mut [Model]) {
         form => form.types().into_iter().filter_map(Ty::model).collect(),
     };
     let edges: Vec<Vec<usize>> = models.iter().map(|model| held(&model.form)).collect();
+    let cycles = cycles::groups(&edges);
     for (owner, model) in models.iter_mut().enumerate() {
         for field in fields_mut(model) {
-            field.boxed = reach(field.ty.model(), |model| edges[model].clone()).contains(&owner);
+            field.boxed = field
+                .ty
+                .model()
+                .is_some_and(|held| cycles[held] == cycles[owner]);
         }
     }
 }
 
-/// A default is decoded into its field's type when a request leaves the field out. That must not fail or loop.
+/// A default is decoded into its field's type when a request leaves the field out. That must not
+/// fail or loop.
 pub(super) fn drop_unsafe_defaults(
     models: &mut [Model],
     contract: &Contract,
@@ -124,8 +130,18 @@ fn with_plain_integers(value: &Value) -> Option<Value> {
     }
 }
 
-/// Keeps a body on the fast path only if its type, and every type inside it, enforces its whole schema.
+/// Keeps a body on the fast path only if its type, and every type inside it, enforces its whole
+/// schema.
 pub(super) fn mark_fast_path(models: &mut [Model], apis: &mut [Api]) {
+    let edges: Vec<Vec<_>> = models
+        .iter()
+        .map(|model| sent_types(model).into_iter().flat_map(models_in).collect())
+        .collect();
+    let holders = cycles::reversed(&edges);
+    let inexact = (0..models.len()).filter(|model| !is_exact(&models[*model]));
+    let judged = reach(inexact, |model| holders[model].clone());
+
+    let mut roots = Vec::new();
     let methods = apis.iter_mut().flat_map(|api| &mut api.methods);
     for media in methods
         .flat_map(|method| &mut method.body)
@@ -134,28 +150,27 @@ pub(super) fn mark_fast_path(models: &mut [Model], apis: &mut [Api]) {
         let Carried::Value(root) = &media.carried else {
             continue;
         };
-        let reached = reach(models_in(root), |model| {
-            sent_types(&models[model])
-                .into_iter()
-                .flat_map(models_in)
-                .collect()
-        });
-        let is_exact = |model: &usize| match &models[*model].form {
-            Form::Struct(own) => own.exact,
-            Form::Enum(_) => true,
-            Form::Union(_) | Form::Newtype(_) => false,
-        };
-        let mut types = reached
-            .iter()
-            .flat_map(|model| sent_types(&models[*model]))
-            .chain([root])
-            .flat_map(Ty::parts);
-        media.on_fast_path &= reached.iter().all(is_exact) && types.all(|ty| ty.exact);
-        drop(types);
-        reached
-            .into_iter()
-            .for_each(|model| models[model].on_fast_path |= media.on_fast_path);
+        media.on_fast_path &= root.parts().iter().all(|ty| ty.exact)
+            && !models_in(root).any(|own| judged.contains(&own));
+        roots.extend(models_in(root).filter(|_| media.on_fast_path));
     }
+    for model in reach(roots, |model| edges[model].clone()) {
+        models[model].on_fast_path = true;
+    }
+}
+
+/// Whatever the models inside it are.
+fn is_exact(model: &Model) -> bool {
+    let is_exact_itself = match &model.form {
+        Form::Struct(own) => own.exact,
+        Form::Enum(_) => true,
+        Form::Union(_) | Form::Newtype(_) => false,
+    };
+    is_exact_itself
+        && sent_types(model)
+            .into_iter()
+            .flat_map(Ty::parts)
+            .all(|ty| ty.exact)
 }
 
 fn sent_types(model: &Model) -> Vec<&Ty> {

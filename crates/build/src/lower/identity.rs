@@ -2,14 +2,15 @@
 
 use std::collections::HashSet;
 
-use sestina_contract::{Diagnostic, Schema, SchemaId, View};
+use sestina_contract::{Applicator, Diagnostic, Schema, SchemaId, View};
 use sestina_table::Types;
 
 use super::{Fill, Lowerer, Subject, Unfilled, docs_of};
 use crate::ir::{Form, Kind, Model};
 use crate::names::{Case, identifier, is_usable, model_name};
 
-/// Schemas that only describe or constrain are left out, so `allOf: [Pet]` with a description is `Pet`.
+/// Schemas that only describe or constrain are left out, so `allOf: [Pet]` with a description is
+/// `Pet`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Key {
     shaping: Vec<SchemaId>,
@@ -41,9 +42,13 @@ impl<'c> Lowerer<'c> {
         let shapes = |id: &SchemaId| {
             let schema = &self.schemas[*id];
             let has_conditional_members = !schema.dependent_schemas.is_empty()
-                || ["then", "else", "unevaluatedProperties"]
-                    .iter()
-                    .any(|keyword| schema.applicator(keyword).is_some());
+                || [
+                    Applicator::Then,
+                    Applicator::Else,
+                    Applicator::UnevaluatedProperties,
+                ]
+                .into_iter()
+                .any(|keyword| schema.applicator(keyword).is_some());
             has_members(schema)
                 || has_items(schema)
                 || has_conditional_members
@@ -56,7 +61,8 @@ impl<'c> Lowerer<'c> {
             .copied()
             .filter(|id| shapes(id) || choosers.contains(id))
             .collect();
-        // With nothing else to go by, `type: [integer, string]` is told from its twin by where it is written.
+        // With nothing else to go by, `type: [integer, string]` is told from its twin by where it
+        // is written.
         if shaping.is_empty() {
             shaping.extend(
                 view.facets
@@ -79,7 +85,8 @@ impl<'c> Lowerer<'c> {
             .all(|id| used.contains(id))
     }
 
-    /// Declared names are claimed before any derived one, so an inline schema never displaces a component.
+    /// Declared names are claimed before any derived one, so an inline schema never displaces a
+    /// component.
     pub(super) fn reserve_declared_names(&mut self) {
         let schemas = self.schemas;
         let mut declared: Vec<_> = schemas
@@ -159,7 +166,8 @@ impl<'c> Lowerer<'c> {
         self.known.get(key).copied().map(Kind::Model)
     }
 
-    /// The schema that has all of the subject's shape by itself: the innermost declared one, or the outermost.
+    /// The schema that has all of the subject's shape by itself: the innermost declared one, or the
+    /// outermost.
     fn owner(&self, subject: &Subject<'c>, key: &Key) -> Option<SchemaId> {
         let covers = |id: &SchemaId| self.key(&self.schemas.view(&[*id]), subject.types) == *key;
         let covering: Vec<_> = subject.view.facets.iter().copied().filter(covers).collect();

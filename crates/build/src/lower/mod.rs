@@ -1,8 +1,11 @@
 //! Decides the Rust for a contract. Nothing here writes a token.
 
+mod assertions;
+mod cycles;
 mod enums;
 mod graph;
 mod identity;
+mod media;
 mod objects;
 mod operations;
 mod responses;
@@ -13,7 +16,9 @@ mod unions;
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use sestina_contract::{Contract, Diagnostic, Diagnostics, SchemaId, SchemaSet, Span, View};
+use sestina_contract::{
+    Contract, Diagnostic, Diagnostics, Edition, SchemaId, SchemaSet, Span, View,
+};
 use sestina_table::{Payload, Types};
 
 use self::identity::Key;
@@ -23,13 +28,15 @@ use crate::names::{self, Scope};
 struct Lowerer<'c> {
     contract: &'c Contract,
     schemas: &'c SchemaSet,
+    edition: Edition,
     diagnostics: &'c mut Diagnostics,
     in_requests: HashSet<SchemaId>,
     in_responses: HashSet<SchemaId>,
     in_multipart: HashSet<SchemaId>,
     models: Vec<Model>,
     known: HashMap<Key, usize>,
-    /// A model's parts are lowered from a queue, so that no chain of references can overflow the stack.
+    /// A model's parts are lowered from a queue, so that no chain of references can overflow the
+    /// stack.
     unfilled: VecDeque<Unfilled<'c>>,
     /// The lists and maps being lowered, to notice one that holds itself.
     open: Vec<Key>,
@@ -59,8 +66,15 @@ struct Unfilled<'c> {
 
 type Fill<'c> = fn(&mut Lowerer<'c>, &Subject<'c>) -> Form;
 
-pub(crate) fn module(contract: &Contract, diagnostics: &mut Diagnostics) -> Module {
-    let mut lowerer = Lowerer::new(contract, diagnostics);
+pub(crate) fn module(
+    contract: &mut Contract,
+    edition: Edition,
+    diagnostics: &mut Diagnostics,
+) -> Module {
+    media::separate(contract, edition, diagnostics);
+    let contract = &*contract;
+
+    let mut lowerer = Lowerer::new(contract, edition, diagnostics);
     lowerer.reserve_declared_names();
     let declared = contract
         .schemas
@@ -69,9 +83,8 @@ pub(crate) fn module(contract: &Contract, diagnostics: &mut Diagnostics) -> Modu
     let declared: Vec<_> = declared.map(|id| (id, lowerer.root(id))).collect();
     let mut apis = lowerer.apis();
     contract
-        .notifications
-        .iter()
-        .for_each(|id| drop(lowerer.root(*id)));
+        .notification_schemas()
+        .for_each(|id| drop(lowerer.root(id)));
     while let Some(Unfilled {
         model,
         subject,
@@ -105,8 +118,9 @@ pub(crate) fn module(contract: &Contract, diagnostics: &mut Diagnostics) -> Modu
 }
 
 impl<'c> Lowerer<'c> {
-    fn new(contract: &'c Contract, diagnostics: &'c mut Diagnostics) -> Self {
-        let (schemas, operations) = (&contract.schemas, &contract.operations);
+    fn new(contract: &'c Contract, edition: Edition, diagnostics: &'c mut Diagnostics) -> Self {
+        let schemas = &contract.schemas;
+        let operations = &contract.operations;
         let read_only = |id| schemas.view(&[id]).any(|schema| schema.read_only);
         let write_only = |id| schemas.view(&[id]).any(|schema| schema.write_only);
         let responses = operations
@@ -122,6 +136,7 @@ impl<'c> Lowerer<'c> {
         Self {
             contract,
             schemas,
+            edition,
             diagnostics,
             in_requests: schemas.reachable(
                 operations
@@ -129,10 +144,8 @@ impl<'c> Lowerer<'c> {
                     .flat_map(|operation| operation.request_schemas()),
                 read_only,
             ),
-            in_responses: schemas.reachable(
-                responses.chain(contract.notifications.iter().copied()),
-                write_only,
-            ),
+            in_responses: schemas
+                .reachable(responses.chain(contract.notification_schemas()), write_only),
             in_multipart: schemas.reachable(multipart, read_only),
             models: Vec::new(),
             known: HashMap::new(),

@@ -1,7 +1,7 @@
 //! Structs, with the properties of all their schemas merged.
 
 use indexmap::IndexMap;
-use sestina_contract::{Schema, SchemaId, View};
+use sestina_contract::{Applicator, Schema, SchemaId, View};
 use sestina_table::{Direction, Types};
 
 use super::{Lowerer, Subject, docs_of};
@@ -78,16 +78,14 @@ impl<'c> Lowerer<'c> {
     ) -> Field {
         let view = self.schemas.view(ids);
         let ty = self.ty(ids, &format!("{} {wire_name}", owner.hint), &owner.span);
-        let (read_only, write_only) = (
-            view.any(|schema| schema.read_only),
-            view.any(|schema| schema.write_only),
-        );
+        let read_only = view.any(|schema| schema.read_only);
+        let write_only = view.any(|schema| schema.write_only);
         let required = owner.view.requires(wire_name);
         let is_sometimes_dropped = read_only && self.is_among(&owner.view, &self.in_requests)
             || write_only && self.is_among(&owner.view, &self.in_responses);
         let presence = if required && !is_sometimes_dropped {
             Presence::Required
-        } else if read_only || write_only {
+        } else if read_only || write_only || owner.view.any(|schema| schema.is_patch) {
             Presence::Optional
         } else {
             let directions = [Direction::Request, Direction::Response];
@@ -120,7 +118,8 @@ impl<'c> Lowerer<'c> {
         }
     }
 
-    /// The type of the members that `additionalProperties` and `patternProperties` provide for, if they do.
+    /// The type of the members that `additionalProperties` and `patternProperties` provide for, if
+    /// they do.
     pub(super) fn other_members(&mut self, subject: &Subject<'c>) -> Option<Ty> {
         let view = &subject.view;
         let patterns: Vec<_> = view
@@ -148,7 +147,7 @@ impl<'c> Lowerer<'c> {
         let view = &subject.view;
         let own = members(view);
         let conditional = view.schemas().flat_map(|schema| {
-            let outcomes = ["then", "else"]
+            let outcomes = [Applicator::Then, Applicator::Else]
                 .into_iter()
                 .filter_map(|keyword| schema.applicator(keyword));
             outcomes.chain(schema.dependent_schemas.values().copied())
@@ -163,7 +162,7 @@ impl<'c> Lowerer<'c> {
         };
         let allows_unevaluated = |schema: &Schema| {
             schema
-                .applicator("unevaluatedProperties")
+                .applicator(Applicator::UnevaluatedProperties)
                 .is_some_and(|id| self.schemas[id].admits != Types::NONE)
         };
         (view.properties().is_empty()

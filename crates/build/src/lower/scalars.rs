@@ -1,10 +1,10 @@
 //! Strings, numbers and booleans, with the checks that their types don't make.
 
-use serde_json::{Value, json};
-use sestina_contract::View;
-use sestina_table::keyword::{DATE_FORMAT, NOT_BLANK};
+use serde_json::{Map, Value, json};
+use sestina_contract::{Assertion, CountRange, View};
 use sestina_table::{Judge, Types};
 
+use super::assertions::{CheckedBy, checked_by};
 use crate::ir::{Bound, Check, Kind, Ty};
 
 /// Up to here a double holds every integer, so comparing as doubles agrees with the judge.
@@ -23,23 +23,10 @@ pub(super) fn scalar(view: &View<'_>, types: Types) -> Ty {
     }
 }
 
-pub(super) fn count_check(
-    view: &View<'_>,
-    least: &str,
-    most: &str,
-    check: fn(u64, Option<u64>) -> Check,
-) -> Vec<Check> {
-    let least = view
-        .assertions(least)
-        .filter_map(Value::as_u64)
-        .max()
-        .unwrap_or(0);
-    let most = view.assertions(most).filter_map(Value::as_u64).min();
+pub(super) fn count_check(range: CountRange, check: fn(u64, Option<u64>) -> Check) -> Vec<Check> {
     // No body holds more, and the literal must fit a `usize` anywhere.
-    let (least, most) = (
-        least.min(u32::MAX.into()),
-        most.filter(|most| *most < u32::MAX.into()),
-    );
+    let least = range.least.unwrap_or(0).min(u32::MAX.into());
+    let most = range.most.filter(|most| *most < u32::MAX.into());
     (least > 0 || most.is_some())
         .then(|| check(least, most))
         .into_iter()
@@ -47,7 +34,7 @@ pub(super) fn count_check(
 }
 
 fn string(view: &View<'_>) -> Ty {
-    let mut checks = count_check(view, "minLength", "maxLength", Check::Characters);
+    let mut checks = count_check(view.limits().characters, Check::Characters);
     let parsed = view.format().and_then(|format| {
         let types = [
             ("uuid", "Uuid"),
@@ -59,8 +46,15 @@ fn string(view: &View<'_>) -> Ty {
         types.into_iter().find(|(name, _)| *name == format)
     });
     for schema in view.schemas() {
-        let mut rule: serde_json::Map<_, _> = schema.assertions.clone();
-        rule.retain(|keyword, _| ["pattern", NOT_BLANK, DATE_FORMAT].contains(&keyword.as_str()));
+        let is_about_text = |own: &&Assertion| checked_by(own) == CheckedBy::TextRule;
+        let rules = schema
+            .assertions
+            .iter()
+            .filter(is_about_text)
+            .map(Assertion::to_json);
+        let mut rule: Map<_, _> = rules
+            .map(|(keyword, value)| (keyword.to_owned(), value))
+            .collect();
         let format = schema.format.as_deref().filter(|format| {
             Judge::checks_format(format) && parsed.is_none_or(|(own, _)| own != *format)
         });
@@ -81,22 +75,16 @@ fn string(view: &View<'_>) -> Ty {
 }
 
 fn integer(view: &View<'_>) -> Ty {
-    let rounded = |keyword, round: fn(f64) -> f64, step: i128| {
-        let whole = move |bound: &Value| {
-            bound
-                .as_number()?
-                .as_i128()
-                .or_else(|| Some(round(bound.as_f64()?) as i128))
-        };
-        view.assertions(keyword)
-            .filter_map(whole)
-            .map(move |bound| bound.saturating_add(step))
-    };
-    let least = rounded("minimum", f64::ceil, 0)
-        .chain(rounded("exclusiveMinimum", f64::floor, 1))
+    let limits = view.limits();
+    let least = limits
+        .minimums
+        .iter()
+        .filter_map(|bound| nearest_integer(bound, 1))
         .max();
-    let most = rounded("maximum", f64::floor, 0)
-        .chain(rounded("exclusiveMaximum", f64::ceil, -1))
+    let most = limits
+        .maximums
+        .iter()
+        .filter_map(|bound| nearest_integer(bound, -1))
         .min();
     let fits = |(low, high): (i128, i128)| {
         least.is_some_and(|least| least >= low) && most.is_some_and(|most| most <= high)
@@ -115,13 +103,12 @@ fn integer(view: &View<'_>) -> Ty {
         _ => "i64",
     };
     let (low, high) = integer_range(name);
-    let (least, most) = (
-        least.filter(|least| *least > low),
-        most.filter(|most| *most < high),
-    );
-    let steps: Option<Vec<_>> = view
-        .assertions("multipleOf")
-        .map(|step| step.as_number()?.as_i128().filter(|step| *step <= high))
+    let least = least.filter(|least| *least > low);
+    let most = most.filter(|most| *most < high);
+    let steps: Option<Vec<_>> = limits
+        .multiples_of
+        .iter()
+        .map(|step| step.as_i128().filter(|step| *step <= high))
         .collect();
     let is_in_range = [least, most]
         .into_iter()
@@ -146,6 +133,24 @@ fn integer(view: &View<'_>) -> Ty {
     }
 }
 
+/// The first integer that a bound allows. `inward` is 1 for a minimum, and -1 for a maximum.
+fn nearest_integer(bound: &sestina_contract::Bound, inward: i128) -> Option<i128> {
+    let round = if (inward > 0) == bound.is_exclusive {
+        f64::floor
+    } else {
+        f64::ceil
+    };
+    let whole = bound
+        .value
+        .as_i128()
+        .or_else(|| Some(round(bound.value.as_f64()?) as i128))?;
+    Some(if bound.is_exclusive {
+        whole.saturating_add(inward)
+    } else {
+        whole
+    })
+}
+
 pub(super) fn integer_range(name: &str) -> (i128, i128) {
     match name {
         "i32" => (i32::MIN.into(), i32::MAX.into()),
@@ -160,25 +165,31 @@ fn number(view: &View<'_>) -> Ty {
     if view.format() == Some("decimal") {
         return Ty::judged(Kind::Runtime("DecimalNumber"));
     }
-    type Make = fn(f64, Bound) -> Check;
-    let keywords: [(&str, Make, Bound); 4] = [
-        ("minimum", Check::Above, Bound::Inclusive),
-        ("exclusiveMinimum", Check::Above, Bound::Exclusive),
-        ("maximum", Check::Below, Bound::Inclusive),
-        ("exclusiveMaximum", Check::Below, Bound::Exclusive),
-    ];
-    let checks = keywords.into_iter().flat_map(|(keyword, make, bound)| {
-        view.assertions(keyword).map(move |limit| {
-            Some(make(
-                limit
-                    .as_f64()
-                    .filter(|limit| limit.abs() < EXACT_IN_A_DOUBLE)?,
-                bound,
-            ))
-        })
-    });
-    match checks.collect() {
-        Some(checks) if view.assertions("multipleOf").next().is_none() => Ty {
+    let limits = view.limits();
+    let check = |bound: &sestina_contract::Bound, make: fn(f64, Bound) -> Check| {
+        let limit = bound
+            .value
+            .as_f64()
+            .filter(|limit| limit.abs() < EXACT_IN_A_DOUBLE)?;
+        Some(make(
+            limit,
+            if bound.is_exclusive {
+                Bound::Exclusive
+            } else {
+                Bound::Inclusive
+            },
+        ))
+    };
+    let minimums = limits
+        .minimums
+        .iter()
+        .map(|bound| check(bound, Check::Above));
+    let maximums = limits
+        .maximums
+        .iter()
+        .map(|bound| check(bound, Check::Below));
+    match minimums.chain(maximums).collect() {
+        Some(checks) if limits.multiples_of.is_empty() => Ty {
             checks,
             ..Ty::exact(Kind::Float)
         },

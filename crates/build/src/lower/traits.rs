@@ -153,7 +153,8 @@ type Constants = Vec<(String, String)>;
 
 /// The roles, and the permissions and scopes, that the contract names.
 pub(super) fn constants(contract: &Contract) -> (Constants, Constants) {
-    let (mut roles, mut permissions) = (BTreeSet::new(), BTreeSet::new());
+    let mut roles = BTreeSet::new();
+    let mut permissions = BTreeSet::new();
     for access in contract
         .operations
         .iter()

@@ -3,6 +3,7 @@
 use sestina_contract::{Diagnostic, Schema, SchemaId, Span, View};
 use sestina_table::Types;
 
+use super::assertions::{CheckedBy, checked_by};
 use super::identity::{has_items, has_members};
 use super::scalars::count_check;
 use super::{Lowerer, Subject};
@@ -19,7 +20,8 @@ impl<'c> Lowerer<'c> {
         self.ty(&[id], &schema.name.text(), &schema.span)
     }
 
-    /// The type of a value that must satisfy all of `ids`. `span` is where to report if there are none.
+    /// The type of a value that must satisfy all of `ids`. `span` is where to report if there are
+    /// none.
     pub(super) fn ty(&mut self, ids: &[SchemaId], hint: &str, span: &Span) -> Ty {
         let subject = self.subject(ids, hint, span);
         let view = &subject.view;
@@ -31,7 +33,8 @@ impl<'c> Lowerer<'c> {
         ty
     }
 
-    /// A schema with `properties` and no `type` also admits strings, numbers and lists. Only a request can bring one.
+    /// A schema with `properties` and no `type` also admits strings, numbers and lists. Only a
+    /// request can bring one.
     pub(super) fn subject(&self, ids: &[SchemaId], hint: &str, span: &Span) -> Subject<'c> {
         let view = self.schemas.view(ids);
         let shaped = shaped_types(&view);
@@ -95,12 +98,8 @@ impl<'c> Lowerer<'c> {
             }
             Types::ARRAY => self.container(subject),
             Types::OBJECT if self.is_struct(subject) => {
-                let exact = !view.any(|schema| {
-                    schema
-                        .assertions
-                        .keys()
-                        .any(|keyword| keyword.ends_with("Properties"))
-                });
+                let counts = view.limits().properties;
+                let exact = counts.least.is_none() && counts.most.is_none();
                 Ty {
                     exact,
                     ..Ty::exact(self.model(subject, Self::fill_struct))
@@ -167,8 +166,10 @@ impl<'c> Lowerer<'c> {
             || !schema.prefix_items.is_empty()
             || !schema.required_when.is_empty()
             || schema.custom_check.is_some()
-            || schema.assertions.contains_key("dependentRequired")
-            || schema.assertions.contains_key("uniqueItems")
+            || schema
+                .assertions
+                .iter()
+                .any(|own| checked_by(own) == CheckedBy::Judge)
     }
 
     fn container(&mut self, subject: &Subject<'c>) -> Ty {
@@ -190,7 +191,7 @@ impl<'c> Lowerer<'c> {
             let values = self
                 .other_members(subject)
                 .unwrap_or_else(|| self.any(&subject.span, "this object declares no properties"));
-            let checks = count_check(view, "minProperties", "maxProperties", Check::Count);
+            let checks = count_check(view.limits().properties, Check::Count);
             return Ty {
                 checks,
                 ..Ty::exact(Kind::Map(Box::new(values)))
@@ -205,7 +206,7 @@ impl<'c> Lowerer<'c> {
             &subject.span,
         );
         Ty {
-            checks: count_check(view, "minItems", "maxItems", Check::Count),
+            checks: count_check(view.limits().items, Check::Count),
             ..Ty::exact(Kind::List(Box::new(items)))
         }
     }
@@ -216,14 +217,15 @@ impl<'c> Lowerer<'c> {
         let schema =
             view.find(|schema| Some(schema).filter(|schema| !schema.prefix_items.is_empty()))?;
         let length = schema.prefix_items.len();
-        let is_closed = view.assertions("maxItems").any(|most| *most == length)
+        let counts = view.limits().items;
+        let is_closed = counts.most == Some(length as u64)
             || schema
                 .items
                 .is_some_and(|rest| self.schemas[rest].admits == Types::NONE);
         let is_plain = |item: &SchemaId| {
             self.schemas[*item].admits & (Types::OBJECT | Types::ARRAY) == Types::NONE
         };
-        let is_fixed = is_closed && view.assertions("minItems").any(|least| *least == length);
+        let is_fixed = is_closed && counts.least == Some(length as u64);
         (is_fixed && length <= MOST_TUPLE_ITEMS && schema.prefix_items.iter().all(is_plain)).then(
             || {
                 Ty::judged(Kind::Tuple(

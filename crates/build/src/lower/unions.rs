@@ -1,6 +1,6 @@
 //! `oneOf`, `anyOf`, and lists of types.
 
-use sestina_contract::{Diagnostic, SchemaId, Union as Branches, View};
+use sestina_contract::{Diagnostic, Edition, SchemaId, Union as Branches, View};
 use sestina_table::Types;
 
 use super::identity::{has_items, has_members};
@@ -15,7 +15,15 @@ const MOST_UNIONS_ON_ONE_VALUE: usize = 3;
 
 impl<'c> Lowerer<'c> {
     pub(super) fn choice(&mut self, subject: &Subject<'c>) -> Option<Ty> {
-        let union = self.real_choice(subject)?;
+        let Some(union) = self.real_choice(subject) else {
+            if self.file_or_text(subject).is_some() {
+                let fault =
+                    "this is a string, so a handler does not get a file that is sent for it";
+                self.diagnostics
+                    .push(Diagnostic::of_edition_1(subject.span.clone(), fault));
+            }
+            return None;
+        };
         let kind = match self.live_branches(subject, union)[..] {
             _ if subject.view.open_choices().count() > MOST_UNIONS_ON_ONE_VALUE => {
                 self.any(&subject.span, "too many unions apply to this value at once")
@@ -27,8 +35,15 @@ impl<'c> Lowerer<'c> {
         Some(Ty::judged(kind))
     }
 
-    /// The first union whose branches need different types. Others only constrain, and are left to the judge.
+    /// The first union whose branches need different types. Others only constrain, and are left to
+    /// the judge.
     pub(super) fn real_choice(&self, subject: &Subject<'c>) -> Option<&'c Branches> {
+        if let Some(union) = self
+            .file_or_text(subject)
+            .filter(|_| self.edition >= Edition::Two)
+        {
+            return Some(union);
+        }
         if matches!(
             subject.types,
             Types::BOOLEAN | Types::INTEGER | Types::NUMBER | Types::STRING
@@ -49,6 +64,19 @@ impl<'c> Lowerer<'c> {
                 let branches = self.live_branches(subject, union);
                 branches.iter().any(differs) || union.tagging.is_some() && !branches.is_empty()
             })
+    }
+
+    /// The union of a part that is a file or some text, such as a picture or its URL. In JSON both
+    /// are strings.
+    fn file_or_text(&self, subject: &Subject<'c>) -> Option<&'c Branches> {
+        let mut choices = subject
+            .view
+            .open_choices()
+            .filter(|_| subject.types.contains(Types::STRING));
+        let found = choices.find(|(holder, union)| {
+            self.in_multipart.contains(holder) && self.schemas.is_file_or_text(union)
+        });
+        found.map(|(_, union)| union)
     }
 
     /// With their indexes in the union.
@@ -159,6 +187,7 @@ impl<'c> Lowerer<'c> {
                     .map_or("list".to_owned(), |item| format!("{item} list")),
             ),
             Types::OBJECT => None,
+            _ if view.is_file() && self.edition >= Edition::Two => Some("file".to_owned()),
             types => types
                 .each()
                 .next()
@@ -187,7 +216,8 @@ impl<'c> Lowerer<'c> {
         } else {
             subject.types
         };
-        let (mut variants, mut types) = (Vec::new(), Vec::new());
+        let mut variants = Vec::new();
+        let mut types = Vec::new();
         for (name, one) in listed.each() {
             let ty = self.narrowed(&Subject {
                 types: one,

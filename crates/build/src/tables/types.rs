@@ -1,80 +1,150 @@
-//! Which Rust types a column of some SQL type can hold.
+//! Which Rust types a column can have, and how such a value then reaches the database.
 
-use crate::migrations::Database;
+use sestina_schema::{Database, SqlType, Storage};
 
-pub(super) const INSTANT: &str = "sestina_data::DateTime<sestina_data::Utc>";
-pub(super) const DATE_TIME: &str = "sestina_data::NaiveDateTime";
-pub(super) const UUID: &str = "sestina_data::Uuid";
-pub(super) const INTEGERS: [&str; 4] = ["i64", "i32", "u32", "i16"];
-const DATE: &str = "sestina_data::NaiveDate";
-const TIME: &str = "sestina_data::NaiveTime";
-const DECIMAL: &str = "sestina_data::Decimal";
-const JSON: &str = "sestina_data::JsonValue";
-pub(super) const BYTES: &str = "Vec<u8>";
+use super::schema::Column;
 
-/// The best fit comes first. The error says what to declare instead.
-pub(super) fn held_by(
-    sql_type: &str,
-    database: Database,
-) -> Result<&'static [&'static str], &'static str> {
-    let unknown = "no Rust type is known for it";
-    if sql_type.ends_with(']') || sql_type.ends_with(" ARRAY") {
-        return Err(unknown);
+#[derive(Clone, PartialEq)]
+pub enum RustType {
+    Bool,
+    I16,
+    I32,
+    U32,
+    I64,
+    F32,
+    F64,
+    Decimal,
+    String,
+    Bytes,
+    Uuid,
+    Instant,
+    DateTime,
+    Date,
+    Time,
+    Json,
+    List(Box<RustType>),
+    /// What `.column_type(…)` says.
+    Own(String),
+}
+
+impl RustType {
+    pub fn code(&self) -> String {
+        let code = match self {
+            Self::Bool => "bool",
+            Self::I16 => "i16",
+            Self::I32 => "i32",
+            Self::U32 => "u32",
+            Self::I64 => "i64",
+            Self::F32 => "f32",
+            Self::F64 => "f64",
+            Self::Decimal => "sestina_data::Decimal",
+            Self::String => "String",
+            Self::Bytes => "Vec<u8>",
+            Self::Uuid => "sestina_data::Uuid",
+            Self::Instant => "sestina_data::DateTime<sestina_data::Utc>",
+            Self::DateTime => "sestina_data::NaiveDateTime",
+            Self::Date => "sestina_data::NaiveDate",
+            Self::Time => "sestina_data::NaiveTime",
+            Self::Json => "sestina_data::JsonValue",
+            Self::List(item) => return format!("Vec<{}>", item.code()),
+            Self::Own(code) => code,
+        };
+        code.to_owned()
     }
-    let (name, size, suffix) = match sql_type
-        .split_once('(')
-        .and_then(|(name, rest)| Some((name, rest.rsplit_once(')')?)))
-    {
-        Some((name, (size, suffix))) => (name.trim(), size, suffix),
-        None => (sql_type, "", ""),
+
+    pub fn is_integer(&self) -> bool {
+        matches!(self, Self::I16 | Self::I32 | Self::U32 | Self::I64)
+    }
+
+    pub fn is_timestamp(&self) -> bool {
+        matches!(self, Self::Instant | Self::DateTime)
+    }
+}
+
+/// The best fit comes first. It is empty for a type that has none.
+pub(super) fn held_by(sql_type: &SqlType) -> Vec<RustType> {
+    use RustType::{
+        Bool, Bytes, Date, DateTime, Decimal, F32, F64, I16, I32, I64, Instant, Json, String, Time,
+        U32, Uuid,
     };
-    let name = format!("{name}{suffix}");
-    Ok(match (database, name.as_str()) {
-        (Database::Sqlite, "TEXT") => &["String", INSTANT, DATE_TIME, DATE, TIME, DECIMAL, JSON],
-        (Database::Sqlite, "BLOB") => &[BYTES, UUID],
-        (Database::Sqlite, "INTEGER" | "INT") => &["i64", "i32", "u32", "i16", "bool"],
-        (Database::Sqlite, "REAL" | "FLOAT") => &["f64", "f32"],
-        (Database::Sqlite, "DECIMAL_TEXT") => &[DECIMAL],
-        (Database::Sqlite, "JSON_TEXT") => &[JSON],
-        (Database::Sqlite, "DECIMAL" | "NUMERIC") => {
-            return Err("SQLite would round it to a float, so declare it DECIMAL_TEXT");
+    match sql_type {
+        SqlType::Bool => vec![Bool],
+        SqlType::TinyFlag => vec![Bool, I16],
+        SqlType::SmallInt => vec![I16],
+        SqlType::Int => vec![I32, I16],
+        SqlType::UnsignedInt => vec![U32, I32],
+        SqlType::BigInt => vec![I64, I32, U32, I16],
+        SqlType::Float => vec![F32],
+        SqlType::Double => vec![F64, F32],
+        SqlType::Decimal => vec![Decimal],
+        SqlType::Text | SqlType::PaddedText | SqlType::CaselessText | SqlType::MySqlEnum => {
+            vec![String]
         }
-        (Database::Sqlite, "JSON" | "JSONB") => {
-            return Err("SQLite would turn a JSON number into its own, so declare it JSON_TEXT");
+        SqlType::Enum(_) | SqlType::Written(_) => vec![String],
+        SqlType::Bytes => vec![Bytes],
+        SqlType::SixteenBytes => vec![Uuid, Bytes],
+        SqlType::Uuid => vec![Uuid],
+        SqlType::Instant => vec![Instant],
+        SqlType::LocalTime => vec![DateTime],
+        SqlType::Timestamp => vec![Instant, DateTime],
+        SqlType::Date => vec![Date],
+        SqlType::Time => vec![Time],
+        SqlType::Json => vec![Json],
+        SqlType::SqliteText => vec![String, Instant, DateTime, Date, Time, Decimal, Json],
+        SqlType::SqliteBlob => vec![Bytes, Uuid],
+        SqlType::SqliteInteger => vec![I64, I32, U32, I16, Bool],
+        SqlType::SqliteNumeric(meant) => held_by(meant),
+        SqlType::Array(item) if matches!(**item, SqlType::Array(_)) => Vec::new(),
+        SqlType::Array(item) => held_by(item)
+            .into_iter()
+            .map(|item| RustType::List(Box::new(item)))
+            .collect(),
+        SqlType::Other(_) | SqlType::Unknown => Vec::new(),
+    }
+}
+
+/// The form in which a database takes and gives any value, for a column that has no fit and can't
+/// be left out.
+pub(super) fn last_resort(sql_type: &SqlType, database: Database) -> Option<RustType> {
+    match (database, sql_type) {
+        (Database::Sqlite, _) | (Database::Postgres, SqlType::Other(_)) => Some(RustType::String),
+        (Database::Postgres, SqlType::Array(item)) if matches!(**item, SqlType::Other(_)) => {
+            Some(RustType::List(Box::new(RustType::String)))
         }
-        (Database::Postgres, "TIMESTAMP" | "TIMESTAMP WITHOUT TIME ZONE") => &[DATE_TIME],
-        (Database::Postgres, "FLOAT") | (Database::MySql, "REAL") => &["f64", "f32"],
-        (Database::MySql, "TINYINT") if size == "1" => &["bool", "i16"],
-        (Database::MySql, "BINARY") if size == "16" => &[UUID, BYTES],
-        (Database::MySql, "UUID") => return Err("only MariaDB has it, so declare it BINARY(16)"),
-        (Database::MySql, "SERIAL") => &INTEGERS,
-        (_, "BOOLEAN" | "BOOL") => &["bool"],
-        (_, "TINYINT" | "TINYINT UNSIGNED" | "SMALLINT" | "INT2" | "SMALLSERIAL") => &["i16"],
-        (
-            _,
-            "INTEGER" | "INT" | "INT4" | "SERIAL" | "MEDIUMINT" | "MEDIUMINT UNSIGNED"
-            | "SMALLINT UNSIGNED",
-        ) => &["i32", "i16"],
-        (_, "INTEGER UNSIGNED" | "INT UNSIGNED") => &["u32", "i32"],
-        (_, "BIGINT" | "BIGINT UNSIGNED" | "INT8" | "BIGSERIAL") => &INTEGERS,
-        (_, "REAL" | "FLOAT" | "FLOAT4") => &["f32"],
-        (_, "DOUBLE" | "DOUBLE PRECISION" | "FLOAT8") => &["f64", "f32"],
-        (_, "DECIMAL" | "NUMERIC" | "DEC") => &[DECIMAL],
-        (
-            _,
-            "TEXT" | "VARCHAR" | "CHARACTER VARYING" | "CHAR" | "CHARACTER" | "NVARCHAR" | "CLOB"
-            | "CITEXT",
-        )
-        | (_, "TINYTEXT" | "MEDIUMTEXT" | "LONGTEXT" | "ENUM") => &["String"],
-        (_, "BYTEA" | "BLOB" | "TINYBLOB" | "MEDIUMBLOB" | "LONGBLOB" | "BINARY" | "VARBINARY") => {
-            &[BYTES]
+        (Database::MySql, SqlType::Other(_)) => Some(RustType::Bytes),
+        _ => None,
+    }
+}
+
+pub(super) fn storage(columns: &[(Database, &Column)], rust: &RustType) -> Storage<String> {
+    let mut storage = Storage::default();
+    for (database, column) in columns {
+        let (sql_type, is_list) = match &column.sql_type {
+            SqlType::Array(item) => (&**item, true),
+            other => (other, false),
+        };
+        // SQLite holds a `Uuid` as bytes in any column.
+        let is_text = matches!(sql_type, SqlType::Text | SqlType::PaddedText)
+            && *database != Database::Sqlite;
+        storage.is_text |= is_text && matches!(rust, RustType::Own(_)) && !is_list;
+        storage.is_mysql_enum |= *sql_type == SqlType::MySqlEnum;
+        if *database != Database::Postgres {
+            continue;
         }
-        (_, "UUID") => &[UUID],
-        (_, "TIMESTAMPTZ" | "TIMESTAMP WITH TIME ZONE") => &[INSTANT],
-        (_, "TIMESTAMP" | "DATETIME") => &[INSTANT, DATE_TIME],
-        (_, "DATE") => &[DATE],
-        (_, "TIME" | "TIME WITHOUT TIME ZONE") => &[TIME],
-        (_, "JSON" | "JSONB") => &[JSON],
-        _ => return Err(unknown),
-    })
+
+        storage.postgres_type = match sql_type {
+            SqlType::PaddedText => Some("bpchar".to_owned()),
+            SqlType::CaselessText => Some("citext".to_owned()),
+            SqlType::Written(name) => Some((*name).to_owned()),
+            SqlType::Enum(name) | SqlType::Other(name) => Some(name.clone()),
+            _ => None,
+        };
+        storage.postgres_type_schema = column
+            .type_schema
+            .clone()
+            .filter(|_| storage.postgres_type.is_some());
+        storage.is_postgres_text =
+            matches!(sql_type, SqlType::Written(_) | SqlType::Other(_)) && !is_list;
+    }
+    storage
 }

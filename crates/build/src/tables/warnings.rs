@@ -1,40 +1,41 @@
 //! Tables that work, but likely not as their author means.
 
-use super::entities::Field;
-use super::schema::Table;
-use super::types::INSTANT;
-use crate::migrations::Database;
+use sestina_schema::{Database, Role};
 
-pub(super) fn of(name: &str, table: &Table, database: Database, fields: &[Field]) -> Vec<String> {
+use super::entities::Field;
+use super::report::Finding;
+use super::schema::{Table, Unique};
+use super::types::RustType;
+
+pub(super) fn of(name: &str, table: &Table, database: Database, fields: &[Field]) -> Vec<Finding> {
     let mut warnings = blocked_names(name, table, database, fields);
+    if database != Database::Sqlite {
+        return warnings;
+    }
     let defaulted_times = fields
         .iter()
-        .filter(|field| field.has_default && field.rust == INSTANT);
-    for column in defaulted_times
-        .filter_map(|field| table.column(&field.column))
-        .filter(|_| database == Database::Sqlite)
-    {
-        if column.default.as_ref().is_some_and(|default| {
-            default.contains("CURRENT_TIMESTAMP") || default.contains("DATETIME(")
-        }) {
-            warnings.push(format!(
-                "{}: SQLite compares times as text, and this default of `{name}.{}` is not in the format that sqlx writes: \
+        .filter(|field| field.description.has_default && field.rust == RustType::Instant);
+    for column in defaulted_times.filter_map(|field| table.column(&field.column)) {
+        let default = column.default.as_deref().unwrap_or_default();
+        if default.contains("CURRENT_TIMESTAMP") || default.contains("DATETIME(") {
+            warnings.push(column.origin.says(format!(
+                "SQLite compares times as text, and this default of `{name}.{}` is not in the format that sqlx writes: \
                  use (strftime('%Y-%m-%dT%H:%M:%S+00:00'))",
-                column.origin, column.name
-            ));
+                column.name
+            )));
         }
     }
     warnings
 }
 
-fn blocked_names(name: &str, table: &Table, database: Database, fields: &[Field]) -> Vec<String> {
+fn blocked_names(name: &str, table: &Table, database: Database, fields: &[Field]) -> Vec<Finding> {
     let Some(deleted) = fields
         .iter()
-        .find(|field| field.role == "deleted")
-        .map(|field| &field.column)
+        .find(|field| field.description.role == Role::Deleted)
     else {
         return Vec::new();
     };
+    let deleted = &deleted.column;
     let fix = match database {
         Database::MySql => {
             "add to it a generated column that is 1 in a live row and NULL in a deleted one"
@@ -42,34 +43,38 @@ fn blocked_names(name: &str, table: &Table, database: Database, fields: &[Field]
         }
         _ => format!("make it a unique index with a WHERE on {deleted}"),
     };
+
+    let keys: Vec<&Field> = fields
+        .iter()
+        .filter(|field| field.description.is_key)
+        .collect();
     let is_aware = |part: &String| {
         table
             .column(part)
             .map_or(part.contains(deleted), |column| column.is_computed)
     };
-    let holds_key = |parts: &[String]| {
-        fields
-            .iter()
-            .filter(|field| field.is_key)
-            .all(|key| parts.contains(&key.column))
-    };
+    let holds_key =
+        |parts: &[String]| !keys.is_empty() && keys.iter().all(|key| parts.contains(&key.column));
     let blind = table
         .uniques
         .iter()
         .filter(|unique| !unique.parts.iter().any(is_aware) && !holds_key(&unique.parts));
-    let warning = |origin, parts| {
-        format!(
-            "{origin}: UNIQUE ({parts}) does not tell live rows of `{name}` from deleted ones: {fix}"
-        )
+    let warning = |unique: &Unique| {
+        let parts = unique.parts.join(", ");
+        unique.origin.says(format!(
+            "UNIQUE ({parts}) does not tell live rows of `{name}` from deleted ones: {fix}"
+        ))
     };
-    let natural_key = fields.iter().find(|field| field.is_key && field.rust == "String").map(|key| {
-        format!(
-            "{}: a deleted row of `{name}` keeps its key `{}` taken: restore it, or give the table a generated key",
-            table.origin, key.column
-        )
-    });
-    blind
-        .map(|unique| warning(&unique.origin, unique.parts.join(", ")))
-        .chain(natural_key)
-        .collect()
+
+    let natural_key = keys
+        .iter()
+        .find(|key| key.rust == RustType::String)
+        .map(|key| {
+            let fix = "restore it, or give the table a generated key";
+            table.origin.says(format!(
+                "a deleted row of `{name}` keeps its key `{}` taken: {fix}",
+                key.column
+            ))
+        });
+    blind.map(warning).chain(natural_key).collect()
 }

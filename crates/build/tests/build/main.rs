@@ -1,12 +1,13 @@
 //! What is generated. `crates/conformance` compiles and runs it.
 
+mod shapes;
 mod tables;
 
 use std::collections::BTreeSet;
 use std::fs;
 
-use sestina_build::AccessMode;
 use sestina_build::compile::{Compiled, compile};
+use sestina_build::{AccessMode, Edition};
 use sestina_contract::Level;
 
 const SHELF: &str = include_str!("shelf.yaml");
@@ -14,7 +15,12 @@ const SHELF: &str = include_str!("shelf.yaml");
 fn compiled(contract: &str) -> Compiled {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("api.yaml"), contract).unwrap();
-    compile(&folder.path().join("api.yaml"), AccessMode::Standard, false)
+    compile(
+        &folder.path().join("api.yaml"),
+        AccessMode::Standard,
+        Edition::One,
+        false,
+    )
 }
 
 fn with_schemas(schemas: &str) -> Compiled {
@@ -109,4 +115,55 @@ fn a_long_chain_of_references_needs_no_deep_stack() {
             .unwrap()
             .contains("pub struct S1499")
     );
+}
+
+#[test]
+fn edition_1_keeps_its_types_and_warns_of_what_they_drop() {
+    for (case, kept, warning) in [
+        (
+            "parent-no-mapping",
+            "pub struct Vehicle {",
+            "the children of `Vehicle` add",
+        ),
+        (
+            "parent-beside-ref",
+            "pub struct Vehicle {",
+            "the children of `Vehicle` add",
+        ),
+        (
+            "parent-in-the-middle",
+            "pub struct Truck {",
+            "the children of `Truck` add",
+        ),
+        (
+            "merge-patch-defaults",
+            "pub colour: String,",
+            "reaches its handler with the default",
+        ),
+        (
+            "multipart-file-or-text",
+            "pub picture: String,",
+            "does not get a file",
+        ),
+        (
+            "schema-for-json-and-multipart",
+            "pub extra: Option<sestina::types::Upload>,",
+            "is a file in every body",
+        ),
+    ] {
+        let path = format!("../conformance/fixtures/intact/{case}.yaml");
+        let [first, second] = [Edition::One, Edition::Two]
+            .map(|edition| compile(path.as_ref(), AccessMode::SecurityOnly, edition, false));
+        assert!(first.code.unwrap().contains(kept), "{case}");
+        assert!(
+            first.diagnostics.to_string().contains(warning),
+            "{case}: {}",
+            first.diagnostics
+        );
+        assert!(
+            !second.diagnostics.to_string().contains("edition"),
+            "{case}: {}",
+            second.diagnostics
+        );
+    }
 }

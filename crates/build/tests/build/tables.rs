@@ -3,6 +3,7 @@
 use std::fs;
 
 use sestina_build::Tables;
+use sestina_contract::ProjectOptions;
 
 /// The warnings and the entities, or the errors.
 fn generated(files: &[(&str, &str)], options: impl FnOnce(Tables) -> Tables) -> String {
@@ -12,19 +13,24 @@ fn generated(files: &[(&str, &str)], options: impl FnOnce(Tables) -> Tables) -> 
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, sql).unwrap();
     }
-    let lines = match options(Tables::new(folder.path())).generate() {
-        Ok(generated) => {
-            let entities = generated
-                .code
-                .lines()
-                .take_while(|line| !line.contains("static MIGRATIONS"));
-            let entities = entities
-                .filter(|line| !line.trim_start().starts_with("///"))
-                .map(str::to_owned);
-            generated.warnings.into_iter().chain(entities).collect()
-        }
-        Err(errors) => errors,
+    let generated = options(Tables::new(folder.path())).generate(&ProjectOptions::default());
+    let findings = if generated.errors.is_empty() {
+        generated.warnings
+    } else {
+        generated.errors
     };
+    let entities = generated
+        .code
+        .lines()
+        .take_while(|line| !line.contains("static MIGRATIONS"));
+    let entities = entities
+        .filter(|line| !line.trim_start().starts_with("///"))
+        .map(str::to_owned);
+    let lines: Vec<String> = findings
+        .iter()
+        .map(ToString::to_string)
+        .chain(entities)
+        .collect();
     lines
         .join("\n")
         .replace(&format!("{}/", folder.path().display()), "")
@@ -110,15 +116,7 @@ fn what_one_program_could_not_run_on_is_an_error() {
     let others = [
         alone(
             "sqlite/1_a.sql",
-            "CREATE TABLE a (id INT PRIMARY KEY, price DECIMAL(10, 2));",
-        ),
-        alone(
-            "sqlite/1_a.sql",
             "CREATE TABLE a (id INT PRIMARY KEY);\nALTER TABLE a DROP COLUMN b;\nCREATE TABLE (;",
-        ),
-        alone(
-            "sqlite/1_a.sql",
-            "CREATE TABLE a (id INT PRIMARY KEY); CREATE TABLE new_a (id INT PRIMARY KEY);",
         ),
         alone("postgresql/1_a.sql", ""),
         alone("sqlite/first.sql", ""),
@@ -135,7 +133,7 @@ fn a_likely_mistake_is_a_warning() {
     let sql = "CREATE TABLE a (id INT PRIMARY KEY, name TEXT UNIQUE, code TEXT, seen TIMESTAMP DEFAULT CURRENT_TIMESTAMP, deleted_at TIMESTAMP);
                CREATE UNIQUE INDEX dropped ON a (code); DROP INDEX dropped;
                CREATE UNIQUE INDEX live ON a (code) WHERE deleted_at IS NULL;
-               CREATE TABLE log (line TEXT);
+               CREATE TABLE new_a (price DECIMAL(10, 2), tenant_id INT);
                CREATE TABLE odd AS NOT SQL;";
     let report = generated(&[("sqlite/1_a.sql", sql)], |tables| tables.skip("odd"));
     insta::assert_snapshot!(report.split("#[derive").next().unwrap());

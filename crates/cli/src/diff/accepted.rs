@@ -15,7 +15,8 @@ pub struct Accepted {
 }
 
 impl Accepted {
-    /// Reads the file that was named, or else the usual one beside each of these contracts or in these folders.
+    /// Reads the file that was named, or else the usual one beside each of these contracts or in
+    /// these folders.
     pub fn read<'p>(
         named: Option<&Path>,
         contracts: impl Iterator<Item = &'p Path>,

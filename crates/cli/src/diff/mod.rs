@@ -19,17 +19,26 @@ use crate::outcome::{Failure, Outcome, file_error, say};
 
 #[derive(Args)]
 pub struct Options {
-    /// OLD and NEW, each a contract or a folder of them. With --base, what to compare [default: openapi]
+    /// OLD and NEW, each a contract or a folder of them. With --base, what to compare [default:
+    /// openapi]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Compare the working tree with this git revision
     #[arg(long, value_name = "REV")]
     base: Option<String>,
-    /// The changes that are made on purpose [default: accepted-changes.txt beside the new contracts]
+    /// The changes that are made on purpose [default: accepted-changes.txt beside the new
+    /// contracts]
     #[arg(long, value_name = "FILE")]
     accept: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+}
+
+impl Options {
+    /// Where the contracts are as they will be.
+    pub fn newest(&self) -> &Path {
+        self.paths.last().map_or(Path::new("."), PathBuf::as_path)
+    }
 }
 
 pub fn run(

@@ -15,17 +15,16 @@ pub enum Source {
     Git(Revision),
 }
 
-/// Each old contract, with its new version if there is one. A contract that is only new can break nobody.
+/// Each old contract, with its new version if there is one. A contract that is only new can break
+/// nobody.
 pub fn pairs(
     source: &Source,
     old: &Path,
     new: &Path,
     mode: AccessMode,
 ) -> Outcome<Vec<(Contract, Option<Contract>)>> {
-    let (olds, mut news) = (
-        source.contracts(old, mode)?,
-        Source::Disk.contracts(new, mode)?,
-    );
+    let olds = source.contracts(old, mode)?;
+    let mut news = Source::Disk.contracts(new, mode)?;
     if olds.is_empty() && news.is_empty() {
         return Err(file_error(
             "compare",
@@ -60,8 +59,9 @@ impl Source {
             if is_listed && !sestina_contract::is_contract_name(&file) {
                 continue;
             }
-            let loaded =
-                crate::progress::reading(&file, || sestina_contract::load_with(&file, mode, read));
+            let loaded = crate::progress::reading(&file, || {
+                sestina_contract::load_with(&file, mode, sestina_contract::Edition::LATEST, read)
+            });
             let name = file
                 .file_name()
                 .filter(|_| is_listed)

@@ -1,26 +1,43 @@
-//! Values to answer with: the contract's examples where they are valid, and otherwise plain ones that fit.
+//! Values to answer with: the contract's examples where they are valid, and otherwise plain ones
+//! that fit.
 
-use serde_json::{Map, Value, json};
-use sestina_contract::{Content, SchemaId, SchemaSet, View};
-use sestina_table::keyword::DATE_FORMAT;
+use serde_json::{Map, Number, Value, json};
+use sestina_contract::{
+    Applicator, Bound, Content, CountRange, Limits, Parameter, SchemaId, SchemaSet, View,
+};
 use sestina_table::{DatePattern, Direction, Types};
 
-/// Optional properties and items are left out below this depth, which ends recursion and keeps answers small.
+/// Optional properties and items are left out below this depth, which ends recursion and keeps
+/// answers small.
 const FULL_DEPTH: usize = 3;
 const MOST_VALUES: usize = 5000;
 
 pub fn of_content(schemas: &SchemaSet, content: &Content) -> Value {
     let is_valid =
         |example: &Value| schemas.accepts(content.schema.as_slice(), Direction::Response, example);
-    content
+    let stated = content
         .example
-        .clone()
-        .filter(is_valid)
+        .iter()
+        .chain(content.named_examples.values())
+        .find(|example| is_valid(example));
+    stated
+        .cloned()
         .or_else(|| Some(of(schemas, content.schema?)))
         .unwrap_or_default()
 }
 
-pub fn of(schemas: &SchemaSet, id: SchemaId) -> Value {
+/// `None` for an optional header that has no example.
+pub fn of_header(schemas: &SchemaSet, header: &Parameter) -> Option<Value> {
+    let is_valid =
+        |example: &Value| schemas.accepts(&[header.schema], Direction::Response, example);
+    let has_example = schemas
+        .view(&[header.schema])
+        .any(|schema| schema.example.is_some());
+    let made = || (header.required || has_example).then(|| of(schemas, header.schema));
+    header.example.clone().filter(is_valid).or_else(made)
+}
+
+fn of(schemas: &SchemaSet, id: SchemaId) -> Value {
     Maker {
         schemas,
         budget: MOST_VALUES,
@@ -78,22 +95,59 @@ impl Maker<'_> {
             }
             return first.unwrap_or_default();
         }
+        self.made_up(ids, &view, depth, nth)
+    }
+
+    fn made_up(&mut self, ids: &[SchemaId], view: &View<'_>, depth: usize, nth: usize) -> Value {
+        let Limits {
+            characters,
+            items,
+            matches,
+            properties,
+            minimums,
+            maximums,
+            multiples_of,
+            patterns,
+            date_formats,
+            // No text that is made here is blank, and `nth` makes items differ.
+            not_blank: _,
+            unique_items: _,
+            // An object has all of its properties, or only the required ones.
+            dependent_required: _,
+        } = view.limits();
         match view.admits {
-            Types::ALL if !view.items().is_empty() => self.list(&view, depth),
+            Types::ALL if !view.items().is_empty() => self.list(view, items, matches, depth),
             types if types.contains(Types::NULL) && types != Types::ALL && depth > FULL_DEPTH => {
                 Value::Null
             }
-            types if types.contains(Types::OBJECT) => self.object(ids, &view, depth),
-            types if types.contains(Types::ARRAY) => self.list(&view, depth),
-            types if types.contains(Types::STRING) => text(&view, nth).into(),
-            types if types.contains(Types::INTEGER) => number(&view, nth),
+            types if types.contains(Types::OBJECT) => self.object(ids, view, properties, depth),
+            types if types.contains(Types::ARRAY) => self.list(view, items, matches, depth),
+            types if types.contains(Types::STRING) => {
+                let date = date_formats
+                    .first()
+                    .and_then(|format| DatePattern::parse(format).ok());
+                date.map_or_else(
+                    || text(view, &patterns, characters, nth),
+                    |date| date.example(),
+                )
+                .into()
+            }
+            types if types.contains(Types::INTEGER) => {
+                number(view, &minimums, &maximums, &multiples_of, nth)
+            }
             types if types.contains(Types::BOOLEAN) => (nth == 0).into(),
             _ => Value::Null,
         }
     }
 
     /// With its optional properties if the schema allows them all at once.
-    fn object(&mut self, ids: &[SchemaId], view: &View<'_>, depth: usize) -> Value {
+    fn object(
+        &mut self,
+        ids: &[SchemaId],
+        view: &View<'_>,
+        count: CountRange,
+        depth: usize,
+    ) -> Value {
         let mut members = Map::new();
         for (name, declarations) in view
             .properties()
@@ -105,12 +159,6 @@ impl Maker<'_> {
         for name in view.schemas().flat_map(|schema| &schema.required) {
             members.entry(name).or_insert_with(|| "string".into());
         }
-        // A client that pages through the mock must come to an end.
-        if members.contains_key("items")
-            && let Some(Value::Bool(has_next)) = members.get_mut("hasNext")
-        {
-            *has_next = false;
-        }
         if !self
             .schemas
             .accepts(ids, Direction::Response, &Value::Object(members.clone()))
@@ -121,46 +169,46 @@ impl Maker<'_> {
             .schemas()
             .filter_map(|schema| schema.additional_properties)
             .collect();
-        for index in members.len()..fitted(view, "minProperties", "maxProperties", 0) {
+        for index in members.len()..fitted(count, 0) {
             members.insert(format!("key{index}"), self.value(&others, depth + 1, 0));
         }
         Value::Object(members)
     }
 
-    fn list(&mut self, view: &View<'_>, depth: usize) -> Value {
+    fn list(
+        &mut self,
+        view: &View<'_>,
+        count: CountRange,
+        matches: CountRange,
+        depth: usize,
+    ) -> Value {
         let prefix = view
             .find(|schema| Some(&schema.prefix_items).filter(|items| !items.is_empty()))
             .cloned()
             .unwrap_or_default();
-        let length = fitted(
-            view,
-            "minItems",
-            "maxItems",
-            prefix.len().max(usize::from(depth < FULL_DEPTH)),
-        );
+        let contained = view.find(|schema| schema.applicator(Applicator::Contains));
+        let matching = prefix.len() + contained.map_or(0, |_| fitted(matches, 1));
+        let length = fitted(count, matching.max(usize::from(depth < FULL_DEPTH)));
         let item = |index| match prefix.get(index) {
             Some(id) => self.value(&[*id], depth + 1, 0),
-            None => self.value(&view.items(), depth + 1, index),
+            None => {
+                let mut ids = view.items();
+                ids.extend(contained.filter(|_| index < matching));
+                self.value(&ids, depth + 1, index)
+            }
         };
         (0..length).map(item).collect()
     }
 }
 
-fn fitted(view: &View<'_>, least: &str, most: &str, wanted: usize) -> usize {
-    let counts = |keyword| {
-        view.assertions(keyword)
-            .filter_map(Value::as_u64)
-            .map(|count| count.min(MOST_VALUES as u64) as usize)
-    };
-    counts(most).fold(counts(least).fold(wanted, usize::max), usize::min)
+fn fitted(range: CountRange, wanted: usize) -> usize {
+    let bounded = |count: u64| count.min(MOST_VALUES as u64) as usize;
+    wanted
+        .max(range.least.map_or(0, bounded))
+        .min(range.most.map_or(usize::MAX, bounded))
 }
 
-fn text(view: &View<'_>, nth: usize) -> String {
-    let stated = |keyword| view.assertions(keyword).find_map(Value::as_str);
-    if let Some(pattern) = stated(DATE_FORMAT).and_then(|pattern| DatePattern::parse(pattern).ok())
-    {
-        return pattern.example();
-    }
+fn text(view: &View<'_>, patterns: &[&str], length: CountRange, nth: usize) -> String {
     let formatted = match view.format().unwrap_or_default() {
         "uuid" => return format!("3fa85f64-5717-4562-b3fc-{nth:012}"),
         "date" => "2026-01-31",
@@ -179,9 +227,13 @@ fn text(view: &View<'_>, nth: usize) -> String {
     if !formatted.is_empty() {
         return formatted.to_owned();
     }
-    if let Some(witness) = stated("pattern").and_then(jsonschema_regex::pattern_witness) {
+    if let Some(witness) = patterns
+        .first()
+        .copied()
+        .and_then(jsonschema_regex::pattern_witness)
+    {
         let filler = witness.chars().next_back().unwrap_or('a');
-        let length = fitted(view, "minLength", "maxLength", witness.chars().count());
+        let length = fitted(length, witness.chars().count());
         return witness
             .chars()
             .chain(std::iter::repeat(filler))
@@ -195,20 +247,36 @@ fn text(view: &View<'_>, nth: usize) -> String {
     };
     word.chars()
         .cycle()
-        .take(fitted(view, "minLength", "maxLength", word.len()))
+        .take(fitted(length, word.len()))
         .collect()
 }
 
-fn number(view: &View<'_>, nth: usize) -> Value {
-    let numbers = |keyword| view.assertions(keyword).filter_map(Value::as_f64);
+fn number(
+    view: &View<'_>,
+    minimums: &[&Bound],
+    maximums: &[&Bound],
+    steps: &[&Number],
+    nth: usize,
+) -> Value {
+    let allowed = |bound: &Bound, inward: fn(f64) -> f64| {
+        bound.value.as_f64().map(|value| {
+            if bound.is_exclusive {
+                inward(value)
+            } else {
+                value
+            }
+        })
+    };
     let is_integer = !view.admits.contains(Types::NUMBER);
-    let least = numbers("minimum")
-        .chain(numbers("exclusiveMinimum").map(f64::next_up))
+    let least = minimums
+        .iter()
+        .filter_map(|bound| allowed(bound, f64::next_up))
         .fold(f64::MIN, f64::max);
-    let most = numbers("maximum")
-        .chain(numbers("exclusiveMaximum").map(f64::next_down))
+    let most = maximums
+        .iter()
+        .filter_map(|bound| allowed(bound, f64::next_down))
         .fold(f64::MAX, f64::min);
-    let step = numbers("multipleOf").next().unwrap_or(1.0);
+    let step = steps.iter().find_map(|step| step.as_f64()).unwrap_or(1.0);
     let stepped = ((least.max(1.0) / step).ceil() + nth as f64).min((most / step).floor()) * step;
     let value = if stepped < least && !is_integer {
         least.midpoint(most)

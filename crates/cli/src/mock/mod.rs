@@ -1,6 +1,8 @@
 //! Serves a contract on the real runtime, with examples in place of handlers.
 
+mod errors;
 mod examples;
+mod prefer;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -10,12 +12,13 @@ use sestina::__private::{Binder, Call, Contract as Embedded};
 use sestina::poem::Response;
 use sestina::types::{Binary, Event, EventStream};
 use sestina::{
-    App, Authenticator, Caller, Credential, CredentialKind, RequestHead, Result, Service, Settings,
-    StartError, Verdict,
+    App, Authenticator, Caller, Credential, CredentialKind, Error, Page, RequestHead, Result,
+    Service, Settings, StartError, StatusCode, Verdict,
 };
-use sestina_contract::{AccessMode, Contract, Operation};
+use sestina_contract::{AccessMode, Content, Contract, Operation};
 use sestina_table::{Grant, Payload};
 
+use self::prefer::Preference;
 use crate::outcome::{Failure, Outcome, reported, require_file};
 
 pub fn run(file: &Path, port: Option<u16>, mode: AccessMode) -> Outcome {
@@ -32,23 +35,41 @@ fn serve(contract: &'static Contract, port: Option<u16>) -> Result<(), StartErro
         .into_iter()
         .chain(port.map(|port| format!("--port={port}")));
     let settings = Settings::load_from(&[], &[], arguments.map(Into::into))?;
-    let app = App::new(format!("Mock of {}", contract.title), &contract.version)
-        .mount("/", service(contract)?)
-        .authenticator(AnyCredential)
-        .check_responses(false)
-        .next_step(
-            "call it with a bearer token that lists roles and permissions, such as `ROLE_ADMIN,catalog:brand:write`",
-        );
+    let mut app = App::new(format!("Mock of {}", contract.title), &contract.version)
+        .mount("/", service(contract)?);
+    if has_usable_base_path(contract) {
+        app = app.mount(&contract.base_path, service(contract)?);
+    }
+    let app =
+        app.rewrite_errors(move |error, standard| errors::declared(contract, error, standard));
+    let app = app.authenticator(AnyCredential).check_responses(false).next_step(
+        "call it with a bearer token that lists roles and permissions, such as `ROLE_ADMIN,catalog:brand:write`",
+    );
     tokio::runtime::Runtime::new()?.block_on(app.serve(&settings))
+}
+
+/// A client that is generated from the contract calls under the path of its server.
+fn has_usable_base_path(contract: &Contract) -> bool {
+    let base = contract.base_path.as_str();
+    let is_plain = base
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte));
+    // Paths that repeat it could clash with their own copies.
+    let is_repeated = contract
+        .operations
+        .iter()
+        .any(|operation| Path::new(&operation.path).starts_with(base));
+    !base.is_empty() && is_plain && !base.contains("//") && !is_repeated
 }
 
 fn service(contract: &'static Contract) -> Result<Service, StartError> {
     let mut table = contract.table([]);
-    // An example is of the whole body, envelope and all.
-    let responses = table
+    // An example is of the whole body, envelope and all. Only a page is made by the runtime.
+    let unpaged = table
         .operations
         .iter_mut()
-        .flat_map(|operation| &mut operation.responses);
+        .filter(|operation| operation.paging.is_none());
+    let responses = unpaged.flat_map(|operation| &mut operation.responses);
     responses
         .flat_map(|response| &mut response.contents)
         .for_each(|content| content.envelope = None);
@@ -96,19 +117,46 @@ async fn answer(contract: &Contract, operation: &Operation, mut call: Call) -> R
         // Read, so that the upload limit applies.
         upload.bytes().await?;
     }
-    let successes = operation.successes();
-    let (index, response) = *successes
-        .first()
-        .ok_or_else(sestina::Error::not_implemented)?;
+    let preference = Preference::of_request()?;
+    let (index, response) = preference.response(operation)?;
+    let body = |content: &Content| -> Result<Value> {
+        Ok(preference
+            .example(content)?
+            .unwrap_or_else(|| examples::of_content(&contract.schemas, content)))
+    };
+    let status = preference
+        .code
+        .and_then(|code| StatusCode::from_u16(code).ok());
+    if let Some(status) = status.filter(|status| status.as_u16() >= 400) {
+        let error = Error::new(
+            status,
+            "PREFERRED",
+            response.description.clone().unwrap_or_default(),
+        );
+        let json = response
+            .contents
+            .iter()
+            .find(|content| content.payload == Payload::Json);
+        return Err(match json {
+            Some(content) => error.with_body(&body(content)?),
+            None => error,
+        });
+    }
+
     let wanted = call.accept();
+    let page_request = call.page_request().ok();
     let mut reply = call.reply(index);
-    for (at, header) in response
-        .headers
-        .iter()
-        .enumerate()
-        .filter(|(_, header)| header.required)
-    {
-        reply = reply.header(at, &examples::of(&contract.schemas, header.schema))?;
+    if let Some(status) = status {
+        reply = reply.status(status)?;
+    }
+    for (at, header) in response.headers.iter().enumerate() {
+        let is_length = header.name.eq_ignore_ascii_case("content-length");
+        let length = is_length
+            .then(|| length_of_get(contract, operation))
+            .flatten();
+        if let Some(example) = length.or_else(|| examples::of_header(&contract.schemas, header)) {
+            reply = reply.header(at, &example)?;
+        }
     }
     let at = response
         .contents
@@ -118,7 +166,16 @@ async fn answer(contract: &Contract, operation: &Operation, mut call: Call) -> R
     let Some(content) = response.contents.get(at) else {
         return reply.empty();
     };
-    let example = examples::of_content(&contract.schemas, content);
+    let example = body(content)?;
+    if let Some(request) = page_request.filter(|_| !content.page_items.is_empty()) {
+        let page = if content.envelope.is_some() {
+            &example["data"]
+        } else {
+            &example
+        };
+        let items = page["items"].as_array().cloned().unwrap_or_default();
+        return reply.page(at, &Page::cut_from(items, &request));
+    }
     let text = || example.as_str().unwrap_or_default().to_owned();
     match content.payload {
         Payload::Json => reply.value(at, &example),
@@ -129,6 +186,21 @@ async fn answer(contract: &Contract, operation: &Operation, mut call: Call) -> R
         Payload::Events => reply.events(at, EventStream::from_iter([Event::new(text())])),
         _ => reply.binary(at, Binary::new(text())),
     }
+}
+
+/// An answer to HEAD states the length of the body that GET would send.
+fn length_of_get(contract: &Contract, head: &Operation) -> Option<Value> {
+    let get = contract
+        .operations
+        .iter()
+        .find(|other| other.method == "GET" && other.path == head.path)?;
+    let content = get.successes().first()?.1.contents.first()?;
+    let length = match examples::of_content(&contract.schemas, content) {
+        Value::String(text) if content.payload != Payload::Json => text.len(),
+        Value::Null if content.payload != Payload::Json => 0,
+        value => value.to_string().len(),
+    };
+    Some(length.into())
 }
 
 struct AnyCredential;

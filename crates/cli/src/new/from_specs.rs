@@ -5,23 +5,38 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use sestina_build::compile::{Stub, analyze, module_name};
-use sestina_contract::AccessMode;
+use sestina_contract::{AccessMode, Edition};
 
-use super::Project;
+use super::{Options, Project};
 use crate::outcome::{Failure, Outcome, file_error, reported, require_file};
 
 /// The project's own modules and files under `src/`, and the crates that it names.
-const TAKEN_MODULES: [&str; 7] = ["api", "app", "bin", "lib", "main", "sestina", "std"];
+const TAKEN_MODULES: [&str; 9] = [
+    "api",
+    "app",
+    "bin",
+    "lib",
+    "main",
+    "sestina",
+    "sestina_data",
+    "std",
+    "tables",
+];
 
-pub(super) fn plan(project: &mut Project, specs: &[PathBuf], mode: AccessMode) -> Outcome {
+pub(super) fn plan(project: &mut Project, options: &Options, mode: AccessMode) -> Outcome {
+    let specs = &options.specs;
+    let has_db = options.tables.is_given();
+    let mount = mount_path(options.mount.as_deref().unwrap_or_default())?;
     specs.iter().try_for_each(|spec| require_file(spec))?;
     let analyzed: Vec<_> = specs
         .iter()
-        .map(|spec| crate::progress::reading(spec, || analyze(spec, mode)))
+        .map(|spec| crate::progress::reading(spec, || analyze(spec, mode, Edition::Two)))
         .map(|(lowered, found, files)| (reported(lowered, &found), files))
         .collect();
-    let (mut contracts, mut modules, mut mounts, mut documents) =
-        (String::new(), String::new(), String::new(), Vec::new());
+    let mut contracts = String::new();
+    let mut modules = String::new();
+    let mut mounts = String::new();
+    let mut documents = Vec::new();
     let mut names = HashSet::new();
     for (spec, (lowered, files)) in specs.iter().zip(analyzed) {
         let stem = spec.file_stem().unwrap_or_default().to_string_lossy();
@@ -31,7 +46,7 @@ pub(super) fn plan(project: &mut Project, specs: &[PathBuf], mode: AccessMode) -
                 "two contracts would both be the module `{module}`; rename one file"
             )));
         }
-        let stubs = lowered?.stubs(&module);
+        let stubs = lowered?.stubs_with(&module, has_db);
         if let Some(path) = copy(project, &stem, &files)? {
             contracts += &format!(
                 ".contract({:?}, {:?})",
@@ -41,16 +56,23 @@ pub(super) fn plan(project: &mut Project, specs: &[PathBuf], mode: AccessMode) -
         }
         let is_alone = specs.len() == 1;
         let context = if is_alone {
-            String::new()
+            mount.clone()
         } else {
-            format!("/{}", stem.replace(['{', '}', '?', '#', '%', ' '], "-"))
+            format!(
+                "{mount}/{}",
+                stem.replace(['{', '}', '?', '#', '%', ' '], "-")
+            )
         };
-        let (declarations, handlers) =
-            add_handlers(project, stubs, (!is_alone).then(|| free_name(&module)));
+        let (declarations, handlers) = add_handlers(
+            project,
+            stubs,
+            (!is_alone).then(|| free_name(&module)),
+            has_db,
+        );
         modules += &declarations;
         mounts += &format!(
             ".mount({:?}, api::{module}::service(){handlers})",
-            if is_alone { "/" } else { &context }
+            if context.is_empty() { "/" } else { &context }
         );
         documents.push(format!("{context}/openapi.json"));
     }
@@ -63,13 +85,29 @@ pub(super) fn plan(project: &mut Project, specs: &[PathBuf], mode: AccessMode) -
     Ok(())
 }
 
+/// With a slash at its start and none at its end, or else empty.
+fn mount_path(given: &str) -> Outcome<String> {
+    if given.contains(['{', '}', '?', '#', '%']) || given.contains(char::is_whitespace) {
+        return Err(Failure::WrongCall(format!(
+            "{given:?} can't be where a contract is mounted: give a path such as /api"
+        )));
+    }
+    Ok(given
+        .split('/')
+        .filter(|segment| !segment.is_empty())
+        .map(|segment| format!("/{segment}"))
+        .collect())
+}
+
 /// Returns the module declarations, and the calls that pass the handlers to `service()`.
 fn add_handlers(
     project: &mut Project,
     stubs: Vec<Stub>,
     parent: Option<String>,
+    has_db: bool,
 ) -> (String, String) {
-    let (mut declarations, mut calls) = (String::new(), String::new());
+    let mut declarations = String::new();
+    let mut calls = String::new();
     for Stub {
         name,
         type_name,
@@ -79,7 +117,11 @@ fn add_handlers(
         let slice = free_name(&name);
         let path: Vec<_> = parent.iter().chain([&slice]).map(String::as_str).collect();
         declarations += &format!("mod {slice} {{ pub mod web; }}\n");
-        calls += &format!(".{name}(crate::{}::web::{type_name})", path.join("::"));
+        let fields = if has_db { " { db: db.clone() }" } else { "" };
+        calls += &format!(
+            ".{name}(crate::{}::web::{type_name}{fields})",
+            path.join("::")
+        );
         project.files.insert(
             format!("src/{}/web.rs", path.join("/").replace("r#", "")).into(),
             code.into_bytes(),
@@ -108,8 +150,9 @@ fn free_name(name: &str) -> String {
     }
 }
 
-/// A contract of one file goes directly in `openapi/`, where build.rs finds it. One of several files gets
-/// a folder in which they keep their relative places, and this returns its path for build.rs to name.
+/// A contract of one file goes directly in `openapi/`, where build.rs finds it. One of several
+/// files gets a folder in which they keep their relative places, and this returns its path for
+/// build.rs to name.
 fn copy(project: &mut Project, stem: &str, files: &[PathBuf]) -> Outcome<Option<PathBuf>> {
     let read = |path: &Path| fs::read(path).map_err(|error| file_error("read", path, error));
     let is_found = |path: &Path| {

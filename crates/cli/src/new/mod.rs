@@ -1,5 +1,6 @@
 //! `sestina new`: plans every file of a project, and writes them only if none exists.
 
+mod database;
 mod from_specs;
 mod origin;
 
@@ -9,6 +10,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use clap::Args;
 use sestina_build::compile::module_name;
 use sestina_contract::AccessMode;
 
@@ -23,10 +25,12 @@ macro_rules! templates {
 
 type Templates = &'static [(&'static str, &'static str)];
 
-const COMMON: Templates =
-    templates!("common": "Cargo.toml", "build.rs", ".gitignore", ".github/workflows/ci.yml");
+const COMMON: Templates = templates!("common": "Cargo.toml", "build.rs", "sestina.yaml", ".gitignore", ".github/workflows/ci.yml");
 const SPEC: Templates =
     templates!("spec": "README.md", "src/main.rs", "src/lib.rs", "src/app.rs", "tests/api.rs");
+/// In place of those of `SPEC`.
+const DATABASE: Templates =
+    templates!("database": "src/main.rs", "src/lib.rs", "src/app.rs", "tests/api.rs");
 const STARTER: Templates = templates!("starter":
     "README.md", "openapi/notes.yaml", "migrations/sqlite/0001_notes.sql", "src/main.rs", "src/lib.rs", "src/app.rs",
     "src/note/mod.rs", "src/note/domain.rs", "src/note/store.rs", "src/note/web.rs", "tests/api.rs"
@@ -61,57 +65,71 @@ struct Project {
     values: BTreeMap<&'static str, String>,
 }
 
-pub fn run(
-    directory: &Path,
-    specs: &[PathBuf],
-    checkout: Option<&Path>,
-    mode: Option<AccessMode>,
-) -> Outcome {
+#[derive(Args)]
+#[group(id = "new")]
+pub struct Options {
+    /// Where to make it. The package and the binary are named after it
+    #[arg(value_name = "DIR")]
+    directory: PathBuf,
+    /// A contract to start from. One is mounted at /, and several each at /<file stem>
+    #[arg(long = "spec", value_name = "FILE")]
+    specs: Vec<PathBuf>,
+    /// Mount the contracts below this path, as Spring's context path does
+    #[arg(long, value_name = "PATH", requires = "specs")]
+    mount: Option<String>,
+    #[command(flatten)]
+    tables: database::Options,
+    /// Depend on this checkout of Sestina, and not on where this command was installed from
+    #[arg(long, value_name = "CHECKOUT")]
+    sestina_path: Option<PathBuf>,
+}
+
+pub fn run(options: &Options, mode: Option<AccessMode>) -> Outcome {
+    let directory = &options.directory;
     let package = package_name(directory)?;
-    let origin = Origin::find(checkout)?;
-    let mut project = Project::default();
-    project.values.extend([
-        ("crate", package.replace('-', "_")),
-        ("package", package.clone()),
-        ("install", origin.install_step()),
-        ("sestina", origin.dependency("sestina", None)),
-        (
-            "sestina_build",
-            origin.dependency("build", specs.is_empty().then_some("tables")),
-        ),
-    ]);
-    let mode = mode.unwrap_or(if specs.is_empty() {
+    let origin = Origin::find(options.sestina_path.as_deref())?;
+    let is_starter = options.specs.is_empty();
+    let has_tables = is_starter || options.tables.is_given();
+    let mode = mode.unwrap_or(if is_starter {
         AccessMode::Strict
     } else {
         AccessMode::Standard
     });
-    let flag = match mode {
-        AccessMode::Strict => "strict",
-        AccessMode::SecurityOnly => "security-only",
-        _ => "standard",
-    };
-    project
-        .values
-        .extend([("mode", format!("{mode:?}")), ("access", flag.to_owned())]);
-    if specs.is_empty() {
-        project.values.extend([
-            ("contracts", String::new()),
-            (
-                "dependencies",
-                format!(
-                    "{STARTER_DEPENDENCIES}sestina-data = {}\n",
-                    origin.dependency("data", None)
-                ),
-            ),
-            (
-                "tables",
-                "    sestina_build::tables(\"migrations\");\n".to_owned(),
-            ),
-        ]);
+
+    let mut project = Project::default();
+    project.values.extend([
+        ("crate", package.replace('-', "_")),
+        ("package", package.clone()),
+        ("access", mode.to_string()),
+        ("run", "cargo run".to_owned()),
+        ("install", origin.install_step()),
+        ("sestina", origin.dependency("sestina", None)),
+        (
+            "sestina_build",
+            origin.dependency("build", has_tables.then_some("tables")),
+        ),
+    ]);
+    if has_tables {
+        project.values.insert(
+            "tables",
+            "    sestina_build::tables(\"migrations\");\n".to_owned(),
+        );
+    }
+
+    if is_starter {
+        let dependencies = format!(
+            "{STARTER_DEPENDENCIES}sestina-data = {}\n",
+            origin.dependency("data", None)
+        );
+        project.values.insert("dependencies", dependencies);
         project.render(STARTER);
     } else {
-        from_specs::plan(&mut project, specs, mode)?;
+        from_specs::plan(&mut project, options, mode)?;
+        database::plan(&mut project, &options.tables, &origin)?;
         project.render(SPEC);
+        if has_tables {
+            project.render(DATABASE);
+        }
     }
     project.render(COMMON);
     // Starting from the checkout's lock file gives the versions that Sestina was tested with.
@@ -119,10 +137,15 @@ pub fn run(
         .files
         .extend(origin.lock_file().map(|lock| ("Cargo.lock".into(), lock)));
     project.write(directory)?;
+
+    let folder = directory.display();
+    let run = &project.values["run"];
     say(&format!(
-        "Made {package}. Next:\n\n  cd {}\n  cargo run\n\nThen open http://127.0.0.1:8080/docs\n",
-        directory.display()
+        "Made {package}. Next:\n\n  cd {folder}\n  {run}\n\nThen open http://127.0.0.1:8080/docs\n"
     ));
+    if let Some(advice) = origin.advice() {
+        say(&format!("\n{advice}"));
+    }
     Ok(())
 }
 
@@ -158,13 +181,18 @@ fn package_name(directory: &Path) -> Outcome<String> {
 impl Project {
     fn render(&mut self, templates: Templates) {
         for (path, template) in templates {
-            let mut pieces = template.split("{{");
-            let mut text = pieces.next().unwrap_or_default().to_owned();
-            for (key, rest) in pieces.filter_map(|piece| piece.split_once("}}")) {
-                text.extend([self.values.get(key).map_or("", String::as_str), rest]);
-            }
-            self.files.insert(path.into(), text.into_bytes());
+            self.files
+                .insert(path.into(), self.filled(template).into_bytes());
         }
+    }
+
+    fn filled(&self, template: &str) -> String {
+        let mut pieces = template.split("{{");
+        let mut text = pieces.next().unwrap_or_default().to_owned();
+        for (key, rest) in pieces.filter_map(|piece| piece.split_once("}}")) {
+            text.extend([self.values.get(key).map_or("", String::as_str), rest]);
+        }
+        text
     }
 
     fn write(&self, directory: &Path) -> Outcome {
@@ -173,12 +201,16 @@ impl Project {
             .iter()
             .map(|(path, bytes)| (directory.join(path), bytes))
             .collect();
-        // A contract that is already in its place needs no copy.
+        // A contract or a migration that is already in its place needs no copy.
+        let is_input = |path: &Path| {
+            ["openapi", "migrations"]
+                .iter()
+                .any(|folder| path.starts_with(directory.join(folder)))
+        };
         let files: Vec<_> = files
             .into_iter()
             .filter(|(path, bytes)| {
-                !fs::read(path)
-                    .is_ok_and(|old| old == **bytes && path.starts_with(directory.join("openapi")))
+                !fs::read(path).is_ok_and(|old| old == **bytes && is_input(path))
             })
             .collect();
         if let Some((taken, _)) = files

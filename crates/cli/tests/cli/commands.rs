@@ -119,10 +119,8 @@ fn sdk_says_how_to_install_a_generator_that_is_missing_or_of_another_version() {
 #[test]
 fn every_command_has_an_example_and_completes() {
     let folder = folder_with(&[]);
-    let (completions, help) = (
-        sestina(&folder, "completions bash").1,
-        sestina(&folder, "--help").1,
-    );
+    let completions = sestina(&folder, "completions bash").1;
+    let help = sestina(&folder, "--help").1;
     let listed = help
         .lines()
         .skip_while(|line| *line != "Commands:")
@@ -194,4 +192,19 @@ fn check_takes_the_contracts_of_a_folder() {
         status == 2 && report.contains("it holds no contract"),
         "{report}"
     );
+}
+
+#[test]
+fn like_warnings_are_merged() {
+    let contract = crate::checkout().join("crates/conformance/fixtures/intact/warning-flood.yaml");
+    let (status, output) = sestina(
+        &folder_with(&[]),
+        &format!("check {} --access security-only", contract.display()),
+    );
+    assert_eq!(status, 0);
+    assert!(
+        (1..=5).contains(&output.matches("warning:").count()),
+        "{output}"
+    );
+    assert!(output.contains("more like this"), "{output}");
 }

@@ -1,9 +1,13 @@
 //! The command, run as a user runs it. `scripts/check_scaffold.py` builds what `new` writes.
 
 mod commands;
+mod convert;
 mod diff;
+mod migrations;
 mod mock;
 mod new;
+mod options;
+mod wire;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -9,13 +9,13 @@ use sestina_table::{Direction, Payload};
 
 use crate::{CONTRACT, checkout, folder_with};
 
-struct Mock {
+pub struct Mock {
     process: Child,
-    origin: String,
+    pub origin: String,
 }
 
 impl Mock {
-    fn start(contract: &Path) -> Self {
+    pub fn start(contract: &Path) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sestina"));
         command
             .arg("mock")
@@ -40,6 +40,14 @@ impl Mock {
 
     /// Sends a request in the form of `checks.json`.
     fn send(&self, check: &Value) -> (u16, String) {
+        let mut response = self.response_to(check);
+        (
+            response.status().as_u16(),
+            response.body_mut().read_to_string().unwrap(),
+        )
+    }
+
+    fn response_to(&self, check: &Value) -> ureq::http::Response<ureq::Body> {
         let url = format!("{}{}", self.origin, check["url"].as_str().unwrap());
         let mut request = ureq::http::Request::builder()
             .method(check["method"].as_str().unwrap())
@@ -52,17 +60,13 @@ impl Mock {
             .proxy(None)
             .build()
             .new_agent();
-        let mut response = agent
+        agent
             .run(
                 request
                     .body(check["body"].as_str().unwrap_or_default())
                     .unwrap(),
             )
-            .unwrap();
-        (
-            response.status().as_u16(),
-            response.body_mut().read_to_string().unwrap(),
-        )
+            .unwrap()
     }
 }
 
@@ -98,6 +102,118 @@ fn every_check_gets_its_verdict() {
         }
     }
     assert_eq!(replayed, 116);
+}
+
+#[test]
+fn the_answers_are_those_that_a_client_expects() {
+    let fixtures = checkout().join("crates/conformance/fixtures/intact");
+    let cases: Value =
+        serde_json::from_slice(&fs::read(fixtures.join("checks.json")).unwrap()).unwrap();
+    let mut replayed = 0;
+    for (case, checks) in cases.as_object().unwrap() {
+        for check in checks
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|check| check.get("answer").is_some())
+        {
+            let mock = Mock::start(&fixtures.join(format!("{case}.yaml")));
+            let mut response = mock.response_to(check);
+            assert_eq!(
+                response.status().is_success(),
+                check["expect"] == "accept",
+                "{case}: {check}"
+            );
+            for (name, part) in check["answer"]["headers"].as_object().into_iter().flatten() {
+                assert!(
+                    response.headers()[name]
+                        .to_str()
+                        .unwrap()
+                        .contains(part.as_str().unwrap()),
+                    "{case}: {check}"
+                );
+            }
+            let body = response.body_mut().read_to_string().unwrap();
+            for part in check["answer"]["body"].as_array().into_iter().flatten() {
+                assert!(
+                    body.contains(part.as_str().unwrap()),
+                    "{case}: {check}: {body}"
+                );
+            }
+            replayed += 1;
+        }
+    }
+    assert_eq!(replayed, 9);
+}
+
+const WITH_PAGES: &str = "openapi: 3.1.0
+info: {title: Tides, version: '1'}
+paths:
+  /tides:
+    get:
+      x-paged: true
+      parameters:
+        - {name: page, in: query, schema: {type: integer, minimum: 0}}
+        - {name: size, in: query, schema: {type: integer, default: 2, maximum: 9}}
+      responses:
+        200:
+          description: A page
+          content: &page
+            application/json:
+              schema: {properties: {items: {type: array, items: {type: integer}}, hasNext: {type: boolean}}}
+              example: {items: [1, 2, 3], hasNext: true}
+        400:
+          description: Refused
+          content:
+            application/problem+json:
+              schema: {required: [ticket], properties: {ticket: {const: T1}, status: {type: integer}, detail: {type: string}}}
+  /lookalike:
+    get:
+      responses: {200: {description: No page, content: *page}}
+";
+
+#[test]
+fn only_a_paged_operation_cuts_its_example_into_pages() {
+    let folder = folder_with(&[("api.yaml", WITH_PAGES)]);
+    let mock = Mock::start(&folder.path().join("api.yaml"));
+    let answer = |url: &str| {
+        mock.send(&json!({"method": "GET", "url": url}))
+            .1
+            .parse::<Value>()
+            .unwrap()
+    };
+    assert_eq!(answer("/tides"), json!({"items": [1, 2], "hasNext": true}));
+    assert_eq!(
+        answer("/tides?page=1"),
+        json!({"items": [3], "hasNext": false})
+    );
+    assert_eq!(
+        answer("/lookalike"),
+        json!({"items": [1, 2, 3], "hasNext": true})
+    );
+}
+
+#[test]
+fn a_refusal_has_the_declared_body_and_says_what_is_wrong() {
+    let folder = folder_with(&[("api.yaml", WITH_PAGES)]);
+    let mock = Mock::start(&folder.path().join("api.yaml"));
+    let mut response = mock.response_to(&json!({"method": "GET", "url": "/tides?size=10"}));
+    assert_eq!(
+        response.headers()["content-type"],
+        "application/problem+json"
+    );
+    let body: Value = response
+        .body_mut()
+        .read_to_string()
+        .unwrap()
+        .parse()
+        .unwrap();
+    assert_eq!(body["ticket"], "T1");
+    assert_eq!(body["status"], 400);
+    assert!(
+        body["detail"].as_str().unwrap().contains("at most 9"),
+        "{body}"
+    );
 }
 
 #[test]
@@ -170,4 +286,62 @@ fn an_answer_made_from_a_schema_satisfies_it() {
             );
         }
     }
+}
+
+const WITH_EXAMPLES: &str = "openapi: 3.1.0
+info: {title: Weather, version: '1'}
+servers: [{url: 'https://{host}/weather/{version}/', variables: {host: {default: example.com}, version: {default: v3}}}]
+paths:
+  /today:
+    get:
+      responses:
+        200:
+          description: The forecast
+          headers:
+            X-Station: {schema: {type: integer}, example: 17}
+            X-Source: {schema: {type: string, example: radar}}
+            X-Debug: {schema: {type: string}}
+          content:
+            application/json:
+              examples: {dry: {value: {rain: 0}}, wet: {value: {rain: 9}}}
+        4XX:
+          description: No forecast
+          content: {application/json: {example: {why: fog}}}
+";
+
+#[test]
+fn a_client_picks_an_example_or_a_response_with_prefer() {
+    let folder = folder_with(&[("api.yaml", WITH_EXAMPLES)]);
+    let mock = Mock::start(&folder.path().join("api.yaml"));
+    for (prefer, status, part) in [
+        ("return=minimal", 200, r#"{"rain":0}"#),
+        ("code=200, example=\"wet\"", 200, r#"{"rain":9}"#),
+        ("code=404", 404, r#"{"why":"fog"}"#),
+        ("example=snow", 400, "It has: dry, wet"),
+        ("code=503", 400, "no response 503"),
+    ] {
+        let answer =
+            mock.send(&json!({"method": "GET", "url": "/today", "headers": {"prefer": prefer}}));
+        assert!(
+            answer.0 == status && answer.1.contains(part),
+            "{prefer}: {answer:?}"
+        );
+    }
+}
+
+#[test]
+fn headers_with_examples_are_sent_under_the_servers_path() {
+    let folder = folder_with(&[("api.yaml", WITH_EXAMPLES)]);
+    let mock = Mock::start(&folder.path().join("api.yaml"));
+    let response = mock.response_to(&json!({"method": "GET", "url": "/weather/v3/today"}));
+    let header = |name: &str| {
+        response
+            .headers()
+            .get(name)
+            .map(|value| value.to_str().unwrap())
+    };
+    assert_eq!(
+        ["x-station", "x-source", "x-debug"].map(header),
+        [Some("17"), Some("radar"), None]
+    );
 }

@@ -27,7 +27,7 @@ fn a_contract_is_copied_with_all_that_it_refers_to() {
         (contract, "type: string".to_owned())
     );
     assert!(read("build.rs").contains(r#".contract("pets", "openapi/pets/specs/pets.yaml")"#));
-    assert!(read("build.rs").contains("AccessMode::SecurityOnly"));
+    assert!(read("sestina.yaml").ends_with("edition: 2\naccess: security-only\n"));
     assert!(read("src/default/web.rs").contains("Err(Error::not_implemented())"));
     assert!(read("Cargo.toml").contains(&checkout().join("crates/sestina").display().to_string()));
 }

@@ -1,12 +1,12 @@
-//! The audit trail. The runtime starts a [`Recording`] for a request, and a store adds its entry to the
-//! transaction that holds the request's change.
+//! The audit trail. The runtime starts a [`Recording`] for a request, and a store adds its entry to
+//! the transaction that holds the request's change.
 
 mod entry;
 mod recording;
 mod secrets;
 
 pub use entry::{AuditEntry, AuditSearch, AuditStatus, FieldChange};
-pub use recording::{Audit, Recording, RowChanges, Written};
+pub use recording::{Audit, AuditedTable, Recording, RowChanges, Written};
 pub use secrets::Secrets;
 
 use crate::StoreError;

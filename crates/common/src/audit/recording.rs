@@ -8,12 +8,8 @@ use super::{AuditEntry, AuditStatus, FieldChange, Secrets};
 /// Longer text in a request is cut, so that it fits an index.
 const MOST_CHARACTERS: usize = 200;
 
-tokio::task_local! {
-    static CURRENT: Arc<Recording>;
-}
-
-/// Adds to the entry of the request that the current task serves. Call it before the write that it describes.
-/// It does nothing if the request is not audited.
+/// Adds to the entry of the request that the current task serves. Call it before the write that it
+/// describes. It does nothing if the request is not audited.
 pub enum Audit {}
 
 impl Audit {
@@ -32,10 +28,8 @@ impl Audit {
 
     /// Records a change that is no update through a repository, such as a role that is added.
     pub fn change(field: &str, old: impl Serialize, new: impl Serialize) {
-        let (old, new) = (
-            serde_json::to_value(old).unwrap_or_default(),
-            serde_json::to_value(new).unwrap_or_default(),
-        );
+        let old = serde_json::to_value(old).unwrap_or_default();
+        let new = serde_json::to_value(new).unwrap_or_default();
         Self::note(|state| {
             drop(
                 state
@@ -46,7 +40,7 @@ impl Audit {
         });
     }
 
-    fn note(change: impl FnOnce(&mut State)) {
+    fn note(change: impl FnOnce(&mut RecordingState)) {
         Recording::current().inspect(|recording| change(&mut recording.state()));
     }
 }
@@ -57,10 +51,10 @@ pub struct Recording {
     pub pool_id: Option<usize>,
     /// Whether its resource is a row that it inserts.
     pub creates: bool,
-    state: Mutex<State>,
+    state: Mutex<RecordingState>,
 }
 
-struct State {
+struct RecordingState {
     draft: AuditEntry,
     secrets: Secrets,
     is_stored: bool,
@@ -71,13 +65,41 @@ struct State {
 #[derive(Default)]
 pub struct Written {
     /// The table and the key of the first row that each table got.
-    pub inserted: Vec<(&'static str, String)>,
+    pub inserted: Vec<(AuditedTable, String)>,
     pub updated: Vec<RowChanges>,
 }
 
 #[doc(hidden)]
+#[derive(Clone, Copy, PartialEq)]
+pub struct AuditedTable {
+    pub name: &'static str,
+    /// The `entity` of the entries that its rows are the resource of, if it says.
+    pub entity: Option<&'static str>,
+}
+
+impl AuditedTable {
+    /// How unlikely it is that an entry is about this table. Its name is a guess: `Category` is of
+    /// `categories`.
+    fn distance(self, entity: &str) -> usize {
+        let letters = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
+        let mut stem = letters(entity);
+        match self.entity {
+            Some(stated) if letters(stated) == stem => 0,
+            Some(_) => usize::MAX,
+            None => {
+                stem.pop();
+                self.name
+                    .replace('_', "")
+                    .strip_prefix(&stem)
+                    .map_or(usize::MAX - 1, |rest| rest.len().max(1))
+            }
+        }
+    }
+}
+
+#[doc(hidden)]
 pub struct RowChanges {
-    pub table: &'static str,
+    pub table: AuditedTable,
     pub key: String,
     pub fields: BTreeMap<String, FieldChange>,
 }
@@ -92,7 +114,7 @@ impl Recording {
         Arc::new(Self {
             pool_id,
             creates,
-            state: Mutex::new(State {
+            state: Mutex::new(RecordingState {
                 draft,
                 secrets,
                 is_stored: false,
@@ -100,20 +122,13 @@ impl Recording {
         })
     }
 
-    pub fn current() -> Option<Arc<Self>> {
-        CURRENT.try_with(Arc::clone).ok()
-    }
-
-    pub fn around<F: Future>(self: Arc<Self>, handler: F) -> impl Future<Output = F::Output> {
-        CURRENT.scope(self, handler)
-    }
-
     pub fn amend(&self, change: impl FnOnce(&mut AuditEntry, &mut Secrets)) {
         let state = &mut *self.state();
         change(&mut state.draft, &mut state.secrets);
     }
 
-    /// The entry that a transaction must commit with. A later one needs none unless it changed a field.
+    /// The entry that a transaction must commit with. A later one needs none unless it changed a
+    /// field.
     pub fn entry_for(&self, written: &Written) -> Option<AuditEntry> {
         let state = self.state();
         let entry = state.finished(self.merged(&state.draft, written));
@@ -127,19 +142,22 @@ impl Recording {
         state.draft.changes.clear();
     }
 
-    /// Keeps what was committed to a database that does not hold the entries, until the request ends.
+    /// Keeps what was committed to a database that does not hold the entries, until the request
+    /// ends.
     pub fn defer(&self, written: &Written) {
         let mut state = self.state();
         state.draft = self.merged(&state.draft, written);
     }
 
-    /// The entry that is still due when the request ends, with an error's status and code or with none.
+    /// The entry that is still due when the request ends, with an error's status and code or with
+    /// none.
     pub fn last_entry(&self, error: Option<(AuditStatus, &str)>) -> Option<AuditEntry> {
         match error {
             None => self.entry_for(&Written::default()),
             Some((status, code)) => {
                 let state = self.state();
-                let (error, changes) = (Some(code.to_owned()), BTreeMap::new());
+                let error = Some(code.to_owned());
+                let changes = BTreeMap::new();
                 Some(state.finished(AuditEntry {
                     status,
                     error,
@@ -152,20 +170,12 @@ impl Recording {
 
     fn merged(&self, draft: &AuditEntry, written: &Written) -> AuditEntry {
         let mut entry = draft.clone();
-        // `Category` is of the table `categories`.
-        let mut stem = entry.entity.to_lowercase().replace(['_', '-', ' '], "");
-        stem.pop();
-        let distance = |table: &str| {
-            table
-                .replace('_', "")
-                .strip_prefix(&stem)
-                .map_or(usize::MAX, str::len)
-        };
+        let distance = |table: AuditedTable| table.distance(&draft.entity);
         if self.creates && entry.resource_id.is_none() {
             entry.resource_id = written
                 .inserted
                 .iter()
-                .min_by_key(|(table, _)| distance(table))
+                .min_by_key(|(table, _)| distance(*table))
                 .map(|(_, key)| key.clone());
         }
         let is_named = |row: &&RowChanges| match &entry.resource_id {
@@ -184,7 +194,7 @@ impl Recording {
             let prefix = if is_own {
                 String::new()
             } else {
-                format!("{}[{}].", row.table, row.key)
+                format!("{}[{}].", row.table.name, row.key)
             };
             entry.changes.extend(
                 row.fields
@@ -195,12 +205,12 @@ impl Recording {
         entry
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, RecordingState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl State {
+impl RecordingState {
     /// With an id and a time of its own, no secret, and only text that can be stored.
     fn finished(&self, mut entry: AuditEntry) -> AuditEntry {
         let fresh = AuditEntry::new("", "");

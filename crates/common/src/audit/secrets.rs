@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use crate::is_secret_name;
 
-/// The names of a contract's `writeOnly` and password fields, and the values that a request gave them.
-/// The values find a secret that was stored under another name.
+/// The names of a contract's `writeOnly` and password fields, and the values that a request gave
+/// them. The values find a secret that was stored under another name.
 #[doc(hidden)]
 #[derive(Default)]
 pub struct Secrets {

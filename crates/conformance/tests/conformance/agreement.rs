@@ -1,4 +1,5 @@
-//! The server's verdict is `jsonschema`'s, on the fast path and off it, and a valid body survives the round trip.
+//! The server's verdict is `jsonschema`'s, on the fast path and off it, and a valid body survives
+//! the round trip.
 
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -234,7 +235,8 @@ async fn the_server_agrees_with_jsonschema_and_loses_nothing() {
             );
             if response.status() == 200 {
                 accepted += 1;
-                let (sent, echoed) = (declared_only(body), declared_only(response.json()));
+                let sent = declared_only(body);
+                let echoed = declared_only(response.json());
                 // A branch that refuses an object declares none of its properties.
                 let is_whole = same_value(&sent, &echoed)
                     || path == "/Overlapping" && is_within(&echoed, &sent);

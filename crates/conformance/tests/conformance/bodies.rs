@@ -52,7 +52,8 @@ impl DefaultApi for Handlers {
     }
 
     async fn get_report(&self, name: String, accept: Accept) -> Result<GetReportResponse> {
-        let (e_tag, x_pages) = (name.clone(), Some(vec![1, 2]));
+        let e_tag = name.clone();
+        let x_pages = Some(vec![1, 2]);
         Ok(match (name.as_str(), accept.media_type()) {
             ("same", _) => GetReportResponse::NotModified,
             ("queued", _) => GetReportResponse::Success {

@@ -69,10 +69,8 @@ fn memos(access: Access) -> Service {
 #[tokio::test]
 async fn it_is_behind_the_same_guard_error_shape_audit_and_docs() {
     let db = database().await;
-    let (log, rule) = (
-        AuditLog::open(&db).await.unwrap(),
-        Access::any_of(&["ROLE_ADMIN", "desk:memo:write"]),
-    );
+    let log = AuditLog::open(&db).await.unwrap();
+    let rule = Access::any_of(&["ROLE_ADMIN", "desk:memo:write"]);
     let app = Orders::new(&db)
         .app()
         .mount("/old/desk", memos(rule))

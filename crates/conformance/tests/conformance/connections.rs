@@ -23,7 +23,8 @@ struct Scripted {
 
 impl Scripted {
     async fn start(answers: &[(u16, Value)]) -> Self {
-        let (answers, requests) = (answers.to_vec(), Arc::new(Mutex::new(Vec::new())));
+        let answers = answers.to_vec();
+        let requests = Arc::new(Mutex::new(Vec::new()));
         let noted = Arc::clone(&requests);
         let endpoint = poem::endpoint::make_sync(move |request: Request| {
             let mut noted = noted.lock().unwrap();
@@ -173,7 +174,8 @@ impl OpenApi for Relay {
 async fn a_request_goes_on_to_our_services_and_their_error_comes_back() {
     let refusal = json!({"error": "SHELF_LOCKED", "message": "잠김", "details": {"q": "짧음"}});
     let server = Scripted::start(&[(409, refusal.clone())]).await;
-    let (gateway, urls) = (&server.origin, format!("pay={}/v2/", server.origin));
+    let gateway = &server.origin;
+    let urls = format!("pay={}/v2/", server.origin);
     let clients = Clients::from_settings(&Settings::from_values(&[
         ("GATEWAY_URL", gateway),
         ("SERVICE_URLS", &urls),
@@ -218,7 +220,8 @@ impl Resolver for Registry {
 
 #[tokio::test]
 async fn a_service_is_found_by_name_and_a_dead_instance_is_passed_over() {
-    let (server, (_socket, dead)) = (Scripted::start(&[(200, Value::Null)]).await, refusing());
+    let server = Scripted::start(&[(200, Value::Null)]).await;
+    let (_socket, dead) = refusing();
     let clients =
         |name, value: &str| Clients::from_settings(&Settings::from_values(&[(name, value)]));
     let listed = clients(
@@ -281,4 +284,35 @@ async fn a_service_is_found_by_name_and_a_dead_instance_is_passed_over() {
             "{mistake}"
         );
     }
+}
+
+#[tokio::test]
+async fn retry_after_is_read_as_a_date_too_and_each_call_names_its_agent() {
+    let calls = Arc::new(Mutex::new(Vec::new()));
+    let noted = Arc::clone(&calls);
+    let origin = serve(poem::endpoint::make_sync(move |request: Request| {
+        noted
+            .lock()
+            .unwrap()
+            .push(request.header("user-agent").map(str::to_owned));
+        Response::builder()
+            .status(StatusCode::SERVICE_UNAVAILABLE)
+            .header("retry-after", "Fri, 31 Dec 9999 23:59:59 GMT")
+            .finish()
+    }))
+    .await;
+
+    // That is past the call's deadline, so it is not tried again.
+    let connection = Connection::direct(&origin).unwrap();
+    let error = connection
+        .request(Method::GET, &["a"])
+        .send()
+        .await
+        .unwrap()
+        .success()
+        .await
+        .unwrap_err();
+    assert!(error.retry_after() > Some(1_000_000));
+    let agent = concat!("sestina/", env!("CARGO_PKG_VERSION"));
+    assert_eq!(*calls.lock().unwrap(), [Some(agent.to_owned())]);
 }

@@ -209,3 +209,20 @@ async fn stalled_bodies_time_out_and_meanwhile_crowd_out_only_large_ones() {
         .await
         .assert_status(201);
 }
+
+#[tokio::test]
+async fn a_parsed_body_counts_toward_the_memory_until_its_request_ends() {
+    let (client, orders, _db) = limited(&[("MAX_BUFFERED_BYTES", "1000000")]).await;
+    // Each is 40 kB as text, and over half of the budget as values.
+    let post = |step| {
+        let body = json!({"steps": [step], "x": vec![0; 20_000]});
+        client.post("/orders").json(&body)
+    };
+    let held = tokio::spawn(post("wait").into_future());
+    orders.waiting.acquire().await.unwrap().forget();
+    post("any").await.assert_error(503, "SERVICE_UNAVAILABLE");
+
+    orders.go_on.add_permits(1);
+    held.await.unwrap().assert_status(201);
+    post("any").await.assert_status(201);
+}

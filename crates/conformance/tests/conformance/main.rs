@@ -6,7 +6,10 @@ mod client;
 mod code_first;
 mod connections;
 mod data;
+mod editions;
 mod endpoint;
+mod hang_ups;
+mod intact;
 mod kit;
 mod limits;
 mod messages;
@@ -16,6 +19,7 @@ mod orders;
 mod paging;
 mod parameters;
 mod runtime;
+mod spellings;
 mod tokens;
 
 use sestina::testing::{TestApp, TestClient};

@@ -269,7 +269,8 @@ async fn a_team_keeps_the_body_that_its_clients_know() {
         .await
         .assert_status(400)
         .json();
-    let (message, data) = ("Validasi permintaan gagal", json!({"a": "A wajib diisi"}));
+    let message = "Validasi permintaan gagal";
+    let data = json!({"a": "A wajib diisi"});
     assert_eq!(
         body,
         json!({"code": "VALIDATION_ERROR", "message": message, "description": "Bad Request", "data": data})

@@ -181,7 +181,8 @@ async fn no_text_makes_a_decoder_fail() {
         prop::collection::vec(piece, 1..8).prop_map(|pieces| pieces.concat()),
         5,
     );
-    let (client, mut runner) = (client(), crate::seeded(1));
+    let client = client();
+    let mut runner = crate::seeded(1);
     for _ in 0..1500 {
         let texts = texts.new_tree(&mut runner).unwrap().current();
         let headers = client

@@ -160,7 +160,8 @@ impl Write for Log {
 async fn refusals_log_at_warn_and_failures_at_error_with_their_cause() {
     let log = Log::default();
     let writer = log.clone();
-    // A subscriber for one thread would race with the other tests for tracing's cache of what is enabled.
+    // A subscriber for one thread would race with the other tests for tracing's cache of what is
+    // enabled.
     tracing_subscriber::fmt()
         .json()
         .flatten_event(true)
@@ -246,7 +247,8 @@ async fn the_open_routes_describe_the_app() {
         json!([{"oauth": []}])
     );
     for (url, mark) in [
-        ("/docs", "/docs/page.js"),
+        ("/docs", r#"src="docs/page.js""#),
+        ("/docs/", r#"src="page.js""#),
         ("/docs/swagger-ui.js", "SwaggerUIBundle"),
         ("/docs/swagger-ui.css", ".swagger-ui"),
         ("/docs/oauth-receiver.html", "OAuth2"),

@@ -174,7 +174,8 @@ async fn a_token_that_was_accepted_still_ends_with_its_key_or_its_time_and_vouch
         .leeway(Duration::ZERO)
         .key_cache(Duration::ZERO, Duration::ZERO);
     let exp = jsonwebtoken::get_current_timestamp() + 2;
-    let (brief, lasting) = (signed(1, 1, json!({"exp": exp})), signed(1, 1, json!({})));
+    let brief = signed(1, 1, json!({"exp": exp}));
+    let lasting = signed(1, 1, json!({}));
     assert_eq!(
         [
             verdict(&tokens, &brief).await,
@@ -278,7 +279,8 @@ async fn no_stream_of_unknown_keys_makes_it_fetch_again() {
 async fn keys_are_followed_through_a_rotation_and_an_outage() {
     let (issuer, tokens) = issuer();
     let tokens = tokens.key_cache(Duration::ZERO, Duration::ZERO);
-    let (old, new) = (signed(1, 1, json!({})), signed(2, 2, json!({})));
+    let old = signed(1, 1, json!({}));
+    let new = signed(2, 2, json!({}));
     for (published, expected) in [
         (None, ["SERVICE_UNAVAILABLE", "SERVICE_UNAVAILABLE"]),
         (Some(vec![1]), ["ann", "UNAUTHORIZED"]),
@@ -296,7 +298,8 @@ async fn keys_are_followed_through_a_rotation_and_an_outage() {
 
 #[test]
 fn settings_that_would_check_too_little_stop_start_up() {
-    let (issuer, audience) = (("JWT_ISSUER", "http://127.0.0.1"), ("JWT_AUDIENCE", "desk"));
+    let issuer = ("JWT_ISSUER", "http://127.0.0.1");
+    let audience = ("JWT_AUDIENCE", "desk");
     for (given, expected) in [
         (&[issuer][..], "JWT_AUDIENCE is not set"),
         (

@@ -1,46 +1,16 @@
 //! Parses the part of a rule after `Requires`.
 
 use std::iter::Peekable;
-use std::ops::Range;
 
 use sestina_table::{Grant, Rule};
 
-use super::names::{LINKS, Sort, Spelling, is_filler, is_identifier, sort_named_by, spelling};
-use super::prose::{Kind, Token};
+use super::mistake::{EXAMPLE, Mistake};
+use super::names::{LINKS, is_filler, sort_named_by};
+use super::sorting::{grant, is_name};
+use super::token::{Kind, Token};
 
 const MOST_ALTERNATIVES: usize = 256;
-const MOST_NESTING: usize = 16;
-
-pub(super) struct Mistake {
-    /// `None` for the whole rule.
-    pub range: Option<Range<usize>>,
-    pub message: String,
-    pub help: String,
-}
-
-pub(super) const EXAMPLE: &str =
-    "write it as `Requires ROLE_ADMIN or catalog:brand:write.`, ending with a full stop";
-
-impl Mistake {
-    fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
-        Self {
-            range: None,
-            message: message.into(),
-            help: help.into(),
-        }
-    }
-
-    fn at(token: &Token, message: String, help: impl Into<String>) -> Self {
-        Self {
-            range: Some(token.range.clone()),
-            ..Self::new(message, help)
-        }
-    }
-
-    fn incomplete() -> Self {
-        Self::new("this rule is incomplete", EXAMPLE)
-    }
-}
+pub(super) const MOST_NESTING: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Joint {
@@ -149,84 +119,6 @@ fn quantifier(tokens: &[Token]) -> Option<(Joint, usize)> {
         .map(|(words, joint)| (*joint, words.len()))
 }
 
-fn is_name(tokens: &[Token], at: usize) -> bool {
-    let token = &tokens[at];
-    if sort_named_by(token).is_some() || token.is(&["and", "or"]) {
-        return false;
-    }
-    // "a policy number" is prose, and in "`owner_only` policy" the name came first.
-    let is_taken =
-        at > 1 && (spelling(&tokens[at - 2]).is_some() || tokens[at - 2].is(&["a", "an", "valid"]));
-    let follows_policy = at > 0 && tokens[at - 1].is(&["policy"]) && !is_taken;
-    spelling(token).is_some()
-        || follows_policy && token.kind == Kind::Word && is_identifier(&token.text)
-}
-
-/// A word such as "role" that stands right after a name speaks of the names before it.
-/// Any other speaks of the names after it.
-fn looks_back(tokens: &[Token], at: usize) -> bool {
-    at > 0 && (tokens[at - 1].kind == Kind::Close || is_name(tokens, at - 1))
-}
-
-fn grant(tokens: &[Token], at: usize) -> Result<Grant, Mistake> {
-    let token = &tokens[at];
-    let name = token.text.as_str();
-    let sort_at = |index: usize| Some((index, sort_named_by(&tokens[index])?));
-    let before = (0..at)
-        .rev()
-        .find_map(sort_at)
-        .filter(|(index, _)| !looks_back(tokens, *index));
-    let after = (at + 1..tokens.len())
-        .find_map(sort_at)
-        .filter(|(index, _)| looks_back(tokens, *index));
-    let beside = (after.filter(|(index, _)| *index == at + 1))
-        .or(before.filter(|(index, _)| !(*index..at).any(|between| is_name(tokens, between))))
-        .map(|(_, sort)| sort);
-    let shared = match (before, after) {
-        (Some((_, before)), Some((_, after))) if before != after => None,
-        _ => before.or(after).map(|(_, sort)| sort),
-    };
-    let sort = match (spelling(token), beside, shared) {
-        (Some(Spelling::Prefixed), ..) => return Ok(Grant::Role(name["ROLE_".len()..].to_owned())),
-        (_, Some(sort), _) => sort,
-        (Some(Spelling::Colons), ..) if name.starts_with("policy:") => {
-            let help = format!(
-                "write `{}` or `permission {name}`",
-                name.replacen(':', " ", 1)
-            );
-            return Err(Mistake::at(
-                token,
-                format!("it is not clear what `{name}` is"),
-                help,
-            ));
-        }
-        (Some(Spelling::Colons), ..) => Sort::Permission,
-        (Some(Spelling::Upper), _, Some(sort @ (Sort::Role | Sort::Permission))) => sort,
-        (Some(Spelling::Technical), _, Some(sort @ (Sort::Permission | Sort::Policy))) => sort,
-        _ => {
-            let help = format!(
-                "write `ROLE_{}` or `permission {name}`, or reword the sentence if it is not a rule",
-                name.to_uppercase()
-            );
-            return Err(Mistake::at(
-                token,
-                format!("it is not clear what `{name}` is"),
-                help,
-            ));
-        }
-    };
-    match sort {
-        Sort::Role if !name.starts_with("ROLE_") => Ok(Grant::Role(name.to_owned())),
-        Sort::Permission if !name.starts_with("ROLE_") => Ok(Grant::Permission(name.to_owned())),
-        Sort::Policy if is_identifier(name) => Ok(Grant::Policy(name.to_owned())),
-        _ => Err(Mistake::at(
-            token,
-            format!("`{name}` is not a valid name here"),
-            EXAMPLE,
-        )),
-    }
-}
-
 type Items = Peekable<std::vec::IntoIter<Item>>;
 
 /// Terms up to the end or a `)`, all joined the same way.
@@ -264,15 +156,19 @@ fn list(items: &mut Items, quantifier: Option<Joint>, depth: usize) -> Result<Ru
     }
     let mut rule = terms.remove(0);
     for term in &terms {
-        rule = if joint == Joint::And {
+        rule = bounded(if joint == Joint::And {
             rule.and(term)
         } else {
             rule.or(term)
-        };
-        if rule.alternatives.len() > MOST_ALTERNATIVES {
-            let message = format!("this rule has more than {MOST_ALTERNATIVES} alternatives");
-            return Err(Mistake::new(message, "move the decision into a `policy`"));
-        }
+        })?;
+    }
+    Ok(rule)
+}
+
+pub(super) fn bounded(rule: Rule) -> Result<Rule, Mistake> {
+    if rule.alternatives.len() > MOST_ALTERNATIVES {
+        let message = format!("this rule has more than {MOST_ALTERNATIVES} alternatives");
+        return Err(Mistake::new(message, "move the decision into a `policy`"));
     }
     Ok(rule)
 }

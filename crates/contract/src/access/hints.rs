@@ -1,11 +1,11 @@
 //! Judges the sentences that don't parse as rules: could a reader take one for a rule?
 
 use super::names::{Sort, Spelling, is_filler, is_telltale, sort_named_by, spelling};
-use super::prose::{Kind, Token};
+use super::token::{Kind, Token};
 
 const DEMANDS: [&str; 6] = ["require", "requires", "required", "need", "needs", "needed"];
 const RESTRICTIONS: [&str; 4] = ["must", "only", "restricted", "allowed"];
-/// Spring Security's expressions, which nothing here runs.
+/// Spring Security's words, for where they stand with no arguments.
 const SPRING: [&str; 5] = [
     "PreAuthorize",
     "hasRole",
@@ -81,7 +81,8 @@ pub(super) fn stray_name(sentence: &[Token]) -> Option<&Token> {
                         || is_only_names
                         || is_beside(|sort| sort == Sort::Permission))
             }
-            Some(Spelling::Upper) => {
+            Some(Spelling::Scoped) if sentence[*at].text.contains(':') => true,
+            Some(Spelling::Upper | Spelling::Scoped) => {
                 (demands || has(sentence, &RESTRICTIONS)) && is_beside(|sort| sort != Sort::Policy)
             }
             Some(Spelling::Technical) => demands && before.is_some_and(|word| word.is(&["policy"])),

@@ -2,9 +2,13 @@
 
 mod expression;
 mod hints;
+mod mistake;
 mod names;
 mod prose;
 mod scan;
+mod sorting;
+mod spring;
+mod token;
 
 use std::collections::HashMap;
 use std::fmt;
@@ -134,6 +138,9 @@ pub(crate) fn decide(
         .as_ref()
         .map(|(text, span)| scan::description(text, span))
         .unwrap_or_default();
+    if claims.stated.is_none() {
+        scan.adopt_expressions();
+    }
     let is_faulty = !scan.errors.is_empty() || !scan.stray_names.is_empty();
     let own = own_statement(&claims, &mut scan, mode, diagnostics);
     let opts_out = claims
@@ -299,7 +306,10 @@ pub(crate) fn refuse_unread_rule(
     mode: AccessMode,
     diagnostics: &mut Diagnostics,
 ) {
-    let scan = scan::description(text, span);
+    let mut scan = scan::description(text, span);
+    if with_unclear_rules {
+        scan.adopt_expressions();
+    }
     let unclear = scan
         .errors
         .iter()

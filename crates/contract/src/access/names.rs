@@ -1,8 +1,9 @@
 //! The vocabulary of rules: which words are names, and which are skipped.
 
-use super::prose::{Kind, Token};
+use super::token::{Kind, Token};
 
-/// The closed list. A word that changes a rule's meaning, such as `not` or `unless`, must never be here.
+/// The closed list. A word that changes a rule's meaning, such as `not` or `unless`, must never be
+/// here.
 const FILLERS: &str = "a an the following these required authenticated authentication valid user caller client \
     internal service bearer token access privileges authority";
 /// Skipped before a name, as in "a user with ROLE_ADMIN". After one, they would join two names.
@@ -33,7 +34,8 @@ pub(super) fn sort_named_by(token: &Token) -> Option<Sort> {
     .find_map(|(sort, words)| token.is(words).then_some(sort))
 }
 
-/// Whether the colon between these two ends a label, as in `roles:ADMIN`. `roles:read` is one permission.
+/// Whether the colon between these two ends a label, as in `roles:ADMIN`. `roles:read` is one
+/// permission.
 pub(super) fn is_label(word: &str, rest: &str) -> bool {
     let is_labelling = matches!(
         word.to_lowercase().trim_end_matches('s'),
@@ -46,7 +48,8 @@ pub(super) fn starts_like_rule(tokens: &[Token]) -> bool {
     body_start(tokens).is_some()
 }
 
-/// Where a rule's expression starts: after `Requires`, or at a label's "roles", which says what follows.
+/// Where a rule's expression starts: after `Requires`, or at a label's "roles", which says what
+/// follows.
 pub(super) fn body_start(tokens: &[Token]) -> Option<usize> {
     let is_sort = |token: &Token| sort_named_by(token).is_some_and(|sort| sort != Sort::Policy);
     let is_colon = |token: &Token| token.kind == Kind::Colon;
@@ -72,6 +75,8 @@ pub(super) fn body_start(tokens: &[Token]) -> Option<usize> {
 pub(super) enum Spelling {
     /// `ROLE_ADMIN`
     Prefixed,
+    /// `SCOPE_orders.read`, as Spring names a token's scope.
+    Scoped,
     /// `catalog:brand:write`
     Colons,
     /// `VIEW_REPORTS`
@@ -91,11 +96,18 @@ pub(super) fn spelling(token: &Token) -> Option<Spelling> {
     match word.strip_prefix("ROLE_") {
         _ if word.contains('*') => None,
         Some(role) => is_upper_snake(role).then_some(Spelling::Prefixed),
+        None if without_scope(word) != word => Some(Spelling::Scoped),
         None if word.contains(':') => Some(Spelling::Colons),
         None if is_upper_snake(word) && word.len() > 1 => Some(Spelling::Upper),
         None => (word.contains(['.', '_']) || token.in_code && word.contains(['-', '/']))
             .then_some(Spelling::Technical),
     }
+}
+
+pub(super) fn without_scope(name: &str) -> &str {
+    name.strip_prefix("SCOPE_")
+        .filter(|scope| !scope.is_empty())
+        .unwrap_or(name)
 }
 
 /// A word that can hardly be anything but a role or a permission, wherever it stands.
@@ -122,7 +134,7 @@ pub(crate) fn is_identifier(word: &str) -> bool {
             .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-')
 }
 
-fn is_upper_snake(word: &str) -> bool {
+pub(super) fn is_upper_snake(word: &str) -> bool {
     !word.is_empty()
         && word
             .bytes()

@@ -1,52 +1,9 @@
 //! Splits Markdown into sentences of tokens.
 
-use std::ops::Range;
-
 use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 
-use super::names;
-
-#[derive(Debug, Clone, PartialEq)]
-pub(super) enum Kind {
-    Word,
-    Comma,
-    Colon,
-    Open,
-    Close,
-    Symbol,
-    Stop,
-    Line,
-    Block,
-    Item,
-    ListEnd,
-}
-
-#[derive(Debug, Clone)]
-pub(super) struct Token {
-    pub kind: Kind,
-    pub text: String,
-    pub in_code: bool,
-    /// In a code block or an HTML comment, where a rule is shown or switched off, and not stated.
-    pub is_quoted: bool,
-    /// Where it stands in the file's own spelling of the text, as nearly as can be told.
-    pub range: Range<usize>,
-}
-
-impl Token {
-    pub fn is(&self, words: &[&str]) -> bool {
-        self.kind == Kind::Word
-            && words
-                .iter()
-                .any(|word| self.text.eq_ignore_ascii_case(word))
-    }
-
-    fn as_kind(&self, kind: Kind) -> Self {
-        Self {
-            kind,
-            ..self.clone()
-        }
-    }
-}
+use super::token::{Kind, Token};
+use super::{names, spring};
 
 /// `written` is the same text as it stands in the file, with its quotes, escapes and indentation.
 pub(super) fn sentences(markdown: &str, written: &str) -> Vec<Vec<Token>> {
@@ -61,10 +18,11 @@ pub(super) fn sentences(markdown: &str, written: &str) -> Vec<Vec<Token>> {
     let unindented: Vec<_> = markdown.lines().map(str::trim_start).collect();
     Parser::new(&unindented.join("\n")).for_each(|event| lexer.event(event));
     lexer.flush(false);
+    keep_operators(&mut lexer.tokens);
 
     let mut sentences = Vec::new();
     let mut rest = lexer.tokens.as_slice();
-    while let Some(start) = rest.iter().position(|token| token.kind == Kind::Word) {
+    while let Some(start) = sentence_start(rest) {
         let (sentence, length) = sentence(&rest[start..]);
         sentences.push(sentence);
         rest = &rest[start + length..];
@@ -72,9 +30,50 @@ pub(super) fn sentences(markdown: &str, written: &str) -> Vec<Vec<Token>> {
     sentences
 }
 
+/// In an expression, `!` and `?` change the meaning, so they must not pass for the end of a
+/// sentence.
+fn keep_operators(tokens: &mut [Token]) {
+    let mut is_in_expression = false;
+    for at in 0..tokens.len() {
+        is_in_expression |= spring::opens_with_call(&tokens[at..]);
+        match tokens[at].kind {
+            Kind::Stop => {
+                let next = &tokens[at + 1..];
+                let operand = &next[next
+                    .iter()
+                    .take_while(|token| token.kind == Kind::Open)
+                    .count()..];
+                let negates = tokens[at].text == "!" && spring::opens_with_call(operand);
+                let touches_next = next.first().is_some_and(|next| {
+                    next.kind == Kind::Word && next.range.start == tokens[at].range.end
+                });
+                if negates || is_in_expression && (tokens[at].text != "." || touches_next) {
+                    tokens[at].kind = Kind::Symbol;
+                } else {
+                    is_in_expression = false;
+                }
+            }
+            Kind::Block | Kind::Item => is_in_expression = false,
+            _ => {}
+        }
+    }
+}
+
+/// Prose starts at its first word. An expression keeps the `(` and `!` before that.
+fn sentence_start(tokens: &[Token]) -> Option<usize> {
+    let word = tokens.iter().position(|token| token.kind == Kind::Word)?;
+    if !spring::opens_with_call(&tokens[word..]) {
+        return Some(word);
+    }
+    let is_operator = |token: &&Token| {
+        token.kind == Kind::Open || token.kind == Kind::Symbol && token.text.is_ascii()
+    };
+    Some(word - tokens[..word].iter().rev().take_while(is_operator).count())
+}
+
 /// The first sentence, and how many tokens it took.
 fn sentence(tokens: &[Token]) -> (Vec<Token>, usize) {
-    let is_rule = names::starts_like_rule(tokens);
+    let is_rule = names::starts_like_rule(tokens) || spring::opens_with_label(tokens);
     let mut sentence: Vec<Token> = Vec::new();
     for (at, token) in tokens.iter().enumerate() {
         let awaits_names = is_rule && sentence.last().is_some_and(|last| last.kind == Kind::Colon);
@@ -89,7 +88,13 @@ fn sentence(tokens: &[Token]) -> (Vec<Token>, usize) {
                 let is_capital = next
                     .first()
                     .is_some_and(|next| next.text.starts_with(char::is_uppercase));
-                if is_capital && names::starts_like_rule(next) {
+                let is_labelled =
+                    is_capital && (names::starts_like_rule(next) || spring::opens_with_label(next));
+                if at > 0
+                    && (is_labelled
+                        || spring::opens_with_annotation(next)
+                        || spring::is_annotation(&sentence))
+                {
                     return (sentence, at);
                 }
             }
@@ -120,11 +125,9 @@ fn append_list(tokens: &[Token], sentence: &mut Vec<Token>) -> usize {
         let (Some(first), Some(last)) = (item.first(), item.last()) else {
             continue;
         };
-        let (comma, open, close) = (
-            first.as_kind(Kind::Comma),
-            first.as_kind(Kind::Open),
-            last.as_kind(Kind::Close),
-        );
+        let comma = first.as_kind(Kind::Comma);
+        let open = first.as_kind(Kind::Open);
+        let close = last.as_kind(Kind::Close);
         sentence.extend((index > 0).then_some(comma));
         sentence.extend(
             [open]
@@ -248,12 +251,14 @@ impl Lexer<'_> {
     }
 }
 
-/// Scripts without spaces or letter case end a word, so that `ROLE_ADMIN` is found right beside them.
+/// Scripts without spaces or letter case end a word, so that `ROLE_ADMIN` is found right beside
+/// them.
 fn is_word_letter(letter: char) -> bool {
     letter.is_ascii_digit() || letter == '_' || letter.is_lowercase() || letter.is_uppercase()
 }
 
-/// `.`, `:`, `-` and `/` stay inside a word when more of it follows. So does the `*` of `catalog:*`.
+/// `.`, `:`, `-` and `/` stay inside a word when more of it follows. So does the `*` of
+/// `catalog:*`.
 fn word_length(text: &str) -> usize {
     let mut length = 0;
     let mut letters = text.char_indices().peekable();

@@ -23,6 +23,9 @@ impl<'c> Comparison<'c, '_> {
                 .zip(access)
                 .map(|(contract, access)| ways_in(access, contract, contracts)),
         );
+        for used in access.new.security.iter().flatten() {
+            self.login_urls(place, &used.scheme);
+        }
         for pair in matched(
             access.map(|own| own.privileges.as_slice()),
             |_, (name, _)| name,
@@ -35,6 +38,29 @@ impl<'c> Comparison<'c, '_> {
                 &place,
                 pair.map(|privilege| privilege.map_or_else(Ways::new, |(_, rule)| ways_of(rule))),
             );
+        }
+    }
+
+    fn login_urls(&mut self, place: &Place<'c>, scheme: &str) {
+        let (Some(old), Some(new)) = (
+            self.old.login_urls.get(scheme),
+            self.new.login_urls.get(scheme),
+        ) else {
+            return;
+        };
+        let place = Place {
+            subject: format!("security scheme `{scheme}`"),
+            ..place.clone()
+        };
+        for key in BTreeSet::from_iter(old.keys().chain(new.keys())) {
+            let urls = Both { old, new }.map(|urls| urls.get(key).map_or("none", String::as_str));
+            if urls.differ() {
+                self.changes.add(
+                    &place,
+                    kinds::LOGIN_CHANGED,
+                    &format!("{key}: {}", urls.arrow()),
+                );
+            }
         }
     }
 

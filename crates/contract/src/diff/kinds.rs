@@ -79,6 +79,20 @@ pub(super) const PATH_CAPTURED: Kind = kind(
     "the new operation takes requests that went to another",
     WARNS,
 );
+pub(super) const BASE_PATH_CHANGED: Kind = kind(
+    "base-path-changed",
+    "a base path is no longer served",
+    BREAKS,
+);
+pub(super) const SERVER_ADDED: Kind = kind("server-added", "a server was added", HARMLESS);
+pub(super) const SERVER_REMOVED: Kind = kind("server-removed", "a server was removed", WARNS);
+pub(super) const LOGIN_CHANGED: Kind =
+    kind("login-changed", "clients get their token elsewhere", WARNS);
+pub(super) const LINK_ADDED: Kind = kind("link-added", "a link was added", HARMLESS);
+pub(super) const LINK_CHANGED: Kind = kind("link-changed", "a link was changed or removed", WARNS);
+pub(super) const NOTIFICATION_ADDED: Kind = kind("notification-added", "it is new", HARMLESS);
+pub(super) const NOTIFICATION_REMOVED: Kind =
+    kind("notification-removed", "it is no longer sent", BREAKS);
 pub(super) const DEPRECATED: Kind = kind("deprecated", "it is now deprecated", HARMLESS);
 pub(super) const SUNSET_CHANGED: Kind = kind("sunset-changed", "the sunset changed", HARMLESS);
 pub(super) const SUNSET_HASTENED: Kind = kind(

@@ -1,30 +1,31 @@
-//! Parameters, bodies, statuses and headers. What is inside them is left to `schemas`.
+//! Bodies and statuses. What is inside them is left to `schemas`.
 
-use sestina_table::{Direction, Location, Payload, Status, Style, Types, essence};
+use sestina_table::{Direction, Payload, Status, Style};
 
 use super::changes::{Place, Side};
-use super::{Both, Comparison, kinds, matched};
-use crate::{Content, Encoding, Operation, Parameter, Response, View};
+use super::media_types::{self, is_within};
+use super::{Both, Comparison, kinds};
+use crate::{Body, Content, Encoding, Operation, Response};
 
 impl<'c> Comparison<'c, '_> {
     pub(super) fn request(&mut self, place: &Place<'c>, operations: Both<&'c Operation>) {
         let place = place.going(Direction::Request);
         self.parameters(&place, operations.map(|own| own.parameters.as_slice()));
-        let body = |side| place.within("request body", place.span, side);
-        match (&operations.old.body, &operations.new.body) {
+        self.body(&place, operations.map(|own| own.body.as_ref()));
+    }
+
+    pub(super) fn body(&mut self, place: &Place<'c>, bodies: Both<Option<&'c Body>>) {
+        let place = place.within("request body", place.span, Side::New);
+        match (bodies.old, bodies.new) {
             (None, None) => {}
             (None, Some(new)) if new.required => {
-                self.changes
-                    .add(&body(Side::New), kinds::REQUIRED_ADDED, "")
+                self.changes.add(&place, kinds::REQUIRED_ADDED, "")
             }
-            (None, Some(_)) => self.changes.add(&body(Side::New), kinds::BODY_ADDED, ""),
-            (Some(_), None) => self.changes.add(&body(Side::New), kinds::BODY_REMOVED, ""),
+            (None, Some(_)) => self.changes.add(&place, kinds::BODY_ADDED, ""),
+            (Some(_), None) => self.changes.add(&place, kinds::BODY_REMOVED, ""),
             (Some(old), Some(new)) => {
-                self.requirement(&body(Side::New), Both { old, new }.map(|own| own.required));
-                self.contents(
-                    &body(Side::New),
-                    Both { old, new }.map(|own| own.contents.as_slice()),
-                );
+                self.requirement(&place, Both { old, new }.map(|own| own.required));
+                self.contents(&place, Both { old, new }.map(|own| own.contents.as_slice()));
             }
         }
     }
@@ -77,7 +78,8 @@ impl<'c> Comparison<'c, '_> {
                     .iter()
                     .filter(|old| is_success(operations.old, old) == is_a_success)
             };
-            // Responses are sorted from codes to `default`, so the first that includes a status is the one that counts.
+            // Responses are sorted from codes to `default`, so the first that includes a status is
+            // the one that counts.
             let includer = alike().find(|old| includes(old.status, new.status));
             let takes_over = |old: &&Response| {
                 let taker = operations
@@ -96,99 +98,33 @@ impl<'c> Comparison<'c, '_> {
                 self.changes.add(&at(new, Side::New), kind, "");
             }
             for old in includer.into_iter().chain(alike().filter(takes_over)) {
-                let (place, both) = (at(new, Side::New), Both { old, new });
-                self.parameters(&place, both.map(|own| own.headers.as_slice()));
-                self.contents(&place, both.map(|own| own.contents.as_slice()));
+                self.response(&at(new, Side::New), Both { old, new });
             }
         }
     }
 
-    fn parameters(&mut self, place: &Place<'c>, lists: Both<&'c [Parameter]>) {
-        // Path parameters come first, and only their order reaches the wire.
-        let key = |index: usize, parameter: &Parameter| match parameter.location {
-            Location::Path => (Location::Path, index.to_string()),
-            Location::Header => (Location::Header, parameter.name.to_lowercase()),
-            other => (other, parameter.name.clone()),
-        };
-        let at = |parameter: &'c Parameter, side| {
-            let noun = match parameter.location {
-                Location::Path => "path parameter",
-                Location::Query => "query parameter",
-                Location::Header => "header",
-                Location::Cookie => "cookie",
-            };
-            place.within(
-                format_args!("{noun} `{}`", parameter.name),
-                &parameter.span,
-                side,
-            )
-        };
-        let is_promised =
-            |old: &Parameter| old.required && place.direction == Some(Direction::Response);
-        for pair in matched(lists, key) {
-            let (parameter, side, kind) = match (pair.old, pair.new) {
-                (Some(old), Some(new)) => {
-                    self.parameter(&at(new, Side::New), Both { old, new });
-                    continue;
-                }
-                (Some(old), None) if is_promised(old) => (old, Side::Old, kinds::REQUIRED_REMOVED),
-                (Some(old), None) => (old, Side::Old, kinds::PARAMETER_REMOVED),
-                (None, Some(new)) if new.required => (new, Side::New, kinds::REQUIRED_ADDED),
-                (None, Some(new)) => (new, Side::New, kinds::PARAMETER_ADDED),
-                (None, None) => continue,
-            };
-            self.changes.add(&at(parameter, side), kind, "");
+    pub(super) fn response(&mut self, place: &Place<'c>, responses: Both<&'c Response>) {
+        self.parameters(place, responses.map(|own| own.headers.as_slice()));
+        self.contents(place, responses.map(|own| own.contents.as_slice()));
+
+        let links = responses.map(|own| &own.links);
+        for (name, _) in links
+            .old
+            .iter()
+            .filter(|(name, link)| links.new.get(*name) != Some(link))
+        {
+            self.changes.add(place, kinds::LINK_CHANGED, name);
+        }
+        for name in links
+            .new
+            .keys()
+            .filter(|name| !links.old.contains_key(*name))
+        {
+            self.changes.add(place, kinds::LINK_ADDED, name);
         }
     }
 
-    fn parameter(&mut self, place: &Place<'c>, parameters: Both<&'c Parameter>) {
-        self.requirement(place, parameters.map(|own| own.required));
-        let names = parameters.map(|own| own.code_name.as_ref().unwrap_or(&own.name));
-        if names.map(|name| name.to_lowercase()).differ() {
-            self.changes
-                .add(place, kinds::PARAMETER_RENAMED, &names.arrow());
-        }
-        let empties = parameters.map(|own| own.empty_is_absent);
-        if empties.differ() {
-            let kind = if empties.new {
-                kinds::LIMIT_LOOSENED
-            } else {
-                kinds::LIMIT_TIGHTENED
-            };
-            self.changes.add(
-                place,
-                kind,
-                &format!("allowEmptyValue: {}", empties.arrow()),
-            );
-        }
-        self.allowed(
-            place,
-            "x-sortable",
-            parameters.map(|own| own.sortable.as_slice()),
-            |list, field| list.iter().any(|own| own == field),
-        );
-        let ids = parameters.map(|own| vec![own.schema]);
-        let views = Both {
-            old: self.old.schemas.view(&ids.old),
-            new: self.new.schemas.view(&ids.new),
-        };
-        self.encoding(place, parameters.map(|own| own.encoding), views.old.admits);
-        // As text, a number or a boolean is a string too.
-        let is_text = parameters.new.encoding.style != Style::Json
-            && place.direction == Some(Direction::Request);
-        let scalars = Types::NUMBER | Types::BOOLEAN | Types::NULL;
-        if is_text && scalars.contains(views.old.admits) && is_any_string(&views.new) {
-            self.changes.add(
-                place,
-                kinds::TYPE_WIDENED,
-                &views.map(|view| String::from(view.admits)).arrow(),
-            );
-        } else {
-            self.schemas.report(ids, place, self.changes);
-        }
-    }
-
-    fn requirement(&mut self, place: &Place<'c>, required: Both<bool>) {
+    pub(super) fn requirement(&mut self, place: &Place<'c>, required: Both<bool>) {
         if required.differ() {
             self.changes.add(
                 place,
@@ -202,29 +138,8 @@ impl<'c> Comparison<'c, '_> {
         }
     }
 
-    fn encoding(&mut self, place: &Place<'c>, encodings: Both<Encoding>, types: Types) {
-        let has = |wanted: Types| types & wanted != Types::NONE;
-        let written = encodings.map(|Encoding { style, explode }| match style {
-            Style::Form | Style::SpaceDelimited | Style::PipeDelimited | Style::Simple
-                if !has(Types::OBJECT)
-                    && (!has(Types::ARRAY) || explode && style != Style::Simple) =>
-            {
-                "plain values".to_owned()
-            }
-            Style::Simple if !has(Types::OBJECT) => "Simple".to_owned(),
-            _ if explode && has(Types::OBJECT | Types::ARRAY) && style != Style::DeepObject => {
-                format!("{style:?}, exploded")
-            }
-            _ => format!("{style:?}"),
-        });
-        if written.differ() {
-            self.changes
-                .add(place, kinds::ENCODING_CHANGED, &written.arrow());
-        }
-    }
-
     /// Compares two lists of what a request may choose from.
-    fn allowed(
+    pub(super) fn allowed(
         &mut self,
         place: &Place<'c>,
         keyword: &str,
@@ -302,7 +217,14 @@ impl<'c> Comparison<'c, '_> {
     }
 
     fn content(&mut self, place: &Place<'c>, contents: Both<&'c Content>) {
-        let ids = contents.map(|own| Vec::from_iter(own.schema));
+        let charsets = contents
+            .map(|own| media_types::charset(&own.media_type).unwrap_or_else(|| "utf-8".to_owned()));
+        if charsets.differ() && place.direction == Some(Direction::Response) {
+            self.changes
+                .add(place, kinds::ENCODING_CHANGED, &charsets.arrow());
+        }
+
+        let ids = contents.map(|own| Vec::from_iter(own.schema.or(own.unchecked_schema)));
         if matches!(contents.old.payload, Payload::Form | Payload::Multipart) {
             let schemas = &self.old.schemas;
             for (name, declarations) in schemas.view(&ids.old).properties() {
@@ -324,7 +246,12 @@ impl<'c> Comparison<'c, '_> {
                 });
             }
         }
-        self.schemas.report(ids, place, self.changes);
+        self.schemas.report(
+            ids,
+            media_types::is_xml(&contents.new.media_type),
+            place,
+            self.changes,
+        );
     }
 }
 
@@ -333,26 +260,4 @@ fn includes(wide: Status, narrow: Status) -> bool {
         Status::Code(code) => wide.covers(code),
         _ => wide == narrow || wide == Status::Default,
     }
-}
-
-/// Whether a media type is this other one or falls in its range, whatever their parameters.
-fn is_within(narrow: &str, wide: &str) -> bool {
-    let [narrow, wide] = [narrow, wide].map(essence);
-    narrow == wide
-        || wide == "*/*"
-        || wide
-            .strip_suffix('*')
-            .is_some_and(|group| narrow.starts_with(group))
-}
-
-fn is_any_string(view: &View<'_>) -> bool {
-    view.admits - Types::NULL == Types::STRING
-        && view.schemas().all(|own| {
-            let has_no_rule =
-                own.assertions.is_empty() && own.applicators.is_empty() && own.unions.is_empty();
-            has_no_rule
-                && own.values.is_none()
-                && own.format.is_none()
-                && own.custom_check.is_none()
-        })
 }

@@ -1,11 +1,16 @@
-//! What changed between two contracts, by meaning: a request may only accept more, and a response only promise more.
+//! What changed between two contracts, by meaning: a request may only accept more, and a response
+//! only promise more.
 
 mod access;
 mod changes;
 mod kinds;
+mod media_types;
 mod messages;
+mod notifications;
 mod operations;
+mod parameters;
 mod schemas;
+mod servers;
 
 use chrono::NaiveDate;
 
@@ -14,24 +19,36 @@ pub use kinds::Impact;
 
 use crate::Contract;
 
-/// The changes, the gravest first. `new` is `None` for a contract that is gone. `today` decides which sunsets have passed.
+/// The changes, the gravest first. `new` is `None` for a contract that is gone. `today` decides
+/// which sunsets have passed.
 pub fn compare(old: &Contract, new: Option<&Contract>, today: NaiveDate) -> Vec<Change> {
     let mut changes = changes::Changes::new(&old.title);
     match new {
         Some(new) => {
-            Comparison {
+            let mut comparison = Comparison {
                 old,
                 new,
                 today,
                 schemas: schemas::Graph::new(old, new),
                 changes: &mut changes,
-            }
-            .operations();
+            };
+            comparison.operations();
+            comparison.notifications(
+                None,
+                Both {
+                    old: &old.webhooks,
+                    new: &new.webhooks,
+                },
+            );
         }
-        None => old
-            .operations
-            .iter()
-            .for_each(|operation| operations::removed(operation, today, &mut changes)),
+        None => {
+            old.operations
+                .iter()
+                .for_each(|operation| operations::removed(operation, today, &mut changes));
+            old.webhooks
+                .iter()
+                .for_each(|webhook| notifications::removed(None, webhook, &mut changes));
+        }
     }
     changes.sorted()
 }

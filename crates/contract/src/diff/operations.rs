@@ -1,38 +1,20 @@
 //! Which operations come, go, and are renamed or retired.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use chrono::NaiveDate;
 use sestina_table::Piece;
 
 use super::changes::{Changes, Place, Side};
 use super::{Both, Comparison, kinds, matched};
-use crate::Operation;
+use crate::{Contract, Operation};
 
 impl<'c> Comparison<'c, '_> {
     pub(super) fn operations(&mut self) {
-        let lists = Both {
+        for pair in paired(Both {
             old: self.old,
             new: self.new,
-        }
-        .map(|contract| contract.operations.as_slice());
-        let signature =
-            |operation: &'c Operation| (&operation.method, operation.template.signature());
-        let shared: HashSet<_> = lists
-            .old
-            .iter()
-            .chain(lists.new)
-            .filter(|own| own.shadowed)
-            .map(signature)
-            .collect();
-        // Operations that take the same requests are told apart by how their paths are written.
-        let route = |_, own: &'c Operation| {
-            (
-                signature(own),
-                shared.contains(&signature(own)).then_some(&own.path),
-            )
-        };
-        for pair in matched(lists, route) {
+        }) {
             match (pair.old, pair.new) {
                 (Some(old), Some(new)) => self.operation(Both { old, new }),
                 (Some(old), None) => removed(old, self.today, self.changes),
@@ -59,10 +41,12 @@ impl<'c> Comparison<'c, '_> {
             self.changes
                 .add(&place, kinds::OPERATION_RENAMED, &renamed.arrow());
         }
+        self.servers(&place, operations);
         self.retirement(&place, operations);
         self.access(&place, operations.map(|own| &own.access));
         self.request(&place, operations);
         self.responses(&place, operations);
+        self.notifications(Some(&place), operations.map(|own| own.callbacks.as_slice()));
     }
 
     fn retirement(&mut self, place: &Place<'c>, operations: Both<&Operation>) {
@@ -84,6 +68,57 @@ impl<'c> Comparison<'c, '_> {
             self.changes.add(place, kind, &dates.arrow());
         }
     }
+}
+
+/// Pairs operations by their whole URL, so that a base path may move into `paths`. The rest are
+/// paired by path alone.
+fn paired(contracts: Both<&Contract>) -> Vec<Both<Option<&Operation>>> {
+    let lists = contracts.map(|contract| Vec::from_iter(&contract.operations));
+    let signature =
+        |operation: &Operation| (operation.method.clone(), operation.template.signature());
+    let sharers = lists
+        .old
+        .iter()
+        .chain(&lists.new)
+        .filter(|own| own.shadowed || !own.selectors.is_empty());
+    let shared: HashSet<_> = sharers.map(|own| signature(own)).collect();
+    // Operations on one route are told apart by how their paths are written.
+    let route = |operation: &Operation, base: &str| {
+        let (method, path) = signature(operation);
+        let written = shared
+            .contains(&(method.clone(), path.clone()))
+            .then(|| format!("{base}{}", operation.path));
+        (method, format!("{base}{path}"), written)
+    };
+
+    let by_url = matched(lists.as_ref().map(Vec::as_slice), |_, own| {
+        route(own, &own.servers[0].path)
+    });
+    let by_url: Vec<_> = by_url
+        .into_iter()
+        .map(|pair| pair.map(Option::<&&Operation>::copied))
+        .collect();
+    let lone = by_url
+        .iter()
+        .filter(|pair| pair.old.is_none() || pair.new.is_none());
+    let mut lone_new: HashMap<_, _> = lone
+        .filter_map(|pair| pair.new)
+        .map(|own| (route(own, ""), own))
+        .collect();
+
+    let mut pairs = Vec::new();
+    // All of the old operations come first.
+    for pair in by_url {
+        match (pair.old, pair.new) {
+            (Some(old), None) => pairs.push(Both {
+                old: Some(old),
+                new: lone_new.remove(&route(old, "")),
+            }),
+            (None, Some(new)) if !lone_new.contains_key(&route(new, "")) => {}
+            _ => pairs.push(pair),
+        }
+    }
+    pairs
 }
 
 pub(super) fn removed(old: &Operation, today: NaiveDate, changes: &mut Changes) {
@@ -116,9 +151,11 @@ fn place_of(operation: &Operation, side: Side) -> Place<'_> {
     }
 }
 
-/// Whether `new` has a literal where `old` has a parameter, as `/users/me` has beside `/users/{name}`.
+/// Whether `new` has a literal where `old` has a parameter, as `/users/me` has beside
+/// `/users/{name}`.
 fn captures(new: &Operation, old: &Operation) -> bool {
-    let (narrow, wide) = (&new.template.segments, &old.template.segments);
+    let narrow = &new.template.segments;
+    let wide = &old.template.segments;
     let covers = |(narrow, wide): (&Vec<Piece>, &Vec<Piece>)| {
         narrow == wide || matches!(wide[..], [Piece::Parameter(_)])
     };

@@ -1,19 +1,24 @@
 //! A contract with every reference followed.
 
+mod keywords;
 mod schema;
+mod values;
 mod view;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use serde_json::{Map, Value};
 use sestina_table::{
-    Access, Audited, Deprecation, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Status,
-    Style, Template,
+    Access, Audited, Deprecation, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Selector,
+    Status, Style, Template, essence,
 };
 
+pub use keywords::{Applicator, Assertion, Bound, CountRange, Counted, Limits};
 pub(crate) use schema::Discriminator;
 pub use schema::{Condition, Name, Schema, SchemaId, SchemaSet, Tagging, Union};
+pub use values::ValueKey;
 pub use view::View;
 
 use crate::Span;
@@ -29,10 +34,52 @@ pub struct Contract {
     pub schemas: SchemaSet,
     /// The schemas under `components`, in the order written.
     pub components: Vec<SchemaId>,
-    /// The bodies of webhooks and callbacks, which this service sends.
-    pub notifications: Vec<SchemaId>,
+    pub webhooks: Vec<Notification>,
+    /// For each security scheme, where clients get a token, by names such as `password.tokenUrl`.
+    pub(crate) login_urls: BTreeMap<String, BTreeMap<String, String>>,
+    /// The path of the first server, such as `/shop/v2`. It is empty for the root.
+    pub base_path: String,
     /// The contract as one JSON object without `servers`, to serve as `openapi.json`.
     pub document: String,
+}
+
+impl Contract {
+    /// Those of the bodies of callbacks and webhooks.
+    pub fn notification_schemas(&self) -> impl Iterator<Item = SchemaId> {
+        let callbacks = self
+            .operations
+            .iter()
+            .flat_map(|operation| &operation.callbacks);
+        callbacks.chain(&self.webhooks).flat_map(|notification| {
+            let sent = notification.body.iter().flat_map(|body| &body.contents);
+            let answered = notification
+                .responses
+                .iter()
+                .flat_map(|response| &response.contents);
+            sent.chain(answered).filter_map(|content| content.schema)
+        })
+    }
+}
+
+/// A webhook or a callback: a request that this service sends.
+#[derive(Debug)]
+pub struct Notification {
+    pub(crate) span: Span,
+    /// The webhook's name, or the callback's with the expression of its URL.
+    pub(crate) name: String,
+    pub(crate) method: String,
+    pub(crate) parameters: Vec<Parameter>,
+    pub(crate) body: Option<Body>,
+    pub(crate) responses: Vec<Response>,
+}
+
+/// One of `servers`, with a value for each variable.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Server {
+    /// Such as `https://example.com`. It is empty for a relative URL.
+    pub origin: String,
+    /// With no slash at the end.
+    pub path: String,
 }
 
 #[derive(Debug)]
@@ -51,6 +98,9 @@ pub struct Operation {
     pub deprecation: Option<Deprecation>,
     pub access: Access,
     pub shadowed: bool,
+    /// What a request must carry to come here, and not to another operation of the same method and
+    /// path.
+    pub selectors: Vec<Selector>,
     /// Path parameters come first, in the order of the path, and those of a page request last.
     pub parameters: Vec<Parameter>,
     pub body: Option<Body>,
@@ -58,6 +108,9 @@ pub struct Operation {
     pub audit: Option<Audited>,
     /// Codes, then ranges, then `default`.
     pub responses: Vec<Response>,
+    pub callbacks: Vec<Notification>,
+    /// Never empty.
+    pub(crate) servers: Arc<[Server]>,
 }
 
 impl Operation {
@@ -121,6 +174,7 @@ pub struct Parameter {
     pub schema: SchemaId,
     /// Only a default that the schema accepts.
     pub default: Option<Value>,
+    pub example: Option<Value>,
     pub(crate) sortable: Vec<String>,
 }
 
@@ -149,6 +203,8 @@ pub struct Response {
     pub description: Option<String>,
     pub headers: Vec<Parameter>,
     pub contents: Vec<Content>,
+    /// Each link as written, without its description.
+    pub(crate) links: BTreeMap<String, Value>,
     pub(crate) marked_as_envelope: bool,
     /// The 204 of an operation that declares no success.
     pub(crate) is_implied: bool,
@@ -161,6 +217,9 @@ pub struct Content {
     pub payload: Payload,
     /// For events, the schema of one event's data. `None` for bytes, and for text of any kind.
     pub schema: Option<SchemaId>,
+    /// What a body that passes unchecked is said to hold, such as XML. Clients rely on it all the
+    /// same.
+    pub(crate) unchecked_schema: Option<SchemaId>,
     pub encodings: IndexMap<String, Encoding>,
     /// The `contentType` of each part that states one.
     pub part_media_types: IndexMap<String, Vec<String>>,
@@ -168,7 +227,15 @@ pub struct Content {
     /// Each declaration of an item, if this is the body of an `x-paged` operation.
     pub page_items: Vec<SchemaId>,
     pub example: Option<Value>,
+    pub named_examples: IndexMap<String, Value>,
     pub(crate) describes_whole_event: bool,
+}
+
+impl Content {
+    /// Whether its media type is a range that holds JSON among others.
+    pub(crate) fn is_for_any_media(&self) -> bool {
+        matches!(essence(&self.media_type).as_str(), "*/*" | "application/*")
+    }
 }
 
 #[derive(Debug)]

@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 use std::ops::{Index, IndexMut};
+use std::sync::OnceLock;
 
 use indexmap::IndexMap;
-use serde_json::{Map, Value};
+use serde_json::Value;
 use sestina_table::Types;
 
+use super::{Applicator, Assertion};
 use crate::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,8 +28,7 @@ pub struct Schema {
     /// `enum` or `const`.
     pub values: Option<Vec<Value>>,
     pub format: Option<String>,
-    /// The keywords that hold no schema, such as `minLength`, as the judge takes them.
-    pub assertions: Map<String, Value>,
+    pub assertions: Vec<Assertion>,
 
     pub properties: IndexMap<String, SchemaId>,
     pub required: Vec<String>,
@@ -39,8 +40,7 @@ pub struct Schema {
     /// `allOf`, and the target of a `$ref`.
     pub all_of: Vec<SchemaId>,
     pub unions: Vec<Union>,
-    /// The keywords that hold one schema and shape no type, such as `not` and `contains`.
-    pub applicators: Vec<(&'static str, SchemaId)>,
+    pub applicators: Vec<(Applicator, SchemaId)>,
 
     pub title: Option<String>,
     pub description: Option<String>,
@@ -59,13 +59,21 @@ pub struct Schema {
     pub custom_check: Option<String>,
     /// `x-required-when`: this property is required when all of these hold.
     pub required_when: Vec<Condition>,
+    /// Its `format` is `binary` only because it is a part of a multipart body, and says nothing
+    /// itself.
+    pub is_untyped_part: bool,
+    /// It is an object in a merge patch, where no default stands in for a property.
+    pub is_patch: bool,
 
+    /// The `xml` object, as written.
+    pub(crate) xml: Option<Value>,
     pub(crate) discriminator: Option<Discriminator>,
     pub(crate) is_envelope: bool,
     pub(crate) content_schema: Option<SchemaId>,
     /// Only another name for the schema in `all_of`.
     pub(crate) is_alias: bool,
-    /// The properties that are `readOnly`, then those that are `writeOnly`, here or in a schema merged with this one.
+    /// The properties that are `readOnly`, then those that are `writeOnly`, here or in a schema
+    /// merged with this one.
     pub(crate) dropped: [Vec<String>; 2],
 }
 
@@ -138,7 +146,7 @@ impl Schema {
             admits: Types::ALL,
             values: None,
             format: None,
-            assertions: Map::new(),
+            assertions: Vec::new(),
             properties: IndexMap::new(),
             required: Vec::new(),
             pattern_properties: IndexMap::new(),
@@ -162,6 +170,9 @@ impl Schema {
             code_type: None,
             custom_check: None,
             required_when: Vec::new(),
+            is_untyped_part: false,
+            is_patch: false,
+            xml: None,
             discriminator: None,
             is_envelope: false,
             content_schema: None,
@@ -170,7 +181,7 @@ impl Schema {
         }
     }
 
-    pub fn applicator(&self, keyword: &str) -> Option<SchemaId> {
+    pub fn applicator(&self, keyword: Applicator) -> Option<SchemaId> {
         self.applicators
             .iter()
             .find(|(own, _)| *own == keyword)
@@ -180,9 +191,11 @@ impl Schema {
     /// The schemas that judge the same value as this one.
     pub fn peers(&self) -> impl Iterator<Item = SchemaId> {
         let branches = self.unions.iter().flat_map(|union| &union.branches);
-        let conditions = ["not", "if", "then", "else"]
-            .into_iter()
-            .filter_map(|keyword| self.applicator(keyword));
+        let conditions = self
+            .applicators
+            .iter()
+            .filter(|(keyword, _)| keyword.judges_the_same_value())
+            .map(|(_, id)| *id);
         self.all_of
             .iter()
             .chain(branches)
@@ -197,6 +210,21 @@ impl Schema {
             .values()
             .copied()
             .chain(self.unnamed_children())
+    }
+
+    pub fn children_mut(&mut self) -> impl Iterator<Item = &mut SchemaId> {
+        let named = [
+            &mut self.properties,
+            &mut self.pattern_properties,
+            &mut self.dependent_schemas,
+        ];
+        let listed = [&mut self.prefix_items, &mut self.all_of];
+        let single = [&mut self.additional_properties, &mut self.items];
+        (named.into_iter().flat_map(IndexMap::values_mut))
+            .chain(listed.into_iter().flatten())
+            .chain(single.into_iter().flatten())
+            .chain(self.unions.iter_mut().flat_map(|union| &mut union.branches))
+            .chain(self.applicators.iter_mut().map(|(_, id)| id))
     }
 
     fn unnamed_children(&self) -> impl Iterator<Item = SchemaId> {
@@ -214,11 +242,16 @@ impl Schema {
 }
 
 #[derive(Debug, Default)]
-pub struct SchemaSet(Vec<Schema>);
+pub struct SchemaSet {
+    schemas: Vec<Schema>,
+    /// For each schema, the branches of each of its unions, once they are asked for. A union may
+    /// have thousands.
+    branch_sets: Vec<OnceLock<Vec<HashSet<SchemaId>>>>,
+}
 
 impl SchemaSet {
     pub fn ids(&self) -> impl Iterator<Item = SchemaId> + use<> {
-        (0..self.0.len()).map(SchemaId)
+        (0..self.schemas.len()).map(SchemaId)
     }
 
     /// The roots and all that is inside them, leaving out the properties that `skips` picks.
@@ -243,21 +276,28 @@ impl SchemaSet {
         found
     }
 
-    pub(crate) fn add(&mut self, schema: Schema) -> SchemaId {
-        self.0.push(schema);
-        SchemaId(self.0.len() - 1)
+    pub fn add(&mut self, schema: Schema) -> SchemaId {
+        self.schemas.push(schema);
+        self.branch_sets.push(OnceLock::new());
+        SchemaId(self.schemas.len() - 1)
+    }
+
+    pub(super) fn branch_sets(&self, id: SchemaId) -> &[HashSet<SchemaId>] {
+        let set_of = |union: &Union| union.branches.iter().copied().collect();
+        self.branch_sets[id.0].get_or_init(|| self[id].unions.iter().map(set_of).collect())
     }
 }
 
 impl Index<SchemaId> for SchemaSet {
     type Output = Schema;
     fn index(&self, id: SchemaId) -> &Schema {
-        &self.0[id.0]
+        &self.schemas[id.0]
     }
 }
 
 impl IndexMut<SchemaId> for SchemaSet {
     fn index_mut(&mut self, id: SchemaId) -> &mut Schema {
-        &mut self.0[id.0]
+        self.branch_sets[id.0].take();
+        &mut self.schemas[id.0]
     }
 }

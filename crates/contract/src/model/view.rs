@@ -1,15 +1,18 @@
 //! Several schemas that judge one value, read as if they were one.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 use serde_json::Value;
-use sestina_table::{Types, same_value};
+use sestina_table::Types;
 
-use super::{Schema, SchemaId, SchemaSet, Union};
+use super::{Limits, Schema, SchemaId, SchemaSet, Union, ValueKey};
 
 #[derive(Clone)]
 pub struct View<'c> {
     set: &'c SchemaSet,
-    /// Each schema that a value other than null must satisfy, with members before the schema that holds them.
+    /// Each schema that a value other than null must satisfy, with members before the schema that
+    /// holds them.
     pub facets: Vec<SchemaId>,
     pub admits: Types,
 }
@@ -41,6 +44,18 @@ impl SchemaSet {
     pub fn sole_branch(&self, union: &Union) -> Option<SchemaId> {
         let mut branches = self.real_branches(union);
         branches.next().filter(|_| branches.next().is_none())
+    }
+
+    /// Whether one branch is a file, and another some other string.
+    pub fn is_file_or_text(&self, union: &Union) -> bool {
+        let strings = || {
+            union
+                .branches
+                .iter()
+                .filter(|branch| self[**branch].admits.contains(Types::STRING))
+        };
+        let is_file = |branch: &SchemaId| self.view(&[*branch]).is_file();
+        strings().any(is_file) && !strings().all(is_file)
     }
 
     fn collect_facets(&self, id: SchemaId, facets: &mut Vec<SchemaId>) {
@@ -90,10 +105,12 @@ impl<'c> View<'c> {
         self.format() == Some("binary") && self.admits.contains(Types::STRING)
     }
 
-    /// Each value that the schemas give an assertion.
-    pub fn assertions(&self, keyword: &str) -> impl Iterator<Item = &'c Value> {
-        self.schemas()
-            .filter_map(move |schema| schema.assertions.get(keyword))
+    pub fn limits(&self) -> Limits<'c> {
+        let mut limits = Limits::default();
+        for assertion in self.schemas().flat_map(|schema| &schema.assertions) {
+            limits.add(assertion);
+        }
+        limits
     }
 
     /// Each property with all of its declarations.
@@ -131,9 +148,10 @@ impl<'c> View<'c> {
             .iter()
             .filter(|value| self.admits.contains(Types::of(value)))
             .collect();
-        lists.for_each(|list| {
-            values.retain(|value| list.iter().any(|other| same_value(value, other)))
-        });
+        for list in lists {
+            let allowed: HashSet<_> = list.iter().map(ValueKey::of).collect();
+            values.retain(|value| allowed.contains(&ValueKey::of(value)));
+        }
         Some(values)
     }
 
@@ -149,11 +167,14 @@ impl<'c> View<'c> {
 
     /// The choices whose branch isn't already among the schemas.
     pub fn open_choices(&self) -> impl Iterator<Item = (SchemaId, &'c Union)> {
-        self.choices().filter(|(_, union)| {
-            !union
-                .branches
+        self.choices().filter(|(holder, union)| {
+            let mut sets = self.set[*holder]
+                .unions
                 .iter()
-                .any(|branch| self.facets.contains(branch))
+                .zip(self.set.branch_sets(*holder));
+            !sets.any(|(own, branches)| {
+                std::ptr::eq(own, *union) && self.facets.iter().any(|id| branches.contains(id))
+            })
         })
     }
 }

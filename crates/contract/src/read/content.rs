@@ -7,30 +7,58 @@ use sestina_table::{Location, Payload, Style, essence};
 use super::Reader;
 use super::fields::Object;
 use super::parameter::is_header_name;
-use crate::diagnostic::Diagnostic;
+use crate::Edition;
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::{Content, Encoding};
 use crate::yaml::Node;
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn contents(&mut self, holder: Node<'a>) -> Vec<Content> {
-        self.entries(holder, "content")
-            .into_iter()
-            .filter_map(|(key, node)| self.content(key, node))
-            .collect()
+        let mut contents: Vec<Content> = Vec::new();
+        let entries = self.entries(holder, "content");
+        for (key, node) in &entries {
+            for media_type in self.media_types(key, *node) {
+                // What a key is only taken to mean gives way to a key that says so itself.
+                let is_declared = entries
+                    .iter()
+                    .any(|(other, _)| other != key && other.trim() == media_type);
+                let is_taken = contents
+                    .iter()
+                    .any(|content| content.media_type == media_type);
+                if is_media_type(key) || !(is_declared || is_taken) {
+                    contents.extend(self.content(&media_type, *node));
+                }
+            }
+        }
+        contents
+    }
+
+    /// What a key of `content` stands for. Providers also publish lists, bare subtypes and empty
+    /// keys.
+    fn media_types(&mut self, key: &str, node: Node<'a>) -> Vec<String> {
+        if is_media_type(key) {
+            return vec![key.to_owned()];
+        }
+        let listed: Vec<_> = key.split(',').map(|one| one.trim().to_owned()).collect();
+        if listed.iter().all(|one| is_media_type(one)) {
+            return listed;
+        }
+        let meant = match essence(key).as_str() {
+            "json" => "application/json",
+            "xml" => "application/xml",
+            "text" => "text/plain",
+            _ => "*/*",
+        };
+        let message = format!("`{key}` is not a media type, so it is read as `{meant}`");
+        self.diagnostics.push(
+            Diagnostic::warning(node.key_span(), message)
+                .help("write one such as `application/json`"),
+        );
+        vec![meant.to_owned()]
     }
 
     fn content(&mut self, key: &str, written: Node<'a>) -> Option<Content> {
         let essence = essence(key);
-        let is_valid = essence
-            .split_once('/')
-            .is_some_and(|(kind, subtype)| is_header_name(kind) && is_header_name(subtype));
-        if !is_valid || !key.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
-            let error =
-                Diagnostic::error(written.key_span(), format!("`{key}` is not a media type"));
-            self.diagnostics
-                .push(error.help("write one such as `application/json`"));
-            return None;
-        }
         let node = if written.is_null() {
             written
         } else {
@@ -41,6 +69,10 @@ impl<'a> Reader<'a, '_> {
         let event_schema = node
             .get("itemSchema")
             .filter(|_| payload == Payload::Events);
+        // Edition 1 never read it, and a file that only it refers to would add models.
+        let item_schema = node
+            .get("itemSchema")
+            .filter(|_| payload != Payload::Events && self.edition >= Edition::Two);
         Some(Content {
             span: written.key_span(),
             media_type: key.trim().to_owned(),
@@ -48,11 +80,13 @@ impl<'a> Reader<'a, '_> {
             schema: event_schema
                 .or(node.get("schema"))
                 .map(|schema| self.schema(schema)),
+            unchecked_schema: item_schema.map(|schema| self.schema(schema)),
             encodings: self.encodings(node),
             part_media_types: part_media_types(node),
             envelope: None,
             page_items: Vec::new(),
             example: self.example(node),
+            named_examples: self.named_examples(node),
             describes_whole_event: event_schema.is_some(),
         })
     }
@@ -93,6 +127,26 @@ impl<'a> Reader<'a, '_> {
         });
         example.map(Node::to_json)
     }
+
+    pub(super) fn named_examples(&mut self, holder: Node<'a>) -> IndexMap<String, Value> {
+        let mut examples = IndexMap::new();
+        for (name, example) in holder.get("examples").into_iter().flat_map(Node::entries) {
+            // Only the mock uses these, so one that can't be read must not stop a build.
+            let example = self.files.dereference(example, &mut Diagnostics::default());
+            let value =
+                example.and_then(|example| example.get("value").or(example.get("dataValue")));
+            examples.extend(value.map(|value| (name.to_owned(), value.to_json())));
+        }
+        examples
+    }
+}
+
+fn is_media_type(key: &str) -> bool {
+    let is_printable = key.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+    is_printable
+        && essence(key)
+            .split_once('/')
+            .is_some_and(|(kind, subtype)| is_header_name(kind) && is_header_name(subtype))
 }
 
 fn part_media_types(content: Node<'_>) -> IndexMap<String, Vec<String>> {

@@ -1,5 +1,7 @@
 //! The `x-` keywords of a schema.
 
+use std::collections::HashMap;
+
 use serde_json::Value;
 use sestina_table::DatePattern;
 use sestina_table::keyword::{DATE_FORMAT, NOT_BLANK, VALIDATE};
@@ -7,7 +9,7 @@ use sestina_table::keyword::{DATE_FORMAT, NOT_BLANK, VALIDATE};
 use super::Reader;
 use crate::access::is_identifier;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Condition, Schema};
+use crate::model::{Assertion, Condition, Schema, ValueKey};
 use crate::yaml::Node;
 
 impl<'a> Reader<'a, '_> {
@@ -29,7 +31,7 @@ impl<'a> Reader<'a, '_> {
         );
         schema.required_when = self.conditions(node);
         if self.flag(node, NOT_BLANK) == Some(true) {
-            schema.assertions.insert(NOT_BLANK.to_owned(), true.into());
+            schema.assertions.push(Assertion::NotBlank);
         }
         if let (Some(pattern), Some(at)) = (self.text(node, DATE_FORMAT), node.get(DATE_FORMAT)) {
             if let Err(why) = DatePattern::parse(&pattern) {
@@ -39,9 +41,7 @@ impl<'a> Reader<'a, '_> {
                     "the fields are yyyy, yy, MM, MMM, dd, HH, hh, mm, ss, SSS, a, XXX and Z",
                 ));
             }
-            schema
-                .assertions
-                .insert(DATE_FORMAT.to_owned(), pattern.into());
+            schema.assertions.push(Assertion::DateFormat(pattern));
             // The stated pattern takes the place of RFC 3339.
             schema
                 .format
@@ -80,18 +80,31 @@ fn per_value(node: Node<'_>, keyword: &str, values: &[Value]) -> Vec<Option<Stri
     let Some(texts) = node.get(keyword) else {
         return Vec::new();
     };
-    let text_for = |value: &Value| {
-        let (index, written) = node
-            .get("enum")?
-            .items()
-            .enumerate()
-            .find(|(_, item)| item.to_json() == *value)?;
-        let text = if texts.is_list() {
-            texts.items().nth(index)
-        } else {
-            texts.get(written.text()?)
-        };
-        text?.text().map(str::to_owned)
+    let written: Vec<_> = node.get("enum").into_iter().flat_map(Node::items).collect();
+    let described: Vec<_> = match texts.is_list() {
+        true => written
+            .iter()
+            .map(|item| item.to_json())
+            .zip(texts.items())
+            .collect(),
+        false => written
+            .iter()
+            .filter_map(|item| Some((item.to_json(), texts.get(item.text()?)?)))
+            .collect(),
     };
-    values.iter().map(text_for).collect()
+    // Reversed, so that the first of two equal values counts.
+    let by_value: HashMap<_, _> = described
+        .iter()
+        .rev()
+        .map(|(value, text)| (ValueKey::of(value), *text))
+        .collect();
+    values
+        .iter()
+        .map(|value| {
+            by_value
+                .get(&ValueKey::of(value))?
+                .text()
+                .map(str::to_owned)
+        })
+        .collect()
 }

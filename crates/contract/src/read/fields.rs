@@ -25,7 +25,7 @@ pub(super) enum Object {
 }
 
 /// Each of Sestina's extensions, with the objects that may have it and the same in words.
-const EXTENSIONS: [(&str, &[Object], &str); 14] = [
+const EXTENSIONS: &[(&str, &[Object], &str)] = &[
     (
         "x-access",
         &[Object::Operation, Object::Tag, Object::Document],
@@ -98,6 +98,18 @@ pub(super) fn is_extension(key: &str) -> bool {
     key.starts_with("x-")
 }
 
+/// Other vendors use some of our names, with values of another kind. The extensions that guard,
+/// check or audit are not listed, since to ignore one of those would fail open.
+fn is_foreign(key: &str, value: Node<'_>) -> bool {
+    match key {
+        "x-sortable" => value.as_bool().is_some() || value.is_map(),
+        "x-paged" | "x-envelope" | "x-date-format" => value.is_map() || value.is_list(),
+        // A privilege's rule is never a flag, and no handler is given a privilege that is not read.
+        "x-privileges" => value.entries().any(|(_, rule)| rule.as_bool().is_some()),
+        _ => false,
+    }
+}
+
 impl<'a> Reader<'a, '_> {
     pub(super) fn check_fields(&mut self, node: Node<'a>, object: Object) {
         let known = || object.fields().split(' ');
@@ -106,7 +118,12 @@ impl<'a> Reader<'a, '_> {
             .filter(|(key, _)| !known().any(|field| field == *key))
         {
             let error = |message: String| Diagnostic::error(value.key_span(), message);
-            let diagnostic = if let Some((_, objects, places)) =
+            let diagnostic = if is_foreign(key, value) {
+                let message =
+                    format!("`{key}` is taken for another tool's extension, and has no effect");
+                Diagnostic::warning(value.key_span(), message)
+                    .help("Sestina's has another kind of value")
+            } else if let Some((_, objects, places)) =
                 EXTENSIONS.iter().find(|(name, ..)| *name == key)
             {
                 if objects.contains(&object) {
@@ -182,7 +199,9 @@ impl<'a> Reader<'a, '_> {
         expected: &str,
         read: impl FnOnce(Node<'a>) -> Option<T>,
     ) -> Option<T> {
-        let value = node.get(key).filter(|value| !value.is_null())?;
+        let value = node
+            .get(key)
+            .filter(|value| !value.is_null() && !is_foreign(key, *value))?;
         let read = read(value);
         if read.is_none() {
             self.error(value, format!("`{key}` must be {expected}"));

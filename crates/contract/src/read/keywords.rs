@@ -1,13 +1,15 @@
 //! The keywords of a schema that hold plain values.
 
+use std::collections::HashSet;
+
 use indexmap::IndexSet;
-use serde_json::Value;
+use serde_json::{Number, Value};
 use sestina_table::{Types, same_value};
 
 use super::Reader;
 use crate::diagnostic::Diagnostic;
 use crate::files::nearest;
-use crate::model::Schema;
+use crate::model::{Assertion, Bound, Counted, Schema, ValueKey};
 use crate::yaml::Node;
 
 pub(super) const SCHEMA_KEYWORDS: &str = "type description properties $ref example required items format enum nullable \
@@ -18,17 +20,6 @@ pub(super) const SCHEMA_KEYWORDS: &str = "type description properties $ref examp
     externalDocs contentEncoding contentMediaType contentSchema $id $schema $comment $defs definitions $anchor \
     $dynamicRef $dynamicAnchor $recursiveRef $recursiveAnchor $vocabulary";
 
-const COUNTS: [&str; 8] = [
-    "minLength",
-    "maxLength",
-    "minItems",
-    "maxItems",
-    "minContains",
-    "maxContains",
-    "minProperties",
-    "maxProperties",
-];
-
 impl<'a> Reader<'a, '_> {
     pub(super) fn assertions(&mut self, node: Node<'a>, schema: &mut Schema) {
         schema.types = node
@@ -37,40 +28,44 @@ impl<'a> Reader<'a, '_> {
         schema.values = self.values(node, schema.types);
         schema.format = self.format(node, schema.types);
         schema.required = self.required(node);
-        for keyword in COUNTS {
-            let count = |value: Node<'_>| {
-                value
-                    .to_json()
-                    .as_f64()
-                    .filter(|n| *n >= 0.0 && n.fract() == 0.0)
-            };
-            if let Some(count) = self.field(node, keyword, "a whole number, 0 or more", count) {
-                schema
-                    .assertions
-                    .insert(keyword.to_owned(), (count as u64).into());
-            }
+        for counted in Counted::ALL {
+            let least = self.count(node, counted.least_keyword());
+            let most = self.count(node, counted.most_keyword());
+            schema
+                .assertions
+                .extend(least.map(|count| Assertion::AtLeast(counted, count)));
+            schema
+                .assertions
+                .extend(most.map(|count| Assertion::AtMost(counted, count)));
         }
         self.number_assertions(node, schema);
         if self.flag(node, "uniqueItems") == Some(true) {
-            schema
-                .assertions
-                .insert("uniqueItems".to_owned(), true.into());
+            schema.assertions.push(Assertion::UniqueItems);
         }
         if let (Some(pattern), Some(at)) = (self.text(node, "pattern"), node.get("pattern")) {
-            schema.assertions.insert(
-                "pattern".to_owned(),
-                self.pattern(&pattern, at.span()).into(),
-            );
+            schema
+                .assertions
+                .push(Assertion::Pattern(self.pattern(&pattern, at.span())));
         }
         if let Some(dependencies) = self.map(node, "dependentRequired") {
             let needed = dependencies
                 .entries()
-                .map(|(name, _)| (name, self.names(dependencies, name)))
-                .collect();
+                .map(|(name, _)| (name.to_owned(), self.names(dependencies, name)));
             schema
                 .assertions
-                .insert("dependentRequired".to_owned(), needed);
+                .push(Assertion::DependentRequired(needed.collect()));
         }
+    }
+
+    fn count(&mut self, node: Node<'a>, keyword: &str) -> Option<u64> {
+        let count = |value: Node<'_>| {
+            value
+                .to_json()
+                .as_f64()
+                .filter(|n| *n >= 0.0 && n.fract() == 0.0)
+        };
+        self.field(node, keyword, "a whole number, 0 or more", count)
+            .map(|count| count as u64)
     }
 
     pub(super) fn annotations(&mut self, node: Node<'a>, schema: &mut Schema) {
@@ -79,6 +74,7 @@ impl<'a> Reader<'a, '_> {
         schema.deprecated = self.flag(node, "deprecated").unwrap_or(false);
         schema.read_only = self.flag(node, "readOnly").unwrap_or(false);
         schema.write_only = self.flag(node, "writeOnly").unwrap_or(false);
+        schema.xml = node.get("xml").map(Node::to_json);
         schema.default = node.get("default").map(Node::to_json);
         schema.example = node
             .get("example")
@@ -103,6 +99,15 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn types(&mut self, names: Node<'a>) -> Types {
+        if names.is_map() {
+            let error = Diagnostic::error(
+                names.key_span(),
+                "`type` takes the name of a type, and this is a schema",
+            );
+            self.diagnostics
+                .push(error.help("if it is a property called `type`, put it under `properties`"));
+            return Types::ALL;
+        }
         let listed: Vec<_> = if names.is_list() {
             names.items().collect()
         } else {
@@ -151,14 +156,20 @@ impl<'a> Reader<'a, '_> {
                 );
             }
             let allowed = constant.is_none_or(|constant| same_value(&constant.to_json(), &value));
-            if allowed && !values.iter().any(|earlier| same_value(earlier, &value)) {
-                values.push(value);
-            }
+            values.extend(allowed.then_some(value));
         }
-        Some(values)
+        let mut seen = HashSet::new();
+        Some(
+            values
+                .iter()
+                .filter(|value| seen.insert(ValueKey::of(value)))
+                .cloned()
+                .collect(),
+        )
     }
 
-    /// OpenAPI 3.1 says with `contentEncoding` and `contentMediaType` what 3.0 says with `byte` and `binary`.
+    /// OpenAPI 3.1 says with `contentEncoding` and `contentMediaType` what 3.0 says with `byte` and
+    /// `binary`.
     fn format(&mut self, node: Node<'a>, types: Types) -> Option<String> {
         let is_string = types - Types::NULL == Types::STRING;
         let is_text =
@@ -176,44 +187,60 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn number_assertions(&mut self, node: Node<'a>, schema: &mut Schema) {
-        let number = |value: Node<'_>| Some(value.to_json()).filter(Value::is_number);
-        let implied = integer_range(schema)
-            .map(|(least, most)| [least, most])
-            .unwrap_or_default();
-        for ((inclusive, exclusive), implied) in [
-            ("minimum", "exclusiveMinimum"),
-            ("maximum", "exclusiveMaximum"),
-        ]
-        .into_iter()
-        .zip(implied)
-        {
-            let bound = self.field(node, inclusive, "a number", number);
-            // In OpenAPI 3.0 the exclusive keyword is a flag on the other one.
-            let (bound, exclusive_bound) = match node.get(exclusive).and_then(Node::as_bool) {
-                Some(true) => (None, bound),
-                Some(false) => (bound, None),
-                None => (bound, self.field(node, exclusive, "a number", number)),
-            };
-            let bound = bound
-                .or(Some(implied)
-                    .filter(|implied| implied.is_number() && exclusive_bound.is_none()));
-            schema
-                .assertions
-                .extend(bound.map(|bound| (inclusive.to_owned(), bound)));
-            schema
-                .assertions
-                .extend(exclusive_bound.map(|bound| (exclusive.to_owned(), bound)));
-        }
-        let positive = |value: Node<'_>| number(value).filter(|step| step.as_f64() > Some(0.0));
-        let step = self.field(node, "multipleOf", "a number above 0", positive);
+        let (least, most) = integer_range(schema).unzip();
+        let minimums = self.bounds(node, "minimum", "exclusiveMinimum", least);
+        let maximums = self.bounds(node, "maximum", "exclusiveMaximum", most);
         schema
             .assertions
-            .extend(step.map(|step| ("multipleOf".to_owned(), step)));
+            .extend(minimums.into_iter().map(Assertion::Minimum));
+        schema
+            .assertions
+            .extend(maximums.into_iter().map(Assertion::Maximum));
+
+        let positive = |value: Node<'_>| number(value).filter(|step| step.as_f64() > Some(0.0));
+        let step = self.field(node, "multipleOf", "a number above 0", positive);
+        schema.assertions.extend(step.map(Assertion::MultipleOf));
+    }
+
+    /// The bounds on one side. `implied` stands in if none is written.
+    fn bounds(
+        &mut self,
+        node: Node<'a>,
+        inclusive: &str,
+        exclusive: &str,
+        implied: Option<Number>,
+    ) -> Vec<Bound> {
+        let written = self.field(node, inclusive, "a number", number);
+        // In OpenAPI 3.0 the exclusive keyword is a flag on the other one.
+        let flag = node.get(exclusive).and_then(Node::as_bool);
+        let mut bounds = Vec::from_iter(written.map(|value| Bound {
+            value,
+            is_exclusive: flag == Some(true),
+        }));
+        if flag.is_none() {
+            let value = self.field(node, exclusive, "a number", number);
+            bounds.extend(value.map(|value| Bound {
+                value,
+                is_exclusive: true,
+            }));
+        }
+        if bounds.is_empty() {
+            bounds.extend(implied.map(|value| Bound {
+                value,
+                is_exclusive: false,
+            }));
+        }
+        bounds
     }
 }
 
-/// The range that an integer format promises. As bounds, the judge reports it along with every other fault.
-fn integer_range(schema: &Schema) -> Option<(Value, Value)> {
+fn number(node: Node<'_>) -> Option<Number> {
+    node.to_json().as_number().cloned()
+}
+
+/// The range that an integer format promises. As bounds, the judge reports it along with every
+/// other fault.
+fn integer_range(schema: &Schema) -> Option<(Number, Number)> {
     let range = match schema.format.as_deref()? {
         "int8" => (i8::MIN.into(), i8::MAX.into()),
         "int16" => (i16::MIN.into(), i16::MAX.into()),

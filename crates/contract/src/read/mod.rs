@@ -1,4 +1,5 @@
-//! From the YAML tree to the model. Reading goes on after a mistake, so that one pass reports them all.
+//! From the YAML tree to the model. Reading goes on after a mistake, so that one pass reports them
+//! all.
 
 mod audit;
 mod content;
@@ -12,9 +13,11 @@ mod paths;
 mod patterns;
 mod schema;
 mod security;
+mod servers;
 mod tags;
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::sync::Arc;
 
 use sestina_table::Scheme;
 
@@ -23,26 +26,30 @@ use crate::access::{AccessMode, Inherited};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::document::{self, Additions};
 use crate::files::Files;
-use crate::model::{Contract, Name, SchemaId, SchemaSet};
-use crate::resolve;
+use crate::model::{Contract, Name, SchemaId, SchemaSet, Server};
 use crate::yaml::{Node, NodeId};
+use crate::{Edition, resolve};
 
 struct Reader<'a, 'r> {
     root: Node<'a>,
     files: &'r mut Files<'a>,
     diagnostics: &'r mut Diagnostics,
     mode: AccessMode,
+    edition: Edition,
     schemes: BTreeMap<String, Scheme>,
+    /// Names that a `security` uses and no scheme has.
+    undeclared_schemes: Vec<String>,
     inherited: Inherited,
     schemas: SchemaSet,
     schema_ids: HashMap<NodeId, SchemaId>,
-    /// Schemas are read last and from a queue, so that no chain of references can overflow the stack.
+    /// Schemas are read last and from a queue, so that no chain of references can overflow the
+    /// stack.
     unread_schemas: VecDeque<(Node<'a>, SchemaId)>,
     /// The names that a node's position doesn't tell.
     given_names: HashMap<NodeId, Name>,
     /// Each pattern as written, and as the judge can run it.
     patterns: HashMap<String, Option<String>>,
-    notifications: Vec<SchemaId>,
+    servers: Arc<[Server]>,
     additions: Additions,
 }
 
@@ -50,6 +57,7 @@ pub(crate) fn contract<'a>(
     root: Node<'a>,
     files: &mut Files<'a>,
     mode: AccessMode,
+    edition: Edition,
     diagnostics: &mut Diagnostics,
 ) -> Option<Contract> {
     if let Err(diagnostic) = check_version(root) {
@@ -61,20 +69,23 @@ pub(crate) fn contract<'a>(
         files,
         diagnostics,
         mode,
+        edition,
         schemes: BTreeMap::new(),
+        undeclared_schemes: Vec::new(),
         inherited: Inherited::default(),
         schemas: SchemaSet::default(),
         schema_ids: HashMap::new(),
         unread_schemas: VecDeque::new(),
         given_names: HashMap::new(),
         patterns: HashMap::new(),
-        notifications: Vec::new(),
+        servers: servers::listed(root).unwrap_or_else(|| Arc::new([Server::default()])),
         additions: Additions::default(),
     };
     reader.check_fields(root, Object::Document);
     let (title, version) = reader.info();
     let tag_descriptions = reader.tags();
     reader.security_schemes();
+    let login_urls = reader.login_urls();
     reader.inherited.security = reader.security(root);
     let components = reader.component_schemas();
     let operations = reader.paths();
@@ -82,13 +93,13 @@ pub(crate) fn contract<'a>(
         .inherited
         .warn_of_unused_tags(&operations, reader.diagnostics);
     tags::warn_of_misspelt(&operations, reader.diagnostics);
-    reader.webhooks();
+    let webhooks = reader.webhooks();
     reader.read_queued_schemas();
 
     let Reader {
         schemes,
         schemas,
-        notifications,
+        servers,
         mut additions,
         schema_ids,
         ..
@@ -106,10 +117,12 @@ pub(crate) fn contract<'a>(
         operations,
         schemas,
         components,
-        notifications,
+        webhooks,
+        login_urls,
+        base_path: servers[0].path.clone(),
         document,
     };
-    resolve::contract(&mut contract, diagnostics);
+    resolve::contract(&mut contract, edition, diagnostics);
     Some(contract)
 }
 
@@ -119,7 +132,7 @@ fn check_version(root: Node<'_>) -> Result<(), Diagnostic> {
             swagger.key_span(),
             "this is a Swagger 2.0 document, and Sestina reads OpenAPI 3",
         );
-        return Err(error.help("convert it first, for example with `npx swagger2openapi`"));
+        return Err(error.help("convert it first, with `sestina convert FILE --out openapi.yaml`"));
     }
     let Some(version) = root.get("openapi") else {
         let error = Diagnostic::error(
@@ -173,7 +186,8 @@ impl<'a> Reader<'a, '_> {
 
     fn tags(&mut self) -> BTreeMap<String, String> {
         let mut descriptions = BTreeMap::new();
-        let (mut seen, mut unguarded_children) = (HashSet::new(), Vec::new());
+        let mut seen = HashSet::new();
+        let mut unguarded_children = Vec::new();
         for tag in self.list(self.root, "tags") {
             let Some(tag) = self.dereference(tag) else {
                 continue;

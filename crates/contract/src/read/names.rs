@@ -1,4 +1,5 @@
-//! Names a schema by where it stands, so that the name doesn't depend on what else the contract holds.
+//! Names a schema by where it stands, so that the name doesn't depend on what else the contract
+//! holds.
 
 use std::collections::HashMap;
 

@@ -1,11 +1,14 @@
 //! One operation, with its request body and responses.
 
+use std::collections::BTreeMap;
+
+use serde_json::Value;
 use sestina_table::{Deprecation, Paging, Status};
 
-use super::Reader;
 use super::fields::{Object, is_extension};
 use super::paths::Site;
-use crate::diagnostic::Diagnostic;
+use super::{Reader, servers};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::{Body, Name, Operation, Parameter, Response};
 use crate::yaml::Node;
 
@@ -16,7 +19,8 @@ impl<'a> Reader<'a, '_> {
         self.given_names
             .entry(node.id())
             .or_insert_with(|| Name::default().with(&id));
-        self.callbacks(node);
+        let callbacks = self.callbacks(node);
+        let own_servers = servers::listed(node).or_else(|| servers::listed(site.path_item));
         let tags = self.names(node, "tags");
         let mut operation = Operation {
             span: node.key_span(),
@@ -31,6 +35,7 @@ impl<'a> Reader<'a, '_> {
                 .next()
                 .unwrap_or_else(|| "default".to_owned()),
             shadowed: false,
+            selectors: Vec::new(),
             parameters: self.parameters(&site),
             body: self.request_body(node),
             paging: self
@@ -38,7 +43,9 @@ impl<'a> Reader<'a, '_> {
                 .unwrap_or(false)
                 .then(Paging::default),
             audit: None,
-            responses: self.responses(node),
+            responses: self.responses(node, &site.method),
+            callbacks,
+            servers: own_servers.unwrap_or_else(|| self.servers.clone()),
             method: site.method,
             path: site.path.to_owned(),
             template: site.template,
@@ -70,6 +77,7 @@ impl<'a> Reader<'a, '_> {
                 description: None,
                 headers: Vec::new(),
                 contents: Vec::new(),
+                links: BTreeMap::new(),
                 marked_as_envelope: false,
                 is_implied: true,
             };
@@ -125,7 +133,7 @@ impl<'a> Reader<'a, '_> {
         Some(body)
     }
 
-    pub(super) fn responses(&mut self, operation: Node<'a>) -> Vec<Response> {
+    pub(super) fn responses(&mut self, operation: Node<'a>, method: &str) -> Vec<Response> {
         let mut responses = Vec::new();
         for (key, node) in self
             .entries(operation, "responses")
@@ -149,13 +157,33 @@ impl<'a> Reader<'a, '_> {
                 is_implied: false,
                 status,
                 description: self.text(node, "description"),
-                headers: self.response_headers(node),
+                headers: self.response_headers(node, method),
                 contents: self.contents(node),
+                links: self.links(node),
                 marked_as_envelope: self.flag(node, "x-envelope").unwrap_or(false),
             });
         }
         responses.sort_by_key(|response| response.status);
         responses
+    }
+
+    fn links(&mut self, response: Node<'a>) -> BTreeMap<String, Value> {
+        let mut links = BTreeMap::new();
+        for (name, link) in response.get("links").into_iter().flat_map(Node::entries) {
+            // Only the diff reads these, so one that can't be read must not stop a build.
+            let link = self
+                .files
+                .dereference(link, &mut Diagnostics::default())
+                .unwrap_or(link);
+            let fields = link
+                .entries()
+                .filter(|(key, _)| *key != "description" && !is_extension(key));
+            links.insert(
+                name.to_owned(),
+                fields.map(|(key, value)| (key, value.to_json())).collect(),
+            );
+        }
+        links
     }
 }
 

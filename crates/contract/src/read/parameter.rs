@@ -5,18 +5,28 @@ use sestina_table::{Location, Style, Types};
 use super::Reader;
 use super::fields::Object;
 use super::paths::Site;
+use crate::Edition;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Encoding, Parameter, SchemaId};
 use crate::yaml::Node;
 
 impl<'a> Reader<'a, '_> {
     /// The path's parameters and the operation's, which override them.
-    pub(super) fn parameters(&mut self, site: &Site<'a>) -> Vec<Parameter> {
-        let mut parameters = self.parameter_list(site.path_item);
-        let own = self.parameter_list(site.node);
+    /// Those of an operation, and those of its path that it does not replace.
+    pub(super) fn merged_parameters(
+        &mut self,
+        path_item: Node<'a>,
+        operation: Node<'a>,
+    ) -> Vec<Parameter> {
+        let mut parameters = self.parameter_list(path_item);
+        let own = self.parameter_list(operation);
         parameters.retain(|shared| !own.iter().any(|own| is_same(own, shared)));
         parameters.extend(own);
+        parameters
+    }
 
+    pub(super) fn parameters(&mut self, site: &Site<'a>) -> Vec<Parameter> {
+        let mut parameters = self.merged_parameters(site.path_item, site.node);
         let mut ordered: Vec<Parameter> = Vec::new();
         for name in site.template.parameters() {
             match parameters
@@ -45,6 +55,42 @@ impl<'a> Reader<'a, '_> {
                 }
             }
         }
+        // In `/search?term={term}`, providers declare `term` as if it were a part of the path.
+        let query = site
+            .path
+            .split_once('?')
+            .map_or("", |(_, query)| query.split('#').next().unwrap_or(query));
+        for (name, value) in query.split('&').filter_map(|pair| pair.split_once('=')) {
+            let Some(variable) = value
+                .strip_prefix('{')
+                .and_then(|rest| rest.strip_suffix('}'))
+            else {
+                continue;
+            };
+            if parameters
+                .iter()
+                .any(|own| own.location == Location::Query && own.name == name)
+            {
+                continue;
+            }
+            let declared = parameters
+                .iter()
+                .position(|own| own.location == Location::Path && own.name == variable);
+            let mut parameter = match declared {
+                Some(at) => parameters.remove(at),
+                None => Parameter {
+                    required: false,
+                    ..self.undeclared_path_parameter(site, name)
+                },
+            };
+            parameter.name = name.to_owned();
+            parameter.location = Location::Query;
+            parameter.encoding = Encoding {
+                style: Style::Form,
+                explode: false,
+            };
+            parameters.push(parameter);
+        }
         for unused in parameters.extract_if(.., |parameter| parameter.location == Location::Path) {
             let message = format!(
                 "the path `{}` has no `{{{}}}`, so this parameter is never sent",
@@ -57,11 +103,14 @@ impl<'a> Reader<'a, '_> {
         ordered
     }
 
-    pub(super) fn response_headers(&mut self, response: Node<'a>) -> Vec<Parameter> {
+    pub(super) fn response_headers(&mut self, response: Node<'a>, method: &str) -> Vec<Parameter> {
         let mut headers = Vec::new();
-        // The body decides these.
-        let is_framing = |name: &str| {
-            ["content-type", "content-length", "transfer-encoding"].contains(&&*name.to_lowercase())
+        // The body decides these. An answer to HEAD has none, so only its handler knows the length.
+        let states_length = method == "HEAD" && self.edition >= Edition::Two;
+        let is_framing = |name: &str| match name.to_lowercase().as_str() {
+            "content-type" | "transfer-encoding" => true,
+            "content-length" => !states_length,
+            _ => false,
         };
         for (name, header) in self
             .entries(response, "headers")
@@ -124,6 +173,7 @@ impl<'a> Reader<'a, '_> {
             },
             description: None,
             schema: self.any_string(site.node),
+            example: None,
             sortable: Vec::new(),
             default: None,
         }
@@ -160,11 +210,10 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn request_parameter(&mut self, node: Node<'a>) -> Option<Parameter> {
-        let (name, place) = (
-            self.required_text(node, "name"),
-            self.required_text(node, "in"),
-        );
-        let (name, at) = (name?, node.get("name")?);
+        let name = self.required_text(node, "name");
+        let place = self.required_text(node, "in");
+        let name = name?;
+        let at = node.get("name")?;
         let location = match place?.as_str() {
             "path" => Location::Path,
             "query" => Location::Query,
@@ -180,6 +229,15 @@ impl<'a> Reader<'a, '_> {
                 return None;
             }
         };
+        let is_required = node.get("required").and_then(Node::as_bool) == Some(true);
+        if location == Location::Header && !is_header_name(&name) && !is_required {
+            let message = format!(
+                "`{name}` is not a valid header name, so no request can have this parameter"
+            );
+            self.diagnostics
+                .push(Diagnostic::warning(at.span(), message));
+            return None;
+        }
         if location == Location::Header
             && ["accept", "content-type", "authorization"].contains(&&*name.to_lowercase())
         {
@@ -239,6 +297,10 @@ impl<'a> Reader<'a, '_> {
             description: self.text(node, "description"),
             schema,
             default: None,
+            example: node
+                .get("example")
+                .map(Node::to_json)
+                .or_else(|| self.named_examples(node).into_values().next()),
             sortable: self.names(node, "x-sortable"),
         }
     }

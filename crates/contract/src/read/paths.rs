@@ -1,13 +1,14 @@
-//! The operations under `paths`, `webhooks` and `callbacks`, and the conflicts between them.
+//! The operations under `paths`, `webhooks` and `callbacks`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use sestina_table::Template;
 
 use super::Reader;
 use super::fields::{Object, is_extension};
+use crate::Edition;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Name, Operation};
+use crate::model::{Name, Notification, Operation};
 use crate::yaml::Node;
 
 const METHODS: [&str; 9] = [
@@ -56,52 +57,64 @@ impl<'a> Reader<'a, '_> {
             sites.extend(self.methods(path_item).into_iter().map(site));
         }
         let ids = self.operation_ids(&sites);
-        let mut operations: Vec<_> = sites
+        sites
             .into_iter()
             .zip(ids)
             .map(|(site, id)| self.operation(site, id))
-            .collect();
-        self.settle_conflicts(&mut operations);
-        operations
+            .collect()
     }
 
-    pub(super) fn webhooks(&mut self) {
-        for (name, item) in self.entries(self.root, "webhooks") {
-            self.notification(name, item);
-        }
+    pub(super) fn webhooks(&mut self) -> Vec<Notification> {
+        let webhooks = self.entries(self.root, "webhooks");
+        webhooks
+            .into_iter()
+            .flat_map(|(name, item)| self.notifications(name, name, item))
+            .collect()
     }
 
-    pub(super) fn callbacks(&mut self, operation: Node<'a>) {
+    pub(super) fn callbacks(&mut self, operation: Node<'a>) -> Vec<Notification> {
+        let mut callbacks = Vec::new();
         for (name, callback) in self.entries(operation, "callbacks") {
             let items = self
                 .dereference(callback)
                 .into_iter()
                 .flat_map(Node::entries);
-            for (_, item) in items.filter(|(expression, _)| !is_extension(expression)) {
-                self.notification(name, item);
+            for (expression, item) in items.filter(|(expression, _)| !is_extension(expression)) {
+                callbacks.extend(self.notifications(
+                    name,
+                    &format!("{name} to {expression}"),
+                    item,
+                ));
             }
         }
+        callbacks
     }
 
-    /// A call that this service makes. Only its bodies matter, as models.
-    fn notification(&mut self, name: &str, item: Node<'a>) {
+    /// `stem` is what their models are named after, if they have no `operationId`.
+    fn notifications(&mut self, stem: &str, name: &str, item: Node<'a>) -> Vec<Notification> {
         let Some(item) = self.path_item(item) else {
-            return;
+            return Vec::new();
         };
-        for (_, node) in self.methods(item) {
-            let name = Name::default().with(node.text_of("operationId").unwrap_or(name));
-            self.given_names.entry(node.id()).or_insert(name);
-            let sent = self
-                .request_body(node)
-                .into_iter()
-                .flat_map(|body| body.contents);
-            let answered = self
-                .responses(node)
-                .into_iter()
-                .flat_map(|response| response.contents);
-            self.notifications
-                .extend(sent.chain(answered).filter_map(|content| content.schema));
+        let mut notifications = Vec::new();
+        for (method, node) in self.methods(item) {
+            let stem = Name::default().with(node.text_of("operationId").unwrap_or(stem));
+            self.given_names.entry(node.id()).or_insert(stem);
+            notifications.push(Notification {
+                span: node.key_span(),
+                name: name.to_owned(),
+                body: self.request_body(node),
+                responses: self.responses(node, &method),
+                // No code is made of them, so a mistake in one must not stop a project that has
+                // always built.
+                parameters: if self.edition == Edition::One {
+                    Vec::new()
+                } else {
+                    self.merged_parameters(item, node)
+                },
+                method,
+            });
         }
+        notifications
     }
 
     fn path_item(&mut self, item: Node<'a>) -> Option<Node<'a>> {
@@ -193,37 +206,6 @@ impl<'a> Reader<'a, '_> {
             .zip(stated)
             .map(|(site, id)| id.unwrap_or_else(|| derive(site)))
             .collect()
-    }
-
-    /// `/files#variant` is a way to document one route twice. The plain path gets the requests.
-    fn settle_conflicts(&mut self, operations: &mut [Operation]) {
-        let mut order: Vec<_> = (0..operations.len()).collect();
-        order.sort_by_key(|index| operations[*index].template.has_fragment);
-        let mut routed = HashMap::new();
-        for index in order {
-            let operation = &operations[index];
-            let first = *routed
-                .entry((operation.method.clone(), operation.template.signature()))
-                .or_insert(index);
-            if first != index {
-                let message = format!(
-                    "every request for this operation goes to `{}`",
-                    operations[first].id
-                );
-                let level = if operation.template.has_fragment {
-                    Diagnostic::warning
-                } else {
-                    Diagnostic::error
-                };
-                let help = format!(
-                    "`{}` and `{}` match the same URLs; merge the two",
-                    operations[first].path, operation.path
-                );
-                self.diagnostics
-                    .push(level(operation.span.clone(), message).help(help));
-                operations[index].shadowed = true;
-            }
-        }
     }
 }
 

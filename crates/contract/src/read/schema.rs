@@ -7,21 +7,11 @@ use super::Reader;
 use super::fields::{Object, is_extension};
 use super::names::{declared, name_of};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Discriminator, Schema, SchemaId, Union};
+use crate::model::{Applicator, Discriminator, Schema, SchemaId, Union};
 use crate::yaml::Node;
 
-const APPLICATORS: [&str; 8] = [
-    "not",
-    "if",
-    "then",
-    "else",
-    "contains",
-    "propertyNames",
-    "unevaluatedProperties",
-    "unevaluatedItems",
-];
-
-/// What OpenAPI 3.0 authors put beside a `$ref` and expect to count, though the version says otherwise.
+/// What OpenAPI 3.0 authors put beside a `$ref` and expect to count, though the version says
+/// otherwise.
 const HONORED_BESIDE_REFERENCE: [&str; 11] = [
     "$ref",
     "title",
@@ -196,10 +186,11 @@ impl<'a> Reader<'a, '_> {
                     tagging: None,
                 }));
         }
-        for keyword in APPLICATORS {
-            schema
-                .applicators
-                .extend(node.get(keyword).map(|value| (keyword, self.schema(value))));
+        for applicator in Applicator::ALL {
+            schema.applicators.extend(
+                node.get(applicator.keyword())
+                    .map(|value| (applicator, self.schema(value))),
+            );
         }
         // An event's data is typed by this annotation. Nothing else reads it.
         schema.content_schema = node.get("contentSchema").map(|value| self.schema(value));
@@ -252,7 +243,8 @@ impl<'a> Reader<'a, '_> {
         })
     }
 
-    /// Beside a reference or a composition, authors mean "or null", so the schema becomes a union with null.
+    /// Beside a reference or a composition, authors mean "or null", so the schema becomes a union
+    /// with null.
     fn nullable(&mut self, node: Node<'a>, schema: &mut Schema) {
         let Some(flag) = node
             .get("nullable")

@@ -1,5 +1,7 @@
 //! Security schemes, and what each operation's fields say about access.
 
+use std::collections::BTreeMap;
+
 use sestina_table::{Access, Location, Rule, Scheme, SchemeUse};
 
 use super::Reader;
@@ -21,6 +23,30 @@ impl<'a> Reader<'a, '_> {
             self.schemes
                 .insert(name.to_owned(), scheme.unwrap_or(Scheme::MutualTls));
         }
+    }
+
+    pub(super) fn login_urls(&mut self) -> BTreeMap<String, BTreeMap<String, String>> {
+        let urls_in = |node: Node<'a>| {
+            node.entries()
+                .filter_map(|(key, url)| Some((key, url.text()?)))
+                .filter(|(key, _)| key.ends_with("Url"))
+        };
+        let mut schemes = BTreeMap::new();
+        for (name, node) in self.components("securitySchemes") {
+            let Some(scheme) = self.dereference(node) else {
+                continue;
+            };
+            let mut urls: BTreeMap<_, _> = urls_in(scheme)
+                .map(|(key, url)| (key.to_owned(), url.to_owned()))
+                .collect();
+            for (flow, node) in scheme.get("flows").into_iter().flat_map(Node::entries) {
+                urls.extend(
+                    urls_in(node).map(|(key, url)| (format!("{flow}.{key}"), url.to_owned())),
+                );
+            }
+            schemes.insert(name.to_owned(), urls);
+        }
+        schemes
     }
 
     /// `None` when the object has no `security`.
@@ -165,7 +191,7 @@ impl<'a> Reader<'a, '_> {
             return name.clone();
         }
         let mut name = IMPLIED_SCHEME.to_owned();
-        while self.schemes.contains_key(&name) {
+        while self.schemes.contains_key(&name) || self.undeclared_schemes.contains(&name) {
             name.push('_');
         }
         self.schemes.insert(name.clone(), bearer);
@@ -179,13 +205,14 @@ impl<'a> Reader<'a, '_> {
                 Some(meant) => format!("did you mean `{meant}`?"),
                 None => "declare it under `components.securitySchemes`".to_owned(),
             };
-            self.diagnostics.push(
-                Diagnostic::error(
-                    scopes.key_span(),
-                    format!("there is no security scheme `{name}`"),
-                )
-                .help(help),
+            // The guard finds no credential for a scheme that is not in the table, so this fails
+            // closed.
+            let message = format!(
+                "there is no security scheme `{name}`, so no caller can meet this requirement"
             );
+            self.diagnostics
+                .push(Diagnostic::warning(scopes.key_span(), message).help(help));
+            self.undeclared_schemes.push(name.to_owned());
         }
         SchemeUse {
             scheme: name.to_owned(),
@@ -210,10 +237,8 @@ impl<'a> Reader<'a, '_> {
             "oauth2" | "openIdConnect" => Some(Scheme::Http("bearer".to_owned())),
             "mutualTLS" => Some(Scheme::MutualTls),
             "apiKey" => {
-                let (name, _) = (
-                    self.required_text(node, "name")?,
-                    self.required_text(node, "in")?,
-                );
+                let name = self.required_text(node, "name")?;
+                let _ = self.required_text(node, "in")?;
                 let location = self.field(
                     node,
                     "in",

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::Operation;
 
-/// Warns of a tag that one operation has, if it is the singular or the plural of one that several have.
+/// Warns of a tag that one operation has, if it is the singular or the plural of one that several
+/// have.
 pub(super) fn warn_of_misspelt(operations: &[Operation], diagnostics: &mut Diagnostics) {
     let mut uses = BTreeMap::<&str, usize>::new();
     operations

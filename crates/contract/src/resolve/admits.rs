@@ -1,4 +1,5 @@
-//! Works out which JSON types each schema can accept, and refuses a schema that is defined by itself.
+//! Works out which JSON types each schema can accept, and refuses a schema that is defined by
+//! itself.
 
 use std::collections::HashMap;
 

@@ -3,8 +3,10 @@
 mod admits;
 mod direction;
 mod inheritance;
+mod lineage;
 mod paging;
 mod payload;
+mod routes;
 mod secrets;
 mod tagging;
 
@@ -12,18 +14,25 @@ use std::collections::HashMap;
 
 use sestina_table::Direction;
 
+use crate::Edition;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::model::{Contract, SchemaSet};
+use crate::model::{Applicator, Contract, SchemaSet};
 
-pub(crate) fn contract(contract: &mut Contract, diagnostics: &mut Diagnostics) {
-    inheritance::untangle(&mut contract.schemas);
+pub(crate) fn contract(contract: &mut Contract, edition: Edition, diagnostics: &mut Diagnostics) {
+    let mut parents_left_whole = inheritance::untangle(contract, edition);
     if !admits::compute(&mut contract.schemas, diagnostics) {
         return;
     }
     tagging::find(&mut contract.schemas, diagnostics);
+    parents_left_whole.extend(inheritance::open_own_branches(
+        &mut contract.schemas,
+        edition,
+    ));
+    inheritance::warn_of_dropped_children(contract, &parents_left_whole, diagnostics);
     admits::compute(&mut contract.schemas, diagnostics);
     direction::mark_dropped_properties(&mut contract.schemas);
-    payload::settle(contract, diagnostics);
+    payload::settle(contract, edition, diagnostics);
+    routes::settle(contract, diagnostics);
     assign_keys(&mut contract.schemas);
     check_conditions(&contract.schemas, diagnostics);
     check_unevaluated(&contract.schemas, diagnostics);
@@ -84,7 +93,10 @@ fn check_conditions(schemas: &SchemaSet, diagnostics: &mut Diagnostics) {
 
 /// Only the judge knows which members are "unevaluated", so the runtime could not act on them.
 fn check_unevaluated(schemas: &SchemaSet, diagnostics: &mut Diagnostics) {
-    let keywords = ["unevaluatedProperties", "unevaluatedItems"];
+    let keywords = [
+        Applicator::UnevaluatedProperties,
+        Applicator::UnevaluatedItems,
+    ];
     let roots = schemas
         .ids()
         .flat_map(|id| keywords.map(|keyword| schemas[id].applicator(keyword)))

@@ -4,7 +4,7 @@ use serde_json::Value;
 use sestina_table::{PAGE_FIELDS, Paging, Payload, Types, as_list};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::model::{Content, Contract, Operation, Parameter, SchemaSet};
+use crate::model::{Bound, Content, Contract, Operation, Parameter, SchemaSet};
 
 pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
     for operation in contract
@@ -47,20 +47,20 @@ fn check_parameter(
 ) -> Result<(), &'static str> {
     let view = schemas.view(&[parameter.schema]);
     let types = view.admits - Types::NULL;
-    let bound = |keyword| view.assertions(keyword).filter_map(Value::as_u64);
+    let limits = view.limits();
     let require = |holds: bool, demand| if holds { Ok(()) } else { Err(demand) };
     require(!parameter.required, "be optional")?;
     match parameter.name.as_str() {
         "page" => {
             require(types == Types::INTEGER, "be an integer")?;
-            paging.first_page = bound("minimum")
+            paging.first_page = inclusive(&limits.minimums)
                 .max()
                 .ok_or("have a `minimum`, which is the first page's number")?;
             Ok(())
         }
         "size" => {
             require(types == Types::INTEGER, "be an integer")?;
-            let is_bounded = bound("maximum").any(|most| u32::try_from(most).is_ok());
+            let is_bounded = inclusive(&limits.maximums).any(|most| u32::try_from(most).is_ok());
             let has_default = parameter
                 .default
                 .as_ref()
@@ -99,6 +99,13 @@ fn check_parameter(
             )
         }
     }
+}
+
+fn inclusive(bounds: &[&Bound]) -> impl Iterator<Item = u64> {
+    bounds
+        .iter()
+        .filter(|bound| !bound.is_exclusive)
+        .filter_map(|bound| bound.value.as_u64())
 }
 
 fn settle_body(
@@ -142,7 +149,8 @@ fn settle_body(
         .into_iter()
         .filter(|(name, _)| *name != "items")
     {
-        let (admits, is_required) = (schemas.view(&declarations).admits, view.requires(name));
+        let admits = schemas.view(&declarations).admits;
+        let is_required = view.requires(name);
         let (needs, words) = match name {
             "page" | "size" | "totalCount" => (Types::INTEGER, "an integer"),
             "hasNext" => (Types::BOOLEAN, "a boolean"),

@@ -3,10 +3,11 @@
 use serde_json::{Map, Value};
 use sestina_table::{Payload, Types};
 
+use crate::Edition;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::{Content, Contract, Envelope, Response, SchemaId, SchemaSet, View};
 
-pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
+pub(super) fn settle(contract: &mut Contract, edition: Edition, diagnostics: &mut Diagnostics) {
     let schemas = &mut contract.schemas;
     for operation in &mut contract.operations {
         for content in operation
@@ -14,7 +15,7 @@ pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
             .iter_mut()
             .flat_map(|body| &mut body.contents)
         {
-            settle_content(content, &[Payload::Events], schemas, diagnostics);
+            settle_content(content, &[Payload::Events], schemas, edition, diagnostics);
             if content.payload == Payload::Multipart {
                 mark_untyped_parts_as_files(content, schemas);
             }
@@ -25,6 +26,7 @@ pub(super) fn settle(contract: &mut Contract, diagnostics: &mut Diagnostics) {
                     content,
                     &[Payload::Form, Payload::Multipart],
                     schemas,
+                    edition,
                     diagnostics,
                 );
                 if content.payload == Payload::Json && content.media_type.contains('*') {
@@ -40,6 +42,7 @@ fn settle_content(
     content: &mut Content,
     unsupported: &[Payload],
     schemas: &SchemaSet,
+    edition: Edition,
     diagnostics: &mut Diagnostics,
 ) {
     let view = schemas.view(content.schema.as_slice());
@@ -50,8 +53,12 @@ fn settle_content(
         payload if view.is_file() || unsupported.contains(&payload) => Payload::Binary,
         // springdoc writes `*/*` for every JSON response.
         Payload::Binary if content.media_type == "*/*" && is_structured => Payload::Json,
+        Payload::Binary if content.is_for_any_media() && edition >= Edition::Two => {
+            any_media(&view, is_structured)
+        }
         payload => payload,
     };
+    let declared = content.schema;
     match content.payload {
         Payload::Binary | Payload::Text if is_structured && !view.is_file() => {
             let form = if content.payload == Payload::Text {
@@ -79,12 +86,27 @@ fn settle_content(
         Payload::Text if view.admits == Types::ALL => content.schema = None,
         Payload::Events => content.schema = event_data(content, &view, schemas),
         Payload::Form | Payload::Multipart if !view.admits.contains(Types::OBJECT) => {
-            diagnostics.push(Diagnostic::error(
-                content.span.clone(),
-                "a form's schema must be an object",
-            ));
+            let message = "this form's schema is not an object, so the body passes as bytes and is not checked";
+            let help = "give the schema `type: object`, with a property for each field";
+            diagnostics.push(Diagnostic::warning(content.span.clone(), message).help(help));
+            content.payload = Payload::Binary;
+            content.schema = None;
         }
         _ => {}
+    }
+    if content.schema.is_none() && !view.is_file() {
+        content.unchecked_schema = content.unchecked_schema.or(declared);
+    }
+}
+
+/// How a value travels when the contract leaves that open. Spring writes a `String` as it is, and
+/// all else as JSON.
+fn any_media(view: &View<'_>, is_structured: bool) -> Payload {
+    match view.admits - Types::NULL {
+        _ if is_structured => Payload::Json,
+        _ if view.admits == Types::ALL || view.format() == Some("byte") => Payload::Binary,
+        Types::STRING if view.format().is_none() && view.values().is_none() => Payload::Text,
+        _ => Payload::Json,
     }
 }
 
@@ -117,17 +139,16 @@ fn mark_untyped_parts_as_files(content: &Content, schemas: &mut SchemaSet) {
                 .any(|schema| schema.children().next().is_some() || !schema.assertions.is_empty())
     };
     for id in parts.filter(is_untyped).flatten().collect::<Vec<_>>() {
-        schemas[id]
-            .format
-            .get_or_insert_with(|| "binary".to_owned());
+        if schemas[id].format.is_none() {
+            schemas[id].format = Some("binary".to_owned());
+            schemas[id].is_untyped_part = true;
+        }
     }
 }
 
 fn settle_envelopes(response: &mut Response, schemas: &SchemaSet, diagnostics: &mut Diagnostics) {
-    let (code, description) = (
-        response.status.usual_code(),
-        response.description.clone().unwrap_or_default(),
-    );
+    let code = response.status.usual_code();
+    let description = response.description.clone().unwrap_or_default();
     for content in response
         .contents
         .iter_mut()

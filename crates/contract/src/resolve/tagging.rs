@@ -1,4 +1,5 @@
-//! Finds the property that tells a union's branches apart, so that errors come from the one branch that was meant.
+//! Finds the property that tells a union's branches apart, so that errors come from the one branch
+//! that was meant.
 
 use std::collections::HashSet;
 
@@ -10,7 +11,8 @@ use crate::model::{Discriminator, SchemaId, SchemaSet, Tagging, Union};
 pub(super) fn find(schemas: &mut SchemaSet, diagnostics: &mut Diagnostics) {
     for id in schemas.ids() {
         for index in 0..schemas[id].unions.len() {
-            let (schema, union) = (&schemas[id], &schemas[id].unions[index]);
+            let schema = &schemas[id];
+            let union = &schemas[id].unions[index];
             if schemas.real_branches(union).nth(1).is_none() && schema.discriminator.is_none() {
                 continue;
             }
@@ -77,7 +79,8 @@ fn declared(schemas: &SchemaSet, union: &Union, discriminator: &Discriminator) -
     })
 }
 
-/// A branch that is a union on the same property stands for its own branches, less those that `outer` lists itself.
+/// A branch that is a union on the same property stands for its own branches, less those that
+/// `outer` lists itself.
 fn nested_values(
     schemas: &SchemaSet,
     branch: SchemaId,
@@ -101,7 +104,8 @@ fn nested_values(
     )
 }
 
-/// springdoc writes `oneOf: [Cat, Dog]`, and leaves the discriminator on the parent that they share.
+/// springdoc writes `oneOf: [Cat, Dog]`, and leaves the discriminator on the parent that they
+/// share.
 fn inherited(schemas: &SchemaSet, union: &Union) -> Option<Tagging> {
     let views: Vec<_> = schemas
         .real_branches(union)
@@ -164,7 +168,8 @@ fn tagging(
     })
 }
 
-/// The strings that a branch allows for a property, if it lists them. A branch may be a union itself.
+/// The strings that a branch allows for a property, if it lists them. A branch may be a union
+/// itself.
 fn listed_values(schemas: &SchemaSet, branch: SchemaId, property: &str) -> Option<Vec<String>> {
     let view = schemas.view(&[branch]);
     if let Some(values) = schemas.view(&view.property(property)).values() {

@@ -4,6 +4,7 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
+use super::json;
 use crate::Read;
 use crate::diagnostic::{Diagnostic, Source, Span};
 
@@ -39,7 +40,9 @@ pub(crate) fn read_text(path: &Path, read: Read<'_>) -> Result<String, ReadError
         )
     })?;
     let text = text.trim_start_matches('\u{FEFF}');
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(json::with_controls_escaped(
+        text.replace("\r\n", "\n").replace('\r', "\n"),
+    ))
 }
 
 /// A failure gives the text before the first bad byte. YAML starts with a BOM or an ASCII

@@ -1,6 +1,7 @@
 //! A YAML or JSON file as a tree whose nodes know their place.
 
 mod decode;
+mod json;
 mod parse;
 mod scalar;
 

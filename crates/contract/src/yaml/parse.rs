@@ -7,7 +7,7 @@ use std::sync::Arc;
 use granit_parser::{ErrorKind, Event, Marker, Parser, ScalarStyle, Tag};
 use indexmap::IndexMap;
 
-use super::{Data, Entry, File, Kind, scalar};
+use super::{Data, Entry, File, Kind, json, scalar};
 use crate::diagnostic::{Diagnostic, Diagnostics, Source, Span};
 
 const MOST_DEPTH: usize = 128;
@@ -69,6 +69,13 @@ struct Open {
 impl Builder<'_> {
     fn run(&mut self) -> Result<usize, Diagnostic> {
         let source = self.source;
+        if let Some(at) = json::first_comment(&source.text) {
+            let error = self.error(at..at + 2, "this is a comment, which JSON does not have");
+            return Err(error.help(
+                "remove it, or write the contract in YAML, where a comment starts with `#`",
+            ));
+        }
+
         // The parser reads ahead, so it may meet deep nesting before `check_depth` does.
         let options = granit_parser::options! { flow_nesting_limit: MOST_DEPTH };
         for parsed in Parser::new_from_str_with_options(&source.text, options) {
@@ -76,10 +83,12 @@ impl Builder<'_> {
                 let at = offset(*error.marker());
                 match error.kind() {
                     ErrorKind::RecursionLimitExceeded => self.too_deep(at),
-                    _ => self.error(
-                        at..at + 1,
-                        format!("this is not valid YAML or JSON: {}", error.info()),
-                    ),
+                    _ => self.no_break_space(at).unwrap_or_else(|| {
+                        self.error(
+                            at..at + 1,
+                            format!("this is not valid YAML or JSON: {}", error.info()),
+                        )
+                    }),
                 }
             })?;
             self.handle(event, offset(span.start)..offset(span.end))?;
@@ -294,6 +303,33 @@ impl Builder<'_> {
         } else {
             Err(self.too_deep(range.start))
         }
+    }
+
+    /// Text that is pasted from a web page has these in place of spaces. The parser fails on that
+    /// line or the next.
+    fn no_break_space(&self, failure: usize) -> Option<Diagnostic> {
+        const NO_BREAK_SPACE: char = '\u{A0}';
+        let text = self.source.text.as_str();
+        let (before, after) = text.split_at(text.floor_char_boundary(failure));
+        let start = before
+            .rmatch_indices('\n')
+            .nth(1)
+            .map_or(0, |(at, _)| at + 1);
+        let end = before.len() + after.find('\n').unwrap_or(after.len());
+
+        let stands_for_a_space = |at: &usize| {
+            let leading = text[..*at].trim_end_matches(' ');
+            leading.is_empty() || leading.ends_with('\n') || text[..*at].ends_with([':', '-'])
+        };
+        let at = text[start..end]
+            .match_indices(NO_BREAK_SPACE)
+            .map(|(at, _)| start + at)
+            .find(stands_for_a_space)?;
+        let message = "this is a no-break space (U+00A0), which YAML does not take for a space";
+        Some(
+            self.error(at..at + NO_BREAK_SPACE.len_utf8(), message)
+                .help("type a plain space in its place"),
+        )
     }
 
     fn too_deep(&self, at: usize) -> Diagnostic {

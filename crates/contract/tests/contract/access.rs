@@ -130,7 +130,6 @@ fn contradictions_and_unread_rules_are_errors() {
         ("", "x-acess: ROLE_A", "error: `x-acess` looks like a misspelling of `x-access`".to_owned()),
         ("", "X_Access: ROLE_A", "error: `X_Access` looks like a misspelling of `x-access`".to_owned()),
         ("", "securty: [{jwt: []}]", "error: `securty` means nothing here".to_owned()),
-        ("", "security: [{jtw: []}]", "error: there is no security scheme `jtw`".to_owned()),
         (
             "tags: [{name: Admin, x-access: ROLE_A}]",
             "tags: [admin]",
@@ -182,4 +181,20 @@ fn the_modes_differ_in_what_they_read_and_demand() {
     ] {
         assert_eq!(who("", operation, mode), expected, "{mode} {operation}");
     }
+}
+
+#[test]
+fn an_undeclared_scheme_is_a_warning_and_leaves_its_operation_guarded() {
+    let paths = "components: {securitySchemes: {jwt: {type: http, scheme: bearer}}}
+paths:
+  /a: {get: {security: [{jtw: []}], responses: {204: {description: Done}}}}";
+    let crate::Outcome { contract, report } =
+        crate::load(paths, sestina_contract::AccessMode::Standard);
+    assert!(
+        report.contains("warning: there is no security scheme `jtw`") && report.contains("`jwt`?"),
+        "{report}"
+    );
+    let contract = contract.unwrap();
+    assert!(!contract.operations[0].access.anonymous);
+    assert!(!contract.schemes.contains_key("jtw"));
 }

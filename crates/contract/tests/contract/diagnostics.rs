@@ -188,3 +188,20 @@ fn a_misspelt_path_parameter_or_tag_is_told_its_right_name() {
             .contains("the tag")
     );
 }
+
+#[test]
+fn warnings_of_one_kind_are_shown_three_times_and_then_counted() {
+    let path = |number| {
+        format!("  /a{number}/{{id}}: {{get: {{responses: {{204: {{description: Done}}}}}}}}\n")
+    };
+    let report = crate::load(
+        &format!("paths:\n{}", (0..40).map(path).collect::<String>()),
+        Standard,
+    )
+    .report;
+    assert_eq!(report.matches("warning:").count(), 3, "{report}");
+    assert!(
+        report.contains("note: 37 more like this, from api.yaml:7"),
+        "{report}"
+    );
+}

@@ -139,16 +139,141 @@ fn parameters_bodies_and_statuses_are_compared() {
             "'/a/{{{name}}}': {{get: {{operationId: a, parameters: [{parameter}], responses: {{204: {{}}}}}}}}"
         )
     };
-    let (id, key, me) = (
-        path("id"),
-        path("key"),
-        "/a/me: {get: {responses: {204: {}}}}",
-    );
+    let id = path("id");
+    let key = path("key");
+    let me = "/a/me: {get: {responses: {204: {}}}}";
     assert_cases(
         "paths: {$$}",
         &format!(
             "{id} | {key} | request-parameter-renamed\n{id} | {id}, {me} | path-captured operation-added"
         ),
+    );
+}
+
+/// The verdicts in `pairs/labels.tsv` are model-labelled.
+#[test]
+fn every_labelled_pair_gets_its_verdict() {
+    let labels: Vec<_> = include_str!("../pairs/labels.tsv")
+        .lines()
+        .filter_map(|line| line.split_once('\t'))
+        .collect();
+    assert_eq!(labels.len(), 14);
+    for (name, label) in labels {
+        let [old, new] = ["old", "new"].map(|side| {
+            let path = format!("tests/pairs/{name}/{side}.yaml");
+            sestina_contract::load(path.as_ref(), AccessMode::Standard)
+                .contract
+                .unwrap()
+        });
+        let found = changes_between(&old, &new);
+        assert_eq!(
+            found.iter().any(|change| change.impact.fails()),
+            label == "breaking",
+            "{name}: {found:#?}"
+        );
+        assert_eq!(
+            found.is_empty(),
+            name == "base-path-moved-into-paths",
+            "only that pair means the same"
+        );
+    }
+}
+
+#[test]
+fn a_parameter_is_followed_into_and_out_of_an_object() {
+    let size = "{name: size, in: query, schema: {type: integer}}";
+    let group =
+        |rest: &str| format!("{{name: paging, in: query, schema: {{type: object, {rest}}}}}");
+    let with_page = group("properties: {page: {}}");
+    let with_both = group("properties: {page: {}, size: {type: integer, maximum: 9}}");
+    let needs_size = group("required: [size], properties: {page: {}, size: {type: integer}}");
+    let deep = "{name: a, in: query, style: deepObject, schema: {properties: {b: {properties: {c: {type: integer}}}}}}";
+    assert_cases(
+        "paths: {/a: {get: {parameters: [$$], responses: {204: {}}}}}",
+        &format!(
+            "{with_page}, {size} | {with_both} | request-limit-tightened! request-parameter-renamed
+            {with_both} | {with_page}, {size} | request-parameter-renamed request-limit-loosened
+            {with_page}, {size} | {needs_size} | request-now-required! request-parameter-renamed
+            {{name: 'a[b][c]', in: query, schema: {{type: number}}}} | {deep} | request-type-narrowed! request-parameter-renamed
+            | {with_both} | request-parameter-added"
+        ),
+    );
+}
+
+#[test]
+fn a_body_that_passes_unchecked_is_compared_by_its_schema() {
+    assert_cases(
+        "paths: {/a: {get: {responses: {200: {content: {$$}}}}}}",
+        "text/csv: {schema: {items: {type: integer}}} | text/csv: {schema: {items: {type: string}}} | response-type-changed!
+        application/jsonl: {itemSchema: {properties: {a: {}}}} | application/jsonl: {itemSchema: {type: object}} | response-field-removed!
+        text/xml: {schema: {properties: {a: {}}}} | text/xml: {schema: {properties: {a: {xml: {attribute: true}}}}} | response-encoding-changed!
+        application/json: {schema: {properties: {a: {}}}} | application/json: {schema: {properties: {a: {xml: {attribute: true}}}}} |
+        image/png: {} | image/png: {schema: {type: string, format: binary}} |
+        text/plain: {} | text/plain; charset=latin1: {} | response-encoding-changed! response-media-type-added
+        application/json; v=1: {} | application/json; v=2: {} | response-media-type-removed! response-media-type-added",
+    );
+}
+
+#[test]
+fn servers_count_by_the_whole_url() {
+    assert_cases(
+        "servers: [$$]\npaths: {/a: {get: {responses: {204: {}}}}, /b: {get: {responses: {204: {}}}}}",
+        "{url: /v1} | {url: /v1/} |
+        {url: /v1} | {url: /v2} | base-path-changed!
+        {url: /v1} | {url: /v2}, {url: /v1} | server-added
+        {url: /v1}, {url: /v2} | {url: /v2}, {url: /v1} |
+        {url: /v1}, {url: /v2} | {url: /v1} | base-path-changed!
+        {url: 'https://a.example/v1'} | {url: 'https://b.example/v1'} | server-removed server-added
+        {url: '/{v}', variables: {v: {default: v1, enum: [v1, v2]}}} | {url: /v1} | base-path-changed!",
+    );
+    assert_cases(
+        "paths: {/a: {get: {$$, responses: {204: {}}}}}",
+        "summary: a | servers: [{url: /elsewhere}] | base-path-changed!",
+    );
+}
+
+#[test]
+fn a_webhook_or_a_callback_may_only_promise_more() {
+    let post = |rest: &str| format!("hook: {{post: {{{rest}}}}}");
+    let sending = |schema: &str| {
+        post(&format!(
+            "requestBody: {{content: {{application/json: {{schema: {schema}}}}}}}"
+        ))
+    };
+    let with_id = sending("{properties: {id: {}}}");
+    let without_id = sending("{type: object}");
+    let signed = post("parameters: [{name: Signature, in: header, required: true, schema: {}}]");
+    let silent = post("");
+    let told = post("responses: {200: {}}");
+    let demanding = post("responses: {200: {headers: {Receipt: {required: true, schema: {}}}}}");
+    let cases = format!(
+        "{with_id} | {without_id} | response-field-removed!
+        {without_id} | {with_id} | response-field-added
+        {signed} | {silent} | response-required-removed!
+        {told} | {demanding} | request-required-added!
+        {told} | {silent} | request-success-removed!
+        {silent} | | notification-removed!
+        | {silent} | notification-added"
+    );
+    assert_cases("webhooks: {$$}", &cases);
+    assert_cases(
+        "paths: {/a: {post: {callbacks: {done: {$$}}, responses: {204: {}}}}}",
+        &cases,
+    );
+}
+
+#[test]
+fn links_and_login_urls_are_compared() {
+    assert_cases(
+        "paths: {/a: {get: {operationId: a, responses: {204: {links: {$$}}}}}}",
+        "next: {operationId: a} | next: {operationId: a, description: Again} |
+        next: {operationId: a} | next: {operationId: b} | response-link-changed
+        | next: {operationId: a} | response-link-added",
+    );
+    assert_cases(
+        "paths: {/a: {get: {security: [{login: []}], responses: {204: {}}}}}
+components: {securitySchemes: {login: {type: oauth2, flows: {password: {tokenUrl: $$, scopes: {}}}}}}",
+        "/token | /oauth/token | login-changed",
     );
 }
 
@@ -183,11 +308,9 @@ components: {securitySchemes: {bearer: {type: http, scheme: bearer}, key: {type:
 fn an_operation_may_go_after_its_sunset() {
     let with = |more: &str| format!("/a: {{get: {{{more}, responses: {{204: {{}}}}}}}}");
     let ending = |date: &str| with(&format!("deprecated: true, x-sunset: {date}"));
-    let (past, future, live) = (
-        ending("2030-01-15"),
-        ending("2030-01-16"),
-        with("summary: a"),
-    );
+    let past = ending("2030-01-15");
+    let future = ending("2030-01-16");
+    let live = with("summary: a");
     let undated = with("deprecated: true");
     let cases = format!(
         "{past} | | operation-retired

@@ -59,9 +59,11 @@ impl Choices<'_> {
     }
 
     fn object(&mut self, depth: u8) -> Value {
-        let (mut properties, mut required) = (Map::new(), Vec::new());
+        let mut properties = Map::new();
+        let mut required = Vec::new();
         for name in FIELDS {
-            let (presence, schema) = (self.below(4), self.schema(depth - 1));
+            let presence = self.below(4);
+            let schema = self.schema(depth - 1);
             properties.extend((presence > 1).then(|| (name.to_owned(), schema)));
             required.extend((presence > 2).then_some(name));
         }
@@ -85,7 +87,8 @@ fn scalars() -> Vec<Value> {
     .clone()
 }
 
-/// A value of about the schema's shape, with only declared fields. The judge says whether it is valid.
+/// A value of about the schema's shape, with only declared fields. The judge says whether it is
+/// valid.
 fn body(schema: &Value, random: &mut TestRng) -> Value {
     let list = |keyword: &str| schema[keyword].as_array().map(Vec::as_slice);
     if let Some(branches) = list("anyOf").or(list("oneOf")) {
@@ -118,7 +121,8 @@ fn taking(schema: &Value) -> Contract {
 #[test]
 fn a_compatible_request_schema_accepts_every_body_that_the_old_one_did() {
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[7; 32]);
-    let (mut compatible, mut bodies) = (0, 0);
+    let mut compatible = 0;
+    let mut bodies = 0;
     for _ in 0..3000 {
         let mut choices: Vec<u8> = (0..200).map(|_| random.random()).collect();
         let mut source = Choices(choices.iter());
@@ -128,7 +132,8 @@ fn a_compatible_request_schema_accepts_every_body_that_the_old_one_did() {
             choices[random.random_range(0..used)] = random.random();
         }
         let new_schema = Choices(choices.iter()).schema(2);
-        let (old, new) = (taking(&old_schema), taking(&new_schema));
+        let old = taking(&old_schema);
+        let new = taking(&new_schema);
         let changes = changes_between(&old, &new);
         if old_schema == new_schema {
             assert!(changes.is_empty(), "{old_schema}\n{changes:#?}");

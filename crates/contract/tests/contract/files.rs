@@ -103,3 +103,60 @@ fn other_files_are_pulled_into_one_document() {
     );
     assert!(document.get("servers").is_none());
 }
+
+#[test]
+fn a_no_break_space_or_a_comment_in_json_is_named() {
+    for (text, named) in [
+        (
+            "openapi: 3.1.0\ninfo:\n  title:\u{A0}A\n  version: '1'\n",
+            "no-break space",
+        ),
+        ("openapi: 3.1.0\npaths:\u{A0}\n  /a: {}\n", "no-break space"),
+        (
+            "{\"openapi\": \"3.1.0\",\n // why\n \"security\": []}",
+            "this is a comment",
+        ),
+        ("{ /* why */ \"openapi\": \"3.1.0\"}", "this is a comment"),
+        ("// why\n{\"openapi\": \"3.1.0\"}", "this is a comment"),
+    ] {
+        let outcome = crate::load_files(&[("api", text.as_bytes())], Standard);
+        assert!(
+            outcome.contract.is_none() && outcome.report.contains(named),
+            "{text}: {}",
+            outcome.report
+        );
+    }
+}
+
+#[test]
+fn a_string_in_json_keeps_its_slashes_and_control_characters() {
+    let title = "\" // a /* b \u{7F}\u{80}\u{85}";
+    let contract =
+        json!({"openapi": "3.1.0", "info": {"title": title, "version": "1"}, "paths": {}});
+    assert_eq!(
+        document(&[("api.json", contract.to_string().as_bytes())])["info"]["title"],
+        title
+    );
+}
+
+#[test]
+fn a_chain_of_references_has_a_limit_that_one_error_names() {
+    let report = |length: usize| {
+        let link = |index: usize| {
+            format!(
+                "    S{index}: {{$ref: '#/components/schemas/S{}'}}\n",
+                index + 1
+            )
+        };
+        let chain: String = (0..length).map(link).collect();
+        crate::load(
+            &format!("components:\n  schemas:\n{chain}    S{length}: {{type: string}}"),
+            sestina_contract::AccessMode::Standard,
+        )
+        .report
+    };
+    assert_eq!(report(64), "");
+    let refusal = report(1000);
+    assert_eq!(refusal.matches("error:").count(), 1, "{refusal}");
+    assert!(refusal.contains("a chain of more than 64"), "{refusal}");
+}

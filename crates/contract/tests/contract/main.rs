@@ -7,7 +7,7 @@ mod rules;
 
 use std::fs;
 
-use sestina_contract::{AccessMode, Contract};
+use sestina_contract::{AccessMode, Contract, Edition, load_with, read_from_disk};
 
 struct Outcome {
     contract: Option<Contract>,
@@ -17,13 +17,22 @@ struct Outcome {
 
 /// Loads the first of these files.
 fn load_files(files: &[(&str, &[u8])], mode: AccessMode) -> Outcome {
+    load_in_edition(files, mode, Edition::LATEST)
+}
+
+fn load_in_edition(files: &[(&str, &[u8])], mode: AccessMode, edition: Edition) -> Outcome {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in files {
         let path = folder.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, bytes).unwrap();
     }
-    let loaded = sestina_contract::load(&folder.path().join(files[0].0), mode);
+    let loaded = load_with(
+        &folder.path().join(files[0].0),
+        mode,
+        edition,
+        &read_from_disk,
+    );
     let report = loaded
         .diagnostics
         .to_string()

@@ -4,22 +4,13 @@ use sea_query::{
     MysqlQueryBuilder, PostgresQueryBuilder, QueryStatementWriter, SqliteQueryBuilder,
 };
 use sea_query_sqlx::SqlxValues;
-use sqlx::{AssertSqlSafe, SqlSafeStr, SqlStr};
+use sqlx::{AssertSqlSafe, Connection as _, SqlSafeStr, SqlStr};
+use sqlx_core::transaction::TransactionManager;
+
+use crate::dialect::Dialect;
 
 /// A statement with more parameters is rarely repeated, and too large to keep prepared.
 const MOST_PARAMETERS_TO_CACHE: usize = 500;
-
-/// The kind of database that a [`Db`](crate::Db) talks to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// SQLite.
-    Sqlite,
-    /// PostgreSQL.
-    Postgres,
-    /// MySQL or MariaDB.
-    MySql,
-}
 
 /// sqlx's own connection, lent by [`Connection::raw`](crate::Connection::raw).
 #[non_exhaustive]
@@ -55,12 +46,11 @@ pub trait Wraps<Name> {
     type Wrapped;
 }
 
-per_database!(Pool, D => sqlx::Pool<D>);
-per_database!(Pooled, D => sqlx::pool::PoolConnection<D>);
-per_database!(Begun, D => sqlx::Transaction<'static, D>);
+per_database!(Driver, D => D::Connection);
 per_database!(Row, D => D::Row);
 
-/// Runs the same code on whichever database a value is for, and optionally wraps the result for that database.
+/// Runs the same code on whichever database a value is for, and optionally wraps the result for
+/// that database.
 macro_rules! on_each {
     ($value:expr, $from:ident($inner:pat) => $to:ident: $body:expr) => {
         match $value {
@@ -95,9 +85,11 @@ pub struct Statement {
     sql: SqlStr,
     values: SqlxValues,
     pub intent: Intent,
+    /// False if the connection must not keep it prepared.
+    is_kept: bool,
 }
 
-pub struct Done {
+pub struct ExecuteResult {
     pub rows: u64,
     /// Only MySQL tells it. The others return the row.
     pub generated_key: Option<u64>,
@@ -115,6 +107,7 @@ impl Dialect {
             sql: AssertSqlSafe(sql).into_sql_str(),
             values: SqlxValues(values),
             intent,
+            is_kept: true,
         }
     }
 }
@@ -126,6 +119,32 @@ impl Statement {
             sql: sql.into_sql_str(),
             values: SqlxValues(sea_query::Values(values)),
             intent: Intent::Read,
+            is_kept: true,
+        }
+    }
+
+    /// A statement about the database itself, whose text has a placeholder for each value.
+    pub fn with_values(sql: String, values: Vec<sea_query::Value>) -> Self {
+        let sql = AssertSqlSafe(sql).into_sql_str();
+        Self {
+            sql,
+            values: SqlxValues(sea_query::Values(values)),
+            intent: Intent::Write,
+            is_kept: true,
+        }
+    }
+
+    pub fn reading(self) -> Self {
+        Self {
+            intent: Intent::Read,
+            ..self
+        }
+    }
+
+    pub fn used_once(self) -> Self {
+        Self {
+            is_kept: false,
+            ..self
         }
     }
 
@@ -142,7 +161,7 @@ impl Statement {
         D: sqlx::Database + sqlx::database::HasStatementCache,
         SqlxValues: sqlx::IntoArguments<D>,
     {
-        let is_cached = self.parameter_count() <= MOST_PARAMETERS_TO_CACHE;
+        let is_cached = self.is_kept && self.parameter_count() <= MOST_PARAMETERS_TO_CACHE;
         sqlx::query_with(self.sql, self.values).persistent(is_cached)
     }
 }
@@ -177,7 +196,7 @@ impl Raw<'_> {
         })
     }
 
-    pub(crate) async fn execute(self, statement: Statement) -> sqlx::Result<Done> {
+    pub(crate) async fn execute(self, statement: Statement) -> sqlx::Result<ExecuteResult> {
         let (rows, generated_key) = match self {
             Self::Sqlite(raw) => (statement.query().execute(raw).await?.rows_affected(), None),
             #[cfg(feature = "postgres")]
@@ -188,7 +207,7 @@ impl Raw<'_> {
                 (done.rows_affected(), Some(done.last_insert_id()))
             }
         };
-        Ok(Done {
+        Ok(ExecuteResult {
             rows,
             generated_key,
         })
@@ -197,16 +216,106 @@ impl Raw<'_> {
     pub(crate) async fn run_script(self, sql: impl SqlSafeStr) -> sqlx::Result<()> {
         on_each!(self, Raw(raw) => sqlx::raw_sql(sql).execute(raw).await.map(drop))
     }
-}
 
-impl Pooled {
-    pub fn raw(&mut self) -> Raw<'_> {
-        on_each!(self, Pooled(connection) => Raw: connection)
+    /// Each value as the database's own client would show it. A null is empty.
+    pub(crate) async fn text_rows(self, sql: impl SqlSafeStr) -> sqlx::Result<Vec<Vec<String>>> {
+        on_each!(self, Raw(raw) => {
+            let rows = sqlx::raw_sql(sql).fetch_all(raw).await?;
+            rows.iter().map(texts).collect()
+        })
+    }
+
+    pub(crate) async fn ping(self) -> sqlx::Result<()> {
+        on_each!(self, Raw(raw) => raw.ping().await)
+    }
+
+    // The driver counts the transactions that it began, and makes a user's raw one a savepoint.
+    pub(crate) async fn begin(self, script: impl SqlSafeStr) -> sqlx::Result<()> {
+        let script = script.into_sql_str();
+        on_each!(self, Raw(raw) => raw.start(script).await)
+    }
+
+    pub(crate) async fn commit(self) -> sqlx::Result<()> {
+        on_each!(self, Raw(raw) => raw.commit().await)
+    }
+
+    pub(crate) async fn rollback(self) -> sqlx::Result<()> {
+        on_each!(self, Raw(raw) => raw.rollback().await)
+    }
+
+    /// It goes out with the next exchange, or at once on SQLite.
+    pub(crate) fn start_rollback(self) {
+        on_each!(self, Raw(raw) => raw.start_rollback())
+    }
+
+    /// Takes the answers that are still on their way, and ends any transaction.
+    pub(crate) async fn reset(self, may_be_in_transaction: bool) -> sqlx::Result<()> {
+        let is_sqlite = matches!(self, Self::Sqlite(_));
+        on_each!(self, Raw(raw) => {
+            // A statement that was dropped may have failed since, and this gets its error.
+            if raw.ping().await.is_err() {
+                raw.ping().await?;
+            }
+            // MySQL's driver does not know of a transaction whose BEGIN was dropped halfway.
+            if may_be_in_transaction && !raw.is_in_transaction() && !is_sqlite {
+                sqlx::raw_sql("ROLLBACK").execute(&mut *raw).await?;
+            }
+            while raw.is_in_transaction() {
+                raw.rollback().await?;
+            }
+            Ok(())
+        })
     }
 }
 
-impl Begun {
+/// sqlx's own `Transaction` borrows its connection, or has it from sqlx's pool.
+trait Transacts: sqlx::Connection {
+    fn start(&mut self, script: SqlStr) -> impl Future<Output = sqlx::Result<()>> + Send;
+    fn commit(&mut self) -> impl Future<Output = sqlx::Result<()>> + Send;
+    fn rollback(&mut self) -> impl Future<Output = sqlx::Result<()>> + Send;
+    fn start_rollback(&mut self);
+}
+
+type ManagerOf<C> = <<C as sqlx::Connection>::Database as sqlx::Database>::TransactionManager;
+
+impl<C: sqlx::Connection> Transacts for C {
+    fn start(&mut self, script: SqlStr) -> impl Future<Output = sqlx::Result<()>> + Send {
+        ManagerOf::<C>::begin(self, Some(script))
+    }
+
+    fn commit(&mut self) -> impl Future<Output = sqlx::Result<()>> + Send {
+        ManagerOf::<C>::commit(self)
+    }
+
+    fn rollback(&mut self) -> impl Future<Output = sqlx::Result<()>> + Send {
+        ManagerOf::<C>::rollback(self)
+    }
+
+    fn start_rollback(&mut self) {
+        ManagerOf::<C>::start_rollback(self);
+    }
+}
+
+impl Row {
+    /// For a row all of whose columns are text. A null is empty.
+    pub(crate) fn texts(&self) -> sqlx::Result<Vec<String>> {
+        on_each!(self, Row(row) => texts(row))
+    }
+}
+
+fn texts<R: sqlx::Row>(row: &R) -> sqlx::Result<Vec<String>>
+where
+    usize: sqlx::ColumnIndex<R>,
+    for<'r> String: sqlx::Decode<'r, R::Database>,
+{
+    let text = |index| row.try_get_unchecked::<Option<String>, _>(index);
+    (0..row.len())
+        .map(|index| Ok(text(index)?.unwrap_or_default()))
+        .collect()
+}
+
+impl Driver {
     pub fn raw(&mut self) -> Raw<'_> {
-        on_each!(self, Begun(transaction) => Raw: transaction)
+        on_each!(self, Driver(connection) => Raw: connection)
     }
 }

@@ -2,31 +2,38 @@ use std::sync::Arc;
 
 use tokio::sync::{OwnedMappedMutexGuard, OwnedMutexGuard};
 
-use super::backend::{Intent, Pooled, Raw};
-use super::transaction::{self, Active, Ongoing};
+use super::backend::{Intent, Raw};
+use super::pool::Lease;
+use super::scope::Scope;
+use super::transaction::{self, Active, OpenTransaction};
 use super::{Db, WritersTurn, store_error};
 use crate::{Result, StoreErrorKind, misuse};
 
 /// A connection for raw sqlx, from [`Db::connection`].
 ///
-/// Inside a transaction it is the transaction's only connection, so drop it before you use a repository again.
-pub struct Connection(Held);
+/// Inside a transaction it is the transaction's only connection, so drop it before you use a
+/// repository again.
+pub struct Connection(ConnectionSource);
 
-enum Held {
+enum ConnectionSource {
     Pooled {
-        connection: Pooled,
+        lease: Lease,
         _turn: WritersTurn,
     },
     InTransaction {
         active: OwnedMappedMutexGuard<Option<Active>, Active>,
-        ongoing: Arc<Ongoing>,
+        ongoing: Arc<OpenTransaction>,
     },
 }
 
 impl Db {
-    /// Lends a connection for raw sqlx: the transaction's, if this is one. Tenants and soft delete don't apply to it.
+    /// Lends a connection for raw sqlx: the transaction's, if this is one. Tenants and soft delete
+    /// don't apply to it.
     ///
-    /// Drop the transaction after a raw statement fails. On MySQL a deadlock has ended it, and `commit` can't tell.
+    /// Drop the transaction after a raw statement fails. On MySQL a deadlock has ended it, and
+    /// `commit` can't tell.
+    ///
+    /// Behind a pooler that does not carry prepared statements, only a transaction lends one.
     ///
     /// ```
     /// # use sestina_data::{Db, Result, sqlx, store_error};
@@ -37,38 +44,55 @@ impl Db {
     pub async fn connection(&self) -> Result<Connection> {
         // What raw SQL does can't be seen, so it counts as a change.
         self.note_write();
-        self.hold(Intent::Read).await
+        let mut connection = self.hold(Intent::Read).await?;
+        if let ConnectionSource::Pooled { lease, .. } = &mut connection.0
+            && lease.pooler().is_some_and(|own| !own.needs_no_transaction)
+        {
+            return Err(misuse(
+                "behind this pooler, raw SQL could get another client's statement or settings \
+                 unless it runs in a transaction: use `db.begin().await?.connection()`",
+            ));
+        }
+        Ok(connection)
     }
 
     pub(super) async fn hold(&self, intent: Intent) -> Result<Connection> {
-        let Some(ongoing) = self
-            .ongoing()?
-            .or_else(|| Some(Arc::clone(&self.enclosing()?.ongoing)))
-        else {
-            let turn = if intent == Intent::Read {
-                None
-            } else {
-                self.shared.writers_turn().await?
-            };
-            return Ok(Connection(Held::Pooled {
-                connection: self.shared.acquire().await?,
-                _turn: turn,
-            }));
+        let ongoing = match self.scope()? {
+            Scope::Transaction(ongoing) => ongoing,
+            Scope::Ambient(ambient) => Arc::clone(&ambient.ongoing),
+            Scope::Pool => {
+                let turn = if intent == Intent::Read {
+                    None
+                } else {
+                    self.shared.writers_turn().await?
+                };
+                return Ok(Connection(ConnectionSource::Pooled {
+                    lease: self.shared.pool.acquire(self.borrower).await?,
+                    _turn: turn,
+                }));
+            }
         };
         let slot = ongoing.lock(&self.shared).await?;
         let mut active =
             OwnedMutexGuard::try_map(slot, Option::as_mut).map_err(|_| transaction::ended())?;
         active.unseen_outcomes += 1;
-        Ok(Connection(Held::InTransaction { active, ongoing }))
+        Ok(Connection(ConnectionSource::InTransaction {
+            active,
+            ongoing,
+        }))
     }
 }
 
 impl Connection {
     /// sqlx's connection, for code that runs on several databases.
     pub fn raw(&mut self) -> Raw<'_> {
+        self.lease().raw()
+    }
+
+    pub(super) fn lease(&mut self) -> &mut Lease {
         match &mut self.0 {
-            Held::Pooled { connection, .. } => connection.raw(),
-            Held::InTransaction { active, .. } => active.begun.raw(),
+            ConnectionSource::Pooled { lease, .. } => lease,
+            ConnectionSource::InTransaction { active, .. } => &mut active.lease,
         }
     }
 
@@ -100,16 +124,18 @@ impl Connection {
         }
     }
 
-    /// PostgreSQL ends a transaction at its first error. The others are made to, so that all behave alike.
+    /// PostgreSQL ends a transaction at its first error. The others are made to, so that all behave
+    /// alike.
     pub(super) fn settle<T>(mut self, outcome: sqlx::Result<T>, intent: Intent) -> Result<T> {
-        let outcome = outcome.map_err(store_error);
-        if let Held::InTransaction { active, ongoing } = &mut self.0 {
-            active.unseen_outcomes -= 1;
-            if let Err(error) = &outcome
-                && !(intent == Intent::TryInsert && error.kind() == StoreErrorKind::Unique)
-            {
-                ongoing.fail();
-            }
+        let ConnectionSource::InTransaction { active, ongoing } = &mut self.0 else {
+            return outcome.map_err(store_error);
+        };
+        active.unseen_outcomes -= 1;
+        let outcome = outcome.map_err(|error| ongoing.noted(error));
+        if let Err(error) = &outcome
+            && !(intent == Intent::TryInsert && error.kind() == StoreErrorKind::Unique)
+        {
+            ongoing.fail();
         }
         outcome
     }

@@ -21,10 +21,33 @@ pub fn store_error(error: sqlx::Error) -> StoreError {
 }
 
 /// Such a server is up.
-#[cfg(any(feature = "postgres", feature = "mysql"))]
 pub(super) fn is_too_many_connections(error: &sqlx::Error) -> bool {
     let state = error.as_database_error().and_then(DatabaseError::code);
     matches!(state.as_deref(), Some("53300" | "08004"))
+}
+
+/// After a failover, a connection may stay on the server that is no longer the primary.
+pub(super) fn is_read_only(error: &sqlx::Error) -> bool {
+    let Some(error) = error.as_database_error() else {
+        return false;
+    };
+    #[cfg(feature = "mysql")]
+    if let Some(error) = error.try_downcast_ref::<sqlx::mysql::MySqlDatabaseError>() {
+        return matches!(error.number(), 1290 | 1792 | 1836);
+    }
+    error.code().as_deref() == Some("25006")
+}
+
+/// A serialization failure or a deadlock, after which the database asks for another try.
+pub(super) fn is_conflict(error: &sqlx::Error) -> bool {
+    let Some(error) = error.as_database_error() else {
+        return false;
+    };
+    #[cfg(feature = "mysql")]
+    if let Some(error) = error.try_downcast_ref::<sqlx::mysql::MySqlDatabaseError>() {
+        return matches!(error.number(), 1020 | 1213);
+    }
+    matches!(error.code().as_deref(), Some("40001" | "40P01"))
 }
 
 fn refusal(error: &dyn DatabaseError) -> StoreError {
@@ -131,12 +154,13 @@ fn postgres_kind(state: &str) -> StoreErrorKind {
 #[cfg(feature = "mysql")]
 fn mysql_kind(number: u16) -> StoreErrorKind {
     match number {
-        // Lock timeout, deadlock.
-        1205 | 1213 => Busy,
+        // Changed since it was read, lock timeout, deadlock, not waited for.
+        1020 | 1205 | 1213 | 3572 => Busy,
         // Disk or table full, too many connections, shutdown, read-only, killed.
-        1021 | 1040 | 1053 | 1114 | 1203 | 1290 | 1836 | 1927 | 4031 => Unavailable,
-        // Too large a packet, out of range, truncated, not in the charset, not a valid time or text, too long, overflow.
-        1153 | 1264 | 1265 | 1267 | 1292 | 1366 | 1406 | 1690 => Invalid,
+        1021 | 1040 | 1053 | 1114 | 1203 | 1290 | 1792 | 1836 | 1927 | 4031 => Unavailable,
+        // Too large a packet, out of range, truncated, not in the charset, not a valid time or
+        // text, too long, not a geometry, overflow.
+        1153 | 1264 | 1265 | 1267 | 1292 | 1366 | 1406 | 1416 | 1690 => Invalid,
         _ => Other,
     }
 }

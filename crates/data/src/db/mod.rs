@@ -1,42 +1,84 @@
 //! The handle on a database, and the one path that every statement takes.
 
 pub(crate) mod backend;
+mod capture;
+mod connect;
 mod connection;
-mod enclosing;
 mod errors;
-mod migrate;
+mod exclusive;
+mod health;
+mod link;
 mod open;
-mod reach;
+mod own_tables;
+mod pool;
+mod retry;
+mod savepoints;
+mod scope;
+mod session;
+mod shared_commit;
 mod transaction;
 
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use backend::{Dialect, Done, Intent, Pool, Pooled, Row, Statement, on_each};
+use backend::{ExecuteResult, Intent, Row, Statement};
+pub(crate) use capture::Capture;
+pub(crate) use connect::native_url;
 pub use connection::Connection;
 pub use errors::store_error;
-pub use migrate::Migrations;
+pub(crate) use exclusive::Exclusive;
+pub(crate) use link::Pooler;
 pub use open::DbOptions;
-use tokio::sync::{Mutex, OnceCell, OwnedMutexGuard, watch};
-use transaction::Ongoing;
+pub use own_tables::MigrateMode;
+use own_tables::OwnTables;
+pub(crate) use pool::Borrower;
+use pool::Pool;
+use scope::Scope;
+pub(crate) use shared_commit::{Part, Receipt, SharedCommit};
+use tokio::sync::{Mutex, OwnedMutexGuard, watch};
+use transaction::OpenTransaction;
 pub use transaction::Transaction;
 
+use crate::dialect::Dialect;
 use crate::{Result, StoreError, StoreErrorKind};
 
-/// SQLite's limit, which is the lowest. It holds on every database, so that code moves between them.
+/// SQLite's limit, which is the lowest. It holds on every database, so that code moves between
+/// them.
 pub(crate) const MOST_PARAMETERS: usize = 32_766;
 
 /// A pool of connections to one database. Cloning it is cheap.
 ///
-/// A [`Transaction`] derefs to a `Db` too, so a function that takes `&Db` runs inside or outside of one.
+/// A [`Transaction`] derefs to a `Db` too, so a function that takes `&Db` runs inside or outside of
+/// one.
+///
+/// ```
+/// use sestina_data::{Db, Result};
+///
+/// # use sestina_manual::tables::*;
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> sestina_data::Result<()> {
+/// # let db = sestina_data::testing::TestDb::new(&MIGRATIONS).await;
+/// async fn count_orders(db: &Db) -> Result<u64> {
+///     db.repo::<OrderRow>().all().count().await
+/// }
+///
+/// let transaction = db.begin().await?;
+/// transaction.repo::<OrderRow>().insert(NewOrderRow { total: 5 }).await?;
+/// assert_eq!(count_orders(&transaction).await?, 1);
+///
+/// transaction.commit().await?;
+/// assert_eq!(count_orders(&db).await?, 1);
+/// # Ok(()) }
+/// ```
 #[derive(Clone)]
 pub struct Db {
     shared: Arc<Shared>,
     /// Weak, so that a repository that outlives its transaction does not keep it open.
-    transaction: Option<Weak<Ongoing>>,
+    transaction: Option<Weak<OpenTransaction>>,
+    /// False for bookkeeping, which is not what an audited request does.
     is_audited: bool,
+    borrower: Borrower,
 }
 
 struct Shared {
@@ -45,18 +87,16 @@ struct Shared {
     patience: Duration,
     /// SQLite's writers queue here in order. Its own busy handler polls, and can starve one.
     writers: Arc<Mutex<()>>,
-    /// Orders the processes that migrate one SQLite file.
-    lock_file: Option<PathBuf>,
     statements: AtomicU64,
-    reach: reach::Reach,
-    own_tables: OnceCell<()>,
+    own_tables: OwnTables,
     committed_events: watch::Sender<()>,
 }
 
 type WritersTurn = Option<OwnedMutexGuard<()>>;
 
 impl Db {
-    /// Connects to `sqlite://data/app.db`, `postgres://…` or `mysql://…`. A missing SQLite file is made.
+    /// Connects to `sqlite://data/app.db`, `postgres://…`, `mysql://…` or a JDBC URL. A missing
+    /// SQLite file is made.
     pub async fn connect(url: &str) -> Result<Self> {
         DbOptions::new().connect(url).await
     }
@@ -66,31 +106,20 @@ impl Db {
         self.shared.dialect
     }
 
-    /// Asks the database for a sign of life, as a readiness check does.
-    pub fn ping(&self) -> impl Future<Output = Result<()>> + Send + use<> {
-        let db = self.clone();
-        async move {
-            db.hold(Intent::Read)
-                .await?
-                .raw()
-                .run_script("SELECT 1")
-                .await
-                .map_err(store_error)
-        }
-    }
-
-    /// Waits for the connections in use, and closes all of them.
+    /// Waits up to a second for the connections in use, and closes all of them.
     pub async fn close(&self) {
-        on_each!(&self.shared.pool, Pool(pool) => pool.close().await);
+        self.shared.pool.close().await;
     }
 
-    /// How many statements the repositories have sent through this pool. A test can hold a number of queries to it.
+    /// How many statements the repositories have sent through this pool. A test can hold a number
+    /// of queries to it.
     pub fn statement_count(&self) -> u64 {
         self.shared.statements.load(Ordering::Relaxed)
     }
 
-    /// The same database, for bookkeeping that is not what an audited request does, such as counting a failed login.
-    /// A write through it makes no audit entry, and its changes are not recorded.
+    /// The same database, for bookkeeping that is not what an audited request does, such as
+    /// counting a failed login. A write through it makes no audit entry, and its changes are not
+    /// recorded.
     #[must_use]
     pub fn unaudited(&self) -> Self {
         Self {
@@ -99,11 +128,22 @@ impl Db {
         }
     }
 
+    pub(crate) fn borrowed_by(&self, borrower: Borrower) -> Self {
+        Self {
+            borrower,
+            ..self.clone()
+        }
+    }
+
+    pub(crate) fn patience(&self) -> Duration {
+        self.shared.patience
+    }
+
     pub(crate) fn pool_id(&self) -> usize {
         Arc::as_ptr(&self.shared).addr()
     }
 
-    pub(crate) fn own_tables(&self) -> &OnceCell<()> {
+    pub(crate) fn own_tables(&self) -> &OwnTables {
         &self.shared.own_tables
     }
 
@@ -113,74 +153,78 @@ impl Db {
     }
 
     pub(crate) async fn fetch(&self, statement: Statement) -> Result<Vec<Row>> {
-        if statement.intent == Intent::Read || self.enclosing().is_none() {
-            return self.fetch_as_is(statement).await;
+        let statement = self.admit(statement)?;
+        let intent = statement.intent;
+        let savepoint = self.savepoint_for(intent).await?;
+        let db = savepoint.as_deref().unwrap_or(self);
+
+        let mut connection = db.hold(intent).await?;
+        let outcome = connection.lease().fetch(statement).await;
+        let rows = connection.settle(outcome, intent)?;
+
+        if intent != Intent::Read && !rows.is_empty() {
+            db.note_write();
         }
-        let in_savepoint = async {
-            let transaction = self.begin().await?;
-            let rows = transaction.fetch_as_is(statement).await?;
-            transaction.commit().await.map(|()| rows)
-        };
-        Box::pin(in_savepoint).await
+        commit(savepoint).await.map(|()| rows)
     }
 
-    pub(crate) async fn execute(&self, statement: Statement) -> Result<Done> {
-        if self.enclosing().is_none() {
-            return self.execute_as_is(statement).await;
+    pub(crate) async fn execute(&self, statement: Statement) -> Result<ExecuteResult> {
+        let statement = self.admit(statement)?;
+        let intent = statement.intent;
+        let savepoint = self.savepoint_for(intent).await?;
+        let db = savepoint.as_deref().unwrap_or(self);
+
+        let mut connection = db.hold(intent).await?;
+        let outcome = connection.lease().execute(statement).await;
+        let done = connection.settle(outcome, intent)?;
+
+        if done.rows > 0 {
+            db.note_write();
         }
-        let in_savepoint = async {
-            let transaction = self.begin().await?;
-            let done = transaction.execute_as_is(statement).await?;
-            transaction.commit().await.map(|()| done)
-        };
-        Box::pin(in_savepoint).await
+        commit(savepoint).await.map(|()| done)
     }
 
-    async fn fetch_as_is(&self, statement: Statement) -> Result<Vec<Row>> {
-        let intent = self.admit(&statement)?;
-        let mut connection = self.hold(intent).await?;
-        let outcome = connection.raw().fetch(statement).await;
-        if intent != Intent::Read && outcome.as_ref().is_ok_and(|rows| !rows.is_empty()) {
-            self.note_write();
+    /// A lone write in an ambient transaction gets a savepoint, so that its failure leaves the rest
+    /// usable.
+    async fn savepoint_for(&self, intent: Intent) -> Result<Option<Transaction>> {
+        if intent == Intent::Read {
+            return Ok(None);
         }
-        connection.settle(outcome, intent)
+        match self.scope()? {
+            Scope::Ambient(ambient) => Box::pin(self.begin_savepoint(&ambient)).await.map(Some),
+            Scope::Pool | Scope::Transaction(_) => Ok(None),
+        }
     }
 
-    pub(crate) async fn execute_as_is(&self, statement: Statement) -> Result<Done> {
-        let intent = self.admit(&statement)?;
-        let mut connection = self.hold(intent).await?;
-        let outcome = connection.raw().execute(statement).await;
-        if outcome.as_ref().is_ok_and(|done| done.rows > 0) {
-            self.note_write();
-        }
-        connection.settle(outcome, intent)
-    }
-
-    fn admit(&self, statement: &Statement) -> Result<Intent> {
+    fn admit(&self, statement: Statement) -> Result<Statement> {
         if statement.parameter_count() > MOST_PARAMETERS {
             let message = format!("a statement can hold at most {MOST_PARAMETERS} values");
             return Err(StoreError::new(StoreErrorKind::Invalid, message));
         }
         self.shared.statements.fetch_add(1, Ordering::Relaxed);
-        Ok(statement.intent)
+        Ok(match self.borrower {
+            // Its tables grow a thousandfold in a burst, which a plan that is kept would not know.
+            Borrower::Outbox => statement.used_once(),
+            Borrower::Program | Borrower::Consumer => statement,
+        })
+    }
+}
+
+async fn commit(savepoint: Option<Transaction>) -> Result<()> {
+    match savepoint {
+        Some(savepoint) => Box::pin(savepoint.commit()).await,
+        None => Ok(()),
     }
 }
 
 impl Shared {
-    async fn acquire(&self) -> Result<Pooled> {
-        Ok(
-            on_each!(&self.pool, Pool(pool) => Pooled: self.reach.unless_down(pool.acquire()).await?),
-        )
-    }
-
     async fn writers_turn(&self) -> Result<WritersTurn> {
-        match self.dialect {
-            Dialect::Sqlite => self
-                .wait_for(&self.writers, "another writer held the database")
-                .await
-                .map(Some),
-            _ => Ok(None),
+        if self.dialect.features().has_concurrent_writers {
+            return Ok(None);
         }
+        self.wait_for(&self.writers, "another writer held the database")
+            .await
+            .map(Some)
     }
 
     async fn wait_for<T>(

@@ -2,101 +2,120 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sestina_common::Recording;
-use tokio::sync::{Mutex, OwnedMutexGuard};
+use sestina_common::{Pending, Recording};
+use tokio::sync::{Mutex, OnceCell, OwnedMutexGuard};
 
-use super::backend::{Begun, Dialect, Pool, on_each};
-use super::enclosing::Savepoints;
+use super::capture::Capture;
+use super::errors::is_conflict;
+use super::pool::Lease;
+use super::savepoints::Savepoints;
 use super::{Db, Shared, WritersTurn, store_error};
-use crate::audit::{self, Capture};
-use crate::{Result, StoreError, misuse};
+use crate::{Isolation, Result, StoreError, misuse};
 
 /// A transaction that spans every repository made from it. Dropped without a commit, it rolls back.
 ///
 /// After a statement fails, it can only be rolled back.
+///
+/// ```
+/// # use sestina_manual::tables::*;
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> sestina_data::Result<()> {
+/// # let db = sestina_data::testing::TestDb::new(&MIGRATIONS).await;
+/// let transaction = db.begin().await?;
+/// transaction.repo::<OrderRow>().insert(NewOrderRow { total: 5 }).await?;
+/// drop(transaction);
+///
+/// assert!(!db.repo::<OrderRow>().all().exists().await?);
+/// # Ok(()) }
+/// ```
 #[must_use = "a transaction rolls back unless it is committed"]
 pub struct Transaction {
     db: Db,
-    pub(super) ongoing: Arc<Ongoing>,
+    pub(super) ongoing: Arc<OpenTransaction>,
     is_outermost: bool,
     is_committed: bool,
 }
 
-pub(super) struct Ongoing {
-    pub active: Arc<Mutex<Option<Active>>>,
+/// Empty once the transaction has ended.
+pub(super) type Slot = Arc<Mutex<Option<Active>>>;
+
+pub(super) struct OpenTransaction {
+    start: Start,
+    pub isolation: Isolation,
     pub has_failed: Arc<AtomicBool>,
-    /// Set if it is a savepoint in an enclosing transaction.
-    savepoint_turn: Option<OwnedMutexGuard<()>>,
+    /// Whether the database ended it, and asked for another try.
+    pub had_conflict: AtomicBool,
     /// Set if an audited request began it.
     capture: Option<Arc<Capture>>,
 }
 
+pub(super) enum Start {
+    Own(Slot),
+    /// A savepoint in an ambient transaction, whose turn it has.
+    Savepoint {
+        slot: Slot,
+        _turn: OwnedMutexGuard<()>,
+    },
+    /// A savepoint in a shared transaction, which it enters at its first statement.
+    Deferred {
+        slot: OnceCell<Slot>,
+        enter: Box<dyn Fn() -> Pending<'static, Result<Slot>> + Send + Sync>,
+    },
+}
+
 pub(super) struct Active {
-    pub begun: Begun,
+    pub lease: Lease,
     /// Raw and cancelled statements, which may have failed unnoticed.
     pub unseen_outcomes: usize,
-    pub savepoints: Savepoints,
+    savepoints: Savepoints,
     has_events: bool,
     _turn: WritersTurn,
 }
 
 impl Db {
-    /// Starts a transaction. Inside one, it joins it: both must commit for either to count.
-    pub async fn begin(&self) -> Result<Transaction> {
-        if let Some(ongoing) = self.ongoing()? {
-            return Ok(Transaction {
-                db: self.clone(),
-                ongoing,
-                is_outermost: false,
-                is_committed: false,
-            });
+    pub(super) fn join(&self, ongoing: Arc<OpenTransaction>) -> Transaction {
+        Transaction {
+            db: self.clone(),
+            ongoing,
+            is_outermost: false,
+            is_committed: false,
         }
-        if let Some(enclosing) = self.enclosing() {
-            return self.begin_savepoint(&enclosing).await;
-        }
+    }
+
+    /// `script` begins a transaction of that level.
+    pub(super) async fn begin_on_pool(
+        &self,
+        script: &str,
+        isolation: Isolation,
+    ) -> Result<Transaction> {
         let turn = self.shared.writers_turn().await?;
-        // A deferred SQLite transaction that reads and then writes fails at once if another process wrote between.
-        let statement = if self.dialect() == Dialect::Sqlite {
-            "BEGIN IMMEDIATE"
-        } else {
-            "BEGIN"
-        };
-        #[cfg_attr(not(feature = "mysql"), allow(clippy::match_single_binding))]
-        let begun = match &self.shared.pool {
-            // Dropped during its BEGIN, this driver would give the connection back inside a transaction.
-            #[cfg(feature = "mysql")]
-            Pool::MySql(pool) => {
-                let pool = pool.clone();
-                let begin = tokio::spawn(async move { pool.begin().await });
-                let begin = async { begin.await.unwrap_or(Err(sqlx::Error::WorkerCrashed)) };
-                Begun::MySql(self.shared.reach.unless_down(begin).await?)
-            }
-            pool => {
-                on_each!(pool, Pool(pool) => Begun: self.shared.reach.unless_down(pool.begin_with(statement)).await?)
-            }
-        };
+        let mut lease = self.shared.pool.acquire(self.borrower).await?;
+        lease.begin(script).await.map_err(store_error)?;
         let active = Active {
-            begun,
+            lease,
             unseen_outcomes: 0,
             savepoints: Default::default(),
             has_events: false,
             _turn: turn,
         };
-        Ok(self.transaction_on(Arc::new(Mutex::new(Some(active))), None))
+        let start = Start::Own(Arc::new(Mutex::new(Some(active))));
+        Ok(self.outermost(start, isolation, Arc::default()))
     }
 
-    pub(super) fn transaction_on(
+    pub(super) fn outermost(
         &self,
-        active: Arc<Mutex<Option<Active>>>,
-        savepoint_turn: Option<OwnedMutexGuard<()>>,
+        start: Start,
+        isolation: Isolation,
+        has_failed: Arc<AtomicBool>,
     ) -> Transaction {
         let capture = self
             .recording()
             .map(|recording| Arc::new(Capture::new(recording)));
-        let ongoing = Arc::new(Ongoing {
-            active,
-            has_failed: Arc::default(),
-            savepoint_turn,
+        let ongoing = Arc::new(OpenTransaction {
+            start,
+            isolation,
+            has_failed,
+            had_conflict: AtomicBool::new(false),
             capture,
         });
         let db = Self {
@@ -111,14 +130,12 @@ impl Db {
         }
     }
 
-    /// A write of an audited request needs a transaction, for its entry to commit in.
-    pub(crate) async fn begin_if_audited(&self) -> Result<Option<(Transaction, Arc<Capture>)>> {
-        if self.capture().is_none() && (self.transaction.is_some() || self.recording().is_none()) {
-            return Ok(None);
+    /// Whether a write through this handle goes into an audit entry.
+    pub(crate) fn is_recorded(&self) -> bool {
+        match self.transaction {
+            Some(_) => self.capture().is_some(),
+            None => self.recording().is_some(),
         }
-        let transaction = self.begin().await?;
-        let capture = transaction.capture().ok_or_else(ended)?;
-        Ok(Some((transaction, capture)))
     }
 
     pub(super) fn note_write(&self) {
@@ -129,20 +146,14 @@ impl Db {
         Recording::current().filter(|_| self.is_audited)
     }
 
-    fn capture(&self) -> Option<Arc<Capture>> {
+    /// `None` unless this is a transaction that an audited request began.
+    pub(crate) fn capture(&self) -> Option<Arc<Capture>> {
         self.transaction
             .as_ref()?
             .upgrade()?
             .capture
             .clone()
             .filter(|_| self.is_audited)
-    }
-
-    pub(super) fn ongoing(&self) -> Result<Option<Arc<Ongoing>>> {
-        self.transaction
-            .as_ref()
-            .map(|transaction| transaction.upgrade().ok_or_else(ended))
-            .transpose()
     }
 }
 
@@ -161,35 +172,31 @@ impl Transaction {
         let Some(entry) = recording.entry_for(&written) else {
             return self.finish().await;
         };
-        audit::insert(&self.unaudited(), entry.clone()).await?;
+        self.own_tables()
+            .store_entry(self.unaudited(), entry.clone())
+            .await?;
         self.finish().await.map(|()| recording.committed(entry))
     }
 
     async fn finish(mut self) -> Result<()> {
         let mut slot = self.ongoing.lock(&self.db.shared).await?;
-        if self.is_outermost && self.ongoing.savepoint_turn.is_some() {
-            return slot
-                .as_mut()
-                .ok_or_else(ended)?
-                .release_savepoint()
-                .await
-                .map(|()| self.is_committed = true);
+        if self.is_outermost && self.ongoing.is_savepoint() {
+            slot.as_mut().ok_or_else(ended)?.release_savepoint().await?;
+            self.is_committed = true;
+            return Ok(());
         }
         self.is_committed = true;
         if !self.is_outermost {
             return slot.as_ref().map(drop).ok_or_else(ended);
         }
         let mut active = slot.take().ok_or_else(ended)?;
-        // PostgreSQL answers the COMMIT of a failed transaction by rolling back without an error.
-        if active.unseen_outcomes > 0 && self.dialect() == Dialect::Postgres {
-            active
-                .begun
-                .raw()
-                .run_script("SELECT 1")
-                .await
-                .map_err(store_error)?;
+        // A statement may have failed unnoticed. One more then fails too, which COMMIT would not.
+        if active.unseen_outcomes > 0 && self.dialect().features().rolls_back_silently {
+            let probe = active.lease.run_script("SELECT 1").await;
+            probe.map_err(store_error)?;
         }
-        on_each!(active.begun, Begun(begun) => begun.commit().await.map_err(store_error))?;
+        let committed = active.lease.commit().await;
+        committed.map_err(|error| self.ongoing.noted(error))?;
         self.db
             .shared
             .committed_events
@@ -211,44 +218,79 @@ impl Transaction {
     /// Undoes the changes now. Dropping the transaction does so in the background.
     pub async fn rollback(self) -> Result<()> {
         self.ongoing.fail();
-        let mut slot = self
-            .db
-            .shared
-            .wait_for(&self.ongoing.active, STILL_LENT)
-            .await?;
-        if let Some(active) = slot
-            .as_mut()
-            .filter(|_| self.ongoing.savepoint_turn.is_some())
-        {
-            return active.undo_failed_savepoint().await;
+        let slot = self.ongoing.slot().await?;
+        let mut slot = self.db.shared.wait_for(slot, STILL_LENT).await?;
+        if let Some(active) = slot.as_mut().filter(|_| self.ongoing.is_savepoint()) {
+            return active.savepoints.undo_if_failed(&mut active.lease).await;
         }
         match slot.take() {
-            Some(active) => {
-                on_each!(active.begun, Begun(begun) => begun.rollback().await.map_err(store_error))
-            }
+            Some(mut active) => active.lease.rollback().await.map_err(store_error),
             None => Ok(()),
         }
     }
 }
 
+impl Active {
+    pub async fn open_savepoint(&mut self, has_failed: Arc<AtomicBool>) -> Result<()> {
+        self.savepoints.open(&mut self.lease, has_failed).await
+    }
+
+    async fn release_savepoint(&mut self) -> Result<()> {
+        let may_have_failed = self.unseen_outcomes > 0;
+        self.savepoints
+            .release(&mut self.lease, may_have_failed)
+            .await
+    }
+}
+
 const STILL_LENT: &str = "the transaction's connection was in use";
 
-impl Ongoing {
+impl OpenTransaction {
     pub fn fail(&self) {
         self.has_failed.store(true, Ordering::SeqCst);
     }
 
+    /// Gives an error of this transaction its meaning, and remembers a conflict.
+    pub fn noted(&self, error: sqlx::Error) -> StoreError {
+        if is_conflict(&error) {
+            self.had_conflict.store(true, Ordering::SeqCst);
+        }
+        store_error(error)
+    }
+
+    pub async fn slot(&self) -> Result<&Slot> {
+        match &self.start {
+            Start::Own(slot) | Start::Savepoint { slot, .. } => Ok(slot),
+            Start::Deferred { slot, enter } => Box::pin(slot.get_or_try_init(enter)).await,
+        }
+    }
+
     pub async fn lock(&self, shared: &Shared) -> Result<OwnedMutexGuard<Option<Active>>> {
-        let mut slot = shared.wait_for(&self.active, STILL_LENT).await?;
+        let mut slot = shared.wait_for(self.slot().await?, STILL_LENT).await?;
         if self.has_failed.load(Ordering::SeqCst) {
             return Err(misuse(
                 "a part of this transaction failed or was not committed, so it can only roll back",
             ));
         }
         if let Some(active) = slot.as_mut() {
-            active.undo_failed_savepoint().await?;
+            active.savepoints.undo_if_failed(&mut active.lease).await?;
         }
         Ok(slot)
+    }
+
+    /// Also true if that can't be told now.
+    pub fn has_run_raw_sql(&self) -> bool {
+        let Start::Own(slot) = &self.start else {
+            return true;
+        };
+        let is_clean = |active: &Active| active.unseen_outcomes == 0;
+        !slot
+            .try_lock()
+            .is_ok_and(|active| active.as_ref().is_some_and(is_clean))
+    }
+
+    fn is_savepoint(&self) -> bool {
+        !matches!(self.start, Start::Own(_))
     }
 }
 

@@ -16,10 +16,12 @@ const MOST_NAME_BYTES: usize = 200;
 
 /// Something that has happened. It is stored and sent as JSON, so keep secrets out of it.
 pub trait Event: Serialize + DeserializeOwned + Send + Sync + 'static {
-    /// Its kind, such as `catalog.sku.saved`: words of letters, digits, `-` and `_`, with dots between.
+    /// Its kind, such as `catalog.sku.saved`: words of letters, digits, `-` and `_`, with dots
+    /// between.
     const TOPIC: &'static str;
 
-    /// The thing that it is about, such as `sku/42`, in at most 200 bytes. Events of one aggregate keep their order.
+    /// The thing that it is about, such as `sku/42`, in at most 200 bytes. Events of one aggregate
+    /// keep their order.
     fn aggregate(&self) -> String;
 }
 
@@ -31,7 +33,8 @@ pub struct Received<E> {
     pub event: E,
     /// The same at each attempt. Use it as the idempotency key of a call to another system.
     pub id: Uuid,
-    /// Greater for each later event of the aggregate. It tells a replayed dead letter from a newer event.
+    /// Greater for each later event of the aggregate. It tells a replayed dead letter from a newer
+    /// event.
     pub sequence: i64,
     /// When it was published.
     pub time: DateTime<Utc>,
@@ -71,7 +74,10 @@ pub(super) struct Wire {
     /// Digits with zeros before them, since the extension of this name sorts as text.
     sequence: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub traceparent: Option<String>,
+    traceparent: Option<String>,
+    /// In place of that, the id alone of a trace whose sampling nobody has decided. It is for logs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    traceid: Option<String>,
     data: Box<RawValue>,
 }
 
@@ -90,11 +96,12 @@ impl Transaction {
             ));
         }
         self.take_aggregate_turn(&aggregate).await?;
-        let (id, topic, trace) = (
-            Uuid::now_v7(),
-            E::TOPIC.to_owned(),
-            Trace::current().map(|own| own.to_string()),
-        );
+        let id = Uuid::now_v7();
+        let topic = E::TOPIC.to_owned();
+        let trace = Trace::current().map(|own| match own.is_decided {
+            true => own.to_string(),
+            false => format!("{:032x}", own.id),
+        });
         let new = NewOutboxRow {
             id,
             topic,
@@ -129,6 +136,7 @@ pub(super) fn is_word(text: &str) -> bool {
 
 impl Wire {
     pub fn write(row: &OutboxRow) -> Result<String> {
+        let is_whole = |trace: &String| trace.contains('-');
         let written = RawValue::from_string(row.data.clone()).and_then(|data| {
             serde_json::to_string(&Self {
                 specversion: "1.0".to_owned(),
@@ -138,7 +146,8 @@ impl Wire {
                 aggregate: row.aggregate.clone(),
                 time: row.created_at,
                 sequence: format!("{:019}", row.seq),
-                traceparent: row.trace.clone(),
+                traceparent: row.trace.clone().filter(is_whole),
+                traceid: row.trace.clone().filter(|trace| !is_whole(trace)),
                 data,
             })
         });
@@ -158,6 +167,22 @@ impl Wire {
             Ok(wire)
         } else {
             Err("its type or subject is not valid".into())
+        }
+    }
+
+    /// A span in the trace of the request that published it.
+    pub fn trace(&self) -> Trace {
+        if let Some(parent) = self.traceparent.as_deref().and_then(Trace::parse) {
+            return parent.child();
+        }
+        let new = Trace::undecided();
+        let id = self
+            .traceid
+            .as_ref()
+            .and_then(|id| u128::from_str_radix(id, 16).ok());
+        Trace {
+            id: id.unwrap_or(new.id),
+            ..new
         }
     }
 

@@ -3,6 +3,7 @@ use tokio::sync::watch;
 use super::Envelope;
 use super::event::Wire;
 use super::rows::{InboxRow, NewInboxRow, State, Subscription};
+use super::stalls::Stall;
 use crate::{Db, Result, Utc, Uuid};
 
 /// Where a [`Broker`](super::Broker) puts what it has for one consumer.
@@ -10,6 +11,7 @@ pub struct Inbox {
     pub(super) db: Db,
     pub(super) consumer: &'static str,
     pub(super) arrivals: watch::Sender<()>,
+    pub(super) stall: Stall,
 }
 
 impl Inbox {
@@ -18,55 +20,58 @@ impl Inbox {
         self.consumer
     }
 
-    /// Stores a message, unless it is a repeat or of another topic. One that is no event becomes a dead letter.
+    /// Stores a message, unless it is a repeat or of another topic. One that is no event becomes a
+    /// dead letter.
     pub async fn accept(&self, message: &[u8]) -> Result<()> {
+        self.accept_all([message]).await
+    }
+
+    /// Like [`accept`](Self::accept) for each of the messages in turn, in one transaction.
+    pub async fn accept_all(&self, messages: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<()> {
+        let row_of = |message: _| self.row_of(AsRef::as_ref(&message));
+        let mut rows: Vec<_> = messages.into_iter().map(row_of).collect();
+
+        // From the table, since a newer replica may handle a topic that this one doesn't know.
+        let own = Subscription::CONSUMER.eq(self.consumer);
+        let wanted = self.db.repo().filter(own).fetch_all().await?;
+        let is_wanted = |row: &NewInboxRow| wanted.iter().any(|own| own.topic == row.topic);
+        rows.retain(|row| row.state == State::Dead || is_wanted(row));
+
+        if !rows.is_empty() {
+            let inbox = self.db.repo::<InboxRow>();
+            inbox.insert_all_skipping_duplicates(rows).await?;
+            self.arrivals.send_replace(());
+        }
+        self.stall.note_success();
+        Ok(())
+    }
+
+    fn row_of(&self, message: &[u8]) -> NewInboxRow {
         let message = String::from_utf8_lossy(message).replace('\0', "\u{FFFD}");
-        let row = match Wire::read(&message) {
-            Ok(Wire {
-                id,
-                topic,
-                aggregate,
-                ..
-            }) => {
-                // From the table, since a newer replica may handle a topic that this one doesn't know.
-                let wanted = self
-                    .db
-                    .repo::<Subscription>()
-                    .by_id((self.consumer.to_owned(), topic.clone()));
-                if !wanted.exists().await? {
-                    return Ok(());
-                }
-                NewInboxRow::pending(
-                    self.consumer,
-                    Envelope {
-                        id,
-                        topic,
-                        aggregate,
-                        message,
-                    },
-                )
-            }
-            Err(why) => {
-                let unknown = Envelope {
-                    id: Uuid::now_v7(),
-                    topic: String::new(),
-                    aggregate: String::new(),
+        let why = match Wire::read(&message) {
+            Ok(wire) => {
+                let event = Envelope {
+                    id: wire.id,
+                    topic: wire.topic,
+                    aggregate: wire.aggregate,
                     message,
                 };
-                tracing::error!(consumer = self.consumer, event = %unknown.id, cause = why, "a message is a dead letter");
-                NewInboxRow {
-                    state: State::Dead,
-                    error: Some(why),
-                    ..NewInboxRow::pending(self.consumer, unknown)
-                }
+                return NewInboxRow::pending(self.consumer, event);
             }
+            Err(why) => why,
         };
-        self.db
-            .repo::<InboxRow>()
-            .insert_all_skipping_duplicates([row])
-            .await?;
-        self.arrivals.send_replace(());
-        Ok(())
+        let unknown = Envelope {
+            id: Uuid::now_v7(),
+            topic: String::new(),
+            aggregate: String::new(),
+            message,
+        };
+        tracing::error!(consumer = self.consumer, event = %unknown.id, cause = why, "a message is a dead letter");
+        NewInboxRow {
+            state: State::Dead,
+            error: Some(why),
+            ..NewInboxRow::pending(self.consumer, unknown)
+        }
     }
 }
 
@@ -80,7 +85,9 @@ impl NewInboxRow {
             message,
         }: Envelope,
     ) -> Self {
-        let (consumer, state, due_at) = (consumer.to_owned(), State::Pending, Utc::now());
+        let consumer = consumer.to_owned();
+        let state = State::Pending;
+        let due_at = Utc::now();
         Self {
             consumer,
             event_id: id,

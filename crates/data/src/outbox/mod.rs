@@ -2,11 +2,11 @@
 //!
 //! ```
 //! use sestina_data::outbox::{Consumer, Event, Outbox, Received};
-//! use sestina_data::{Db, Result};
+//! use sestina_data::{Db, Result, Uuid};
 //!
 //! #[derive(serde::Serialize, serde::Deserialize)]
 //! struct OrderPlaced {
-//!     order: i64,
+//!     order: Uuid,
 //! }
 //!
 //! impl Event for OrderPlaced {
@@ -17,45 +17,66 @@
 //!     }
 //! }
 //!
+//! // `db` is the transaction that also marks the event as done.
 //! async fn bill(db: Db, placed: Received<OrderPlaced>) -> Result<()> {
-//!     // `db` is the transaction that also marks the event as done.
+//!     let invoice = NewInvoiceRow { order_id: placed.order };
+//!     db.repo::<InvoiceRow>().insert(invoice).await?;
 //!     Ok(())
 //! }
 //!
-//! # async fn demo(db: &Db) -> Result<()> {
-//! let outbox = Outbox::open(db).await?.consumer(Consumer::new("billing").on(bill)); // For `App::worker`.
+//! # use sestina_manual::tables::*;
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> sestina_data::Result<()> {
+//! # let db = sestina_data::testing::TestDb::new(&MIGRATIONS).await;
+//! let billing = Consumer::new("billing").on(bill);
+//! let outbox = Outbox::open(&db).await?.consumer(billing);
 //!
 //! let transaction = db.begin().await?;
-//! transaction.publish(&OrderPlaced { order: 7 }).await?;
-//! transaction.commit().await
-//! # }
+//! let order = transaction.repo::<OrderRow>().insert(NewOrderRow { total: 5 }).await?;
+//! transaction.publish(&OrderPlaced { order: order.id }).await?;
+//! transaction.commit().await?;
+//!
+//! // A service passes the outbox to `App::worker`, which does this all the time.
+//! outbox.deliver().await?;
+//! assert_eq!(db.repo::<InvoiceRow>().all().count().await?, 1);
+//! # Ok(()) }
 //! ```
 
 mod broker;
+mod consume;
 mod consumer;
 mod dead_letters;
+mod envelope;
 mod event;
+mod gauges;
 mod inbox;
 #[cfg(feature = "nats")]
 mod nats;
 mod relay;
 mod rows;
 mod running;
+mod sql;
+mod stalls;
+mod subscriptions;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use broker::{Broker, Envelope};
+pub use broker::{Broker, Delivery};
 pub use consumer::Consumer;
 pub use dead_letters::DeadLetter;
+pub use envelope::Envelope;
 pub use event::{Event, Received};
 pub use inbox::Inbox;
 #[cfg(feature = "nats")]
 pub use nats::Nats;
-use rows::{InboxRow, OutboxRow, State, Subscription};
-use tokio::sync::watch;
+use relay::Relay;
+use rows::{InboxRow, OutboxRow, State};
+use stalls::Stalls;
+use tokio::sync::{Semaphore, watch};
 
-use crate::own_tables::ago;
+use crate::db::Borrower;
+use crate::retention::ago;
 use crate::{Db, Result};
 
 /// The relay and the consumers of one database. Pass it to `App::worker`, in every replica.
@@ -68,22 +89,31 @@ pub struct Outbox {
     retention: Duration,
     /// Tells this process's consumers that their inboxes have more.
     arrivals: watch::Sender<()>,
+    /// The one turn of an event that may be what ends the process.
+    suspects: Arc<Semaphore>,
+    stalls: Stalls,
 }
 
 impl Outbox {
     /// Makes the tables if they are not there, or brings them up to date.
     pub async fn open(db: &Db) -> Result<Self> {
-        let (db, retention) = (db.with_own_tables().await?, Duration::from_secs(7 * 86_400));
+        let db = db
+            .with_own_tables(sestina_schema::own_tables::Feature::Outbox)
+            .await?;
+        let retention = Duration::from_secs(7 * 86_400);
         Ok(Self {
-            db,
+            db: db.borrowed_by(Borrower::Outbox),
             broker: None,
             consumers: Vec::new(),
             retention,
             arrivals: watch::Sender::default(),
+            suspects: Arc::new(Semaphore::new(1)),
+            stalls: Stalls::default(),
         })
     }
 
-    /// Sends events through a broker. Without one, they reach the consumers that share this database.
+    /// Sends events through a broker. Without one, they reach the consumers that share this
+    /// database.
     pub fn broker(self, broker: impl Broker) -> Self {
         Self {
             broker: Some(Arc::new(broker)),
@@ -97,25 +127,33 @@ impl Outbox {
         self
     }
 
-    /// How long a relayed event is kept: 7 days unless set. A consumer knows a repeat for twice as long.
+    /// How long a relayed event is kept: 7 days unless set. A consumer knows a repeat for twice as
+    /// long.
     pub fn retention(self, retention: Duration) -> Self {
         Self { retention, ..self }
     }
 
-    /// Relays and consumes until nothing is due, for a test. What goes to a broker comes back only to a running outbox.
+    /// Relays and consumes until nothing is due, for a test. What goes to a broker comes back only
+    /// to a running outbox.
     pub async fn deliver(&self) -> Result<()> {
         self.subscribe().await?;
+        let mut relay = Relay::new(self);
         let mut is_busy = true;
         while is_busy {
-            is_busy = self.relay().await?;
+            let relayed = relay.relay_batch().await?;
+            if let Some(cause) = relayed.failure {
+                return Err(cause);
+            }
+            is_busy = relayed.seen > 0;
             for consumer in &self.consumers {
-                is_busy |= consumer.consume(&self.db).await?;
+                is_busy |= self.consume_in_turn(consumer).await?;
             }
         }
         Ok(())
     }
 
-    /// Deletes what was delivered longer ago than the retention, as a running outbox does. Returns how many rows.
+    /// Deletes what was delivered longer ago than the retention, as a running outbox does. Returns
+    /// how many rows.
     pub async fn prune(&self) -> Result<u64> {
         let relayed = self
             .db
@@ -127,25 +165,6 @@ impl Outbox {
             .repo()
             .filter(InboxRow::STATE.eq(State::Done).and(is_old));
         Ok(relayed.hard_delete().await? + done.hard_delete().await?)
-    }
-
-    /// For a topic that a consumer no longer handles: its events would otherwise go on arriving, and wait for good.
-    pub async fn unsubscribe(&self, consumer: &str, topic: &str) -> Result<()> {
-        let transaction = self.db.begin().await?;
-        transaction.take_relay_turn().await?;
-        transaction
-            .repo::<Subscription>()
-            .hard_delete((consumer.to_owned(), topic.to_owned()))
-            .await?;
-        let own = InboxRow::CONSUMER
-            .eq(consumer)
-            .and(InboxRow::TOPIC.eq(topic));
-        transaction
-            .repo()
-            .filter(own.and(InboxRow::STATE.eq(State::Pending)))
-            .hard_delete()
-            .await?;
-        transaction.commit().await
     }
 }
 

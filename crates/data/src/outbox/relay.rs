@@ -1,148 +1,231 @@
-//! Moves events out of the outbox: to the broker, or straight to the inboxes.
+//! Moves events out of the outbox in batches: to the broker, or straight to the inboxes.
 //!
-//! It keeps no position, since a transaction with an earlier number may commit later.
+//! It keeps no position, since a transaction with an earlier number may commit later. Each replica
+//! locks a batch that no other has, and leaves an aggregate alone while another has an earlier
+//! event of it.
 
-use super::broker::DynBroker;
-use super::rows::{InboxRow, NewInboxRow, NewSubscription, OutboxRow, Subscription};
-use super::{Envelope, Outbox};
-use crate::{Changes, Db, Dialect, Query, Result, StoreErrorKind, Transaction, Utc};
+use std::collections::{HashMap, HashSet};
+use std::time::Duration;
 
-const BATCH: u32 = 100;
+use sea_query::Value;
+use tokio::time::Instant;
+
+use super::broker::Delivery;
+use super::rows::{Heading, MOST_BATCH_BYTES, OutboxRow, Subscription};
+use super::subscriptions::fan_out;
+use super::{Envelope, Outbox, sql};
+use crate::{Changes, Db, Query, Result, StoreError, Utc};
+
+const BATCH: usize = 500;
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(3);
+/// Each is a parameter of the next statement.
+const MOST_FAILED: usize = 20_000;
+const PAUSE_FOR_ANOTHER_RELAY: Duration = Duration::from_millis(50);
+
+pub(super) struct Relay<'o> {
+    outbox: &'o Outbox,
+    /// The aggregates that another relay is at, and when to look at them again.
+    paused: HashMap<String, Instant>,
+    /// Those with an event that could not be sent. They are passed over until all others have had
+    /// their turn, or enough of them at the outbox's head would keep the rest from it.
+    failed: HashSet<String>,
+    first_failure: Instant,
+    last_failure: Instant,
+    has_reached_end: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Relayed {
+    /// How many events it looked at, whatever became of them.
+    pub seen: usize,
+    pub sent: usize,
+    /// That of the first event which could not be sent.
+    pub failure: Option<StoreError>,
+}
+
+impl Relayed {
+    pub fn was_full(&self) -> bool {
+        self.seen == BATCH
+    }
+}
 
 pub(super) fn unpublished(db: &Db) -> Query<OutboxRow> {
     db.repo().filter(OutboxRow::PUBLISHED_AT.is_null())
 }
 
-impl Outbox {
-    /// Relays one batch. Returns whether there was anything to relay.
-    pub(super) async fn relay(&self) -> Result<bool> {
-        if !unpublished(&self.db).exists().await? {
-            return Ok(false);
+impl<'o> Relay<'o> {
+    pub fn new(outbox: &'o Outbox) -> Self {
+        Self {
+            outbox,
+            paused: HashMap::new(),
+            failed: HashSet::new(),
+            first_failure: Instant::now(),
+            last_failure: Instant::now(),
+            has_reached_end: false,
         }
-        match &self.broker {
-            Some(broker) => self.relay_to(&**broker).await,
-            None => self.relay_to_inboxes().await,
-        }
-        .map(|()| true)
     }
 
-    /// Notes the consumers' topics. With no broker to do so, it gives a new one the events that are still kept.
-    pub(super) async fn subscribe(&self) -> Result<()> {
-        let known = self.db.repo::<Subscription>().all().fetch_all().await?;
-        let mut new = Vec::new();
-        for consumer in &self.consumers {
-            new.extend(
-                consumer
-                    .subscriptions()?
-                    .filter(|subscription| !known.contains(subscription)),
-            );
-        }
-        if new.is_empty() {
-            return Ok(());
-        }
-        let transaction = self.turn().await?;
-        let rows = new.iter().map(|own| NewSubscription {
-            consumer: own.consumer.clone(),
-            topic: own.topic.clone(),
-        });
-        transaction
-            .repo::<Subscription>()
-            .insert_all_skipping_duplicates(rows)
-            .await?;
-        let mut after = self.broker.is_none().then_some(0);
-        while let Some(seq) = after {
-            let kept = transaction.repo().filter(
-                OutboxRow::PUBLISHED_AT
-                    .is_not_null()
-                    .and(OutboxRow::SEQ.gt(seq)),
-            );
-            let events = first_batch(kept).await?;
-            fan_out(&transaction, &events, &new).await?;
-            after = events.last().map(|last| last.seq);
-        }
-        transaction.commit().await
+    /// When an aggregate that is passed over is due again.
+    pub fn next_due(&self) -> Option<Instant> {
+        self.paused.values().min().copied()
     }
 
-    async fn relay_to_inboxes(&self) -> Result<()> {
-        let transaction = self.turn().await?;
-        let events = first_batch(unpublished(&transaction)).await?;
-        fan_out(
-            &transaction,
-            &events,
-            &transaction.repo::<Subscription>().all().fetch_all().await?,
-        )
-        .await?;
-        mark_published(&transaction, &events).await?;
-        transaction
-            .commit()
-            .await
-            .map(|()| self.arrivals.send_replace(()))
+    /// Whether the last batch may have left out an event that failed.
+    pub fn has_failures(&self) -> bool {
+        !self.failed.is_empty()
     }
 
-    /// Here the turn only saves repeats, since each relay sends in order. So it is done without on SQLite, where it
-    /// would stop every writer while the broker answers, and when a frozen replica holds it.
-    async fn relay_to(&self, broker: &dyn DynBroker) -> Result<()> {
-        let turn = match self.db.dialect() {
-            Dialect::Sqlite => None,
-            _ => match self.turn().await {
-                Err(error) if error.kind() == StoreErrorKind::Busy => None,
-                turn => Some(turn?),
-            },
+    pub async fn relay_batch(&mut self) -> Result<Relayed> {
+        let now = Instant::now();
+        self.paused.retain(|_, until| *until > now);
+        let pause_began = if self.has_reached_end {
+            self.first_failure
+        } else {
+            self.last_failure
         };
-        let db = turn.as_deref().unwrap_or(&self.db);
-        let events = first_batch(unpublished(db)).await?;
-        let (mut sent, mut outcome) = (0, Ok(()));
-        while outcome.is_ok() && sent < events.len() {
-            outcome = broker.send(&Envelope::of(&events[sent])?).await;
-            sent += usize::from(outcome.is_ok());
+        if now > pause_began + PAUSE_AFTER_FAILURE || self.failed.len() > MOST_FAILED {
+            self.failed.clear();
         }
-        mark_published(db, &events[..sent]).await?;
-        if let Some(turn) = turn {
-            turn.commit().await?;
+
+        let db = &self.outbox.db;
+        if !unpublished(db).exists().await? {
+            return Ok(Relayed::default());
         }
-        outcome
+
+        // On SQLite a transaction would stop every writer while the broker answers. Two relays at
+        // once cause only repeats, since each sends in order.
+        let has_broker = self.outbox.broker.is_some();
+        let needs_transaction = db.dialect().features().has_concurrent_writers || !has_broker;
+        let transaction = match needs_transaction {
+            true => Some(db.begin_by_index().await?),
+            false => None,
+        };
+        if let Some(transaction) = transaction.as_ref().filter(|_| !has_broker) {
+            transaction.hold_subscriptions().await?;
+        }
+        let relayed = self.relay_in(transaction.as_deref().unwrap_or(db)).await?;
+        if let Some(transaction) = transaction {
+            transaction.commit().await?;
+        }
+        self.has_reached_end = relayed.seen == relayed.sent && !relayed.was_full();
+        if !has_broker && relayed.sent > 0 {
+            self.outbox.arrivals.send_replace(());
+        }
+        Ok(relayed)
     }
 
-    async fn turn(&self) -> Result<Transaction> {
-        let transaction = self.db.begin().await?;
-        transaction.take_relay_turn().await.map(|()| transaction)
-    }
-}
-
-async fn first_batch(events: Query<OutboxRow>) -> Result<Vec<OutboxRow>> {
-    events
-        .order_by(OutboxRow::SEQ.asc())
-        .limit(BATCH)
-        .fetch_all()
-        .await
-}
-
-async fn fan_out(db: &Db, events: &[OutboxRow], subscriptions: &[Subscription]) -> Result<()> {
-    let mut rows = Vec::new();
-    for event in events {
-        for subscription in subscriptions
-            .iter()
-            .filter(|subscription| subscription.topic == event.topic)
-        {
-            rows.push(NewInboxRow::pending(
-                &subscription.consumer,
-                Envelope::of(event)?,
-            ));
-        }
-    }
-    db.repo::<InboxRow>()
-        .insert_all_skipping_duplicates(rows)
-        .await
-        .map(drop)
-}
-
-async fn mark_published(db: &Db, events: &[OutboxRow]) -> Result<()> {
-    if !events.is_empty() {
-        let own = db
-            .repo()
-            .filter(OutboxRow::SEQ.is_in(Vec::from_iter(events.iter().map(|event| event.seq))));
-        own.modify(Changes::new().set(OutboxRow::PUBLISHED_AT, Utc::now()))
+    async fn relay_in(&mut self, db: &Db) -> Result<Relayed> {
+        let lock = db.dialect().grammar().for_update_skipping_locked();
+        let locked = self
+            .headings(db, &format!("ORDER BY seq LIMIT {BATCH} {lock}"))
             .await?;
+        let mut relayed = Relayed {
+            seen: locked.len(),
+            ..Relayed::default()
+        };
+        let numbers = self.in_turn(db, &locked).await?;
+        if numbers.is_empty() {
+            return Ok(relayed);
+        }
+
+        let mut rows = by_numbers(db, numbers).fetch_all().await?;
+        rows.sort_by_key(|row| row.seq);
+        let mut numbers = Vec::new();
+        let mut events = Vec::new();
+        for row in &rows {
+            match Envelope::of(row) {
+                _ if self.failed.contains(&row.aggregate) => {}
+                Ok(event) => {
+                    numbers.push(row.seq);
+                    events.push(event);
+                }
+                Err(cause) => self.note_failure(&row.aggregate, cause, &mut relayed),
+            }
+        }
+
+        let deliveries = self.deliver(db, &events).await?;
+        let mut sent = Vec::new();
+        for ((number, event), delivery) in numbers.into_iter().zip(&events).zip(deliveries) {
+            match delivery {
+                Delivery::Stored => sent.push(number),
+                Delivery::Failed(cause) => self.note_failure(&event.aggregate, cause, &mut relayed),
+                Delivery::NotSent => {}
+            }
+        }
+        relayed.sent = sent.len();
+        if !sent.is_empty() {
+            let published = Changes::new().set(OutboxRow::PUBLISHED_AT, Utc::now());
+            by_numbers(db, sent).modify(published).await?;
+        }
+        Ok(relayed)
     }
-    Ok(())
+
+    /// The numbers of those among `locked` that no other relay has an earlier event of.
+    async fn in_turn(&mut self, db: &Db, locked: &[Heading]) -> Result<Vec<i64>> {
+        let Some(last) = locked.last() else {
+            return Ok(Vec::new());
+        };
+        let own: HashSet<i64> = locked.iter().map(|heading| heading.seq).collect();
+        let all = self
+            .headings(db, &format!("AND seq <= {} ORDER BY seq", last.seq))
+            .await?;
+
+        let mut taken_elsewhere = HashSet::new();
+        let mut numbers = Vec::new();
+        let mut bytes = 0;
+        for heading in all {
+            if !own.contains(&heading.seq) {
+                taken_elsewhere.insert(heading.aggregate);
+            } else if taken_elsewhere.contains(&heading.aggregate) {
+                let until = Instant::now() + PAUSE_FOR_ANOTHER_RELAY;
+                self.paused.insert(heading.aggregate, until);
+            } else if bytes < MOST_BATCH_BYTES {
+                bytes += heading.bytes;
+                numbers.push(heading.seq);
+            }
+        }
+        Ok(numbers)
+    }
+
+    /// The events that wait, apart from those that are passed over. `rest` ends the statement.
+    async fn headings(&self, db: &Db, rest: &str) -> Result<Vec<Heading>> {
+        let paused: Vec<Value> = self
+            .paused
+            .keys()
+            .chain(&self.failed)
+            .map(Value::from)
+            .collect();
+        let unless_paused = match paused.len() {
+            0 => String::new(),
+            count => format!("AND aggregate NOT IN ({})", vec!["?"; count].join(", ")),
+        };
+        let by_index = db.dialect().grammar().by_index("sestina_outbox_by_state");
+        let text = format!(
+            "SELECT seq, aggregate, octet_length(data) FROM sestina_outbox {by_index}
+             WHERE published_at IS NULL {unless_paused} {rest}"
+        );
+        sql::select(db, &text, paused).await
+    }
+
+    async fn deliver(&self, db: &Db, events: &[Envelope]) -> Result<Vec<Delivery>> {
+        if let Some(broker) = &self.outbox.broker {
+            return Ok(broker.send(events).await);
+        }
+        let subscriptions = db.repo::<Subscription>().all().fetch_all().await?;
+        fan_out(db, events, &subscriptions).await?;
+        Ok(vec![Delivery::Stored; events.len()])
+    }
+
+    fn note_failure(&mut self, aggregate: &str, cause: StoreError, relayed: &mut Relayed) {
+        self.last_failure = Instant::now();
+        if self.failed.is_empty() {
+            self.first_failure = self.last_failure;
+        }
+        self.failed.insert(aggregate.to_owned());
+        relayed.failure.get_or_insert(cause);
+    }
+}
+
+fn by_numbers(db: &Db, numbers: Vec<i64>) -> Query<OutboxRow> {
+    db.repo().filter(OutboxRow::SEQ.is_in(numbers))
 }

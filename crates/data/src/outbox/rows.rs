@@ -2,8 +2,9 @@
 
 use sea_query::{InsertStatement, OnConflict};
 
+use super::sql;
 use crate::db::backend::Intent;
-use crate::{ColumnType, DateTime, Dialect, Entity, Result, Transaction, Utc, Uuid};
+use crate::{ColumnType, DateTime, Entity, Record, Result, Transaction, Utc, Uuid};
 
 const RELAY_SLOT: i32 = -1;
 
@@ -51,6 +52,25 @@ pub struct InboxRow {
     pub updated_at: DateTime<Utc>,
 }
 
+/// What is read of an event to decide whether to take it.
+#[derive(Record)]
+pub struct Heading {
+    #[column(key)]
+    pub seq: i64,
+    pub aggregate: String,
+    /// The size of its data or its message.
+    pub bytes: i64,
+}
+
+/// A batch ends once it has this much, so that large events don't fill the memory.
+pub const MOST_BATCH_BYTES: i64 = 4 << 20;
+
+#[derive(Record)]
+struct Slot {
+    #[column(key)]
+    _slot: i32,
+}
+
 #[derive(Clone, Copy, PartialEq, ColumnType)]
 pub enum State {
     Pending,
@@ -59,12 +79,29 @@ pub enum State {
 }
 
 impl Transaction {
-    /// Waits for another relay's transaction to end.
-    pub(super) async fn take_relay_turn(&self) -> Result<()> {
+    /// Waits for the relays' transactions to end, and keeps new ones out.
+    pub(super) async fn stop_relays(&self) -> Result<()> {
         self.lock(RELAY_SLOT).await
     }
 
-    /// Waits for another transaction with an event of this aggregate, so that their numbers follow their commits.
+    /// Keeps the subscriptions as they are. Any number of relays can do so at once.
+    pub(super) async fn hold_subscriptions(&self) -> Result<()> {
+        if !self.dialect().features().has_concurrent_writers {
+            return Ok(());
+        }
+        let for_share = self.dialect().grammar().for_share();
+        let text = format!("SELECT slot FROM sestina_locks WHERE slot = {RELAY_SLOT} {for_share}");
+        if sql::select::<Slot>(self, &text, Vec::new())
+            .await?
+            .is_empty()
+        {
+            self.stop_relays().await?;
+        }
+        Ok(())
+    }
+
+    /// Waits for another transaction with an event of this aggregate, so that their numbers follow
+    /// their commits.
     pub(super) async fn take_aggregate_turn(&self, aggregate: &str) -> Result<()> {
         // FNV-1a, since every release must choose the same slot.
         let hash = aggregate.bytes().fold(0x811C_9DC5_u32, |hash, byte| {
@@ -74,8 +111,7 @@ impl Transaction {
     }
 
     async fn lock(&self, slot: i32) -> Result<()> {
-        // It has one writer at a time anyway.
-        if self.dialect() == Dialect::Sqlite {
+        if !self.dialect().features().has_concurrent_writers {
             return Ok(());
         }
         let lock = InsertStatement::new()

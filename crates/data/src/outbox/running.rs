@@ -1,142 +1,116 @@
 //! Keeps the relay and the consumers going, through any outage.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::future::join_all;
 use sestina_common::{Gauge, Worker};
-use tokio::sync::watch;
-use tokio::time::{sleep, timeout};
+use tokio::time::{Instant, sleep, timeout_at};
 
-use super::rows::{InboxRow, OutboxRow, State};
-use super::{Consumer, Inbox, Outbox, relay};
-use crate::{DateTime, Result, Utc};
+use super::relay::Relay;
+use super::{Consumer, Inbox, Outbox};
+use crate::Result;
 
 /// How soon another process's work is noticed. This one's own is noticed at once.
-const POLL: Duration = Duration::from_secs(1);
+pub(super) const POLL: Duration = Duration::from_secs(1);
+/// A relay that keeps up waits for this long, so that under load its batches are worth their cost.
+const GATHERING: Duration = Duration::from_millis(10);
+const PAUSE_AFTER_NOTHING_SENT: Duration = Duration::from_millis(250);
 const PRUNE_EVERY: Duration = Duration::from_secs(600);
 
 impl Worker for Outbox {
     async fn run(&self) {
-        let consume = async {
-            while let Err(cause) = self.subscribe().await {
-                tracing::error!(%cause, "the consumers can't start");
-                sleep(POLL).await;
-            }
-            join_all(
-                self.consumers
-                    .iter()
-                    .map(|consumer| self.run_consumer(consumer)),
-            )
-            .await
-        };
-        let prune = async {
-            loop {
-                if let Err(cause) = self.prune().await {
-                    tracing::warn!(%cause, "the outbox can't be pruned");
-                }
-                sleep(PRUNE_EVERY).await;
-            }
-        };
         tokio::join!(
-            repeat("relaying", self.db.committed_events(), || self.relay()),
-            consume,
-            prune
+            self.keep_relaying(),
+            self.keep_consuming(),
+            self.keep_pruning()
         );
     }
 
     async fn gauges(&self) -> Result<Vec<Gauge>, Box<dyn std::error::Error + Send + Sync>> {
-        let unsent = || relay::unpublished(&self.db);
-        let inbox = |state| self.db.repo().filter(InboxRow::STATE.eq(state));
-        let (outbox_lag, unsent) = (
-            age(unsent().min(OutboxRow::CREATED_AT).await?),
-            unsent().count().await?,
-        );
-        let inbox_lag = age(inbox(State::Pending).min(InboxRow::CREATED_AT).await?);
-        let (pending, dead) = (
-            inbox(State::Pending).count().await?,
-            inbox(State::Dead).count().await?,
-        );
-        Ok(vec![
-            Gauge::new(
-                "outbox_lag_seconds",
-                "The age of the oldest event that is not relayed",
-                outbox_lag,
-            ),
-            Gauge::new(
-                "outbox_pending_events",
-                "The events that are not relayed",
-                unsent as f64,
-            ),
-            Gauge::new(
-                "inbox_lag_seconds",
-                "How long the oldest received event has waited",
-                inbox_lag,
-            ),
-            Gauge::new(
-                "inbox_pending_events",
-                "The received events that are not applied",
-                pending as f64,
-            ),
-            Gauge::new(
-                "inbox_dead_letters",
-                "The events that a consumer gave up on",
-                dead as f64,
-            ),
-        ])
+        Ok(self.measure().await)
     }
 }
 
 impl Outbox {
-    async fn run_consumer(&self, consumer: &Consumer) {
-        let receive = async {
-            let Some(broker) = &self.broker else { return };
-            let inbox = Inbox {
-                db: self.db.clone(),
-                consumer: consumer.name,
-                arrivals: self.arrivals.clone(),
+    async fn keep_relaying(&self) {
+        let stall = self.stalls.add("relaying");
+        let mut commits = self.db.committed_events();
+        let mut relay = Relay::new(self);
+        loop {
+            stall.note_attempt();
+            commits.mark_unchanged();
+            let relayed = match relay.relay_batch().await {
+                Ok(relayed) => relayed,
+                Err(cause) => {
+                    stall.note_failure(&cause);
+                    sleep(POLL).await;
+                    continue;
+                }
             };
-            let never = watch::Sender::default();
-            repeat("receiving", never.subscribe(), || async {
-                broker.fill(&inbox).await.map(|()| true)
-            })
-            .await;
+            match &relayed.failure {
+                Some(cause) => stall.note_failure(cause),
+                None if relay.has_failures() => {}
+                None => stall.note_success(),
+            }
+
+            if relayed.seen == 0 {
+                let next_poll = Instant::now() + POLL;
+                let until = relay.next_due().map_or(next_poll, |due| due.min(next_poll));
+                drop(timeout_at(until, commits.changed()).await);
+            } else if relayed.sent == 0 && relayed.failure.is_some() {
+                // It may be the whole broker that fails.
+                sleep(PAUSE_AFTER_NOTHING_SENT).await;
+            } else if !relayed.was_full() {
+                sleep(GATHERING).await;
+            }
+        }
+    }
+
+    async fn keep_consuming(&self) {
+        let stall = self.stalls.add("subscribing");
+        while let Err(cause) = self.subscribe().await {
+            stall.note_attempt();
+            tracing::error!(%cause, "the consumers can't start");
+            sleep(POLL).await;
+        }
+        drop(stall);
+
+        let run = |consumer| async move {
+            tokio::join!(self.keep_receiving(consumer), self.consume(consumer));
         };
-        tokio::join!(
-            receive,
-            repeat("consuming", self.arrivals.subscribe(), || consumer
-                .consume(&self.db))
-        );
+        join_all(self.consumers.iter().map(run)).await;
     }
-}
 
-/// A step says whether it found work. An outage is logged when it starts and when it ends.
-async fn repeat<F: Future<Output = Result<bool>>>(
-    task: &str,
-    mut news: watch::Receiver<()>,
-    step: impl Fn() -> F,
-) {
-    let mut is_failing = false;
-    loop {
-        news.mark_unchanged();
-        let outcome = step().await;
-        match (
-            &outcome,
-            std::mem::replace(&mut is_failing, outcome.is_err()),
-        ) {
-            (Err(cause), false) => tracing::warn!(task, %cause, "events are held up"),
-            (Ok(_), true) => tracing::info!(task, "events flow again"),
-            _ => {}
-        }
-        match outcome {
-            Ok(true) => tokio::task::yield_now().await,
-            Ok(false) => drop(timeout(POLL, news.changed()).await),
-            Err(_) => sleep(POLL).await,
+    async fn keep_receiving(&self, consumer: &Arc<Consumer>) {
+        let Some(broker) = &self.broker else { return };
+        let inbox = Inbox {
+            db: self.db.clone(),
+            consumer: consumer.name,
+            arrivals: self.arrivals.clone(),
+            stall: self.stalls.add("receiving"),
+        };
+        loop {
+            // It may wait for messages as long as it likes, so only its failures count as a stall.
+            match broker.fill(&inbox).await {
+                Ok(()) => {
+                    inbox.stall.note_success();
+                    tokio::task::yield_now().await;
+                }
+                Err(cause) => {
+                    inbox.stall.note_failure(&cause);
+                    sleep(POLL).await;
+                }
+            }
         }
     }
-}
 
-fn age(time: Option<DateTime<Utc>>) -> f64 {
-    time.and_then(|time| (Utc::now() - time).to_std().ok())
-        .unwrap_or_default()
-        .as_secs_f64()
+    async fn keep_pruning(&self) {
+        loop {
+            if let Err(cause) = self.prune().await {
+                tracing::warn!(%cause, "the outbox can't be pruned");
+            }
+            sleep(PRUNE_EVERY).await;
+        }
+    }
 }

@@ -28,23 +28,14 @@ impl Aggregate {
                 Func::cust("group_concat").arg(table.column(field)).into()
             }
             Self::Sum(field) => table.column(field).sum(),
-            // PostgreSQL has no `min` or `max` of these.
-            Self::Min(field) | Self::Max(field)
-                if dialect == Dialect::Postgres
-                    && matches!(field.kind, Kind::Bool | Kind::Uuid | Kind::Bytes) =>
-            {
-                let direction = if matches!(self, Self::Min(_)) {
-                    "ASC"
-                } else {
-                    "DESC"
-                };
-                Expr::cust_with_expr(
-                    format!("(array_agg($1 ORDER BY $1 {direction} NULLS LAST))[1]"),
-                    table.column(field),
-                )
-            }
-            Self::Min(field) => table.ordered(field, dialect).min(),
-            Self::Max(field) => table.ordered(field, dialect).max(),
+            Self::Min(field) => (dialect
+                .grammar()
+                .extreme(table.column(field), field.kind, true))
+            .unwrap_or_else(|| table.ordered(field, dialect).min()),
+            Self::Max(field) => (dialect
+                .grammar()
+                .extreme(table.column(field), field.kind, false))
+            .unwrap_or_else(|| table.ordered(field, dialect).max()),
             // MySQL would round the average of integers to four digits.
             Self::Average(field) => Func::avg(table.column(field).mul(Expr::cust("1e0"))).into(),
         }
@@ -83,7 +74,7 @@ impl Aggregate {
 
     /// SQLite would add decimals as floats.
     fn adds_in_rust(self, dialect: Dialect) -> bool {
-        dialect == Dialect::Sqlite
+        !dialect.features().has_exact_arithmetic
             && matches!(
                 self,
                 Self::Sum(Field {

@@ -3,10 +3,10 @@
 use sea_query::{BinOper, Expr, ExprTrait};
 
 use super::Selection;
-use super::search::Search;
+use super::pattern::Search;
 use crate::db::MOST_PARAMETERS;
 use crate::schema::{Field, Table};
-use crate::value::{Cell, Flaw};
+use crate::value::{Cell, Flaw, Kind};
 use crate::{Dialect, Result};
 
 #[derive(Clone)]
@@ -17,6 +17,8 @@ pub enum Condition {
     CompareRow(Vec<(Field, Cell)>, BinOper),
     In(Field, Vec<Cell>),
     Among(Field, Box<Selection>, Field),
+    /// A list has this item.
+    HasItem(Field, Cell),
     IsNull(Field),
     Search(Field, Search),
     And(Vec<Condition>),
@@ -43,7 +45,8 @@ impl Condition {
         }
     }
 
-    /// A missing condition leaves the other as it is. A chain stays flat, so that a long one is not a deep one.
+    /// A missing condition leaves the other as it is. A chain stays flat, so that a long one is not
+    /// a deep one.
     pub fn join(
         left: Option<Self>,
         right: Option<Self>,
@@ -62,7 +65,7 @@ impl Condition {
     }
 
     pub fn render(&self, table: &Table, dialect: Dialect) -> Result<Expr> {
-        let bind = |field: &Field, cell: &Cell| field.parameter(cell.clone());
+        let bind = |field: &Field, cell: &Cell| field.parameter(cell.clone(), dialect);
         Ok(match self {
             Self::Always => Expr::cust("1 = 1"),
             Self::Compare(field, operator, cell) => table
@@ -97,12 +100,28 @@ impl Condition {
                 select.and_where_option(other_field.is_nullable.then(|| column.is_not_null()));
                 table.ordered(*field, dialect).in_subquery(select)
             }
+            Self::HasItem(field, item) => {
+                let item = Field {
+                    kind: item_kind(field.kind),
+                    ..*field
+                }
+                .parameter(item.clone(), dialect)?;
+                Expr::cust_with_exprs("$1 = ANY($2)", [item, table.column(*field)])
+            }
             Self::IsNull(field) => table.column(*field).is_null(),
             Self::Search(field, search) => search.render(table, *field, dialect)?,
             Self::And(parts) => balanced(parts, table, dialect, BinOper::And)?,
             Self::Or(parts) => balanced(parts, table, dialect, BinOper::Or)?,
             Self::Not(inner) => inner.render(table, dialect)?.not(),
         })
+    }
+}
+
+fn item_kind(list: Kind) -> Kind {
+    if let Kind::List(item) = list {
+        *item
+    } else {
+        list
     }
 }
 

@@ -1,4 +1,5 @@
-//! A hand-written SELECT that stands in for a table, so that it can be filtered, sorted and paged like one.
+//! A hand-written SELECT that stands in for a table, so that it can be filtered, sorted and paged
+//! like one.
 
 use std::marker::PhantomData;
 
@@ -37,17 +38,18 @@ impl Parameter for &str {
 #[derive(Clone)]
 pub struct CustomSql {
     text: &'static str,
-    holes: Vec<(&'static str, Filling)>,
+    holes: Vec<(&'static str, PlaceholderValue)>,
 }
 
 #[derive(Clone)]
-enum Filling {
+enum PlaceholderValue {
     Values(Vec<Cell>),
     Rows(Box<Selection>),
 }
 
 impl Db {
-    /// Starts a custom SELECT, whose output columns are named as `R`'s. `{name}` stands for a value or a table.
+    /// Starts a custom SELECT, whose output columns are named as `R`'s. `{name}` stands for a value
+    /// or a table.
     ///
     /// ```
     /// # use sestina_data::*;
@@ -91,7 +93,8 @@ impl<R: Record> Sql<R> {
         self.bind_list(name, [value])
     }
 
-    /// Puts values with commas between where the text says `{name}`, as in `id IN ({ids})`. No values are a `NULL`.
+    /// Puts values with commas between where the text says `{name}`, as in `id IN ({ids})`. No
+    /// values are a `NULL`.
     pub fn bind_list(
         mut self,
         name: &'static str,
@@ -99,21 +102,23 @@ impl<R: Record> Sql<R> {
     ) -> Self {
         self.custom.holes.push((
             name,
-            Filling::Values(values.into_iter().map(Parameter::into_parameter).collect()),
+            PlaceholderValue::Values(values.into_iter().map(Parameter::into_parameter).collect()),
         ));
         self
     }
 
     /// Puts a query's rows where the text says `{name}`, which needs an alias after it.
-    /// Unlike a table that the text names itself, they keep their tenant and hide what is soft-deleted.
+    /// Unlike a table that the text names itself, they keep their tenant and hide what is
+    /// soft-deleted.
     pub fn table<E, S>(mut self, name: &'static str, rows: Query<E, S>) -> Self {
         self.custom
             .holes
-            .push((name, Filling::Rows(Box::new(rows.selection))));
+            .push((name, PlaceholderValue::Rows(Box::new(rows.selection))));
         self
     }
 
-    /// Its rows, to filter, count, fetch or page. Their order comes from `order_by`, and not from the text.
+    /// Its rows, to filter, count, fetch or page. Their order comes from `order_by`, and not from
+    /// the text.
     pub fn all(self) -> Query<R, NoTenant> {
         Query::new(
             self.db,
@@ -135,7 +140,8 @@ impl CustomSql {
         if let Some(unused) = marks.iter().find(|mark| !self.text.contains(*mark)) {
             return Err(misuse(format!("the custom SELECT has no {unused}")));
         }
-        // sea-query takes no text as a table, so the FROM is written as a part of the output column.
+        // sea-query takes no text as a table, so the FROM is written as a part of the output
+        // column.
         let mut parts = vec![Expr::cust("* FROM (")];
         let mut rest = self.text.trim_end().trim_end_matches(';');
         while let Some((at, hole)) = marks
@@ -157,13 +163,7 @@ impl CustomSql {
 }
 
 fn joined(parts: Vec<Expr>, separator: &str, dialect: Dialect) -> Expr {
-    let placeholder = |number| {
-        if dialect == Dialect::Postgres {
-            format!("${number}")
-        } else {
-            "?".to_owned()
-        }
-    };
+    let placeholder = |number| dialect.grammar().placeholder(number);
     Expr::cust_with_exprs(
         (1..=parts.len())
             .map(placeholder)
@@ -173,7 +173,7 @@ fn joined(parts: Vec<Expr>, separator: &str, dialect: Dialect) -> Expr {
     )
 }
 
-impl Filling {
+impl PlaceholderValue {
     fn render(&self, name: &str, dialect: Dialect) -> Result<Expr> {
         Ok(match self {
             Self::Values(cells) if cells.is_empty() => Expr::cust("NULL"),

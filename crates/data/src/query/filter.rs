@@ -10,6 +10,23 @@ use crate::{Column, ColumnType, Comparable, Operand};
 /// A condition on the rows of `R`, or none. Columns make them: `Product::PRICE.lt(limit).and(…)`.
 ///
 /// As in SQL, a null is neither equal nor unequal to anything.
+///
+/// ```
+/// use sestina_data::optional;
+///
+/// # use sestina_manual::tables::*;
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> sestina_data::Result<()> {
+/// # let db = sestina_data::testing::TestDb::new(&MIGRATIONS).await;
+/// let orders = db.repo::<OrderRow>();
+/// orders.insert_all([5, 20, 90].map(|total| NewOrderRow { total })).await?;
+///
+/// // A search form left this one empty, so it adds no condition.
+/// let most: Option<i64> = None;
+/// let in_range = OrderRow::TOTAL.gte(20).and(OrderRow::TOTAL.lte(optional(most)));
+/// assert_eq!(orders.filter(in_range).count().await?, 2);
+/// # Ok(()) }
+/// ```
 #[must_use]
 pub struct Filter<R> {
     pub(crate) condition: Option<Condition>,
@@ -27,7 +44,8 @@ impl<R> Filter<R> {
         }
     }
 
-    /// No condition, so a read finds every row. Beside another in `and` or `or`, it leaves that one as it is.
+    /// No condition, so a read finds every row. Beside another in `and` or `or`, it leaves that one
+    /// as it is.
     pub fn absent() -> Self {
         Self::new(None)
     }
@@ -131,8 +149,8 @@ impl<R, T: ColumnType<Plain: Comparable>, W> Column<R, T, W> {
         ))
     }
 
-    /// Equal to a value in another query's rows. It filters as a join does, and never repeats a row:
-    /// `Product::BRAND_ID.is_among(brands.filter(…).values(Brand::ID))`.
+    /// Equal to a value in another query's rows. It filters as a join does, and never repeats a
+    /// row: `Product::BRAND_ID.is_among(brands.filter(…).values(Brand::ID))`.
     pub fn is_among(self, Subquery(selection, field, _): Subquery<T::Plain>) -> Filter<R> {
         Filter::new(Condition::Among(self.field(), selection, field))
     }
@@ -142,6 +160,16 @@ impl<R, T: ColumnType<Plain: Comparable>, W> Column<R, T, W> {
             value
                 .into_operand()
                 .map(|cell| Condition::Compare(self.field(), operator, cell)),
+        )
+    }
+}
+
+impl<R, I: Comparable, T: ColumnType<Plain = Vec<I>>, W> Column<R, T, W> {
+    /// A PostgreSQL array that has this among its items.
+    pub fn has(self, item: impl Operand<I>) -> Filter<R> {
+        Filter::new(
+            item.into_operand()
+                .map(|cell| Condition::HasItem(self.field(), cell)),
         )
     }
 }

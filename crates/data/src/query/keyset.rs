@@ -59,8 +59,7 @@ impl Keyset<'_> {
         let is_uniform = keys
             .iter()
             .all(|(key, _)| key.is_descending == is_descending && !key.field.is_nullable);
-        // MySQL uses no index for a comparison of rows.
-        if is_uniform && keys.len() > 1 && self.dialect != Dialect::MySql {
+        if is_uniform && keys.len() > 1 && self.dialect.features().indexes_row_comparisons {
             let pairs = keys
                 .into_iter()
                 .map(|(sorting, cell)| (sorting.field, cell))
@@ -77,14 +76,19 @@ impl Keyset<'_> {
         Ok(spelled_out(&keys))
     }
 
-    /// SQLite keeps a time as text and sorts that, whoever wrote it and in whatever format.
+    /// A position holds what the database sorts by, which for a time may be its text.
     fn as_stored(&self, field: Field) -> Field {
-        match (self.dialect, field.kind) {
-            (Dialect::Sqlite, Kind::Instant | Kind::DateTime | Kind::Date | Kind::Time) => Field {
+        let is_time = matches!(
+            field.kind,
+            Kind::Instant | Kind::DateTime | Kind::Date | Kind::Time
+        );
+        if is_time && !self.dialect.features().has_time_types {
+            Field {
                 kind: Kind::Text,
                 ..field
-            },
-            _ => field,
+            }
+        } else {
+            field
         }
     }
 

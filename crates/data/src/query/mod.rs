@@ -1,4 +1,7 @@
 //! Reading: a typed [`Query`] over an untyped [`Selection`], which alone turns into SQL.
+//!
+//! `selection`, `condition` and `custom` refer to each other, as SQL does: a SELECT holds
+//! conditions and tables, and either may hold another SELECT.
 
 mod aggregate;
 mod condition;
@@ -6,6 +9,7 @@ mod custom;
 mod filter;
 mod keyset;
 mod paging;
+mod pattern;
 mod projection;
 mod related;
 mod search;
@@ -28,6 +32,21 @@ use crate::{
 };
 
 /// Rows of `R` in the scope `S`, to be read as `Out`.
+///
+/// ```
+/// # use sestina_manual::tables::*;
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> sestina_data::Result<()> {
+/// # let db = sestina_data::testing::TestDb::new(&MIGRATIONS).await;
+/// let orders = db.repo::<OrderRow>();
+/// orders.insert_all([5, 20, 90].map(|total| NewOrderRow { total })).await?;
+///
+/// let large = orders.filter(OrderRow::TOTAL.gte(20));
+/// let found = large.order_by(OrderRow::TOTAL.desc()).fetch_all().await?;
+/// assert_eq!(found.len(), 2);
+/// assert_eq!(found[0].total, 90);
+/// # Ok(()) }
+/// ```
 #[must_use = "a query does nothing until it is fetched"]
 pub struct Query<R, S = NoTenant, Out = R> {
     pub(crate) db: Db,
@@ -76,7 +95,8 @@ impl<R: Record, S: 'static, Out> Query<R, S, Out> {
         Self::new(self.db, self.selection.and(filter.condition))
     }
 
-    /// Adds a sort key after the earlier ones. For a page, this is the order if the request has none.
+    /// Adds a sort key after the earlier ones. For a page, this is the order if the request has
+    /// none.
     pub fn order_by(mut self, order: Order<R>) -> Self {
         self.selection.order.push(order.0);
         self

@@ -4,10 +4,9 @@ use super::keyset::Keyset;
 use super::{Selection, Sorting};
 use crate::db::backend::{Intent, Row};
 use crate::schema::Field;
-use crate::value::Kind;
 use crate::{Db, PageRequest, Result, SortKey, StoreError};
 
-pub struct Found {
+pub struct PageRows {
     pub rows: Vec<Row>,
     pub total_count: Option<u64>,
     /// The last row, if another page follows.
@@ -19,9 +18,10 @@ pub async fn fetch(
     list: &Selection,
     mut fields: Vec<Field>,
     request: &PageRequest,
-) -> Result<Found> {
+) -> Result<PageRows> {
     list.refuse_limit("a page")?;
-    let (dialect, size) = (db.dialect(), request.size() as usize);
+    let dialect = db.dialect();
+    let size = request.size() as usize;
     let order = total_order(list, request.sort())?;
     let keyset = Keyset {
         table: list.table,
@@ -34,6 +34,10 @@ pub async fn fetch(
         }
     }
 
+    if request.position().is_some() {
+        // A cursor would step over the rest of a run of equal rows.
+        list.table.require_key("a cursor")?;
+    }
     let after = request
         .position()
         .map(|position| keyset.after(position))
@@ -71,14 +75,15 @@ pub async fn fetch(
         .filter(|_| has_next)
         .map(|row| keyset.position(row, &fields))
         .transpose()?;
-    Ok(Found {
+    Ok(PageRows {
         rows,
         total_count,
         last,
     })
 }
 
-/// The key breaks ties, in the direction of the last sort key, so that one index serves both directions.
+/// The key breaks ties, in the direction of the last sort key, so that one index serves both
+/// directions. With no key, every column does.
 fn total_order(list: &Selection, sort: &[SortKey]) -> Result<Vec<Sorting>> {
     let mut asked = sort
         .iter()
@@ -88,10 +93,18 @@ fn total_order(list: &Selection, sort: &[SortKey]) -> Result<Vec<Sorting>> {
         asked.clone_from(&list.order);
     }
     let is_descending = asked.last().is_some_and(|sorting| sorting.is_descending);
+    let mut tie_breakers: Vec<Field> = list.table.key().collect();
+    if tie_breakers.is_empty() {
+        // A type that is read as text may have no order.
+        let is_ordered =
+            |field: &Field| field.kind.is_comparable() && !field.storage.is_postgres_text;
+        tie_breakers = list.table.fields().into_iter().filter(is_ordered).collect();
+    }
+
     let mut order: Vec<Sorting> = Vec::new();
     for sorting in asked
         .into_iter()
-        .chain(list.table.key().map(|field| Sorting {
+        .chain(tie_breakers.into_iter().map(|field| Sorting {
             field,
             is_descending,
         }))
@@ -113,7 +126,7 @@ fn resolve(list: &Selection, key: &SortKey) -> Result<Sorting> {
         list.table
             .called(key.field())
             .map(|column| column.field)
-            .filter(|field| field.kind != Kind::Json)
+            .filter(|field| field.kind.is_comparable())
     };
     let unsortable =
         || StoreError::invalid("sort", Message::new("unsortable").with("name", key.field()));

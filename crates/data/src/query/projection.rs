@@ -7,8 +7,8 @@ use crate::schema::{Field, RowReader};
 use crate::value::Cell;
 use crate::{Db, Record, Result, misuse};
 
-/// A struct that is read from some columns of a table and from its related tables, in the scope `S`.
-/// Every entity is a projection of itself.
+/// A struct that is read from some columns of a table and from its related tables, in the scope
+/// `S`. Every entity is a projection of itself.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a projection that can be read in the scope `{S}`",
     note = "derive `Projection` for it",
@@ -36,7 +36,8 @@ impl<S, R: Record> Projection<S> for R {
     }
 }
 
-/// A row may be picked several times, as a brand is for each of its products. So a projection needs no `Clone`.
+/// A row may be picked several times, as a brand is for each of its products. So a projection needs
+/// no `Clone`.
 #[doc(hidden)]
 pub struct Rows {
     pub(super) fetched: Vec<Row>,

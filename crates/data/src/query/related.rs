@@ -19,11 +19,11 @@ const PARENTS_PER_QUERY: usize = 10_000;
 /// The rows of `C` that belong to each of some parents.
 #[doc(hidden)]
 pub struct Related<S, C> {
-    plan: Plan,
+    plan: RelationQuery,
     types: PhantomData<fn() -> (S, C)>,
 }
 
-struct Plan {
+struct RelationQuery {
     db: Db,
     parents: Vec<Cell>,
     children: Selection,
@@ -58,7 +58,7 @@ impl<S: 'static> Loader<S> {
             .map(|row| P::table().cell(row, index, parent.field()))
             .collect::<Result<_>>()?;
         let children = Selection::new(C::table(), self.tenant.clone());
-        let plan = Plan {
+        let plan = RelationQuery {
             db: self.db.clone(),
             parents,
             children,
@@ -82,7 +82,7 @@ impl<S: 'static, C: Entity> Related<S, C> {
     where
         S: Opens<D>,
     {
-        let Plan {
+        let RelationQuery {
             db,
             parents,
             children: rows,
@@ -96,7 +96,7 @@ impl<S: 'static, C: Entity> Related<S, C> {
             to_child: link.field(),
         });
         Related {
-            plan: Plan {
+            plan: RelationQuery {
                 db,
                 parents,
                 children,
@@ -200,7 +200,7 @@ impl<S: 'static, C: Entity> Related<S, C> {
     }
 }
 
-impl Plan {
+impl RelationQuery {
     /// Each parent's children in turn, and how many each has.
     async fn children(
         mut self,
@@ -213,7 +213,8 @@ impl Plan {
             is_descending: false,
         }));
         fields.push(self.joined_on);
-        let (mut fetched, mut families) = (Vec::new(), Families::new());
+        let mut fetched = Vec::new();
+        let mut families = Families::new();
         for parents in self.batches() {
             let (wanted, linked_parents) = match &self.link {
                 None => (Condition::In(self.joined_on, parents), None),
@@ -247,7 +248,8 @@ impl Plan {
                 fetched.push(row);
             }
         }
-        let (mut picked, mut sizes) = (Vec::new(), Vec::new());
+        let mut picked = Vec::new();
+        let mut sizes = Vec::new();
         for parent in &self.parents {
             let family = parent
                 .to_text()
@@ -260,7 +262,8 @@ impl Plan {
     }
 
     async fn aggregate<T: ColumnType>(self, aggregate: Aggregate) -> Result<Vec<Option<T>>> {
-        let (table, dialect) = (self.children.table, self.db.dialect());
+        let table = self.children.table;
+        let dialect = self.db.dialect();
         let mut groups = HashMap::new();
         for parents in self.batches() {
             let outputs = [

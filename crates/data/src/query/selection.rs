@@ -1,4 +1,5 @@
-//! Which rows a statement is about. Its `WHERE` is the one place where tenants and soft delete are applied.
+//! Which rows a statement is about. Its `WHERE` is the one place where tenants and soft delete are
+//! applied.
 
 use sea_query::{Expr, ExprTrait, LockType, NullOrdering, SelectStatement};
 
@@ -63,15 +64,17 @@ impl Selection {
             parts.push(
                 table
                     .column(field)
-                    .eq(field.parameter(self.required_tenant()?)?),
+                    .eq(field.parameter(self.required_tenant()?, dialect)?),
             );
         }
         for field in table
             .with_role(Role::Deleted)
             .filter(|_| self.deleted != Deleted::Included)
         {
-            let (column, is_deleted) = (table.column(field), self.deleted == Deleted::Only);
-            // No parameter, or the database would not use an index that leaves out the deleted rows.
+            let column = table.column(field);
+            let is_deleted = self.deleted == Deleted::Only;
+            // No parameter, or the database would not use an index that leaves out the deleted
+            // rows.
             parts.push(match (field.kind, is_deleted) {
                 (Kind::Bool, _) => column.eq(Expr::Constant(is_deleted.into())),
                 (_, true) => column.is_not_null(),

@@ -1,10 +1,19 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::Field;
+use super::{Field, Storage};
 use crate::ColumnType;
 
-/// A column of `R` that holds a `T`, such as `Product::NAME`. Its methods make [filters](crate::Filter) and orders.
+const PLAINLY: Storage<&str> = Storage {
+    postgres_type: None,
+    postgres_type_schema: None,
+    is_postgres_text: false,
+    is_mysql_enum: false,
+    is_text: false,
+};
+
+/// A column of `R` that holds a `T`, such as `Product::NAME`. Its methods make
+/// [filters](crate::Filter) and orders.
 pub struct Column<R, T, W = Writable> {
     field: Field,
     types: PhantomData<fn(R, W) -> T>,
@@ -13,7 +22,8 @@ pub struct Column<R, T, W = Writable> {
 /// Marks a column that an update may set.
 pub enum Writable {}
 
-/// Marks a column that no update may set: a key, a tenant, a time, a version, or a read-only or insert-only one.
+/// Marks a column that no update may set: a key, a tenant, a time, a version, or a read-only or
+/// insert-only one.
 pub enum Fixed {}
 
 /// A column of `R`, or a tuple of up to four.
@@ -25,28 +35,22 @@ pub trait Columns<R> {
 impl<R, T: ColumnType, W> Column<R, T, W> {
     #[doc(hidden)]
     pub const fn new(column: &'static str, name: &'static str) -> Self {
+        let field = Field {
+            column,
+            name,
+            kind: T::KIND,
+            is_nullable: T::NULLABLE,
+            storage: &PLAINLY,
+        };
         Self {
-            field: Field {
-                column,
-                name,
-                kind: T::KIND,
-                is_nullable: T::NULLABLE,
-                postgres_type: None,
-                is_mysql_enum: false,
-            },
+            field,
             types: PhantomData,
         }
     }
 
     #[doc(hidden)]
-    pub const fn postgres_type(mut self, name: &'static str) -> Self {
-        self.field.postgres_type = Some(name);
-        self
-    }
-
-    #[doc(hidden)]
-    pub const fn mysql_enum(mut self) -> Self {
-        self.field.is_mysql_enum = true;
+    pub const fn stored(mut self, storage: &'static Storage<&'static str>) -> Self {
+        self.field.storage = storage;
         self
     }
 }

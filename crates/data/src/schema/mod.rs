@@ -1,14 +1,17 @@
 //! How a struct maps to a table: the traits that the derives implement, and what they describe.
 
 mod column;
+mod field;
 mod slots;
 mod table;
 
 pub use column::{Column, Columns, Fixed, Writable};
+pub use field::Field;
+pub use sestina_schema::{Role, Storage};
 pub use slots::{
-    Absent, Either, Filled, Key, Keyed, NoTenant, Opens, Present, SoftDeleted, Tenant,
+    Absent, Either, Filled, Key, Keyed, NoKey, NoTenant, Opens, Present, SoftDeleted, Tenant,
 };
-pub use table::{ColumnInfo, Field, Role, Table};
+pub use table::{ColumnInfo, Table};
 
 use crate::db::backend::Row;
 use crate::value::Cell;
@@ -38,7 +41,7 @@ pub trait Record: Sized + Send + 'static {
     note = "derive `Entity` for it"
 )]
 pub trait Entity: Stored + Keyed {
-    /// The type of the key: a tuple if it has several columns.
+    /// The type of the key: a tuple if it has several columns, and [`NoKey`] if it has none.
     type Id: Key;
 }
 
@@ -87,6 +90,12 @@ impl<'r> RowReader<'r> {
             .and_then(T::from_cell);
         value.ok_or_else(|| self.table.unreadable::<T>(self.table.columns[index].field))
     }
+}
+
+/// The derives assert this at compile time.
+#[doc(hidden)]
+pub const fn suits<T: ColumnType>(role: Role) -> bool {
+    role.suits(T::KIND, T::NULLABLE)
 }
 
 #[doc(hidden)]

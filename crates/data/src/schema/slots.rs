@@ -1,6 +1,7 @@
 //! What the compiler knows of an entity: its key, its tenant, and whether it is soft-deleted.
 //!
-//! A derive can't see into a base, so each of these is a type, and the entity's is joined with its bases'.
+//! A derive can't see into a base, so each of these is a type, and the entity's is joined with its
+//! bases'.
 
 use std::marker::PhantomData;
 
@@ -43,7 +44,7 @@ impl<T> Filled for Present<T> {
     type Value = T;
 }
 
-/// A row with a key, which paging needs. Every entity has one.
+/// A row that can be put in one order, which paging needs. Every entity can.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no key",
     note = "mark its unique fields `#[column(key)]`"
@@ -66,7 +67,8 @@ impl<E: Entity<DeletedSlot: Filled>> SoftDeleted for E {}
 /// The scope of [`Db::repo`](crate::Db::repo): only the tables that no tenant owns.
 pub enum NoTenant {}
 
-/// The scope of [`Db::tenant`](crate::Db::tenant): one tenant's rows, and the tables that no tenant owns.
+/// The scope of [`Db::tenant`](crate::Db::tenant): one tenant's rows, and the tables that no tenant
+/// owns.
 pub struct Tenant<T>(PhantomData<T>);
 
 /// A scope in which the rows of `R` may be read and written.
@@ -98,14 +100,29 @@ impl<T: ColumnType> Key for T {
     }
 }
 
-macro_rules! tuples {
-    ($(($($part:ident $index:tt),+))*) => {$(
-        impl<$($part: ColumnType),+> Key for ($($part,)+) {
-            fn into_cells(self) -> Vec<Cell> {
-                vec![$(self.$index.into_cell()),+]
-            }
-        }
-    )*};
+/// The id of a view, or of a table with no primary key. It has no values, so no row can be asked
+/// for by it.
+#[derive(Debug, Clone, Copy)]
+pub enum NoKey {}
+
+impl Key for NoKey {
+    fn into_cells(self) -> Vec<Cell> {
+        match self {}
+    }
 }
 
-tuples!((A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4) (A 0, B 1, C 2, D 3, E 4, F 5));
+/// Implements it for the tuple of all these parts, and then for each shorter one.
+macro_rules! tuples {
+    ($last:ident $value:ident) => {};
+    ($first:ident $first_value:ident $($part:ident $value:ident)+) => {
+        impl<$first: ColumnType, $($part: ColumnType),+> Key for ($first, $($part,)+) {
+            fn into_cells(self) -> Vec<Cell> {
+                let ($first_value, $($value,)+) = self;
+                vec![$first_value.into_cell(), $($value.into_cell()),+]
+            }
+        }
+        tuples!($($part $value)+);
+    };
+}
+
+tuples!(A a B b C c D d E e F f G g H h I i J j K k L l);

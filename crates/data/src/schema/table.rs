@@ -1,20 +1,25 @@
 use std::sync::OnceLock;
 
-use chrono::Utc;
-use sea_query::{Expr, ExprTrait, IntoTableRef, TableRef};
+use sea_query::{Expr, IntoTableRef, TableRef};
 
+use super::{Field, Role};
 use crate::db::backend::Row;
-use crate::value::{Cell, DECIMAL_COLLATION, Kind};
-use crate::{ColumnType, Dialect, Result, StoreError, StoreErrorKind};
+use crate::value::Cell;
+use crate::{Dialect, Result, StoreError, StoreErrorKind, misuse};
 
 #[doc(hidden)]
 pub struct Table {
-    pub(crate) schema: Option<&'static str>,
+    postgres_schema: Option<&'static str>,
+    mysql_schema: Option<&'static str>,
     pub(crate) name: &'static str,
+    /// The `entity` of the audit entries that its rows are the resource of.
+    pub(crate) audited_as: Option<&'static str>,
     pub(crate) columns: Vec<ColumnInfo>,
+    pub(crate) is_view: bool,
     /// Its columns are what a custom SELECT computes.
     is_custom: bool,
-    /// The SELECT by key, for each dialect. Rendering it would take a quarter of the time of running it.
+    /// The SELECT by key, for each dialect. Rendering it would take a quarter of the time of
+    /// running it.
     pub(crate) by_key: [OnceLock<String>; 3],
 }
 
@@ -25,63 +30,44 @@ pub struct ColumnInfo {
     pub role: Role,
     pub is_key: bool,
     pub is_audited: bool,
+    /// Where a generated key is drawn from.
+    pub sequence: Option<&'static str>,
     /// Whether the field's type can hold a value.
     pub fits: fn(Cell) -> bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[doc(hidden)]
-pub struct Field {
-    pub(crate) column: &'static str,
-    /// The struct's name for it.
-    pub(crate) name: &'static str,
-    pub(crate) kind: Kind,
-    pub(crate) is_nullable: bool,
-    pub(crate) postgres_type: Option<&'static str>,
-    pub(crate) is_mysql_enum: bool,
-}
-
-/// Who writes a column, and when.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[doc(hidden)]
-pub enum Role {
-    Plain,
-    InsertOnly,
-    ReadOnly,
-    Generated,
-    Tenant,
-    Created,
-    Updated,
-    Deleted,
-    Version,
-}
-
-impl Role {
-    /// The derives assert this at compile time.
-    pub const fn suits<T: ColumnType>(self) -> bool {
-        let is_time = matches!(T::KIND, Kind::Instant | Kind::DateTime);
-        match self {
-            Self::Plain | Self::InsertOnly | Self::ReadOnly => true,
-            Self::Generated => matches!(T::KIND, Kind::Integer | Kind::Uuid) && !T::NULLABLE,
-            Self::Tenant => !T::NULLABLE,
-            Self::Created | Self::Updated => is_time,
-            Self::Deleted => {
-                (is_time && T::NULLABLE) || (matches!(T::KIND, Kind::Bool) && !T::NULLABLE)
-            }
-            Self::Version => matches!(T::KIND, Kind::Integer) && !T::NULLABLE,
-        }
-    }
-}
-
 impl Table {
-    pub fn new(schema: Option<&'static str>, name: &'static str, parts: &[&[ColumnInfo]]) -> Self {
+    pub fn new(name: &'static str, parts: &[&[ColumnInfo]]) -> Self {
         Self {
-            schema,
+            postgres_schema: None,
+            mysql_schema: None,
             name,
+            audited_as: None,
             columns: parts.concat(),
+            is_view: false,
             is_custom: false,
             by_key: Default::default(),
         }
+    }
+
+    pub fn in_schemas(
+        self,
+        postgres_schema: Option<&'static str>,
+        mysql_schema: Option<&'static str>,
+    ) -> Self {
+        Self {
+            postgres_schema,
+            mysql_schema,
+            ..self
+        }
+    }
+
+    pub fn audited_as(self, audited_as: Option<&'static str>) -> Self {
+        Self { audited_as, ..self }
+    }
+
+    pub fn view(self, is_view: bool) -> Self {
+        Self { is_view, ..self }
     }
 
     pub fn custom(self) -> Self {
@@ -125,11 +111,30 @@ impl Table {
             .map(|column| column.field)
     }
 
-    /// Only PostgreSQL has schemas.
+    /// For a write that finds a row again by its key, which with no key would find every row.
+    pub(crate) fn require_key(&self, action: &str) -> Result<()> {
+        let missing = || {
+            misuse(format!(
+                "{} has no primary key, which {action} needs",
+                self.name
+            ))
+        };
+        self.key().next().map(drop).ok_or_else(missing)
+    }
+
+    /// `None` for the connection's own.
+    pub(crate) fn schema(&self, dialect: Dialect) -> Option<&'static str> {
+        match dialect {
+            Dialect::Postgres => self.postgres_schema,
+            Dialect::MySql => self.mysql_schema,
+            Dialect::Sqlite => None,
+        }
+    }
+
     pub(crate) fn reference(&self, dialect: Dialect) -> TableRef {
-        match self.schema {
-            Some(schema) if dialect == Dialect::Postgres => (schema, self.name).into_table_ref(),
-            _ => self.name.into_table_ref(),
+        match self.schema(dialect) {
+            Some(schema) => (schema, self.name).into_table_ref(),
+            None => self.name.into_table_ref(),
         }
     }
 
@@ -138,35 +143,36 @@ impl Table {
         Expr::col((self.name, field.column))
     }
 
-    /// The column, for reading. SQLite computes a decimal as a number, which is less than any text.
+    /// The column, for reading.
     pub(crate) fn output(&self, field: Field, dialect: Dialect) -> Expr {
-        match (field.kind, dialect) {
-            (Kind::Decimal, Dialect::Sqlite) if self.is_custom => {
-                self.column(field).cast_as("TEXT")
-            }
-            _ => self.column(field),
-        }
+        dialect
+            .grammar()
+            .readable(self.computed(field, dialect), field.kind, field.storage)
     }
 
     /// The column, for comparing and sorting.
     pub(crate) fn ordered(&self, field: Field, dialect: Dialect) -> Expr {
-        let column = self.output(field, dialect);
-        match dialect {
-            Dialect::Sqlite if field.kind == Kind::Decimal => {
-                Expr::cust_with_expr(format!("? COLLATE {DECIMAL_COLLATION}"), column)
-            }
-            // It would sort by position, and compare as text.
-            Dialect::MySql if field.is_mysql_enum => column.cast_as("CHAR"),
-            _ => column,
+        dialect
+            .grammar()
+            .ordered(self.computed(field, dialect), field.kind, field.storage)
+    }
+
+    fn computed(&self, field: Field, dialect: Dialect) -> Expr {
+        let column = self.column(field);
+        if self.is_custom {
+            dialect.grammar().computed(column, field.kind)
+        } else {
+            column
         }
     }
 
     pub(crate) fn unreadable<T>(&self, field: Field) -> StoreError {
-        let (table, column, rust) = (self.name, field.column, std::any::type_name::<T>());
-        StoreError::new(
-            StoreErrorKind::Other,
-            format!("{table}.{column} holds a value that is not a `{rust}`"),
-        )
+        let rust = std::any::type_name::<T>();
+        let message = format!(
+            "{}.{} holds a value that is not a `{rust}`",
+            self.name, field.column
+        );
+        StoreError::new(StoreErrorKind::Other, message)
     }
 
     pub(crate) fn cell(&self, row: &Row, index: usize, field: Field) -> Result<Cell> {
@@ -177,34 +183,5 @@ impl Table {
             );
             StoreError::new(StoreErrorKind::Other, message)
         })
-    }
-}
-
-impl Field {
-    pub(crate) fn parameter(self, cell: Cell) -> Result<Expr> {
-        let value = Expr::Value(cell.bind(self.name)?);
-        // It is a cast on PostgreSQL, and nothing on the others.
-        Ok(self
-            .postgres_type
-            .into_iter()
-            .fold(value, ExprTrait::as_enum))
-    }
-
-    /// The value that says "now" in this column: a time, or `true` in a flag.
-    pub(crate) fn stamp(self, now: chrono::DateTime<Utc>) -> Cell {
-        match self.kind {
-            Kind::Bool => Cell::Bool(true),
-            Kind::DateTime => Cell::DateTime(now.naive_utc()),
-            _ => Cell::Instant(now),
-        }
-    }
-
-    /// What a soft-delete column holds while the row is live.
-    pub(crate) fn unstamped(self) -> Cell {
-        if self.kind == Kind::Bool {
-            Cell::Bool(false)
-        } else {
-            Cell::Null(self.kind)
-        }
     }
 }

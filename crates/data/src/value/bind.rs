@@ -1,11 +1,12 @@
-//! A cell as a parameter. What one database can't store is refused on all, so that code moves between them.
+//! A cell as a parameter. What one database can't store is refused on all, so that code moves
+//! between them.
 
-use chrono::{Datelike, SubsecRound, Timelike};
+use chrono::Datelike;
 use heck::ToLowerCamelCase;
 use sea_query::Value;
 use sestina_common::Message;
 
-use super::{Cell, Kind};
+use super::{Cell, Kind, list, to_microseconds};
 use crate::{Result, StoreError};
 
 /// Why a value is refused.
@@ -41,6 +42,7 @@ impl Cell {
             Self::Date(value) => value.into(),
             Self::Time(value) => to_microseconds(value).into(),
             Self::Json(value) => Value::Json(Some(value)),
+            Self::List(_, items) => list::literal(&items).into(),
             Self::Unstorable => return Err(Flaw::Unstorable.of(field)),
         })
     }
@@ -54,6 +56,8 @@ impl Cell {
             Self::Instant(time) => by_year(time.year()),
             Self::DateTime(time) => by_year(time.year()),
             Self::Date(date) => by_year(date.year()),
+            Self::List(_, items) => items.iter().find_map(Self::flaw),
+            Self::Unstorable => Some(Flaw::Unstorable),
             _ => None,
         }
     }
@@ -64,6 +68,7 @@ impl Cell {
             Self::Text(text) => text.len(),
             Self::Bytes(bytes) => bytes.len(),
             Self::Json(json) => json.to_string().len(),
+            Self::List(_, items) => items.iter().map(Self::weight).sum(),
             _ => 16,
         }
     }
@@ -86,13 +91,6 @@ impl Flaw {
     }
 }
 
-/// The finest time that PostgreSQL and MySQL keep. They know no leap second, so one is held at the end of the minute.
-fn to_microseconds<T: Timelike + SubsecRound + Copy>(time: T) -> T {
-    time.with_nanosecond(time.nanosecond().min(999_999_999))
-        .unwrap_or(time)
-        .trunc_subsecs(6)
-}
-
 fn holds_nul(json: &serde_json::Value) -> bool {
     match json {
         serde_json::Value::String(text) => text.contains('\0'),
@@ -111,7 +109,7 @@ fn null(kind: Kind) -> Value {
         Kind::Integer => Value::BigInt(None),
         Kind::Float => Value::Double(None),
         Kind::Decimal => Value::Decimal(None),
-        Kind::Text => Value::String(None),
+        Kind::Text | Kind::List(_) => Value::String(None),
         Kind::Bytes => Value::Bytes(None),
         Kind::Uuid => Value::Uuid(None),
         Kind::Instant => Value::ChronoDateTimeUtc(None),

@@ -16,6 +16,7 @@ impl Cell {
             Self::Bytes(value) => STANDARD.encode(value).into(),
             Self::Uuid(value) => value.to_string().into(),
             Self::Json(value) => (**value).clone(),
+            Self::List(_, items) => items.iter().map(Self::to_json).collect(),
             other => other.to_text().into(),
         }
     }
@@ -25,6 +26,13 @@ impl Cell {
         match (value, kind) {
             (Value::Null, _) => Some(Self::Null(kind)),
             (_, Kind::Json) => Some(Self::Json(Box::new(value.clone()))),
+            (Value::Array(items), Kind::List(kind)) => Some(Self::List(
+                kind,
+                items
+                    .iter()
+                    .map(|item| Self::from_json(item, *kind))
+                    .collect::<Option<_>>()?,
+            )),
             (Value::Bool(value), Kind::Bool) => Some(Self::Bool(*value)),
             (Value::Number(number), Kind::Integer | Kind::Float | Kind::Decimal) => {
                 Self::parsed(&number.to_string(), kind)

@@ -1,39 +1,22 @@
-//! Values between Rust and SQL. A typed value becomes a [`Cell`], so that the rest of the crate is not generic.
+//! Values between Rust and SQL. A typed value becomes a [`Cell`], so that the rest of the crate is
+//! not generic.
 
 mod bind;
 mod json;
+mod list;
 mod operand;
 mod read;
 mod text;
 mod types;
 
 pub(crate) use bind::Flaw;
-use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound, Timelike, Utc};
 pub use operand::{Operand, Optional, Settable, optional};
+pub use sestina_schema::Kind;
 pub use types::{ColumnType, Comparable, Json, Number, Text};
 use uuid::Uuid;
 
 use crate::Decimal;
-
-/// SQLite has no exact decimals. They are stored as text, and compared through this collation.
-pub(crate) const DECIMAL_COLLATION: &str = "decimal";
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[doc(hidden)]
-pub enum Kind {
-    Bool,
-    Integer,
-    Float,
-    Decimal,
-    Text,
-    Bytes,
-    Uuid,
-    Instant,
-    DateTime,
-    Date,
-    Time,
-    Json,
-}
 
 /// It has no `Debug`, so that a value can't reach a log by accident.
 #[derive(Clone, PartialEq)]
@@ -52,6 +35,8 @@ pub enum Cell {
     Date(NaiveDate),
     Time(NaiveTime),
     Json(Box<serde_json::Value>),
+    /// The kind of its items, and those.
+    List(&'static Kind, Vec<Cell>),
     /// A value that could not be converted. Binding it fails.
     Unstorable,
 }
@@ -60,4 +45,12 @@ impl Cell {
     pub(crate) fn is_null(&self) -> bool {
         matches!(self, Self::Null(_))
     }
+}
+
+/// The finest time that PostgreSQL and MySQL keep. They know no leap second, so one is held at the
+/// end of the minute.
+fn to_microseconds<T: Timelike + SubsecRound + Copy>(time: T) -> T {
+    time.with_nanosecond(time.nanosecond().min(999_999_999))
+        .unwrap_or(time)
+        .trunc_subsecs(6)
 }

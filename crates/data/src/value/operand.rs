@@ -2,7 +2,8 @@ use chrono::{DateTime, FixedOffset, Utc};
 
 use super::{Cell, ColumnType};
 
-/// A value for a column of type `T`: a `T`, a reference to one, a `&str` for text, or an [`optional`] one.
+/// A value for a column of type `T`: a `T`, a reference to one, a `&str` for text, or an
+/// [`optional`] one.
 #[diagnostic::on_unimplemented(
     message = "a column of type `{T}` can't take a `{Self}`",
     note = "for a search value that may be absent, write `optional(value)`; to find nulls, use `is_null()`"
@@ -13,7 +14,8 @@ pub trait Operand<T> {
     fn into_operand(self) -> Option<Cell>;
 }
 
-/// A value to store in a column of type `T`: any [`Operand`] but an [`optional`] one, which would skip blank text.
+/// A value to store in a column of type `T`: any [`Operand`] but an [`optional`] one, which would
+/// skip blank text.
 #[diagnostic::on_unimplemented(
     message = "a column of type `{T}` can't be set to a `{Self}`",
     note = "for a value that may be absent, use `set_if_given`"
@@ -27,7 +29,8 @@ pub struct Optional<V>(Option<V>);
 /// Marks a search value that adds no condition when it is `None` or blank text:
 /// `Product::BRAND_ID.eq(optional(params.brand_id))`.
 ///
-/// Without it, `eq("")` finds only the empty text, so a lookup by a blank email can't match every row.
+/// Without it, `eq("")` finds only the empty text, so a lookup by a blank email can't match every
+/// row.
 pub fn optional<V>(value: Option<V>) -> Optional<V> {
     Optional(value)
 }

@@ -1,7 +1,8 @@
-//! A column of a row as a cell. Any column type that can hold the value is read, as `int4` is for an `i64`.
+//! A column of a row as a cell. Any column type that can hold the value is read, as `int4` is for
+//! an `i64`.
 
 use chrono::{DateTime, Utc};
-use sqlx::{Database, Decode, Row as _, Type, ValueRef};
+use sqlx::{Database, Decode, Row as _, Type, TypeInfo, ValueRef};
 
 use super::{Cell, Kind};
 use crate::Decimal;
@@ -64,12 +65,32 @@ macro_rules! plain_kinds {
 }
 
 fn sqlite(value: sqlx::sqlite::SqliteValueRef<'_>, kind: Kind) -> Option<Cell> {
+    /// As seconds this is in the year 5138, and as milliseconds in 1973.
+    const LEAST_MILLISECONDS: u64 = 100_000_000_000;
+    let is_integer = value.type_info().name() == "INTEGER";
     match kind {
         Kind::Integer | Kind::Float | Kind::Decimal => first_fitting!(value: sqlx::Sqlite;
             i64 => |number| from_integer(number, kind),
             f64 => |number| from_float(number, kind),
             &str => |text| from_decimal(text.parse().ok()?, kind),
         ),
+        // Prisma and Java's driver store milliseconds, which sqlx would take for seconds.
+        Kind::Instant | Kind::DateTime if is_integer => {
+            let number = decode::<sqlx::Sqlite, i64>(value)?;
+            let are_seconds = number.unsigned_abs() < LEAST_MILLISECONDS;
+            let time =
+                DateTime::from_timestamp_millis(if are_seconds { number * 1000 } else { number })?;
+            Some(if kind == Kind::Instant {
+                Cell::Instant(time)
+            } else {
+                Cell::DateTime(time.naive_utc())
+            })
+        }
+        // In a column of a type that SQLite does not know, text that looks like a number has become
+        // one.
+        Kind::Text | Kind::Json if is_integer || value.type_info().name() == "REAL" => {
+            Cell::parsed(&decode::<sqlx::Sqlite, String>(value)?, kind)
+        }
         _ => plain_kinds!(value: sqlx::Sqlite, kind),
     }
 }
@@ -98,6 +119,11 @@ fn postgres(value: sqlx::postgres::PgValueRef<'_>, kind: Kind) -> Option<Cell> {
         {
             decode::<sqlx::Postgres, String>(value).map(Cell::Text)
         }
+        Kind::List(item) => postgres_list(value, item),
+        Kind::Uuid => first_fitting!(value: sqlx::Postgres;
+            uuid::Uuid => |value| Some(Cell::Uuid(value)),
+            &str => |text| Cell::parsed(text, kind),
+        ),
         _ => plain_kinds!(value: sqlx::Postgres, kind),
     }
 }
@@ -111,6 +137,15 @@ fn mysql(value: sqlx::mysql::MySqlValueRef<'_>, kind: Kind) -> Option<Cell> {
             Decimal => |number| from_decimal(number, kind),
             f64 => |number| from_float(number, kind),
         ),
+        Kind::Bytes if value.type_info().name() == "GEOMETRY" => {
+            decode::<sqlx::MySql, Vec<u8>>(value).map(Cell::Bytes)
+        }
+        Kind::Uuid => first_fitting!(value: sqlx::MySql; &[u8] => |bytes| {
+            uuid::Uuid::from_slice(bytes).or_else(|_| uuid::Uuid::try_parse_ascii(bytes)).ok().map(Cell::Uuid)
+        }),
+        Kind::Text if value.type_info().name() == "SET" => {
+            decode::<sqlx::MySql, String>(value).map(Cell::Text)
+        }
         // Text with a binary collation is sent as bytes.
         Kind::Text => {
             first_fitting!(value: sqlx::MySql; Vec<u8> => |bytes| String::from_utf8(bytes).ok().map(Cell::Text))
@@ -143,4 +178,34 @@ fn from_decimal(number: Decimal, kind: Kind) -> Option<Cell> {
         Kind::Float => number.try_into().ok().map(Cell::Float),
         _ => Some(Cell::Decimal(number)),
     }
+}
+
+/// The statement has cast the array to the widest type of its kind.
+#[cfg(feature = "postgres")]
+fn postgres_list(value: sqlx::postgres::PgValueRef<'_>, kind: &'static Kind) -> Option<Cell> {
+    macro_rules! items {
+        ($cell:expr) => {{
+            let items: Vec<Option<_>> = decode::<sqlx::Postgres, _>(value)?;
+            items
+                .into_iter()
+                .map(|item| item.map_or(Cell::Null(*kind), $cell))
+                .collect()
+        }};
+    }
+    let items = match kind {
+        Kind::Bool => items!(Cell::Bool),
+        Kind::Integer => items!(Cell::Integer),
+        Kind::Float => items!(Cell::Float),
+        Kind::Decimal => items!(Cell::Decimal),
+        Kind::Text => items!(Cell::Text),
+        Kind::Bytes => items!(Cell::Bytes),
+        Kind::Uuid => items!(Cell::Uuid),
+        Kind::Instant => items!(Cell::Instant),
+        Kind::DateTime => items!(Cell::DateTime),
+        Kind::Date => items!(Cell::Date),
+        Kind::Time => items!(Cell::Time),
+        Kind::Json => items!(|json: serde_json::Value| Cell::Json(json.into())),
+        Kind::List(_) => return None,
+    };
+    Some(Cell::List(kind, items))
 }

@@ -22,6 +22,7 @@ impl Cell {
             Self::Date(value) => value.to_string(),
             Self::Time(value) => value.to_string(),
             Self::Json(value) => value.to_string(),
+            Self::List(_, items) => super::list::literal(items),
         })
     }
 
@@ -44,6 +45,7 @@ impl Cell {
             Kind::Date => Self::Date(text.parse().ok()?),
             Kind::Time => Self::Time(text.parse().ok()?),
             Kind::Json => Self::Json(serde_json::from_str(text).ok()?),
+            Kind::List(_) => return None,
         })
     }
 }

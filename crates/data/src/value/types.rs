@@ -32,7 +32,8 @@ pub trait ColumnType: Sized + Send + Sync + 'static {
     fn from_cell(cell: Cell) -> Option<Self>;
 }
 
-/// A column type that can be compared and sorted: any but JSON, on which the databases disagree.
+/// A column type that can be compared and sorted: any but a list or JSON, on which the databases
+/// disagree.
 #[diagnostic::on_unimplemented(message = "a column of type `{Self}` can't be compared or sorted")]
 pub trait Comparable: ColumnType {}
 
@@ -124,6 +125,24 @@ impl<T: ColumnType> ColumnType for Option<T> {
             Some(None)
         } else {
             T::from_cell(cell).map(Some)
+        }
+    }
+}
+
+/// A PostgreSQL array of one dimension.
+impl<T: ColumnType> ColumnType for Vec<T> {
+    type Plain = Self;
+    const KIND: Kind = Kind::List(&T::KIND);
+
+    fn to_cell(&self) -> Cell {
+        Cell::List(const { &T::KIND }, self.iter().map(T::to_cell).collect())
+    }
+
+    fn from_cell(cell: Cell) -> Option<Self> {
+        if let Cell::List(_, items) = cell {
+            items.into_iter().map(T::from_cell).collect()
+        } else {
+            None
         }
     }
 }

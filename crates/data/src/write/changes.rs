@@ -1,12 +1,26 @@
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
-use crate::audit::wire_name;
 use crate::schema::{ColumnInfo, Field};
 use crate::value::Cell;
 use crate::{Column, ColumnType, Entity, FieldChange, Settable};
 
 /// The columns that an update sets. The others stay as they are.
+///
+/// ```
+/// use sestina_data::Changes;
+///
+/// # use sestina_manual::tables::*;
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> sestina_data::Result<()> {
+/// # let db = sestina_data::testing::TestDb::new(&MIGRATIONS).await;
+/// let orders = db.repo::<OrderRow>();
+/// let order = orders.insert(NewOrderRow { total: 5 }).await?;
+///
+/// let changes = Changes::new().set(OrderRow::TOTAL, 8);
+/// assert_eq!(orders.modify(order.id, changes).await?.total, 8);
+/// # Ok(()) }
+/// ```
 #[must_use]
 pub struct Changes<E> {
     pub(super) values: Vec<(Field, Cell)>,
@@ -56,7 +70,8 @@ impl<E> Changes<E> {
         self
     }
 
-    /// Sets a column if there is a value, as a PATCH does: `None` leaves it, and `Some(None)` clears it.
+    /// Sets a column if there is a value, as a PATCH does: `None` leaves it, and `Some(None)`
+    /// clears it.
     pub fn set_if_given<T: ColumnType>(self, column: Column<E, T>, value: Option<T>) -> Self {
         match value {
             Some(value) => self.set(column, value),
@@ -72,7 +87,8 @@ impl<E> Changes<E> {
         }
     }
 
-    /// What these changes would do to a row, by the field's name in camel case. A value that stays is left out.
+    /// What these changes would do to a row, by the field's name in camel case. A value that stays
+    /// is left out.
     pub fn preview(&self, row: &E) -> BTreeMap<String, FieldChange>
     where
         E: Entity,
@@ -85,7 +101,7 @@ impl<E> Changes<E> {
                 .iter()
                 .find(|(field, new)| *field == column.field && *new != old)?;
             Some((
-                wire_name(*field),
+                field.wire_name(),
                 FieldChange {
                     old: old.to_json(),
                     new: new.to_json(),

@@ -1,8 +1,8 @@
 use chrono::Utc;
-use sea_query::DeleteStatement;
 
-use super::update;
-use crate::db::backend::Intent;
+use super::run::run;
+use super::statements::bound;
+use super::{Wanted, Write, update};
 use crate::query::{Deleted, Selection};
 use crate::schema::Role;
 use crate::{Entity, Query, Result, SoftDeleted};
@@ -12,10 +12,11 @@ impl<E: Entity, S: 'static> Query<E, S> {
     /// Like every delete, it needs a condition and returns how many there were.
     pub async fn delete(self) -> Result<u64> {
         let now = Utc::now();
-        let marks = update::bound(
+        let marks = bound(
             E::table()
                 .with_role(Role::Deleted)
                 .map(|field| (field, field.stamp(now))),
+            self.db.dialect(),
         )?;
         if marks.is_empty() {
             return self.hard_delete().await;
@@ -51,10 +52,11 @@ impl<E: Entity, S: 'static> Query<E, S> {
     where
         E: SoftDeleted,
     {
-        let marks = update::bound(
+        let marks = bound(
             E::table()
                 .with_role(Role::Deleted)
                 .map(|field| (field, field.unstamped())),
+            self.db.dialect(),
         )?;
         update::all(
             &self.db,
@@ -67,18 +69,17 @@ impl<E: Entity, S: 'static> Query<E, S> {
         .await
     }
 
-    /// Removes these rows for good. Soft-deleted ones are among them only after [`with_deleted`](Self::with_deleted).
+    /// Removes these rows for good. Soft-deleted ones are among them only after
+    /// [`with_deleted`](Self::with_deleted).
     pub async fn hard_delete(self) -> Result<u64> {
-        let dialect = self.db.dialect();
-        let mut delete = DeleteStatement::new();
-        delete.from_table(E::table().reference(dialect));
-        delete.and_where_option(self.selection.write_predicate("a delete", dialect)?);
-        let delete = dialect.render(&delete, Intent::Write);
-        let Some((transaction, _)) = self.db.begin_if_audited().await? else {
-            return Ok(self.db.execute(delete).await?.rows);
-        };
-        let deleted = transaction.execute(delete).await?.rows;
-        transaction.commit().await?;
-        Ok(deleted)
+        Ok(run(
+            &self.db,
+            Write::Delete {
+                rows: &self.selection,
+            },
+            Wanted::Count,
+        )
+        .await?
+        .count)
     }
 }

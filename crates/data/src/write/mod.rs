@@ -1,44 +1,80 @@
-//! Writing. Times, versions, generated keys and the tenant are filled in here, and never by the caller.
+//! Writing. Times, versions, generated keys and the tenant are filled in here, and never by the
+//! caller.
+//!
+//! Each verb only says what to write, as a [`Write`]. `run.rs` is the one way that all of them then
+//! go.
 
+mod audit;
 mod changes;
 mod delete;
 mod increment;
 mod insert;
 mod request;
+mod run;
+mod send;
 mod sequences;
+mod statements;
 mod update;
 mod upsert;
 
 pub use changes::{Changes, Version};
 pub use insert::Insertion;
-pub(crate) use insert::plain_insert;
 pub use request::RequestChanges;
-use sea_query::{Expr, ReturningClause};
+use sea_query::Expr;
 
 use crate::query::Selection;
-use crate::schema::Table;
+use crate::schema::Field;
+use crate::value::Cell;
 use crate::{Dialect, Result, misuse};
+
+/// The columns that an INSERT names, with their values.
+type NewRow = Vec<(Field, Cell)>;
+type Assignments = Vec<(Field, Expr)>;
+
+enum Write<'s> {
+    Insert {
+        /// All the rows of the table that the caller may see.
+        into: &'s Selection,
+        rows: Vec<NewRow>,
+        duplicates: Duplicates,
+    },
+    Update {
+        rows: &'s Selection,
+        assignments: Assignments,
+    },
+    Delete {
+        rows: &'s Selection,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Duplicates {
+    Refuse,
+    Skip,
+}
+
+/// What the caller of a write needs to know.
+#[derive(Clone, Copy)]
+enum Wanted<'s> {
+    Count,
+    /// The rows as they are afterwards. A database with no RETURNING finds updated ones again by
+    /// this selection.
+    Rows(&'s Selection),
+}
 
 impl Selection {
     /// The `WHERE` of an update or a delete. The tenant and soft delete don't count as a condition.
     fn write_predicate(&self, action: &str, dialect: Dialect) -> Result<Option<Expr>> {
         self.refuse_limit(action)?;
+        let table = self.table.name;
+        if self.table.is_view {
+            return Err(misuse(format!("{table} is a view, which can only be read")));
+        }
         if self.condition.is_none() {
-            let table = self.table.name;
             return Err(misuse(format!(
                 "{action} on {table} has no condition: if that is meant, use Filter::every_row()"
             )));
         }
         self.predicate(dialect)
     }
-}
-
-fn whole_row(table: &Table) -> ReturningClause {
-    ReturningClause::Exprs(
-        table
-            .columns
-            .iter()
-            .map(|column| table.column(column.field))
-            .collect(),
-    )
 }

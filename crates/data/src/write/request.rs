@@ -21,8 +21,9 @@ pub struct RequestChanges<E> {
 }
 
 impl<E: Entity> Changes<E> {
-    /// Sets each column that the request has a field for, so `brandId` sets `brand_id`. What is absent stays,
-    /// and a null clears. A field for the version column is the version that the row must have.
+    /// Sets each column that the request has a field for, so `brandId` sets `brand_id`. What is
+    /// absent stays, and a null clears. A field for the version column is the version that the row
+    /// must have.
     pub fn from_request(request: &impl Serialize) -> RequestChanges<E> {
         RequestChanges {
             request: serde_json::to_value(request),
@@ -54,7 +55,8 @@ impl<E: Entity> RequestChanges<E> {
         }
     }
 
-    /// The changes. A field that has no writable column and is not ignored is an error, so that none is lost.
+    /// The changes. A field that has no writable column and is not ignored is an error, so that
+    /// none is lost.
     pub fn build(self) -> Result<Changes<E>> {
         let table = E::table();
         let Ok(Value::Object(members)) = self.request else {

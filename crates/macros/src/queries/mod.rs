@@ -14,7 +14,8 @@ use syn::{
 use crate::syntax::{constant_named, inside};
 
 pub fn expand(entity: &Type, mut declared: ItemTrait) -> Result<TokenStream> {
-    let (mut methods, mut bounds) = (Vec::new(), Vec::new());
+    let mut methods = Vec::new();
+    let mut bounds = Vec::new();
     for item in &mut declared.items {
         let TraitItem::Fn(method) = item else {
             continue;
@@ -57,7 +58,8 @@ fn body(
     output: &Type,
     bounds: &mut Vec<TokenStream>,
 ) -> Result<TokenStream> {
-    let (method, span) = (signature.ident.to_string(), signature.ident.span());
+    let method = signature.ident.to_string();
+    let span = signature.ident.span();
     let mut arguments = arguments(signature)?;
     let names: Vec<String> = arguments
         .iter()
@@ -116,10 +118,8 @@ fn body(
         .filter_map(&mut all)
         .reduce(|left, right| quote!(#left.or(#right)));
     let order = named.order.iter().map(|(column, is_descending)| {
-        let (column, direction) = (
-            constant_named(column, span),
-            Ident::new(if *is_descending { "desc" } else { "asc" }, span),
-        );
+        let column = constant_named(column, span);
+        let direction = Ident::new(if *is_descending { "desc" } else { "asc" }, span);
         quote!(.order_by(<#entity>::#column.#direction()))
     });
     let found = quote!(self.filter(#filter)#(#order)*.#finish.await?);
@@ -151,7 +151,8 @@ fn check_arguments(
         .flat_map(|term| std::iter::repeat_n(term.column, term.arguments))
         .collect();
     if wanted.len() != arguments.len() {
-        let (method, list) = (&signature.ident, wanted.join(", "));
+        let method = &signature.ident;
+        let list = wanted.join(", ");
         let page = if arguments.len() < names.len() || names.is_empty() {
             " (and then, for a Page, a &PageRequest)"
         } else {

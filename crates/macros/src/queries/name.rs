@@ -1,6 +1,7 @@
 //! Reads a query from its method's name.
 
-/// Each ending, the column's method that it calls, and how many arguments that takes. Longer endings come first.
+/// Each ending, the column's method that it calls, and how many arguments that takes. Longer
+/// endings come first.
 const OPERATORS: [(&str, &str, usize); 33] = [
     ("_contains_ignore_case", "contains_ignore_case", 1),
     ("_containing_ignore_case", "contains_ignore_case", 1),
@@ -63,7 +64,8 @@ pub struct Term<'n> {
     pub arguments: usize,
 }
 
-/// A column such as `logged_in` or `terms_and_conditions` is told from an operator by its argument having that name.
+/// A column such as `logged_in` or `terms_and_conditions` is told from an operator by its argument
+/// having that name.
 pub fn parse<'n>(name: &'n str, arguments: &[String]) -> Result<Named<'n>, String> {
     let start = ACTIONS
         .iter()
@@ -75,7 +77,9 @@ pub fn parse<'n>(name: &'n str, arguments: &[String]) -> Result<Named<'n>, Strin
     let (mut rest, order) = rest
         .split_once("_order_by_")
         .map_or((rest, None), |(rest, order)| (rest, Some(order)));
-    let (mut alternatives, mut terms, mut used) = (Vec::new(), Vec::new(), 0);
+    let mut alternatives = Vec::new();
+    let mut terms = Vec::new();
+    let mut used = 0;
     loop {
         let (term, tail) = term(rest, arguments.get(used).map(String::as_str));
         check_column(term.column, name)?;
@@ -147,7 +151,8 @@ fn term<'n>(text: &'n str, argument: Option<&str>) -> (Term<'n>, &'n str) {
 fn sort_keys(text: &str) -> Vec<(&str, bool)> {
     let mut keys = Vec::new();
     for part in text.split("_and_") {
-        let (mut start, mut end) = (0, 0);
+        let mut start = 0;
+        let mut end = 0;
         for word in part.split('_') {
             if end > start && matches!(word, "asc" | "desc") {
                 keys.push((&part[start..end - 1], word == "desc"));

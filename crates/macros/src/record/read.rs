@@ -1,38 +1,23 @@
 //! Reads the attributes of an entity, a base or a custom row.
 
+use sestina_schema::{Description, Role};
 use syn::ext::IdentExt;
+use syn::meta::ParseNestedMeta;
 use syn::{DeriveInput, Error, Field, Ident, LitStr, Result};
 
 use super::Flavour;
 use crate::syntax::named_fields;
 
-/// Each attribute that says who writes a column, its `Role`, and what type that needs.
-const ROLES: [(&str, &str, &str); 8] = [
-    ("read_only", "ReadOnly", ""),
-    ("insert_only", "InsertOnly", ""),
-    (
-        "generated",
-        "Generated",
-        "a generated key is an integer or a Uuid",
-    ),
-    ("tenant", "Tenant", "a tenant can't be an Option"),
-    (
-        "created",
-        "Created",
-        "a created time is a DateTime<Utc> or a NaiveDateTime",
-    ),
-    (
-        "updated",
-        "Updated",
-        "an updated time is a DateTime<Utc> or a NaiveDateTime",
-    ),
-    (
-        "deleted",
-        "Deleted",
-        "a deleted mark is an Option<DateTime<Utc>>, an Option<NaiveDateTime> or a bool",
-    ),
-    ("version", "Version", "a version is an integer"),
-];
+/// What `#[entity(…)]` says.
+#[derive(Default)]
+pub struct TableAttributes {
+    pub name: String,
+    pub schema: Option<String>,
+    pub mysql_schema: Option<String>,
+    pub audited_as: Option<String>,
+    pub is_view: bool,
+    pub is_keyless: bool,
+}
 
 pub struct Member<'i> {
     pub name: &'i Ident,
@@ -41,77 +26,57 @@ pub struct Member<'i> {
 }
 
 pub enum MemberKind {
-    Column(Column),
+    Column(Box<Description>),
     Base,
     Ignored,
 }
 
-pub struct Column {
-    pub name: String,
-    pub role: &'static str,
-    /// What the role asks of the type, or nothing.
-    pub demand: &'static str,
-    pub is_key: bool,
-    pub has_default: bool,
-    pub is_audited: bool,
-    pub postgres_type: Option<String>,
-    pub is_mysql_enum: bool,
-}
-
-impl Column {
-    pub fn is_inserted(&self) -> bool {
-        matches!(self.role, "Plain" | "InsertOnly")
-    }
-}
-
-/// The schema and the table.
-pub fn table(input: &DeriveInput) -> Result<(Option<String>, String)> {
-    let (mut schema, mut table) = (None, None);
+pub fn table(input: &DeriveInput) -> Result<TableAttributes> {
+    let mut table = TableAttributes::default();
     for attribute in input
         .attrs
         .iter()
         .filter(|attribute| attribute.path().is_ident("entity"))
     {
         attribute.parse_nested_meta(|meta| {
-            let slot = match meta.path.get_ident().map(Ident::to_string).as_deref() {
-                Some("table") => &mut table,
-                Some("schema") => &mut schema,
-                _ => return Err(meta.error("an entity takes `table` and `schema`")),
-            };
-            *slot = Some(meta.value()?.parse::<LitStr>()?.value());
+            match meta.path.require_ident()?.to_string().as_str() {
+                "table" => table.name = text(&meta)?,
+                "schema" => table.schema = Some(text(&meta)?),
+                "mysql_schema" => table.mysql_schema = Some(text(&meta)?),
+                "audited_as" => table.audited_as = Some(text(&meta)?),
+                "view" => table.is_view = true,
+                "keyless" => table.is_keyless = true,
+                _ => {
+                    return Err(meta.error(
+                        "an entity takes: table, schema, mysql_schema, audited_as, view, keyless",
+                    ));
+                }
+            }
             Ok(())
         })?;
     }
-    Ok((
-        schema,
-        table.ok_or_else(|| {
-            Error::new_spanned(&input.ident, r#"name the table: #[entity(table = "…")]"#)
-        })?,
-    ))
+    if table.name.is_empty() {
+        return Err(Error::new_spanned(
+            &input.ident,
+            r#"name the table: #[entity(table = "…")]"#,
+        ));
+    }
+    Ok(table)
 }
 
-pub fn members(input: &DeriveInput, flavour: Flavour) -> Result<Vec<Member<'_>>> {
+pub fn members(input: &DeriveInput, flavour: Flavour, is_view: bool) -> Result<Vec<Member<'_>>> {
     let member = |(name, field)| {
         Ok(Member {
             name,
             field,
-            kind: kind(name, field, flavour)?,
+            kind: kind(name, field, flavour, is_view)?,
         })
     };
     named_fields(input)?.into_iter().map(member).collect()
 }
 
-fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
-    let mut column = Column {
-        name: name.unraw().to_string(),
-        role: "Plain",
-        demand: "",
-        is_key: false,
-        has_default: false,
-        is_audited: true,
-        postgres_type: None,
-        is_mysql_enum: false,
-    };
+fn kind(name: &Ident, field: &Field, flavour: Flavour, is_view: bool) -> Result<MemberKind> {
+    let mut column = Description::default();
     let mut words = Vec::new();
     for attribute in field
         .attrs
@@ -120,34 +85,13 @@ fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
     {
         attribute.parse_nested_meta(|meta| {
             let word = meta.path.require_ident()?.to_string();
-            match (word.as_str(), ROLES.iter().find(|role| role.0 == word)) {
-                ("name", _) => column.name = meta.value()?.parse::<LitStr>()?.value(),
-                ("key", _) => column.is_key = true,
-                ("postgres_type", _) => column.postgres_type = Some(meta.value()?.parse::<LitStr>()?.value()),
-                ("mysql_enum", _) => column.is_mysql_enum = true,
-                ("ignore", _) => {}
-                _ if flavour == Flavour::Custom => {
-                    return Err(meta.error("a record's column takes `name`, `key` and `ignore`"));
-                }
-                ("base", _) if flavour == Flavour::Base => return Err(meta.error("a base can't hold another base")),
-                ("base", _) => {}
-                ("unaudited", _) => column.is_audited = false,
-                ("default", _) => column.has_default = true,
-                (_, Some(_)) if column.role != "Plain" => {
-                    return Err(meta.error("a column can have only one such role"));
-                }
-                (_, Some(role)) => (column.role, column.demand) = (role.1, role.2),
-                (_, None) => {
-                    let roles = ROLES.map(|role| role.0).join(", ");
-                    return Err(
-                        meta.error(format!("a column takes: name, key, postgres_type, mysql_enum, default, unaudited, base, ignore, {roles}"))
-                    );
-                }
-            }
+            describe(&mut column, &word, &meta, flavour)?;
             words.push(word);
             Ok(())
         })?;
     }
+    column.name.get_or_insert_with(|| name.unraw().to_string());
+
     let refuse = |message| Err(Error::new_spanned(name, message));
     match words
         .iter()
@@ -157,20 +101,64 @@ fn kind(name: &Ident, field: &Field, flavour: Flavour) -> Result<MemberKind> {
         Some(_) if words.len() > 1 => refuse("`base` and `ignore` stand alone"),
         Some("base") => Ok(MemberKind::Base),
         Some(_) => Ok(MemberKind::Ignored),
-        None if column.role == "Generated" && !column.is_key => refuse(
+        None if column.role == Role::Generated && !column.is_key => refuse(
             "`generated` is for a key; for another column that the database fills, use `read_only`",
         ),
-        None if column.has_default && !column.is_inserted() => {
+        None if column.sequence.is_some() && column.role != Role::Generated => {
+            refuse("`sequence` is for a `generated` key")
+        }
+        None if column.has_default && !column.role.is_inserted() => {
             refuse("`default` is for a column that an insert may give")
         }
-        None if column.is_key && matches!(column.role, "Updated" | "Deleted" | "Version") => {
-            refuse("a key can't change")
-        }
+        None if column.is_key && column.role.changes_by_itself() => refuse("a key can't change"),
         None => {
-            if column.is_key && column.role == "Plain" {
-                column.role = "InsertOnly";
+            if is_view && column.role.is_inserted() {
+                column.role = Role::ReadOnly;
+                column.has_default = false;
+            } else if column.is_key && column.role == Role::Plain {
+                column.role = Role::InsertOnly;
             }
-            Ok(MemberKind::Column(column))
+            Ok(MemberKind::Column(Box::new(column)))
         }
     }
+}
+
+/// Follows one word of `#[column(…)]`.
+fn describe(
+    column: &mut Description,
+    word: &str,
+    meta: &ParseNestedMeta<'_>,
+    flavour: Flavour,
+) -> Result<()> {
+    let is_about_writes = ["base", "unaudited", "default", "sequence"].contains(&word)
+        || Role::from_word(word).is_some();
+    if flavour == Flavour::Custom && is_about_writes {
+        return Err(meta.error("a record's column takes `name`, `key` and `ignore`"));
+    }
+    if flavour == Flavour::Base && word == "base" {
+        return Err(meta.error("a base can't hold another base"));
+    }
+
+    if let Some((_, value)) = column.texts().into_iter().find(|(own, _)| *own == word) {
+        *value = Some(text(meta)?);
+    } else if let Some((_, is_set)) = column.flags().into_iter().find(|(own, _)| *own == word) {
+        *is_set = true;
+    } else if let Some(role) = Role::from_word(word) {
+        if column.role != Role::Plain {
+            return Err(meta.error("a column can have only one such role"));
+        }
+        column.role = role;
+    } else if !["base", "ignore"].contains(&word) {
+        let texts = column.texts().map(|(word, _)| word).join(", ");
+        let flags = column.flags().map(|(word, _)| word).join(", ");
+        let roles = Role::SPECIAL.map(Role::word).join(", ");
+        return Err(meta.error(format!(
+            "a column takes: {texts}, {flags}, base, ignore, {roles}"
+        )));
+    }
+    Ok(())
+}
+
+fn text(meta: &ParseNestedMeta<'_>) -> Result<String> {
+    Ok(meta.value()?.parse::<LitStr>()?.value())
 }

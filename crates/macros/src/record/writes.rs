@@ -7,8 +7,14 @@ use syn::DeriveInput;
 use super::read::{Member, MemberKind};
 use super::{Flavour, bases};
 
-pub fn expand(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> TokenStream {
-    let (name, visibility) = (&input.ident, &input.vis);
+pub fn expand(
+    input: &DeriveInput,
+    members: &[Member<'_>],
+    flavour: Flavour,
+    is_view: bool,
+) -> TokenStream {
+    let name = &input.ident;
+    let visibility = &input.vis;
     let new = format_ident!("New{name}");
     let doc = format!(" What an insert of [`{name}`] is given.");
     let (inserted, types): (Vec<_>, Vec<_>) = members
@@ -22,15 +28,11 @@ pub fn expand(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> 
         .map(|(member, rust)| new_field(member, rust))
         .collect();
     let default = fields.is_empty().then(|| quote!(#[derive(Default)]));
-    let (cells, new_cells) = (members.iter().map(cell), members.iter().map(new_cell));
+    let cells = members.iter().map(cell);
+    let new_cells = members.iter().map(new_cell);
     let bases = bases(members);
-    let entity = (flavour == Flavour::Entity).then(|| {
+    let insertion = (!is_view).then(|| {
         quote! {
-            #[automatically_derived]
-            impl ::sestina_data::Entity for #name {
-                type Id = <<Self as ::sestina_data::Record>::KeySlot as ::sestina_data::__private::Filled>::Value;
-            }
-
             #[automatically_derived]
             impl ::sestina_data::Insertion<#name> for #new {
                 fn into_cells(self) -> ::std::vec::Vec<::core::option::Option<::sestina_data::__private::Cell>> {
@@ -39,7 +41,16 @@ pub fn expand(input: &DeriveInput, members: &[Member<'_>], flavour: Flavour) -> 
                     cells
                 }
             }
+        }
+    });
+    let entity = (flavour == Flavour::Entity).then(|| {
+        quote! {
+            #[automatically_derived]
+            impl ::sestina_data::Entity for #name {
+                type Id = <<Self as ::sestina_data::Record>::KeySlot as ::sestina_data::__private::Filled>::Value;
+            }
 
+            #insertion
             #(impl ::sestina_data::__private::Has<#bases> for #name {})*
         }
     });
@@ -81,19 +92,17 @@ fn new_type(Member { field, kind, .. }: &Member<'_>) -> Option<TokenStream> {
         MemberKind::Column(column) if column.has_default => {
             Some(quote!(::core::option::Option<#rust>))
         }
-        MemberKind::Column(column) if column.is_inserted() => Some(quote!(#rust)),
+        MemberKind::Column(column) if column.role.is_inserted() => Some(quote!(#rust)),
         _ => None,
     }
 }
 
 fn new_field(Member { name, field, .. }: &Member<'_>, rust: &TokenStream) -> TokenStream {
-    let (docs, visibility) = (
-        field
-            .attrs
-            .iter()
-            .filter(|attribute| attribute.path().is_ident("doc")),
-        &field.vis,
-    );
+    let docs = field
+        .attrs
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("doc"));
+    let visibility = &field.vis;
     quote!(#(#docs)* #visibility #name: #rust)
 }
 
@@ -121,7 +130,7 @@ fn new_cell(Member { name, field, kind }: &Member<'_>) -> TokenStream {
         MemberKind::Column(column) if column.has_default => {
             quote!(cells.push(new.#name.map(#into_cell));)
         }
-        MemberKind::Column(column) if column.is_inserted() => {
+        MemberKind::Column(column) if column.role.is_inserted() => {
             quote!(cells.push(::core::option::Option::Some(#into_cell(new.#name)));)
         }
         MemberKind::Column(_) => quote!(cells.push(::core::option::Option::None);),

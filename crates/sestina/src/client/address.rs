@@ -5,9 +5,10 @@ use std::sync::Arc;
 use futures_util::future::BoxFuture;
 use reqwest::Url;
 
-use crate::{Error, Result, StartError};
+use crate::base::{Error, Result, StartError};
 
-/// Finds a service by its name, as from a registry. It is asked before each attempt, so cache what is slow.
+/// Finds a service by its name, as from a registry. It is asked before each attempt, so cache what
+/// is slow.
 pub trait Resolver: Send + Sync + 'static {
     /// The base URL of each instance, with its context path. Calls take turns among them.
     fn urls(&self, service: &str) -> impl Future<Output = Result<Vec<String>>> + Send;

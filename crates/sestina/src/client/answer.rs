@@ -8,9 +8,9 @@ use serde_json::Value;
 use sestina_table::{self as table, Content, Operation, Payload, essence};
 use sse_stream::SseByteStream;
 
-use super::plain::{Response, failed, parsed, typed};
-use crate::types::{Binary, Event, EventStream};
-use crate::{Error, Result, decode};
+use super::response::{Response, failed, parsed, typed};
+use crate::base::types::{Binary, Event, EventStream};
+use crate::base::{Error, Result, text};
 
 pub struct Answer {
     pub(super) operation: &'static Operation,
@@ -100,7 +100,7 @@ impl Answer {
             false if SET_COOKIE == *field.name && field.shape.items.is_some() => {
                 Some(Value::from_iter(lines))
             }
-            false => decode::header_value(field, &lines.join(",")),
+            false => text::header_value(field, &lines.join(",")),
         };
         let typed = value.and_then(|value| typed(value).ok());
         typed.ok_or_else(|| {
@@ -122,7 +122,7 @@ impl Answer {
                     body
                 }
             }
-            _ => decode::text_value(&content.shape, self.response.text().await?),
+            _ => text::text_value(&content.shape, self.response.text().await?),
         })
     }
 

@@ -10,19 +10,19 @@ use serde_json::Value;
 use sestina_table::{Content, Field, Payload, Shape, Style, as_list};
 
 use super::styles::{Writer, unsendable};
-use crate::encode::plain_text;
-use crate::types::{Binary, Upload, Uploads};
-use crate::{Error, Result};
+use crate::base::text::plain_text;
+use crate::base::types::{Binary, Upload, Uploads};
+use crate::base::{Error, Result};
 
 pub(super) enum Body {
     None,
     Bytes(Bytes),
-    Parts(Vec<(String, Piece)>),
+    Parts(Vec<(String, MultipartValue)>),
     /// Empty once it is sent.
     Stream(Option<Binary>),
 }
 
-pub(super) enum Piece {
+pub(super) enum MultipartValue {
     Text(String),
     Json(String),
     File(Upload),
@@ -112,7 +112,11 @@ fn form_pairs(field: &Field, value: &Value, escapes: bool) -> Result<Vec<(String
     }
 }
 
-fn parts(content: &Content, value: &Value, uploads: &Uploads) -> Result<Vec<(String, Piece)>> {
+fn parts(
+    content: &Content,
+    value: &Value,
+    uploads: &Uploads,
+) -> Result<Vec<(String, MultipartValue)>> {
     let mut parts = Vec::new();
     for (field, member) in members(content, value) {
         let items = as_list(member);
@@ -122,10 +126,16 @@ fn parts(content: &Content, value: &Value, uploads: &Uploads) -> Result<Vec<(Str
             form_pairs(&field, member, false)?
                 .into_iter()
                 .map(|(name, text)| {
-                    let piece = if is_json { Piece::Json } else { Piece::Text };
+                    let piece = if is_json {
+                        MultipartValue::Json
+                    } else {
+                        MultipartValue::Text
+                    };
                     (
                         name,
-                        uploads.get(&text).map_or_else(|| piece(text), Piece::File),
+                        uploads
+                            .get(&text)
+                            .map_or_else(|| piece(text), MultipartValue::File),
                     )
                 }),
         );
@@ -133,14 +143,14 @@ fn parts(content: &Content, value: &Value, uploads: &Uploads) -> Result<Vec<(Str
     Ok(parts)
 }
 
-async fn part(name: &str, piece: &Piece) -> Result<Part> {
+async fn part(name: &str, piece: &MultipartValue) -> Result<Part> {
     if name.contains(|own: char| own.is_control() || own == '"' || own == '\\') {
         return Err(unsendable(name));
     }
     let (part, media_type) = match piece {
-        Piece::Text(text) => return Ok(Part::text(text.clone())),
-        Piece::Json(json) => (Part::text(json.clone()), "application/json"),
-        Piece::File(file) => {
+        MultipartValue::Text(text) => return Ok(Part::text(text.clone())),
+        MultipartValue::Json(json) => (Part::text(json.clone()), "application/json"),
+        MultipartValue::File(file) => {
             let chunks = Binary::from_reader(file.reader().await?)
                 .into_stream()
                 .map_err(io::Error::other);

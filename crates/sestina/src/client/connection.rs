@@ -6,19 +6,20 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use percent_encoding::percent_decode_str;
-use poem::http::header::{ACCEPT_LANGUAGE, RETRY_AFTER};
+use poem::http::header::ACCEPT_LANGUAGE;
 use poem::http::{HeaderMap, HeaderName, Method, StatusCode};
 use reqwest::{Client, Url, redirect};
+use sestina_common::Message;
 use tokio::time::{Instant, timeout_at};
 use uuid::Uuid;
 
 use super::address::{Address, Resolver, base_url};
 use super::bodies::Body;
-use super::plain::{Request, Response, failed};
+use super::response::{Response, failed};
 use super::tokens::{DynTokenSource, TokenSource};
-use crate::head::REQUEST_ID;
-use crate::telemetry::TRACE_PARENT;
-use crate::{Error, Message, RequestHead, Result, StartError, idempotency, outbound};
+use crate::base::headers::{IDEMPOTENCY_KEY, REQUEST_ID, TRACE_PARENT, retry_after};
+use crate::base::{Error, Result, StartError, outbound};
+use crate::request::RequestHead;
 use sestina_common::Trace;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -47,7 +48,7 @@ struct Pool {
 }
 
 /// A request before it has an address.
-pub(super) struct Outgoing {
+pub(super) struct OutgoingRequest {
     pub method: Method,
     /// Percent-encoded, as is each pair of the query.
     pub path: String,
@@ -88,7 +89,8 @@ impl Connection {
         }
     }
 
-    /// How long a call may take with all of its retries, after which it fails with 504. It is 10 seconds by default.
+    /// How long a call may take with all of its retries, after which it fails with 504. It is 10
+    /// seconds by default.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self {
             timeout: timeout.min(LONGEST_TIMEOUT),
@@ -96,8 +98,8 @@ impl Connection {
         }
     }
 
-    /// How often a call is sent again after a broken connection, 502, 503 or 504, if its method is idempotent or it
-    /// has an `Idempotency-Key`. It is 2 by default.
+    /// How often a call is sent again after a broken connection, 502, 503 or 504, if its method is
+    /// idempotent or it has an `Idempotency-Key`. It is 2 by default.
     pub fn retries(self, retries: u32) -> Self {
         Self { retries, ..self }
     }
@@ -118,11 +120,6 @@ impl Connection {
         }
     }
 
-    /// Starts a plain request, for an API with no contract. Each segment is escaped, so it may be any text.
-    pub fn request(&self, method: Method, segments: &[&str]) -> Request {
-        Request::new(self.clone(), method, segments)
-    }
-
     pub(super) async fn credential(&self, scheme: &str) -> Result<Option<String>> {
         let Some(source) = &self.tokens else {
             return Ok(None);
@@ -134,7 +131,7 @@ impl Connection {
 
     pub(super) async fn send(
         &self,
-        mut outgoing: Outgoing,
+        mut outgoing: OutgoingRequest,
         served: Option<&RequestHead>,
     ) -> Result<Response> {
         // A URL parser would resolve these, and so call another operation.
@@ -153,14 +150,22 @@ impl Connection {
             .iter()
             .filter_map(|name| Some((name, served?)))
         {
-            let value = if name == REQUEST_ID {
-                Some(&served.0.id)
-            } else {
-                served.0.headers.get(name)
-            };
-            value.map(|value| outgoing.headers.entry(name).or_insert(value.clone()));
+            if outgoing.headers.contains_key(name) {
+                continue;
+            }
+            if name == REQUEST_ID {
+                outgoing.headers.insert(name, served.context.id.clone());
+                continue;
+            }
+            for line in served.context.headers.get_all(name) {
+                outgoing.headers.append(name, line.clone());
+            }
         }
-        let trace = served.map(|served| served.0.trace).or_else(Trace::current);
+        let trace = served
+            .map(|served| served.context.trace)
+            .or_else(Trace::current)
+            // The header can't leave sampling open, and a "no" of ours would hold for everyone.
+            .filter(|trace| trace.is_decided);
         if let Some(trace) = trace
             .filter(|_| !self.passed_on.is_empty() && !outgoing.headers.contains_key(TRACE_PARENT))
         {
@@ -169,10 +174,10 @@ impl Connection {
                 trace.to_string().try_into().map_err(Error::internal)?,
             );
             // It belongs to the caller's trace, so it goes on only if that does.
-            let continued = served.filter(|served| served.0.parent.is_some());
+            let continued = served.filter(|served| served.context.parent.is_some());
             for state in continued
                 .into_iter()
-                .flat_map(|served| served.0.headers.get_all("tracestate"))
+                .flat_map(|served| served.context.headers.get_all("tracestate"))
             {
                 outgoing.headers.append("tracestate", state.clone());
             }
@@ -192,11 +197,11 @@ impl Connection {
 
     async fn attempts(
         &self,
-        mut outgoing: Outgoing,
+        mut outgoing: OutgoingRequest,
         deadline: Instant,
     ) -> Result<reqwest::Response> {
         let is_idempotent =
-            outgoing.method.is_idempotent() || outgoing.headers.contains_key(idempotency::HEADER);
+            outgoing.method.is_idempotent() || outgoing.headers.contains_key(IDEMPOTENCY_KEY);
         let retries = if is_idempotent && outgoing.body.can_repeat() {
             self.retries
         } else {
@@ -238,14 +243,12 @@ impl Connection {
         if let Some(client) = slot.get() {
             return Ok(client);
         }
-        // A redirect is an answer that a contract may declare, and following it could take a credential elsewhere.
+        // A redirect is an answer that a contract may declare, and following it could take a
+        // credential elsewhere.
         let client = outbound::client_for(url)
             .redirect(redirect::Policy::none())
             .connect_timeout(CONNECT_TIMEOUT);
-        let client = client
-            .user_agent(concat!("sestina/", env!("CARGO_PKG_VERSION")))
-            .build()
-            .map_err(Error::internal)?;
+        let client = client.build().map_err(Error::internal)?;
         Ok(slot.get_or_init(|| client))
     }
 }
@@ -259,18 +262,12 @@ fn pause_after(outcome: &reqwest::Result<reqwest::Response>, attempt: u32) -> Op
     ];
     let asked = match outcome {
         Ok(response) if !passing.contains(&response.status()) => return None,
-        Ok(response) => response
-            .headers()
-            .get(RETRY_AFTER)
-            .and_then(|seconds| seconds.to_str().ok()?.parse().ok()),
+        Ok(response) => retry_after(response.headers()),
         Err(_) => None,
     };
     // Callers that failed together must not come back together.
     let jitter = 1.0 + f64::from(Uuid::now_v7().as_bytes()[15]) / 256.0;
-    Some(asked.map_or(
-        FIRST_PAUSE.mul_f64(jitter) * (1 << attempt.min(6)),
-        Duration::from_secs,
-    ))
+    Some(asked.unwrap_or(FIRST_PAUSE.mul_f64(jitter) * (1 << attempt.min(6))))
 }
 
 impl fmt::Debug for Connection {

@@ -8,16 +8,15 @@ use sestina_table::{
     Content, Direction, Location, Operation, Payload, Piece, Scheme, Style, Template,
 };
 
-use super::Connection;
 use super::answer::Answer;
 use super::bodies::Body;
-use super::connection::Outgoing;
+use super::connection::{Connection, OutgoingRequest};
 use super::plain::set_header;
 use super::styles::{Writer, escaped};
-use crate::encode::sent_media_type;
-use crate::service::Contract;
-use crate::types::{Binary, Uploads};
-use crate::{Error, RequestHead, Result};
+use crate::base::text::sent_media_type;
+use crate::base::types::{Binary, Uploads};
+use crate::base::{Contract, Error, Result};
+use crate::request::RequestHead;
 
 #[doc(hidden)]
 pub struct Exchange {
@@ -37,15 +36,14 @@ impl Exchange {
     pub fn new(connection: &Connection, contract: &'static Contract, operation: usize) -> Self {
         let operation = &contract.table().operations[operation];
         let parameters = vec![Value::Null; operation.parameters.len()];
-        let (connection, served) = (connection.clone(), RequestHead::current());
         Self {
-            connection,
+            connection: connection.clone(),
             contract,
             operation,
             parameters,
             headers: HeaderMap::new(),
             body: Body::None,
-            served,
+            served: RequestHead::current(),
         }
     }
 
@@ -94,8 +92,9 @@ impl Exchange {
         let (mut outgoing, mut cookies) = self.outgoing()?;
         match self.served.clone() {
             Some(served) => {
-                crate::head::CURRENT
-                    .scope(served, self.authorize(&mut outgoing, &mut cookies))
+                served
+                    .context
+                    .around(self.authorize(&mut outgoing, &mut cookies))
                     .await?
             }
             None => self.authorize(&mut outgoing, &mut cookies).await?,
@@ -127,7 +126,7 @@ impl Exchange {
         })
     }
 
-    fn outgoing(&mut self) -> Result<(Outgoing, Vec<String>)> {
+    fn outgoing(&mut self) -> Result<(OutgoingRequest, Vec<String>)> {
         let template = Template::parse(&self.operation.path).map_err(Error::internal)?;
         let fixed = |(name, value): &(String, Option<String>)| {
             value
@@ -135,8 +134,9 @@ impl Exchange {
                 .map_or(name.clone(), |value| format!("{name}={value}"))
         };
         let mut query: Vec<_> = template.query.iter().map(fixed).collect();
-        let (mut headers, mut in_path, mut cookies) =
-            (self.headers.clone(), Vec::new(), Vec::new());
+        let mut headers = self.headers.clone();
+        let mut in_path = Vec::new();
+        let mut cookies = Vec::new();
         for (parameter, value) in self.operation.parameters.iter().zip(&self.parameters) {
             let field = &parameter.field;
             let writer = Writer {
@@ -172,7 +172,8 @@ impl Exchange {
                 }
             }
         }
-        let (mut path, mut in_path) = (String::new(), in_path.iter());
+        let mut path = String::new();
+        let mut in_path = in_path.iter();
         for segment in &template.segments {
             path.push('/');
             path.extend(segment.iter().map(|piece| match piece {
@@ -183,7 +184,7 @@ impl Exchange {
         let method =
             Method::from_bytes(self.operation.method.as_bytes()).map_err(Error::internal)?;
         Ok((
-            Outgoing {
+            OutgoingRequest {
                 method,
                 path,
                 query,
@@ -197,14 +198,12 @@ impl Exchange {
     /// Adds the credentials of the first alternative for which the source has them all.
     fn authorize(
         &self,
-        outgoing: &mut Outgoing,
+        outgoing: &mut OutgoingRequest,
         cookies: &mut Vec<String>,
     ) -> impl Future<Output = Result<()>> + Send {
-        let (connection, schemes, security) = (
-            &self.connection,
-            &self.contract.table().schemes,
-            &self.operation.access.security,
-        );
+        let connection = &self.connection;
+        let schemes = &self.contract.table().schemes;
+        let security = &self.operation.access.security;
         async move {
             'alternatives: for entry in security.iter().filter(|entry| !entry.is_empty()) {
                 let mut credentials = Vec::new();
@@ -226,7 +225,7 @@ impl Exchange {
 fn present(
     scheme: &Scheme,
     token: &str,
-    outgoing: &mut Outgoing,
+    outgoing: &mut OutgoingRequest,
     cookies: &mut Vec<String>,
 ) -> Result<()> {
     match scheme {

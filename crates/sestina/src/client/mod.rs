@@ -15,6 +15,7 @@ mod connection;
 mod exchange;
 mod pages;
 mod plain;
+mod response;
 mod settings;
 mod styles;
 mod tokens;
@@ -23,8 +24,9 @@ pub use address::Resolver;
 pub use connection::Connection;
 #[doc(hidden)]
 pub use exchange::Exchange;
-pub use plain::{Request, Response};
+pub use plain::Request;
 pub use poem::http::Method;
+pub use response::Response;
 pub use settings::Clients;
 pub(crate) use settings::SETTINGS;
 pub use tokens::{CallersToken, TokenSource};

@@ -5,16 +5,17 @@ use futures_util::{StreamExt, TryStreamExt};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
+use sestina_common::{Page, PageRequest, SortKey};
 use sestina_table::{Location, Operation, Types};
 
-use super::Exchange;
 use super::answer::Answer;
+use super::exchange::Exchange;
 use super::styles::unsendable;
-use crate::{Error, Page, PageRequest, Result};
+use crate::base::{Error, Result};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Received<T> {
+struct ReceivedPage<T> {
     items: Vec<T>,
     page: Option<u64>,
     total_count: Option<u64>,
@@ -47,7 +48,7 @@ fn first_page(operation: &Operation) -> u64 {
 impl Exchange {
     pub fn page(&mut self, request: &PageRequest) -> Result<()> {
         self.set("size", request.size().into());
-        let key = |key: &crate::SortKey| {
+        let key = |key: &SortKey| {
             format!(
                 "{},{}",
                 key.field(),
@@ -123,7 +124,8 @@ impl Exchange {
     }
 
     fn skip(&mut self, offset: u64, size: u32) -> bool {
-        let (number, within) = (offset / u64::from(size), offset % u64::from(size));
+        let number = offset / u64::from(size);
+        let within = offset % u64::from(size);
         offset == 0
             || within == 0 && self.set("page", (number + first_page(self.operation)).into())
             || self.set("offset", offset.into())
@@ -142,16 +144,18 @@ impl Answer {
         self.page_at(None).await
     }
 
-    /// A contract may leave out any field but `items`. What is missing follows from what was asked for.
+    /// A contract may leave out any field but `items`. What is missing follows from what was asked
+    /// for.
     async fn page_at<T: DeserializeOwned>(self, offset: Option<u64>) -> Result<Page<T>> {
         let sent = |name| self.parameters[index_of(self.operation, name)?].as_u64();
         let size = sent("size")
             .and_then(|size| size.try_into().ok())
             .unwrap_or(1);
         let first = PageRequest::new(size).numbered_from(first_page(self.operation));
-        let (offset, number) = (offset.or(sent("offset")), sent("page"));
+        let offset = offset.or(sent("offset"));
+        let number = sent("page");
         let names_next = gives_cursors(self.operation);
-        let Received {
+        let ReceivedPage {
             items,
             page,
             total_count,

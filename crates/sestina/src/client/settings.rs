@@ -6,10 +6,11 @@ use std::time::Duration;
 use poem::http::HeaderName;
 use reqwest::Url;
 
-use super::Connection;
 use super::address::{Address, DynResolver, Resolver, base_url};
-use crate::server::{LANGUAGE_HEADER, seconds};
-use crate::{Setting, Settings, StartError};
+use super::connection::Connection;
+use crate::base::StartError;
+use crate::base::messages::settings::LANGUAGE_HEADER;
+use crate::base::settings::{Setting, Settings, seconds};
 
 const URLS: Setting = Setting::new(
     "SERVICE_URLS",
@@ -42,17 +43,32 @@ const PLAIN_URL: &str = "an http or https URL with no query and no password";
 pub(crate) const SETTINGS: [Setting; 5] = [URLS, GATEWAY, DNS, TIMEOUT, RETRIES];
 
 /// Entries by name. The empty name stands for all others.
-type Named<T> = Vec<(String, T)>;
+type ByService<T> = Vec<(String, T)>;
 
 /// Makes the connections that the settings describe.
+///
+/// ```
+/// # use sestina_manual::api;
+/// use sestina::Settings;
+/// use sestina::client::{CallersToken, Clients};
+///
+/// # fn main() -> Result<(), sestina::StartError> {
+/// let settings = Settings::from_values(&[("SERVICE_URLS", "catalog=http://localhost:8081")]);
+/// let clients = Clients::from_settings(&settings)?;
+///
+/// let connection = clients.service("catalog")?.token(CallersToken);
+/// let catalog = api::catalog::client::Client::new(connection);
+/// assert!(clients.service("billing").is_err());
+/// # Ok(()) }
+/// ```
 #[derive(Clone)]
 pub struct Clients {
-    urls: Named<Url>,
+    urls: ByService<Url>,
     resolver: Option<Arc<dyn DynResolver>>,
     gateway: Option<String>,
     dns: Option<String>,
-    timeouts: Named<Duration>,
-    retries: Named<u32>,
+    timeouts: ByService<Duration>,
+    retries: ByService<u32>,
     language_header: Option<HeaderName>,
 }
 
@@ -81,7 +97,8 @@ impl Clients {
         }
     }
 
-    /// One of your own services. It is sent the id, the trace and the language of the request that is being served.
+    /// One of your own services. It is sent the id, the trace and the language of the request that
+    /// is being served.
     pub fn service(&self, name: &str) -> Result<Connection, StartError> {
         let blaming =
             |setting: &str, error: StartError| StartError::new(format!("{setting}: {error}"));
@@ -106,7 +123,8 @@ impl Clients {
         Ok(self.tuned(name, connection))
     }
 
-    /// Someone else's API, which `SERVICE_URLS` must name. Nothing of the request that is being served goes to it.
+    /// Someone else's API, which `SERVICE_URLS` must name. Nothing of the request that is being
+    /// served goes to it.
     pub fn outside(&self, name: &str) -> Result<Connection, StartError> {
         let missing = || {
             StartError::new(format!(
@@ -138,7 +156,7 @@ impl Clients {
     }
 }
 
-fn urls(settings: &Settings) -> Result<Named<Url>, StartError> {
+fn urls(settings: &Settings) -> Result<ByService<Url>, StartError> {
     let mistake = "SERVICE_URLS must hold `name=URL` pairs, each URL http or https with no query and no password";
     let urls = named(settings, &URLS, |text| base_url(text).ok(), mistake)?;
     if urls.iter().any(|(name, _)| name.is_empty()) {
@@ -148,7 +166,7 @@ fn urls(settings: &Settings) -> Result<Named<Url>, StartError> {
     }
 }
 
-fn timeouts(settings: &Settings) -> Result<Named<Duration>, StartError> {
+fn timeouts(settings: &Settings) -> Result<ByService<Duration>, StartError> {
     let time = |text: &str| seconds(text).filter(|time| !time.is_zero());
     named(
         settings,
@@ -158,7 +176,7 @@ fn timeouts(settings: &Settings) -> Result<Named<Duration>, StartError> {
     )
 }
 
-fn retries(settings: &Settings) -> Result<Named<u32>, StartError> {
+fn retries(settings: &Settings) -> Result<ByService<u32>, StartError> {
     named(
         settings,
         &RETRIES,
@@ -172,7 +190,7 @@ fn named<T>(
     setting: &Setting,
     parse: impl Fn(&str) -> Option<T>,
     mistake: &str,
-) -> Result<Named<T>, StartError> {
+) -> Result<ByService<T>, StartError> {
     let entry = |entry: &str| {
         let (name, text) = entry.split_once('=').unwrap_or(("", entry));
         Ok((
@@ -183,7 +201,7 @@ fn named<T>(
     settings.list(setting).map(entry).collect()
 }
 
-fn chosen<T: Copy>(entries: &Named<T>, name: &str) -> Option<T> {
+fn chosen<T: Copy>(entries: &ByService<T>, name: &str) -> Option<T> {
     [name, ""]
         .iter()
         .find_map(|wanted| entries.iter().find(|(own, _)| own == wanted))

@@ -1,11 +1,13 @@
-//! Writes values as text in each of OpenAPI's styles. A value that would be read back as another is refused.
+//! Writes values as text in each of OpenAPI's styles. A value that would be read back as another is
+//! refused.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
+use sestina_common::Message;
 use sestina_table::{Field, Style, as_list};
 
-use crate::encode::plain_text;
-use crate::{Error, Message, Result};
+use crate::base::text::plain_text;
+use crate::base::{Error, Result};
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'-')
@@ -48,7 +50,8 @@ impl Writer<'_> {
 
     /// A field among others, as in a query.
     pub fn pairs(&self, value: &Value) -> Result<Vec<(String, String)>> {
-        let (name, mut pairs) = (&self.field.name, Vec::new());
+        let name = &self.field.name;
+        let mut pairs = Vec::new();
         match (self.field.style, value) {
             (Style::Json, _) => pairs.push((self.text(name), self.text(&value.to_string()))),
             (Style::DeepObject, _) => self.bracketed(name, value, &mut pairs)?,
@@ -103,7 +106,8 @@ impl Writer<'_> {
     }
 
     fn joined(&self, value: &Value, delimiter: char, explode: bool) -> Result<String> {
-        // A space or a `|` between items is itself escaped, so one inside an item would look the same.
+        // A space or a `|` between items is itself escaped, so one inside an item would look the
+        // same.
         let is_escaped_too = matches!(delimiter, ' ' | '|');
         let piece = |text: &str| {
             self.require(self.escapes && !is_escaped_too || !text.contains(delimiter))?;

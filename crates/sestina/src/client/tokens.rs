@@ -2,11 +2,14 @@
 
 use futures_util::future::BoxFuture;
 
-use crate::{RequestHead, Result};
+use crate::base::Result;
+use crate::request::RequestHead;
 
-/// Gives the credential for a call. It is asked each time, so it can renew one. A `String` is a fixed one.
+/// Gives the credential for a call. It is asked each time, so it can renew one. A `String` is a
+/// fixed one.
 pub trait TokenSource: Send + Sync + 'static {
-    /// The token or key for the security scheme of this name, if it has one. For plain HTTP the name is empty.
+    /// The token or key for the security scheme of this name, if it has one. For plain HTTP the
+    /// name is empty.
     fn token(&self, scheme: &str) -> impl Future<Output = Result<Option<String>>> + Send;
 }
 
@@ -16,7 +19,8 @@ impl TokenSource for String {
     }
 }
 
-/// Passes on the bearer token of the request that is being served. Use it only for your own services.
+/// Passes on the bearer token of the request that is being served. Use it only for your own
+/// services.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct CallersToken;
 

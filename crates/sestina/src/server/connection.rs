@@ -1,214 +1,92 @@
 //! Serves HTTP/1.1 on one socket, and tells its watch what it is waiting for.
 
 use std::convert::Infallible;
-use std::io::{self, IoSlice};
 use std::net::IpAddr;
-use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::{Context, Poll};
 use std::time::Duration;
 
-use bytes::Bytes;
-use http_body::{Body, Frame, SizeHint};
-use http_body_util::BodyExt;
-use http_body_util::combinators::BoxBody;
+use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper_util::rt::TokioIo;
 use poem::http::HeaderValue;
 use poem::http::header::CONNECTION;
-use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::io::AsyncReadExt;
 use tokio::net::TcpStream;
+use tokio::time::timeout;
 
-use super::watch::Phase::{self, Headers, Idle, Working};
+use super::request_body::{self, Remainder};
+use super::response_body::ResponseBody;
+use super::socket::Socket;
+use super::watch::Phase::{Body, Headers, Idle, Working};
 use super::watch::Watch;
-use crate::pipeline::{Incoming, Pipeline};
+use crate::pipeline::{HttpService, IncomingRequest};
+use crate::request::limits::Limits;
 
-/// Closing a socket with unread bytes resets it, and the client could lose the refusal that it was sent.
+/// How long a client whose request was not read to its end may pause before the socket is closed.
 const LINGER: Duration = Duration::from_secs(2);
 const LEAST_BUFFER_BYTES: usize = 64 << 10;
-/// Copying this much costs less than the kernel's longer way through `writev`.
-const MOST_JOINED_BYTES: usize = 1024;
 
 pub(super) async fn serve(
-    mut socket: TcpStream,
+    stream: TcpStream,
     peer: IpAddr,
-    pipeline: Pipeline,
+    service: HttpService,
     watch: Arc<Watch>,
 ) {
-    let was_refused = AtomicBool::new(false);
-    let answer = |request: hyper::Request<hyper::body::Incoming>| {
+    let socket = Socket::new(stream, Arc::clone(&watch));
+    let has_unread_bytes = AtomicBool::new(false);
+    let answer = |request: hyper::Request<Incoming>| {
         watch.advance(&[Idle, Headers], Working);
+        socket.note_request();
         let (parts, body) = request.into_parts();
-        let body = match body.is_end_stream() {
-            true => poem::Body::empty(),
-            false => Arriving {
-                body,
-                watch: Arc::clone(&watch),
-            }
-            .map_err(io::Error::other)
-            .boxed()
-            .into(),
-        };
-        let (method, uri, headers) = (parts.method, parts.uri, parts.headers);
-        let response = pipeline.respond(Incoming {
-            method,
-            uri,
-            headers,
+        let (body, remainder) = request_body::watched(body, &parts.headers, &watch);
+        let response = service.respond(IncomingRequest {
+            method: parts.method,
+            uri: parts.uri,
+            headers: parts.headers,
             peer: Some(peer),
             impersonation: None,
             body,
         });
         async {
             let mut response = hyper::Response::from(response.await);
-            watch.advance(&[Phase::Body], Working);
-            was_refused.store(response.status().as_u16() >= 400, Ordering::Relaxed);
-            if pipeline.parts.shutdown.is_cancelled() {
-                response
-                    .headers_mut()
-                    .insert(CONNECTION, HeaderValue::from_static("close"));
+            watch.advance(&[Body], Working);
+
+            // A client that is not told would send its next request into a closed connection.
+            let is_read = Remainder::finish(remainder).await;
+            has_unread_bytes.store(!is_read, Ordering::Relaxed);
+            if !is_read || service.stages().shutdown.is_cancelled() {
+                let close = HeaderValue::from_static("close");
+                response.headers_mut().insert(CONNECTION, close);
             }
-            Ok::<_, Infallible>(response.map(|body| Leaving {
-                body,
-                watch: Arc::clone(&watch),
-            }))
+            socket.note_response();
+            Ok::<_, Infallible>(ResponseBody::around(response, &watch))
         }
     };
-    let header_bytes = pipeline.parts.load.limits.header_bytes;
+
+    let limits = &service.stages().load.limits;
     let mut http = http1::Builder::new();
     http.header_read_timeout(None)
-        .max_header_size(header_bytes)
-        .max_buf_size(header_bytes.max(LEAST_BUFFER_BYTES));
-    let watched = TokioIo::new(Watched {
-        socket: &mut socket,
-        watch: &watch,
-    });
-    let outcome = http
-        .serve_connection(watched, hyper::service::service_fn(answer))
-        .await;
-    if outcome.map_or_else(|error| error.is_parse(), |()| was_refused.into_inner()) {
-        drop(
-            tokio::time::timeout(LINGER, tokio::io::copy(&mut socket, &mut tokio::io::sink()))
-                .await,
-        );
+        .half_close(true)
+        .max_header_size(limits.header_bytes)
+        .max_buf_size(limits.header_bytes.max(LEAST_BUFFER_BYTES));
+    let exchanges =
+        http.serve_connection(TokioIo::new(&socket), hyper::service::service_fn(answer));
+    let outcome = tokio::select! {
+        biased;
+        outcome = exchanges => outcome,
+        () = socket.client_is_gone() => return,
+    };
+    if outcome.map_or_else(|error| error.is_parse(), |()| has_unread_bytes.into_inner()) {
+        linger(socket.into_stream(), limits).await;
     }
 }
 
-struct Watched<'c> {
-    socket: &'c mut TcpStream,
-    watch: &'c Watch,
-}
-
-impl AsyncRead for Watched<'_> {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        buffer: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        let outcome = Pin::new(&mut *self.socket).poll_read(context, buffer);
-        if outcome.is_ready() {
-            self.watch.advance(&[Idle], Headers);
-        }
-        outcome
-    }
-}
-
-impl AsyncWrite for Watched<'_> {
-    fn poll_write(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        bytes: &[u8],
-    ) -> Poll<io::Result<usize>> {
-        let outcome = Pin::new(&mut *self.socket).poll_write(context, bytes);
-        self.watch.note_write(outcome.is_pending());
-        outcome
-    }
-
-    fn poll_write_vectored(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        slices: &[IoSlice<'_>],
-    ) -> Poll<io::Result<usize>> {
-        let length: usize = slices.iter().map(|slice| slice.len()).sum();
-        if length <= MOST_JOINED_BYTES {
-            let mut joined = [0; MOST_JOINED_BYTES];
-            let length = io::Write::write_vectored(&mut &mut joined[..], slices)?;
-            return self.poll_write(context, &joined[..length]);
-        }
-        let outcome = Pin::new(&mut *self.socket).poll_write_vectored(context, slices);
-        self.watch.note_write(outcome.is_pending());
-        outcome
-    }
-
-    fn is_write_vectored(&self) -> bool {
-        self.socket.is_write_vectored()
-    }
-
-    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut *self.socket).poll_flush(context)
-    }
-
-    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut *self.socket).poll_shutdown(context)
-    }
-}
-
-struct Arriving {
-    body: hyper::body::Incoming,
-    watch: Arc<Watch>,
-}
-
-impl Body for Arriving {
-    type Data = Bytes;
-    type Error = hyper::Error;
-
-    fn poll_frame(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-    ) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
-        let outcome = Pin::new(&mut self.body).poll_frame(context);
-        let (from, to) = if outcome.is_pending() {
-            (Working, Phase::Body)
-        } else {
-            (Phase::Body, Working)
-        };
-        self.watch.advance(&[from], to);
-        outcome
-    }
-
-    fn is_end_stream(&self) -> bool {
-        self.body.is_end_stream()
-    }
-}
-
-/// hyper drops it once it has taken all of it.
-struct Leaving {
-    body: BoxBody<Bytes, io::Error>,
-    watch: Arc<Watch>,
-}
-
-impl Body for Leaving {
-    type Data = Bytes;
-    type Error = io::Error;
-
-    fn poll_frame(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-    ) -> Poll<Option<io::Result<Frame<Bytes>>>> {
-        Pin::new(&mut self.body).poll_frame(context)
-    }
-
-    fn is_end_stream(&self) -> bool {
-        self.body.is_end_stream()
-    }
-
-    fn size_hint(&self) -> SizeHint {
-        self.body.size_hint()
-    }
-}
-
-impl Drop for Leaving {
-    fn drop(&mut self) {
-        self.watch.advance(&[Working, Phase::Body], Idle);
-    }
+/// Closing a socket with unread bytes resets it, and a client that sends all before it reads would
+/// lose its answer.
+async fn linger(mut stream: TcpStream, limits: &Limits) {
+    let mut buffer = vec![0; 16 << 10];
+    let discard =
+        async { while let Ok(Ok(1..)) = timeout(LINGER, stream.read(&mut buffer)).await {} };
+    drop(timeout(limits.body_time, discard).await);
 }

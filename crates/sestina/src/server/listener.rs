@@ -1,4 +1,5 @@
-//! Accepts connections, and ends those that stall. poem's server has no deadline for headers and no cap on connections.
+//! Accepts connections, and ends those that stall. poem's server has no deadline for headers and no
+//! cap on connections.
 
 use std::collections::HashMap;
 use std::io;
@@ -13,7 +14,7 @@ use tokio::time::{MissedTickBehavior, interval};
 
 use super::connection;
 use super::watch::Watch;
-use crate::pipeline::Pipeline;
+use crate::pipeline::HttpService;
 
 const SWEEP_EVERY: Duration = Duration::from_millis(250);
 const BACKLOG: u32 = 4096;
@@ -39,15 +40,15 @@ pub(super) async fn bind(host: &str, port: u16) -> io::Result<TcpListener> {
 
 /// Dropping it ends every connection.
 pub(super) struct Connections {
-    pipeline: Pipeline,
+    service: HttpService,
     tasks: JoinSet<()>,
     open: HashMap<Id, (Arc<Watch>, AbortHandle)>,
 }
 
 impl Connections {
-    pub fn new(pipeline: Pipeline) -> Self {
+    pub fn new(service: HttpService) -> Self {
         Self {
-            pipeline,
+            service,
             tasks: JoinSet::new(),
             open: HashMap::new(),
         }
@@ -58,7 +59,8 @@ impl Connections {
         listener: TcpListener,
         stop: impl Future<Output = ()>,
     ) -> io::Result<()> {
-        let (mut stop, mut sweeps) = (pin!(stop), interval(SWEEP_EVERY));
+        let mut stop = pin!(stop);
+        let mut sweeps = interval(SWEEP_EVERY);
         sweeps.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {
             tokio::select! {
@@ -106,7 +108,7 @@ impl Connections {
     }
 
     fn add(&mut self, socket: TcpStream, peer: SocketAddr) {
-        if self.open.len() >= self.pipeline.parts.load.limits.connections && !self.make_room() {
+        if self.open.len() >= self.service.stages().load.limits.connections && !self.make_room() {
             return tracing::warn!(
                 "a connection was refused, since MAX_CONNECTIONS are all at work"
             );
@@ -116,7 +118,7 @@ impl Connections {
         let task = self.tasks.spawn(connection::serve(
             socket,
             peer.ip(),
-            self.pipeline.clone(),
+            self.service.clone(),
             Arc::clone(&watch),
         ));
         self.open.insert(task.id(), (watch, task));
@@ -128,17 +130,16 @@ impl Connections {
     }
 
     fn end_overdue(&mut self) {
-        let (limits, is_stopping) = (
-            &self.pipeline.parts.load.limits,
-            self.pipeline.parts.shutdown.is_cancelled(),
-        );
+        let limits = &self.service.stages().load.limits;
+        let is_stopping = self.service.stages().shutdown.is_cancelled();
         let overdue = self
             .open
-            .extract_if(|_, (watch, _)| watch.is_overdue(limits, is_stopping));
+            .extract_if(|_, (watch, _)| watch.sweep(limits, is_stopping));
         overdue.for_each(|(_, (_, task))| task.abort());
     }
 
-    /// Ends the connections that have waited longest for their clients: several, so that a flood costs few searches.
+    /// Ends the connections that have waited longest for their clients: several, so that a flood
+    /// costs few searches.
     fn make_room(&mut self) -> bool {
         let waiting = self
             .open

@@ -2,29 +2,45 @@
 
 mod connection;
 mod listener;
-pub(crate) mod logging;
-mod setting;
-mod settings;
-mod start_error;
+mod request_body;
+mod response_body;
+mod socket;
 mod watch;
-pub(crate) mod workers;
 
 use std::io::Write;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::Duration;
 
 use listener::Connections;
-pub use setting::{Command, Setting};
-#[cfg(feature = "client")]
-pub(crate) use settings::LANGUAGE_HEADER;
-pub use settings::Settings;
-pub(crate) use settings::seconds;
-pub use start_error::StartError;
 
-use crate::pipeline::Pipeline;
+use crate::base::settings::{Setting, Settings, parses, seconds};
+use crate::base::{StartError, workers};
+use crate::pipeline::HttpService;
 
-/// Within the 30 seconds that Kubernetes allows before it kills a process.
-const SHUTDOWN_GRACE: Duration = Duration::from_secs(25);
+const HOST: Setting = Setting::new("HOST", "The address to listen on").default("127.0.0.1");
+const PORT: Setting = Setting::new("PORT", "The port to listen on, or 0 for any free one")
+    .default("8080")
+    .must_be("a number from 0 to 65535", parses::<u16>);
+const SHUTDOWN_DELAY: Setting = Setting::new(
+    "SHUTDOWN_DELAY",
+    "The seconds to go on accepting after SIGTERM, while not ready",
+)
+.default("0")
+.must_be("seconds", |text| seconds(text).is_some());
+/// The default leaves time to send the last spans and close the database, within the 30 seconds
+/// that Kubernetes allows before it kills a process.
+const SHUTDOWN_TIMEOUT: Setting = Setting::new(
+    "SESTINA_SHUTDOWN_TIMEOUT",
+    "The seconds from SIGTERM until requests that are still under way are dropped",
+)
+.default("25")
+.must_be("seconds", |text| seconds(text).is_some());
+pub(crate) const SETTINGS: &[Setting] = &[HOST, PORT, SHUTDOWN_DELAY, SHUTDOWN_TIMEOUT];
+
+/// What the last requests get, however long the delay is.
+const LEAST_GRACE: Duration = Duration::from_secs(5);
+/// A worker stops at its next `await`, which one that blocks may never reach.
+const WORKERS_STOP_WITHIN: Duration = Duration::from_millis(500);
 
 pub(crate) struct Banner {
     pub title: String,
@@ -32,41 +48,47 @@ pub(crate) struct Banner {
 }
 
 pub(crate) async fn run(
-    pipeline: Pipeline,
+    service: HttpService,
     settings: &Settings,
     banner: Banner,
 ) -> Result<(), StartError> {
-    let (host, port) = settings.address();
+    let host = settings.get(&HOST).unwrap_or_default();
+    let port = settings.parsed(&PORT).unwrap_or_default();
     let listener = listener::bind(host, port).await.map_err(|error| {
         StartError::new(format!(
             "can't listen on {host}:{port}: {error}. Choose another address with HOST and PORT"
         ))
     })?;
-    // Listening for signals starts before the banner, so that whoever reads it can stop us cleanly.
+
+    // Whoever reads the banner may send a signal at once, so we must be listening for one by then.
     let signal = stop_signal()?;
     banner.print(listener.local_addr()?);
-    let (app, mut connections) = (&*pipeline.parts, Connections::new(pipeline.clone()));
-    let mut workers = workers::start(&app.workers);
+
+    let stages = service.stages();
+    let mut connections = Connections::new(service.clone());
+    let mut workers = workers::start(service.workers());
+    let duration = |setting| settings.get(setting).and_then(seconds).unwrap_or_default();
+    let delay = duration(&SHUTDOWN_DELAY);
+    let timeout = duration(&SHUTDOWN_TIMEOUT);
     let stop = async {
         signal.await;
         tracing::info!("shutting down");
-        app.shutdown.cancel();
-        tokio::time::sleep(settings.shutdown_delay()).await;
+        stages.shutdown.cancel();
+        tokio::time::sleep(delay).await;
     };
     connections.accept_until(listener, stop).await?;
+
     let finish = async {
         connections.drain().await;
-        app.changes.finish().await;
+        service.finish_detached_requests().await;
     };
-    if tokio::time::timeout(SHUTDOWN_GRACE, finish).await.is_err() {
+    let grace = timeout.saturating_sub(delay).max(LEAST_GRACE.min(timeout));
+    if tokio::time::timeout(grace, finish).await.is_err() {
         tracing::warn!("stopped with requests still under way");
     }
-    workers.shutdown().await;
-    #[cfg(feature = "otlp")]
-    app.telemetry
-        .exporter
-        .iter()
-        .for_each(|exporter| exporter.finish());
+    drop(connections);
+    drop(tokio::time::timeout(WORKERS_STOP_WITHIN, workers.shutdown()).await);
+    stages.telemetry.flush();
     Ok(())
 }
 
@@ -92,10 +114,8 @@ impl Banner {
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
 
-    let (mut interrupt, mut terminate) = (
-        signal(SignalKind::interrupt())?,
-        signal(SignalKind::terminate())?,
-    );
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
     Ok(async move {
         tokio::select! {
             _ = interrupt.recv() => {}

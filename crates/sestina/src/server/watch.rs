@@ -1,12 +1,14 @@
-//! What each connection is waiting for, and since when. One sweep ends those that have waited too long,
-//! so a request costs no timer.
+//! What each connection is waiting for, and since when. One sweep ends those that have waited too
+//! long, so a request costs no timer.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Waker};
 use std::time::Duration;
 
+use tokio::sync::Notify;
 use tokio::time::Instant;
 
-use crate::limits::Limits;
+use crate::request::limits::Limits;
 
 /// At shutdown, a connection that was used this recently may have a request on its way.
 const IDLE_AT_SHUTDOWN: Duration = Duration::from_secs(2);
@@ -23,21 +25,33 @@ pub(super) enum Phase {
     Blocked,
 }
 
-pub(super) struct Watch(Mutex<State>);
+pub(super) struct Watch {
+    state: Mutex<WatchState>,
+    sweeps_at_work: Notify,
+}
 
-struct State {
+struct WatchState {
     phase: Phase,
     since: Instant,
     blocked_since: Option<Instant>,
+    /// Set once the client has finished sending, and so may be gone.
+    is_filler_wanted: bool,
+    idle_stream: Option<Waker>,
 }
 
 impl Watch {
     pub fn new() -> Self {
-        Self(Mutex::new(State {
+        let state = WatchState {
             phase: Phase::Idle,
             since: Instant::now(),
             blocked_since: None,
-        }))
+            is_filler_wanted: false,
+            idle_stream: None,
+        };
+        Self {
+            state: Mutex::new(state),
+            sweeps_at_work: Notify::new(),
+        }
     }
 
     /// Moves on from any of these phases.
@@ -67,17 +81,43 @@ impl Watch {
         blocked.or((state.phase != Phase::Working).then_some((state.phase, state.since)))
     }
 
-    pub fn is_overdue(&self, limits: &Limits, is_stopping: bool) -> bool {
-        self.waiting().is_some_and(|(phase, since)| match phase {
+    /// Returns whether the client has kept the server waiting for too long.
+    pub fn sweep(&self, limits: &Limits, is_stopping: bool) -> bool {
+        let Some((phase, since)) = self.waiting() else {
+            self.sweeps_at_work.notify_one();
+            return false;
+        };
+        match phase {
             Phase::Idle if is_stopping => since.elapsed() > IDLE_AT_SHUTDOWN,
             Phase::Idle => since.elapsed() > limits.idle_time,
             Phase::Headers => since.elapsed() > limits.header_time,
             Phase::Blocked => since.elapsed() > limits.body_time,
             Phase::Body | Phase::Working => false,
-        })
+        }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Waits for a sweep that finds the client waiting for the server.
+    pub async fn next_sweep_at_work(&self) {
+        self.sweeps_at_work.notified().await;
+    }
+
+    /// Has a stream that is idle send something that means nothing.
+    pub fn ask_for_filler(&self) {
+        let mut state = self.state();
+        state.is_filler_wanted = true;
+        if let Some(stream) = state.idle_stream.take() {
+            stream.wake();
+        }
+    }
+
+    /// If not, the caller is woken once one is.
+    pub fn is_filler_wanted(&self, context: &Context<'_>) -> bool {
+        let mut state = self.state();
+        state.idle_stream = Some(context.waker().clone());
+        state.is_filler_wanted
+    }
+
+    fn state(&self) -> MutexGuard<'_, WatchState> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

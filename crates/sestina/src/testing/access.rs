@@ -2,13 +2,13 @@
 
 use poem::http::StatusCode;
 use serde_json::{Value, json};
-use sestina_table::{Direction, Grant, Location, Operation, Parameter, Schemas, Style};
+use sestina_table::{Direction, Grant, Location, Operation, Parameter, Schemas, Style, Template};
 use uuid::Uuid;
 
 use super::{TestApp, TestClient};
-use crate::Caller;
-use crate::access::Impersonation;
-use crate::encode::{Refusal, plain_text};
+use crate::base::Refusal;
+use crate::base::text::plain_text;
+use crate::request::{Caller, Impersonation};
 
 struct Attempt {
     who: String,
@@ -18,15 +18,17 @@ struct Attempt {
 }
 
 impl TestApp {
-    /// Calls every operation as an anonymous caller, as one with no rights, with each alternative of its rule, and
-    /// with each alternative less one of its parts. Panics with every answer that is not the 401, 403 or pass that
-    /// the contract says. Returns how many calls it made.
+    /// Calls every operation as an anonymous caller, as one with no rights, with each alternative
+    /// of its rule, and with each alternative less one of its parts. Panics with every answer that
+    /// is not the 401, 403 or pass that the contract says. Returns how many calls it made.
     ///
-    /// Requests have made-up ids, a made-up tenant and no body, and do reach the handlers. A pass is any answer but 401, 403 and a
-    /// failure. A policy counts as met where an alternative names it, and must otherwise refuse these strangers.
+    /// Requests have made-up ids, a made-up tenant and no body, and do reach the handlers. A pass
+    /// is any answer but 401, 403 and a failure. A policy counts as met where an alternative names
+    /// it, and must otherwise refuse these strangers.
     pub async fn assert_access_rules(&self) -> usize {
-        let (mut calls, mut mistakes) = (0, Vec::new());
-        for mounted in &self.0.parts.open.mounted {
+        let mut calls = 0;
+        let mut mistakes = Vec::new();
+        for mounted in self.0.mounted() {
             for operation in mounted
                 .contract
                 .table()
@@ -45,11 +47,17 @@ impl TestApp {
                     refusal,
                 } in self.attempts(operation)
                 {
+                    let mut request = client.request(&operation.method, &url);
+                    for selector in operation
+                        .selectors
+                        .iter()
+                        .filter(|selector| selector.in_header)
+                    {
+                        request = request
+                            .header(&selector.name, selector.value.as_deref().unwrap_or("1"));
+                    }
                     // The body is never read, since it may be a stream with no end.
-                    let response = self
-                        .0
-                        .respond(client.request(&operation.method, &url).request.into())
-                        .await;
+                    let response = self.0.respond(request.request.into()).await;
                     let status = response.status();
                     let is_failure =
                         status.is_server_error() && status != StatusCode::NOT_IMPLEMENTED;
@@ -62,10 +70,8 @@ impl TestApp {
                             .extensions()
                             .get::<Refusal>()
                             .and_then(|refusal| refusal.cause.clone());
-                        let (id, cause) = (
-                            &operation.id,
-                            cause.map(|cause| format!(" ({cause})")).unwrap_or_default(),
-                        );
+                        let id = &operation.id;
+                        let cause = cause.map(|cause| format!(" ({cause})")).unwrap_or_default();
                         mistakes.push(format!(
                             "{id}, {who}: expected {expected}, got {}{cause}",
                             status.as_u16()
@@ -149,20 +155,34 @@ fn holder_of(grants: Vec<Grant>) -> Impersonation {
 }
 
 fn url_of(operation: &Operation, schemas: &Schemas) -> String {
-    let path = operation.path.split('#').next().unwrap_or_default();
+    let path = Template::url_part(&operation.path);
     let in_path = operation
         .parameters
         .iter()
         .filter(|parameter| parameter.location == Location::Path);
-    in_path.fold(path.to_owned(), |url, parameter| {
-        let (name, value) = (&parameter.field.name, plausible(parameter, schemas));
+    let mut url = in_path.fold(path.to_owned(), |url, parameter| {
+        let name = &parameter.field.name;
+        let value = plausible(parameter, schemas);
         let written = match parameter.field.style {
             Style::Label => format!(".{value}"),
             Style::Matrix => format!(";{name}={value}"),
             _ => value,
         };
         url.replace(&format!("{{{name}}}"), &written)
-    })
+    });
+    for selector in operation
+        .selectors
+        .iter()
+        .filter(|selector| !selector.in_header)
+    {
+        url.push(if url.contains('?') { '&' } else { '?' });
+        url.push_str(&format!(
+            "{}={}",
+            escaped(&selector.name),
+            escaped(selector.value.as_deref().unwrap_or("1"))
+        ));
+    }
+    url
 }
 
 /// A value that the schema accepts, if a usual one does, so that a policy can read it.
@@ -185,12 +205,15 @@ fn plausible(parameter: &Parameter, schemas: &Schemas) -> String {
             .judge(&parameter.schema, Direction::Request)
             .is_ok_and(|judge| judge.accepts(value))
     };
-    let text = plain_text(
+    escaped(&plain_text(
         &listed
             .into_iter()
             .chain(usual)
             .find(is_valid)
             .unwrap_or(json!(1)),
-    );
-    percent_encoding::utf8_percent_encode(&text, percent_encoding::NON_ALPHANUMERIC).to_string()
+    ))
+}
+
+fn escaped(text: &str) -> String {
+    percent_encoding::utf8_percent_encode(text, percent_encoding::NON_ALPHANUMERIC).to_string()
 }

@@ -25,22 +25,22 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 pub use serde_json::{Value, json};
 
-use crate::access::Impersonation;
-use crate::encode::Refusal;
-use crate::pipeline::Pipeline;
-use crate::{App, Caller};
+use crate::app::App;
+use crate::base::Refusal;
+use crate::pipeline::HttpService;
+use crate::request::{Caller, Impersonation};
 
 /// An app under test. It hands out clients.
 #[derive(Clone)]
-pub struct TestApp(Pipeline);
+pub struct TestApp(HttpService);
 
 impl TestApp {
     /// Panics if the app would not start, for example with a tag that has no handler.
     #[track_caller]
     pub fn new(mut app: App) -> Self {
         app.checks_responses.get_or_insert(true);
-        match app.into_pipeline() {
-            Ok(pipeline) => Self(pipeline),
+        match app.into_service() {
+            Ok(service) => Self(service),
             Err(error) => panic!("the app does not start: {error}"),
         }
     }
@@ -48,13 +48,14 @@ impl TestApp {
     /// A client with no credentials.
     pub fn anonymous(&self) -> TestClient {
         TestClient {
-            pipeline: self.0.clone(),
+            service: self.0.clone(),
             caller: None,
             token: None,
         }
     }
 
-    /// A client that counts as this caller under every security scheme. The authenticator is not asked.
+    /// A client that counts as this caller under every security scheme. The authenticator is not
+    /// asked.
     pub fn as_caller(&self, caller: Caller) -> TestClient {
         TestClient {
             caller: Some(Impersonation {
@@ -103,7 +104,7 @@ impl TestApp {
 /// Makes requests as one caller. A URL is a path with its context path, and a query if any.
 #[derive(Clone)]
 pub struct TestClient {
-    pipeline: Pipeline,
+    service: HttpService,
     caller: Option<Impersonation>,
     token: Option<String>,
 }
@@ -133,7 +134,7 @@ impl TestClient {
             request.extensions_mut().insert(caller.clone());
         }
         let request = TestRequest {
-            pipeline: self.pipeline.clone(),
+            service: self.service.clone(),
             request,
         };
         match &self.token {
@@ -146,7 +147,7 @@ impl TestClient {
 /// A request, which is sent when it is awaited.
 #[must_use = "a request does nothing until it is awaited"]
 pub struct TestRequest {
-    pipeline: Pipeline,
+    service: HttpService,
     request: Request,
 }
 
@@ -188,11 +189,7 @@ impl IntoFuture for TestRequest {
 
     fn into_future(self) -> Self::IntoFuture {
         Box::pin(async move {
-            let (mut parts, body) = self
-                .pipeline
-                .respond(self.request.into())
-                .await
-                .into_parts();
+            let (mut parts, body) = self.service.respond(self.request.into()).await.into_parts();
             let (code, cause) = parts
                 .extensions
                 .remove()
@@ -246,7 +243,8 @@ impl TestResponse {
         self.model()
     }
 
-    /// An error's JSON without its `timestamp` and `requestId`, so that the rest can be compared whole.
+    /// An error's JSON without its `timestamp` and `requestId`, so that the rest can be compared
+    /// whole.
     #[track_caller]
     pub fn stable_json(&self) -> Value {
         let mut body = self.json();

@@ -14,11 +14,30 @@ use super::*;
 
 struct Books(Db);
 
+/// Its table's name says nothing of books, and another table's does.
+#[derive(Entity)]
+#[entity(table = "tags", audited_as = "Book")]
+struct Volume {
+    #[column(key)]
+    name: String,
+    hidden: bool,
+}
+
 impl BookApi for Books {
     async fn add_book(&self, _: Caller, params: AddBookParams) -> sestina::Result<AddBookResponse> {
         if params.how == "elsewhere" {
             return Ok(AddBookResponse {
                 id: "remote-7".into(),
+            });
+        }
+        if params.how == "in-bulk" {
+            let first = Uuid::from_u128(7);
+            self.0
+                .repo::<BookRow>()
+                .insert_all([(first, book("first")), (Uuid::now_v7(), book("second"))])
+                .await?;
+            return Ok(AddBookResponse {
+                id: "a-batch".into(),
             });
         }
         let transaction = self.0.begin().await?;
@@ -38,6 +57,15 @@ impl BookApi for Books {
             })
             .await?
             .id;
+        if params.how == "as-a-volume" {
+            transaction
+                .repo::<Volume>()
+                .insert(NewVolume {
+                    name: "first".into(),
+                    hidden: false,
+                })
+                .await?;
+        }
         transaction.commit().await?;
         Ok(AddBookResponse { id: id.into() })
     }
@@ -186,6 +214,22 @@ impl Desk {
 }
 
 #[tokio::test]
+async fn rows_that_are_inserted_together_commit_with_an_entry_that_names_the_first() {
+    let desk = Desk::open().await;
+    desk.app
+        .as_user("ann")
+        .post("/books?how=in-bulk")
+        .await
+        .assert_status(201);
+
+    let [entry] = &desk.entries().await[..] else {
+        panic!("there is not one entry")
+    };
+    assert_eq!(entry.resource_id, Some(Uuid::from_u128(7).to_string()));
+    assert_eq!(desk.db.repo::<BookRow>().all().count().await.unwrap(), 3);
+}
+
+#[tokio::test]
 async fn an_update_records_who_changed_what() {
     let desk = Desk::open().await;
     let caller = desk
@@ -286,11 +330,9 @@ async fn no_secret_is_recorded_under_any_name() {
 #[tokio::test]
 async fn refusals_and_creations_are_recorded_and_x_audit_chooses_the_rest() {
     let desk = Desk::open().await;
-    let (ann, nobody, url) = (
-        desk.app.as_user("ann"),
-        desk.app.anonymous(),
-        format!("/books/{}", desk.id),
-    );
+    let ann = desk.app.as_user("ann");
+    let nobody = desk.app.anonymous();
+    let url = format!("/books/{}", desk.id);
     let made = ann.post("/books").await.json()["id"].take();
     let missing = desk
         .app
@@ -364,7 +406,8 @@ async fn refusals_and_creations_are_recorded_and_x_audit_chooses_the_rest() {
 
 #[tokio::test]
 async fn entries_can_be_kept_in_another_database_or_not_at_all() {
-    let (mut desk, elsewhere) = (Desk::open().await, TestDb::empty().await);
+    let mut desk = Desk::open().await;
+    let elsewhere = TestDb::empty().await;
     desk.log = AuditLog::open(&elsewhere).await.unwrap();
     desk.app = TestApp::new(app(&desk.db, &desk.log));
     desk.edit("plainly", json!({"stock": 2})).await;
@@ -399,4 +442,18 @@ async fn a_session_in_a_header_reaches_the_trail() {
         .await
         .assert_status(204);
     assert_eq!(desk.entries().await[0].subject.as_deref(), Some("bo"));
+}
+
+#[tokio::test]
+async fn an_entity_that_says_what_it_is_audited_as_is_the_resource() {
+    let desk = Desk::open().await;
+    desk.app
+        .as_user("ann")
+        .post("/books?how=as-a-volume")
+        .await
+        .assert_status(201);
+    assert_eq!(
+        desk.entries().await[0].resource_id.as_deref(),
+        Some("first")
+    );
 }

@@ -1,4 +1,5 @@
-//! Walking by cursor visits each earlier row once, whatever the sort and whatever is inserted on the way.
+//! Walking by cursor visits each earlier row once, whatever the sort and whatever is inserted on
+//! the way.
 
 use std::collections::HashSet;
 
@@ -94,7 +95,9 @@ async fn walk(db: &Db, earlier: Vec<Drawn>, later: Vec<Drawn>, sort: Vec<(&str, 
         .map(|row| row.id)
         .into_items();
 
-    let (mut visited, mut next, mut later) = (Vec::new(), Some(request(size)), later.into_iter());
+    let mut visited = Vec::new();
+    let mut next = Some(request(size));
+    let mut later = later.into_iter();
     while let Some(current) = next {
         let page = samples.all().page(&current).await.unwrap();
         for row in page.items() {

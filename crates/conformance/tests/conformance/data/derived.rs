@@ -42,7 +42,8 @@ fn names(found: Vec<Name>) -> Vec<String> {
 #[tokio::test]
 async fn a_declaration_is_enough() {
     let db = database().await;
-    let (authors, email) = (db.repo::<Author>(), Email("bo@example.com".into()));
+    let authors = db.repo::<Author>();
+    let email = Email("bo@example.com".into());
     let away = NewAuthor {
         status: Some(Status::OnLeave),
         email: Some(email.clone()),

@@ -16,7 +16,8 @@ fn parcel(country: &str, state: &str, label: &str) -> NewParcelRow {
 
 /// Walks by cursor, one row at a time, for at most 20 rows.
 async fn walk<R: sestina_data::Keyed>(rows: Query<R>, key: SortKey) -> Vec<R> {
-    let (first, mut found) = (PageRequest::new(1).sorted_by(key), Vec::new());
+    let first = PageRequest::new(1).sorted_by(key);
+    let mut found = Vec::new();
     let mut next = Some(first.clone());
     while let Some(request) = next.filter(|_| found.len() < 20) {
         let page = rows.clone().page(&request).await.unwrap();
@@ -164,7 +165,8 @@ async fn a_custom_select_compares_and_pages_decimals_as_numbers() {
 #[tokio::test]
 async fn numbering_goes_on_after_a_chosen_key() {
     let db = database().await;
-    let (tags, tag) = (db.repo::<TagRow>(), || NewTagRow { name: "a".into() });
+    let tags = db.repo::<TagRow>();
+    let tag = || NewTagRow { name: "a".into() };
     tags.insert_all([(1, tag()), (7, tag())]).await.unwrap();
     tags.insert((3, tag())).await.unwrap();
     assert_eq!(tags.insert(tag()).await.unwrap().id, 8);

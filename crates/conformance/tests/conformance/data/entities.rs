@@ -91,12 +91,10 @@ async fn an_insert_returns_what_the_database_and_the_repository_filled_in() {
     );
     assert!((before..=Utc::now()).contains(&first.base.created_at));
 
-    let (email, settings) = (
-        Some(Email("b@example.com".into())),
-        Some(Json(Settings {
-            colours: vec!["red".into()],
-        })),
-    );
+    let email = Some(Email("b@example.com".into()));
+    let settings = Some(Json(Settings {
+        colours: vec!["red".into()],
+    }));
     let chosen = NewAuthor {
         email: email.clone(),
         settings: settings.clone(),

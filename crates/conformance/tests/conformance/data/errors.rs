@@ -7,7 +7,8 @@ use super::*;
 #[tokio::test]
 async fn a_broken_constraint_has_one_meaning_and_tells_no_value() {
     let db = database().await;
-    let (authors, books) = (db.repo::<Author>(), db.repo::<BookRow>());
+    let authors = db.repo::<Author>();
+    let books = db.repo::<BookRow>();
     let with_email = |name| NewAuthor {
         email: Some(Email("s3cret".into())),
         ..author(name)

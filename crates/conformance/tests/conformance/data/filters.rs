@@ -65,7 +65,9 @@ async fn conditions_compare_and_combine() {
 #[tokio::test]
 async fn an_absent_or_blank_search_value_adds_no_condition() {
     let db = with_labels(&["a", "b"]).await;
-    let (label, whole, absent) = (SampleRow::LABEL, SampleRow::WHOLE, optional(None::<i32>));
+    let label = SampleRow::LABEL;
+    let whole = SampleRow::WHOLE;
+    let absent = optional(None::<i32>);
     for (filter, expected) in [
         (label.contains(None::<String>), "a b -"),
         (label.contains_ignore_case(" \t"), "a b -"),

@@ -1,7 +1,7 @@
 use futures_util::future::join_all;
 use sestina::testing::{TestApp, TestRequest, json};
 use sestina::{AuditSearch, PageRequest, Settings};
-use sestina_data::{AuditLog, Db, IdempotencyKeys};
+use sestina_data::{AuditLog, Db, DbOptions, Dialect, IdempotencyKeys};
 
 use super::{database, titles};
 use crate::orders::Orders;
@@ -59,6 +59,46 @@ async fn one_key_at_two_replicas_at_once_makes_one_change_one_answer_and_one_ent
         (titles(&db).await, entries.items().len()),
         (vec!["Emma".to_owned()], 1)
     );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn repeats_that_wait_hold_no_connection_on_any_replica() {
+    let db = database().await;
+    // The first request has SQLite's one turn to write, which the repeats wait for.
+    let keys = if db.dialect() == Dialect::Sqlite {
+        1
+    } else {
+        3
+    };
+    let orders = Orders::new(&db);
+    let first = TestApp::new(
+        orders
+            .app()
+            .idempotency(IdempotencyKeys::open(&db).await.unwrap()),
+    );
+    let small = DbOptions::new()
+        .max_connections(2)
+        .connect(db.url())
+        .await
+        .unwrap();
+    let second = replica(&small).await;
+    let send = |app, number: u32| {
+        tokio::spawn(place(app, &(number % keys).to_string(), &["wait", "any"]).into_future())
+    };
+
+    let mut requests = Vec::from_iter((0..keys).map(|number| send(&first, number)));
+    orders.waiting.acquire_many(keys).await.unwrap().forget();
+    requests.extend((0..60).map(|number| send([&first, &second][number as usize % 2], number)));
+    tokio::time::sleep(std::time::Duration::from_millis(300)).await;
+    for pool in [&db, &small] {
+        assert!(titles(pool).await.is_empty());
+    }
+
+    orders.go_on.add_permits(keys as usize);
+    for answer in join_all(requests).await {
+        answer.unwrap().assert_status(201);
+    }
+    assert_eq!(titles(&db).await.len(), keys as usize);
 }
 
 #[tokio::test]

@@ -1,4 +1,5 @@
-//! The behaviour of repositories. `scripts/databases.py` runs the same tests on PostgreSQL and MariaDB.
+//! The behaviour of repositories. `scripts/databases.py` runs the same tests on PostgreSQL, MariaDB
+//! and MySQL.
 
 mod audit;
 mod cursors;
@@ -8,11 +9,15 @@ mod entities;
 mod errors;
 mod filters;
 mod idempotency;
+mod isolation;
+mod legacy;
 mod migrations;
 mod outbox;
 mod pages;
 mod projections;
 mod requests;
+mod running_outbox;
+mod servers;
 mod tenants;
 mod transactions;
 mod writes;
@@ -142,4 +147,13 @@ async fn titles(db: &Db) -> Vec<String> {
 #[track_caller]
 fn kind<T>(outcome: Result<T>) -> StoreErrorKind {
     outcome.err().expect("it should have failed").kind()
+}
+
+/// That of `TEST_DATABASE_URL`.
+fn server_dialect() -> sestina_data::Dialect {
+    match std::env::var("TEST_DATABASE_URL").unwrap_or_default() {
+        url if url.contains("postgres") => sestina_data::Dialect::Postgres,
+        url if url.contains("mysql:") || url.contains("mariadb:") => sestina_data::Dialect::MySql,
+        _ => sestina_data::Dialect::Sqlite,
+    }
 }

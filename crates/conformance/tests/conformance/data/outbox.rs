@@ -1,4 +1,4 @@
-//! The outbox on each database. `scripts/check_faults.py` runs it on NATS.
+//! The outbox on each database. `scripts/check_events.py` runs it on NATS.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -13,9 +13,9 @@ use sestina_data::{Db, Result, StoreError, StoreErrorKind};
 use super::{BookRow, book, database, kind, titles};
 
 #[derive(Serialize, Deserialize)]
-struct Noted {
+pub struct Noted {
     about: String,
-    text: String,
+    pub text: String,
 }
 
 impl Event for Noted {
@@ -40,7 +40,7 @@ impl Event for Garbled {
     }
 }
 
-async fn publish(db: &Db, texts: &[&str]) {
+pub async fn publish(db: &Db, texts: &[&str]) {
     let transaction = db.begin().await.unwrap();
     for text in texts {
         transaction
@@ -54,7 +54,8 @@ async fn publish(db: &Db, texts: &[&str]) {
     transaction.commit().await.unwrap();
 }
 
-/// Adds a book for each event. While it is broken, it then fails at a text with `!` and panics at one with `?`.
+/// Adds a book for each event. While it is broken, it then fails at a text with `!` and panics at
+/// one with `?`.
 #[derive(Clone, Default)]
 struct Shelver {
     attempts: Arc<Mutex<Vec<(String, i64)>>>,
@@ -95,7 +96,7 @@ impl Shelver {
     }
 }
 
-async fn gauges(outbox: &Outbox) -> Vec<&'static str> {
+pub async fn gauges(outbox: &Outbox) -> Vec<&'static str> {
     outbox
         .gauges()
         .await
@@ -106,7 +107,7 @@ async fn gauges(outbox: &Outbox) -> Vec<&'static str> {
         .collect()
 }
 
-async fn until(mut holds: impl AsyncFnMut() -> bool) {
+pub async fn until(mut holds: impl AsyncFnMut() -> bool) {
     for _ in 0..3000 {
         if holds().await {
             return;
@@ -119,7 +120,8 @@ async fn until(mut holds: impl AsyncFnMut() -> bool) {
 #[tokio::test]
 async fn an_event_is_sent_only_if_its_transaction_commits_and_is_pruned_only_once_it_is_delivered()
 {
-    let (db, shelver) = (database().await, Shelver::default());
+    let db = database().await;
+    let shelver = Shelver::default();
     let outbox = Outbox::open(&db)
         .await
         .unwrap()
@@ -163,7 +165,8 @@ async fn an_event_is_sent_only_if_its_transaction_commits_and_is_pruned_only_onc
 
 #[tokio::test]
 async fn a_failing_event_holds_up_only_its_own_aggregate_while_it_pauses() {
-    let (db, shelver) = (database().await, Shelver::default());
+    let db = database().await;
+    let shelver = Shelver::default();
     let patient = shelver
         .consumer("shelver")
         .attempts(3, Duration::from_secs(200));
@@ -186,7 +189,8 @@ async fn a_failing_event_holds_up_only_its_own_aggregate_while_it_pauses() {
 
 #[tokio::test]
 async fn poison_becomes_a_dead_letter_that_can_be_replayed_or_discarded() {
-    let (db, shelver) = (database().await, Shelver::default());
+    let db = database().await;
+    let shelver = Shelver::default();
     let outbox = Outbox::open(&db)
         .await
         .unwrap()
@@ -249,7 +253,9 @@ async fn poison_becomes_a_dead_letter_that_can_be_replayed_or_discarded() {
 
 #[tokio::test]
 async fn consumers_in_other_processes_get_their_events_and_a_new_one_gets_those_that_are_kept() {
-    let (db, early, late) = (database().await, Shelver::default(), Shelver::default());
+    let db = database().await;
+    let early = Shelver::default();
+    let late = Shelver::default();
     let producer = Outbox::open(&db).await.unwrap();
     let first = producer.clone().consumer(early.consumer("early"));
     first.deliver().await.unwrap();
@@ -274,7 +280,8 @@ async fn consumers_in_other_processes_get_their_events_and_a_new_one_gets_those_
     );
 }
 
-/// Keeps each message and then, the third time, says that it could not. It hands over all of them at each call.
+/// Keeps each message and then, the third time, says that it could not. It hands over all of them
+/// at each call.
 #[derive(Clone, Default)]
 struct Repeating(Arc<Mutex<Vec<String>>>);
 
@@ -302,7 +309,8 @@ impl Broker for Repeating {
 #[tokio::test(flavor = "multi_thread")]
 async fn replicas_apply_each_event_once_and_in_the_order_of_the_commits() {
     for broker in [None, Some(Repeating::default())] {
-        let (db, shelver) = (database().await, Shelver::default());
+        let db = database().await;
+        let shelver = Shelver::default();
         let mut replicas = tokio::task::JoinSet::new();
         for _ in 0..2 {
             let outbox = Outbox::open(&Db::connect(db.url()).await.unwrap())
@@ -324,10 +332,8 @@ async fn replicas_apply_each_event_once_and_in_the_order_of_the_commits() {
         join_all((0..40).map(|at| write(format!("{}{at}", ["a", "b"][at % 2])))).await;
         until(async || titles(&db).await.len() >= 40).await;
         replicas.shutdown().await;
-        let (mut commits, mut applied) = (
-            commits.into_inner().unwrap(),
-            shelver.attempts.lock().unwrap().clone(),
-        );
+        let mut commits = commits.into_inner().unwrap();
+        let mut applied = shelver.attempts.lock().unwrap().clone();
         commits.sort_by_key(|text| text.starts_with('b'));
         applied.sort_by_key(|(text, _)| text.starts_with('b'));
         assert_eq!(

@@ -165,7 +165,8 @@ async fn the_number_of_queries_does_not_grow_with_the_page() {
     });
     db.repo::<BookRow>().insert_all(books).await.unwrap();
     for size in [1, 200] {
-        let (db, before) = (db.clone(), db.statement_count());
+        let db = db.clone();
+        let before = db.statement_count();
         let page = tokio::spawn(async move {
             let page = db
                 .repo::<Author>()
@@ -176,7 +177,8 @@ async fn the_number_of_queries_does_not_grow_with_the_page() {
                 .unwrap();
             (page.items().len(), db.statement_count() - before)
         });
-        // The page and its count, the books, their authors, the links and the tags, and six aggregates.
+        // The page and its count, the books, their authors, the links and the tags, and six
+        // aggregates.
         assert_eq!(page.await.unwrap(), (size as usize, 12));
     }
 }

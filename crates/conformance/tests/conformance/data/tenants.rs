@@ -134,10 +134,8 @@ async fn no_write_reaches_another_tenant() {
         code: code.into(),
         quantity: 7,
     };
-    let (every, change) = (
-        || ours.filter(Filter::every_row()),
-        || Changes::new().set(OrderRow::QUANTITY, 9),
-    );
+    let every = || ours.filter(Filter::every_row());
+    let change = || Changes::new().set(OrderRow::QUANTITY, 9);
     assert_eq!(
         kind(
             ours.update(&OrderRow {

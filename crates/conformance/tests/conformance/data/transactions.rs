@@ -3,7 +3,8 @@ use tokio::task::JoinSet;
 
 use super::*;
 
-pub async fn raw(db: &Db, sql: &'static str) -> Result<u64> {
+pub async fn raw(db: &Db, sql: &str) -> Result<u64> {
+    let sql = sqlx::AssertSqlSafe(sql.to_owned());
     let mut connection = db.connection().await?;
     match connection.raw() {
         Raw::Sqlite(connection) => sqlx::raw_sql(sql)
@@ -109,7 +110,8 @@ async fn a_transaction_can_not_commit_after_a_failure() {
     assert_eq!(kind(transaction.commit().await), StoreErrorKind::Misuse);
     assert_eq!(titles(&db).await, [""; 0]);
 
-    // Only PostgreSQL ends a transaction at a raw error. A commit that says yes must be true on each.
+    // Only PostgreSQL ends a transaction at a raw error. A commit that says yes must be true on
+    // each.
     let transaction = db.begin().await.unwrap();
     transaction
         .repo::<BookRow>()

@@ -3,65 +3,108 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use serde_json::Value;
+use serde_json::{Number, Value, json};
 use sestina_table::{Types, keyword, same_value};
 
 use super::{Both, Node, kinds};
-use crate::View;
-
-/// Each pair of keywords that bound a count, with the type that they apply to.
-const COUNTS: [(&str, &str, Types); 3] = [
-    ("minLength", "maxLength", Types::STRING),
-    ("minItems", "maxItems", Types::ARRAY),
-    ("minProperties", "maxProperties", Types::OBJECT),
-];
-
-/// The keywords whose values can only be equal or not.
-const RULES: [(&str, Types); 7] = [
-    ("pattern", Types::STRING),
-    (keyword::NOT_BLANK, Types::STRING),
-    (keyword::DATE_FORMAT, Types::STRING),
-    ("uniqueItems", Types::ARRAY),
-    ("minContains", Types::ARRAY),
-    ("maxContains", Types::ARRAY),
-    ("dependentRequired", Types::OBJECT),
-];
+use crate::{Bound, CountRange, Counted, Limits, View};
 
 const PATTERNS_OF_ANYTHING: [&str; 4] = ["", ".*", "^.*", ".*$"];
 
-pub(super) fn compare(views: &Both<View<'_>>, types: Both<Types>, node: &mut Node<'_>) {
-    let (views, shared) = (views.as_ref(), types.old & types.new);
-    for (least, most, _) in COUNTS
-        .into_iter()
-        .filter(|(.., applies_to)| shared.contains(*applies_to))
-    {
-        let counts = |view, keyword| View::assertions(view, keyword).filter_map(Value::as_u64);
-        let lows = views.map(|view| counts(view, least).max().filter(|count| *count > 0));
-        let highs = views.map(|view| counts(view, most).min());
-        ordered(least, lows.new.cmp(&lows.old), lows.map(shown), node);
-        ordered(
-            most,
-            highs
-                .old
-                .unwrap_or(u64::MAX)
-                .cmp(&highs.new.unwrap_or(u64::MAX)),
-            highs.map(shown),
-            node,
-        );
-    }
-    for (keyword, _) in RULES
-        .into_iter()
-        .filter(|(_, applies_to)| shared.contains(*applies_to))
-    {
-        let is_a_rule = |value: &&Value| {
-            keyword != "pattern" || !PATTERNS_OF_ANYTHING.iter().any(|any| *value == any)
-        };
-        let values = views.map(|view| {
-            view.assertions(keyword)
-                .filter(is_a_rule)
-                .collect::<Vec<_>>()
+/// One side's limits, grouped by how they compare. Each has the type that it applies to.
+struct Grouped<'c> {
+    counts: [(Counted, Types, CountRange); 3],
+    /// The keywords whose values can only be equal or not.
+    rules: [(&'static str, Types, Vec<Value>); 7],
+    minimums: Vec<&'c Bound>,
+    maximums: Vec<&'c Bound>,
+    multiples_of: Vec<&'c Number>,
+}
+
+impl<'c> From<Limits<'c>> for Grouped<'c> {
+    fn from(limits: Limits<'c>) -> Self {
+        let Limits {
+            characters,
+            items,
+            matches,
+            properties,
+            minimums,
+            maximums,
+            multiples_of,
+            patterns,
+            not_blank,
+            date_formats,
+            unique_items,
+            dependent_required,
+        } = limits;
+        let flag = |is_set: bool| Vec::from_iter(is_set.then_some(json!(true)));
+        let patterns = patterns
+            .into_iter()
+            .filter(|pattern| !PATTERNS_OF_ANYTHING.contains(pattern));
+        let dependencies = dependent_required.into_iter().map(|all| {
+            all.iter()
+                .map(|(name, others)| (name, json!(others)))
+                .collect()
         });
-        implied(keyword, values, same_value, node);
+        Self {
+            counts: [
+                (Counted::Characters, Types::STRING, characters),
+                (Counted::Items, Types::ARRAY, items),
+                (Counted::Properties, Types::OBJECT, properties),
+            ],
+            rules: [
+                (
+                    "pattern",
+                    Types::STRING,
+                    patterns.map(Value::from).collect(),
+                ),
+                (keyword::NOT_BLANK, Types::STRING, flag(not_blank)),
+                (
+                    keyword::DATE_FORMAT,
+                    Types::STRING,
+                    date_formats.into_iter().map(Value::from).collect(),
+                ),
+                ("uniqueItems", Types::ARRAY, flag(unique_items)),
+                (
+                    "minContains",
+                    Types::ARRAY,
+                    matches.least.into_iter().map(Value::from).collect(),
+                ),
+                (
+                    "maxContains",
+                    Types::ARRAY,
+                    matches.most.into_iter().map(Value::from).collect(),
+                ),
+                ("dependentRequired", Types::OBJECT, dependencies.collect()),
+            ],
+            minimums,
+            maximums,
+            multiples_of,
+        }
+    }
+}
+
+pub(super) fn compare(views: &Both<View<'_>>, types: Both<Types>, node: &mut Node<'_>) {
+    let views = views.as_ref();
+    let shared = types.old & types.new;
+    let limits = views.map(|view| Grouped::from(view.limits()));
+
+    for ((counted, applies_to, old), (.., new)) in
+        limits.old.counts.into_iter().zip(limits.new.counts)
+    {
+        if shared.contains(applies_to) {
+            counts(counted, Both { old, new }, node);
+        }
+    }
+    for ((keyword, applies_to, old), (.., new)) in limits.old.rules.iter().zip(&limits.new.rules) {
+        if shared.contains(*applies_to) {
+            implied(
+                keyword,
+                Both { old, new }.map(Vec::from_iter),
+                same_value,
+                node,
+            );
+        }
     }
     let checks = views.map(|view| {
         view.schemas()
@@ -80,41 +123,55 @@ pub(super) fn compare(views: &Both<View<'_>>, types: Both<Types>, node: &mut Nod
         implied("format", formats, str::eq, node);
     }
     if shared.contains(Types::INTEGER) {
-        numbers(
-            views,
-            types.map(|types| !types.contains(Types::NUMBER)),
-            node,
-        );
+        let only_whole_ones_matter = !shared.contains(Types::NUMBER);
+        numbers(views, limits.as_ref(), only_whole_ones_matter, node);
     }
 }
 
-fn numbers(views: Both<&View<'_>>, are_whole: Both<bool>, node: &mut Node<'_>) {
-    let only_whole_ones_matter = are_whole.old || are_whole.new;
-    for (keywords, sign) in [
-        (["minimum", "exclusiveMinimum"], 1),
-        (["maximum", "exclusiveMaximum"], -1),
-    ] {
-        let bounds = views.map(|view| {
-            let written = keywords.iter().enumerate().flat_map(|(index, keyword)| {
-                view.assertions(keyword)
-                    .map(move |value| Bound::new(value, index == 1, sign, only_whole_ones_matter))
-            });
+fn counts(counted: Counted, ranges: Both<CountRange>, node: &mut Node<'_>) {
+    let lows = ranges.map(|range| range.least.filter(|count| *count > 0));
+    ordered(
+        counted.least_keyword(),
+        lows.new.cmp(&lows.old),
+        lows.map(shown),
+        node,
+    );
+
+    let highs = ranges.map(|range| range.most);
+    let order = highs
+        .old
+        .unwrap_or(u64::MAX)
+        .cmp(&highs.new.unwrap_or(u64::MAX));
+    ordered(counted.most_keyword(), order, highs.map(shown), node);
+}
+
+fn numbers(
+    views: Both<&View<'_>>,
+    limits: Both<&Grouped<'_>>,
+    only_whole_ones_matter: bool,
+    node: &mut Node<'_>,
+) {
+    let minimums = limits.map(|own| &own.minimums);
+    let maximums = limits.map(|own| &own.maximums);
+    for (keyword, bounds, sign) in [("minimum", minimums, 1), ("maximum", maximums, -1)] {
+        let tightest = bounds.map(|bounds| {
+            let written = bounds
+                .iter()
+                .map(|bound| SignedBound::new(bound, sign, only_whole_ones_matter));
             // With no format an integer is generated as 64 bits.
-            let widest = || {
-                Bound::new(
-                    &(if sign > 0 { i64::MIN } else { i64::MAX }).into(),
-                    false,
-                    sign,
-                    true,
-                )
+            let widest = Bound {
+                value: (if sign > 0 { i64::MIN } else { i64::MAX }).into(),
+                is_exclusive: false,
             };
-            let unstated = only_whole_ones_matter.then(|| Bound {
+            let unstated = SignedBound {
                 text: "none".to_owned(),
-                ..widest()
-            });
-            written.max_by(Bound::tightness).or(unstated)
+                ..SignedBound::new(&widest, sign, true)
+            };
+            written
+                .max_by(SignedBound::tightness)
+                .or(only_whole_ones_matter.then_some(unstated))
         });
-        let order = match &bounds {
+        let order = match &tightest {
             Both {
                 old: Some(old),
                 new: Some(new),
@@ -122,15 +179,15 @@ fn numbers(views: Both<&View<'_>>, are_whole: Both<bool>, node: &mut Node<'_>) {
             Both { old, new } => new.is_some().cmp(&old.is_some()),
         };
         ordered(
-            keywords[0],
+            keyword,
             order,
-            bounds.map(|bound| shown(bound.map(|bound| bound.text))),
+            tightest.map(|bound| shown(bound.map(|bound| bound.text))),
             node,
         );
     }
-    let steps = views.map(|view| {
-        let is_a_rule = |step: &&Value| !only_whole_ones_matter || !divides(step, &1.into());
-        view.assertions("multipleOf").filter(is_a_rule).collect()
+    let steps = limits.map(|own| {
+        let is_a_rule = |step: &&Number| !only_whole_ones_matter || !divides(step, &1.into());
+        own.multiples_of.iter().copied().filter(is_a_rule).collect()
     });
     implied(
         "multipleOf",
@@ -150,21 +207,25 @@ fn numbers(views: Both<&View<'_>>, are_whole: Both<bool>, node: &mut Node<'_>) {
 }
 
 /// A bound, negated if it is an upper one, so that greater is always tighter.
-struct Bound {
+struct SignedBound {
     whole: i128,
     fraction: f64,
     is_exclusive: bool,
     text: String,
 }
 
-impl Bound {
-    fn new(value: &Value, is_exclusive: bool, sign: i8, rounds: bool) -> Self {
+impl SignedBound {
+    fn new(bound: &Bound, sign: i8, rounds: bool) -> Self {
+        let Bound {
+            ref value,
+            is_exclusive,
+        } = *bound;
         let text = if is_exclusive {
             format!("{value} exclusive")
         } else {
             value.to_string()
         };
-        let (whole, fraction) = match value.as_number().and_then(|number| number.as_i128()) {
+        let (whole, fraction) = match value.as_i128() {
             Some(whole) => (whole * i128::from(sign), 0.0),
             None => {
                 let number = value.as_f64().unwrap_or_default() * f64::from(sign);
@@ -201,7 +262,7 @@ impl Bound {
     }
 }
 
-fn divides(step: &Value, multiple: &Value) -> bool {
+fn divides(step: &Number, multiple: &Number) -> bool {
     let ratio = multiple.as_f64().unwrap_or_default() / step.as_f64().unwrap_or(1.0);
     ratio.round() >= 1.0 && (ratio - ratio.round()).abs() < 1e-9
 }

@@ -6,7 +6,7 @@ use sestina_table::{Direction, Types};
 
 use super::limits::{implied, limit_kind};
 use super::{Both, Finding, Graph, Node, Pair, kinds};
-use crate::{SchemaId, SchemaSet, View};
+use crate::{Applicator, SchemaId, SchemaSet, View};
 
 /// A property, as one side sees it.
 struct Property {
@@ -33,7 +33,7 @@ impl Property {
             .filter(|own| !own.properties.contains_key(name) && own.pattern_properties.is_empty());
         let unevaluated = view
             .schemas()
-            .filter_map(|own| own.applicator("unevaluatedProperties"));
+            .filter_map(|own| own.applicator(Applicator::UnevaluatedProperties));
         let judges = strangers
             .filter_map(|own| own.additional_properties)
             .chain(unevaluated.filter(|_| declared.is_empty()));
@@ -68,7 +68,7 @@ impl<'c> Graph<'c> {
         let others = views.as_ref().map(|view| {
             let unevaluated = view
                 .schemas()
-                .filter_map(|own| own.applicator("unevaluatedProperties"));
+                .filter_map(|own| own.applicator(Applicator::UnevaluatedProperties));
             view.schemas()
                 .filter_map(|own| own.additional_properties)
                 .chain(unevaluated)
@@ -83,7 +83,8 @@ impl<'c> Graph<'c> {
         let texts = patterns
             .as_ref()
             .map(|all| BTreeSet::from_iter(all.iter().map(|(pattern, _)| pattern.as_str())));
-        // A pattern both limits the names that it matches and exempts them from `additionalProperties`.
+        // A pattern both limits the names that it matches and exempts them from
+        // `additionalProperties`.
         if texts.differ() {
             let texts = texts.as_ref().map(|all| format!("{all:?}"));
             node.find(
@@ -198,7 +199,7 @@ impl<'c> Graph<'c> {
                 let applied = own
                     .applicators
                     .iter()
-                    .map(|(keyword, id)| ((*keyword).to_owned(), *id));
+                    .map(|(applicator, id)| (applicator.keyword().to_owned(), *id));
                 applied.chain(
                     own.dependent_schemas
                         .iter()

@@ -1,9 +1,12 @@
-//! Compares schemas. Each pair of them is a node with its own findings and edges to the pairs inside it,
-//! so that recursion ends and a shared schema is compared once.
+//! Compares schemas. Each pair of them is a node with its own findings and edges to the pairs
+//! inside it, so that recursion ends and a shared schema is compared once.
 
+mod alternatives;
 mod limits;
+mod matching;
 mod members;
 mod overlap;
+mod regions;
 mod unions;
 mod values;
 
@@ -13,7 +16,7 @@ use std::rc::Rc;
 use sestina_table::{Direction, Types};
 
 use super::Both;
-use super::changes::{Changes, Place, Side};
+use super::changes::Side;
 use super::kinds::{self, Kind};
 use crate::{Contract, SchemaId, SchemaSet, Span, View};
 
@@ -23,14 +26,16 @@ struct Pair {
     ids: Both<Vec<SchemaId>>,
     direction: Direction,
     types: Types,
+    /// Only there does a schema's `xml` count.
+    in_xml: bool,
 }
 
 impl Pair {
     fn inner(&self, ids: Both<Vec<SchemaId>>) -> Self {
         Self {
             ids,
-            direction: self.direction,
             types: Types::ALL,
+            ..*self
         }
     }
 }
@@ -70,6 +75,7 @@ pub(super) struct Graph<'c> {
     nodes: HashMap<Pair, Option<Rc<Node<'c>>>>,
     /// The pairs with no finding at any depth.
     unchanged: HashSet<Pair>,
+    regions: regions::Regions<'c>,
 }
 
 impl<'c> Graph<'c> {
@@ -90,92 +96,39 @@ impl<'c> Graph<'c> {
             declared_names,
             nodes: HashMap::new(),
             unchanged: HashSet::new(),
+            regions: Default::default(),
         }
     }
 
-    /// A change inside a named schema is reported under that name, so it is one change however many operations use it.
-    pub fn report(&mut self, ids: Both<Vec<SchemaId>>, place: &Place<'c>, changes: &mut Changes) {
-        let direction = place.direction.unwrap_or(Direction::Request);
-        let start = (Subject::default(), (place.span, place.side));
-        self.walk(
-            Pair {
-                ids,
-                direction,
-                types: Types::ALL,
-            },
-            start,
-            |(outer, outer_at), step, node| {
-                let subject = match &node.name {
-                    Some(name) => Subject {
-                        is_named: true,
-                        path: name.clone(),
-                    },
-                    None => outer.then(step),
-                };
-                let at = node.at.unwrap_or(*outer_at);
-                for finding in &node.findings {
-                    let (span, side) = finding.at.unwrap_or(at);
-                    let subject = subject.then(&finding.step).text(place, direction);
-                    changes.add(
-                        &Place {
-                            subject,
-                            span,
-                            side,
-                            ..place.clone()
-                        },
-                        finding.kind,
-                        &finding.detail,
-                    );
-                }
-                Some((subject, at))
-            },
-        );
-    }
-
     /// Whether any finding at any depth is of a kind that `matters`.
-    fn finds(&mut self, pair: Pair, matters: impl Fn(Kind) -> bool) -> bool {
-        !self.walk(pair, (), |(), _, node| {
-            (!node.findings.iter().any(|own| matters(own.kind))).then_some(())
-        })
-    }
-
-    fn is_equivalent(&mut self, pair: Pair) -> bool {
-        !self.finds(pair, |kind| !kind.is_cosmetic())
-    }
-
-    /// Visits each node once, nearest first, handing what `visit` returns on to the nodes inside.
-    /// Returns `false` as soon as `visit` returns `None`.
-    fn walk<T>(
-        &mut self,
-        root: Pair,
-        start: T,
-        mut visit: impl FnMut(&T, &str, &Node<'c>) -> Option<T>,
-    ) -> bool {
-        let (mut seen, mut is_unchanged) = (HashSet::new(), true);
-        let mut pending = VecDeque::from([(Rc::new(start), String::new(), root)]);
-        while let Some((outer, step, pair)) = pending.pop_front() {
+    fn finds(&mut self, root: Pair, matters: impl Fn(Kind) -> bool) -> bool {
+        let mut seen = HashSet::new();
+        let mut is_unchanged = true;
+        let mut pending = VecDeque::from([root]);
+        while let Some(pair) = pending.pop_front() {
             if self.unchanged.contains(&pair) || !seen.insert(pair.clone()) {
                 continue;
             }
-            // A union that holds itself asks about itself while it is built. Its other branches decide.
+            // A union that holds itself asks about itself while it is built. Its other branches
+            // decide.
             let Some(node) = self.node(&pair) else {
                 is_unchanged = false;
                 continue;
             };
+            if node.findings.iter().any(|finding| matters(finding.kind)) {
+                return true;
+            }
             is_unchanged &= node.findings.is_empty();
-            let Some(state) = visit(&outer, &step, &node).map(Rc::new) else {
-                return false;
-            };
-            pending.extend(
-                node.edges
-                    .iter()
-                    .map(|(step, inner)| (Rc::clone(&state), step.clone(), inner.clone())),
-            );
+            pending.extend(node.edges.iter().map(|(_, inner)| inner.clone()));
         }
         if is_unchanged {
             self.unchanged.extend(seen);
         }
-        true
+        false
+    }
+
+    fn is_equivalent(&mut self, pair: Pair) -> bool {
+        !self.finds(pair, |kind| !kind.is_cosmetic())
     }
 
     fn node(&mut self, pair: &Pair) -> Option<Rc<Node<'c>>> {
@@ -210,10 +163,19 @@ impl<'c> Graph<'c> {
             ..Node::default()
         };
         self.annotations(&views, &mut node);
+        let layouts = views
+            .as_ref()
+            .map(|view| view.find(|schema| schema.xml.as_ref()));
+        if pair.in_xml && layouts.differ() {
+            node.find(
+                kinds::ENCODING_CHANGED,
+                format!("xml: {}", layouts.map(limits::shown).arrow()),
+            );
+        }
         let types = self
             .sets
             .zip(views.as_ref())
-            .map(|(set, view)| values::types_of(set, view) & pair.types);
+            .map(|(set, view)| alternatives::types_of(set, view) & pair.types);
         let shared = values::compare_types(types, &mut node) - Types::NULL;
         if shared == Types::NONE || self.listed_values(pair, shared, &mut node) {
             return node;
@@ -278,29 +240,4 @@ fn name_of(view: &View<'_>) -> Option<String> {
     named
         .filter(|schema| schema.name.declared)
         .map(|schema| schema.name.text())
-}
-
-/// A path from a named schema, or from the body or parameter itself.
-#[derive(Default)]
-struct Subject {
-    is_named: bool,
-    path: String,
-}
-
-impl Subject {
-    fn then(&self, step: &str) -> Self {
-        Self {
-            is_named: self.is_named,
-            path: format!("{}{step}", self.path),
-        }
-    }
-
-    fn text(&self, place: &Place<'_>, direction: Direction) -> String {
-        match (self.is_named, self.path.trim_start_matches('.'), direction) {
-            (true, path, Direction::Request) => format!("`{path}` in requests"),
-            (true, path, Direction::Response) => format!("`{path}` in responses"),
-            (false, "", _) => place.subject.clone(),
-            (false, path, _) => format!("{}, field `{path}`", place.subject),
-        }
-    }
 }

@@ -1,10 +1,14 @@
-//! `oneOf` refuses a value that two alternatives accept, so a new or looser alternative can break an old one.
+//! `oneOf` refuses a value that two alternatives accept, so a new or looser alternative can break
+//! an old one.
+
+use std::cell::LazyCell;
 
 use sestina_table::{Types, same_value};
 
-use super::unions::{Alternative, Matching};
+use super::alternatives::Alternative;
+use super::matching::{Matching, Route};
 use super::{Both, Graph, Node, kinds};
-use crate::{SchemaSet, View};
+use crate::{SchemaSet, Union, View};
 
 /// How deep to look for a field that tells two alternatives apart.
 const MOST_DEPTH: usize = 3;
@@ -17,20 +21,28 @@ pub(super) fn find<'c>(graph: &mut Graph<'c>, matching: &Matching<'c>, node: &mu
         routes,
         ..
     } = matching;
+    // To compare every two would take quadratic time, and one that was a rival before, as it is,
+    // overlaps nothing new.
+    let is_suspect = |index: &usize| {
+        receivers[*index].turns.iter().any(is_rivalry) && !is_old_rival(graph, matching, *index)
+    };
+    let suspects: Vec<_> = (0..receivers.len()).filter(is_suspect).collect();
+
     for route in routes {
         let (sender, Some(receiver)) = (&senders[route.sender], route.receiver) else {
             continue;
         };
-        if senders.iter().any(|other| {
-            are_rivals(sender, other) && swallows(&other.view, &sender.view, route.types)
-        }) {
-            continue;
-        }
-        for (index, rival) in receivers
+        let was_never_accepted = LazyCell::new(|| {
+            senders.iter().any(|other| {
+                are_rivals(sender, other) && swallows(&other.view, &sender.view, route.types)
+            })
+        });
+        for index in suspects
             .iter()
-            .enumerate()
-            .filter(|(_, own)| are_rivals(&receivers[receiver], own))
+            .copied()
+            .filter(|index| are_rivals(&receivers[receiver], &receivers[*index]))
         {
+            let rival = &receivers[index];
             let types = route.types & rival.types;
             if are_apart(
                 graph.sets,
@@ -43,21 +55,14 @@ pub(super) fn find<'c>(graph: &mut Graph<'c>, matching: &Matching<'c>, node: &mu
             ) {
                 continue;
             }
-            let mut earlier = routes
-                .iter()
-                .filter(|other| other.receiver == Some(index) && other.types.contains(types));
+            let mut earlier = matching
+                .routes_to(index)
+                .filter(|other| other.types.contains(types));
             let is_as_before = earlier.any(|other| {
-                // The union itself would hide the very values that two of its branches accept.
-                let mut pair = matching.pair(other.sender, index, types);
-                pair.ids
-                    .old
-                    .retain(|id| graph.sets.old.view(&[*id]).choices().next().is_none());
-                pair.ids
-                    .new
-                    .retain(|id| graph.sets.new.view(&[*id]).choices().next().is_none());
-                are_rivals(sender, &senders[other.sender]) && graph.is_equivalent(pair)
+                are_rivals(sender, &senders[other.sender])
+                    && are_equivalent(graph, matching, other.sender, index, types)
             });
-            if !is_as_before {
+            if !is_as_before && !*was_never_accepted {
                 node.find(
                     kinds::ALTERNATIVES_OVERLAP,
                     format!("{} and {}", receivers[receiver].label(), rival.label()),
@@ -67,17 +72,55 @@ pub(super) fn find<'c>(graph: &mut Graph<'c>, matching: &Matching<'c>, node: &mu
     }
 }
 
-/// Whether the two part ways at a `oneOf` that no tag decides.
+/// Whether all that a receiver takes was taken, just so, by alternatives that were rivals of every
+/// other.
+fn is_old_rival<'c>(graph: &mut Graph<'c>, matching: &Matching<'c>, receiver: usize) -> bool {
+    let is_as_before = |route: &&Route| {
+        matching.senders[route.sender].turns.iter().all(is_rivalry)
+            && are_equivalent(graph, matching, route.sender, receiver, route.types)
+    };
+    let covered: Types = matching
+        .routes_to(receiver)
+        .filter(is_as_before)
+        .map(|route| route.types)
+        .collect();
+    covered.contains(matching.receivers[receiver].types)
+}
+
+fn are_equivalent<'c>(
+    graph: &mut Graph<'c>,
+    matching: &Matching<'c>,
+    sender: usize,
+    receiver: usize,
+    types: Types,
+) -> bool {
+    // The union itself would hide the very values that two of its branches accept.
+    let mut pair = matching.pair(sender, receiver, types);
+    pair.ids
+        .old
+        .retain(|id| graph.sets.old.view(&[*id]).choices().next().is_none());
+    pair.ids
+        .new
+        .retain(|id| graph.sets.new.view(&[*id]).choices().next().is_none());
+    graph.is_equivalent(pair)
+}
+
+/// Whether a turn is at a `oneOf` that no tag decides.
+fn is_rivalry((union, _): &(&Union, usize)) -> bool {
+    union.exclusive && union.tagging.is_none()
+}
+
 fn are_rivals(one: &Alternative<'_>, other: &Alternative<'_>) -> bool {
     let fork = one
         .turns
         .iter()
         .zip(&other.turns)
         .find(|((_, one), (_, other))| one != other);
-    fork.is_some_and(|((union, _), _)| union.exclusive && union.tagging.is_none())
+    fork.is_some_and(|(turn, _)| is_rivalry(turn))
 }
 
-/// Whether `wide` has nothing to say of the fields of `narrow`, so that no such object was ever accepted.
+/// Whether `wide` has nothing to say of the fields of `narrow`, so that no such object was ever
+/// accepted.
 fn swallows(wide: &View<'_>, narrow: &View<'_>, types: Types) -> bool {
     let mut own = wide
         .facets

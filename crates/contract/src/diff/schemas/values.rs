@@ -1,43 +1,15 @@
 //! Types, and schemas that list their values.
 
-use serde_json::Value;
-use sestina_table::{Direction, Types, same_value};
+use std::collections::HashSet;
 
-use super::{Both, Graph, Node, Pair, kinds, unions};
-use crate::{SchemaId, SchemaSet, View};
+use serde_json::Value;
+use sestina_table::{Direction, Types};
+
+use super::alternatives::alternatives;
+use super::{Both, Graph, Node, Pair, kinds};
+use crate::{SchemaId, SchemaSet, ValueKey};
 
 const MOST_VALUES_SHOWN: usize = 20;
-
-/// What a schema admits. One with fields or items and no `type` is meant as an object or an array.
-pub(super) fn types_of(set: &SchemaSet, view: &View<'_>) -> Types {
-    if view.admits == Types::ALL {
-        if view.any(|schema| !schema.properties.is_empty()) {
-            return Types::OBJECT;
-        }
-        if view.any(|schema| schema.items.is_some()) {
-            return Types::ARRAY;
-        }
-    }
-    let mut types = view.admits;
-    for (_, union) in view.open_choices() {
-        let branches: Vec<_> = union
-            .branches
-            .iter()
-            .map(|id| types_of(set, &set.view(&[*id])))
-            .collect();
-        let nulls = branches
-            .iter()
-            .filter(|types| types.contains(Types::NULL))
-            .count();
-        let refused = if union.exclusive && union.tagging.is_none() && nulls > 1 {
-            Types::NULL
-        } else {
-            Types::NONE
-        };
-        types = types & (branches.into_iter().collect::<Types>() - refused);
-    }
-    types
-}
 
 /// Returns the types that both sides have.
 pub(super) fn compare_types(types: Both<Types>, node: &mut Node<'_>) -> Types {
@@ -71,10 +43,13 @@ impl<'c> Graph<'c> {
         ] {
             let Some(own) = own else { continue };
             let missing: Vec<_> = match other {
-                Some(other) => own
-                    .iter()
-                    .filter(|value| !other.iter().any(|one| same_value(one, value)))
-                    .collect(),
+                Some(other) => {
+                    let listed: HashSet<_> =
+                        other.iter().map(|value| ValueKey::of(value)).collect();
+                    own.iter()
+                        .filter(|value| !listed.contains(&ValueKey::of(value)))
+                        .collect()
+                }
                 None => {
                     let accepts = set.acceptor(ids, pair.direction);
                     own.iter().filter(|value| !accepts(value)).collect()
@@ -111,12 +86,13 @@ fn listed<'c>(
     let mut values = match view.values() {
         Some(values) => values,
         None if view.open_choices().next().is_some() => {
-            let mut relevant = unions::alternatives(set, ids)
+            let relevant = alternatives(set, ids)
                 .into_iter()
                 .filter(|own| own.types & types != Types::NONE);
-            relevant.try_fold(Vec::new(), |all, own| {
-                Some([all, own.view.values()?].concat())
-            })?
+            relevant
+                .map(|own| own.view.values())
+                .collect::<Option<Vec<_>>>()?
+                .concat()
         }
         None if types == Types::BOOLEAN => vec![&Value::Bool(false), &Value::Bool(true)],
         None => return None,

@@ -1,0 +1,6 @@
+fn main() {
+    sestina_build::Builder::new()
+        .contract("tally", "tally.yaml")
+        .build();
+    sestina_build::tables("migrations");
+}

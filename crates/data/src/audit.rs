@@ -1,0 +1,175 @@
+//! Audit entries in the service's own database, so that a change and its entry commit together.
+
+use std::collections::BTreeMap;
+
+use sestina_common::{AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange};
+use sestina_schema::own_tables::Feature;
+
+use crate::{
+    ColumnType, DateTime, Db, Entity, Json, Page, PageRequest, Result, Utc, Uuid, optional,
+};
+
+/// The table `sestina_audit`. Pass it to `App::audit`. Entries can be added and read, and never
+/// changed.
+///
+/// ```
+/// use sestina_data::{AuditLog, AuditSearch, PageRequest};
+///
+/// # use sestina_manual::tables::*;
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> sestina_data::Result<()> {
+/// # let db = sestina_data::testing::TestDb::new(&MIGRATIONS).await;
+/// let log = AuditLog::open(&db).await?;
+///
+/// let mut search = AuditSearch::default();
+/// search.username = Some("ann".to_owned());
+/// let entries = log.page(search, &PageRequest::new(20)).await?;
+/// assert_eq!(entries.total_count(), Some(0));
+/// # Ok(()) }
+/// ```
+#[derive(Debug, Clone)]
+pub struct AuditLog(Db);
+
+#[derive(Entity)]
+#[entity(table = "sestina_audit")]
+struct Entry {
+    #[column(key)]
+    id: Uuid,
+    created_at: DateTime<Utc>,
+    action: String,
+    entity: String,
+    resource_id: Option<String>,
+    status: Status,
+    error: Option<String>,
+    subject: Option<String>,
+    username: Option<String>,
+    tenant: Option<String>,
+    address: Option<String>,
+    operation_id: Option<String>,
+    request_id: Option<String>,
+    changes: Json<BTreeMap<String, FieldChange>>,
+}
+
+#[derive(ColumnType)]
+enum Status {
+    Success,
+    Refused,
+    Failed,
+}
+
+impl AuditLog {
+    /// Makes the table if it is not there.
+    pub async fn open(db: &Db) -> Result<Self> {
+        let log = Self(db.with_own_tables(Feature::Audit).await?);
+        // From now on, a transaction of an audited request can store its entry before it commits.
+        db.own_tables()
+            .audit_log
+            .get_or_init(|| |db, entry| Box::pin(async move { insert(&db, entry).await }));
+        Ok(log)
+    }
+
+    /// The entries that match, the newest first unless the request sorts.
+    pub async fn page(
+        &self,
+        search: AuditSearch,
+        request: &PageRequest,
+    ) -> Result<Page<AuditEntry>> {
+        let matching = Entry::RESOURCE_ID
+            .eq(optional(search.resource_id))
+            .and(Entry::ACTION.eq(optional(search.action)))
+            .and(Entry::ENTITY.eq(optional(search.entity)))
+            .and(Entry::USERNAME.eq(optional(search.username)))
+            .and(Entry::TENANT.eq(optional(search.tenant)))
+            .and(Entry::STATUS.eq(optional(search.status.map(Status::from))))
+            .and(Entry::CREATED_AT.between(optional(search.from), optional(search.to)));
+        Ok(self
+            .0
+            .repo()
+            .filter(matching)
+            .order_by(Entry::CREATED_AT.desc())
+            .page(request)
+            .await?
+            .map(Into::into))
+    }
+
+    /// One entry.
+    pub async fn fetch_by_id(&self, id: Uuid) -> Result<Option<AuditEntry>> {
+        Ok(self
+            .0
+            .repo::<Entry>()
+            .fetch_by_id(id)
+            .await?
+            .map(Into::into))
+    }
+}
+
+impl AuditStore for AuditLog {
+    async fn record(&self, entry: AuditEntry) -> Result<()> {
+        insert(&self.0, entry).await
+    }
+
+    fn pool_id(&self) -> Option<usize> {
+        Some(self.0.pool_id())
+    }
+}
+
+async fn insert(db: &Db, entry: AuditEntry) -> Result<()> {
+    let AuditEntry {
+        id,
+        created_at,
+        action,
+        entity,
+        resource_id,
+        error,
+        subject,
+        username,
+        tenant,
+        address,
+        ..
+    } = entry;
+    let new = NewEntry {
+        id,
+        created_at,
+        action,
+        entity,
+        resource_id,
+        status: entry.status.into(),
+        error,
+        subject,
+        username,
+        tenant,
+        address,
+        operation_id: entry.operation_id,
+        request_id: entry.request_id,
+        changes: Json(entry.changes),
+    };
+    db.repo::<Entry>().insert_all([new]).await.map(drop)
+}
+
+impl From<AuditStatus> for Status {
+    fn from(status: AuditStatus) -> Self {
+        match status {
+            AuditStatus::Success => Self::Success,
+            AuditStatus::Refused => Self::Refused,
+            AuditStatus::Failed => Self::Failed,
+        }
+    }
+}
+
+impl From<Entry> for AuditEntry {
+    fn from(row: Entry) -> Self {
+        let mut entry = Self::new(row.action, row.entity);
+        (entry.id, entry.created_at, entry.resource_id, entry.error) =
+            (row.id, row.created_at, row.resource_id, row.error);
+        (entry.subject, entry.username, entry.tenant, entry.address) =
+            (row.subject, row.username, row.tenant, row.address);
+        (entry.operation_id, entry.request_id, entry.changes) =
+            (row.operation_id, row.request_id, row.changes.0);
+        entry.status = match row.status {
+            Status::Success => AuditStatus::Success,
+            Status::Refused => AuditStatus::Refused,
+            Status::Failed => AuditStatus::Failed,
+        };
+        entry
+    }
+}

@@ -1,0 +1,87 @@
+use std::cmp::Ordering;
+use std::fs::{self, File, OpenOptions};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use sqlx::ConnectOptions;
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
+
+use super::{Purpose, parse};
+use crate::db::backend::Driver;
+use crate::db::link::Link;
+use crate::dialect::DECIMAL_COLLATION;
+use crate::{Decimal, Result, StoreError, StoreErrorKind, misuse};
+
+pub(in crate::db) struct Connector {
+    options: SqliteConnectOptions,
+    /// `None` for a database in memory.
+    pub lock_path: Option<PathBuf>,
+}
+
+impl Connector {
+    pub(super) async fn open(url: &str, patience: Duration) -> Result<Self> {
+        let options = parse::<SqliteConnectOptions>(url)?
+            .journal_mode(SqliteJournalMode::Wal)
+            .synchronous(SqliteSynchronous::Full)
+            .foreign_keys(true)
+            .busy_timeout(patience)
+            .collation(DECIMAL_COLLATION, compare_decimals);
+        let path = options.get_filename().to_owned();
+        if path.as_os_str().is_empty() {
+            return Err(misuse(
+                "the database URL names no file, as sqlite://data/app.db does",
+            ));
+        }
+        if url.contains(":memory:") || url.contains("mode=memory") {
+            return Ok(Self {
+                options,
+                lock_path: None,
+            });
+        }
+
+        let failed = |error: &dyn std::error::Error| {
+            let message = format!("can't open {}: {error}", path.display());
+            StoreError::new(StoreErrorKind::Unavailable, message)
+        };
+        if !path.exists() {
+            open_private(&path).map_err(|error| failed(&error))?;
+        }
+        // Switching a new file to WAL does not wait for another process that is doing so.
+        let lock_path = path.with_added_extension("lock");
+        let _lock = lock_file(&lock_path)
+            .await
+            .map_err(|error| failed(&error))?;
+        let trial = options.connect().await.map_err(|error| failed(&error))?;
+        Link::new(Driver::Sqlite(trial), None).close().await;
+        Ok(Self {
+            options,
+            lock_path: Some(lock_path),
+        })
+    }
+
+    pub(super) async fn connect(&self, purpose: Purpose) -> sqlx::Result<Link> {
+        let connection = purpose.adapt(self.options.clone()).connect().await?;
+        Ok(Link::new(Driver::Sqlite(connection), None))
+    }
+}
+
+/// Waits for the lock on a file, and holds it until the file is dropped.
+pub(in crate::db) async fn lock_file(path: &Path) -> io::Result<File> {
+    let file = open_private(path)?;
+    tokio::task::spawn_blocking(move || file.lock().map(|()| file)).await?
+}
+
+/// Only the owner may read a database that this makes.
+fn open_private(path: &Path) -> io::Result<File> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    let mut options = OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.create(true).read(true).append(true).open(path)
+}
+
+fn compare_decimals(left: &str, right: &str) -> Ordering {
+    let key = |text| str::parse::<Decimal>(text).map_err(|_| text);
+    key(left).cmp(&key(right))
+}

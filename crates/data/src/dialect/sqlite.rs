@@ -1,0 +1,82 @@
+use sea_query::{Expr, ExprTrait};
+use sestina_schema::Kind;
+
+use super::{Edge, Features, Grammar, Isolation, PatternSyntax, Storage};
+
+/// SQLite has no exact decimals. They are stored as text, and compared through this collation.
+pub(crate) const DECIMAL_COLLATION: &str = "decimal";
+
+pub(super) struct Sqlite;
+
+impl Grammar for Sqlite {
+    fn features(&self) -> &'static Features {
+        &Features {
+            has_returning: true,
+            skips_duplicates: true,
+            has_lists: false,
+            has_strict_text: false,
+            has_exact_arithmetic: false,
+            has_time_types: false,
+            indexes_row_comparisons: true,
+            has_concurrent_writers: false,
+            rolls_back_silently: false,
+        }
+    }
+
+    fn patterns(&self) -> PatternSyntax {
+        PatternSyntax {
+            operator: "GLOB",
+            start: Edge {
+                anchored: "",
+                open: "*",
+            },
+            end: Edge {
+                anchored: "",
+                open: "*",
+            },
+            push_literal: |pattern, character| match character {
+                '*' | '?' | '[' => pattern.extend(['[', character, ']']),
+                _ => pattern.push(character),
+            },
+        }
+    }
+
+    /// A deferred transaction that reads and then writes fails at once, if another process wrote in
+    /// between.
+    fn begin(&self, _: Isolation) -> &'static str {
+        "BEGIN IMMEDIATE"
+    }
+
+    /// It has no way to ask, so this tries.
+    fn obstacles_to_writing(&self) -> &'static str {
+        "PRAGMA user_version = 0"
+    }
+
+    fn for_update_skipping_locked(&self) -> &'static str {
+        ""
+    }
+
+    fn for_share(&self) -> &'static str {
+        ""
+    }
+
+    fn by_index(&self, index: &str) -> String {
+        format!("INDEXED BY {index}")
+    }
+
+    /// It computes a decimal as a number, which is less than any text.
+    fn computed(&self, column: Expr, kind: Kind) -> Expr {
+        if kind == Kind::Decimal {
+            column.cast_as("TEXT")
+        } else {
+            column
+        }
+    }
+
+    fn ordered(&self, column: Expr, kind: Kind, _: &Storage) -> Expr {
+        match kind {
+            Kind::Decimal => Expr::cust_with_expr(format!("? COLLATE {DECIMAL_COLLATION}"), column),
+            _ => column,
+        }
+    }
+}

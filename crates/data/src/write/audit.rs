@@ -1,0 +1,160 @@
+//! Which rows a write adds and how it changes others, for the entry of an audited request.
+
+use std::collections::BTreeMap;
+
+use sestina_common::{AuditedTable, FieldChange, RowChanges};
+
+use crate::db::Capture;
+use crate::db::backend::Row;
+use crate::query::{Condition, Deleted, Selection};
+use crate::schema::{ColumnInfo, Field, Role, Table};
+use crate::value::Cell;
+use crate::{Db, Result};
+
+/// A bulk update's entry holds the changes of this many rows.
+const MOST_ROWS: usize = 100;
+
+/// Rows as they were before an update.
+pub(super) struct Snapshot {
+    rows: Selection,
+    before: Vec<Vec<Cell>>,
+}
+
+impl Capture {
+    pub(super) fn note_insert(&self, table: &'static Table, row: &Row) -> Result<()> {
+        let key = key_text(table, &cells(table, row)?);
+        let mut written = self.written();
+        let inserted = &mut written.get_or_insert_default().inserted;
+        if !key.is_empty()
+            && inserted
+                .iter()
+                .all(|(earlier, _)| *earlier != audited(table))
+        {
+            inserted.push((audited(table), key));
+        }
+        Ok(())
+    }
+
+    /// Locks the rows, so that what is read is what the update then replaces.
+    pub(super) async fn snapshot(&self, db: &Db, rows: &Selection) -> Result<Snapshot> {
+        let room = MOST_ROWS.saturating_sub(
+            self.written()
+                .as_ref()
+                .map_or(0, |written| written.updated.len()),
+        );
+        let locked = Selection {
+            limit: Some(room as u64),
+            is_locking: true,
+            ..rows.clone()
+        };
+        // With no key, a row can't be found again to see how it changed.
+        let is_skipped = room == 0 || rows.table.key().next().is_none();
+        let found = if is_skipped {
+            Vec::new()
+        } else {
+            locked.fetch(db, &rows.table.fields()).await?
+        };
+        let before = found
+            .iter()
+            .map(|row| cells(rows.table, row))
+            .collect::<Result<_>>()?;
+        Ok(Snapshot {
+            rows: Selection {
+                deleted: Deleted::Included,
+                ..Selection::new(rows.table, rows.tenant.clone())
+            },
+            before,
+        })
+    }
+
+    pub(super) async fn compare(&self, db: &Db, Snapshot { rows, before }: Snapshot) -> Result<()> {
+        if before.is_empty() {
+            return Ok(());
+        }
+        let table = rows.table;
+        let keys = before.iter().map(|old| {
+            Condition::matching(key_of(table, old).map(|(field, cell)| (field, cell.clone())))
+        });
+        let rows = rows.and(Condition::Or(keys.collect()));
+        for row in rows.fetch(db, &table.fields()).await? {
+            let new = cells(table, &row)?;
+            if let Some(old) = before
+                .iter()
+                .find(|old| key_of(table, old).eq(key_of(table, &new)))
+            {
+                self.note_update(table, old, &new);
+            }
+        }
+        Ok(())
+    }
+
+    fn note_update(&self, table: &'static Table, old: &[Cell], new: &[Cell]) {
+        let is_told = |column: &ColumnInfo| {
+            column.is_audited && matches!(column.role, Role::Plain | Role::Deleted)
+        };
+        let changed = table
+            .columns
+            .iter()
+            .zip(old.iter().zip(new))
+            .filter(|(column, (old, new))| is_told(column) && old != new);
+        let key = key_text(table, new);
+        let mut written = self.written();
+        let updated = &mut written.get_or_insert_default().updated;
+        let index = updated
+            .iter()
+            .position(|row| row.table == audited(table) && row.key == key)
+            .unwrap_or_else(|| {
+                updated.push(RowChanges {
+                    table: audited(table),
+                    key,
+                    fields: BTreeMap::new(),
+                });
+                updated.len() - 1
+            });
+        for (column, (old, new)) in changed {
+            let first = FieldChange {
+                old: old.to_json(),
+                new: Default::default(),
+            };
+            updated[index]
+                .fields
+                .entry(column.field.wire_name())
+                .or_insert(first)
+                .new = new.to_json();
+        }
+    }
+}
+
+fn audited(table: &Table) -> AuditedTable {
+    AuditedTable {
+        name: table.name,
+        entity: table.audited_as,
+    }
+}
+
+fn cells(table: &Table, row: &Row) -> Result<Vec<Cell>> {
+    table
+        .columns
+        .iter()
+        .enumerate()
+        .map(|(index, column)| table.cell(row, index, column.field))
+        .collect()
+}
+
+fn key_of<'r>(table: &'r Table, row: &'r [Cell]) -> impl Iterator<Item = (Field, &'r Cell)> {
+    table
+        .columns
+        .iter()
+        .zip(row)
+        .filter(|(column, _)| column.is_key)
+        .map(|(column, cell)| (column.field, cell))
+}
+
+fn key_text(table: &Table, row: &[Cell]) -> String {
+    let text = |(field, cell): (Field, &Cell)| match cell.to_json() {
+        _ if sestina_common::is_secret_name(field.name) => "…".to_owned(),
+        serde_json::Value::String(text) => text,
+        other => other.to_string(),
+    };
+    key_of(table, row).map(text).collect::<Vec<_>>().join(",")
+}

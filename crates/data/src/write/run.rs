@@ -1,0 +1,81 @@
+//! The one way that every write goes: keys, a transaction if it needs one, the statements, and the
+//! audit.
+
+use super::send::{self, Outcome};
+use super::{Wanted, Write, sequences};
+use crate::db::Capture;
+use crate::{Db, Result};
+
+pub(super) async fn run(db: &Db, mut write: Write<'_>, wanted: Wanted<'_>) -> Result<Outcome> {
+    if let Write::Insert { into, rows, .. } = &mut write {
+        sequences::settle_keys(db, into.table, rows).await?;
+    }
+
+    // An audit entry must commit with its change, and so must several statements with each other.
+    if !db.is_recorded() && send::is_one_statement(&write, wanted, db.dialect()) {
+        return send::send(db, write, wanted).await;
+    }
+
+    // A mistake in the condition must not fail a transaction that this one would join.
+    match write {
+        Write::Update { rows, .. } => drop(rows.write_predicate("an update", db.dialect())?),
+        Write::Delete { rows } => drop(rows.write_predicate("a delete", db.dialect())?),
+        Write::Insert { .. } => {}
+    }
+    let in_transaction = async {
+        let transaction = db.begin().await?;
+        let outcome = match transaction.capture() {
+            Some(capture) => send_and_record(&transaction, &capture, write, wanted).await?,
+            None => send::send(&transaction, write, wanted).await?,
+        };
+        transaction.commit().await?;
+        Ok(outcome)
+    };
+    Box::pin(in_transaction).await
+}
+
+async fn send_and_record(
+    db: &Db,
+    capture: &Capture,
+    write: Write<'_>,
+    wanted: Wanted<'_>,
+) -> Result<Outcome> {
+    match write {
+        Write::Update { rows, .. } => {
+            let before = capture.snapshot(db, rows).await?;
+            let outcome = send::send(db, write, wanted).await?;
+            capture.compare(db, before).await?;
+            Ok(outcome)
+        }
+        Write::Insert {
+            into,
+            rows,
+            duplicates,
+        } => {
+            let insert = |rows| Write::Insert {
+                into,
+                rows,
+                duplicates,
+            };
+
+            // An entry names the first row that is added, and a duplicate may be skipped. So rows
+            // go one by one until one is added, and its key is known.
+            let mut rows = rows.into_iter();
+            let mut outcome = Outcome::default();
+            for row in rows.by_ref() {
+                outcome = send::send(db, insert(vec![row]), Wanted::Rows(into)).await?;
+                if outcome.count > 0 {
+                    break;
+                }
+            }
+            for row in &outcome.rows {
+                capture.note_insert(into.table, row)?;
+            }
+
+            outcome.add(send::send(db, insert(rows.collect()), wanted).await?);
+            Ok(outcome)
+        }
+        // The transaction notes by itself that something was written.
+        Write::Delete { .. } => send::send(db, write, wanted).await,
+    }
+}

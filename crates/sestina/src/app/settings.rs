@@ -1,0 +1,67 @@
+//! Collects the built-in settings of every floor.
+
+use std::ffi::OsString;
+
+use crate::base::settings::{Command, Group, Setting, Settings};
+use crate::base::{StartError, messages};
+use crate::stages::telemetry::logging;
+use crate::{server, stages};
+
+const BUILT_IN: &[&[Group]] = &[
+    &[
+        ("Server", server::SETTINGS),
+        ("Server", messages::settings::SETTINGS),
+    ],
+    stages::SETTINGS,
+    #[cfg(feature = "jwt")]
+    &[("Tokens", &crate::tokens::jwt::SETTINGS)],
+    #[cfg(feature = "client")]
+    &[("Other services", &crate::client::SETTINGS)],
+];
+
+impl Settings {
+    /// Reads the built-in settings and the app's own, answers `--help`, and starts logging.
+    ///
+    /// To log in another way, set a `tracing` subscriber before calling this.
+    ///
+    /// # Errors
+    /// With every setting that is wrong, one on each line.
+    pub fn load(own: &[Setting]) -> Result<Self, StartError> {
+        Self::load_with_commands(own, &[])
+    }
+
+    /// Like [`load`](Self::load), for a program that has commands too.
+    pub fn load_with_commands(own: &[Setting], commands: &[Command]) -> Result<Self, StartError> {
+        Self::load_from(own, commands, std::env::args_os())
+    }
+
+    #[doc(hidden)]
+    pub fn load_from(
+        own: &[Setting],
+        commands: &[Command],
+        arguments: impl IntoIterator<Item = OsString>,
+    ) -> Result<Self, StartError> {
+        let mut all: Vec<_> = own.iter().map(|setting| (None, setting)).collect();
+        for (heading, setting) in built_in() {
+            // An app may declare a built-in setting anew, to give it another default.
+            if own.iter().all(|other| other.name != setting.name) {
+                all.push((Some(heading), setting));
+            }
+        }
+
+        let settings = Self::parse(&all, commands, arguments);
+        check(&settings, own)?;
+        logging::start(&settings);
+        Ok(settings)
+    }
+}
+
+/// Checks the built-in settings, and then the app's own.
+pub(super) fn check(settings: &Settings, own: &[Setting]) -> Result<(), StartError> {
+    settings.check(built_in().map(|(_, setting)| setting).chain(own))
+}
+
+fn built_in<'s>() -> impl Iterator<Item = (&'static str, &'s Setting)> {
+    let groups = BUILT_IN.iter().copied().flatten();
+    groups.flat_map(|(heading, settings)| settings.iter().map(move |setting| (*heading, setting)))
+}

@@ -1,0 +1,149 @@
+//! Picks the variant of a union. serde would take the first that decodes, even if its schema
+//! refuses the value.
+
+use std::marker::PhantomData;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
+use sestina_table::{Direction, Types};
+
+use crate::base::contract::Contract;
+use crate::base::types::Uploads;
+
+pub struct Choice<E> {
+    value: Value,
+    pub variant: usize,
+    error: PhantomData<E>,
+}
+
+impl<E: serde::de::Error> Choice<E> {
+    /// `tags` holds each variant's values of the property.
+    pub fn by_tag<'de>(
+        deserializer: impl Deserializer<'de, Error = E>,
+        property: &str,
+        tags: &[&[&str]],
+    ) -> Result<Self, E> {
+        Self::new(deserializer, |value| {
+            tags.iter().position(|own| {
+                value[property]
+                    .as_str()
+                    .is_some_and(|tag| own.contains(&tag))
+            })
+        })
+    }
+
+    /// `types` holds each variant's JSON types, such as `integer|string`.
+    pub fn by_type<'de>(
+        deserializer: impl Deserializer<'de, Error = E>,
+        types: &[&str],
+    ) -> Result<Self, E> {
+        Self::new(deserializer, |value| {
+            types
+                .iter()
+                .position(|names| Types::from((*names).to_owned()).contains(Types::of(value)))
+        })
+    }
+
+    /// `branches` holds each variant's schema and, in an `anyOf`, the properties that it keeps.
+    /// When several match and none keeps all that the others would, the variant is the one after
+    /// the last.
+    pub fn by_schema<'de>(
+        deserializer: impl Deserializer<'de, Error = E>,
+        contract: &Contract,
+        branches: &[(&str, &[&str])],
+    ) -> Result<Self, E> {
+        Self::new(deserializer, |value| {
+            best_branch(value, contract, branches, None)
+        })
+    }
+
+    /// Like `by_schema`, where the variant `file` holds an upload. To its schema, a file is any
+    /// string.
+    pub fn by_schema_or_file<'de>(
+        deserializer: impl Deserializer<'de, Error = E>,
+        contract: &Contract,
+        branches: &[(&str, &[&str])],
+        file: usize,
+    ) -> Result<Self, E> {
+        Self::new(deserializer, |value| match value.as_str() {
+            Some(text) if Uploads::is_being_decoded(text) => Some(file),
+            Some(_) => best_branch(value, contract, branches, Some(file)).or(Some(file)),
+            None => best_branch(value, contract, branches, None),
+        })
+    }
+
+    pub fn read<T: DeserializeOwned>(self) -> Result<T, E> {
+        serde_json::from_value(self.value).map_err(E::custom)
+    }
+
+    fn new<'de>(
+        deserializer: impl Deserializer<'de, Error = E>,
+        choose: impl FnOnce(&Value) -> Option<usize>,
+    ) -> Result<Self, E> {
+        let value = Value::deserialize(deserializer)?;
+        let variant = choose(&value).ok_or_else(|| E::custom("the value matches no variant"))?;
+        Ok(Self {
+            value,
+            variant,
+            error: PhantomData,
+        })
+    }
+}
+
+fn best_branch(
+    value: &Value,
+    contract: &Contract,
+    branches: &[(&str, &[&str])],
+    skipped: Option<usize>,
+) -> Option<usize> {
+    let matching = |direction| -> Vec<usize> {
+        let matches = |index: &usize| {
+            contract
+                .schemas()
+                .judge(branches[*index].0, direction)
+                .is_ok_and(|judge| judge.accepts(value))
+        };
+        (0..branches.len())
+            .filter(|index| Some(*index) != skipped)
+            .filter(matches)
+            .collect()
+    };
+    let matching = [Direction::Request, Direction::Response]
+        .into_iter()
+        .map(matching)
+        .find(|found| !found.is_empty())?;
+    let present = || {
+        matching
+            .iter()
+            .flat_map(|index| branches[*index].1)
+            .filter(|name| value.get(name).is_some())
+    };
+    let keeps_all = |index: &&usize| present().all(|name| branches[**index].1.contains(name));
+    Some(
+        matching
+            .iter()
+            .find(keeps_all)
+            .copied()
+            .unwrap_or(branches.len()),
+    )
+}
+
+/// Writes a variant with one of its own tags, whatever its struct holds.
+pub fn serialize_tagged<S: Serializer>(
+    serializer: S,
+    variant: &impl Serialize,
+    property: &str,
+    tags: &[&str],
+) -> Result<S::Ok, S::Error> {
+    let mut value = serde_json::to_value(variant).map_err(serde::ser::Error::custom)?;
+    if let (Some(members), Some(first)) = (value.as_object_mut(), tags.first())
+        && !members
+            .get(property)
+            .and_then(Value::as_str)
+            .is_some_and(|tag| tags.contains(&tag))
+    {
+        members.insert(property.to_owned(), (*first).into());
+    }
+    value.serialize(serializer)
+}

@@ -1,0 +1,33 @@
+//! The lowest floor: errors, messages, settings, wire types and text codecs. It knows nothing of
+//! requests.
+
+mod causes;
+pub mod chunks;
+mod contract;
+mod error;
+mod error_code;
+#[doc(hidden)]
+pub mod generated;
+pub mod headers;
+pub mod hook;
+pub mod messages;
+#[cfg(any(feature = "client", feature = "jwt", feature = "otlp"))]
+pub mod outbound;
+pub mod poem_errors;
+mod refusal;
+pub mod settings;
+mod start_error;
+mod store_error;
+pub mod text;
+pub mod types;
+pub mod workers;
+
+#[cfg(feature = "client")]
+pub(crate) use causes::chain;
+pub use contract::Contract;
+#[cfg(feature = "client")]
+pub(crate) use error::code_of;
+pub use error::{Error, Result};
+pub use error_code::ErrorCode;
+pub(crate) use refusal::Refusal;
+pub use start_error::StartError;

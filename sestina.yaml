@@ -1,0 +1,2 @@
+# build.rs and every `sestina` command read these options.
+edition: 2

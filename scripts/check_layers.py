@@ -23,7 +23,16 @@ NEVER_KNOWS = {
     "sestina-common": HTTP | SQL | YAML,
 }
 # From the lowest. A module imports only from the floors before its own.
-FLOORS = [{"base"}, {"request"}, {"client", "tokens"}, {"stages"}, {"pipeline"}, {"server"}, {"app"}, {"testing"}]
+FLOORS = [
+    {"base"},
+    {"request", "discovery"},
+    {"client", "tokens"},
+    {"stages"},
+    {"pipeline"},
+    {"server"},
+    {"app"},
+    {"testing"},
+]
 # A SELECT holds conditions, which hold SELECTs.
 RECURSIVE_BY_NATURE = {"crate::query"}
 MOST_TASK_LOCALS = 2

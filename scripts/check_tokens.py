@@ -13,6 +13,7 @@ from pathlib import Path
 
 import jwt
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 from jwt.algorithms import ECAlgorithm, OKPAlgorithm, RSAAlgorithm
 
 from support import TARGET, Server, binary, expect, run, scaffold, serving
@@ -91,6 +92,25 @@ def check_resource_server() -> None:
         with serving(TARGET / "debug/my-notes", cwd=project, settings=settings) as server:
             answers = [delete_a_note(server, token)[0] for token in (by_ed, by_rsa())]
             expect(answers == [204, 401], "the keys' URL and the algorithms are settings", answers)
+
+        check_key_files(project, by_rsa(), jwt.encode(claims, stranger, "RS256"))
+
+
+def check_key_files(project: Path, signed: str, forged: str) -> None:
+    """Each of the forms in which openssl writes an RSA key."""
+    (project / "private.pem").write_bytes(RSA_KEY.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()))
+    for what, command in [
+        ("a public key", ["pkey", "-pubout", "-in"]),
+        ("PKCS #1", ["rsa", "-RSAPublicKey_out", "-in"]),
+        ("a certificate", ["req", "-x509", "-subj", "/CN=issuer", "-key"]),
+        ("a certificate as DER", ["req", "-x509", "-subj", "/CN=issuer", "-outform", "DER", "-key"]),
+    ]:
+        run("openssl", *command, "private.pem", "-out", "public", cwd=project)
+        issuer = jwt.decode(signed, options={"verify_signature": False})["iss"]
+        settings = {"JWT_ISSUER": issuer, "JWT_AUDIENCE": AUDIENCE, "SESTINA_JWT_KEY_FILE": "public"}
+        with serving(TARGET / "debug/my-notes", cwd=project, settings=settings) as server:
+            answers = [delete_a_note(server, token)[0] for token in (signed, forged)]
+            expect(answers == [204, 401], f"the key may be in a file: {what}", answers)
 
 
 def check_shop_tokens() -> None:

@@ -5,6 +5,8 @@
 // holds.
 mod base;
 
+#[cfg(feature = "discovery")]
+mod discovery;
 mod request;
 
 #[cfg(feature = "client")]

@@ -8,6 +8,7 @@ mod incoming;
 mod open_routes;
 mod routes;
 mod service;
+pub(crate) mod spring_paths;
 
 use std::pin::pin;
 use std::sync::Arc;
@@ -107,7 +108,7 @@ impl Pipeline {
             authenticator: stages.authenticator.as_deref(),
             policies: &hooks.policies,
         };
-        let encoder = ResponseEncoder::new(request, stages.checks_responses, &stages.shutdown);
+        let encoder = ResponseEncoder::new(request, stages.checks_responses, &stages.last_requests);
 
         let admission = guard.admit().await?;
         let mut input = decode::input(request, body, &hooks.checks).await?;

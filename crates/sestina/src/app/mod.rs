@@ -21,6 +21,7 @@ use crate::base::StartError;
 use crate::base::messages::Messages;
 use crate::base::settings::Settings;
 use crate::base::workers::{DynWorker, Periodic};
+use crate::pipeline::spring_paths::SpringPaths;
 use crate::pipeline::{
     AppEndpoint, HttpService, OpenRoutes, Pipeline, Probe, Routes, Target, Wrap,
 };
@@ -65,6 +66,9 @@ pub struct App {
     workers: Vec<Arc<dyn DynWorker>>,
     middleware: Vec<Wrap>,
     next_step: Option<String>,
+    /// Each name in Eureka, with its context path.
+    registered_as: Vec<(String, String)>,
+    spring_paths: SpringPaths,
     pub(crate) checks_responses: Option<bool>,
 }
 
@@ -83,6 +87,8 @@ impl App {
             workers: Vec::new(),
             middleware: Vec::new(),
             next_step: None,
+            registered_as: Vec::new(),
+            spring_paths: SpringPaths::default(),
             checks_responses: None,
         }
     }
@@ -90,6 +96,13 @@ impl App {
     /// Serves a contract's paths under a context path, such as `/catalog` or `/`.
     pub fn mount(mut self, context: impl Into<String>, service: impl Into<Service>) -> Self {
         self.services.push((context.into(), service.into()));
+        self
+    }
+
+    /// Names a service of this app in Eureka, with the context path that Sestina's clients then
+    /// call. Unless this is used, the app has its own name there, and no such path. It needs `SESTINA_EUREKA_URL`.
+    pub fn register_as(mut self, name: impl Into<String>, context: impl Into<String>) -> Self {
+        self.registered_as.push((name.into(), context.into()));
         self
     }
 
@@ -183,6 +196,7 @@ impl App {
         settings::check(settings, &[])?;
         self.stages.configure(settings);
         self.messages = self.messages.configured(settings);
+        self.spring_paths = SpringPaths::from_settings(settings, server::has_registry(settings));
 
         crate::stages::telemetry::warn_of_unfollowed_variables();
         #[cfg(feature = "otlp")]
@@ -263,7 +277,12 @@ impl App {
             title: format!("{} {}", self.name, self.version),
             next_step: self.next_step.take(),
         };
-        server::run(self.configure(settings)?.into_service()?, settings, banner).await
+        let mut names = std::mem::take(&mut self.registered_as);
+        if names.is_empty() {
+            names.push((self.name.clone(), String::new()));
+        }
+        let service = self.configure(settings)?.into_service()?;
+        server::run(service, settings, banner, &names).await
     }
 
     /// The app as a poem endpoint, to run on a server of your own.
@@ -293,6 +312,7 @@ impl App {
             mounted,
             probes: self.probes,
             workers: self.workers,
+            spring_paths: self.spring_paths,
         };
         // These come last, so that a contract that declares `/health` keeps it.
         for (path, route) in open_routes.routes() {

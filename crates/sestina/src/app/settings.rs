@@ -4,6 +4,7 @@ use std::ffi::OsString;
 
 use crate::base::settings::{Command, Group, Setting, Settings};
 use crate::base::{StartError, messages};
+use crate::pipeline::spring_paths;
 use crate::stages::telemetry::logging;
 use crate::{server, stages};
 
@@ -11,12 +12,18 @@ const BUILT_IN: &[&[Group]] = &[
     &[
         ("Server", server::SETTINGS),
         ("Server", messages::settings::SETTINGS),
+        ("Server", spring_paths::SETTINGS),
     ],
     stages::SETTINGS,
     #[cfg(feature = "jwt")]
     &[("Tokens", &crate::tokens::jwt::SETTINGS)],
     #[cfg(feature = "client")]
-    &[("Other services", &crate::client::SETTINGS)],
+    &[
+        ("Other services", &crate::client::SETTINGS),
+        ("Other services", &crate::client::OAUTH_SETTINGS),
+    ],
+    #[cfg(feature = "discovery")]
+    &[("Eureka", &crate::discovery::SETTINGS)],
 ];
 
 impl Settings {

@@ -11,7 +11,7 @@ pub mod generated;
 pub mod headers;
 pub mod hook;
 pub mod messages;
-#[cfg(any(feature = "client", feature = "jwt", feature = "otlp"))]
+#[cfg(any(feature = "discovery", feature = "otlp"))]
 pub mod outbound;
 pub mod poem_errors;
 mod refusal;
@@ -22,7 +22,7 @@ pub mod text;
 pub mod types;
 pub mod workers;
 
-#[cfg(feature = "client")]
+#[cfg(feature = "discovery")]
 pub(crate) use causes::chain;
 pub use contract::Contract;
 #[cfg(feature = "client")]

@@ -35,3 +35,26 @@ pub(crate) fn is_loopback(url: &Url) -> bool {
             .parse()
             .is_ok_and(|address: IpAddr| address.is_loopback())
 }
+
+#[cfg(feature = "discovery")]
+pub(crate) fn http_url(text: &str) -> Option<Url> {
+    let is_http = |url: &Url| ["http", "https"].contains(&url.scheme());
+    Url::parse(text).ok().filter(is_http)
+}
+
+/// The error is for a log, and holds nothing of the URL or the body.
+#[cfg(feature = "discovery")]
+pub(crate) async fn read_json(
+    mut response: reqwest::Response,
+    most_bytes: usize,
+) -> Result<serde_json::Value, String> {
+    let failed = |error: reqwest::Error| super::chain(&error.without_url());
+    let mut body = Vec::new();
+    while let Some(chunk) = response.chunk().await.map_err(failed)? {
+        body.extend_from_slice(&chunk);
+        if body.len() > most_bytes {
+            return Err("the answer is too large".to_owned());
+        }
+    }
+    serde_json::from_slice(&body).map_err(|_| "the answer is not JSON".to_owned())
+}

@@ -6,6 +6,7 @@ use futures_util::future::BoxFuture;
 use reqwest::Url;
 
 use crate::base::{Error, Result, StartError};
+use crate::discovery::Registry;
 
 /// Finds a service by its name, as from a registry. It is asked before each attempt, so cache what
 /// is slow.
@@ -28,19 +29,42 @@ impl<R: Resolver> DynResolver for R {
 pub(super) enum Address {
     Fixed(Vec<Url>),
     Resolved(String, Arc<dyn DynResolver>),
+    Registered {
+        registry: Registry,
+        name: String,
+        /// With none, each instance says where its API is.
+        path: Option<String>,
+    },
 }
 
 impl Address {
-    pub async fn instance(&self, turn: usize) -> Result<Url> {
+    /// There is at least one.
+    pub async fn instances(&self) -> Result<Vec<Url>> {
         match self {
-            Self::Fixed(urls) => Ok(urls[turn % urls.len()].clone()),
-            Self::Resolved(name, resolver) => match resolver.urls(name).await? {
-                urls if urls.is_empty() => {
-                    Err(Error::unavailable(format!("`{name}` has no instance")))
+            Self::Fixed(urls) => Ok(urls.clone()),
+            Self::Resolved(name, resolver) => {
+                let texts = resolver.urls(name).await?;
+                let urls: Vec<_> = texts.iter().filter_map(|url| base_url(url).ok()).collect();
+                match texts.iter().find_map(|url| base_url(url).err()) {
+                    Some(why) if urls.is_empty() => {
+                        Err(Error::internal(format!("`{name}`: {why}")))
+                    }
+                    None if urls.is_empty() => {
+                        Err(Error::unavailable(format!("`{name}` has no instance")))
+                    }
+                    mistake => {
+                        if let Some(cause) = mistake {
+                            tracing::warn!(name, %cause, "an instance is passed over");
+                        }
+                        Ok(urls)
+                    }
                 }
-                urls => base_url(&urls[turn % urls.len()])
-                    .map_err(|why| Error::internal(format!("`{name}`: {why}"))),
-            },
+            }
+            Self::Registered {
+                registry,
+                name,
+                path,
+            } => registry.urls(name, path.as_deref()).await,
         }
     }
 }

@@ -1,12 +1,11 @@
 //! Sends a request: the pool, the deadline, retries, and what is passed on.
 
 use std::fmt;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use percent_encoding::percent_decode_str;
-use poem::http::header::ACCEPT_LANGUAGE;
+use poem::http::header::{ACCEPT_LANGUAGE, AUTHORIZATION};
 use poem::http::{HeaderMap, HeaderName, Method, StatusCode};
 use reqwest::{Client, Url, redirect};
 use sestina_common::Message;
@@ -19,6 +18,7 @@ use super::response::{Response, failed};
 use super::tokens::{DynTokenSource, TokenSource};
 use crate::base::headers::{IDEMPOTENCY_KEY, REQUEST_ID, TRACE_PARENT, retry_after};
 use crate::base::{Error, Result, StartError, outbound};
+use crate::discovery::Balancer;
 use crate::request::RequestHead;
 use sestina_common::Trace;
 
@@ -36,6 +36,7 @@ pub struct Connection {
     retries: u32,
     most_bytes: usize,
     tokens: Option<Arc<dyn DynTokenSource>>,
+    pub(super) forwards_credential: bool,
     /// The headers of the request being served that go on. With none, nor does its trace.
     pub(super) passed_on: Vec<HeaderName>,
 }
@@ -44,7 +45,7 @@ pub struct Connection {
 struct Pool {
     /// By whether a URL has TLS, and whether it is on this machine.
     clients: [[OnceLock<Client>; 2]; 2],
-    turn: AtomicUsize,
+    balancer: Balancer,
 }
 
 /// A request before it has an address.
@@ -85,6 +86,7 @@ impl Connection {
             retries: 2,
             most_bytes: 16 << 20,
             tokens: None,
+            forwards_credential: false,
             passed_on: vec![REQUEST_ID, ACCEPT_LANGUAGE],
         }
     }
@@ -99,7 +101,8 @@ impl Connection {
     }
 
     /// How often a call is sent again after a broken connection, 502, 503 or 504, if its method is
-    /// idempotent or it has an `Idempotency-Key`. It is 2 by default.
+    /// idempotent or it has an `Idempotency-Key`. It is 2 by default. Unless it is 0, any call also
+    /// goes on to the next instance if one takes no connection.
     pub fn retries(self, retries: u32) -> Self {
         Self { retries, ..self }
     }
@@ -116,6 +119,17 @@ impl Connection {
     pub fn token(self, source: impl TokenSource) -> Self {
         Self {
             tokens: Some(Arc::new(source)),
+            ..self
+        }
+    }
+
+    /// Passes on the credential of the request that is being served, in the scheme that it came
+    /// in: a bearer token, Basic, or a key in a header, a cookie or the query. Use it only for your
+    /// own services. A [`token`](Self::token) never takes the place of a credential that the
+    /// caller could have sent. It serves the other schemes, and calls outside of a request.
+    pub fn forward_credential(self) -> Self {
+        Self {
+            forwards_credential: true,
             ..self
         }
     }
@@ -182,11 +196,18 @@ impl Connection {
                 outgoing.headers.append("tracestate", state.clone());
             }
         }
+        let authorization = outgoing.headers.get(AUTHORIZATION).cloned();
         let deadline = Instant::now() + self.timeout;
         let outcome = timeout_at(deadline, self.attempts(outgoing, deadline)).await;
         let inner = outcome.map_err(|_| {
             Error::timed_out(format!("{self:?} did not answer in {:?}", self.timeout))
         })??;
+        if inner.status() == StatusCode::UNAUTHORIZED
+            && let (Some(source), Some(sent)) = (&self.tokens, authorization)
+            && let Some(token) = sent.to_str().ok().and_then(|it| it.strip_prefix("Bearer "))
+        {
+            source.note_refusal(token);
+        }
         Ok(Response {
             inner,
             deadline,
@@ -207,13 +228,13 @@ impl Connection {
         } else {
             0
         };
-        let first_turn = self.pool.turn.fetch_add(1, Ordering::Relaxed);
+        let balancer = &self.pool.balancer;
+        let first_turn = balancer.next_turn();
         let mut attempt = 0;
         loop {
-            let mut url = self
-                .address
-                .instance(first_turn.wrapping_add(attempt as usize))
-                .await?;
+            let instances = self.address.instances().await?;
+            let instance = balancer.choose(&instances, first_turn.wrapping_add(attempt as usize));
+            let mut url = instance.clone();
             url.set_path(&format!(
                 "{}{}",
                 url.path().trim_end_matches('/'),
@@ -227,6 +248,14 @@ impl Connection {
                 .request(outgoing.method.clone(), url)
                 .headers(outgoing.headers.clone());
             let outcome = outgoing.body.attach_to(request).await?.send().await;
+            // Nothing was sent, so another instance may have it whatever its method.
+            if outcome.as_ref().is_err_and(reqwest::Error::is_connect)
+                && balancer.note_unreachable(instance, &instances)
+                && outgoing.body.can_repeat()
+                && self.retries > 0
+            {
+                continue;
+            }
             match pause_after(&outcome, attempt).filter(|_| attempt < retries) {
                 Some(pause) if pause < deadline.saturating_duration_since(Instant::now()) => {
                     tokio::time::sleep(pause).await
@@ -276,7 +305,7 @@ impl fmt::Debug for Connection {
             Address::Fixed(urls) => {
                 f.write_str(&Vec::from_iter(urls.iter().map(Url::as_str)).join(" or "))
             }
-            Address::Resolved(name, _) => f.write_str(name),
+            Address::Resolved(name, _) | Address::Registered { name, .. } => f.write_str(name),
         }
     }
 }

@@ -1,18 +1,19 @@
 //! One call of a generated client: its arguments, written as the route table says.
 
-use poem::http::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, COOKIE};
+use poem::http::header::{ACCEPT, CONTENT_TYPE};
 use poem::http::{HeaderMap, Method};
 use serde::Serialize;
 use serde_json::Value;
 use sestina_table::{
-    Content, Direction, Location, Operation, Payload, Piece, Scheme, Style, Template,
+    Content, Direction, Location, Operation, Payload, Piece, SchemeUse, Style, Template,
 };
 
 use super::answer::Answer;
 use super::bodies::Body;
 use super::connection::{Connection, OutgoingRequest};
+use super::forwarding::{self, Token};
 use super::plain::set_header;
-use super::styles::{Writer, escaped};
+use super::styles::Writer;
 use crate::base::text::sent_media_type;
 use crate::base::types::{Binary, Uploads};
 use crate::base::{Contract, Error, Result};
@@ -89,18 +90,13 @@ impl Exchange {
 
     /// It may be sent again with other parameters, but with no body.
     pub async fn send(&mut self) -> Result<Answer> {
-        let (mut outgoing, mut cookies) = self.outgoing()?;
-        match self.served.clone() {
-            Some(served) => {
-                served
-                    .context
-                    .around(self.authorize(&mut outgoing, &mut cookies))
-                    .await?
-            }
-            None => self.authorize(&mut outgoing, &mut cookies).await?,
+        let (mut outgoing, cookies) = self.outgoing()?;
+        for pair in cookies {
+            forwarding::add_cookie(&mut outgoing, &pair)?;
         }
-        if !cookies.is_empty() {
-            set_header(&mut outgoing.headers, COOKIE.as_str(), &cookies.join("; "))?;
+        match self.served.clone() {
+            Some(served) => served.context.around(self.authorize(&mut outgoing)).await?,
+            None => self.authorize(&mut outgoing).await?,
         }
         let response = self
             .connection
@@ -195,63 +191,47 @@ impl Exchange {
         ))
     }
 
-    /// Adds the credentials of the first alternative for which the source has them all.
-    fn authorize(
-        &self,
-        outgoing: &mut OutgoingRequest,
-        cookies: &mut Vec<String>,
-    ) -> impl Future<Output = Result<()>> + Send {
+    /// Adds the credentials of the first alternative for which it has them all.
+    fn authorize(&self, outgoing: &mut OutgoingRequest) -> impl Future<Output = Result<()>> + Send {
         let connection = &self.connection;
         let schemes = &self.contract.table().schemes;
         let security = &self.operation.access.security;
+        let served = self
+            .served
+            .as_ref()
+            .filter(|_| connection.forwards_credential);
+        // The request that has the scheme's credential, if it is the caller's to give.
+        let forwarded_from = move |used: &SchemeUse| {
+            let scheme = schemes.get(&used.scheme)?;
+            served.filter(|served| forwarding::is_declared(served, scheme))
+        };
+        let is_callers =
+            move |entry: &[SchemeUse]| entry.iter().any(|used| forwarded_from(used).is_some());
+        // An anonymous caller must not gain the service's own rights through another alternative.
+        let needs_caller = security.iter().any(|entry| is_callers(entry));
+
         async move {
-            'alternatives: for entry in security.iter().filter(|entry| !entry.is_empty()) {
+            'alternatives: for entry in security {
+                if entry.is_empty() || needs_caller && !is_callers(entry) {
+                    continue;
+                }
                 let mut credentials = Vec::new();
                 for used in entry {
-                    let Some(token) = connection.credential(&used.scheme).await? else {
+                    let scheme = schemes.get(&used.scheme);
+                    let token = match forwarded_from(used).zip(scheme) {
+                        Some((served, scheme)) => forwarding::callers_token(served, scheme),
+                        None => connection.credential(&used.scheme).await?.map(Token::Own),
+                    };
+                    let Some(token) = token else {
                         continue 'alternatives;
                     };
-                    credentials.extend(schemes.get(&used.scheme).map(|scheme| (scheme, token)));
+                    credentials.extend(scheme.map(|scheme| (scheme, token)));
                 }
                 return credentials
                     .iter()
-                    .try_for_each(|(scheme, token)| present(scheme, token, outgoing, cookies));
+                    .try_for_each(|(scheme, token)| forwarding::present(scheme, token, outgoing));
             }
             Ok(())
         }
     }
-}
-
-fn present(
-    scheme: &Scheme,
-    token: &str,
-    outgoing: &mut OutgoingRequest,
-    cookies: &mut Vec<String>,
-) -> Result<()> {
-    match scheme {
-        Scheme::Http(kind) => {
-            // The name is read in any case, but not by every server.
-            let (first, rest) = kind.split_at_checked(1).unwrap_or(("", kind));
-            set_header(
-                &mut outgoing.headers,
-                AUTHORIZATION.as_str(),
-                &format!("{}{rest} {token}", first.to_uppercase()),
-            )?;
-        }
-        Scheme::ApiKey {
-            location: Location::Header,
-            name,
-        } => set_header(&mut outgoing.headers, name, token)?,
-        Scheme::ApiKey {
-            location: Location::Cookie,
-            name,
-        } => cookies.push(format!("{name}={}", escaped(token))),
-        Scheme::ApiKey { name, .. } => {
-            outgoing
-                .query
-                .push(format!("{}={}", escaped(name), escaped(token)))
-        }
-        Scheme::MutualTls => {}
-    }
-    Ok(())
 }

@@ -13,6 +13,8 @@ mod answer;
 mod bodies;
 mod connection;
 mod exchange;
+mod forwarding;
+mod oauth;
 mod pages;
 mod plain;
 mod response;
@@ -24,6 +26,8 @@ pub use address::Resolver;
 pub use connection::Connection;
 #[doc(hidden)]
 pub use exchange::Exchange;
+pub use oauth::ClientCredentials;
+pub(crate) use oauth::OAUTH_SETTINGS;
 pub use plain::Request;
 pub use poem::http::Method;
 pub use response::Response;

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::bodies::Body;
 use super::connection::{Connection, OutgoingRequest};
+use super::forwarding;
 use super::response::Response;
 use super::styles::{escaped, unsendable};
 use crate::base::{Error, Result};
@@ -84,7 +85,12 @@ impl Request {
     /// 503 if the service can't be reached, and 504 if it does not answer in time.
     pub async fn send(self) -> Result<Response> {
         let mut outgoing = self.outgoing?;
-        if !outgoing.headers.contains_key(AUTHORIZATION)
+        let served = RequestHead::current();
+        if self.connection.forwards_credential
+            && let Some(served) = &served
+        {
+            forwarding::add_all(served, &mut outgoing)?;
+        } else if !outgoing.headers.contains_key(AUTHORIZATION)
             && let Some(token) = self.connection.credential("").await?
         {
             set_header(
@@ -93,9 +99,7 @@ impl Request {
                 &format!("Bearer {token}"),
             )?;
         }
-        self.connection
-            .send(outgoing, RequestHead::current().as_ref())
-            .await
+        self.connection.send(outgoing, served.as_ref()).await
     }
 
     fn with(mut self, change: impl FnOnce(&mut OutgoingRequest) -> Result<()>) -> Self {

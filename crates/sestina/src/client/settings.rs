@@ -11,6 +11,7 @@ use super::connection::Connection;
 use crate::base::StartError;
 use crate::base::messages::settings::LANGUAGE_HEADER;
 use crate::base::settings::{Setting, Settings, seconds};
+use crate::discovery::{Registry, SCHEME, needs_registry};
 
 const URLS: Setting = Setting::new(
     "SERVICE_URLS",
@@ -65,6 +66,7 @@ type ByService<T> = Vec<(String, T)>;
 pub struct Clients {
     urls: ByService<Url>,
     resolver: Option<Arc<dyn DynResolver>>,
+    registry: Option<Registry>,
     gateway: Option<String>,
     dns: Option<String>,
     timeouts: ByService<Duration>,
@@ -73,11 +75,13 @@ pub struct Clients {
 }
 
 impl Clients {
-    /// Reads `SERVICE_URLS`, `GATEWAY_URL`, `SERVICE_DNS`, `CLIENT_TIMEOUT` and `CLIENT_RETRIES`.
+    /// Reads `SERVICE_URLS`, `GATEWAY_URL`, `SERVICE_DNS`, `CLIENT_TIMEOUT`, `CLIENT_RETRIES` and
+    /// Eureka's settings.
     pub fn from_settings(settings: &Settings) -> Result<Self, StartError> {
         Ok(Self {
             urls: urls(settings)?,
             resolver: None,
+            registry: Registry::from_settings(settings)?,
             gateway: settings.get(&GATEWAY).map(str::to_owned),
             dns: settings.get(&DNS).map(str::to_owned),
             timeouts: timeouts(settings)?,
@@ -113,10 +117,17 @@ impl Clients {
             (.., Some(dns)) => Connection::direct(&dns.replace("{name}", name))
                 .map_err(|why| blaming("SERVICE_DNS", why))?,
             _ => {
-                let how = "set SERVICE_URLS, GATEWAY_URL or SERVICE_DNS";
-                return Err(StartError::new(format!(
-                    "there is no address for the service `{name}`: {how}"
-                )));
+                let registry = self.registry.clone().ok_or_else(|| {
+                    let how = "set SERVICE_URLS, GATEWAY_URL or SERVICE_DNS";
+                    StartError::new(format!(
+                        "there is no address for the service `{name}`: {how}"
+                    ))
+                })?;
+                Connection::to(Address::Registered {
+                    name: registry.name_of(name),
+                    path: None,
+                    registry,
+                })
             }
         };
         connection.passed_on.extend(self.language_header.clone());
@@ -143,7 +154,15 @@ impl Clients {
             .filter(|(own, _)| own == name)
             .map(|(_, url)| url.clone())
             .collect();
-        (!urls.is_empty()).then(|| Connection::to(Address::Fixed(urls)))
+        let first = urls.first()?;
+        if first.scheme() != SCHEME {
+            return Some(Connection::to(Address::Fixed(urls)));
+        }
+        Some(Connection::to(Address::Registered {
+            registry: self.registry.clone()?,
+            name: first.host_str()?.to_owned(),
+            path: Some(first.path().to_owned()),
+        }))
     }
 
     fn tuned(&self, name: &str, connection: Connection) -> Connection {
@@ -158,12 +177,30 @@ impl Clients {
 
 fn urls(settings: &Settings) -> Result<ByService<Url>, StartError> {
     let mistake = "SERVICE_URLS must hold `name=URL` pairs, each URL http or https with no query and no password";
-    let urls = named(settings, &URLS, |text| base_url(text).ok(), mistake)?;
+    let parse = |text: &str| base_url(text).ok().or_else(|| registered_url(text));
+    let urls = named(settings, &URLS, parse, mistake)?;
     if urls.iter().any(|(name, _)| name.is_empty()) {
-        Err(StartError::new(mistake))
-    } else {
-        Ok(urls)
+        return Err(StartError::new(mistake));
     }
+
+    for (name, _) in urls.iter().filter(|(_, url)| url.scheme() == SCHEME) {
+        if !crate::discovery::is_in_use(settings) {
+            return Err(needs_registry("SERVICE_URLS"));
+        }
+        if urls.iter().filter(|(other, _)| other == name).count() > 1 {
+            return Err(StartError::new(format!(
+                "SERVICE_URLS has an {SCHEME}:// URL for `{name}`, so it can have no other"
+            )));
+        }
+    }
+    Ok(urls)
+}
+
+/// As `lb://iam-service/iam`, with nothing but a name and a path.
+fn registered_url(text: &str) -> Option<Url> {
+    let url = Url::parse(text).ok()?;
+    let plain = format!("{SCHEME}://{}{}", url.host_str()?, url.path());
+    (url.as_str() == plain).then_some(url)
 }
 
 fn timeouts(settings: &Settings) -> Result<ByService<Duration>, StartError> {

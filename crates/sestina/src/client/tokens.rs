@@ -1,5 +1,7 @@
 //! Where a client gets its credentials.
 
+use std::sync::Arc;
+
 use futures_util::future::BoxFuture;
 
 use crate::base::Result;
@@ -11,6 +13,21 @@ pub trait TokenSource: Send + Sync + 'static {
     /// The token or key for the security scheme of this name, if it has one. For plain HTTP the
     /// name is empty.
     fn token(&self, scheme: &str) -> impl Future<Output = Result<Option<String>>> + Send;
+
+    /// Told when a service has answered 401 to one of its bearer tokens, so that it can get another.
+    fn refused(&self, token: &str) {
+        let _ = token;
+    }
+}
+
+impl<S: TokenSource> TokenSource for Arc<S> {
+    fn token(&self, scheme: &str) -> impl Future<Output = Result<Option<String>>> + Send {
+        TokenSource::token(&**self, scheme)
+    }
+
+    fn refused(&self, token: &str) {
+        S::refused(self, token);
+    }
 }
 
 impl TokenSource for String {
@@ -20,7 +37,7 @@ impl TokenSource for String {
 }
 
 /// Passes on the bearer token of the request that is being served. Use it only for your own
-/// services.
+/// services. [`forward_credential`](super::Connection::forward_credential) passes on any other kind.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct CallersToken;
 
@@ -36,10 +53,15 @@ impl TokenSource for CallersToken {
 
 pub(super) trait DynTokenSource: Send + Sync {
     fn token<'a>(&'a self, scheme: &'a str) -> BoxFuture<'a, Result<Option<String>>>;
+    fn note_refusal(&self, token: &str);
 }
 
 impl<S: TokenSource> DynTokenSource for S {
     fn token<'a>(&'a self, scheme: &'a str) -> BoxFuture<'a, Result<Option<String>>> {
         Box::pin(TokenSource::token(self, scheme))
+    }
+
+    fn note_refusal(&self, token: &str) {
+        self.refused(token);
     }
 }

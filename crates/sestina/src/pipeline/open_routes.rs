@@ -12,6 +12,7 @@ use sestina_common::Message;
 
 use super::docs;
 use super::docs::Asset;
+use super::spring_paths::{self, SpringPaths, SpringRoute};
 use crate::base::workers::DynWorker;
 use crate::base::{Contract, Error, Result};
 use crate::request::RequestContext;
@@ -31,11 +32,14 @@ pub(crate) enum OpenRoute {
     /// The contracts that the docs page shows.
     DocsIndex,
     Document(usize),
+    Spring(SpringRoute),
 }
 
 impl OpenRoute {
     pub fn is_probe(self) -> bool {
+        use SpringRoute::{Health, Liveness, Prometheus};
         matches!(self, Self::Health | Self::Ready | Self::Metrics)
+            || matches!(self, Self::Spring(Health | Liveness | Prometheus))
     }
 }
 
@@ -46,6 +50,13 @@ pub(crate) struct Mounted {
 }
 
 impl Mounted {
+    pub fn context_path(&self) -> &str {
+        match self.prefix.as_str() {
+            "" => "/",
+            prefix => prefix,
+        }
+    }
+
     fn document_url(&self) -> String {
         format!("{}/openapi.json", self.prefix)
     }
@@ -63,6 +74,7 @@ pub(crate) struct OpenRoutes {
     pub probes: Vec<Probe>,
     /// Their gauges are shown in `/metrics`.
     pub workers: Vec<Arc<dyn DynWorker>>,
+    pub spring_paths: SpringPaths,
 }
 
 impl OpenRoutes {
@@ -82,9 +94,12 @@ impl OpenRoutes {
             .iter()
             .enumerate()
             .map(|(index, mounted)| (mounted.document_url(), OpenRoute::Document(index)));
+        let prefixes: Vec<_> = self.mounted.iter().map(|own| own.prefix.as_str()).collect();
+        let spring = self.spring_paths.routes(&prefixes).into_iter();
         fixed
             .map(|(path, route)| (path.to_owned(), route))
             .chain(documents)
+            .chain(spring.map(|(path, route)| (path, OpenRoute::Spring(route))))
             .collect()
     }
 
@@ -95,8 +110,8 @@ impl OpenRoutes {
         stages: &Stages,
     ) -> Result<Response> {
         let body = match route {
-            OpenRoute::Health => json!({"status": "UP"}),
-            OpenRoute::Metrics => {
+            OpenRoute::Health | OpenRoute::Spring(SpringRoute::Liveness) => json!({"status": "UP"}),
+            OpenRoute::Metrics | OpenRoute::Spring(SpringRoute::Prometheus) => {
                 return stages
                     .telemetry
                     .metrics
@@ -109,12 +124,35 @@ impl OpenRoutes {
             OpenRoute::Ready => self.readiness().await?,
             OpenRoute::Info | OpenRoute::DocsIndex => self.info(),
             OpenRoute::Docs(asset) => return docs::answer(asset).await,
-            OpenRoute::Document(index) => return Ok(document(&self.mounted[index], request)),
+            OpenRoute::Document(index) => {
+                let mounted = &self.mounted[index];
+                return Ok(document(mounted, server_url(mounted, request)));
+            }
+            OpenRoute::Spring(SpringRoute::Health) => return Ok(self.spring_health(stages).await),
+            OpenRoute::Spring(SpringRoute::Info) => {
+                json!({"build": {"name": self.name, "version": self.version}})
+            }
+            OpenRoute::Spring(SpringRoute::ApiDocs { mount, is_at_root }) => {
+                let mounted = &self.mounted[mount];
+                let server = springdoc_server_url(mounted, request, is_at_root);
+                return Ok(document(mounted, &server));
+            }
         };
         Ok(json_response(StatusCode::OK, &body))
     }
 
-    async fn readiness(&self) -> Result<Value> {
+    async fn spring_health(&self, stages: &Stages) -> Response {
+        if stages.shutdown.is_cancelled() {
+            return spring_paths::health("OUT_OF_SERVICE");
+        }
+        let Err(error) = self.readiness().await else {
+            return spring_paths::health("UP");
+        };
+        tracing::warn!(cause = error.cause_text(), "not ready");
+        spring_paths::health("DOWN")
+    }
+
+    pub(super) async fn readiness(&self) -> Result<Value> {
         let outcomes = join_all(
             self.probes
                 .iter()
@@ -148,15 +186,35 @@ fn not_ready(check: &str, cause: String) -> Error {
     .with_cause(cause)
 }
 
-/// The contract, with its context path as the only server, so that "Try it out" reaches this app.
-fn document(mounted: &Mounted, request: &RequestContext) -> Response {
-    let server = match mounted.prefix.as_str() {
-        // Relative to the document, it is right under any prefix, so the header need not be
-        // believed.
-        _ if request.headers.contains_key(FORWARDED_PREFIX) => ".",
-        "" => "/",
-        prefix => prefix,
+/// The context path, so that "Try it out" reaches this app.
+fn server_url<'m>(mounted: &'m Mounted, request: &RequestContext) -> &'m str {
+    // Relative to the document, it is right under any prefix, so the header need not be believed.
+    if request.headers.contains_key(FORWARDED_PREFIX) {
+        return ".";
+    }
+    mounted.context_path()
+}
+
+/// The same, for a document at `v3/api-docs`.
+fn springdoc_server_url(mounted: &Mounted, request: &RequestContext, is_at_root: bool) -> String {
+    let stripped = request.headers.get(FORWARDED_PREFIX);
+    let Some(stripped) = stripped.and_then(|prefix| prefix.to_str().ok()) else {
+        return mounted.context_path().to_owned();
     };
+    // A gateway may strip the prefix for the document alone, while the operations keep it.
+    let start = format!("{}/", stripped.trim_end_matches('/'));
+    let mut operations = mounted.contract.table().operations.iter();
+    if operations.all(|own| format!("{}{}/", mounted.prefix, own.path).starts_with(&start)) {
+        return mounted.context_path().to_owned();
+    }
+    match is_at_root {
+        true => format!("..{}", mounted.prefix),
+        false => "..".to_owned(),
+    }
+}
+
+/// The contract, with this as its only server.
+fn document(mounted: &Mounted, server: &str) -> Response {
     let servers = json!([{"url": server}]);
     let members = mounted
         .contract

@@ -71,6 +71,11 @@ impl HttpService {
         &self.pipeline.open_routes.workers
     }
 
+    #[cfg(feature = "discovery")]
+    pub async fn is_ready(&self) -> bool {
+        self.pipeline.open_routes.readiness().await.is_ok()
+    }
+
     /// Waits for the changes whose clients have hung up.
     pub async fn finish_detached_requests(&self) {
         self.detached.finish().await;

@@ -21,6 +21,8 @@ struct Identity {
     data: Option<Arc<dyn Any + Send + Sync>>,
     roles: BTreeSet<String>,
     permissions: BTreeSet<String>,
+    /// `None` unless the credential states any, and then the permissions stand in for them.
+    scopes: Option<BTreeSet<String>>,
 }
 
 impl Caller {
@@ -41,7 +43,8 @@ impl Caller {
         self
     }
 
-    /// Adds permissions. An OAuth scope is a permission.
+    /// Adds permissions. They meet a contract's OAuth scopes too, unless the caller has
+    /// [scopes](Self::with_scopes).
     #[must_use]
     pub fn with_permissions(
         mut self,
@@ -50,6 +53,15 @@ impl Caller {
         Arc::make_mut(&mut self.0)
             .permissions
             .extend(permissions.into_iter().map(|name| name.as_ref().to_owned()));
+        self
+    }
+
+    /// Adds the OAuth scopes that their client was granted. After this, even with none, only these
+    /// meet the scopes of a contract's `security`.
+    #[must_use]
+    pub fn with_scopes(mut self, scopes: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let granted = Arc::make_mut(&mut self.0).scopes.get_or_insert_default();
+        granted.extend(scopes.into_iter().map(|name| name.as_ref().to_owned()));
         self
     }
 
@@ -102,19 +114,17 @@ impl Caller {
     /// Whether the caller has this permission. `SCOPE_orders:read`, as Spring names a scope, is
     /// `orders:read`.
     pub fn has_permission(&self, permission: &str) -> bool {
-        let held = &self.0.permissions;
-        if held.contains(permission) {
-            return true;
-        }
-        // `SCOPE_MANAGE` may be the right to manage scopes, so a name in upper case is only ever
-        // itself.
-        if !permission.contains(char::is_lowercase) {
-            return false;
-        }
-        match permission.strip_prefix("SCOPE_") {
-            Some(scope) => held.contains(scope),
-            None => held.contains(&format!("SCOPE_{permission}")),
-        }
+        holds(&self.0.permissions, permission)
+    }
+
+    /// Whether they meet this scope of a contract's `security`.
+    pub fn has_scope(&self, scope: &str) -> bool {
+        holds(self.0.scopes.as_ref().unwrap_or(&self.0.permissions), scope)
+    }
+
+    /// The scopes that their credential states.
+    pub fn scopes(&self) -> impl Iterator<Item = &str> {
+        self.0.scopes.iter().flatten().map(String::as_str)
     }
 
     /// The roles, without `ROLE_`.
@@ -145,6 +155,20 @@ impl fmt::Debug for Caller {
             .field("roles", roles)
             .field("permissions", permissions);
         caller.finish_non_exhaustive()
+    }
+}
+
+fn holds(held: &BTreeSet<String>, name: &str) -> bool {
+    if held.contains(name) {
+        return true;
+    }
+    // `SCOPE_MANAGE` may be the right to manage scopes, so a name in upper case is only ever itself.
+    if !name.contains(char::is_lowercase) {
+        return false;
+    }
+    match name.strip_prefix("SCOPE_") {
+        Some(scope) => held.contains(scope),
+        None => held.contains(&format!("SCOPE_{name}")),
     }
 }
 

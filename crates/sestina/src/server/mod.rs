@@ -2,6 +2,8 @@
 
 mod connection;
 mod listener;
+#[cfg_attr(not(feature = "discovery"), path = "no_presence.rs")]
+mod presence;
 mod request_body;
 mod response_body;
 mod socket;
@@ -9,9 +11,11 @@ mod watch;
 
 use std::io::Write;
 use std::net::{Ipv4Addr, SocketAddr};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use listener::Connections;
+use presence::Presence;
+pub(crate) use presence::has_registry;
 
 use crate::base::settings::{Setting, Settings, parses, seconds};
 use crate::base::{StartError, workers};
@@ -47,10 +51,12 @@ pub(crate) struct Banner {
     pub next_step: Option<String>,
 }
 
+/// `names` are those to register, each with its context path.
 pub(crate) async fn run(
     service: HttpService,
     settings: &Settings,
     banner: Banner,
+    names: &[(String, String)],
 ) -> Result<(), StartError> {
     let host = settings.get(&HOST).unwrap_or_default();
     let port = settings.parsed(&PORT).unwrap_or_default();
@@ -60,6 +66,11 @@ pub(crate) async fn run(
         ))
     })?;
 
+    let duration = |setting| settings.get(setting).and_then(seconds).unwrap_or_default();
+    let delay = duration(&SHUTDOWN_DELAY);
+    let timeout = duration(&SHUTDOWN_TIMEOUT);
+    let presence = Presence::new(settings, names, listener.local_addr()?, delay)?;
+
     // Whoever reads the banner may send a signal at once, so we must be listening for one by then.
     let signal = stop_signal()?;
     banner.print(listener.local_addr()?);
@@ -67,14 +78,15 @@ pub(crate) async fn run(
     let stages = service.stages();
     let mut connections = Connections::new(service.clone());
     let mut workers = workers::start(service.workers());
-    let duration = |setting| settings.get(setting).and_then(seconds).unwrap_or_default();
-    let delay = duration(&SHUTDOWN_DELAY);
-    let timeout = duration(&SHUTDOWN_TIMEOUT);
+    let mut signalled = Instant::now();
     let stop = async {
-        signal.await;
+        presence.keep_until(&service, signal).await;
+        signalled = Instant::now();
         tracing::info!("shutting down");
         stages.shutdown.cancel();
+        presence.withdraw().await;
         tokio::time::sleep(delay).await;
+        stages.last_requests.cancel();
     };
     connections.accept_until(listener, stop).await?;
 
@@ -82,7 +94,8 @@ pub(crate) async fn run(
         connections.drain().await;
         service.finish_detached_requests().await;
     };
-    let grace = timeout.saturating_sub(delay).max(LEAST_GRACE.min(timeout));
+    let left = timeout.saturating_sub(signalled.elapsed());
+    let grace = left.max(LEAST_GRACE.min(timeout));
     if tokio::time::timeout(grace, finish).await.is_err() {
         tracing::warn!("stopped with requests still under way");
     }

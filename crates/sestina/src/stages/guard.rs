@@ -137,8 +137,8 @@ impl Guard<'_> {
                 used.scopes.iter().map(move |scope| (caller, scope))
             })
         };
-        if let Some((_, missing)) = scopes().find(|(caller, scope)| !caller.has_permission(scope)) {
-            let is_partly_met = scopes().any(|(caller, scope)| caller.has_permission(scope));
+        if let Some((_, missing)) = scopes().find(|(caller, scope)| !caller.has_scope(scope)) {
+            let is_partly_met = scopes().any(|(caller, scope)| caller.has_scope(scope));
             return Err(forbidden(
                 is_partly_met,
                 Message::new("scope-missing").with("scope", missing),

@@ -51,6 +51,8 @@ pub(crate) struct Stages {
     pub telemetry: telemetry::Telemetry,
     /// Cancelled when the server starts to stop.
     pub shutdown: Arc<CancellationToken>,
+    /// Cancelled later, once no new request is routed here. It ends the streams of events.
+    pub last_requests: Arc<CancellationToken>,
 }
 
 impl Default for Stages {
@@ -65,6 +67,7 @@ impl Default for Stages {
             checks_responses: cfg!(debug_assertions),
             telemetry: telemetry::Telemetry::default(),
             shutdown: Arc::default(),
+            last_requests: Arc::default(),
         }
     }
 }

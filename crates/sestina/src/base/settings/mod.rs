@@ -48,13 +48,21 @@ impl Settings {
             .subcommands(commands.iter().map(Command::declared));
         let given = program.get_matches_from(arguments);
 
-        let value = |(_, setting): &(_, &Setting)| {
-            let set = given
-                .get_one::<String>(setting.name)
-                .map(String::as_str)
-                .filter(|value| !value.is_empty());
-            Some((setting.name, set.or(setting.default)?.to_owned()))
+        let value = |setting: &Setting| {
+            let value = given.get_one::<String>(setting.name).map(String::as_str);
+            value.filter(|value| !value.is_empty())
         };
+        let mut values = HashMap::new();
+        for (_, setting) in settings {
+            let mut aliases = settings
+                .iter()
+                .filter(|(_, other)| other.built_in == Some(setting.name));
+            let by_alias = aliases.find_map(|(_, alias)| value(alias).or(alias.default));
+            if let Some(value) = value(setting).or(by_alias).or(setting.default) {
+                values.insert(setting.name, value.to_owned());
+            }
+        }
+
         let command = given.subcommand().map(|(name, rest)| {
             let arguments = rest
                 .try_get_many::<String>(Command::ARGUMENTS)
@@ -63,10 +71,7 @@ impl Settings {
                 .flatten();
             (name.to_owned(), arguments.cloned().collect())
         });
-        Self {
-            values: settings.iter().filter_map(value).collect(),
-            command,
-        }
+        Self { values, command }
     }
 
     /// Exactly these values, for a test. It reads no variable or flag, and starts no logging.

@@ -24,6 +24,7 @@ pub struct Setting {
     pub(super) default: Option<&'static str>,
     form: Option<Form>,
     check: Option<Check>,
+    pub(super) built_in: Option<&'static str>,
 }
 
 impl Setting {
@@ -35,6 +36,7 @@ impl Setting {
             default: None,
             form: None,
             check: None,
+            built_in: None,
         }
     }
 
@@ -61,6 +63,16 @@ impl Setting {
     pub const fn checked_by(self, check: fn(&Settings) -> Result<(), StartError>) -> Self {
         Self {
             check: Some(check),
+            ..self
+        }
+    }
+
+    /// Makes this another name for a built-in setting, which takes its value unless it is set
+    /// itself. It is for a deployment whose variables have their names already.
+    #[must_use]
+    pub const fn stands_for(self, built_in: &'static str) -> Self {
+        Self {
+            built_in: Some(built_in),
             ..self
         }
     }

@@ -13,11 +13,11 @@ use serde_json::Value;
 use crate::base::{Error, Result};
 
 /// A token that names no key is tried against this many.
-const MOST_CANDIDATES: usize = 4;
+pub(super) const MOST_CANDIDATES: usize = 4;
 
 /// Where a [`JwtAuthenticator`](super::JwtAuthenticator) gets its keys.
 pub trait KeySource: Send + Sync + 'static {
-    /// A JSON Web IssuerKey Set: `{"keys": […]}`.
+    /// A JSON Web Key Set: `{"keys": […]}`.
     fn jwks(&self) -> impl Future<Output = Result<Value>> + Send;
 }
 
@@ -187,6 +187,10 @@ impl Issuer {
         *known = Some((Instant::now(), keys));
         Ok(())
     }
+}
+
+pub(super) fn is_signing_key(jwk: &Value) -> bool {
+    signing_key(jwk).is_some()
 }
 
 fn signing_key(jwk: &Value) -> Option<IssuerKey> {

@@ -1,5 +1,10 @@
 //! The built-in authenticators. `scripts/check_tokens.py` holds them to PyJWT, over HTTP.
 
+mod introspection;
+mod issuers;
+mod opt_ins;
+mod permissions;
+
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 

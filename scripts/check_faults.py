@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Write through nginx to two replicas while they, PostgreSQL and NATS are killed, and then account for every write."""
+"""Write through nginx to replicas while they, PostgreSQL and the broker are killed, and account for every write."""
 
 import argparse
 import itertools
@@ -13,12 +13,15 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from support import binary, expect
+from support import binary, build_with_kafka, expect
 from support.shop_client import ADJUSTMENTS, STOCK, Answer, Client, eventually
 from topology import SERVICES, Topology, topology
 
 WRITERS = 4
 PROMPT_SECONDS = 3
+CATALOG_APART_FROM_INVENTORY = [[name for name in SERVICES if name != "inventory"], ["inventory"]]
+# The partitions of a replica that is killed then wait for 2 seconds, and not for 10.
+QUICK_REBALANCE = {"SESTINA_KAFKA_SESSION_TIMEOUT_MS": "2000", "SESTINA_KAFKA_HEARTBEAT_INTERVAL_MS": "500"}
 
 
 @dataclass
@@ -64,6 +67,16 @@ class Ledger:
         enough = len(self.acknowledged) + 2 * WRITERS
         return eventually("writes go on", lambda: len(self.acknowledged) >= enough)
 
+    def events_progress(self) -> float:
+        """Waits until the inventory knows a SKU that is yet to be made, and returns how long that took."""
+        count = len(self.possible_codes)
+
+        def is_known() -> bool:
+            new = list(self.possible_codes)[count:]
+            return bool(new) and self.keeper.send("GET", f"{STOCK}/{new[0]}").status == 200
+
+        return eventually("events go on", is_known)
+
 
 @contextmanager
 def load(ledger: Ledger) -> Iterator[None]:
@@ -94,13 +107,16 @@ def roll(shop: Topology, ledger: Ledger, rounds: int) -> None:
         ledger.progress()
     dropped = [answer for answer in ledger.answers if answer.status not in (200, 201)]
     expect(
-        not dropped and not any(exits), f"{2 * rounds} restarts drop none of {len(ledger.answers)} requests", dropped
+        not dropped and not any(exits), f"{len(exits)} restarts drop none of {len(ledger.answers)} requests", dropped
     )
 
 
 def kill(shop: Topology, ledger: Ledger, times: int, chance: random.Random) -> None:
     for _ in range(times):
         ledger.progress()
+        if "KAFKA_BROKERS" in shop.settings:
+            # Otherwise the kills would all fall into one rebalance, in which nothing is read.
+            ledger.events_progress()
         time.sleep(chance.uniform(0, 0.4))
         victim = chance.choice(shop.replicas).daemon
         victim.stop(signal.SIGKILL)
@@ -120,12 +136,12 @@ def restart_postgres(shop: Topology, ledger: Ledger) -> None:
     print(f"writes resume {ledger.progress():.1f} s after PostgreSQL", flush=True)
 
 
-def restart_nats(shop: Topology, ledger: Ledger) -> None:
-    shop.servers["nats"].stop(signal.SIGKILL)
+def restart_broker(shop: Topology, ledger: Ledger, how: signal.Signals) -> None:
+    shop.servers["broker"].stop(how)
     eventually("the outbox lags", lambda: Client(shop.replicas[0].port).metrics()["outbox_lag_seconds"] > 2)
-    expect(ledger.progress() < PROMPT_SECONDS, "no NATS: writes go on, and the outbox shows its lag")
-    shop.servers["nats"].start()
-    ledger.progress()
+    expect(ledger.progress() < PROMPT_SECONDS, "no broker: writes go on, and the outbox shows its lag")
+    shop.servers["broker"].start()
+    print(f"events resume {ledger.events_progress():.1f} s after the broker", flush=True)
 
 
 def account(shop: Topology, admin: Client, ledger: Ledger) -> None:
@@ -166,27 +182,45 @@ def account(shop: Topology, admin: Client, ledger: Ledger) -> None:
     expect(not wrong, f"all {sum(count for _, count in expected.values())} events were applied once, in order", wrong)
 
 
+def check(shop: Topology, kills: int, rolls: int, chance: random.Random) -> None:
+    admin = Client(shop.port).logged_in("admin", shop.settings["ADMIN_PASSWORD"])
+    keeper = admin.new_keeper("keeper")
+    ledger = Ledger(keeper, keeper.new_product("kettle"), keeper.new_known_sku("stocked"))
+    roll(shop, ledger, rolls)
+    with load(ledger):
+        kill(shop, ledger, kills // 2, chance)
+        if shop.servers:
+            restart_postgres(shop, ledger)
+            restart_broker(shop, ledger, signal.SIGKILL)
+        kill(shop, ledger, kills - kills // 2, chance)
+        if "KAFKA_BROKERS" in shop.settings:
+            restart_broker(shop, ledger, signal.SIGTERM)
+    account(shop, admin, ledger)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=20, help="on each database")
-    parser.add_argument("--rolls", type=int, default=5, help="rolling restarts of both replicas")
+    parser.add_argument("--rolls", type=int, default=5, help="rolling restarts of all replicas")
     parser.add_argument("--seed", type=int, default=7)
+    parser.add_argument("--kafka", action="store_true", help="split the shop over Kafka, with TLS and SASL")
     arguments = parser.parse_args()
     chance = random.Random(arguments.seed)
-    for on_sqlite in (False, True):
-        print(f"-- on {'SQLite' if on_sqlite else 'PostgreSQL and NATS'}, with {arguments.kills} kills", flush=True)
-        with topology(binary("shop"), [SERVICES] * 2, on_sqlite=on_sqlite) as shop:
-            admin = Client(shop.port).logged_in("admin", shop.settings["ADMIN_PASSWORD"])
-            keeper = admin.new_keeper("keeper")
-            ledger = Ledger(keeper, keeper.new_product("kettle"), keeper.new_known_sku("stocked"))
-            roll(shop, ledger, arguments.rolls)
-            with load(ledger):
-                kill(shop, ledger, arguments.kills // 2, chance)
-                if not on_sqlite:
-                    restart_postgres(shop, ledger)
-                    restart_nats(shop, ledger)
-                kill(shop, ledger, arguments.kills - arguments.kills // 2, chance)
-            account(shop, admin, ledger)
+
+    if arguments.kafka:
+        build_with_kafka()
+        processes = CATALOG_APART_FROM_INVENTORY * 2
+        split = topology(binary("shop"), processes, on_kafka=True, more_settings=QUICK_REBALANCE)
+        topologies = {"PostgreSQL and Kafka": split}
+    else:
+        topologies = {
+            "PostgreSQL and NATS": topology(binary("shop"), [SERVICES] * 2),
+            "SQLite": topology(binary("shop"), [SERVICES] * 2, on_sqlite=True),
+        }
+    for name, unstarted in topologies.items():
+        print(f"-- on {name}, with {arguments.kills} kills", flush=True)
+        with unstarted as shop:
+            check(shop, arguments.kills, arguments.rolls, chance)
 
 
 if __name__ == "__main__":

@@ -12,25 +12,18 @@ from pathlib import Path
 
 from databases import postgres
 from support import binary, expect, run
+from support.certificates import SIGNED_BY_OURS, make, make_for_loopback
 from support.daemons import Daemon, installed
 
 MODES = ("disable", "allow", "prefer", "require", "verify-ca", "verify-full")
-NEW_KEY = ("-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-days", "2")
 SECRET = "a-secret-of-the-url"
 
 
 def make_certificates(folder: Path) -> None:
-    def make(name: str, subject: str, *options: str) -> None:
-        files = ["-keyout", f"{name}.key", "-out", f"{name}.crt"]
-        run("openssl", "req", "-x509", *NEW_KEY, *files, "-subj", f"/CN={subject}", *options, cwd=folder)
-
-    signed = ("-CA", "ours.crt", "-CAkey", "ours.key", "-addext", "basicConstraints=CA:FALSE")
-    make("ours", "ours")
-    make("another", "another")
-    make("signed", "127.0.0.1", *signed, "-addext", "subjectAltName=IP:127.0.0.1")
-    make("misnamed", "example.com", *signed, "-addext", "subjectAltName=DNS:example.com")
-    make("self-signed", "127.0.0.1", "-addext", "subjectAltName=IP:127.0.0.1")
-    make("client", "test", *signed)
+    make_for_loopback(folder)
+    make(folder, "misnamed", "example.com", *SIGNED_BY_OURS, "-addext", "subjectAltName=DNS:example.com")
+    make(folder, "self-signed", "127.0.0.1", "-addext", "subjectAltName=IP:127.0.0.1")
+    make(folder, "client", "test", *SIGNED_BY_OURS)
 
     (folder / "index").touch()
     (folder / "number").write_text("01")

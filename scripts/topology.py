@@ -18,6 +18,7 @@ from pathlib import Path
 from databases import postgres
 from support import ROOT, TARGET, run
 from support.daemons import Daemon, free_port, installed
+from support.kafka import kafka
 
 SERVICES = ("auth", "iam", "catalog", "inventory", "audit")
 NGINX = """
@@ -54,7 +55,7 @@ class Topology:
     settings: Mapping[str, str]
     replicas: Sequence[Replica]
     servers: Mapping[str, Daemon]
-    """`postgres` and `nats`, unless it runs on SQLite."""
+    """`postgres` and `broker`, unless it runs on SQLite."""
     folder: Path
 
     def of(self, service: str) -> list[Replica]:
@@ -94,6 +95,7 @@ def topology(
     processes: Sequence[Sequence[str]],
     *,
     on_sqlite: bool = False,
+    on_kafka: bool = False,
     port: int | None = None,
     more_settings: Mapping[str, str] | None = None,
 ) -> Iterator[Topology]:
@@ -114,8 +116,13 @@ def topology(
         servers = {}
         if not on_sqlite:
             settings["DATABASE_URL"], servers["postgres"] = stack.enter_context(postgres())
-            settings["NATS_URL"], broker = nats(folder)
-            servers["nats"] = stack.enter_context(broker)
+            if on_kafka:
+                cluster = kafka(folder)
+                settings |= cluster.secure
+                broker = cluster.daemon
+            else:
+                settings["NATS_URL"], broker = nats(folder)
+            servers["broker"] = stack.enter_context(broker)
         replicas = []
         for services, own in zip(processes, ports, strict=True):
             mine = {**settings, "SERVICES": ",".join(services), "PORT": str(own)}

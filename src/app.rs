@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sestina::client::Clients;
 use sestina::{App, Service, Settings, StartError};
-use sestina_data::outbox::{Nats, Outbox};
+use sestina_data::outbox::Outbox;
 use sestina_data::{AuditLog, Db, DbOptions, IdempotencyKeys, MigrateOptions};
 
 use crate::audit::Entries;
@@ -22,12 +22,12 @@ use crate::product::{Products, SqlProducts};
 use crate::reservation::{Reservations, SqlReservations};
 use crate::role::{self, Roles, SqlRoles};
 use crate::settings::{
-    ADMIN_PASSWORD, DATABASE_CONNECTIONS, DATABASE_URL, NATS_URL, SERVICE_SECRET, SERVICES, runs,
+    ADMIN_PASSWORD, DATABASE_CONNECTIONS, DATABASE_URL, SERVICE_SECRET, SERVICES, runs,
 };
 use crate::sku::{Skus, SqlSkus};
 use crate::stock::{self, SqlStock, Stocks};
 use crate::user::{SqlUsers, Users};
-use crate::{api, tables};
+use crate::{api, broker, tables};
 
 const PRUNE_EVERY: Duration = Duration::from_secs(600);
 
@@ -51,10 +51,7 @@ impl Shop {
         let shared = MigrateOptions::new().shared_database(true);
         db.migrate_with(&tables::MIGRATIONS, &shared).await?;
 
-        let mut outbox = Outbox::open(&db).await?;
-        if let Some(url) = settings.get(&NATS_URL) {
-            outbox = outbox.broker(Nats::new(url)?);
-        }
+        let mut outbox = broker::attach(Outbox::open(&db).await?, settings)?;
         if runs(settings, "inventory") {
             outbox = outbox.consumer(stock::consumer(SqlStock));
         }
@@ -95,7 +92,8 @@ impl Shop {
 
         for (name, service) in self.services() {
             if runs(settings, name) {
-                app = app.mount(format!("/{name}"), service);
+                let context = format!("/{name}");
+                app = app.register_as(name, &context).mount(context, service);
             }
         }
         if runs(settings, "auth") {

@@ -9,6 +9,7 @@ pub mod app;
 mod audit;
 mod auth;
 mod brand;
+mod broker;
 mod category;
 mod common;
 mod entitlement;

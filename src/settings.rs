@@ -36,6 +36,31 @@ pub const NATS_URL: Setting = Setting::new(
 .must_be("nats:// or tls:// URLs with commas between", |urls| {
     Nats::new(urls).is_ok()
 });
+pub const KAFKA_BROKERS: Setting = Setting::new(
+    "KAFKA_BROKERS",
+    "Send events through Kafka, as localhost:9092. SESTINA_KAFKA_… has librdkafka's settings",
+)
+.checked_by(|settings| {
+    let mistake = match (settings.get(&KAFKA_BROKERS), settings.get(&NATS_URL)) {
+        (Some(_), Some(_)) => "set only one of KAFKA_BROKERS and NATS_URL",
+        (Some(_), None) if !cfg!(feature = "kafka") => {
+            "KAFKA_BROKERS needs a shop that is built with `--features kafka`"
+        }
+        _ => return Ok(()),
+    };
+    Err(StartError::new(mistake))
+});
+pub const KAFKA_TOPIC: Setting =
+    Setting::new("KAFKA_TOPIC", "The topic of the shop's events").default("shop-events");
+pub const KAFKA_DEAD_LETTER_SUFFIX: Setting = Setting::new(
+    "KAFKA_DEAD_LETTER_SUFFIX",
+    "Also send dead letters to the topic's name with this after it, as -dlt",
+);
+pub const EUREKA_URL: Setting = Setting::new(
+    "EUREKA_URL",
+    "Register each service in this Eureka, and find the others there, as http://localhost:8761/eureka/",
+)
+.stands_for("SESTINA_EUREKA_URL");
 pub const SERVICES: Setting = Setting::new("SERVICES", "The services that this process runs")
     .default(ALL_SERVICES)
     .must_be(
@@ -84,6 +109,10 @@ pub const ALL: &[Setting] = &[
     DATABASE_CONNECTIONS,
     ADMIN_PASSWORD,
     NATS_URL,
+    KAFKA_BROKERS,
+    KAFKA_TOPIC,
+    KAFKA_DEAD_LETTER_SUFFIX,
+    EUREKA_URL,
     SERVICES,
     SERVICE_SECRET,
 ];

@@ -55,6 +55,13 @@ def binary(name: str) -> Path:
     return TARGET / "debug" / name
 
 
+def build_with_kafka() -> None:
+    """Makes `binary` give a shop and a member that have the feature `kafka`, as those in SESTINA_BINARIES must."""
+    if not os.environ.get("SESTINA_BINARIES"):
+        run("cargo", "test", "--workspace", "--locked", "--no-run", "--features=kafka")
+        os.environ["SESTINA_BINARIES"] = str(TARGET / "debug")
+
+
 @contextmanager
 def scaffold(name: str, *options: str | Path) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:

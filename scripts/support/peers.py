@@ -19,14 +19,21 @@ INTEROP = ROOT / "tests/interop"
 
 
 @cache
-def java() -> list[str]:
-    """The command that runs a class of that project, which is built on first use."""
+def build() -> None:
     for program in ("java", "mvn"):
         if shutil.which(program) is None:
             sys.exit(f"{program} is not installed, and this check needs Java 17 and Maven")
-    run("mvn", "--quiet", "--batch-mode", "package", cwd=INTEROP)
-    classes = os.pathsep.join([str(INTEROP / "target/classes"), str(INTEROP / "target/lib/*")])
-    return ["java", "-Xmx256m", "-XX:TieredStopAtLevel=1", "-cp", classes]
+    # SESTINA_BINARIES says that all is built, as in CI.
+    if not os.environ.get("SESTINA_BINARIES") or not (INTEROP / "neighbour/target/lib").is_dir():
+        run("mvn", "--quiet", "--batch-mode", "package", cwd=INTEROP)
+
+
+def java(module: str = "databases") -> list[str]:
+    """The command that runs a class of one of that project's modules. The project is built on first use."""
+    build()
+    target = INTEROP / module / "target"
+    classes = os.pathsep.join([str(target / "classes"), str(target / "lib/*")])
+    return ["java", "-Xmx256m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", classes]
 
 
 @dataclass(frozen=True)

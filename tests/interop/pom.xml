@@ -1,9 +1,10 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
-  The Java tools that Sestina must work beside, each behind a small main class, so that checks run the real thing.
+  The Java programs that Sestina must work beside, so that checks run the real thing. Spring configures itself by
+  what is on its class path, so each kind of server is a module.
 
   Build once with `mvn -q -B package`. Then run a class with
-  `java -cp 'target/classes:target/lib/*' interop.FlywayCommand`.
+  `java -cp 'databases/target/classes:databases/target/lib/*' interop.FlywayCommand`.
 -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
@@ -18,62 +19,36 @@
   <groupId>sestina</groupId>
   <artifactId>interop</artifactId>
   <version>0</version>
+  <packaging>pom</packaging>
+
+  <modules>
+    <module>databases</module>
+    <module>eureka</module>
+    <module>gateway</module>
+    <module>issuer</module>
+    <module>kafka</module>
+    <module>neighbour</module>
+  </modules>
 
   <properties>
     <java.version>17</java.version>
     <flyway.version>13.13.0</flyway.version>
+    <kafka.version>4.4.0</kafka.version>
     <!-- Liquibase 5 is not under an open-source licence. -->
     <liquibase.version>4.33.0</liquibase.version>
   </properties>
 
-  <dependencies>
-    <dependency>
-      <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-webmvc</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-data-jpa</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-flyway</artifactId>
-    </dependency>
-
-    <dependency>
-      <groupId>org.flywaydb</groupId>
-      <artifactId>flyway-core</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.flywaydb</groupId>
-      <artifactId>flyway-database-postgresql</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.flywaydb</groupId>
-      <artifactId>flyway-mysql</artifactId>
-    </dependency>
-    <!-- Not Spring Boot's starter, which would also run Liquibase whenever a service here starts. -->
-    <dependency>
-      <groupId>org.liquibase</groupId>
-      <artifactId>liquibase-core</artifactId>
-    </dependency>
-
-    <dependency>
-      <groupId>org.postgresql</groupId>
-      <artifactId>postgresql</artifactId>
-      <scope>runtime</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.mysql</groupId>
-      <artifactId>mysql-connector-j</artifactId>
-      <scope>runtime</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.xerial</groupId>
-      <artifactId>sqlite-jdbc</artifactId>
-      <scope>runtime</scope>
-    </dependency>
-  </dependencies>
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>org.springframework.cloud</groupId>
+        <artifactId>spring-cloud-dependencies</artifactId>
+        <version>2026.0.0</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
 
   <build>
     <plugins>
@@ -86,7 +61,7 @@
           </compilerArgs>
         </configuration>
       </plugin>
-      <!-- There are several main classes, so they share a folder of libraries in place of one executable jar. -->
+      <!-- A module may have several main classes, so it gets a folder of libraries and no executable jar. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <executions>

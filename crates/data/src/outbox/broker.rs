@@ -16,8 +16,6 @@ const PUBLISH_ALL_TIMEOUT: Duration = Duration::from_secs(25);
 const MOST_FAILURES: usize = 16;
 
 /// Carries events between databases. Retries, dead letters and repeats are not its concern.
-///
-/// For Kafka, the aggregate is the record's key, and the consumer's name is the group.
 pub trait Broker: Send + Sync + 'static {
     /// Returns once the broker has stored the event. An aggregate's events are given one at a time,
     /// in order, and may be given again.

@@ -63,8 +63,8 @@ impl<E> Deref for Received<E> {
 /// CloudEvents 1.0 in JSON. Brokers and inboxes keep it, so a later release must still read it.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Wire {
-    specversion: String,
-    source: String,
+    pub specversion: String,
+    pub source: String,
     pub id: Uuid,
     #[serde(rename = "type")]
     pub topic: String,
@@ -72,13 +72,16 @@ pub(super) struct Wire {
     pub aggregate: String,
     pub time: DateTime<Utc>,
     /// Digits with zeros before them, since the extension of this name sorts as text.
-    sequence: String,
+    pub sequence: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    traceparent: Option<String>,
+    pub traceparent: Option<String>,
     /// In place of that, the id alone of a trace whose sampling nobody has decided. It is for logs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    traceid: Option<String>,
-    data: Box<RawValue>,
+    pub traceid: Option<String>,
+    /// The record that it was read from, if it came through Kafka.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kafkarecord: Option<Box<RawValue>>,
+    pub data: Box<RawValue>,
 }
 
 impl Transaction {
@@ -134,20 +137,31 @@ pub(super) fn is_word(text: &str) -> bool {
             .all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
 }
 
+pub(super) fn is_aggregate(text: &str) -> bool {
+    text.len() <= MOST_NAME_BYTES && !text.contains('\0')
+}
+
 impl Wire {
+    pub const SOURCE: &str = "sestina";
+
+    pub fn sequence(number: i64) -> String {
+        format!("{number:019}")
+    }
+
     pub fn write(row: &OutboxRow) -> Result<String> {
         let is_whole = |trace: &String| trace.contains('-');
         let written = RawValue::from_string(row.data.clone()).and_then(|data| {
             serde_json::to_string(&Self {
                 specversion: "1.0".to_owned(),
-                source: "sestina".to_owned(),
+                source: Self::SOURCE.to_owned(),
                 id: row.id,
                 topic: row.topic.clone(),
                 aggregate: row.aggregate.clone(),
                 time: row.created_at,
-                sequence: format!("{:019}", row.seq),
+                sequence: Self::sequence(row.seq),
                 traceparent: row.trace.clone().filter(is_whole),
                 traceid: row.trace.clone().filter(|trace| !is_whole(trace)),
+                kafkarecord: None,
                 data,
             })
         });
@@ -162,8 +176,7 @@ impl Wire {
     pub fn read(message: &str) -> Result<Self, String> {
         let wire: Self =
             serde_json::from_str(message).map_err(|error| unreadable("an event", &error))?;
-        let fits = wire.aggregate.len() <= MOST_NAME_BYTES && !wire.aggregate.contains('\0');
-        if fits && check_topic(&wire.topic).is_ok() {
+        if is_aggregate(&wire.aggregate) && check_topic(&wire.topic).is_ok() {
             Ok(wire)
         } else {
             Err("its type or subject is not valid".into())

@@ -10,6 +10,9 @@ use crate::{Db, Result, Utc, Uuid};
 pub struct Inbox {
     pub(super) db: Db,
     pub(super) consumer: &'static str,
+    /// Those that it handles in this replica.
+    #[cfg(feature = "kafka")]
+    pub(super) topics: Vec<&'static str>,
     pub(super) arrivals: watch::Sender<()>,
     pub(super) stall: Stall,
 }
@@ -29,8 +32,11 @@ impl Inbox {
     /// Like [`accept`](Self::accept) for each of the messages in turn, in one transaction.
     pub async fn accept_all(&self, messages: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<()> {
         let row_of = |message: _| self.row_of(AsRef::as_ref(&message));
-        let mut rows: Vec<_> = messages.into_iter().map(row_of).collect();
+        let rows = messages.into_iter().map(row_of).collect();
+        self.store(rows).await
+    }
 
+    pub(super) async fn store(&self, mut rows: Vec<NewInboxRow>) -> Result<()> {
         // From the table, since a newer replica may handle a topic that this one doesn't know.
         let own = Subscription::CONSUMER.eq(self.consumer);
         let wanted = self.db.repo().filter(own).fetch_all().await?;
@@ -46,9 +52,9 @@ impl Inbox {
         Ok(())
     }
 
-    fn row_of(&self, message: &[u8]) -> NewInboxRow {
+    pub(super) fn row_of(&self, message: &[u8]) -> NewInboxRow {
         let message = String::from_utf8_lossy(message).replace('\0', "\u{FFFD}");
-        let why = match Wire::read(&message) {
+        match Wire::read(&message) {
             Ok(wire) => {
                 let event = Envelope {
                     id: wire.id,
@@ -56,12 +62,16 @@ impl Inbox {
                     aggregate: wire.aggregate,
                     message,
                 };
-                return NewInboxRow::pending(self.consumer, event);
+                NewInboxRow::pending(self.consumer, event)
             }
-            Err(why) => why,
-        };
+            Err(why) => self.dead_row(Uuid::now_v7(), message, why),
+        }
+    }
+
+    /// For a message that is no event.
+    pub(super) fn dead_row(&self, id: Uuid, message: String, why: String) -> NewInboxRow {
         let unknown = Envelope {
-            id: Uuid::now_v7(),
+            id,
             topic: String::new(),
             aggregate: String::new(),
             message,

@@ -50,6 +50,8 @@ mod envelope;
 mod event;
 mod gauges;
 mod inbox;
+#[cfg(feature = "kafka")]
+mod kafka;
 #[cfg(feature = "nats")]
 mod nats;
 mod relay;
@@ -58,6 +60,8 @@ mod running;
 mod sql;
 mod stalls;
 mod subscriptions;
+#[cfg(any(feature = "kafka", feature = "nats"))]
+mod waves;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -68,6 +72,8 @@ pub use dead_letters::DeadLetter;
 pub use envelope::Envelope;
 pub use event::{Event, Received};
 pub use inbox::Inbox;
+#[cfg(feature = "kafka")]
+pub use kafka::{Kafka, KafkaBuilder, KafkaTopic};
 #[cfg(feature = "nats")]
 pub use nats::Nats;
 use relay::Relay;

@@ -87,6 +87,8 @@ impl Outbox {
         let inbox = Inbox {
             db: self.db.clone(),
             consumer: consumer.name,
+            #[cfg(feature = "kafka")]
+            topics: consumer.handlers.keys().copied().collect(),
             arrivals: self.arrivals.clone(),
             stall: self.stalls.add("receiving"),
         };

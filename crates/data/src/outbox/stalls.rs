@@ -53,6 +53,11 @@ impl Stall {
         }
     }
 
+    #[cfg(feature = "kafka")]
+    pub fn is_failing(&self) -> bool {
+        locked(&self.state).is_failing
+    }
+
     pub fn note_success(&self) {
         if std::mem::take(&mut *locked(&self.state)).is_failing {
             tracing::info!(task = self.task, "events flow again");

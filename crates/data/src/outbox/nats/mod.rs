@@ -18,7 +18,7 @@ use tokio::sync::OnceCell;
 
 use self::reader::Reader;
 use super::event::is_word;
-use super::{Broker, Delivery, Envelope, Inbox};
+use super::{Broker, Delivery, Envelope, Inbox, waves};
 use crate::{Result, StoreError, StoreErrorKind, locked, misuse};
 
 const TIMEOUT: Duration = Duration::from_secs(3);
@@ -149,14 +149,14 @@ impl Nats {
 
 impl Broker for Nats {
     async fn publish(&self, event: &Envelope) -> Result<()> {
-        self.publish_side_by_side(&[event])
+        self.publish_side_by_side(vec![event])
             .await
             .into_iter()
             .collect()
     }
 
     async fn publish_all(&self, events: &[Envelope]) -> Vec<Delivery> {
-        self.publish_in_waves(events).await
+        waves::publish(events, |wave| self.publish_side_by_side(wave)).await
     }
 
     async fn receive(&self, inbox: &Inbox) -> Result<()> {

@@ -1,0 +1,6 @@
+fn main() {
+    sestina_build::Builder::new()
+        .contract("member", "member.yaml")
+        .build();
+    sestina_build::tables("migrations");
+}

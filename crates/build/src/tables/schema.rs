@@ -62,6 +62,8 @@ pub(super) struct Column {
     /// The database computes it from other columns.
     pub is_computed: bool,
     pub is_reference: bool,
+    /// It is an expression in a query that nothing has named yet, and `name` is its text.
+    pub is_unnamed: bool,
 }
 
 #[derive(Clone)]

@@ -137,6 +137,57 @@ fn a_view_has_the_types_of_what_it_selects_and_goes_with_what_it_reads() {
 }
 
 #[test]
+fn an_expression_needs_no_alias_where_a_list_or_the_first_branch_names_it() {
+    let sql = "CREATE TYPE mood AS ENUM ('calm', 'wild');
+        CREATE TABLE a (id int PRIMARY KEY, name text, mood mood);
+        CREATE VIEW listed (label, size) AS SELECT name || '!', id * 2 FROM a;
+        CREATE VIEW joined AS SELECT name, mood FROM a UNION ALL SELECT name || '?', 'calm' FROM a;
+        CREATE VIEW nameless AS SELECT id, id * 2 FROM a UNION SELECT 1, 2;";
+    let tables = [
+        "a: id i32*, name String?, mood String?",
+        "listed: label String?, size i64?",
+        "joined: name String?, mood String?",
+        "nameless: id i64?",
+    ];
+    assert_leaves("postgres", sql, &tables, &[5]);
+
+    // MySQL makes text of both.
+    let sql = "CREATE TABLE a (id int PRIMARY KEY, born date);
+        CREATE VIEW joined AS SELECT id, born FROM a UNION SELECT id, 'never' FROM a;";
+    let tables = ["a: id i32*, born NaiveDate?", "joined: id i32?"];
+    assert_leaves("mysql", sql, &tables, &[2]);
+}
+
+#[test]
+fn a_recursive_query_reads_its_own_columns() {
+    let sql = "CREATE TABLE a (id uuid PRIMARY KEY, parent uuid, name text);
+        CREATE VIEW paths AS WITH RECURSIVE walk (root, id, path) AS (
+            SELECT id, id, name FROM a
+            UNION ALL SELECT walk.root, a.id, walk.path || a.name FROM a JOIN walk ON a.parent = walk.id
+        ) SELECT root, path FROM walk;";
+    let tables = [
+        "a: id Uuid*, parent Uuid?, name String?",
+        "paths: root Uuid?, path String?",
+    ];
+    assert_leaves("postgres", sql, &tables, &[]);
+}
+
+#[test]
+fn a_part_of_json_is_json_and_a_random_uuid_is_a_uuid() {
+    let sql = "CREATE TABLE a (id int PRIMARY KEY, data jsonb NOT NULL, pairs hstore NOT NULL);
+        CREATE VIEW parts AS SELECT gen_random_uuid() AS id, data -> 'x' -> 0 AS x, data #> '{y}' AS y,
+            data -> 'x' ->> 'z' AS z, pairs -> 'x' AS pair, data -> 'x' ? 'z' AS has FROM a;";
+    let found = lines(&generated(
+        &[("postgres/V1__a.sql", sql.as_bytes())],
+        &in_edition(Edition::Two),
+    ));
+    assert_eq!(
+        found[1],
+        "parts: id Uuid?, x JsonValue?, y JsonValue?, z String?"
+    );
+}
+
+#[test]
 fn changes_reach_partitions_and_keys_are_followed_by_their_names() {
     let sql = "CREATE TABLE a (id int, day date, CONSTRAINT first PRIMARY KEY (id, day)) PARTITION BY RANGE (day);
         CREATE TABLE a_2024 PARTITION OF a FOR VALUES FROM ('2024-01-01') TO ('2025-01-01');

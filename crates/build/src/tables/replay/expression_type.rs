@@ -76,10 +76,17 @@ impl Replay<'_> {
                 .take_while(|node| node.is(">"))
                 .count()
                 == 2;
-            return if gives_text && self.database != Database::Sqlite {
-                of_type(SqlType::Text)
-            } else {
-                Column::default()
+            let steps = expression.split(&["- >", "# >"]);
+            // The same arrow gives an hstore's text.
+            let gives_json = steps.iter().skip(1).all(|step| step.0.len() == 1)
+                && types_of(steps)
+                    .first()
+                    .is_some_and(|whole| whole.sql_type == SqlType::Json);
+            return match self.database {
+                Database::Sqlite => Column::default(),
+                _ if gives_text => of_type(SqlType::Text),
+                _ if gives_json => of_type(SqlType::Json),
+                _ => Column::default(),
             };
         }
         let terms = expression.split(&["+", "-", "*", "/", "%"]);
@@ -196,6 +203,9 @@ impl Replay<'_> {
             },
             "exists" | "bool_and" | "bool_or" | "every" => self.truth(),
             "now" => self.now(),
+            "gen_random_uuid" | "uuid_generate_v4" if self.database == Database::Postgres => {
+                of_type(SqlType::Uuid)
+            }
             "date" if !is_sqlite => of_type(SqlType::Date),
             "date_trunc" => match types.get(1).map(|time| time.sql_type.clone()) {
                 Some(time @ (SqlType::Instant | SqlType::LocalTime)) => of_type(time),

@@ -97,6 +97,13 @@ impl Replay<'_> {
             is_serial: false,
             is_always_serial: false,
             is_computed: false,
+            is_unnamed: false,
+            // The databases differ in what they call such a column.
+            sql_type: if column.is_unnamed {
+                SqlType::Unknown
+            } else {
+                column.sql_type
+            },
             ..column
         };
         selected.columns = self
@@ -152,15 +159,20 @@ impl Replay<'_> {
         let mut query = query.unwrapped();
         let mut scope = outer.clone();
         if query.eat("with") {
-            query.eat("recursive");
+            let is_recursive = query.eat("recursive");
             loop {
                 let name = query.ident()?.text;
                 let names = query.group();
-                let columns = self.columns_of(query.find_group()?, &scope, selected);
-                scope.common_tables.push(Source {
-                    name,
-                    columns: columns.map(|columns| self.renamed(columns, names)),
-                });
+                let body = query.find_group()?;
+                // What follows the `UNION` reads the columns of what comes before it.
+                let start = is_recursive.then(|| body.unwrapped().until(&["union"]));
+                for part in start.into_iter().chain([body]) {
+                    let columns = self.columns_of(part, &scope, selected);
+                    scope.common_tables.push(Source {
+                        name: name.clone(),
+                        columns: columns.map(|columns| self.renamed(columns, names)),
+                    });
+                }
                 if !query.eat(",") {
                     break;
                 }
@@ -179,10 +191,15 @@ impl Replay<'_> {
         let mut columns = self.branch(branches.next()?, &scope, selected)?;
         for branch in branches {
             let others = self.branch(branch, &scope, selected).unwrap_or_default();
-            for (column, other) in columns.iter_mut().zip(others) {
+            for (column, mut other) in columns.iter_mut().zip(others) {
+                // Only there does a string that is written out take the other branch's type.
+                if other.is_unnamed && self.database == Database::Postgres {
+                    other.name.clear();
+                }
                 let merged = common_type(vec![column.clone(), other.clone()]);
                 *column = Column {
                     name: column.name.clone(),
+                    is_unnamed: column.is_unnamed,
                     is_not_null: column.is_not_null && other.is_not_null,
                     ..merged
                 };
@@ -276,12 +293,12 @@ impl Replay<'_> {
         match alias {
             Some(alias) => Column {
                 name: self.fold(&alias),
+                is_unnamed: false,
                 ..column
             },
-            // The databases differ in what they call such a column.
             None if column.name.is_empty() => Column {
                 name: item.text(),
-                sql_type: SqlType::Unknown,
+                is_unnamed: true,
                 ..column
             },
             None => column,
@@ -361,6 +378,7 @@ impl Replay<'_> {
             .filter_map(|mut name| name.ident());
         for (column, name) in columns.iter_mut().zip(names) {
             column.name = self.fold(&name);
+            column.is_unnamed = false;
         }
         columns
     }

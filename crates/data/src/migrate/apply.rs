@@ -211,15 +211,10 @@ impl<'a, 'f> Applier<'a, 'f> {
         if script.is_transactional {
             return self.session.commit().await.map_err(failed);
         }
-        // A file may leave a transaction of its own open. With none, only SQLite calls this an
-        // error.
-        match (self.session.commit().await, self.session.dialect) {
-            (Err(error), Dialect::Sqlite)
-                if error.to_string().contains("no transaction is active") =>
-            {
-                Ok(())
-            }
-            (outcome, _) => outcome.map_err(failed),
+        // A file may leave a transaction of its own open.
+        match self.session.commit().await {
+            Err(error) if had_nothing_to_commit(self.session, &error) => Ok(()),
+            outcome => outcome.map_err(failed),
         }
     }
 
@@ -351,6 +346,14 @@ fn check_fit_for_pooler(pooler: &Pooler, script: &Script<'_>, reader: &ScriptRea
     )))
 }
 
+/// Only SQLite calls that an error.
+fn had_nothing_to_commit(session: &Session, error: &StoreError) -> bool {
+    session.dialect == Dialect::Sqlite
+        && error
+            .to_string()
+            .contains("cannot commit - no transaction is active")
+}
+
 async fn send(session: &mut Session, script: &Script<'_>, reader: &ScriptReader) -> Result<()> {
     for part in &script.parts {
         for statement in part.statements(reader.database).map_err(of_fault)? {
@@ -362,8 +365,12 @@ async fn send(session: &mut Session, script: &Script<'_>, reader: &ScriptReader)
                 continue;
             }
             if let Err(error) = session.run_statement(&statement).await {
-                let cause =
-                    reader.without_values(script.step.migration, &store_error(error).to_string());
+                let error = store_error(error);
+                // A file may start by ending the transaction that its tool would have put it in.
+                if had_nothing_to_commit(session, &error) {
+                    continue;
+                }
+                let cause = reader.without_values(script.step.migration, &error.to_string());
                 return Err(refusal(format!(
                     "migration {} failed: {cause} (line {})",
                     script.step.name(),

@@ -182,8 +182,10 @@ pub(super) async fn choose(
     // sqlx's folders look like golang-migrate's, and a program of edition 1 may be rolled back to a
     // release that knows no other history.
     let fits_own = folder.has_whole_numbers() && !folder.has_subfolders();
-    let prefers_own =
-        folder.tool == Tool::Numbered || (is_edition_1 && fits_own && settings.baseline.is_none());
+    let prefers_own = (folder.tool == Tool::Numbered
+        || (is_edition_1 && fits_own && settings.baseline.is_none()))
+        // A file that changes its tool's history can't run without it.
+        && !plan.reader.expects_table(&folder.migrations, &native.history.table().name.name);
     let unused = match settings.history_table {
         None if (prefers_own && !native.exists) || (is_taken && is_here) => FoundHistory {
             history: Box::new(own),

@@ -1,7 +1,7 @@
 //! From a migration's file to the statements that are sent.
 
 use sestina_schema::folder::{Migration, Part, Tool, replace_placeholders};
-use sestina_schema::sql::{Handling, Writes};
+use sestina_schema::sql::{Handling, Lexer, Writes};
 use sestina_schema::{Database, Fault};
 
 use super::options::ResolvedOptions;
@@ -152,6 +152,30 @@ impl ScriptReader {
             }
         }
         writes
+    }
+
+    /// Whether the first statement that names a table changes it, and so fails unless it is there.
+    pub fn expects_table(&self, migrations: &[Migration<'_>], table: &str) -> bool {
+        for migration in migrations {
+            let parts = migration.parts(&self.replaced(migration).0, self.database);
+            for part in parts.unwrap_or_default() {
+                for statement in part.statements(self.database).unwrap_or_default() {
+                    if !statement.sql.to_ascii_lowercase().contains(table) {
+                        continue;
+                    }
+                    let head: Vec<String> = Lexer::new(statement.sql, self.database)
+                        .take(3)
+                        .map(|token| token.value(self.database).to_ascii_lowercase())
+                        .collect();
+                    let head: Vec<&str> = head.iter().map(String::as_str).collect();
+                    return matches!(
+                        head[..],
+                        ["alter", "table", name] | ["insert", "into", name] | ["delete", "from", name] | ["update", name, _] if name == table
+                    );
+                }
+            }
+        }
+        false
     }
 
     /// Finds all that is wrong with a step before anything runs.

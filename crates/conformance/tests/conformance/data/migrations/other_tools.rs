@@ -113,6 +113,39 @@ async fn golang_migrates_one_row_is_followed() {
 }
 
 #[tokio::test]
+async fn files_that_change_golang_migrates_history_get_it_on_a_new_database() {
+    let db = TestDb::empty().await;
+    let change = ("2_b.up.sql", "ALTER TABLE schema_migrations ADD note text");
+    for _ in 0..2 {
+        start(&db, &[("1_a.up.sql", MAKE), change]).await.unwrap();
+    }
+    assert_eq!(tables(&db).await, ["notes", "schema_migrations"]);
+
+    // These files have a table of their own by that name.
+    let db = TestDb::empty().await;
+    let make = ("1_a.up.sql", "CREATE TABLE schema_migrations (id int)");
+    start(&db, &[make, change]).await.unwrap();
+    assert_eq!(tables(&db).await, ["_sqlx_migrations", "schema_migrations"]);
+}
+
+#[tokio::test]
+async fn a_file_may_step_out_of_its_tools_transaction_and_back_in() {
+    let db = TestDb::empty().await;
+    let files = [
+        ("1_a.sql", MAKE),
+        (
+            "2_b.sql",
+            "COMMIT; BEGIN; INSERT INTO notes VALUES (1); COMMIT; BEGIN;",
+        ),
+        ("3_c.sql", "INSERT INTO notes VALUES (2)"),
+    ];
+    for _ in 0..2 {
+        start(&db, &files).await.unwrap();
+    }
+    assert_eq!(texts(&db, "SELECT count(*) FROM notes").await, ["2"]);
+}
+
+#[tokio::test]
 async fn goose_must_apply_its_own_go_migrations_and_prisma_must_resolve_a_failure() {
     let db = TestDb::empty().await;
     let files = [

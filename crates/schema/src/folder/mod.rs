@@ -286,6 +286,7 @@ impl Tool {
 fn detect(files: &[File<'_>], takes_mixed_names: bool) -> Tool {
     let scripts = || files.iter().copied().filter(|file| file.is_sql());
     let at_top = || scripts().filter(|file| file.is_at_top());
+    let ups = || at_top().filter(|file| numbered::is_migration(*file) && !file.is_undo());
     let has_numbered =
         at_top().any(|file| numbered::is_migration(file) && !flyway::is_migration(file));
     let is_mixed = takes_mixed_names && has_numbered && at_top().all(numbered::is_migration);
@@ -301,6 +302,11 @@ fn detect(files: &[File<'_>], takes_mixed_names: bool) -> Tool {
         Tool::Prisma
     } else if !has_numbered && scripts().any(|file| file.path.ends_with("/up.sql")) {
         Tool::Diesel
+    } else if ups().all(|file| file.path.ends_with(".up.sql"))
+        && ups().any(|file| parts::tool_of_markers(file).is_none())
+    {
+        // A tool that has markers needs them in every file, so these are only comments.
+        Tool::Numbered
     } else {
         at_top()
             .find_map(parts::tool_of_markers)

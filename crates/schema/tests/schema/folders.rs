@@ -1,5 +1,5 @@
 use sestina_schema::Database;
-use sestina_schema::folder::{File, Folder};
+use sestina_schema::folder::{File, Folder, Tool};
 
 /// What a new database gets, and then the files that are warned of.
 fn outcome(files: &[(&str, &str)]) -> (String, String) {
@@ -102,6 +102,29 @@ fn no_tools_way_down_runs() {
             [(3, "SELECT 1")],
             "{down}"
         );
+    }
+}
+
+#[test]
+fn a_stray_marker_does_not_give_up_files_to_another_tool() {
+    let tool = |files: [(&str, &str); 2]| {
+        let files = files.map(|(path, text)| File { path, text });
+        Folder::read(&files, false).unwrap().tool
+    };
+    let marked = "-- +migrate Up\nSELECT 1;";
+    for (files, expected) in [
+        ([("1_a.up.sql", ""), ("2_b.up.sql", marked)], Tool::Numbered),
+        (
+            [("1_a.up.sql", ""), ("1_a.down.sql", "-- +goose Down")],
+            Tool::Numbered,
+        ),
+        (
+            [("1_a.up.sql", marked), ("2_b.up.sql", marked)],
+            Tool::SqlMigrate,
+        ),
+        ([("1_a.sql", ""), ("2_b.sql", marked)], Tool::SqlMigrate),
+    ] {
+        assert_eq!(tool(files), expected, "{files:?}");
     }
 }
 

@@ -6,8 +6,7 @@ use poem::http::header::{AUTHORIZATION, COOKIE};
 use sestina_table::{Location, Scheme};
 
 use super::connection::OutgoingRequest;
-use super::plain::set_header;
-use super::styles::escaped;
+use super::styles::{escaped, set_header};
 use crate::base::Result;
 use crate::request::{Credential, RequestHead};
 

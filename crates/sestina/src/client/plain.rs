@@ -2,14 +2,14 @@
 
 use bytes::Bytes;
 use poem::http::header::{AUTHORIZATION, CONTENT_TYPE};
-use poem::http::{HeaderMap, HeaderName, HeaderValue, Method};
+use poem::http::{HeaderMap, Method};
 use serde::Serialize;
 
 use super::bodies::Body;
 use super::connection::{Connection, OutgoingRequest};
 use super::forwarding;
 use super::response::Response;
-use super::styles::{escaped, unsendable};
+use super::styles::{escaped, set_header};
 use crate::base::{Error, Result};
 use crate::request::RequestHead;
 
@@ -108,15 +108,4 @@ impl Request {
             .and_then(|mut outgoing| change(&mut outgoing).map(|()| outgoing));
         self
     }
-}
-
-pub(super) fn set_header(headers: &mut HeaderMap, name: &str, value: &str) -> Result<()> {
-    let mut value = HeaderValue::from_bytes(value.as_bytes()).map_err(|_| unsendable(name))?;
-    // Any header may be a key, and this keeps it out of debug output.
-    value.set_sensitive(true);
-    headers.insert(
-        HeaderName::try_from(name).map_err(|_| unsendable(name))?,
-        value,
-    );
-    Ok(())
 }

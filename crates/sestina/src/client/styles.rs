@@ -2,6 +2,7 @@
 //! refused.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use poem::http::{HeaderMap, HeaderName, HeaderValue};
 use serde_json::Value;
 use sestina_common::Message;
 use sestina_table::{Field, Style, as_list};
@@ -21,6 +22,17 @@ pub(super) fn escaped(text: &str) -> String {
 
 pub(super) fn unsendable(name: &str) -> Error {
     Error::invalid_field(name, Message::new("unsendable").with("name", name))
+}
+
+pub(super) fn set_header(headers: &mut HeaderMap, name: &str, value: &str) -> Result<()> {
+    let mut value = HeaderValue::from_bytes(value.as_bytes()).map_err(|_| unsendable(name))?;
+    // Any header may be a key, and this keeps it out of debug output.
+    value.set_sensitive(true);
+    headers.insert(
+        HeaderName::try_from(name).map_err(|_| unsendable(name))?,
+        value,
+    );
+    Ok(())
 }
 
 pub(super) struct Writer<'f> {

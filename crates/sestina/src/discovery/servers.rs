@@ -7,7 +7,7 @@ use percent_encoding::percent_decode_str;
 use reqwest::header::ACCEPT;
 use reqwest::{Client, Method, RequestBuilder, Response, StatusCode, Url, redirect};
 
-use super::settings::URL;
+use super::settings::{URL, server_urls};
 use crate::base::settings::Settings;
 use crate::base::{StartError, chain, outbound};
 
@@ -27,22 +27,10 @@ struct Peer {
     client: Client,
 }
 
-pub(super) fn parse(urls: &str) -> Option<Vec<Url>> {
-    let entries = urls.split(',').map(str::trim);
-    // A password with a bare `/`, `?` or `#` ends up outside of the login, where it would be logged.
-    let is_plain =
-        |url: &Url| !url.path().contains('@') && url.query().or(url.fragment()).is_none();
-    let parsed: Option<Vec<_>> = entries
-        .filter(|entry| !entry.is_empty())
-        .map(|entry| outbound::http_url(entry).filter(is_plain))
-        .collect();
-    parsed.filter(|urls| !urls.is_empty())
-}
-
 impl Servers {
     pub fn from_settings(settings: &Settings) -> Result<Option<Self>, StartError> {
         settings.check([&URL].into_iter())?;
-        let Some(urls) = settings.get(&URL).and_then(parse) else {
+        let Some(urls) = settings.get(&URL).and_then(server_urls) else {
             return Ok(None);
         };
         Ok(Some(Self {

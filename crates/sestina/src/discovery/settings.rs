@@ -2,7 +2,9 @@ use std::collections::BTreeMap;
 use std::num::NonZeroU16;
 use std::time::Duration;
 
-use super::servers;
+use reqwest::Url;
+
+use crate::base::outbound;
 use crate::base::settings::{Setting, Settings, parses};
 
 pub(super) const URL: Setting = Setting::new(
@@ -11,7 +13,7 @@ pub(super) const URL: Setting = Setting::new(
 )
 .must_be(
     "http or https URLs with commas between, such as http://localhost:8761/eureka/, with any password percent-encoded",
-    |urls| servers::parse(urls).is_some(),
+    |urls| server_urls(urls).is_some(),
 );
 const NAME: Setting = Setting::new(
     "SESTINA_EUREKA_NAME",
@@ -58,6 +60,18 @@ const PLACEHOLDER: &str = "{name}";
 
 pub(crate) fn is_in_use(settings: &Settings) -> bool {
     settings.get(&URL).is_some()
+}
+
+pub(super) fn server_urls(urls: &str) -> Option<Vec<Url>> {
+    let entries = urls.split(',').map(str::trim);
+    // A password with a bare `/`, `?` or `#` ends up outside of the login, where it would be logged.
+    let is_plain =
+        |url: &Url| !url.path().contains('@') && url.query().or(url.fragment()).is_none();
+    let parsed: Option<Vec<_>> = entries
+        .filter(|entry| !entry.is_empty())
+        .map(|entry| outbound::http_url(entry).filter(is_plain))
+        .collect();
+    parsed.filter(|urls| !urls.is_empty())
 }
 
 pub(super) fn interval(settings: &Settings) -> Duration {

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sestina_contract::{AccessMode, Level};
+use sestina_contract::{AccessMode, Level, ProjectOptions, is_overlay, is_same_file};
 
 use crate::compile::{Compiled, candidates, compile, module_name};
 
@@ -26,6 +26,8 @@ pub struct Builder {
     directories: Vec<PathBuf>,
     files: Vec<(Option<String>, PathBuf)>,
     mode: Option<AccessMode>,
+    /// Each is a contract, and one of its overlays.
+    overlays: Vec<(PathBuf, PathBuf)>,
     with_clients: bool,
 }
 
@@ -55,6 +57,14 @@ impl Builder {
             mode: Some(mode),
             ..self
         }
+    }
+
+    /// Applies an OpenAPI Overlay to one of the contracts, after any earlier one. They take the
+    /// place of that contract's `overlays` in sestina.yaml. The CLI knows only those, so prefer them.
+    pub fn overlay(mut self, contract: impl AsRef<Path>, overlay: impl AsRef<Path>) -> Self {
+        let pair = (contract.as_ref().to_owned(), overlay.as_ref().to_owned());
+        self.overlays.push(pair);
+        self
     }
 
     /// Gives each module a `client::Client`, which needs the feature `client` of `sestina`.
@@ -97,7 +107,7 @@ impl Builder {
             .directories
             .iter()
             .cloned()
-            .chain(project.path)
+            .chain(project.path.clone())
             .collect();
         for directory in &self.directories {
             let found = candidates(directory)
@@ -109,9 +119,11 @@ impl Builder {
         let mut roles = BTreeSet::new();
         let mut permissions = BTreeSet::new();
         let mut fragments = Vec::new();
-        let mut report = String::new();
+        let mut report = self.overlays_of_no_contract(&project);
         for (module, path) in &self.files {
-            let compiled = compile(path, mode, project.edition, self.with_clients);
+            let overlays = self.overlays_of(path, &project);
+            watched.extend(overlays.iter().cloned());
+            let compiled = compile(path, &overlays, mode, project.edition, self.with_clients);
             if compiled.code.is_none() && module.is_none() && sestina_contract::is_fragment(path) {
                 fragments.extend(compiled.files.into_iter().next());
                 continue;
@@ -143,8 +155,16 @@ impl Builder {
                 }
             }
         }
-        let strays = fragments.iter().filter(|path| !watched.contains(*path));
-        let strays: Vec<_> = strays
+        let is_used = |path: &PathBuf| watched.iter().any(|own| is_same_file(own, path));
+        fragments.retain(|path| !is_used(path));
+        for overlay in fragments.iter().filter(|path| is_overlay(path)) {
+            let overlay = overlay.display();
+            report += &format!(
+                "error: {overlay} is not applied: list it under `overlays` in sestina.yaml\n"
+            );
+        }
+        let strays: Vec<_> = fragments
+            .iter()
             .map(|path| {
                 format!(
                     "{} has no `openapi` field, and no contract refers to it",
@@ -174,6 +194,40 @@ impl Builder {
             + &constant("PERMISSIONS", "permissions", permissions);
         write(out, &modules, rights)
             .map_err(|error| format!("error: can't write to {}: {error}", out.display()))
+    }
+
+    fn overlays_of(&self, contract: &Path, project: &ProjectOptions) -> Vec<PathBuf> {
+        let own = self
+            .overlays
+            .iter()
+            .filter(|(own, _)| is_same_file(own, contract));
+        let own: Vec<_> = own.map(|(_, overlay)| overlay.clone()).collect();
+        match own[..] {
+            [] => project.overlays_of(contract).to_vec(),
+            _ => own,
+        }
+    }
+
+    /// The errors for them. The file that is built may be a copy, which would lack their rules.
+    fn overlays_of_no_contract(&self, project: &ProjectOptions) -> String {
+        let by_call = self.overlays.iter().map(|(contract, _)| contract);
+        let by_file = project.overlays.iter().map(|(contract, _)| contract);
+        let is_built = |contract: &&PathBuf| {
+            let mut files = self.files.iter();
+            files.any(|(_, file)| is_same_file(file, contract))
+                && !sestina_contract::is_fragment(contract)
+        };
+        let unbuilt = by_call
+            .chain(by_file)
+            .filter(|contract| !is_built(contract));
+        unbuilt
+            .map(|path| {
+                format!(
+                    "error: {} has overlays, but is no contract of this build\n",
+                    path.display()
+                )
+            })
+            .collect()
     }
 }
 

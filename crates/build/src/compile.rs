@@ -37,8 +37,14 @@ pub struct Stub {
     pub code: String,
 }
 
-pub fn compile(path: &Path, mode: AccessMode, edition: Edition, with_client: bool) -> Compiled {
-    let (lowered, diagnostics, files) = analyze(path, mode, edition);
+pub fn compile(
+    path: &Path,
+    overlays: &[PathBuf],
+    mode: AccessMode,
+    edition: Edition,
+    with_client: bool,
+) -> Compiled {
+    let (lowered, diagnostics, files) = analyze(path, overlays, mode, edition);
     let named = |of: fn(&ir::Module) -> &[(String, String)]| {
         lowered
             .iter()
@@ -58,6 +64,7 @@ pub fn compile(path: &Path, mode: AccessMode, edition: Edition, with_client: boo
 /// Finds every mistake that `compile` would.
 pub fn analyze(
     path: &Path,
+    overlays: &[PathBuf],
     mode: AccessMode,
     edition: Edition,
 ) -> (Option<Lowered>, Diagnostics, Vec<PathBuf>) {
@@ -65,7 +72,7 @@ pub fn analyze(
         contract,
         mut diagnostics,
         files,
-    } = load_with(path, mode, edition, &read_from_disk);
+    } = load_with(path, overlays, mode, edition, &read_from_disk);
     let lowered = contract.map(|mut contract| {
         let module = lower::module(&mut contract, edition, &mut diagnostics);
         Lowered { contract, module }

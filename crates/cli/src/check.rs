@@ -2,15 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use sestina_build::compile::{analyze, candidates};
+use sestina_build::compile::candidates;
 use sestina_build::migrations::{self, Database, Saved};
 use sestina_build::{Finding, Generated, Tables};
-use sestina_contract::{
-    AccessMode, Diagnostic, Diagnostics, Edition, Level, ProjectOptions, Span, is_fragment,
-};
+use sestina_contract::{Diagnostic, Diagnostics, Level, ProjectOptions, Span, is_fragment};
 
 use crate::outcome::{Failure, Outcome, file_error, require_file, say};
-use crate::project;
+use crate::project::{self, Flags, Reading};
 
 enum Subject {
     Contract(PathBuf),
@@ -19,7 +17,7 @@ enum Subject {
     MigrationsFor(Database, PathBuf),
 }
 
-pub fn run(paths: &[PathBuf], mode: Option<AccessMode>, database: Option<Database>) -> Outcome {
+pub fn run(paths: &[PathBuf], flags: &Flags, database: Option<Database>) -> Outcome {
     let usual = usual_folders(Path::new(""));
     let paths = if paths.is_empty() { &usual } else { paths };
     if paths.is_empty() {
@@ -32,14 +30,13 @@ pub fn run(paths: &[PathBuf], mode: Option<AccessMode>, database: Option<Databas
         subjects.extend(subjects_at(path, database)?);
     }
 
+    let is_contract = |subject: &&Subject| matches!(subject, Subject::Contract(_));
+    flags.require_fit_for(subjects.iter().filter(is_contract).count())?;
+
     let mut is_sound = true;
     for subject in &subjects {
         is_sound &= match subject {
-            Subject::Contract(file) => check_contract(
-                file,
-                project::access(file, mode)?,
-                project::options(file)?.edition,
-            ),
+            Subject::Contract(file) => check_contract(file, &flags.reading(file)?),
             Subject::Migrations(root) => {
                 let options = project::options(root)?;
                 report_migrations(root, &Tables::new(root).generate(&options), &options)
@@ -146,8 +143,8 @@ fn usual_folders(project: &Path) -> Vec<PathBuf> {
 }
 
 /// Returns whether it has no error.
-fn check_contract(file: &Path, mode: AccessMode, edition: Edition) -> bool {
-    let (lowered, diagnostics, _) = crate::progress::reading(file, || analyze(file, mode, edition));
+fn check_contract(file: &Path, reading: &Reading) -> bool {
+    let (lowered, diagnostics, _) = reading.analyze(file);
     let notes: String = diagnostics
         .of_level(Level::Note)
         .iter()

@@ -2,14 +2,19 @@ use std::fs;
 use std::path::Path;
 
 use sestina_build::compile::{HEADER, compile};
-use sestina_contract::AccessMode;
 
-use crate::outcome::{Outcome, file_error, reported, require_file};
+use crate::outcome::{Outcome, file_error, reported};
+use crate::project::{Flags, Reading};
 
-pub fn run(file: &Path, out: &Path, with_client: bool, mode: AccessMode) -> Outcome {
-    require_file(file)?;
-    let edition = crate::project::options(file)?.edition;
-    let compiled = crate::progress::reading(file, || compile(file, mode, edition, with_client));
+pub fn run(file: &Path, out: &Path, with_client: bool, flags: &Flags) -> Outcome {
+    let Reading {
+        mode,
+        edition,
+        overlays,
+    } = flags.reading(file)?;
+    let compiled = crate::progress::reading(file, || {
+        compile(file, &overlays, mode, edition, with_client)
+    });
     let code = reported(compiled.code, &compiled.diagnostics)?;
     let is_replaceable =
         |old: Vec<u8>| old.is_empty() || old.starts_with(HEADER.trim_end().as_bytes());

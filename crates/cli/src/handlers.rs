@@ -2,16 +2,13 @@
 
 use std::path::Path;
 
-use sestina_build::compile::{analyze, module_name};
-use sestina_contract::AccessMode;
+use sestina_build::compile::module_name;
 
-use crate::outcome::{Failure, Outcome, reported, require_file, say};
-use crate::progress;
+use crate::outcome::{Failure, Outcome, reported, say};
+use crate::project::Flags;
 
-pub fn run(file: &Path, tag: Option<&str>, mode: AccessMode) -> Outcome {
-    require_file(file)?;
-    let edition = crate::project::options(file)?.edition;
-    let (lowered, diagnostics, _) = progress::reading(file, || analyze(file, mode, edition));
+pub fn run(file: &Path, tag: Option<&str>, flags: &Flags) -> Outcome {
+    let (lowered, diagnostics, _) = flags.reading(file)?.analyze(file);
     let module = module_name(&file.file_stem().unwrap_or_default().to_string_lossy());
     let stubs = reported(lowered, &diagnostics)?.stubs(&module);
     let chosen = match tag {

@@ -1,5 +1,6 @@
 //! The `sestina` command.
 
+mod bundle;
 mod check;
 mod convert;
 mod diff;
@@ -14,14 +15,14 @@ mod project;
 mod routes;
 mod sdk;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, CommandFactory, Parser};
-use sestina_contract::AccessMode;
+use clap::{CommandFactory, Parser};
 use sestina_schema::Database;
 
 use self::outcome::Outcome;
+use self::project::Flags;
 
 // With glibc's allocator, a third of a large contract's time goes to allocation.
 // A debug build keeps it, since the checks of limits use the mock in place of a service.
@@ -50,7 +51,7 @@ enum Command {
         #[command(flatten)]
         options: new::Options,
         #[command(flatten)]
-        access: Access,
+        flags: Flags,
     },
     /// Report every error and warning in contracts and migrations
     #[command(
@@ -66,7 +67,7 @@ enum Command {
         #[arg(long, value_name = "NAME")]
         database: Option<Database>,
         #[command(flatten)]
-        access: Access,
+        flags: Flags,
     },
     /// List who may call what
     #[command(after_help = "Example:\n  sestina routes openapi/notes.yaml")]
@@ -77,7 +78,7 @@ enum Command {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        access: Access,
+        flags: Flags,
     },
     /// Print a tag's handlers, which answer 501, as a file to start from
     #[command(
@@ -90,7 +91,7 @@ enum Command {
         #[arg(long, value_name = "NAME")]
         tag: Option<String>,
         #[command(flatten)]
-        access: Access,
+        flags: Flags,
     },
     /// List what changed between contracts, and fail if it breaks a client or widens access
     #[command(
@@ -100,7 +101,15 @@ enum Command {
         #[command(flatten)]
         options: diff::Options,
         #[command(flatten)]
-        access: Access,
+        flags: Flags,
+    },
+    /// Print a contract as one JSON document, with its overlays applied
+    #[command(after_help = "Example:\n  sestina bundle petstore.yaml --overlay access.yaml")]
+    Bundle {
+        /// The contract
+        file: PathBuf,
+        #[command(flatten)]
+        flags: Flags,
     },
     /// Turn a Swagger 2.0 document into OpenAPI 3.0
     #[command(after_help = "Example:\n  sestina convert api-docs.json --out openapi/shop.yaml")]
@@ -123,7 +132,7 @@ enum Command {
         #[arg(long)]
         client: bool,
         #[command(flatten)]
-        access: Access,
+        flags: Flags,
     },
     /// Write a client in another language, through openapi-generator-cli
     #[command(
@@ -133,7 +142,7 @@ enum Command {
         #[command(flatten)]
         options: sdk::Options,
         #[command(flatten)]
-        access: Access,
+        flags: Flags,
     },
     /// Serve a contract without compiling it, answering from its examples
     #[command(
@@ -148,7 +157,7 @@ enum Command {
         #[arg(long, value_name = "N")]
         port: Option<u16>,
         #[command(flatten)]
-        access: Access,
+        flags: Flags,
     },
     /// Work with the files under migrations/
     #[command(subcommand)]
@@ -164,52 +173,31 @@ enum Command {
     },
 }
 
-#[derive(Args)]
-struct Access {
-    /// How descriptions are read for access rules: standard, strict or security-only [default: that
-    /// in sestina.yaml, or standard]
-    #[arg(long = "access", value_name = "MODE")]
-    mode: Option<AccessMode>,
-}
-
-impl Access {
-    fn of(&self, contract: &Path) -> Outcome<AccessMode> {
-        project::access(contract, self.mode)
-    }
-}
-
 fn main() -> ExitCode {
     outcome::exit_code(run(Command::parse()))
 }
 
 fn run(command: Command) -> Outcome {
     match command {
-        Command::New { options, access } => new::run(&options, access.mode),
+        Command::New { options, flags } => new::run(&options, &flags),
         Command::Check {
             files,
             database,
-            access,
-        } => check::run(&files, access.mode, database),
-        Command::Routes { file, json, access } => routes::run(&file, json, access.of(&file)?),
-        Command::Handlers { file, tag, access } => {
-            handlers::run(&file, tag.as_deref(), access.of(&file)?)
-        }
-        Command::Diff { options, access } => {
-            let mode = access.of(options.newest())?;
-            diff::run(options, mode)
-        }
+            flags,
+        } => check::run(&files, &flags, database),
+        Command::Routes { file, json, flags } => routes::run(&file, json, &flags),
+        Command::Handlers { file, tag, flags } => handlers::run(&file, tag.as_deref(), &flags),
+        Command::Diff { options, flags } => diff::run(options, &flags),
+        Command::Bundle { file, flags } => bundle::run(&file, &flags),
         Command::Convert { file, out } => convert::run(&file, out.as_deref()),
-        Command::Sdk { options, access } => {
-            let mode = access.of(&options.file)?;
-            sdk::run(options, mode)
-        }
+        Command::Sdk { options, flags } => sdk::run(options, &flags),
         Command::Generate {
             file,
             out,
             client,
-            access,
-        } => generate::run(&file, &out, client, access.of(&file)?),
-        Command::Mock { file, port, access } => mock::run(&file, port, access.of(&file)?),
+            flags,
+        } => generate::run(&file, &out, client, &flags),
+        Command::Mock { file, port, flags } => mock::run(&file, port, &flags),
         Command::Migration(command) => migration::run(command),
         Command::Completions { shell } => completions(shell),
     }

@@ -1,15 +1,14 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
-use sestina_contract::{AccessMode, Operation};
+use sestina_contract::Operation;
 use sestina_table::Grant;
 
-use crate::outcome::{Outcome, reported, require_file, say};
+use crate::outcome::{Outcome, say};
+use crate::project::Flags;
 
-pub fn run(file: &Path, as_json: bool, mode: AccessMode) -> Outcome {
-    require_file(file)?;
-    let loaded = crate::progress::reading(file, || sestina_contract::load(file, mode));
-    let operations = reported(loaded.contract, &loaded.diagnostics)?.operations;
+pub fn run(file: &Path, as_json: bool, flags: &Flags) -> Outcome {
+    let operations = flags.load(file)?.operations;
     say(&if as_json {
         format!("{:#}\n", operations.iter().map(row).collect::<Value>())
     } else {

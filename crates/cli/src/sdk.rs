@@ -5,10 +5,10 @@ use std::process::Command;
 
 use clap::Args;
 use serde_json::json;
-use sestina_contract::AccessMode;
 
-use crate::outcome::{Failure, Outcome, file_error, reported, require_file, say};
+use crate::outcome::{Failure, Outcome, file_error, say};
 use crate::progress;
+use crate::project::Flags;
 
 /// Another version writes other code, so every machine must use this one.
 const VERSION: &str = "7.26.0";
@@ -48,12 +48,10 @@ pub fn run(
         generator,
         more,
     }: Options,
-    mode: AccessMode,
+    flags: &Flags,
 ) -> Outcome {
-    require_file(&file)?;
-    let loaded = progress::reading(&file, || sestina_contract::load(&file, mode));
     // This is one file, and its `security` includes what only a description states.
-    let mut document = reported(loaded.contract, &loaded.diagnostics)?.document;
+    let mut document = flags.load(&file)?.document;
     if let Some(url) = server {
         document.replace_range(..1, &format!("{{\"servers\":{},", json!([{"url": url}])));
     }

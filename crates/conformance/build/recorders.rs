@@ -42,7 +42,7 @@ pub fn app(contracts: &[PathBuf], edition: Edition) -> Result<String> {
         );
 
         let mut service: syn::Expr = parse_quote!(api::#module::service());
-        for stub in analyze(contract, ACCESS, edition)
+        for stub in analyze(contract, &[], ACCESS, edition)
             .0
             .iter()
             .flat_map(|lowered| lowered.stubs(&name))
@@ -82,7 +82,7 @@ fn stem(contract: &Path) -> String {
 }
 
 fn generated(contract: &Path, edition: Edition) -> Result<String> {
-    let compiled = compile(contract, ACCESS, edition, false);
+    let compiled = compile(contract, &[], ACCESS, edition, false);
     Ok(compiled.code.ok_or(compiled.diagnostics.to_string())?)
 }
 

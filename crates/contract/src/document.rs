@@ -1,7 +1,8 @@
 //! The contract as one JSON document, for `openapi.json` and the docs page.
 //!
 //! It is the contract as written, with three changes: other files are pulled in, `servers` is left
-//! for the runtime to fill in, and each operation's `security` is the one that is enforced.
+//! for the runtime to fill in, and each operation's `security` is the one that is enforced. A
+//! bundle has only the first.
 
 use std::collections::{HashMap, HashSet};
 
@@ -17,6 +18,7 @@ use crate::yaml::{Node, NodeId};
 /// What reading the contract found out.
 #[derive(Default)]
 pub(crate) struct Additions {
+    pub is_bundle: bool,
     pub security: HashMap<NodeId, Access>,
     pub bearer_scheme: Option<String>,
     pub schema_names: HashMap<NodeId, String>,
@@ -74,14 +76,22 @@ pub(crate) fn single_json<'a>(
         document.insert(&["components", "schemas"], name, schema);
         next += 1;
     }
-    if let Some(name) = additions.bearer_scheme.clone() {
+    if let Some(name) = additions
+        .bearer_scheme
+        .clone()
+        .filter(|_| !additions.is_bundle)
+    {
         document.insert(
             &["components", "securitySchemes"],
             name,
             Json::Plain(json!({"type": "http", "scheme": "bearer"})),
         );
     }
-    serde_json::to_string(&document).unwrap_or_default()
+    let text = match additions.is_bundle {
+        true => serde_json::to_string_pretty(&document),
+        false => serde_json::to_string(&document),
+    };
+    text.unwrap_or_default()
 }
 
 struct Writer<'a, 'w> {
@@ -117,7 +127,7 @@ impl<'a> Writer<'a, '_> {
                         pointer => pointer,
                     }
                 }
-                (Keys::Fields, "servers") => continue,
+                (Keys::Fields, "servers") if !self.additions.is_bundle => continue,
                 (Keys::Fields, "mapping") => Json::Map(
                     value
                         .entries()
@@ -128,7 +138,8 @@ impl<'a> Writer<'a, '_> {
             };
             map.insert(key.to_owned(), written);
         }
-        if let Some(access) = self.additions.security.get(&node.id()) {
+        let enforced = self.additions.security.get(&node.id());
+        if let Some(access) = enforced.filter(|_| !self.additions.is_bundle) {
             let is_silent = access.security.is_empty() && self.root.get("security").is_none();
             map.extend(
                 (!is_silent).then(|| ("security".to_owned(), Json::Plain(security(access)))),

@@ -126,11 +126,9 @@ impl<'a> Files<'a> {
         let resource = reference
             .ancestors()
             .find(|node| resource_id(*node).is_some());
+        let home = self.home_of(reference);
         let bases = if address.is_empty() {
-            resource
-                .into_iter()
-                .chain([reference.file.root()])
-                .collect()
+            resource.into_iter().chain([home]).collect()
         } else if let Some(identified) = self.identified(address, resource) {
             vec![identified]
         } else if address.starts_with("//")
@@ -146,7 +144,7 @@ impl<'a> Files<'a> {
                 error.help("save a copy beside the contract, and refer to it by a relative path")
             );
         } else {
-            let folder = reference.file.source.path.parent().unwrap_or(Path::new(""));
+            let folder = home.file.source.path.parent().unwrap_or(Path::new(""));
             let relative = percent_decode_str(address)
                 .decode_utf8_lossy()
                 .replace('\\', "/");
@@ -167,6 +165,14 @@ impl<'a> Files<'a> {
             }
         }
         Err(error(format!("`{text}` refers to nothing")).help(help))
+    }
+
+    /// The root of the file that a reference is relative to. One in an overlay is as if the
+    /// contract had it.
+    fn home_of(&self, reference: Node<'a>) -> Node<'a> {
+        let own = self.opened.get(&reference.source().path);
+        let opened = own.or(self.opened.values().next()).and_then(Option::as_ref);
+        opened.map_or(reference.file.root(), |opened| opened.root)
     }
 
     fn within(&self, base: Node<'a>, fragment: &str) -> Result<Node<'a>, String> {
@@ -239,25 +245,34 @@ impl<'a> Files<'a> {
                 None
             }
         };
-        let opened = file.map(|file| {
-            let file: &'a File = self.arena.alloc(file);
-            let is_marked = |node: &Node<'_>| {
-                ANCHORS
-                    .iter()
-                    .chain(&["$id"])
-                    .any(|key| node.text_of(key).is_some())
-            };
-            Opened {
-                root: file.root(),
-                marked: file.nodes().filter(is_marked).collect(),
-            }
-        });
+        let opened = file.map(|file| self.keep(file));
         Ok(self
             .opened
             .entry(path)
             .or_insert(opened)
             .as_ref()
             .map(|opened| opened.root))
+    }
+
+    /// Puts a changed file in the place of the one that it was made from, and returns its root.
+    pub fn replace(&mut self, file: File) -> Node<'a> {
+        let opened = self.keep(file);
+        let root = opened.root;
+        self.opened
+            .insert(root.file.source.path.clone(), Some(opened));
+        root
+    }
+
+    fn keep(&self, file: File) -> Opened<'a> {
+        let file: &'a File = self.arena.alloc(file);
+        let is_marked = |node: &Node<'_>| {
+            let mut keys = ANCHORS.iter().chain(&["$id"]);
+            keys.any(|key| node.text_of(key).is_some())
+        };
+        Opened {
+            root: file.root(),
+            marked: file.nodes().filter(is_marked).collect(),
+        }
     }
 }
 
@@ -284,7 +299,7 @@ pub(crate) fn nearest<'c>(
 }
 
 /// Without `.` and `..`, as a URL would be, so that one file has one name.
-fn normalized(path: &Path) -> PathBuf {
+pub(crate) fn normalized(path: &Path) -> PathBuf {
     let mut result = PathBuf::new();
     for component in path.components() {
         match (component, result.components().next_back()) {

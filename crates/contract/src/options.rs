@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use typed_arena::Arena;
 
-use crate::AccessMode;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::files::{Files, nearest};
+use crate::files::{Files, nearest, normalized};
 use crate::yaml::{Node, read_from_disk};
+use crate::{AccessMode, Read};
 
 pub const OPTIONS_FILE: &str = "sestina.yaml";
 
@@ -36,6 +36,8 @@ pub struct ProjectOptions {
     pub path: Option<PathBuf>,
     pub edition: Edition,
     pub access: Option<AccessMode>,
+    /// Each contract that has overlays, with those in their order.
+    pub overlays: Vec<(PathBuf, Vec<PathBuf>)>,
     pub placeholders: Vec<(String, String)>,
     /// `placeholders: false`, for migrations in which `${` is plain text.
     pub keeps_placeholders: bool,
@@ -46,6 +48,16 @@ pub struct ProjectOptions {
 impl ProjectOptions {
     /// Those of the project whose manifest is in this folder. The file is optional.
     pub fn of_project(folder: &Path) -> Result<Self, Diagnostics> {
+        Self::read_in(folder, &read_from_disk)
+    }
+
+    pub fn overlays_of(&self, contract: &Path) -> &[PathBuf] {
+        let mut listed = self.overlays.iter();
+        let found = listed.find(|(own, _)| is_same_file(own, contract));
+        found.map_or(&[], |(_, overlays)| overlays)
+    }
+
+    fn read_in(folder: &Path, read: Read<'_>) -> Result<Self, Diagnostics> {
         let path = folder.join(OPTIONS_FILE);
         let mut options = Self::default();
         let mut diagnostics = Diagnostics::default();
@@ -58,19 +70,22 @@ impl ProjectOptions {
             )));
         }
 
-        let is_blank = |text: String| {
-            text.lines()
-                .all(|line| line.trim().is_empty() || line.trim().starts_with('#'))
+        let is_blank = |bytes: &Vec<u8>| {
+            let is_empty = |line: &str| line.trim().is_empty() || line.trim().starts_with('#');
+            str::from_utf8(bytes).is_ok_and(|text| text.lines().all(is_empty))
         };
-        if path.exists() && !std::fs::read_to_string(&path).is_ok_and(is_blank) {
+        let content = read(&path);
+        let exists = !is_missing(&content);
+        if exists && !content.as_ref().is_ok_and(is_blank) {
             let arena = Arena::new();
-            if let Some(root) =
-                Files::new(&arena, &read_from_disk).open_root(&path, &mut diagnostics)
-            {
+            if let Some(root) = Files::new(&arena, read).open_root(&path, &mut diagnostics) {
                 options.read(root, &mut diagnostics);
+                if let Some(overlays) = root.get("overlays") {
+                    options.read_overlays(overlays, folder, read, &mut diagnostics);
+                }
             }
         }
-        options.path = path.exists().then_some(path);
+        options.path = exists.then_some(path);
         if diagnostics.has_errors() {
             Err(diagnostics)
         } else {
@@ -79,30 +94,27 @@ impl ProjectOptions {
     }
 
     /// Those of the project that a file or a folder is in, or else of the one that the current
-    /// folder is in.
-    pub fn around(path: &Path) -> Result<Self, Diagnostics> {
+    /// folder is in. `read` may give the files of an earlier revision.
+    pub fn around(path: &Path, read: Read<'_>) -> Result<Self, Diagnostics> {
         let is_project = |folder: &&Path| {
             [OPTIONS_FILE, "sestina.yml", "Cargo.toml"]
                 .iter()
                 .any(|name| folder.join(name).is_file())
         };
-        let project_of = |path: &Path| {
-            Some(
-                path.canonicalize()
-                    .ok()?
-                    .ancestors()
-                    .find(is_project)?
-                    .to_owned(),
-            )
-        };
+        let project_of =
+            |path: &Path| Some(resolved(path).ancestors().find(is_project)?.to_owned());
         match project_of(path).or_else(|| project_of(Path::new("."))) {
-            Some(folder) => Self::of_project(&folder),
+            Some(folder) => Self::read_in(&folder, read),
             None => Ok(Self::default()),
         }
     }
 
     fn read(&mut self, root: Node<'_>, diagnostics: &mut Diagnostics) {
-        for (key, value) in entries(root, &["edition", "access", "migrations"], diagnostics) {
+        for (key, value) in entries(
+            root,
+            &["edition", "access", "overlays", "migrations"],
+            diagnostics,
+        ) {
             let text = value.text().unwrap_or_default();
             match (key, text, text.parse::<AccessMode>()) {
                 ("edition", "1", _) => self.edition = Edition::One,
@@ -114,8 +126,47 @@ impl ProjectOptions {
                 ("access", _, Err(modes)) => {
                     diagnostics.push(Diagnostic::error(value.span(), modes))
                 }
-                _ => self.read_migrations(value, diagnostics),
+                ("migrations", ..) => self.read_migrations(value, diagnostics),
+                _ => {}
             }
+        }
+    }
+
+    fn read_overlays(
+        &mut self,
+        overlays: Node<'_>,
+        folder: &Path,
+        read: Read<'_>,
+        diagnostics: &mut Diagnostics,
+    ) {
+        let form = "`overlays` gives each contract's file a list of its overlays' files";
+        if !overlays.is_map() {
+            diagnostics.push(Diagnostic::error(overlays.key_span(), form));
+        }
+        let file = |name: &str| folder.join(name.replace('\\', "/"));
+        for (name, listed) in overlays.entries() {
+            let contract = file(name);
+            let items = match listed.is_list() {
+                true => listed.items().collect(),
+                false => vec![listed],
+            };
+            let files: Option<Vec<_>> = items.iter().map(|item| item.text().map(file)).collect();
+            // Overlays that are left out for a misspelt name could leave an operation unguarded.
+            let mistake = if is_missing(&read(&contract)) {
+                format!("there is no contract at {name}")
+            } else if self
+                .overlays
+                .iter()
+                .any(|(own, _)| is_same_file(own, &contract))
+            {
+                format!("{name} is listed twice")
+            } else if let Some(files) = files {
+                self.overlays.push((contract, files));
+                continue;
+            } else {
+                form.to_owned()
+            };
+            diagnostics.push(Diagnostic::error(listed.key_span(), mistake));
         }
     }
 
@@ -140,6 +191,29 @@ impl ProjectOptions {
             }
         }
     }
+}
+
+pub fn is_same_file(left: &Path, right: &Path) -> bool {
+    resolved(left) == resolved(right)
+}
+
+/// Absolute, and with no links. Its end need not exist, as a file of an earlier revision may not.
+fn resolved(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let below = |start: &Path| {
+        Some(
+            start
+                .canonicalize()
+                .ok()?
+                .join(absolute.strip_prefix(start).ok()?),
+        )
+    };
+    let found = absolute.ancestors().find_map(below);
+    normalized(&found.unwrap_or(absolute))
+}
+
+fn is_missing(content: &std::io::Result<Vec<u8>>) -> bool {
+    matches!(content, Err(error) if error.kind() == std::io::ErrorKind::NotFound)
 }
 
 /// The entries whose keys are known. Any other is an error.

@@ -17,6 +17,7 @@ fn compiled(contract: &str) -> Compiled {
     fs::write(folder.path().join("api.yaml"), contract).unwrap();
     compile(
         &folder.path().join("api.yaml"),
+        &[],
         AccessMode::Standard,
         Edition::One,
         false,
@@ -153,7 +154,7 @@ fn edition_1_keeps_its_types_and_warns_of_what_they_drop() {
     ] {
         let path = format!("../conformance/fixtures/intact/{case}.yaml");
         let [first, second] = [Edition::One, Edition::Two]
-            .map(|edition| compile(path.as_ref(), AccessMode::SecurityOnly, edition, false));
+            .map(|edition| compile(path.as_ref(), &[], AccessMode::SecurityOnly, edition, false));
         assert!(first.code.unwrap().contains(kept), "{case}");
         assert!(
             first.diagnostics.to_string().contains(warning),

@@ -44,10 +44,10 @@ impl Revision {
     pub fn read(&self, file: &Path) -> io::Result<Vec<u8>> {
         match self.object(file)? {
             Some(Object::File(bytes)) => Ok(bytes),
-            _ => Err(io::Error::other(format!(
-                "there is no such file at {}",
-                self.name
-            ))),
+            _ => Err(io::Error::new(
+                io::ErrorKind::NotFound,
+                format!("there is no such file at {}", self.name),
+            )),
         }
     }
 

@@ -8,7 +8,6 @@ mod sources;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sestina_contract::AccessMode;
 use sestina_contract::diff::compare;
 
 use self::accepted::Accepted;
@@ -16,6 +15,7 @@ use self::git::Revision;
 use self::report::{Format, Report};
 use self::sources::Source;
 use crate::outcome::{Failure, Outcome, file_error, say};
+use crate::project::{self, Flags};
 
 #[derive(Args)]
 pub struct Options {
@@ -34,13 +34,6 @@ pub struct Options {
     format: Format,
 }
 
-impl Options {
-    /// Where the contracts are as they will be.
-    pub fn newest(&self) -> &Path {
-        self.paths.last().map_or(Path::new("."), PathBuf::as_path)
-    }
-}
-
 pub fn run(
     Options {
         mut paths,
@@ -48,7 +41,7 @@ pub fn run(
         accept,
         format,
     }: Options,
-    mode: AccessMode,
+    flags: &Flags,
 ) -> Outcome {
     if base.is_some() && paths.is_empty() {
         paths.push("openapi".into());
@@ -81,11 +74,16 @@ pub fn run(
             ));
         }
     };
+    let newest = paths.last().map_or(Path::new("."), PathBuf::as_path);
+    let mode = flags
+        .mode
+        .or(project::options(newest)?.access)
+        .unwrap_or_default();
     let accepted = Accepted::read(accept.as_deref(), sides.iter().map(|(.., new)| *new))?;
     let today = chrono::Utc::now().date_naive();
     let mut changes = Vec::new();
     for (source, old, new) in &sides {
-        for (old, new) in sources::pairs(source, old, new, mode)? {
+        for (old, new) in sources::pairs(source, old, new, mode, flags)? {
             changes.extend(compare(&old, new.as_ref(), today));
         }
     }

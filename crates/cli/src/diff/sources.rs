@@ -9,6 +9,7 @@ use sestina_contract::{AccessMode, Contract, Level, Read, read_from_disk};
 
 use super::git::Revision;
 use crate::outcome::{Failure, Outcome, file_error};
+use crate::project::{self, Flags};
 
 pub enum Source {
     Disk,
@@ -22,9 +23,11 @@ pub fn pairs(
     old: &Path,
     new: &Path,
     mode: AccessMode,
+    flags: &Flags,
 ) -> Outcome<Vec<(Contract, Option<Contract>)>> {
-    let olds = source.contracts(old, mode)?;
-    let mut news = Source::Disk.contracts(new, mode)?;
+    let olds = source.contracts(old, mode, flags)?;
+    let mut news = Source::Disk.contracts(new, mode, flags)?;
+    flags.require_fit_for(olds.len().max(news.len()))?;
     if olds.is_empty() && news.is_empty() {
         return Err(file_error(
             "compare",
@@ -48,7 +51,12 @@ pub fn pairs(
 
 impl Source {
     /// The contracts in a folder by file name, or the one in a file under no name.
-    fn contracts(&self, path: &Path, mode: AccessMode) -> Outcome<BTreeMap<OsString, Contract>> {
+    fn contracts(
+        &self,
+        path: &Path,
+        mode: AccessMode,
+        flags: &Flags,
+    ) -> Outcome<BTreeMap<OsString, Contract>> {
         let read: Read<'_> = &|file| self.read(file);
         let mut contracts = BTreeMap::new();
         for file in self
@@ -59,8 +67,15 @@ impl Source {
             if is_listed && !sestina_contract::is_contract_name(&file) {
                 continue;
             }
+            let overlays = self.overlays_of(&file, flags)?;
             let loaded = crate::progress::reading(&file, || {
-                sestina_contract::load_with(&file, mode, sestina_contract::Edition::LATEST, read)
+                sestina_contract::load_with(
+                    &file,
+                    &overlays,
+                    mode,
+                    sestina_contract::Edition::LATEST,
+                    read,
+                )
             });
             let name = file
                 .file_name()
@@ -90,6 +105,23 @@ impl Source {
             }
         }
         Ok(contracts)
+    }
+
+    /// A revision has the overlays that it had then, so that a change to those is compared too.
+    fn overlays_of(&self, contract: &Path, flags: &Flags) -> Outcome<Vec<PathBuf>> {
+        if flags.overlays.is_empty() {
+            let options = project::options_with(contract, &|file| self.read(file))?;
+            return Ok(options.overlays_of(contract).to_vec());
+        }
+        let is_new = |file: &PathBuf| {
+            matches!(self, Self::Git(_)) && self.files(file).is_ok_and(|found| found.is_empty())
+        };
+        Ok(flags
+            .overlays
+            .iter()
+            .filter(|file| !is_new(file))
+            .cloned()
+            .collect())
     }
 
     fn read(&self, file: &Path) -> io::Result<Vec<u8>> {

@@ -15,18 +15,16 @@ use sestina::{
     App, Authenticator, Caller, Credential, CredentialKind, Error, Page, RequestHead, Result,
     Service, Settings, StartError, StatusCode, Verdict,
 };
-use sestina_contract::{AccessMode, Content, Contract, Operation};
+use sestina_contract::{Content, Contract, Operation};
 use sestina_table::{Grant, Payload};
 
 use self::prefer::Preference;
-use crate::outcome::{Failure, Outcome, reported, require_file};
+use crate::outcome::{Failure, Outcome};
+use crate::project::Flags;
 
-pub fn run(file: &Path, port: Option<u16>, mode: AccessMode) -> Outcome {
-    require_file(file)?;
-    let loaded = crate::progress::reading(file, || sestina_contract::load(file, mode));
+pub fn run(file: &Path, port: Option<u16>, flags: &Flags) -> Outcome {
     // The runtime takes a contract that lasts as long as the process, as a generated one does.
-    let contract: &'static Contract =
-        Box::leak(Box::new(reported(loaded.contract, &loaded.diagnostics)?));
+    let contract: &'static Contract = Box::leak(Box::new(flags.load(file)?));
     serve(contract, port).map_err(|error| Failure::WrongCall(error.to_string()))
 }
 

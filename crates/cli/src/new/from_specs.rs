@@ -23,14 +23,22 @@ const TAKEN_MODULES: [&str; 9] = [
     "tables",
 ];
 
-pub(super) fn plan(project: &mut Project, options: &Options, mode: AccessMode) -> Outcome {
+pub(super) fn plan(
+    project: &mut Project,
+    options: &Options,
+    mode: AccessMode,
+    overlays: &[PathBuf],
+) -> Outcome {
     let specs = &options.specs;
     let has_db = options.tables.is_given();
     let mount = mount_path(options.mount.as_deref().unwrap_or_default())?;
-    specs.iter().try_for_each(|spec| require_file(spec))?;
+    specs
+        .iter()
+        .chain(overlays)
+        .try_for_each(|spec| require_file(spec))?;
     let analyzed: Vec<_> = specs
         .iter()
-        .map(|spec| crate::progress::reading(spec, || analyze(spec, mode, Edition::Two)))
+        .map(|spec| crate::progress::reading(spec, || analyze(spec, overlays, mode, Edition::Two)))
         .map(|(lowered, found, files)| (reported(lowered, &found), files))
         .collect();
     let mut contracts = String::new();
@@ -47,7 +55,10 @@ pub(super) fn plan(project: &mut Project, options: &Options, mode: AccessMode) -
             )));
         }
         let stubs = lowered?.stubs_with(&module, has_db);
-        if let Some(path) = copy(project, &stem, &files)? {
+        let named = copy(project, &stem, &files)?;
+        let found = Path::new("openapi").join(spec.file_name().unwrap_or_default());
+        copy_overlays(project, named.as_ref().unwrap_or(&found), overlays)?;
+        if let Some(path) = named {
             contracts += &format!(
                 ".contract({:?}, {:?})",
                 module.trim_start_matches("r#"),
@@ -191,6 +202,25 @@ fn copy(project: &mut Project, stem: &str, files: &[PathBuf]) -> Outcome<Option<
         project.files.insert(place(file), read(original)?);
     }
     Ok(Some(place(&absolute[0])))
+}
+
+/// Puts them into a folder of their own, and lists them in sestina.yaml.
+fn copy_overlays(project: &mut Project, contract: &Path, overlays: &[PathBuf]) -> Outcome {
+    let quoted = |path: &Path| serde_json::json!(path.to_string_lossy().replace('\\', "/"));
+    let mut listed = String::new();
+    for overlay in overlays {
+        let place = Path::new("openapi/overlays").join(overlay.file_name().unwrap_or_default());
+        let bytes = fs::read(overlay).map_err(|error| file_error("read", overlay, error))?;
+        listed += &format!("    - {}\n", quoted(&place));
+        if project.files.insert(place, bytes).is_some() {
+            return Err(file_error("copy", overlay, "another overlay has its name"));
+        }
+    }
+    if !listed.is_empty() {
+        let option = format!("overlays:\n  {}:\n{listed}", quoted(contract));
+        project.values.insert("overlays", option);
+    }
+    Ok(())
 }
 
 /// Resolves `..` as a `$ref` does, without following links.

@@ -16,6 +16,7 @@ use sestina_contract::AccessMode;
 
 use self::origin::Origin;
 use crate::outcome::{Failure, Outcome, file_error, say};
+use crate::project::Flags;
 
 macro_rules! templates {
     ($folder:literal: $($path:literal),*) => {
@@ -84,13 +85,14 @@ pub struct Options {
     sestina_path: Option<PathBuf>,
 }
 
-pub fn run(options: &Options, mode: Option<AccessMode>) -> Outcome {
+pub fn run(options: &Options, flags: &Flags) -> Outcome {
+    flags.require_fit_for(options.specs.len())?;
     let directory = &options.directory;
     let package = package_name(directory)?;
     let origin = Origin::find(options.sestina_path.as_deref())?;
     let is_starter = options.specs.is_empty();
     let has_tables = is_starter || options.tables.is_given();
-    let mode = mode.unwrap_or(if is_starter {
+    let mode = flags.mode.unwrap_or(if is_starter {
         AccessMode::Strict
     } else {
         AccessMode::Standard
@@ -101,6 +103,7 @@ pub fn run(options: &Options, mode: Option<AccessMode>) -> Outcome {
         ("crate", package.replace('-', "_")),
         ("package", package.clone()),
         ("access", mode.to_string()),
+        ("overlays", String::new()),
         ("run", "cargo run".to_owned()),
         ("install", origin.install_step()),
         ("sestina", origin.dependency("sestina", None)),
@@ -124,7 +127,7 @@ pub fn run(options: &Options, mode: Option<AccessMode>) -> Outcome {
         project.values.insert("dependencies", dependencies);
         project.render(STARTER);
     } else {
-        from_specs::plan(&mut project, options, mode)?;
+        from_specs::plan(&mut project, options, mode, &flags.overlays)?;
         database::plan(&mut project, &options.tables, &origin)?;
         project.render(SPEC);
         if has_tables {

@@ -7,6 +7,7 @@ mod migrations;
 mod mock;
 mod new;
 mod options;
+mod overlays;
 mod wire;
 
 use std::fs;

@@ -126,6 +126,13 @@ pub(crate) fn stated(text: &str, span: Span, diagnostics: &mut Diagnostics) -> O
     Some(Stated { span, who })
 }
 
+/// Whether a description with this text would state a rule, or be refused for trying to.
+pub(crate) fn may_be_a_rule(text: &str, span: &Span) -> bool {
+    let mut scan = scan::description(text, span);
+    scan.adopt_expressions();
+    scan.rule.is_some() || !scan.errors.is_empty() || !scan.stray_names.is_empty()
+}
+
 /// A guarded result with no `security` means a bearer token, which the caller supplies.
 pub(crate) fn decide(
     claims: Claims<'_>,

@@ -60,6 +60,38 @@ pub(crate) fn contract<'a>(
     edition: Edition,
     diagnostics: &mut Diagnostics,
 ) -> Option<Contract> {
+    read(
+        root,
+        files,
+        mode,
+        edition,
+        Additions::default(),
+        diagnostics,
+    )
+}
+
+/// The contract's files as one document. Only reading it tells which of their parts are schemas.
+pub(crate) fn bundle<'a>(
+    root: Node<'a>,
+    files: &mut Files<'a>,
+    diagnostics: &mut Diagnostics,
+) -> Option<String> {
+    let additions = Additions {
+        is_bundle: true,
+        ..Additions::default()
+    };
+    let mode = AccessMode::SecurityOnly;
+    Some(read(root, files, mode, Edition::LATEST, additions, diagnostics)?.document)
+}
+
+fn read<'a>(
+    root: Node<'a>,
+    files: &mut Files<'a>,
+    mode: AccessMode,
+    edition: Edition,
+    additions: Additions,
+    diagnostics: &mut Diagnostics,
+) -> Option<Contract> {
     if let Err(diagnostic) = check_version(root) {
         diagnostics.push(diagnostic);
         return None;
@@ -79,7 +111,7 @@ pub(crate) fn contract<'a>(
         given_names: HashMap::new(),
         patterns: HashMap::new(),
         servers: servers::listed(root).unwrap_or_else(|| Arc::new([Server::default()])),
-        additions: Additions::default(),
+        additions,
     };
     reader.check_fields(root, Object::Document);
     let (title, version) = reader.info();

@@ -4,6 +4,7 @@ mod decode;
 mod json;
 mod parse;
 mod scalar;
+mod tree;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,7 +14,8 @@ use serde_json::Value;
 
 pub use decode::read_from_disk;
 pub(crate) use decode::{ReadError, read_text};
-pub(crate) use parse::parse;
+pub(crate) use parse::{MOST_DEPTH, parse};
+pub(crate) use tree::{Content, Step, Tree, Trees};
 
 use crate::diagnostic::{Source, Span};
 
@@ -30,6 +32,8 @@ struct Data {
     parent: Option<usize>,
     /// The key that this node is the value of.
     key: Option<usize>,
+    /// Set for a node that an overlay has put here from another file.
+    written_in: Option<Arc<Source>>,
 }
 
 enum Kind {
@@ -81,7 +85,12 @@ impl<'a> Node<'a> {
     }
 
     pub fn span(self) -> Span {
-        Span::new(&self.file.source, self.data().range.clone())
+        Span::new(self.source(), self.data().range.clone())
+    }
+
+    /// The file that it was written in.
+    pub fn source(self) -> &'a Arc<Source> {
+        self.data().written_in.as_ref().unwrap_or(&self.file.source)
     }
 
     /// The key that leads here, which is a shorter thing to point at than a whole block.

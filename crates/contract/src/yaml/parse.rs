@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use super::{Data, Entry, File, Kind, json, scalar};
 use crate::diagnostic::{Diagnostic, Diagnostics, Source, Span};
 
-const MOST_DEPTH: usize = 128;
+pub(crate) const MOST_DEPTH: usize = 128;
 /// Counted in values. A long string counts as one value for each 16 bytes.
 const MOST_ALIASED_VALUES: usize = 1_000_000;
 
@@ -356,6 +356,7 @@ impl Builder<'_> {
             range,
             parent: None,
             key: None,
+            written_in: None,
         });
         self.nodes.len() - 1
     }

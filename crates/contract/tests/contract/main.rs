@@ -29,6 +29,7 @@ fn load_in_edition(files: &[(&str, &[u8])], mode: AccessMode, edition: Edition) 
     }
     let loaded = load_with(
         &folder.path().join(files[0].0),
+        &[],
         mode,
         edition,
         &read_from_disk,

@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use sestina_contract::{
-    AccessMode, Contract, Diagnostics, Edition, Loaded, load_with, read_from_disk,
+    AccessMode, Contract, Diagnostic, Diagnostics, Edition, Loaded, load_with, read_from_disk,
 };
 
 pub use crate::emit::HEADER;
@@ -44,7 +44,10 @@ pub fn compile(
     edition: Edition,
     with_client: bool,
 ) -> Compiled {
-    let (lowered, diagnostics, files) = analyze(path, overlays, mode, edition);
+    let (lowered, mut diagnostics, files) = analyze(path, overlays, mode, edition);
+    if let Some(lowered) = lowered.as_ref().filter(|_| with_client) {
+        warn_of_own_servers(&lowered.contract, &mut diagnostics);
+    }
     let named = |of: fn(&ir::Module) -> &[(String, String)]| {
         lowered
             .iter()
@@ -58,6 +61,17 @@ pub fn compile(
         code: lowered.map(|lowered| emit::module(&lowered.module, &lowered.contract, with_client)),
         diagnostics,
         files,
+    }
+}
+
+/// A client has one URL, so that no credential goes to a host that only the contract names.
+fn warn_of_own_servers(contract: &Contract, diagnostics: &mut Diagnostics) {
+    for operation in contract.operations.iter().filter(|own| own.has_own_server) {
+        let message = format!(
+            "`{}` has its own `servers`: call it through a client whose connection has that URL",
+            operation.id
+        );
+        diagnostics.push(Diagnostic::warning(operation.span.clone(), message));
     }
 }
 

@@ -67,7 +67,11 @@ impl Contract {
     }
 
     fn parameter_row(&self, parameter: &Parameter) -> table::Parameter {
-        let Encoding { style, explode } = parameter.encoding;
+        let Encoding {
+            style,
+            explode,
+            allows_reserved,
+        } = parameter.encoding;
         let shape = self
             .schemas
             .shape(&[parameter.schema], spelled_depth(style));
@@ -76,6 +80,7 @@ impl Contract {
                 name: parameter.name.clone(),
                 style,
                 explode,
+                allows_reserved,
                 shape,
                 media_types: Vec::new(),
             },
@@ -170,10 +175,11 @@ impl Contract {
                 .encodings
                 .get(&name)
                 .filter(|encoding| !is_file || encoding.style != Style::Json);
-            let Encoding { style, explode } = *stated.unwrap_or(&Encoding {
-                style: Style::Form,
-                explode: true,
-            });
+            let Encoding {
+                style,
+                explode,
+                allows_reserved,
+            } = *stated.unwrap_or(&Encoding::new(Style::Form, true));
             let media_types = content
                 .part_media_types
                 .get(&name)
@@ -183,6 +189,7 @@ impl Contract {
                 name,
                 style,
                 explode,
+                allows_reserved,
                 shape,
                 media_types,
             }

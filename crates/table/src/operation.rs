@@ -88,6 +88,9 @@ pub struct Field {
     pub style: Style,
     #[serde(default, skip_serializing_if = "is_default")]
     pub explode: bool,
+    /// OpenAPI's `allowReserved`, which only a client needs.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub allows_reserved: bool,
     pub shape: Shape,
     /// The media types that a file part may have, such as `image/*`. Empty for any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -92,7 +92,12 @@ pub(super) fn union(
                 Some(file) => {
                     quote!(by_schema_or_file(deserializer, &super::CONTRACT, &[#(#branches),*], #file))
                 }
-                None => quote!(by_schema(deserializer, &super::CONTRACT, &[#(#branches),*])),
+                None => {
+                    let of_branches = union.variants.iter().take(branches.len());
+                    let types = of_branches.map(|variant| paths.ty(&variant.ty));
+                    let holders = quote!(&[#(rt::holds::<#types>),*]);
+                    quote!(by_schema_or_type(deserializer, &super::CONTRACT, &[#(#branches),*], #holders))
+                }
             }
         }
     };

@@ -208,3 +208,23 @@ fn like_warnings_are_merged() {
     );
     assert!(output.contains("more like this"), "{output}");
 }
+
+#[test]
+fn a_client_is_warned_of_an_operation_that_is_served_elsewhere() {
+    let elsewhere = CONTRACT.replace(
+        "operationId: open,",
+        "operationId: open, servers: [{url: /cold}],",
+    );
+    let folder = folder_with(&[("api.yaml", &elsewhere)]);
+    let warning = "`open` has its own `servers`";
+    assert!(
+        sestina(&folder, "generate api.yaml --out a.rs --client")
+            .1
+            .contains(warning)
+    );
+    assert!(
+        !sestina(&folder, "generate api.yaml --out a.rs")
+            .1
+            .contains(warning)
+    );
+}

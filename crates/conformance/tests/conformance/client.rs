@@ -298,7 +298,7 @@ async fn each_kind_of_answer_is_read() {
         .iter()
         .map(|event| (event.data().label.as_str(), event.id()))
         .collect();
-    assert_eq!(events, [("a\nb", Some("1")), ("c", None)]);
+    assert_eq!(events, [("a\nb", Some("1")), ("c", Some("1"))]);
 
     let locked = report("locked", "*/*").await.unwrap_err();
     assert_eq!(

@@ -115,7 +115,7 @@ async fn silence_is_504_a_refusal_503_and_nonsense_502() {
     );
     for (answer, limit) in [
         ((200, json!({"items": 1})), 99),
-        ((201, json!({"items": []})), 99),
+        ((302, json!({"items": []})), 99),
         ((200, json!({"items": []})), 5),
     ] {
         let client = pages::client::Client::new(

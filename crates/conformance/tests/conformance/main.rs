@@ -10,6 +10,7 @@ mod data;
 mod discovery;
 mod editions;
 mod endpoint;
+mod foreign;
 mod hang_ups;
 mod intact;
 mod kit;

@@ -229,10 +229,7 @@ impl<'c> Comparison<'c, '_> {
             let schemas = &self.old.schemas;
             for (name, declarations) in schemas.view(&ids.old).properties() {
                 let place = place.within(format_args!("field `{name}`"), place.span, Side::New);
-                let usual = Encoding {
-                    style: Style::Form,
-                    explode: true,
-                };
+                let usual = Encoding::new(Style::Form, true);
                 let encodings = contents.map(|own| *own.encodings.get(name).unwrap_or(&usual));
                 self.encoding(&place, encodings, schemas.view(&declarations).admits);
                 let any = ["*/*".to_owned()];

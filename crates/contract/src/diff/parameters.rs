@@ -39,10 +39,7 @@ impl<'c> Sent<'c> {
 
     fn encoding(&self) -> Encoding {
         if self.is_property {
-            Encoding {
-                style: Style::Form,
-                explode: true,
-            }
+            Encoding::new(Style::Form, true)
         } else {
             self.parameter.encoding
         }
@@ -50,7 +47,7 @@ impl<'c> Sent<'c> {
 
     /// Its properties if each has a name of its own in the query, and otherwise itself.
     fn spread(self, schemas: &SchemaSet, side: Side) -> Vec<Self> {
-        let Encoding { style, explode } = self.parameter.encoding;
+        let Encoding { style, explode, .. } = self.parameter.encoding;
         let view = schemas.view(&self.schemas);
         let properties = view.properties();
         let is_spread = match style {
@@ -215,7 +212,7 @@ impl<'c> Comparison<'c, '_> {
 
     pub(super) fn encoding(&mut self, place: &Place<'c>, encodings: Both<Encoding>, types: Types) {
         let has = |wanted: Types| types & wanted != Types::NONE;
-        let written = encodings.map(|Encoding { style, explode }| match style {
+        let written = encodings.map(|Encoding { style, explode, .. }| match style {
             Style::Form | Style::SpaceDelimited | Style::PipeDelimited | Style::Simple
                 if !has(Types::OBJECT)
                     && (!has(Types::ARRAY) || explode && style != Style::Simple) =>

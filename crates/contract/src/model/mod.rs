@@ -111,6 +111,8 @@ pub struct Operation {
     pub callbacks: Vec<Notification>,
     /// Never empty.
     pub(crate) servers: Arc<[Server]>,
+    /// Whether it is served at none of the document's URLs.
+    pub has_own_server: bool,
 }
 
 impl Operation {
@@ -188,6 +190,17 @@ impl Parameter {
 pub struct Encoding {
     pub style: Style,
     pub explode: bool,
+    pub allows_reserved: bool,
+}
+
+impl Encoding {
+    pub(crate) fn new(style: Style, explode: bool) -> Self {
+        Self {
+            style,
+            explode,
+            allows_reserved: false,
+        }
+    }
 }
 
 #[derive(Debug)]

@@ -107,13 +107,9 @@ impl<'a> Reader<'a, '_> {
                 .text_of("contentType")
                 .is_some_and(|media_type| media_type.ends_with("json"))
             {
-                encodings.insert(
-                    name.to_owned(),
-                    Encoding {
-                        style: Style::Json,
-                        explode: false,
-                    },
-                );
+                encodings.insert(name.to_owned(), Encoding::new(Style::Json, false));
+            } else if node.get("allowReserved").is_some() {
+                encodings.insert(name.to_owned(), self.encoding(node, Location::Query));
             }
         }
         encodings

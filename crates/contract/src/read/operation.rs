@@ -5,10 +5,13 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 use sestina_table::{Deprecation, Paging, Status};
 
+use std::sync::Arc;
+
 use super::fields::{Object, is_extension};
 use super::paths::Site;
 use super::{Reader, servers};
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::model::Server;
 use crate::model::{Body, Name, Operation, Parameter, Response};
 use crate::yaml::Node;
 
@@ -21,6 +24,9 @@ impl<'a> Reader<'a, '_> {
             .or_insert_with(|| Name::default().with(&id));
         let callbacks = self.callbacks(node);
         let own_servers = servers::listed(node).or_else(|| servers::listed(site.path_item));
+        let is_elsewhere =
+            |own: &Arc<[Server]>| !own.iter().any(|server| self.servers.contains(server));
+        let has_own_server = own_servers.as_ref().is_some_and(is_elsewhere);
         let tags = self.names(node, "tags");
         let mut operation = Operation {
             span: node.key_span(),
@@ -46,6 +52,7 @@ impl<'a> Reader<'a, '_> {
             responses: self.responses(node, &site.method),
             callbacks,
             servers: own_servers.unwrap_or_else(|| self.servers.clone()),
+            has_own_server,
             method: site.method,
             path: site.path.to_owned(),
             template: site.template,

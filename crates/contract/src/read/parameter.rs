@@ -85,10 +85,7 @@ impl<'a> Reader<'a, '_> {
             };
             parameter.name = name.to_owned();
             parameter.location = Location::Query;
-            parameter.encoding = Encoding {
-                style: Style::Form,
-                explode: false,
-            };
+            parameter.encoding = Encoding::new(Style::Form, false);
             parameters.push(parameter);
         }
         for unused in parameters.extract_if(.., |parameter| parameter.location == Location::Path) {
@@ -151,8 +148,13 @@ impl<'a> Reader<'a, '_> {
             .field(node, "style", &expected, named)
             .unwrap_or(&styles[0])
             .1;
+        // Before OpenAPI 3.2, it means nothing outside of a query.
+        let may_allow_reserved =
+            location == Location::Query || super::minor_version(self.root) == Some(2);
         Encoding {
             style,
+            allows_reserved: may_allow_reserved
+                && node.get("allowReserved").and_then(Node::as_bool) == Some(true),
             explode: self
                 .flag(node, "explode")
                 .unwrap_or(matches!(style, Style::Form | Style::Cookie)),
@@ -167,10 +169,7 @@ impl<'a> Reader<'a, '_> {
             location: Location::Path,
             required: true,
             empty_is_absent: false,
-            encoding: Encoding {
-                style: Style::Simple,
-                explode: false,
-            },
+            encoding: Encoding::new(Style::Simple, false),
             description: None,
             schema: self.any_string(site.node),
             example: None,
@@ -277,10 +276,7 @@ impl<'a> Reader<'a, '_> {
         let mut schema = node.get("schema").map(|schema| self.schema(schema));
         if let Some(content) = self.contents(node).into_iter().next() {
             if content.media_type.ends_with("json") {
-                encoding = Encoding {
-                    style: Style::Json,
-                    explode: false,
-                };
+                encoding = Encoding::new(Style::Json, false);
             }
             schema = content.schema;
         }

@@ -1,15 +1,14 @@
 //! A successful answer to a generated client, read as the route table says.
 
-use futures_util::{StreamExt, TryStreamExt, future};
 use poem::http::StatusCode;
 use poem::http::header::{CONTENT_TYPE, SET_COOKIE};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use sestina_table::{self as table, Content, Operation, Payload, essence};
-use sse_stream::SseByteStream;
+use sestina_table::{self as table, Content, Operation, Payload, Status, essence};
 
-use super::response::{Response, failed, parsed, typed};
-use crate::base::types::{Binary, Event, EventStream};
+use super::events;
+use super::response::{Response, parsed, typed};
+use crate::base::types::{Binary, EventStream};
 use crate::base::{Error, Result, text};
 
 pub struct Answer {
@@ -26,33 +25,30 @@ impl Answer {
         operation: &'static Operation,
         response: Response,
         parameters: Vec<Value>,
-    ) -> Self {
-        let declared = operation
-            .responses
-            .iter()
-            .enumerate()
-            .find(|(_, own)| own.status.covers(response.status().as_u16()));
-        let given = essence(response.header(CONTENT_TYPE.as_str()).unwrap_or_default());
-        let contents = || {
-            declared
-                .into_iter()
-                .flat_map(|(_, own)| own.contents.iter().enumerate())
-        };
-        let is_in_range = |own: &Content| {
-            own.media_type
-                .split_once('*')
-                .is_some_and(|(start, _)| given.starts_with(start))
-        };
-        let content = (contents().find(|(_, own)| essence(&own.media_type) == given))
-            .or_else(|| contents().find(|(_, own)| is_in_range(own)))
-            .or_else(|| contents().next().filter(|_| contents().count() == 1));
-        Self {
+    ) -> Result<Self> {
+        let status = response.status();
+        let all = || operation.responses.iter().enumerate();
+        let covering = all().find(|(_, own)| own.status.covers(status.as_u16()));
+        // Any 2xx says that the call has succeeded, and with one success declared it is that one.
+        let mut successes = all().filter(|(_, own)| matches!(own.status, Status::Code(200..300)));
+        let is_undeclared = covering.is_none_or(|(_, own)| own.status == Status::Default);
+        let stand_in = successes
+            .next()
+            .filter(|_| successes.next().is_none() && status.is_success() && is_undeclared);
+
+        let declared = stand_in.or(covering);
+        let contents = declared.map_or(&[][..], |(_, own)| &own.contents);
+        let content = choose_content(contents, &response, stand_in.is_some());
+        if content.is_some() {
+            response.require_no_coding()?;
+        }
+        Ok(Self {
             operation,
             parameters,
             response,
             declared,
             content,
-        }
+        })
     }
 
     /// The indexes of the response and of its media type.
@@ -130,27 +126,35 @@ impl Answer {
         self.response.binary()
     }
 
-    /// A stream may be quiet for long, so it has no time-out.
     pub fn events<T: DeserializeOwned + Send + 'static>(self) -> EventStream<T> {
         let is_json = self
             .content
             .is_some_and(|(_, content)| content.schema.is_some());
-        let events = SseByteStream::new(self.response.inner.bytes_stream().map_err(failed))
-            .map_err(Error::bad_gateway);
-        let events = events.try_filter_map(|event| {
-            future::ok(event.data.map(|data| (data, event.event, event.id)))
-        });
-        EventStream::new(events.map(move |event| {
-            let (data, name, id) = event?;
-            Ok(Event {
-                data: typed(if is_json {
-                    parsed(data.as_bytes())?
-                } else {
-                    data.into()
-                })?,
-                name,
-                id,
-            })
-        }))
+        events::read(self.response, is_json)
     }
+}
+
+/// `must_fit` is for a status that is not the declared one, and so promises no such body.
+fn choose_content(
+    contents: &'static [Content],
+    response: &Response,
+    must_fit: bool,
+) -> Option<(usize, &'static Content)> {
+    if must_fit && response.inner.content_length() == Some(0) {
+        return None;
+    }
+    let given = essence(response.header(CONTENT_TYPE.as_str()).unwrap_or_default());
+    let all = || contents.iter().enumerate();
+    let is_in_range = |own: &Content| {
+        let start = own.media_type.split_once('*');
+        start.is_some_and(|(start, _)| given.starts_with(start))
+    };
+    // Servers often mislabel a body. But anything at all can be read as a stream with no events.
+    let may_be_mislabelled = |only: &Content| {
+        contents.len() == 1 && !must_fit && (only.payload != Payload::Events || given.is_empty())
+    };
+    all()
+        .find(|(_, own)| essence(&own.media_type) == given)
+        .or_else(|| all().find(|(_, own)| is_in_range(own)))
+        .or_else(|| all().find(|(_, own)| may_be_mislabelled(own)))
 }

@@ -7,7 +7,7 @@ use futures_util::TryStreamExt;
 use reqwest::RequestBuilder;
 use reqwest::multipart::{Form, Part};
 use serde_json::Value;
-use sestina_table::{Content, Field, Payload, Shape, Style, as_list};
+use sestina_table::{Content, Field, Location, Payload, Shape, Style, as_list};
 
 use super::styles::{Writer, unsendable};
 use crate::base::text::plain_text;
@@ -23,9 +23,9 @@ pub(super) enum Body {
 }
 
 pub(super) enum MultipartValue {
-    Text(String),
-    Json(String),
-    File(Upload),
+    /// Each has the media type to send, if it has one.
+    Text(String, Option<String>),
+    File(Upload, Option<String>),
 }
 
 impl Body {
@@ -47,6 +47,16 @@ impl Body {
 
     pub fn can_repeat(&self) -> bool {
         !matches!(self, Self::Stream(_))
+    }
+
+    /// Its length, if that is known and its parts don't state it themselves.
+    pub fn size(&self) -> Option<usize> {
+        match self {
+            Self::None => Some(0),
+            Self::Bytes(bytes) => Some(bytes.len()),
+            Self::Stream(binary) => binary.as_ref()?.size,
+            Self::Parts(_) => None,
+        }
     }
 
     pub async fn attach_to(&mut self, request: RequestBuilder) -> Result<RequestBuilder> {
@@ -83,6 +93,7 @@ fn members<'v>(content: &'v Content, value: &'v Value) -> impl Iterator<Item = (
             name: name.clone(),
             style: Style::Form,
             explode: true,
+            allows_reserved: false,
             shape: Shape::ANY,
             media_types: Vec::new(),
         };
@@ -104,7 +115,7 @@ fn has_no_style(field: &Field) -> bool {
 
 /// In a body, an object with no style of its own goes as JSON.
 fn form_pairs(field: &Field, value: &Value, escapes: bool) -> Result<Vec<(String, String)>> {
-    let writer = Writer { field, escapes };
+    let writer = Writer::new(field, escapes.then_some(Location::Query));
     if has_no_style(field) {
         Ok(writer.repeated(&field.name, value))
     } else {
@@ -122,23 +133,22 @@ fn parts(
         let items = as_list(member);
         let is_json = field.style == Style::Json
             || has_no_style(&field) && items.iter().all(Value::is_object);
-        parts.extend(
-            form_pairs(&field, member, false)?
-                .into_iter()
-                .map(|(name, text)| {
-                    let piece = if is_json {
-                        MultipartValue::Json
-                    } else {
-                        MultipartValue::Text
-                    };
-                    (
-                        name,
-                        uploads
-                            .get(&text)
-                            .map_or_else(|| piece(text), MultipartValue::File),
-                    )
-                }),
-        );
+        let mut declared = field.media_types.iter().filter(|own| !own.contains('*'));
+        let of_file = declared.clone().next().cloned();
+        let of_text = match is_json {
+            true => {
+                let own = declared.find(|own| own.ends_with("json"));
+                Some(own.map_or("application/json", String::as_str).to_owned())
+            }
+            false => of_file.clone(),
+        };
+        for (name, text) in form_pairs(&field, member, false)? {
+            let value = match uploads.get(&text) {
+                Some(file) => MultipartValue::File(file, of_file.clone()),
+                None => MultipartValue::Text(text, of_text.clone()),
+            };
+            parts.push((name, value));
+        }
     }
     Ok(parts)
 }
@@ -148,9 +158,9 @@ async fn part(name: &str, piece: &MultipartValue) -> Result<Part> {
         return Err(unsendable(name));
     }
     let (part, media_type) = match piece {
-        MultipartValue::Text(text) => return Ok(Part::text(text.clone())),
-        MultipartValue::Json(json) => (Part::text(json.clone()), "application/json"),
-        MultipartValue::File(file) => {
+        MultipartValue::Text(text, None) => return Ok(Part::text(text.clone())),
+        MultipartValue::Text(text, Some(media_type)) => (Part::text(text.clone()), &**media_type),
+        MultipartValue::File(file, declared) => {
             let chunks = Binary::from_reader(file.reader().await?)
                 .into_stream()
                 .map_err(io::Error::other);
@@ -161,7 +171,9 @@ async fn part(name: &str, piece: &MultipartValue) -> Result<Part> {
                 .replace(char::is_control, " ");
             (
                 part.file_name(file_name),
-                file.content_type().unwrap_or("application/octet-stream"),
+                file.content_type()
+                    .or(declared.as_deref())
+                    .unwrap_or("application/octet-stream"),
             )
         }
     };

@@ -5,15 +5,15 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use percent_encoding::percent_decode_str;
-use poem::http::header::{ACCEPT_LANGUAGE, AUTHORIZATION};
-use poem::http::{HeaderMap, HeaderName, Method, StatusCode};
+use poem::http::header::{ACCEPT_ENCODING, ACCEPT_LANGUAGE, AUTHORIZATION};
+use poem::http::{HeaderName, StatusCode};
 use reqwest::{Client, Url, redirect};
 use sestina_common::Message;
 use tokio::time::{Instant, timeout_at};
 use uuid::Uuid;
 
 use super::address::{Address, Resolver, base_url};
-use super::bodies::Body;
+use super::outgoing::OutgoingRequest;
 use super::response::{Response, failed};
 use super::tokens::{DynTokenSource, TokenSource};
 use crate::base::headers::{IDEMPOTENCY_KEY, REQUEST_ID, TRACE_PARENT, retry_after};
@@ -46,16 +46,6 @@ struct Pool {
     /// By whether a URL has TLS, and whether it is on this machine.
     clients: [[OnceLock<Client>; 2]; 2],
     balancer: Balancer,
-}
-
-/// A request before it has an address.
-pub(super) struct OutgoingRequest {
-    pub method: Method,
-    /// Percent-encoded, as is each pair of the query.
-    pub path: String,
-    pub query: Vec<String>,
-    pub headers: HeaderMap,
-    pub body: Body,
 }
 
 impl Connection {
@@ -196,19 +186,28 @@ impl Connection {
                 outgoing.headers.append("tracestate", state.clone());
             }
         }
-        let authorization = outgoing.headers.get(AUTHORIZATION).cloned();
+        let may_be_coded = outgoing.headers.contains_key(ACCEPT_ENCODING);
+        outgoing.add_framing();
+
         let deadline = Instant::now() + self.timeout;
-        let outcome = timeout_at(deadline, self.attempts(outgoing, deadline)).await;
+        let outcome = timeout_at(deadline, self.attempts(&mut outgoing, deadline)).await;
         let inner = outcome.map_err(|_| {
             Error::timed_out(format!("{self:?} did not answer in {:?}", self.timeout))
         })??;
         if inner.status() == StatusCode::UNAUTHORIZED
-            && let (Some(source), Some(sent)) = (&self.tokens, authorization)
+            && let (Some(source), Some(sent)) = (&self.tokens, outgoing.headers.get(AUTHORIZATION))
             && let Some(token) = sent.to_str().ok().and_then(|it| it.strip_prefix("Bearer "))
         {
             source.note_refusal(token);
         }
+        let is_refusal = inner.status().as_u16() >= 400;
         Ok(Response {
+            secrets: if is_refusal {
+                outgoing.secrets()
+            } else {
+                Vec::new()
+            },
+            may_be_coded,
             inner,
             deadline,
             timeout: self.timeout,
@@ -218,7 +217,7 @@ impl Connection {
 
     async fn attempts(
         &self,
-        mut outgoing: OutgoingRequest,
+        outgoing: &mut OutgoingRequest,
         deadline: Instant,
     ) -> Result<reqwest::Response> {
         let is_idempotent =

@@ -5,13 +5,14 @@ use poem::http::{HeaderMap, Method};
 use serde::Serialize;
 use serde_json::Value;
 use sestina_table::{
-    Content, Direction, Location, Operation, Payload, Piece, SchemeUse, Style, Template,
+    Content, Direction, Location, Operation, Payload, Piece, SchemeUse, Status, Style, Template,
 };
 
 use super::answer::Answer;
 use super::bodies::Body;
-use super::connection::{Connection, OutgoingRequest};
+use super::connection::Connection;
 use super::forwarding::{self, Token};
+use super::outgoing::OutgoingRequest;
 use super::styles::{Writer, set_header};
 use crate::base::text::sent_media_type;
 use crate::base::types::{Binary, Uploads};
@@ -103,11 +104,7 @@ impl Exchange {
             .await?
             .success()
             .await?;
-        Ok(Answer::new(
-            self.operation,
-            response,
-            self.parameters.clone(),
-        ))
+        Answer::new(self.operation, response, self.parameters.clone())
     }
 
     fn content(&self, index: usize) -> Result<&'static Content> {
@@ -130,14 +127,17 @@ impl Exchange {
         };
         let mut query: Vec<_> = template.query.iter().map(fixed).collect();
         let mut headers = self.headers.clone();
+        if !headers.contains_key(ACCEPT)
+            && let Some(readable) = readable_media_types(self.operation)
+        {
+            set_header(&mut headers, ACCEPT.as_str(), &readable)?;
+        }
         let mut in_path = Vec::new();
         let mut cookies = Vec::new();
         for (parameter, value) in self.operation.parameters.iter().zip(&self.parameters) {
             let field = &parameter.field;
-            let writer = Writer {
-                field,
-                escapes: parameter.location != Location::Header && field.style != Style::Cookie,
-            };
+            let escapes = parameter.location != Location::Header && field.style != Style::Cookie;
+            let writer = Writer::new(field, escapes.then_some(parameter.location));
             let pairs = || {
                 Ok::<_, Error>(
                     writer
@@ -233,4 +233,27 @@ impl Exchange {
             Ok(())
         }
     }
+}
+
+/// For `Accept`. Those of errors come last, so that a server still has a way to send one.
+fn readable_media_types(operation: &Operation) -> Option<String> {
+    let responses = &operation.responses;
+    let has_success = responses.iter().any(|own| own.status.is_success());
+    let mut seen = Vec::new();
+    let mut entries = Vec::new();
+    let mut can_read_success = false;
+    for response in responses {
+        let is_success =
+            response.status.is_success() || !has_success && response.status == Status::Default;
+        for content in &response.contents {
+            can_read_success |= is_success;
+            if !seen.contains(&&content.media_type) {
+                seen.push(&content.media_type);
+                let weight = if is_success { "" } else { ";q=0.5" };
+                entries.push(format!("{}{weight}", content.media_type));
+            }
+        }
+    }
+    // With no body to read, any restriction could only get a 406.
+    can_read_success.then(|| entries.join(", "))
 }

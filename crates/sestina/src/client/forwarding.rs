@@ -5,8 +5,8 @@ use base64::engine::general_purpose::STANDARD;
 use poem::http::header::{AUTHORIZATION, COOKIE};
 use sestina_table::{Location, Scheme};
 
-use super::connection::OutgoingRequest;
-use super::styles::{escaped, set_header};
+use super::outgoing::OutgoingRequest;
+use super::styles::{escaped, escaped_for_cookie, set_header};
 use crate::base::Result;
 use crate::request::{Credential, RequestHead};
 
@@ -75,6 +75,13 @@ pub(super) fn present(
     let (Token::Own(token) | Token::Forwarded(token)) = given;
     match scheme {
         Scheme::Http(kind) => {
+            // Base64 has no colon, so a pair that is encoded already stays as it is.
+            let is_plain_pair = kind == "basic" && token.contains(':');
+            let token = if is_plain_pair {
+                &STANDARD.encode(token)
+            } else {
+                token
+            };
             // The name is read in any case, but not by every server.
             let (first, rest) = kind.split_at_checked(1).unwrap_or(("", kind));
             let value = format!("{}{rest} {token}", first.to_uppercase());
@@ -83,7 +90,9 @@ pub(super) fn present(
         Scheme::ApiKey { location, name } => match location {
             Location::Header => set_header(&mut outgoing.headers, name, token),
             Location::Cookie => match given {
-                Token::Own(_) => add_cookie(outgoing, &format!("{name}={}", escaped(token))),
+                Token::Own(_) => {
+                    add_cookie(outgoing, &format!("{name}={}", escaped_for_cookie(token)))
+                }
                 Token::Forwarded(_) => add_cookie(outgoing, &format!("{name}={token}")),
             },
             Location::Query | Location::Path => {

@@ -6,8 +6,9 @@ use poem::http::{HeaderMap, Method};
 use serde::Serialize;
 
 use super::bodies::Body;
-use super::connection::{Connection, OutgoingRequest};
+use super::connection::Connection;
 use super::forwarding;
+use super::outgoing::OutgoingRequest;
 use super::response::Response;
 use super::styles::{escaped, set_header};
 use crate::base::{Error, Result};

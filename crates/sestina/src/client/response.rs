@@ -5,14 +5,17 @@ use std::time::Duration;
 use bytes::{Bytes, BytesMut};
 use futures_util::{StreamExt, stream};
 use poem::http::StatusCode;
-use poem::http::header::{CONTENT_TYPE, RETRY_AFTER};
+use poem::http::header::{CONTENT_ENCODING, CONTENT_TYPE, RETRY_AFTER};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use sestina_common::Message;
 use tokio::time::{Instant, timeout, timeout_at};
 
+use crate::base::generated::tolerantly;
 use crate::base::types::Binary;
 use crate::base::{Error, Result, chain, code_of, text};
+
+const MOST_QUOTED_LETTERS: usize = 200;
 
 /// An answer whose body has yet to be read.
 pub struct Response {
@@ -20,6 +23,10 @@ pub struct Response {
     pub(super) deadline: Instant,
     pub(super) timeout: Duration,
     pub(super) most_bytes: usize,
+    /// Whether the caller set `Accept-Encoding`, and so undoes a coding themselves.
+    pub(super) may_be_coded: bool,
+    /// What the request had that may be secret, and that a refusal might repeat.
+    pub(super) secrets: Vec<String>,
 }
 
 impl Response {
@@ -34,21 +41,22 @@ impl Response {
     }
 
     /// Turns a 4xx or a 5xx into an error with the same status, code, message and details.
-    pub async fn success(self) -> Result<Self> {
+    pub async fn success(mut self) -> Result<Self> {
         let status = self.status();
         if status.as_u16() < 400 {
             return Ok(self);
         }
         let retry_after = self.inner.headers().get(RETRY_AFTER).cloned();
-        let cause = format!(
+        let mut cause = format!(
             "{} answered {status}",
             self.inner.url().origin().ascii_serialization()
         );
-        let body = self
-            .bytes()
-            .await
-            .ok()
-            .and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        let secrets = std::mem::take(&mut self.secrets);
+        let bytes = self.bytes().await.unwrap_or_default();
+        let body = parsed(&bytes).ok();
+        if body.is_none() && !bytes.is_empty() {
+            cause = format!("{cause}: {}", start_of(&bytes, &secrets));
+        }
         let error = remote_error(status, body).with_cause(cause);
         Err(retry_after.into_iter().fold(error, |error, seconds| {
             error.with_header(RETRY_AFTER, seconds)
@@ -79,6 +87,7 @@ impl Response {
 
     /// Reads the body, within the call's time and the connection's body limit.
     pub async fn bytes(mut self) -> Result<Bytes> {
+        self.require_no_coding()?;
         let mut bytes = BytesMut::new();
         while let Some(chunk) = timeout_at(self.deadline, self.inner.chunk())
             .await
@@ -100,6 +109,7 @@ impl Response {
     pub fn binary(self) -> Binary {
         let media_type = self.header(CONTENT_TYPE.as_str()).map(str::to_owned);
         let chunks = stream::try_unfold(self, |mut own| async move {
+            own.require_no_coding()?;
             let chunk = timeout(own.timeout, own.inner.chunk())
                 .await
                 .map_err(stalled)?
@@ -111,6 +121,30 @@ impl Response {
             Binary::with_content_type,
         )
     }
+
+    pub(super) fn require_no_coding(&self) -> Result<()> {
+        let lines = self.inner.headers().get_all(CONTENT_ENCODING).into_iter();
+        let mut codings = lines.map(|line| String::from_utf8_lossy(line.as_bytes()));
+        let is_coding =
+            |name: &str| !["", "identity"].contains(&name.trim().to_lowercase().as_str());
+        let has_body = self.inner.content_length() != Some(0);
+        match codings.find(|name| is_coding(name)) {
+            Some(coding) if has_body && !self.may_be_coded => Err(Error::bad_gateway(format!(
+                "the answer has the coding {coding:?}, which was not asked for"
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// For a log: on one line, and with no secret.
+fn start_of(body: &[u8], secrets: &[String]) -> String {
+    let mut text = String::from_utf8_lossy(body).into_owned();
+    for secret in secrets {
+        text = text.replace(secret, "***");
+    }
+    let start: String = text.trim().chars().take(MOST_QUOTED_LETTERS).collect();
+    start.replace(char::is_control, " ")
 }
 
 /// Reads our own error body, RFC 9457's, and the common `{code, message}`.
@@ -141,12 +175,12 @@ fn remote_error(status: StatusCode, body: Option<Value>) -> Error {
 }
 
 pub(super) fn parsed(bytes: &[u8]) -> Result<Value> {
-    serde_json::from_slice(bytes)
+    serde_json::from_slice(bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes))
         .map_err(|error| Error::bad_gateway(format!("the answer is not JSON: {error}")))
 }
 
 pub(super) fn typed<T: DeserializeOwned>(value: Value) -> Result<T> {
-    text::typed(value, None).map_err(|refusal| {
+    tolerantly(|| text::typed(value, None)).map_err(|refusal| {
         let fields = Vec::from_iter(refusal.details().into_keys()).join(", ");
         Error::bad_gateway(format!(
             "the answer is not of the expected type, at `{fields}`"

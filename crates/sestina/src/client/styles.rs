@@ -5,7 +5,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use poem::http::{HeaderMap, HeaderName, HeaderValue};
 use serde_json::Value;
 use sestina_common::Message;
-use sestina_table::{Field, Style, as_list};
+use sestina_table::{Field, Location, Style, as_list};
 
 use crate::base::text::plain_text;
 use crate::base::{Error, Result};
@@ -18,6 +18,30 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
 
 pub(super) fn escaped(text: &str) -> String {
     utf8_percent_encode(text, RESERVED).to_string()
+}
+
+/// What a cookie may hold stays (RFC 6265). Our own server undoes escapes, so a `%` that would be
+/// taken for one is escaped itself.
+pub(super) fn escaped_for_cookie(text: &str) -> String {
+    escaped_except(text, |letter, rest| match letter {
+        '%' => {
+            !matches!(rest.as_bytes(), [high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit())
+        }
+        _ => letter.is_ascii_graphic() && !"\",;\\".contains(letter),
+    })
+}
+
+/// `stays` gets each letter, and the text after it.
+fn escaped_except(text: &str, stays: impl Fn(char, &str) -> bool) -> String {
+    let mut result = String::with_capacity(text.len());
+    for (start, letter) in text.char_indices() {
+        let end = start + letter.len_utf8();
+        match stays(letter, &text[end..]) {
+            true => result.push(letter),
+            false => result.extend(utf8_percent_encode(&text[start..end], RESERVED)),
+        }
+    }
+    result
 }
 
 pub(super) fn unsendable(name: &str) -> Error {
@@ -36,12 +60,29 @@ pub(super) fn set_header(headers: &mut HeaderMap, name: &str, value: &str) -> Re
 }
 
 pub(super) struct Writer<'f> {
-    pub field: &'f Field,
-    /// Headers and the parts of a multipart body have no percent-encoding.
-    pub escapes: bool,
+    field: &'f Field,
+    escapes: bool,
+    /// The reserved characters that `allowReserved` lets through, since they change nothing here.
+    unescaped: &'static str,
 }
 
-impl Writer<'_> {
+impl<'f> Writer<'f> {
+    /// `escaped_in` is `None` for a header and for a multipart body, which have no
+    /// percent-encoding.
+    pub fn new(field: &'f Field, escaped_in: Option<Location>) -> Self {
+        let unescaped = match escaped_in.filter(|_| field.allows_reserved) {
+            Some(Location::Query) => ":/?@!$'()*,;=",
+            Some(Location::Path) => ":@!$&'()*+,",
+            Some(Location::Cookie) => ":/?#[]@!$&'()*+=",
+            Some(Location::Header) | None => "",
+        };
+        Self {
+            field,
+            escapes: escaped_in.is_some(),
+            unescaped,
+        }
+    }
+
     /// A path parameter or a header.
     pub fn single(&self, value: &Value) -> Result<String> {
         let explode = self.field.explode;
@@ -65,7 +106,7 @@ impl Writer<'_> {
         let name = &self.field.name;
         let mut pairs = Vec::new();
         match (self.field.style, value) {
-            (Style::Json, _) => pairs.push((self.text(name), self.text(&value.to_string()))),
+            (Style::Json, _) => pairs.push((self.name(name), self.text(&value.to_string()))),
             (Style::DeepObject, _) => self.bracketed(name, value, &mut pairs)?,
             (_, Value::Object(members)) if self.field.explode => {
                 members
@@ -74,12 +115,12 @@ impl Writer<'_> {
             }
             _ if self.field.explode => pairs.extend(self.repeated(name, value)),
             (Style::SpaceDelimited, _) => {
-                pairs.push((self.text(name), self.joined(value, ' ', false)?))
+                pairs.push((self.name(name), self.joined(value, ' ', false)?))
             }
             (Style::PipeDelimited, _) => {
-                pairs.push((self.text(name), self.joined(value, '|', false)?))
+                pairs.push((self.name(name), self.joined(value, '|', false)?))
             }
-            _ => pairs.push((self.text(name), self.joined(value, ',', false)?)),
+            _ => pairs.push((self.name(name), self.joined(value, ',', false)?)),
         }
         Ok(pairs)
     }
@@ -90,7 +131,7 @@ impl Writer<'_> {
         items
             .iter()
             .filter(|_| !value.is_null())
-            .map(|item| (self.text(name), self.text(&plain_text(item))))
+            .map(|item| (self.name(name), self.text(&plain_text(item))))
             .collect()
     }
 
@@ -124,10 +165,10 @@ impl Writer<'_> {
         let piece = |text: &str| {
             self.require(self.escapes && !is_escaped_too || !text.contains(delimiter))?;
             self.require(self.escapes || text.trim() == text)?;
-            Ok(if delimiter == '.' {
-                self.text(text).replace('.', "%2E")
-            } else {
-                self.text(text)
+            Ok(match delimiter {
+                '.' => self.text(text).replace('.', "%2E"),
+                ',' => self.text(text).replace(',', "%2C"),
+                _ => self.text(text),
             })
         };
         let pieces: Result<Vec<_>> = match value {
@@ -165,10 +206,18 @@ impl Writer<'_> {
     }
 
     fn text(&self, text: &str) -> String {
+        match (self.escapes, self.unescaped) {
+            (false, _) => text.to_owned(),
+            (true, "") => escaped(text),
+            (true, kept) => escaped_except(text, |letter, _| kept.contains(letter)),
+        }
+    }
+
+    fn name(&self, name: &str) -> String {
         if self.escapes {
-            escaped(text)
+            escaped(name)
         } else {
-            text.to_owned()
+            name.to_owned()
         }
     }
 

@@ -1,6 +1,7 @@
 //! Picks the variant of a union. serde would take the first that decodes, even if its schema
 //! refuses the value.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 
 use serde::de::DeserializeOwned;
@@ -10,6 +11,31 @@ use sestina_table::{Direction, Types};
 
 use crate::base::contract::Contract;
 use crate::base::types::Uploads;
+
+thread_local! {
+    /// serde gives a type no way to be told, and reading a value never awaits.
+    static IS_READING_ANSWER: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Reads another service's answer, whose objects may have gained fields.
+#[cfg(feature = "client")]
+pub(crate) fn tolerantly<T>(read: impl FnOnce() -> T) -> T {
+    struct Restore(bool);
+
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_READING_ANSWER.set(self.0);
+        }
+    }
+
+    let _restore = Restore(IS_READING_ANSWER.replace(true));
+    read()
+}
+
+/// Whether a variant's type can hold the value.
+pub fn holds<T: DeserializeOwned>(value: &Value) -> bool {
+    T::deserialize(value).is_ok()
+}
 
 pub struct Choice<E> {
     value: Value,
@@ -55,6 +81,27 @@ impl<E: serde::de::Error> Choice<E> {
     ) -> Result<Self, E> {
         Self::new(deserializer, |value| {
             best_branch(value, contract, branches, None)
+        })
+    }
+
+    /// Like `by_schema`. In an answer that no schema accepts, it is the only variant whose type can
+    /// hold the value.
+    pub fn by_schema_or_type<'de>(
+        deserializer: impl Deserializer<'de, Error = E>,
+        contract: &Contract,
+        branches: &[(&str, &[&str])],
+        holders: &[fn(&Value) -> bool],
+    ) -> Result<Self, E> {
+        Self::new(deserializer, |value| {
+            best_branch(value, contract, branches, None).or_else(|| {
+                let tried = if IS_READING_ANSWER.get() {
+                    holders
+                } else {
+                    &[]
+                };
+                let mut fitting = (0..tried.len()).filter(|index| tried[*index](value));
+                fitting.next().filter(|_| fitting.next().is_none())
+            })
         })
     }
 

@@ -5,7 +5,9 @@ mod enums;
 mod exact;
 mod models;
 
-pub use choice::{Choice, serialize_tagged};
+#[cfg(feature = "client")]
+pub(crate) use choice::tolerantly;
+pub use choice::{Choice, holds, serialize_tagged};
 pub use enums::{deserialize_listed, parse_listed};
 pub use exact::{Exact, ObjectOnly, TextRule, optional, parse_text, within};
 pub use models::{Hidden, literal, present, validate};

@@ -21,6 +21,9 @@ pub struct Binary {
     content_type: Option<String>,
     headers: HeaderMap,
     source: Source,
+    /// Known for bytes that are in memory.
+    #[cfg_attr(not(feature = "client"), allow(dead_code))]
+    pub(crate) size: Option<usize>,
     /// Set for a request's body.
     buffer: Option<CountBuffered>,
 }
@@ -36,7 +39,11 @@ enum Source {
 impl Binary {
     /// Bytes that are in memory.
     pub fn new(bytes: impl Into<Bytes>) -> Self {
-        Self::of(Source::Ready(Body::from_bytes(bytes.into())))
+        let bytes = bytes.into();
+        Self {
+            size: Some(bytes.len()),
+            ..Self::of(Source::Ready(Body::from_bytes(bytes)))
+        }
     }
 
     /// Streams from a reader, such as a `tokio::fs::File`.
@@ -138,6 +145,7 @@ impl Binary {
             content_type: None,
             headers: HeaderMap::new(),
             source,
+            size: None,
             buffer: None,
         }
     }

@@ -69,7 +69,7 @@ impl<T> Event<T> {
         self.name.as_deref()
     }
 
-    /// Its `id` field.
+    /// Its `id` field. For an event that a client has read, it is the last one that the stream gave.
     pub fn id(&self) -> Option<&str> {
         self.id.as_deref()
     }

@@ -24,18 +24,30 @@ pub(super) fn check(json: &[u8], limits: &Limits) -> Result<usize> {
 
 /// It counts inside strings too, and so the compiler can take many bytes at a time.
 fn skim(json: &[u8]) -> usize {
-    let count = |wanted: u8| -> usize {
-        let in_chunk = |chunk: &[u8]| {
-            chunk
-                .iter()
-                .map(|byte| u8::from(*byte == wanted))
-                .sum::<u8>()
-        };
-        json.chunks(128)
-            .map(|chunk| usize::from(in_chunk(chunk)))
-            .sum()
+    const LANES: usize = 32;
+    /// So many can be added up in one byte.
+    const ROWS: usize = u8::MAX as usize / OBJECT_WEIGHT;
+    let weight = |byte: u8| {
+        u8::from(byte == b',')
+            | u8::from(byte == b'[')
+            | (u8::from(byte == b'{') * OBJECT_WEIGHT as u8)
     };
-    1 + count(b',') + count(b'[') + count(b'{') * OBJECT_WEIGHT
+
+    let (rows, rest) = json.as_chunks::<LANES>();
+    let mut values = 1 + rest
+        .iter()
+        .map(|byte| usize::from(weight(*byte)))
+        .sum::<usize>();
+    for block in rows.chunks(ROWS) {
+        let mut sums = [0_u8; LANES];
+        for row in block {
+            for (sum, byte) in sums.iter_mut().zip(row) {
+                *sum += weight(*byte);
+            }
+        }
+        values += sums.into_iter().map(usize::from).sum::<usize>();
+    }
+    values
 }
 
 /// A form's field may hold JSON or a list. Each is counted as the most that it could be.
@@ -106,6 +118,14 @@ pub(super) fn measure(json: &[u8], limits: &Limits) -> Result<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn skimming_counts_every_byte_at_any_length() {
+        for length in [0, 1, 31, 32, 33, 800, 801, 5000] {
+            assert_eq!(skim(&b"{".repeat(length)), 1 + length * OBJECT_WEIGHT);
+            assert_eq!(skim(&b"[a,".repeat(length)), 1 + length * 2);
+        }
+    }
 
     #[test]
     fn depth_and_values_are_counted_exactly_and_not_inside_strings() {

@@ -6,6 +6,7 @@ With --measure it also judges their speed, which takes an optimized build: SESTI
 
 import argparse
 import itertools
+import os
 import signal
 import statistics
 import tempfile
@@ -86,18 +87,32 @@ def burst(setup: Setup, events: int) -> tuple[float, float]:
         return length, lag
 
 
-def drain(setup: Setup, events: int, aggregates: int, round_trip_seconds: float = 0) -> float:
-    """Returns the seconds that each event of a backlog takes, once the first has arrived."""
+@dataclass(frozen=True)
+class Cost:
+    """That of one event."""
+
+    seconds: float
+    processor_seconds: float
+
+
+def busy_seconds() -> float:
+    """Of the whole machine, so that the database's and the broker's work counts too."""
+    user, nice, system, _idle, _waiting, *interrupts = map(int, Path("/proc/stat").read_text().split()[1:8])
+    return (user + nice + system + sum(interrupts)) / os.sysconf("SC_CLK_TCK")
+
+
+def drain(setup: Setup, events: int, aggregates: int, round_trip_seconds: float = 0) -> Cost:
+    """It counts from the service's start, since a short backlog is all relayed before its first event is applied."""
     with setup.fresh() as (folder, settings), ExitStack() as stack:
         leave_backlog(folder, settings, events, aggregates)
         if round_trip_seconds:
             settings["NATS_URL"] = stack.enter_context(proxy(settings["NATS_URL"], round_trip_seconds)).url
         tally = stack.enter_context(running("tally", folder, settings))
-        while not (applied := tally_totals(tally)["applied"]):
-            time.sleep(0.01)
+        busy_before = busy_seconds()
         seconds = tally_catches_up(tally)
+        cost = Cost(seconds / events, (busy_seconds() - busy_before) / events)
         expect_all_applied(tally, events, f"a backlog over {aggregates} on {setup}")
-        return seconds / max(events - int(applied), 1)
+        return cost
 
 
 def check_operators_consumer(setup: Setup) -> None:
@@ -174,11 +189,14 @@ def measure(setups: list[Setup]) -> None:
         row = [str(setup), f"{length:.1f} s", f"{ratio:.2f}"]
         for aggregates in (AGGREGATES, 1):
             rounds = [[drain(setup, events, aggregates) for events in BACKLOGS] for _ in range(3)]
-            short, long = map(statistics.median, zip(*rounds, strict=True))
-            verdicts.append((long / short <= MOST_GROWTH, f"{setup} drains evenly over {aggregates}"))
+            for clock in ("seconds", "processor_seconds"):
+                short, long = (
+                    statistics.median(getattr(cost, clock) for cost in own) for own in zip(*rounds, strict=True)
+                )
+                verdicts.append((long / short <= MOST_GROWTH, f"{setup} drains evenly over {aggregates}, in {clock}"))
             row.append(f"{short * 1000:.2f} and {long * 1000:.2f} ms")
         if setup.has_broker:
-            rate = 1 / drain(setup, 20_000, AGGREGATES, ROUND_TRIP_SECONDS)
+            rate = 1 / drain(setup, 20_000, AGGREGATES, ROUND_TRIP_SECONDS).seconds
             verdicts.append((rate * ROUND_TRIP_SECONDS >= LEAST_EVENTS_A_ROUND_TRIP, f"{setup} hides the distance"))
             row.append(f"{rate:,.0f} a second")
         rows.append(row if setup.has_broker else [*row, ""])

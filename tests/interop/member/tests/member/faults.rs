@@ -47,13 +47,14 @@ async fn an_event_that_the_broker_refuses_is_not_passed_by_a_later_one() {
 async fn an_outage_shows_as_a_stall_and_loses_nothing() {
     let cluster = Cluster::new();
     let kafka = sestina_member::events::kafka(&cluster.brokers);
-    let service = Service::start(kafka.set("delivery.timeout.ms", "500")).await;
+    // A new producer may wait half a second for its id, so this must be well above that.
+    let service = Service::start(kafka.set("delivery.timeout.ms", "3000")).await;
     place(&service, 0..1).await;
     service.applied(1).await;
 
     cluster.mock.broker_down(1).unwrap();
     place(&service, 1..5).await;
-    eventually(async || service.gauge(STALLED).await > 1.0).await;
+    eventually(async || service.gauge(STALLED).await > 4.0).await;
     assert_eq!(service.gauge("outbox_pending_events").await, 4.0);
 
     cluster.mock.broker_up(1).unwrap();

@@ -10,8 +10,9 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from http.client import HTTPConnection
 from pathlib import Path
 
 import jwt
@@ -135,15 +136,21 @@ def load(client: Client) -> Iterator[list[Answer]]:
 
 
 def check_stop(system: System, one: Service) -> None:
-    with load(system.gateway.client) as answers:
+    pooled = HTTPConnection("127.0.0.1", one.client.port)
+    pooled.connect()
+    with load(system.gateway.client) as answers, closing(pooled):
         time.sleep(2)
         one.daemon.signal_to_stop()
         eventually("it cancels its lease", lambda: len(system.listed("member-service")) == 1)
         expect(one.client.send("POST", INSTANCE).status == 200, "it leaves the registry while it still serves")
+        time.sleep(1.5)
+        pooled.request("POST", INSTANCE)
+        expect(pooled.getresponse().status == 200, "a connection that was idle stays open meanwhile")
         status = one.daemon.process.wait()
         time.sleep(2)
     by = Counter(answer.json["instance"] if answer.status == 200 else answer.status for answer in answers)
-    expect(by.keys() == {"one", "two"} and status == 0, f"stopping one drops none of {len(answers)} POSTs", by)
+    evidence = f"{by}\n{system.gateway.log()[-5000:]}"
+    expect(by.keys() == {"one", "two"} and status == 0, f"stopping one drops none of {len(answers)} POSTs", evidence)
 
 
 def check_shop(system: System) -> None:

@@ -131,7 +131,8 @@ impl Connections {
 
     fn end_overdue(&mut self) {
         let limits = &self.service.stages().load.limits;
-        let is_stopping = self.service.stages().shutdown.is_cancelled();
+        // During the delay a gateway still routes here, and may reuse a connection as we close it.
+        let is_stopping = self.service.stages().last_requests.is_cancelled();
         let overdue = self
             .open
             .extract_if(|_, (watch, _)| watch.sweep(limits, is_stopping));

@@ -51,7 +51,8 @@ pub(crate) struct Stages {
     pub telemetry: telemetry::Telemetry,
     /// Cancelled when the server starts to stop.
     pub shutdown: Arc<CancellationToken>,
-    /// Cancelled later, once no new request is routed here. It ends the streams of events.
+    /// Cancelled later, once no new request is routed here. It ends the streams of events, and
+    /// idle connections.
     pub last_requests: Arc<CancellationToken>,
 }
 

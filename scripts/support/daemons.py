@@ -40,7 +40,10 @@ def installed(program: str, package: str) -> Path:
 def free_port() -> int:
     """Below the range of outgoing connections, one of which could take the port while its server restarts."""
     for port in UNTRIED_PORTS:
-        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+        # It does not listen. A child that another thread forks holds it until its exec, and would keep the port.
+        with suppress(OSError), socket.socket() as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind(("127.0.0.1", port))
             return port
     sys.exit("no port is free")
 

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from socket import create_server
 from urllib.parse import urlsplit
 
 from support.daemons import free_port
@@ -63,12 +64,11 @@ def with_port(url: str, port: int) -> str:
 def proxy(url: str, round_trip_seconds: float = 0) -> Iterator[Proxy]:
     port = free_port()
     own = Proxy(with_port(url, port), urlsplit(url).port or 0, round_trip_seconds)
-    is_listening = threading.Event()
+    listener = create_server(("127.0.0.1", port))
     is_done = threading.Event()
 
     async def run() -> None:
-        server = await asyncio.start_server(own.serve, "127.0.0.1", port)
-        is_listening.set()
+        server = await asyncio.start_server(own.serve, sock=listener)
         while not is_done.is_set():
             await asyncio.sleep(0.1)
         server.close()
@@ -77,7 +77,6 @@ def proxy(url: str, round_trip_seconds: float = 0) -> Iterator[Proxy]:
 
     thread = threading.Thread(target=lambda: asyncio.run(run()))
     thread.start()
-    is_listening.wait()
     try:
         yield own
     finally:

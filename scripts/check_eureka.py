@@ -21,7 +21,7 @@ from jwt.algorithms import RSAAlgorithm
 
 from support import expect
 from support.services import Service, running
-from support.shop_client import Answer, Client, Json, eventually
+from support.shop_client import Client, Json, eventually
 from support.spring import all_running, application
 
 INSTANCE = "/member/api/v1/instance"
@@ -117,13 +117,19 @@ def check_outage(system: System, members: list[Service]) -> None:
 
 
 @contextmanager
-def load(client: Client) -> Iterator[list[Answer]]:
-    answers: list[Answer] = []
+def load(client: Client) -> Iterator[list[str]]:
+    """Gives, for each request, the instance that answered or the status of its failure."""
+    answers: list[str] = []
     stop = threading.Event()
 
     def call() -> None:
-        while not stop.is_set():
-            answers.append(client.send("POST", INSTANCE))
+        # A caller that hangs up can make the gateway close its own connection to an instance.
+        with closing(HTTPConnection("127.0.0.1", client.port, timeout=30)) as connection:
+            while not stop.is_set():
+                connection.request("POST", INSTANCE)
+                response = connection.getresponse()
+                body = response.read()
+                answers.append(json.loads(body)["instance"] if response.status == 200 else str(response.status))
 
     with ThreadPoolExecutor() as pool:
         callers = [pool.submit(call) for _ in range(4)]
@@ -148,7 +154,7 @@ def check_stop(system: System, one: Service) -> None:
         expect(pooled.getresponse().status == 200, "a connection that was idle stays open meanwhile")
         status = one.daemon.process.wait()
         time.sleep(2)
-    by = Counter(answer.json["instance"] if answer.status == 200 else answer.status for answer in answers)
+    by = Counter(answers)
     evidence = f"{by}\n{system.gateway.log()[-5000:]}"
     expect(by.keys() == {"one", "two"} and status == 0, f"stopping one drops none of {len(answers)} POSTs", evidence)
 

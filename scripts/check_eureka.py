@@ -123,7 +123,7 @@ def load(client: Client) -> Iterator[list[str]]:
     stop = threading.Event()
 
     def call() -> None:
-        # A caller that hangs up can make the gateway close its own connection to an instance.
+        # With a new connection for each request, the gateway now and then loses one of its own to an instance.
         with closing(HTTPConnection("127.0.0.1", client.port, timeout=30)) as connection:
             while not stop.is_set():
                 connection.request("POST", INSTANCE)

@@ -9,6 +9,8 @@ pub(crate) struct Module {
     pub models: Vec<Model>,
     pub aliases: Vec<Alias>,
     pub apis: Vec<Api>,
+    /// Some operation has `x-write-nulls`.
+    pub writes_nulls: bool,
     /// Each constant's name and value.
     pub roles: Vec<(String, String)>,
     pub permissions: Vec<(String, String)>,
@@ -126,6 +128,8 @@ pub(crate) struct Model {
 pub(crate) enum Form {
     Struct(Struct),
     Enum(Vec<Constant>),
+    /// An enum with one more variant, of this name, for a value that is not listed.
+    OpenEnum(Vec<Constant>, String),
     Union(Union),
     /// A list or map that holds itself, which an alias can't.
     Newtype(Ty),
@@ -140,7 +144,7 @@ impl Form {
                 .map(|field| &field.ty)
                 .chain(own.others.as_ref().map(|(_, ty)| ty))
                 .collect(),
-            Self::Enum(_) => Vec::new(),
+            Self::Enum(_) | Self::OpenEnum(..) => Vec::new(),
             Self::Union(union) => union.variants.iter().map(|variant| &variant.ty).collect(),
             Self::Newtype(ty) => vec![ty],
         }
@@ -164,6 +168,8 @@ pub(crate) struct Field {
     pub in_requests: InRequests,
     pub boxed: bool,
     pub secret: bool,
+    /// Its `x-date-format`, if its type is chrono's.
+    pub date_pattern: Option<String>,
 }
 
 #[derive(PartialEq)]
@@ -200,6 +206,7 @@ pub(crate) struct Variant {
 
 /// Each list has an entry for each variant.
 pub(crate) enum Selector {
+    /// A last variant with no entry is for any other tag.
     Tag(String, Vec<Vec<String>>),
     Type(Vec<String>),
     /// A branch, and the properties that would be lost without its variant. A last variant may have

@@ -14,6 +14,7 @@ pub struct Message {
     key: Option<Cow<'static, str>>,
     arguments: Vec<(&'static str, Argument)>,
     text: Option<Cow<'static, str>>,
+    otherwise: Option<Box<Message>>,
 }
 
 /// What [`Message::with`] takes: text, a number, which can choose a plural form, or a message,
@@ -36,10 +37,12 @@ impl Message {
             key: Some(key.into()),
             arguments: Vec::new(),
             text: None,
+            otherwise: None,
         }
     }
 
-    /// Gives the catalog's `{ $name }` a value.
+    /// Gives the catalog's `{ $name }` a value. In a `.properties` catalog, the first that is given
+    /// is also `{0}`.
     #[must_use]
     pub fn with(mut self, name: &'static str, value: impl Into<Argument>) -> Self {
         self.arguments.push((name, value.into()));
@@ -53,6 +56,20 @@ impl Message {
             text: Some(text.into()),
             ..self
         }
+    }
+
+    /// The message for when no catalog has the key.
+    #[doc(hidden)]
+    pub fn or_message(self, other: Self) -> Self {
+        Self {
+            otherwise: Some(Box::new(other)),
+            ..self
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn otherwise(&self) -> Option<&Self> {
+        self.otherwise.as_deref()
     }
 
     /// Gives plain text a key, under which a catalog may translate it.
@@ -90,7 +107,7 @@ impl fmt::Display for Message {
         let words = self
             .key()
             .unwrap_or_default()
-            .replace(['-', '_'], " ")
+            .replace(['-', '_', '.'], " ")
             .to_lowercase();
         let mut letters = words.chars();
         write!(
@@ -112,6 +129,7 @@ impl From<Cow<'static, str>> for Message {
             key: None,
             arguments: Vec::new(),
             text: Some(text),
+            otherwise: None,
         }
     }
 }

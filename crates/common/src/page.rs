@@ -14,6 +14,7 @@ use crate::{Cursor, PageRequest, Position};
 pub struct Page<T> {
     items: Vec<T>,
     number: u64,
+    offset: u64,
     size: u32,
     total_count: Option<u64>,
     next_cursor: Option<String>,
@@ -28,6 +29,7 @@ impl<T> Page<T> {
         Self {
             items,
             number: request.number(),
+            offset: request.offset(),
             size: request.size(),
             total_count: Some(total_count),
             next_cursor,
@@ -69,6 +71,7 @@ impl<T> Page<T> {
         Self {
             items,
             number: request.number(),
+            offset: request.offset(),
             size: request.size(),
             total_count,
             next_cursor,
@@ -86,6 +89,7 @@ impl<T> Page<T> {
         Self {
             items,
             number: request.number(),
+            offset: request.offset(),
             size: request.size(),
             total_count,
             next_cursor,
@@ -97,6 +101,7 @@ impl<T> Page<T> {
         let Self {
             items,
             number,
+            offset,
             size,
             total_count,
             next_cursor,
@@ -104,6 +109,7 @@ impl<T> Page<T> {
         Page {
             items: items.into_iter().map(change).collect(),
             number,
+            offset,
             size,
             total_count,
             next_cursor,
@@ -123,6 +129,11 @@ impl<T> Page<T> {
     /// The page's number.
     pub fn number(&self) -> u64 {
         self.number
+    }
+
+    /// How many items come before this page.
+    pub fn offset(&self) -> u64 {
+        self.offset
     }
 
     /// The most items on a page.

@@ -35,6 +35,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=fixtures/migrations");
     println!("cargo::rerun-if-changed=legacy");
 
+    let moved = recorders::api_with_clients(&contracts_in("moved")?)?;
+    fs::write(out.join("moved.rs"), moved)?;
+
     let cases = contracts_in("fixtures/cases")?;
     let mut edition_1 = cases.clone();
     edition_1.extend(RECORDED.map(|name| PathBuf::from(format!("contracts/{name}.yaml"))));

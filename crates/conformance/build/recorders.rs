@@ -25,6 +25,17 @@ pub fn api(contracts: &[PathBuf], edition: Edition) -> Result<String> {
     Ok(format!("pub mod api {{\n{modules}}}\n"))
 }
 
+/// The same in edition 2, each with its client.
+pub fn api_with_clients(contracts: &[PathBuf]) -> Result<String> {
+    let mut modules = String::new();
+    for contract in contracts {
+        let compiled = compile(contract, &[], AccessMode::Standard, Edition::Two, true);
+        let code = compiled.code.ok_or(compiled.diagnostics.to_string())?;
+        modules += &format!("pub mod {} {{\n{code}}}\n", module_name(&stem(contract)));
+    }
+    Ok(format!("pub mod api {{\n{modules}}}\n"))
+}
+
 /// A function `app`, which mounts each contract at its file's stem. The contracts' modules must be
 /// in `api`, beside it.
 pub fn app(contracts: &[PathBuf], edition: Edition) -> Result<String> {

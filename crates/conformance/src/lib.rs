@@ -19,6 +19,11 @@ pub mod edition_2 {
     include!(concat!(env!("OUT_DIR"), "/edition_2.rs"));
 }
 
+/// The contracts in `moved`, whose wire formats are other frameworks'. They are in edition 2.
+pub mod moved {
+    include!(concat!(env!("OUT_DIR"), "/moved.rs"));
+}
+
 pub mod seen;
 
 /// Takes every credential for the same caller, who has no rights.

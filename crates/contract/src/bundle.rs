@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use serde_json::{Map, Value, json};
-use sestina_table::keyword::{NAME_PATTERNS, READ_ONLY, REF_PREFIX, VALIDATE, WRITE_ONLY};
+use sestina_table::keyword::{
+    GIVEN, MESSAGES, NAME_PATTERNS, READ_ONLY, REF_PREFIX, VALIDATE, WRITE_ONLY,
+};
 use sestina_table::{Direction, Judge, Schemas, Types};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -209,7 +211,8 @@ impl Bundler<'_> {
                 format!("{}--when{index}", schema.key),
                 json!({"required": causes, "properties": properties}),
             );
-            rules.push(json!({"if": condition, "then": {"required": [name]}}));
+            let given = json!({"required": [name], "properties": {name: {GIVEN: true}}});
+            rules.push(json!({"if": condition, "then": given}));
         }
         rules
     }
@@ -282,6 +285,7 @@ fn own_assertions(schema: &Schema) -> Map<String, Value> {
             .map(|name| (VALIDATE.to_owned(), json!(name))),
     );
     put(&mut out, "required", json!(schema.required));
+    put(&mut out, MESSAGES, json!(schema.messages));
     put(&mut out, READ_ONLY, json!(schema.dropped[0]));
     put(&mut out, WRITE_ONLY, json!(schema.dropped[1]));
     out

@@ -21,6 +21,7 @@ impl Contract {
                 .iter()
                 .map(|operation| self.operation_row(operation))
                 .collect(),
+            error_bodies: self.error_bodies.clone(),
             schemas: self.schemas.bundle(used.chain(more_schemas)),
         }
     }
@@ -56,6 +57,8 @@ impl Contract {
             paging: operation.paging.clone(),
             audit: operation.audit.clone(),
             deprecation: operation.deprecation.clone(),
+            lenient: operation.lenient,
+            writes_nulls: operation.writes_nulls,
             responses: (operation.responses.iter())
                 .map(|response| table::Response {
                     status: response.status,
@@ -89,6 +92,7 @@ impl Contract {
             empty_is_absent: parameter.empty_is_absent,
             schema: self.schemas[parameter.schema].key.clone(),
             default: parameter.default.clone(),
+            date_pattern: None,
         }
     }
 
@@ -150,10 +154,11 @@ impl Contract {
             fields,
             shape,
             exact: false,
-            envelope: content
-                .envelope
-                .as_ref()
-                .map(|envelope| envelope.fixed.clone()),
+            envelope: content.envelope.as_ref().map(|envelope| table::Envelope {
+                layout: envelope.layout.clone(),
+                message: envelope.message.clone(),
+            }),
+            error_body: content.error_body,
             other_encodings: Vec::new(),
         }
     }

@@ -18,6 +18,7 @@ enum Meaning {
         status: u16,
         code: String,
         key: String,
+        description: Option<LitStr>,
         store: Option<Ident>,
     },
     Wrapped {
@@ -94,42 +95,30 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
                     status,
                     code,
                     key,
+                    description,
                     store,
                 },
                 _,
             ) => {
                 kinds.extend(store.map(|kind| (kind, variant)));
-                let names: Vec<_> = fields
-                    .iter()
-                    .filter_map(|field| field.ident.as_ref())
-                    .collect();
-                let texts: Vec<_> = names.iter().map(|name| name.unraw().to_string()).collect();
-                let values = fields
-                    .iter()
-                    .zip(&names)
-                    .map(|(field, name)| argument(name, &field.ty));
-                let mut delays = Vec::new();
-                for (field, name) in fields.iter().zip(&names) {
-                    match code_attribute(&field.attrs)
-                        .map(Attribute::parse_args::<Ident>)
-                        .transpose()?
-                    {
-                        Some(word) if word == "retry_after" => delays.push(name),
-                        Some(word) => {
-                            return Err(Error::new_spanned(
-                                word,
-                                "a field takes only `retry_after`",
-                            ));
-                        }
-                        None => {}
-                    }
-                }
+                let parts = field_parts(fields)?;
+                let FieldParts {
+                    names,
+                    arguments,
+                    calls,
+                } = &parts;
+                let texts: Vec<_> = arguments.iter().map(|(text, _)| text).collect();
+                let values = arguments.iter().map(|(_, value)| value);
+                let with_arguments = quote!(#(.with(#texts, #values))*);
+                let description = description.iter().map(|text| {
+                    quote!(.with_description(::sestina::Message::new(#text).or(#text) #with_arguments))
+                });
                 arms.push(quote! {
                     #name::#variant { #(#names),* } => ::sestina::Error::new(
                         ::sestina::StatusCode::from_u16(#status).unwrap_or_default(),
                         #code,
-                        ::sestina::Message::new(#key) #(.with(#texts, #values))*,
-                    ) #(.with_retry_after(#delays))*
+                        ::sestina::Message::new(#key) #with_arguments,
+                    ) #(#description)* #(#calls)*
                 });
                 keys.push(quote!((#key, &[#(#texts),*])));
             }
@@ -175,6 +164,48 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
     })
 }
 
+/// What a variant's fields give to its error.
+#[derive(Default)]
+struct FieldParts<'f> {
+    names: Vec<&'f Ident>,
+    /// The message's, each with its name.
+    arguments: Vec<(String, TokenStream)>,
+    /// Methods to call on the error.
+    calls: Vec<TokenStream>,
+}
+
+fn field_parts(fields: &Fields) -> Result<FieldParts<'_>> {
+    let mut parts = FieldParts::default();
+    for field in fields {
+        let Some(name) = &field.ident else {
+            continue;
+        };
+        parts.names.push(name);
+        let marked = code_attribute(&field.attrs).map(Attribute::parse_args::<Ident>);
+        match marked.transpose()? {
+            // Data need not be text, so it is no argument.
+            Some(word) if word == "data" => {
+                parts.calls.push(quote!(.with_data(&#name)));
+                continue;
+            }
+            Some(word) if word == "retry_after" => {
+                parts.calls.push(quote!(.with_retry_after(#name)))
+            }
+            Some(word) => {
+                return Err(Error::new_spanned(
+                    word,
+                    "a field takes only `retry_after` or `data`",
+                ));
+            }
+            None => {}
+        }
+        parts
+            .arguments
+            .push((name.unraw().to_string(), argument(name, &field.ty)));
+    }
+    Ok(parts)
+}
+
 fn is_store_error(rust: &Type) -> bool {
     matches!(rust, Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "StoreError"))
 }
@@ -217,35 +248,38 @@ fn meaning(input: ParseStream<'_>) -> Result<Meaning> {
     let code: LitStr = input.parse()?;
     let mut key = code.clone();
     let mut store = None;
+    let mut description = None;
     while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
         let word: Ident = input.parse()?;
         input.parse::<Token![=]>()?;
         match word.to_string().as_str() {
             "key" => key = input.parse()?,
+            "description" => description = Some(input.parse()?),
             "store" => store = Some(input.parse()?),
             _ => {
                 return Err(Error::new_spanned(
                     word,
-                    r#"expected `key = "…"`, or a kind such as `store = Unique`"#,
+                    r#"expected `key = "…"`, `description = "…"`, or a kind such as `store = Unique`"#,
                 ));
             }
         }
     }
     let text = key.value();
-    if !text.starts_with(|first: char| first.is_ascii_alphabetic())
+    if !text.starts_with(|first: char| first.is_ascii_alphanumeric())
         || !text
             .chars()
-            .all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter))
+            .all(|letter| letter.is_ascii_alphanumeric() || "-_.".contains(letter))
     {
         return Err(Error::new_spanned(
             key,
-            r#"a message's key has letters, digits, `-` and `_`: give one with `key = "…"`"#,
+            r#"a message's key has letters, digits, `.`, `-` and `_`: give one with `key = "…"`"#,
         ));
     }
     Ok(Meaning::Own {
         status,
         code: code.value(),
         key: text,
+        description,
         store,
     })
 }

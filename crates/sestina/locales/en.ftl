@@ -123,6 +123,7 @@ format-uuid = UUID
 format-uri = URI
 format-date = date, such as 2026-01-31
 format-date-time = date and time, such as 2026-01-31T10:30:00Z
+format-date-time-local = date and time, such as 2026-01-31T10:30:00
 format-decimal = decimal of at most 28 digits, such as 19.99
 format-byte = Base64 text
 

@@ -102,6 +102,7 @@ format-uuid = UUID
 format-uri = URI
 format-date = tanggal (misalnya 2026-01-31)
 format-date-time = tanggal dan waktu (misalnya 2026-01-31T10:30:00Z)
+format-date-time-local = tanggal dan waktu (misalnya 2026-01-31T10:30:00)
 format-decimal = desimal maksimal 28 digit (misalnya 19.99)
 format-byte = teks Base64
 

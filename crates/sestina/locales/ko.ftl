@@ -102,6 +102,7 @@ format-uuid = UUID
 format-uri = URI
 format-date = 날짜(예: 2026-01-31)
 format-date-time = 날짜와 시간(예: 2026-01-31T10:30:00Z)
+format-date-time-local = 날짜와 시간(예: 2026-01-31T10:30:00)
 format-decimal = 28자리 이하의 소수(예: 19.99)
 format-byte = Base64 텍스트
 

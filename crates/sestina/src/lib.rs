@@ -26,7 +26,7 @@ pub mod testing;
 pub use app::{Access, App, Service};
 pub use base::messages::Messages;
 pub use base::settings::{Command, Setting, Settings};
-pub use base::{Error, ErrorCode, Result, StartError, types};
+pub use base::{CredentialFault, Error, ErrorCode, Result, StartError, types};
 pub use pipeline::AppEndpoint;
 pub use poem;
 pub use poem::http::StatusCode;
@@ -38,10 +38,10 @@ pub use sestina_common::{
 };
 pub use sestina_macros::ErrorCode;
 pub use stages::decode::Verdict;
-pub use stages::encode::{ErrorFormat, ErrorReport, ProblemJson};
+pub use stages::encode::{ErrorFormat, ErrorReport, FieldFault, ProblemJson, set_envelope_message};
 #[cfg(feature = "jwt")]
 pub use tokens::jwt;
-pub use tokens::{Session, SignedSessions};
+pub use tokens::{FlatToken, Session, SignedSessions};
 pub use validator::{self, Validate};
 
 /// Declares one module for each contract that `sestina-build` compiled, named after its file.
@@ -65,5 +65,8 @@ pub mod __private {
     pub use crate::stages::encode::Reply;
     pub use crate::stages::handler::Call;
     pub use crate::stages::hooks::Binder;
-    pub use crate::{__text_enum as text_enum, __value_enum as value_enum};
+    pub use crate::{
+        __open_text_enum as open_text_enum, __open_value_enum as open_value_enum,
+        __text_enum as text_enum, __value_enum as value_enum,
+    };
 }

@@ -47,11 +47,13 @@ impl Pipeline {
         let (mut destination, routed) = self.routes.find(&incoming);
         let (request, body) = incoming.into_context(routed, &self.stages);
         let label = destination.label();
+        let is_own_route = matches!(destination, Destination::Open(_));
         destination.refuse_with(refusal);
 
         let respond = pin!(async {
             let outcome = panics::catch(pin!(self.answer(&request, destination, body))).await;
-            let mut response = outcome.unwrap_or_else(|why| self.errors.response(&request, why));
+            let mut response =
+                outcome.unwrap_or_else(|why| self.errors.response(&request, why, is_own_route));
             headers::add_standard(&request, &mut response);
             headers::add_vary(&request, &mut response);
             self.stages.cors.add_headers(&request, &mut response);
@@ -108,7 +110,7 @@ impl Pipeline {
             authenticator: stages.authenticator.as_deref(),
             policies: &hooks.policies,
         };
-        let encoder = ResponseEncoder::new(request, stages.checks_responses, &stages.last_requests);
+        let encoder = ResponseEncoder::new(request, stages.checks_responses, &self.errors.shared);
 
         let admission = guard.admit().await?;
         let mut input = decode::input(request, body, &hooks.checks).await?;

@@ -4,10 +4,22 @@
 
 use std::ops::RangeInclusive;
 
-use chrono::NaiveDate;
+use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
+use serde_json::Value;
 
 #[derive(Debug, Clone)]
 pub struct DatePattern(Vec<Part>);
+
+/// What a pattern holds the whole of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TimeKind {
+    Date,
+    Time,
+    /// A date and a time.
+    Local,
+    /// A date, a time and an offset.
+    Instant,
+}
 
 #[derive(Debug, Clone)]
 enum Part {
@@ -24,14 +36,15 @@ enum Part {
     },
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 enum Unit {
     Year,
     Month,
     Day,
     Hour,
     HourOfHalfDay,
-    MinuteOrSecond,
+    Minute,
+    Second,
     Fraction,
 }
 
@@ -89,11 +102,130 @@ impl DatePattern {
         self.0.iter().map(part).collect()
     }
 
-    fn read(&self, mut rest: &str) -> Option<NaiveDate> {
+    /// `None` if chrono has no type that holds just what the pattern does, as for `MM/dd`.
+    pub fn kind(&self) -> Option<TimeKind> {
+        let any = |wanted: &dyn Fn(&Part) -> bool| self.0.iter().any(wanted);
+        let has = |wanted: Unit| {
+            any(&|part| matches!(part, Part::Number { unit, .. } if *unit == wanted))
+        };
+        let has_century = any(
+            &|part| matches!(part, Part::Number { unit: Unit::Year, digits } if digits.contains(&4)),
+        );
+        let has_month = has(Unit::Month) || any(&|part| matches!(part, Part::MonthName));
+        let has_half_day = any(&|part| matches!(part, Part::AmOrPm));
+        let has_offset = any(&|part| matches!(part, Part::Offset { .. }));
+
+        let date = [has_century, has_month, has(Unit::Day)];
+        let is_whole_date = date == [true; 3];
+        let has_no_date = date == [false; 3] && !has(Unit::Year);
+        let is_whole_time = (has(Unit::Hour) || has(Unit::HourOfHalfDay) && has_half_day)
+            && has(Unit::Minute)
+            && (has(Unit::Second) || !has(Unit::Fraction));
+        let units_of_time = [
+            Unit::Hour,
+            Unit::HourOfHalfDay,
+            Unit::Minute,
+            Unit::Second,
+            Unit::Fraction,
+        ];
+        let has_no_time = !has_half_day && !units_of_time.into_iter().any(has);
+        match has_offset {
+            true if is_whole_date && is_whole_time => Some(TimeKind::Instant),
+            false if is_whole_date && is_whole_time => Some(TimeKind::Local),
+            false if is_whole_date && has_no_time => Some(TimeKind::Date),
+            false if has_no_date && is_whole_time => Some(TimeKind::Time),
+            _ => None,
+        }
+    }
+
+    /// A text of this pattern in ISO 8601, which is what chrono's type for its kind reads.
+    pub fn to_iso(&self, text: &str) -> Option<String> {
+        let time = self.read(text)?;
+        Some(match self.kind()? {
+            TimeKind::Date => time.date_naive().to_string(),
+            TimeKind::Time => time.time().to_string(),
+            TimeKind::Local => format!("{:?}", time.naive_local()),
+            TimeKind::Instant => time.to_rfc3339(),
+        })
+    }
+
+    /// The reverse of [`to_iso`](Self::to_iso).
+    pub fn write_iso(&self, iso: &str) -> Option<String> {
+        let in_utc = |time: NaiveDateTime| time.and_utc().fixed_offset();
+        let time = match self.kind()? {
+            TimeKind::Date => in_utc(iso.parse::<NaiveDate>().ok()?.into()),
+            TimeKind::Time => in_utc(NaiveDate::default().and_time(iso.parse().ok()?)),
+            TimeKind::Local => in_utc(iso.parse().ok()?),
+            TimeKind::Instant => iso.parse().ok()?,
+        };
+        Some(self.write(time))
+    }
+
+    /// Applies `to_iso` or `write_iso` to a text, or to each in a list.
+    pub fn convert_each(&self, value: &mut Value, convert: fn(&Self, &str) -> Option<String>) {
+        match value {
+            Value::Array(items) => items
+                .iter_mut()
+                .for_each(|item| self.convert_each(item, convert)),
+            Value::String(text) => {
+                if let Some(converted) = convert(self, text) {
+                    *text = converted;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub fn write(&self, time: DateTime<FixedOffset>) -> String {
+        let (is_afternoon, hour_of_half_day) = time.hour12();
+        let offset_minutes = time.offset().local_minus_utc() / 60;
+        let part = |part: &Part| match part {
+            Part::Literal(literal) => literal.to_string(),
+            Part::Number { unit, digits } => {
+                let width = *digits.start();
+                let number: i64 = match unit {
+                    Unit::Year if width == 2 => time.year().rem_euclid(100).into(),
+                    Unit::Year => time.year().into(),
+                    Unit::Month => time.month().into(),
+                    Unit::Day => time.day().into(),
+                    Unit::Hour => time.hour().into(),
+                    Unit::HourOfHalfDay => hour_of_half_day.into(),
+                    Unit::Minute => time.minute().into(),
+                    Unit::Second => time.second().into(),
+                    // chrono counts a leap second as more nanoseconds.
+                    Unit::Fraction => {
+                        (time.nanosecond().min(999_999_999) / nanos_in_last_digit(width)).into()
+                    }
+                };
+                format!("{number:0width$}")
+            }
+            Part::MonthName => MONTHS[time.month0() as usize].to_owned(),
+            Part::AmOrPm => if is_afternoon { "PM" } else { "AM" }.to_owned(),
+            Part::Offset {
+                z_for_utc: true, ..
+            } if offset_minutes == 0 => "Z".to_owned(),
+            Part::Offset { colon, .. } => {
+                let sign = if offset_minutes < 0 { '-' } else { '+' };
+                let separator = if *colon { ":" } else { "" };
+                let minutes = offset_minutes.abs();
+                format!("{sign}{:02}{separator}{:02}", minutes / 60, minutes % 60)
+            }
+        };
+        self.0.iter().map(part).collect()
+    }
+
+    fn read(&self, mut rest: &str) -> Option<DateTime<FixedOffset>> {
         // A leap year and a long month, so that a pattern without them allows any day.
         let mut year = 2000;
         let mut month = 1;
         let mut day = 1;
+        let mut hour = None;
+        let mut hour_of_half_day = 0;
+        let mut hours_before_half_day = 0;
+        let mut minute = 0;
+        let mut second = 0;
+        let mut nanos = 0;
+        let mut offset_seconds = 0;
         for part in &self.0 {
             match part {
                 Part::Literal(literal) => rest = rest.strip_prefix(*literal)?,
@@ -101,11 +233,12 @@ impl DatePattern {
                     (Unit::Year, value) => year = value,
                     (Unit::Month, value) => month = value,
                     (Unit::Day, value) => day = value,
-                    (Unit::Hour, 0..24)
-                    | (Unit::HourOfHalfDay, 1..=12)
-                    | (Unit::MinuteOrSecond, 0..60) => {}
-                    (Unit::Fraction, _) => {}
-                    _ => return None,
+                    (Unit::Hour, value) => hour = Some(value),
+                    (Unit::HourOfHalfDay, value @ 1..=12) => hour_of_half_day = value % 12,
+                    (Unit::HourOfHalfDay, _) => return None,
+                    (Unit::Minute, value) => minute = value,
+                    (Unit::Second, value) => second = value,
+                    (Unit::Fraction, value) => nanos = value * nanos_in_last_digit(*digits.end()),
                 },
                 Part::MonthName => {
                     (month, rest) = (1..)
@@ -113,23 +246,36 @@ impl DatePattern {
                         .find_map(|(n, name)| Some((n, rest.strip_prefix(name)?)))?;
                 }
                 Part::AmOrPm => {
-                    rest = rest
-                        .strip_prefix("AM")
-                        .or_else(|| rest.strip_prefix("PM"))?
+                    (hours_before_half_day, rest) = [(0, "AM"), (12, "PM")]
+                        .into_iter()
+                        .find_map(|(hours, name)| Some((hours, rest.strip_prefix(name)?)))?;
                 }
                 Part::Offset {
                     z_for_utc: true, ..
                 } if rest.starts_with('Z') => rest = &rest[1..],
                 Part::Offset { colon, .. } => {
+                    let sign = if rest.starts_with('-') { -1 } else { 1 };
                     rest = rest.strip_prefix(['+', '-'])?;
-                    number(&mut rest, &(2..=2)).filter(|hours| *hours <= 18)?;
+                    let hours = number(&mut rest, &(2..=2)).filter(|hours| *hours <= 18)?;
                     rest = rest.strip_prefix(if *colon { ":" } else { "" })?;
-                    number(&mut rest, &(2..=2)).filter(|minutes| *minutes < 60)?;
+                    let minutes = number(&mut rest, &(2..=2)).filter(|minutes| *minutes < 60)?;
+                    offset_seconds = sign * i32::try_from((hours * 60 + minutes) * 60).ok()?;
                 }
             }
         }
-        NaiveDate::from_ymd_opt(year.try_into().ok()?, month, day).filter(|_| rest.is_empty())
+
+        let hour = hour.unwrap_or(hours_before_half_day + hour_of_half_day);
+        let date = NaiveDate::from_ymd_opt(year.try_into().ok()?, month, day)?;
+        let time = NaiveTime::from_hms_nano_opt(hour, minute, second, nanos)?;
+        let offset = FixedOffset::east_opt(offset_seconds)?;
+        let read = date.and_time(time).and_local_timezone(offset);
+        read.single().filter(|_| rest.is_empty())
     }
+}
+
+/// For a fraction of a second that has so many digits.
+fn nanos_in_last_digit(digits: usize) -> u32 {
+    (digits..9).fold(1, |nanos, _| nanos * 10)
 }
 
 fn field(letter: char, count: usize) -> Option<Part> {
@@ -148,7 +294,8 @@ fn field(letter: char, count: usize) -> Option<Part> {
         ('d', 1 | 2) => up_to_two(Unit::Day),
         ('H', 1 | 2) => up_to_two(Unit::Hour),
         ('h', 1 | 2) => up_to_two(Unit::HourOfHalfDay),
-        ('m' | 's', 1 | 2) => up_to_two(Unit::MinuteOrSecond),
+        ('m', 1 | 2) => up_to_two(Unit::Minute),
+        ('s', 1 | 2) => up_to_two(Unit::Second),
         ('S', 1..=9) => exactly(Unit::Fraction),
         ('a', 1) => Part::AmOrPm,
         ('X', 2 | 3) => Part::Offset {
@@ -201,6 +348,38 @@ mod tests {
             let parsed = DatePattern::parse(pattern).unwrap();
             assert_eq!(parsed.matches(text), expected, "{pattern} {text}");
             assert!(parsed.matches(&parsed.example()), "{pattern}");
+        }
+    }
+
+    #[test]
+    fn a_whole_pattern_goes_to_iso_and_back() {
+        for (pattern, text, iso) in [
+            ("dd/MM/yyyy", "29/02/2024", Some("2024-02-29")),
+            (
+                "d MMM yyyy h:mm a",
+                "5 Jan 2026 12:30 AM",
+                Some("2026-01-05T00:30:00"),
+            ),
+            ("hh:mm a", "12:05 PM", Some("12:05:00")),
+            (
+                "yyyyMMddHHmmss.SSXXX",
+                "20260105101500.05-03:30",
+                Some("2026-01-05T10:15:00.050-03:30"),
+            ),
+            (
+                "yyyy-MM-dd HH:mmXXX",
+                "2026-01-05 10:15Z",
+                Some("2026-01-05T10:15:00+00:00"),
+            ),
+            ("dd/MM/yy", "29/02/24", None),
+            ("yyyy-MM-dd hh:mm", "2026-01-05 10:15", None),
+            ("yyyy-MM-ddXXX", "2026-01-05Z", None),
+        ] {
+            let parsed = DatePattern::parse(pattern).unwrap();
+            assert_eq!(parsed.to_iso(text).as_deref(), iso, "{pattern}");
+            if let Some(iso) = iso {
+                assert_eq!(parsed.write_iso(iso).unwrap(), text);
+            }
         }
     }
 

@@ -5,8 +5,8 @@ use jsonschema::error::{TypeKind, ValidationErrorKind as Kind};
 use serde_json::Value;
 
 use crate::judge::referenced_key;
-use crate::keyword::{DATE_FORMAT, NOT_BLANK};
-use crate::{Fault, FieldPath, Problem, Step};
+use crate::keyword::{DATE_FORMAT, GIVEN, NOT_BLANK};
+use crate::{Fault, FieldPath, OwnMessage, Problem, Step, own_message};
 
 const MOST_LISTED_VALUES: usize = 20;
 
@@ -49,7 +49,23 @@ impl Explainer<'_> {
                 let problem = self
                     .condition(error, name)
                     .map_or(Problem::Required, Problem::RequiredWhen);
-                self.add(child(name), problem);
+                let own = own_message::along(self.document, error.evaluation_path().as_str())
+                    .and_then(|(schemas, _)| {
+                        own_message::of_missing(self.document, schemas.first()?, name)
+                    });
+                self.add_worded(child(name), problem, own);
+            }
+            Kind::Custom { keyword, .. } if keyword == GIVEN => {
+                let place = error
+                    .evaluation_path()
+                    .as_str()
+                    .rsplit_once("/then/properties/");
+                let condition =
+                    place.and_then(|(owner, _)| self.describe(self.schema_at(owner)?.get("if")?));
+                self.add(
+                    path,
+                    condition.map_or(Problem::Required, Problem::RequiredWhen),
+                );
             }
             Kind::AdditionalProperties { unexpected }
             | Kind::UnevaluatedProperties { unexpected } => {
@@ -66,7 +82,11 @@ impl Explainer<'_> {
             Kind::AnyOf { context } | Kind::OneOfNotValid { context } => {
                 self.explain_branches(error, context, path)
             }
-            kind => self.add(path, problem(kind)),
+            kind => {
+                let own = own_message::along(self.document, error.evaluation_path().as_str())
+                    .and_then(|(schemas, keyword)| own_message::of_keyword(&schemas, keyword));
+                self.add_worded(path, problem(kind), own);
+            }
         }
     }
 
@@ -106,7 +126,15 @@ impl Explainer<'_> {
     }
 
     fn add(&mut self, path: FieldPath, problem: Problem) {
-        let fault = Fault { path, problem };
+        self.add_worded(path, problem, None);
+    }
+
+    fn add_worded(&mut self, path: FieldPath, problem: Problem, own: Option<OwnMessage>) {
+        let fault = Fault {
+            path,
+            problem,
+            own_message: own.map(Box::new),
+        };
         if self.faults.len() < self.most && !self.faults.contains(&fault) {
             self.faults.push(fault);
         }

@@ -4,13 +4,24 @@ use std::fmt;
 
 use sestina_common::Message;
 
+use crate::OwnMessage;
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Fault {
     pub path: FieldPath,
     pub problem: Problem,
+    pub own_message: Option<Box<OwnMessage>>,
 }
 
 impl Fault {
+    pub fn new(path: FieldPath, problem: Problem) -> Self {
+        Self {
+            path,
+            problem,
+            own_message: None,
+        }
+    }
+
     /// The same fault, seen from the object or request that has this value as `name`.
     pub fn under(mut self, name: &str) -> Self {
         self.path.0.insert(0, Step::Field(name.to_owned()));
@@ -20,10 +31,7 @@ impl Fault {
 
 impl From<Problem> for Fault {
     fn from(problem: Problem) -> Self {
-        Self {
-            path: FieldPath::default(),
-            problem,
-        }
+        Self::new(FieldPath::default(), problem)
     }
 }
 
@@ -140,7 +148,32 @@ impl From<Message> for Problem {
 }
 
 impl Problem {
-    /// The JSON Schema keyword, or its nearest equivalent.
+    /// The JSON Schema keyword that failed, or a word for a fault that has none.
+    pub fn keyword(&self) -> &'static str {
+        match self {
+            Self::NotAllowed => "additionalProperties",
+            Self::Minimum(_) => "minimum",
+            Self::Maximum(_) => "maximum",
+            Self::Above(_) => "exclusiveMinimum",
+            Self::Below(_) => "exclusiveMaximum",
+            Self::TooFew(_, "item" | "part") => "minItems",
+            Self::TooFew(_, "field") => "minProperties",
+            Self::TooFew(_, "matching item") => "minContains",
+            Self::TooFew(..) => "minLength",
+            Self::TooMany(_, "character" | "byte") => "maxLength",
+            Self::TooMany(_, "field") => "maxProperties",
+            Self::TooMany(_, "matching item") => "maxContains",
+            Self::TooMany(..) => "maxItems",
+            Self::Repeated
+            | Self::Malformed(_)
+            | Self::NotJson(_)
+            | Self::WrongStyle(_)
+            | Self::NotPairs => "syntax",
+            _ => self.code(),
+        }
+    }
+
+    /// The `validator` crate's code, which is one for both ends of a range.
     pub fn code(&self) -> &'static str {
         match self {
             Self::Required | Self::RequiredWhen(_) => "required",

@@ -3,6 +3,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use chrono::{DateTime, FixedOffset, Timelike};
 
 /// What a 96-bit decimal always holds exactly.
 const MOST_DECIMAL_DIGITS: usize = 28;
@@ -17,6 +18,14 @@ pub fn is_decimal(text: &str) -> bool {
         }
         None => is_digits(unsigned) && unsigned.len() <= MOST_DECIMAL_DIGITS,
     }
+}
+
+/// RFC 3339's date and time with no offset, to the nanosecond at most.
+pub fn is_local_date_time(text: &str) -> bool {
+    let is_whole = |time: DateTime<FixedOffset>| time.nanosecond() < 1_000_000_000;
+    text.len() <= "2026-01-31T10:30:00.123456789".len()
+        && text.as_bytes().get(10) == Some(&b'T')
+        && DateTime::parse_from_rfc3339(&format!("{text}Z")).is_ok_and(is_whole)
 }
 
 pub fn decode_base64(text: &str) -> Option<Vec<u8>> {

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use jsonschema::{Draft, Keyword, PatternCache, PatternOptions, ValidationError, Validator};
 use serde_json::{Map, Value, json};
 
-use crate::keyword::{DATE_FORMAT, NOT_BLANK, READ_ONLY, REF_PREFIX, VALIDATE, WRITE_ONLY};
+use crate::keyword::{DATE_FORMAT, GIVEN, NOT_BLANK, READ_ONLY, REF_PREFIX, VALIDATE, WRITE_ONLY};
 use crate::{DatePattern, Fault, explain, formats, terse};
 
 /// Bounds the time that a pattern with look-around or back-references can take on one string.
@@ -194,6 +194,8 @@ impl Judge {
             .should_validate_formats(true)
             .with_format("decimal", formats::is_decimal)
             .with_format("byte", |text: &str| formats::decode_base64(text).is_some())
+            .with_format("date-time-local", formats::is_local_date_time)
+            .with_keyword(GIVEN, |_, _, _| Ok(Box::new(TextRule::Given)))
             .with_keyword(NOT_BLANK, |_, _, _| Ok(Box::new(TextRule::NotBlank)))
             .with_keyword(DATE_FORMAT, |_, pattern, _| {
                 let pattern = pattern.as_str().unwrap_or_default();
@@ -210,7 +212,7 @@ impl Judge {
 
     /// Whether a `format` of this name is checked.
     pub fn checks_format(name: &str) -> bool {
-        matches!(name, "decimal" | "byte")
+        matches!(name, "decimal" | "byte" | "date-time-local")
             || jsonschema::options().is_known_format(Draft::Draft202012, name)
     }
 
@@ -255,6 +257,7 @@ impl Judge {
 
 enum TextRule {
     NotBlank,
+    Given,
     Date(DatePattern, String),
 }
 
@@ -262,14 +265,17 @@ impl<'i> Keyword<'i> for TextRule {
     fn validate(&self, instance: &'i Value) -> Result<(), ValidationError<'i>> {
         match self {
             _ if self.is_valid(instance) => Ok(()),
-            Self::NotBlank => Err(ValidationError::custom("")),
+            Self::NotBlank | Self::Given => Err(ValidationError::custom("")),
             Self::Date(_, pattern) => Err(ValidationError::custom(pattern)),
         }
     }
 
     fn is_valid(&self, instance: &'i Value) -> bool {
+        if matches!(self, Self::Given) && instance.is_null() {
+            return false;
+        }
         instance.as_str().is_none_or(|text| match self {
-            Self::NotBlank => !text.trim().is_empty(),
+            Self::NotBlank | Self::Given => !text.trim().is_empty(),
             Self::Date(pattern, _) => pattern.matches(text),
         })
     }

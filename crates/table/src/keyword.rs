@@ -12,3 +12,7 @@ pub const DATE_FORMAT: &str = "x-date-format";
 pub const VALIDATE: &str = "x-validate";
 /// For each pattern in `patternProperties`, a reference to a schema of the names that it matches.
 pub const NAME_PATTERNS: &str = "x-name-patterns";
+/// The value is neither null nor blank text.
+pub const GIVEN: &str = "x-given";
+/// The contract's own message for each keyword that has one.
+pub const MESSAGES: &str = "x-messages";

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use crate::{Access, Audited, Deprecation, Paging, Scheme, Types};
+use crate::{Access, Audited, Deprecation, Envelope, ErrorBody, Paging, Scheme, Types};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Table {
@@ -14,6 +14,9 @@ pub struct Table {
     pub version: String,
     pub schemes: BTreeMap<String, Scheme>,
     pub operations: Vec<Operation>,
+    /// The first is also for the errors that no response declares.
+    #[serde(default)]
+    pub error_bodies: Vec<ErrorBody>,
     /// JSON Schema 2020-12, by key. A schema refers to another as `#/$defs/<key>`.
     pub schemas: BTreeMap<String, Value>,
 }
@@ -41,6 +44,12 @@ pub struct Operation {
     pub audit: Option<Audited>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deprecation: Option<Deprecation>,
+    /// `x-lenient`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lenient: bool,
+    /// `x-write-nulls`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub writes_nulls: bool,
     pub responses: Vec<Response>,
 }
 
@@ -79,6 +88,9 @@ pub struct Parameter {
     pub schema: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub default: Option<Value>,
+    /// Its `x-date-format`, if its Rust type is chrono's and not a string.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub date_pattern: Option<String>,
 }
 
 /// How one named value is written as text.
@@ -198,9 +210,11 @@ pub struct Content {
     /// The generated type enforces the whole schema, so a valid body needs no judge.
     #[serde(default, skip_serializing_if = "is_default")]
     pub exact: bool,
-    /// The fields to put beside `data`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub envelope: Option<Map<String, Value>>,
+    pub envelope: Option<Envelope>,
+    /// Which of the table's error bodies this is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error_body: Option<usize>,
     /// For a range such as `*/*`, the other ways in which a request may write the same value.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub other_encodings: Vec<Content>,

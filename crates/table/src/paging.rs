@@ -1,24 +1,69 @@
 //! What an `x-paged` operation takes and answers.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use sestina_common::Message;
 
-use crate::Problem;
+use crate::{Layout, Problem};
 
-/// The query parameters that make up a page request. They come last among an operation's
-/// parameters.
-pub const PAGE_PARAMETERS: [&str; 5] = ["page", "size", "offset", "cursor", "sort"];
-
-/// What a page's body may hold beside `items`.
-pub const PAGE_FIELDS: [&str; 5] = ["page", "size", "totalCount", "hasNext", "nextCursor"];
-
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Paging {
+    /// The names of the query parameters that make up a page request. They come last among an
+    /// operation's parameters.
+    pub parameters: BTreeMap<PageParameter, String>,
     pub first_page: u64,
+    pub default_size: u32,
+    /// The largest size, where the parameter's schema sets none or a larger one.
+    pub size_cap: Option<u32>,
+    /// Which counts when a request gives both an offset and a page's number.
+    pub offset_wins: bool,
     pub sortable: Vec<String>,
-    /// Those of [`PAGE_FIELDS`] that the body has, and whether each is required.
-    pub fields: Vec<(String, bool)>,
+    pub body: Layout<PageFact>,
+    pub headers: Vec<(String, PageFact)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum PageParameter {
+    Page,
+    Size,
+    Offset,
+    Cursor,
+    Sort,
+}
+
+/// What an answer can say of its page.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum PageFact {
+    Page,
+    Size,
+    Offset,
+    TotalCount,
+    TotalPages,
+    /// How many items this page has.
+    ItemCount,
+    HasNext,
+    HasPrevious,
+    First,
+    Last,
+    Empty,
+    NextCursor,
+    NextPage,
+    PreviousPage,
+    NextUrl,
+    PreviousUrl,
+    /// The value of a `Link` header.
+    Links,
+    Sorted,
+    Unsorted,
+    /// This and those after it are of one sort key.
+    SortField,
+    SortDirection,
+    Ascending,
+    Descending,
 }
 
 impl Paging {
@@ -51,11 +96,17 @@ impl Paging {
         self.sortable.iter().any(|sortable| sortable == field)
     }
 
-    pub fn counts(&self) -> bool {
-        self.has_field("totalCount")
+    pub fn name_of(&self, parameter: PageParameter) -> Option<&str> {
+        self.parameters.get(&parameter).map(String::as_str)
     }
 
-    pub fn has_field(&self, field: &str) -> bool {
-        self.fields.iter().any(|(name, _)| name == field)
+    /// Whether the answer needs the total count.
+    pub fn counts(&self) -> bool {
+        self.tells(PageFact::TotalCount) || self.tells(PageFact::TotalPages)
+    }
+
+    /// Whether the body or a header holds this fact.
+    pub fn tells(&self, fact: PageFact) -> bool {
+        self.body.has(fact) || self.headers.iter().any(|(_, own)| *own == fact)
     }
 }

@@ -4,6 +4,8 @@
 
 use serde_json::{Value, json};
 
+use crate::keyword::MESSAGES;
+
 const MOST_VALUES_TO_EXPLAIN: usize = 10_000;
 
 pub(crate) fn is_large(value: &Value) -> bool {
@@ -33,7 +35,7 @@ fn rewrite(schema: &mut Value) {
     };
     for (keyword, value) in keywords.iter_mut() {
         match (keyword.as_str(), value) {
-            ("enum" | "const" | "default" | "examples", _) => {}
+            ("enum" | "const" | "default" | "examples" | MESSAGES, _) => {}
             (
                 "properties" | "patternProperties" | "dependentSchemas" | "$defs",
                 Value::Object(named),

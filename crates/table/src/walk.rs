@@ -18,6 +18,25 @@ pub struct CustomCheck {
 impl Schemas {
     /// Removes `readOnly` properties from a request, or `writeOnly` ones from a response.
     pub fn drop_properties(&self, key: &str, direction: Direction, root: &mut Value) {
+        remove(self.dropped_places(key, direction, root), root);
+    }
+
+    /// Removes from `target` what would be removed from `judged`. That is the same value without
+    /// the nulls that `x-write-nulls` adds, with which it might match no branch of a union.
+    pub fn drop_secrets_like(&self, key: &str, judged: &Value, target: &mut Value) {
+        remove(
+            self.dropped_places(key, Direction::Response, judged),
+            target,
+        );
+    }
+
+    /// Each object's place, with the name of the property that it loses.
+    fn dropped_places(
+        &self,
+        key: &str,
+        direction: Direction,
+        root: &Value,
+    ) -> Vec<(FieldPath, String)> {
         let mut dropped = Vec::new();
         self.walk(
             key,
@@ -33,18 +52,7 @@ impl Schemas {
                 dropped.extend(names.map(|name| (path.clone(), name.to_owned())));
             },
         );
-        for (path, name) in dropped {
-            let owner = path
-                .0
-                .iter()
-                .try_fold(&mut *root, |value, step| match step {
-                    Step::Field(name) => value.get_mut(name),
-                    Step::Index(index) => value.get_mut(index),
-                });
-            if let Some(Value::Object(members)) = owner {
-                members.remove(&name);
-            }
-        }
+        dropped
     }
 
     /// The `x-validate` checks that apply to a request's value. Null is never checked.
@@ -80,6 +88,21 @@ impl Schemas {
                 found,
             }
             .visit(schema, root);
+        }
+    }
+}
+
+fn remove(dropped: Vec<(FieldPath, String)>, root: &mut Value) {
+    for (path, name) in dropped {
+        let owner = path
+            .0
+            .iter()
+            .try_fold(&mut *root, |value, step| match step {
+                Step::Field(name) => value.get_mut(name),
+                Step::Index(index) => value.get_mut(index),
+            });
+        if let Some(Value::Object(members)) = owner {
+            members.remove(&name);
         }
     }
 }

@@ -53,6 +53,67 @@ pub(super) fn listed(model: &Model, constants: &[Constant]) -> TokenStream {
     }
 }
 
+/// `other` is the variant that keeps a value which is not listed.
+pub(super) fn open(model: &Model, constants: &[Constant], other: &str) -> TokenStream {
+    let name = ident(&model.name);
+    let other = ident(other);
+    let about = docs(&model.docs);
+    let variants: Vec<_> = constants
+        .iter()
+        .map(|constant| ident(&constant.name))
+        .collect();
+    let variant_docs = constants.iter().map(|constant| docs(&constant.docs));
+    let texts: Option<Vec<_>> = constants
+        .iter()
+        .map(|constant| constant.value.as_str())
+        .collect();
+    let (kept, derives, accessor, traits) = if let Some(texts) = texts {
+        let accessor = quote! {
+            pub fn as_str(&self) -> &str {
+                match self { #(Self::#variants => #texts,)* Self::#other(text) => text }
+            }
+        };
+        (
+            quote!(String),
+            quote!(PartialOrd, Ord,),
+            accessor,
+            quote!(open_text_enum),
+        )
+    } else {
+        let values = constants.iter().map(|constant| constant.value.to_string());
+        let accessor = quote! {
+            pub fn value(&self) -> sestina::types::Value {
+                match self { #(Self::#variants => rt::literal(#values),)* Self::#other(value) => value.clone() }
+            }
+        };
+        (
+            quote!(sestina::types::Value),
+            quote!(),
+            accessor,
+            quote!(open_value_enum),
+        )
+    };
+    quote! {
+        #about
+        #[derive(Debug, Clone, PartialEq, Eq, #derives Hash)]
+        pub enum #name {
+            #(#variant_docs #variants,)*
+            /// A value that the contract does not list. Only another service's answer can have one.
+            #other(#kept),
+        }
+
+        impl #name {
+            /// Every listed value, in the contract's order.
+            pub const ALL: &[Self] = &[#(Self::#variants),*];
+
+            /// The value as it is sent.
+            #accessor
+        }
+
+        rt::#traits!(#name, #other);
+    }
+}
+
 pub(super) fn union(
     model: &Model,
     union: &Union,
@@ -72,11 +133,14 @@ pub(super) fn union(
     let choose = match &union.selector {
         Selector::Tag(property, tags) => {
             let tags: Vec<_> = tags.iter().map(|own| quote!(&[#(#own),*])).collect();
-            writes = tags
-                .iter()
-                .map(|own| quote!(rt::serialize_tagged(serializer, value, #property, #own)))
-                .collect();
-            quote!(by_tag(deserializer, #property, &[#(#tags),*]))
+            for (write, own) in writes.iter_mut().zip(&tags) {
+                *write = quote!(rt::serialize_tagged(serializer, value, #property, #own));
+            }
+            if tags.len() < variants.len() {
+                quote!(by_tag_or_last(deserializer, #property, &[#(#tags),*]))
+            } else {
+                quote!(by_tag(deserializer, #property, &[#(#tags),*]))
+            }
         }
         Selector::Type(types) => quote!(by_type(deserializer, &[#(#types),*])),
         Selector::Schema(branches) => {

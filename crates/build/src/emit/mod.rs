@@ -122,6 +122,7 @@ fn all_but_models(module: &Module, contract: &Contract, with_client: bool) -> To
 fn model(model: &Model, paths: &Paths<'_>, contract: &Contract) -> TokenStream {
     let name = ident(&model.name);
     let definition = match &model.form {
+        Form::OpenEnum(constants, other) => return enums::open(model, constants, other),
         Form::Enum(constants) => return enums::listed(model, constants),
         Form::Struct(own) => structs::model(model, own, paths),
         Form::Union(union) => enums::union(model, union, paths, contract),

@@ -59,16 +59,17 @@ pub(super) fn model(model: &Model, own: &Struct, paths: &Paths<'_>) -> TokenStre
         serde,
     );
     let constructor = constructor(&name, &members);
-    let defaults: Vec<_> = own
+    let helpers: Vec<_> = own
         .fields
         .iter()
-        .filter_map(|field| default_function(field, paths))
+        .flat_map(|field| [default_function(field, paths), pattern_functions(field)])
+        .flatten()
         .collect();
-    let defaults = (!defaults.is_empty()).then(|| quote!(impl #name { #(#defaults)* }));
+    let helpers = (!helpers.is_empty()).then(|| quote!(impl #name { #(#helpers)* }));
     let fast_path = model
         .on_fast_path
         .then(|| checks::implementation(&name, own, paths));
-    quote!(#definition #constructor #defaults #fast_path)
+    quote!(#definition #constructor #helpers #fast_path)
 }
 
 pub(super) fn definition(
@@ -160,14 +161,21 @@ fn member(field: &Field, owner: &Model, paths: &Paths<'_>) -> Member {
     match &field.presence {
         Presence::Required => {}
         Presence::Optional if is_plain_option => {
-            serde.push(quote!(default, skip_serializing_if = "Option::is_none"));
+            let is_skipped = if paths.module.writes_nulls {
+                "rt::is_left_out"
+            } else {
+                "Option::is_none"
+            };
+            serde.push(quote!(default, skip_serializing_if = #is_skipped));
             member.initial = Some(quote!(None));
         }
         Presence::Optional => {
-            serde.push(quote!(
-                default,
-                skip_serializing_if = "sestina::types::MaybeUndefined::is_undefined"
-            ));
+            let is_skipped = if paths.module.writes_nulls {
+                "rt::is_undefined_left_out"
+            } else {
+                "sestina::types::MaybeUndefined::is_undefined"
+            };
+            serde.push(quote!(default, skip_serializing_if = #is_skipped));
             member.initial = Some(quote!(sestina::types::MaybeUndefined::Undefined));
         }
         Presence::Defaulted(_) => {
@@ -190,7 +198,13 @@ fn member(field: &Field, owner: &Model, paths: &Paths<'_>) -> Member {
         (false, _) => (is_plain_option && matches!(field.ty.kind, Kind::Any | Kind::Unit))
             .then_some("rt::present"),
     };
-    serde.extend(decoder.map(|decoder| quote!(deserialize_with = #decoder)));
+    if field.date_pattern.is_some() {
+        let [reader, writer] =
+            pattern_function_names(field).map(|name| format!("{}::{name}", owner.name));
+        serde.push(quote!(deserialize_with = #reader, serialize_with = #writer));
+    } else {
+        serde.extend(decoder.map(|decoder| quote!(deserialize_with = #decoder)));
+    }
     member
         .attributes
         .extend((!serde.is_empty()).then(|| quote!(#[serde(#(#serde),*)])));
@@ -216,4 +230,23 @@ fn default_function(field: &Field, paths: &Paths<'_>) -> Option<TokenStream> {
     let ty = paths.field(field);
     let returns = (field.ty.kind != Kind::Unit).then(|| quote!(-> #ty));
     Some(quote!(fn #name() #returns { #value }))
+}
+
+fn pattern_function_names(field: &Field) -> [Ident; 2] {
+    ["read", "write"].map(|verb| format_ident!("{verb}_{}", ident(&field.name)))
+}
+
+/// serde takes only a path, so each pattern needs functions of its own.
+fn pattern_functions(field: &Field) -> Option<TokenStream> {
+    let pattern = field.date_pattern.as_ref()?;
+    let [reader, writer] = pattern_function_names(field);
+    Some(quote! {
+        fn #reader<'de, D_: rt::Deserializer<'de>, T_: rt::serde::de::DeserializeOwned>(deserializer: D_) -> Result<T_, D_::Error> {
+            rt::read_in_pattern(deserializer, #pattern)
+        }
+
+        fn #writer<S_: rt::Serializer>(times: &impl rt::Serialize, serializer: S_) -> Result<S_::Ok, S_::Error> {
+            rt::write_in_pattern(times, serializer, #pattern)
+        }
+    })
 }

@@ -3,14 +3,14 @@
 
 use serde_json::json;
 use sestina_contract::Contract;
-use sestina_table::Table;
+use sestina_table::{Operation, Table};
 
 use super::docs::changes_direction;
-use crate::ir::{Form, Module, Selector, Union};
+use crate::ir::{Form, Method, Module, Selector, Union};
 
 pub(super) fn constants(module: &Module, contract: &Contract) -> String {
     let judged = module.models.iter().flat_map(|model| match &model.form {
-        Form::Enum(_) => Vec::new(),
+        Form::Enum(_) | Form::OpenEnum(..) => Vec::new(),
         Form::Union(Union {
             selector: Selector::Schema(branches),
             ..
@@ -30,12 +30,33 @@ pub(super) fn constants(module: &Module, contract: &Contract) -> String {
         for (content, media) in contents.zip(method.body.iter().flat_map(|body| &body.media)) {
             content.exact = media.on_fast_path;
         }
+        add_date_patterns(method, &mut table.operations[method.operation]);
     }
     format!(
         "const ROUTE_TABLE: &str = {};\n\nconst DOCUMENT: &str = {};\n",
         raw_string(&one_row_a_line(&table)),
         raw_string(&contract.document)
     )
+}
+
+fn add_date_patterns(method: &Method, row: &mut Operation) {
+    let others = method.params.iter().flat_map(|(_, fields)| fields);
+    for (parameter, field) in row
+        .parameters
+        .iter_mut()
+        .zip(method.path.iter().chain(others))
+    {
+        parameter.date_pattern.clone_from(&field.date_pattern);
+    }
+    for outcome in &method.output.outcomes {
+        for (header, field) in row.responses[outcome.response]
+            .headers
+            .iter_mut()
+            .zip(&outcome.headers)
+        {
+            header.date_pattern.clone_from(&field.date_pattern);
+        }
+    }
 }
 
 fn one_row_a_line(table: &Table) -> String {
@@ -50,10 +71,11 @@ fn one_row_a_line(table: &Table) -> String {
         .map(|(key, schema)| format!("{}:{schema}", json!(key)))
         .collect();
     format!(
-        "{{\"title\":{},\"version\":{},\"schemes\":{},\n\"operations\":[\n{}\n],\n\"schemas\":{{\n{}\n}}}}",
+        "{{\"title\":{},\"version\":{},\"schemes\":{},\"error_bodies\":{},\n\"operations\":[\n{}\n],\n\"schemas\":{{\n{}\n}}}}",
         json!(table.title),
         json!(table.version),
         json!(table.schemes),
+        json!(table.error_bodies),
         operations.join(",\n"),
         schemas.join(",\n")
     )

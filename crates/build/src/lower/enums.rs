@@ -10,6 +10,9 @@ use super::{Lowerer, Subject};
 use crate::ir::{Constant, Form, Ty};
 use crate::names::{Case, Scope};
 
+/// The variant for what the contract does not list.
+pub(super) const UNRECOGNIZED: &str = "Unrecognized";
+
 struct Listed<'c> {
     value: &'c Value,
     name: Option<&'c str>,
@@ -54,7 +57,8 @@ impl<'c> Lowerer<'c> {
                     .map_or_else(|| text_of(one.value, index), str::to_owned)
             })
             .collect();
-        let names = Scope::reserving(&["ALL"]).claim_all(
+        let mut scope = Scope::reserving(&["ALL"]);
+        let names = scope.claim_all(
             &texts.iter().map(String::as_str).collect::<Vec<_>>(),
             Case::Pascal,
         );
@@ -63,7 +67,19 @@ impl<'c> Lowerer<'c> {
             docs: one.docs.unwrap_or_default().to_owned(),
             value: one.value.clone(),
         };
-        Form::Enum(listed.into_iter().zip(names).map(constant).collect())
+        let constants: Vec<_> = listed.into_iter().zip(names).map(constant).collect();
+        if self.keeps_unknown(&subject.view, constants.len()) {
+            Form::OpenEnum(constants, scope.claim(UNRECOGNIZED))
+        } else {
+            Form::Enum(constants)
+        }
+    }
+
+    /// The document's `x-keep-unknown` leaves a constant alone, since it may be what tells the
+    /// branches of a union apart.
+    pub(super) fn keeps_unknown(&self, view: &View<'c>, choices: usize) -> bool {
+        view.find(|schema| schema.keeps_unknown)
+            .unwrap_or(self.contract.keeps_unknown && choices > 1)
     }
 
     fn listed(&self, subject: &Subject<'c>) -> Option<Vec<Listed<'c>>> {

@@ -164,7 +164,7 @@ fn is_exact(model: &Model) -> bool {
     let is_exact_itself = match &model.form {
         Form::Struct(own) => own.exact,
         Form::Enum(_) => true,
-        Form::Union(_) | Form::Newtype(_) => false,
+        Form::OpenEnum(..) | Form::Union(_) | Form::Newtype(_) => false,
     };
     is_exact_itself
         && sent_types(model)

@@ -10,6 +10,7 @@ mod objects;
 mod operations;
 mod responses;
 mod scalars;
+mod times;
 mod traits;
 mod types;
 mod unions;
@@ -94,7 +95,8 @@ pub(crate) fn module(
         lowerer.models[model].form = fill(&mut lowerer, &subject);
     }
     lowerer.warn_of_unused_names();
-    let alias = |(id, ty): (SchemaId, crate::ir::Ty)| {
+    let alias = |(id, mut ty): (SchemaId, crate::ir::Ty)| {
+        lowerer.make_times(&[id], &mut ty);
         let name = lowerer.declared_names.remove(&id)?;
         Some(Alias {
             name,
@@ -112,6 +114,10 @@ pub(crate) fn module(
         models,
         aliases,
         apis,
+        writes_nulls: contract
+            .operations
+            .iter()
+            .any(|operation| operation.writes_nulls),
         roles,
         permissions,
     }

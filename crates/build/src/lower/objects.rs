@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use sestina_contract::{Applicator, Schema, SchemaId, View};
 use sestina_table::{Direction, Types};
 
+use super::times::in_iso;
 use super::{Lowerer, Subject, docs_of};
 use crate::ir::{Field, Form, InRequests, Presence, Struct, Ty};
 use crate::names::Scope;
@@ -77,7 +78,8 @@ impl<'c> Lowerer<'c> {
         name: String,
     ) -> Field {
         let view = self.schemas.view(ids);
-        let ty = self.ty(ids, &format!("{} {wire_name}", owner.hint), &owner.span);
+        let mut ty = self.ty(ids, &format!("{} {wire_name}", owner.hint), &owner.span);
+        let date_pattern = self.make_times(ids, &mut ty);
         let read_only = view.any(|schema| schema.read_only);
         let write_only = view.any(|schema| schema.write_only);
         let required = owner.view.requires(wire_name);
@@ -97,7 +99,7 @@ impl<'c> Lowerer<'c> {
                 }];
             self.schemas
                 .valid_default(ids, directions, self.diagnostics)
-                .cloned()
+                .map(|default| in_iso(default.clone(), date_pattern.as_deref()))
                 .map_or(Presence::Optional, Presence::Defaulted)
         };
         let in_requests = match presence {
@@ -115,6 +117,7 @@ impl<'c> Lowerer<'c> {
             in_requests,
             boxed: false,
             secret,
+            date_pattern,
         }
     }
 

@@ -132,7 +132,8 @@ impl<'c> Lowerer<'c> {
     /// The runtime fills in defaults, so a parameter with one is always there.
     fn parameter_field(&mut self, parameter: &'c Parameter, name: String) -> Field {
         let view = self.schemas.view(&[parameter.schema]);
-        let ty = self.root(parameter.schema);
+        let mut ty = self.root(parameter.schema);
+        let date_pattern = self.make_times(&[parameter.schema], &mut ty);
         let is_given = parameter.required || parameter.default.is_some();
         Field {
             name,
@@ -148,6 +149,7 @@ impl<'c> Lowerer<'c> {
             presence: Presence::Required,
             in_requests: InRequests::AsTyped,
             boxed: false,
+            date_pattern,
             secret: view.is_secret(),
         }
     }

@@ -41,7 +41,8 @@ impl<'c> Lowerer<'c> {
                     ]),
                     response: *index,
                     takes_status: matches!(response.status, Status::Range(_)),
-                    headers: self.parameter_fields(&response.headers, &["body", "status", "call"]),
+                    headers: self
+                        .parameter_fields(response.own_headers(), &["body", "status", "call"]),
                     body: body.map(|((index, content), _)| (index, self.carried(content))),
                 });
             }

@@ -1,7 +1,7 @@
 //! Strings, numbers and booleans, with the checks that their types don't make.
 
 use serde_json::{Map, Value, json};
-use sestina_contract::{Assertion, CountRange, View};
+use sestina_contract::{Assertion, CountRange, Edition, View};
 use sestina_table::{Judge, Types};
 
 use super::assertions::{CheckedBy, checked_by};
@@ -10,9 +10,9 @@ use crate::ir::{Bound, Check, Kind, Ty};
 /// Up to here a double holds every integer, so comparing as doubles agrees with the judge.
 pub(super) const EXACT_IN_A_DOUBLE: f64 = (1u64 << 53) as f64;
 
-pub(super) fn scalar(view: &View<'_>, types: Types) -> Ty {
+pub(super) fn scalar(view: &View<'_>, types: Types, edition: Edition) -> Ty {
     let ty = match types {
-        Types::STRING => string(view),
+        Types::STRING => string(view, edition),
         Types::INTEGER => integer(view),
         Types::NUMBER => number(view),
         _ => Ty::exact(Kind::Bool),
@@ -33,7 +33,7 @@ pub(super) fn count_check(range: CountRange, check: fn(u64, Option<u64>) -> Chec
         .collect()
 }
 
-fn string(view: &View<'_>) -> Ty {
+fn string(view: &View<'_>, edition: Edition) -> Ty {
     let mut checks = count_check(view.limits().characters, Check::Characters);
     let parsed = view.format().and_then(|format| {
         let types = [
@@ -43,7 +43,11 @@ fn string(view: &View<'_>) -> Ty {
             ("decimal", "Decimal"),
             ("byte", "Base64"),
         ];
-        types.into_iter().find(|(name, _)| *name == format)
+        let local = (edition >= Edition::Two).then_some(("date-time-local", "NaiveDateTime"));
+        types
+            .into_iter()
+            .chain(local)
+            .find(|(name, _)| *name == format)
     });
     for schema in view.schemas() {
         let is_about_text = |own: &&Assertion| checked_by(own) == CheckedBy::TextRule;

@@ -94,7 +94,7 @@ impl<'c> Lowerer<'c> {
         }
         match subject.types {
             Types::BOOLEAN | Types::INTEGER | Types::NUMBER | Types::STRING => {
-                super::scalars::scalar(view, subject.types)
+                super::scalars::scalar(view, subject.types, self.edition)
             }
             Types::ARRAY => self.container(subject),
             Types::OBJECT if self.is_struct(subject) => {

@@ -3,6 +3,7 @@
 use sestina_contract::{Diagnostic, Edition, SchemaId, Union as Branches, View};
 use sestina_table::Types;
 
+use super::enums::UNRECOGNIZED;
 use super::identity::{has_items, has_members};
 use super::objects::members;
 use super::types::shaped_types;
@@ -120,6 +121,16 @@ impl<'c> Lowerer<'c> {
             });
         }
         if let Some(tagging) = &union.tagging {
+            if self.keeps_unknown(&subject.view, variants.len()) {
+                variants.push(Variant {
+                    name: scope.claim(UNRECOGNIZED),
+                    docs: format!(
+                        "An object whose `{}` the contract does not list.",
+                        tagging.property
+                    ),
+                    ty: Ty::judged(Kind::Any),
+                });
+            }
             let tags = branches
                 .iter()
                 .filter_map(|(index, _)| tags(*index))

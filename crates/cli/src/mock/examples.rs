@@ -213,6 +213,7 @@ fn text(view: &View<'_>, patterns: &[&str], length: CountRange, nth: usize) -> S
         "uuid" => return format!("3fa85f64-5717-4562-b3fc-{nth:012}"),
         "date" => "2026-01-31",
         "date-time" => "2026-01-31T10:30:00Z",
+        "date-time-local" => "2026-01-31T10:30:00",
         "time" => "10:30:00Z",
         "duration" => "PT1H",
         "email" | "idn-email" => "user@example.com",

@@ -147,7 +147,7 @@ async fn answer(contract: &Contract, operation: &Operation, mut call: Call) -> R
     if let Some(status) = status {
         reply = reply.status(status)?;
     }
-    for (at, header) in response.headers.iter().enumerate() {
+    for (at, header) in response.own_headers().iter().enumerate() {
         let is_length = header.name.eq_ignore_ascii_case("content-length");
         let length = is_length
             .then(|| length_of_get(contract, operation))
@@ -164,15 +164,15 @@ async fn answer(contract: &Contract, operation: &Operation, mut call: Call) -> R
     let Some(content) = response.contents.get(at) else {
         return reply.empty();
     };
-    let example = body(content)?;
-    if let Some(request) = page_request.filter(|_| !content.page_items.is_empty()) {
-        let page = if content.envelope.is_some() {
-            &example["data"]
-        } else {
-            &example
-        };
-        let items = page["items"].as_array().cloned().unwrap_or_default();
-        return reply.page(at, &Page::cut_from(items, &request));
+    let mut example = body(content)?;
+    if let Some((paging, request)) = operation.paging.as_ref().zip(page_request)
+        && !content.page_items.is_empty()
+    {
+        if let Some(envelope) = &content.envelope {
+            example = envelope.layout.take_payload(&mut example);
+        }
+        let items = paging.body.take_payload(&mut example).as_array().cloned();
+        return reply.page(at, &Page::cut_from(items.unwrap_or_default(), &request));
     }
     let text = || example.as_str().unwrap_or_default().to_owned();
     match content.payload {

@@ -40,7 +40,7 @@ pub async fn serve(endpoint: impl Endpoint + 'static) -> String {
     origin
 }
 
-async fn connect(service: impl Into<Service>) -> Connection {
+pub async fn connect(service: impl Into<Service>) -> Connection {
     Connection::direct(&serve(crate::app(service).into_endpoint().unwrap()).await).unwrap()
 }
 

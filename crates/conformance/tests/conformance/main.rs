@@ -18,6 +18,7 @@ mod limits;
 mod messages;
 mod mock;
 mod models;
+mod moved;
 mod operations;
 mod orders;
 mod paging;

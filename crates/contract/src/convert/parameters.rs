@@ -7,7 +7,7 @@ use crate::yaml::Node;
 
 const SCHEMA_KEYWORDS: &str = "type format items default enum minimum maximum exclusiveMinimum exclusiveMaximum \
     multipleOf minLength maxLength pattern minItems maxItems uniqueItems x-nullable x-enum-varnames x-enum-descriptions \
-    x-not-blank x-date-format x-validate x-rust-type";
+    x-not-blank x-date-format x-validate x-rust-type x-messages";
 
 fn is_schema_keyword(key: &str) -> bool {
     SCHEMA_KEYWORDS.split(' ').any(|keyword| keyword == key)

@@ -2,6 +2,7 @@
 
 mod keywords;
 mod schema;
+mod stated;
 mod values;
 mod view;
 
@@ -9,15 +10,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use serde_json::{Map, Value};
+use serde_json::Value;
 use sestina_table::{
-    Access, Audited, Deprecation, Location, PAGE_PARAMETERS, Paging, Payload, Scheme, Selector,
-    Status, Style, Template, essence,
+    Access, Audited, Deprecation, EnvelopeFact, ErrorBody, Layout, Location, Paging, Payload,
+    Scheme, Selector, Status, Style, Template, essence,
 };
 
 pub use keywords::{Applicator, Assertion, Bound, CountRange, Counted, Limits};
 pub(crate) use schema::Discriminator;
 pub use schema::{Condition, Name, Schema, SchemaId, SchemaSet, Tagging, Union};
+pub(crate) use stated::{StatedErrorBody, StatedFields, StatedName, StatedPaging};
 pub use values::ValueKey;
 pub use view::View;
 
@@ -34,6 +36,10 @@ pub struct Contract {
     pub schemas: SchemaSet,
     /// The schemas under `components`, in the order written.
     pub components: Vec<SchemaId>,
+    /// The one that most responses declare comes first.
+    pub error_bodies: Vec<ErrorBody>,
+    /// `x-keep-unknown` on the document.
+    pub keeps_unknown: bool,
     pub webhooks: Vec<Notification>,
     /// For each security scheme, where clients get a token, by names such as `password.tokenUrl`.
     pub(crate) login_urls: BTreeMap<String, BTreeMap<String, String>>,
@@ -105,6 +111,12 @@ pub struct Operation {
     pub parameters: Vec<Parameter>,
     pub body: Option<Body>,
     pub paging: Option<Paging>,
+    /// `x-paged` as written, until it is settled into `paging`.
+    pub(crate) stated_paging: Option<StatedPaging>,
+    /// `x-lenient`, here or on the document.
+    pub lenient: bool,
+    /// `x-write-nulls`, here or on the document.
+    pub writes_nulls: bool,
     pub audit: Option<Audited>,
     /// Codes, then ranges, then `default`.
     pub responses: Vec<Response>,
@@ -137,7 +149,7 @@ impl Operation {
     pub fn page_parameters(&self) -> &[Parameter] {
         let own = self
             .parameters
-            .partition_point(|parameter| self.paging.is_none() || !parameter.is_of_a_page());
+            .partition_point(|parameter| !parameter.is_of_a_page);
         &self.parameters[own..]
     }
 
@@ -178,12 +190,9 @@ pub struct Parameter {
     pub default: Option<Value>,
     pub example: Option<Value>,
     pub(crate) sortable: Vec<String>,
-}
-
-impl Parameter {
-    pub(crate) fn is_of_a_page(&self) -> bool {
-        self.location == Location::Query && PAGE_PARAMETERS.contains(&self.name.as_str())
-    }
+    /// It is a part of the page request, or a header that the page fills, so no handler sees it.
+    /// These come after the others.
+    pub is_of_a_page: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -218,9 +227,17 @@ pub struct Response {
     pub contents: Vec<Content>,
     /// Each link as written, without its description.
     pub(crate) links: BTreeMap<String, Value>,
-    pub(crate) marked_as_envelope: bool,
+    pub(crate) stated_envelope: Option<StatedFields>,
     /// The 204 of an operation that declares no success.
     pub(crate) is_implied: bool,
+}
+
+impl Response {
+    /// The headers that a handler gives.
+    pub fn own_headers(&self) -> &[Parameter] {
+        let count = self.headers.partition_point(|header| !header.is_of_a_page);
+        &self.headers[..count]
+    }
 }
 
 #[derive(Debug)]
@@ -237,6 +254,8 @@ pub struct Content {
     /// The `contentType` of each part that states one.
     pub part_media_types: IndexMap<String, Vec<String>>,
     pub envelope: Option<Envelope>,
+    /// Which of the contract's error bodies this is.
+    pub error_body: Option<usize>,
     /// Each declaration of an item, if this is the body of an `x-paged` operation.
     pub page_items: Vec<SchemaId>,
     pub example: Option<Value>,
@@ -253,8 +272,9 @@ impl Content {
 
 #[derive(Debug)]
 pub struct Envelope {
-    /// The fields beside `data`, with the values that the runtime sends.
-    pub fixed: Map<String, Value>,
+    pub layout: Layout<EnvelopeFact>,
+    /// The message, unless a catalog or the handler has another.
+    pub message: String,
     /// Each declaration of `data`. Empty if there is none.
     pub data: Vec<SchemaId>,
 }

@@ -1,6 +1,6 @@
 //! Schemas in JSON Schema 2020-12's terms, whichever OpenAPI version they were written for.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::{Index, IndexMut};
 use std::sync::OnceLock;
 
@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use serde_json::Value;
 use sestina_table::Types;
 
-use super::{Applicator, Assertion};
+use super::{Applicator, Assertion, StatedErrorBody, StatedFields};
 use crate::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -55,6 +55,8 @@ pub struct Schema {
     /// `x-rust-name` and `x-rust-type`, as written.
     pub code_name: Option<String>,
     pub code_type: Option<String>,
+    /// `x-keep-unknown`.
+    pub keeps_unknown: Option<bool>,
     /// `x-validate`.
     pub custom_check: Option<String>,
     /// `x-required-when`: this property is required when all of these hold.
@@ -65,10 +67,13 @@ pub struct Schema {
     /// It is an object in a merge patch, where no default stands in for a property.
     pub is_patch: bool,
 
+    /// The contract's own message for each keyword that has one.
+    pub(crate) messages: BTreeMap<String, String>,
     /// The `xml` object, as written.
     pub(crate) xml: Option<Value>,
     pub(crate) discriminator: Option<Discriminator>,
-    pub(crate) is_envelope: bool,
+    pub(crate) envelope: Option<StatedFields>,
+    pub(crate) error_body: Option<StatedErrorBody>,
     pub(crate) content_schema: Option<SchemaId>,
     /// Only another name for the schema in `all_of`.
     pub(crate) is_alias: bool,
@@ -168,13 +173,16 @@ impl Schema {
             value_names: Vec::new(),
             code_name: None,
             code_type: None,
+            keeps_unknown: None,
             custom_check: None,
             required_when: Vec::new(),
             is_untyped_part: false,
             is_patch: false,
+            messages: BTreeMap::new(),
             xml: None,
             discriminator: None,
-            is_envelope: false,
+            envelope: None,
+            error_body: None,
             content_schema: None,
             is_alias: false,
             dropped: Default::default(),

@@ -84,6 +84,7 @@ impl<'a> Reader<'a, '_> {
             encodings: self.encodings(node),
             part_media_types: part_media_types(node),
             envelope: None,
+            error_body: None,
             page_items: Vec::new(),
             example: self.example(node),
             named_examples: self.named_examples(node),

@@ -12,11 +12,14 @@ use crate::diagnostic::Diagnostic;
 use crate::model::{Assertion, Condition, Schema, ValueKey};
 use crate::yaml::Node;
 
+pub(super) const KEEP_UNKNOWN: &str = "x-keep-unknown";
+
 impl<'a> Reader<'a, '_> {
     pub(super) fn extensions(&mut self, node: Node<'a>, schema: &mut Schema) {
         schema.code_name = self.text(node, "x-rust-name");
         schema.code_type = self.text(node, "x-rust-type");
-        schema.is_envelope = self.flag(node, "x-envelope").unwrap_or(false);
+        schema.envelope = self.stated_envelope(node);
+        schema.error_body = self.stated_error_body(node);
         let identifier = |value: Node<'a>| {
             value
                 .text()
@@ -29,28 +32,48 @@ impl<'a> Reader<'a, '_> {
             "the name of a check, such as `brand_exists`",
             identifier,
         );
+        schema.messages = self.messages(node);
         schema.required_when = self.conditions(node);
         if self.flag(node, NOT_BLANK) == Some(true) {
             schema.assertions.push(Assertion::NotBlank);
         }
-        if let (Some(pattern), Some(at)) = (self.text(node, DATE_FORMAT), node.get(DATE_FORMAT)) {
-            if let Err(why) = DatePattern::parse(&pattern) {
-                let error =
-                    Diagnostic::error(at.span(), format!("this date format can't be used: {why}"));
-                self.diagnostics.push(error.help(
-                    "the fields are yyyy, yy, MM, MMM, dd, HH, hh, mm, ss, SSS, a, XXX and Z",
-                ));
-            }
-            schema.assertions.push(Assertion::DateFormat(pattern));
-            // The stated pattern takes the place of RFC 3339.
-            schema
-                .format
-                .take_if(|format| matches!(format.as_str(), "date" | "date-time" | "time"));
-        }
+        self.date_format(node, schema);
+        schema.keeps_unknown = self.flag(node, KEEP_UNKNOWN);
         if let Some(values) = &schema.values {
             schema.value_descriptions = per_value(node, "x-enum-descriptions", values);
             schema.value_names = per_value(node, "x-enum-varnames", values);
         }
+    }
+
+    /// The document's pattern is for each date and time that has none of its own.
+    fn date_format(&mut self, node: Node<'a>, schema: &mut Schema) {
+        let is_date_time = matches!(
+            schema.format.as_deref(),
+            Some("date-time" | "date-time-local")
+        );
+        let holder = if is_date_time && node.get(DATE_FORMAT).is_none() {
+            self.root
+        } else {
+            node
+        };
+        let (Some(pattern), Some(at)) = (self.text(holder, DATE_FORMAT), holder.get(DATE_FORMAT))
+        else {
+            return;
+        };
+        if let Err(why) = DatePattern::parse(&pattern) {
+            let error =
+                Diagnostic::error(at.span(), format!("this date format can't be used: {why}"));
+            self.diagnostics.push(
+                error.help(
+                    "the fields are yyyy, yy, MM, MMM, dd, HH, hh, mm, ss, SSS, a, XXX and Z",
+                ),
+            );
+        }
+        schema.assertions.push(Assertion::DateFormat(pattern));
+        // The stated pattern takes the place of RFC 3339.
+        schema
+            .format
+            .take_if(|format| is_date_time || matches!(format.as_str(), "date" | "time"));
     }
 
     fn conditions(&mut self, node: Node<'a>) -> Vec<Condition> {

@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::keywords::SCHEMA_KEYWORDS;
+use super::stated::is_our_map;
 use crate::diagnostic::Diagnostic;
 use crate::files::nearest;
 use crate::yaml::Node;
@@ -32,12 +33,31 @@ const EXTENSIONS: &[(&str, &[Object], &str)] = &[
         "an operation, a tag or the document",
     ),
     ("x-audit", &[Object::Operation], "an operation"),
-    ("x-date-format", &[Object::Schema], "a schema"),
+    (
+        "x-date-format",
+        &[Object::Schema, Object::Document],
+        "a schema or the document",
+    ),
     ("x-deprecated-at", &[Object::Operation], "an operation"),
     (
         "x-envelope",
         &[Object::Schema, Object::Response],
         "a response or its schema",
+    ),
+    (
+        "x-error-body",
+        &[Object::Schema],
+        "the schema of an error's body",
+    ),
+    (
+        "x-keep-unknown",
+        &[Object::Schema, Object::Document],
+        "a schema or the document",
+    ),
+    (
+        "x-lenient",
+        &[Object::Operation, Object::Document],
+        "an operation or the document",
     ),
     ("x-not-blank", &[Object::Schema], "a schema"),
     ("x-paged", &[Object::Operation], "an operation"),
@@ -52,6 +72,11 @@ const EXTENSIONS: &[(&str, &[Object], &str)] = &[
     ("x-sortable", &[Object::Parameter], "the parameter `sort`"),
     ("x-sunset", &[Object::Operation], "an operation"),
     ("x-validate", &[Object::Schema], "a schema"),
+    (
+        "x-write-nulls",
+        &[Object::Operation, Object::Document],
+        "an operation or the document",
+    ),
 ];
 
 const UNSUPPORTED_3_2_FIELDS: [&str; 4] =
@@ -103,7 +128,9 @@ pub(super) fn is_extension(key: &str) -> bool {
 fn is_foreign(key: &str, value: Node<'_>) -> bool {
     match key {
         "x-sortable" => value.as_bool().is_some() || value.is_map(),
+        "x-paged" | "x-envelope" | "x-error-body" if value.is_map() => !is_our_map(key, value),
         "x-paged" | "x-envelope" | "x-date-format" => value.is_map() || value.is_list(),
+        "x-error-body" | "x-lenient" => value.as_bool().is_none() && !value.is_null(),
         // A privilege's rule is never a flag, and no handler is given a privilege that is not read.
         "x-privileges" => value.entries().any(|(_, rule)| rule.as_bool().is_some()),
         _ => false,
@@ -121,8 +148,12 @@ impl<'a> Reader<'a, '_> {
             let diagnostic = if is_foreign(key, value) {
                 let message =
                     format!("`{key}` is taken for another tool's extension, and has no effect");
-                Diagnostic::warning(value.key_span(), message)
-                    .help("Sestina's has another kind of value")
+                Diagnostic::warning(value.key_span(), message).help(match key {
+                    "x-paged" | "x-envelope" | "x-error-body" => {
+                        "Sestina's is `true`, or a map such as `{fields: {…}}`"
+                    }
+                    _ => "Sestina's has another kind of value",
+                })
             } else if let Some((_, objects, places)) =
                 EXTENSIONS.iter().find(|(name, ..)| *name == key)
             {

@@ -6,6 +6,7 @@ mod content;
 mod extensions;
 mod fields;
 mod keywords;
+mod messages;
 mod names;
 mod operation;
 mod parameter;
@@ -14,7 +15,10 @@ mod patterns;
 mod schema;
 mod security;
 mod servers;
+mod stated;
 mod tags;
+
+pub(crate) use self::parameter::is_header_name;
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
@@ -126,6 +130,9 @@ fn read<'a>(
         .warn_of_unused_tags(&operations, reader.diagnostics);
     tags::warn_of_misspelt(&operations, reader.diagnostics);
     let webhooks = reader.webhooks();
+    let keeps_unknown = reader
+        .flag(reader.root, extensions::KEEP_UNKNOWN)
+        .unwrap_or(false);
     reader.read_queued_schemas();
 
     let Reader {
@@ -149,6 +156,8 @@ fn read<'a>(
         operations,
         schemas,
         components,
+        error_bodies: Vec::new(),
+        keeps_unknown,
         webhooks,
         login_urls,
         base_path: servers[0].path.clone(),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde_json::Value;
-use sestina_table::{Deprecation, Paging, Status};
+use sestina_table::{Deprecation, Status};
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use super::paths::Site;
 use super::{Reader, servers};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::Server;
-use crate::model::{Body, Name, Operation, Parameter, Response};
+use crate::model::{Body, Name, Operation, Response};
 use crate::yaml::Node;
 
 impl<'a> Reader<'a, '_> {
@@ -44,10 +44,10 @@ impl<'a> Reader<'a, '_> {
             selectors: Vec::new(),
             parameters: self.parameters(&site),
             body: self.request_body(node),
-            paging: self
-                .flag(node, "x-paged")
-                .unwrap_or(false)
-                .then(Paging::default),
+            paging: None,
+            stated_paging: self.stated_paging(node),
+            lenient: self.inherited_flag(node, "x-lenient"),
+            writes_nulls: self.inherited_flag(node, "x-write-nulls"),
             audit: None,
             responses: self.responses(node, &site.method),
             callbacks,
@@ -57,21 +57,6 @@ impl<'a> Reader<'a, '_> {
             path: site.path.to_owned(),
             template: site.template,
         };
-        if operation.paging.is_some() {
-            operation.parameters.sort_by_key(Parameter::is_of_a_page);
-        }
-        let is_read = |parameter: &Parameter| {
-            operation.paging.is_some() && parameter.is_of_a_page() && parameter.name == "sort"
-        };
-        for parameter in operation
-            .parameters
-            .iter()
-            .filter(|own| !own.sortable.is_empty() && !is_read(own))
-        {
-            let message = "`x-sortable` is read only on the query parameter `sort` of an operation with `x-paged: true`";
-            self.diagnostics
-                .push(Diagnostic::error(parameter.span.clone(), message));
-        }
         if operation.successes().is_empty() {
             let warning = Diagnostic::warning(
                 node.key_span(),
@@ -85,13 +70,20 @@ impl<'a> Reader<'a, '_> {
                 headers: Vec::new(),
                 contents: Vec::new(),
                 links: BTreeMap::new(),
-                marked_as_envelope: false,
+                stated_envelope: None,
                 is_implied: true,
             };
             operation.responses.insert(0, implied);
         }
         operation.audit = self.audit(node, &operation);
         operation
+    }
+
+    /// The operation's, or else the document's.
+    fn inherited_flag(&mut self, operation: Node<'a>, key: &str) -> bool {
+        self.flag(operation, key)
+            .or_else(|| self.flag(self.root, key))
+            .unwrap_or(false)
     }
 
     fn deprecation(&mut self, operation: Node<'a>) -> Option<Deprecation> {
@@ -167,7 +159,7 @@ impl<'a> Reader<'a, '_> {
                 headers: self.response_headers(node, method),
                 contents: self.contents(node),
                 links: self.links(node),
-                marked_as_envelope: self.flag(node, "x-envelope").unwrap_or(false),
+                stated_envelope: self.stated_envelope(node),
             });
         }
         responses.sort_by_key(|response| response.status);

@@ -4,6 +4,7 @@ use sestina_table::{Location, Style, Types};
 
 use super::Reader;
 use super::fields::Object;
+use super::messages::has_messages;
 use super::paths::Site;
 use crate::Edition;
 use crate::diagnostic::Diagnostic;
@@ -11,7 +12,6 @@ use crate::model::{Encoding, Parameter, SchemaId};
 use crate::yaml::Node;
 
 impl<'a> Reader<'a, '_> {
-    /// The path's parameters and the operation's, which override them.
     /// Those of an operation, and those of its path that it does not replace.
     pub(super) fn merged_parameters(
         &mut self,
@@ -174,6 +174,7 @@ impl<'a> Reader<'a, '_> {
             schema: self.any_string(site.node),
             example: None,
             sortable: Vec::new(),
+            is_of_a_page: false,
             default: None,
         }
     }
@@ -273,7 +274,11 @@ impl<'a> Reader<'a, '_> {
             ));
         }
         let mut encoding = self.encoding(node, location);
-        let mut schema = node.get("schema").map(|schema| self.schema(schema));
+        let mut schema = node.get("schema").map(|schema| match has_messages(node) {
+            // The messages must not reach the other users of a schema that it only refers to.
+            true => self.queue(schema),
+            false => self.schema(schema),
+        });
         if let Some(content) = self.contents(node).into_iter().next() {
             if content.media_type.ends_with("json") {
                 encoding = Encoding::new(Style::Json, false);
@@ -298,6 +303,7 @@ impl<'a> Reader<'a, '_> {
                 .map(Node::to_json)
                 .or_else(|| self.named_examples(node).into_values().next()),
             sortable: self.names(node, "x-sortable"),
+            is_of_a_page: false,
         }
     }
 }
@@ -308,7 +314,7 @@ fn is_same(a: &Parameter, b: &Parameter) -> bool {
             || a.location == Location::Header && a.name.eq_ignore_ascii_case(&b.name))
 }
 
-pub(super) fn is_header_name(name: &str) -> bool {
+pub(crate) fn is_header_name(name: &str) -> bool {
     !name.is_empty()
         && name
             .bytes()

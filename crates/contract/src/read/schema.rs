@@ -89,7 +89,7 @@ impl<'a> Reader<'a, '_> {
             .follow_while(node, self.diagnostics, |node| node.entries().count() == 1)
     }
 
-    fn queue(&mut self, node: Node<'a>) -> SchemaId {
+    pub(super) fn queue(&mut self, node: Node<'a>) -> SchemaId {
         *self.schema_ids.entry(node.id()).or_insert_with(|| {
             let id = self.schemas.add(Schema::new(node.key_span()));
             self.unread_schemas.push_back((node, id));

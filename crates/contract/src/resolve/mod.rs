@@ -2,7 +2,10 @@
 
 mod admits;
 mod direction;
+mod envelopes;
+mod error_bodies;
 mod inheritance;
+mod layout;
 mod lineage;
 mod paging;
 mod payload;
@@ -32,13 +35,16 @@ pub(crate) fn contract(contract: &mut Contract, edition: Edition, diagnostics: &
     admits::compute(&mut contract.schemas, diagnostics);
     direction::mark_dropped_properties(&mut contract.schemas);
     payload::settle(contract, edition, diagnostics);
+    envelopes::settle(contract, edition, diagnostics);
+    error_bodies::settle(contract, diagnostics);
     routes::settle(contract, diagnostics);
     assign_keys(&mut contract.schemas);
     check_conditions(&contract.schemas, diagnostics);
     check_unevaluated(&contract.schemas, diagnostics);
     if !diagnostics.has_errors() {
+        paging::spread_pageables(contract);
         settle_parameter_defaults(contract, diagnostics);
-        paging::settle(contract, diagnostics);
+        paging::settle(contract, edition, diagnostics);
         secrets::find(contract);
     }
 }

@@ -1,11 +1,10 @@
 //! Decides how each body travels, now that its schema is known.
 
-use serde_json::{Map, Value};
 use sestina_table::{Payload, Types};
 
 use crate::Edition;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::model::{Content, Contract, Envelope, Response, SchemaId, SchemaSet, View};
+use crate::model::{Content, Contract, SchemaId, SchemaSet, View};
 
 pub(super) fn settle(contract: &mut Contract, edition: Edition, diagnostics: &mut Diagnostics) {
     let schemas = &mut contract.schemas;
@@ -33,7 +32,6 @@ pub(super) fn settle(contract: &mut Contract, edition: Edition, diagnostics: &mu
                     content.media_type = "application/json".to_owned();
                 }
             }
-            settle_envelopes(response, schemas, diagnostics);
         }
     }
 }
@@ -144,76 +142,4 @@ fn mark_untyped_parts_as_files(content: &Content, schemas: &mut SchemaSet) {
             schemas[id].is_untyped_part = true;
         }
     }
-}
-
-fn settle_envelopes(response: &mut Response, schemas: &SchemaSet, diagnostics: &mut Diagnostics) {
-    let code = response.status.usual_code();
-    let description = response.description.clone().unwrap_or_default();
-    for content in response
-        .contents
-        .iter_mut()
-        .filter(|content| content.payload == Payload::Json)
-    {
-        let view = schemas.view(content.schema.as_slice());
-        if !(response.marked_as_envelope || view.any(|schema| schema.is_envelope)) || code >= 400 {
-            continue;
-        }
-        let mut fixed = Map::new();
-        let properties = view.properties();
-        if !["status", "message", "data"]
-            .iter()
-            .any(|name| properties.contains_key(name))
-        {
-            diagnostics.push(Diagnostic::error(
-                content.span.clone(),
-                "an envelope must be an object with `status`, `message` or `data`",
-            ));
-        }
-        for (name, declarations) in properties.iter().filter(|(name, _)| **name != "data") {
-            match fixed_value(name, &schemas.view(declarations), code, &description) {
-                Some(value) => drop(fixed.insert((*name).to_owned(), value)),
-                None if view.requires(name) => {
-                    let error = Diagnostic::error(
-                        content.span.clone(),
-                        format!("nothing says what this envelope's `{name}` is"),
-                    );
-                    diagnostics.push(error.help(
-                        "the handler returns only `data`, so give it a `const` or a `default`",
-                    ));
-                }
-                None => {}
-            }
-        }
-        if view.requires("data") {
-            fixed.insert("data".to_owned(), Value::Null);
-        }
-        content.envelope = Some(Envelope {
-            fixed,
-            data: view.property("data"),
-        });
-    }
-}
-
-fn fixed_value(name: &str, view: &View<'_>, code: u16, description: &str) -> Option<Value> {
-    let values = view.values().unwrap_or_default();
-    let is_success = |value: &&&Value| {
-        **value == code
-            || value
-                .as_str()
-                .is_some_and(|text| ["success", "ok"].contains(&&*text.to_lowercase()))
-    };
-    let stated = match values.as_slice() {
-        [only] => Some(*only),
-        several => view.default().or(several.iter().find(is_success).copied()),
-    };
-    stated
-        .cloned()
-        .or_else(|| match (name, view.admits - Types::NULL) {
-            _ if !values.is_empty() => None,
-            ("status", Types::INTEGER | Types::NUMBER) => Some(code.into()),
-            ("status", Types::BOOLEAN) => Some(true.into()),
-            ("status", Types::STRING) => Some("success".into()),
-            ("message", Types::STRING) => Some(description.into()),
-            _ => None,
-        })
 }

@@ -147,6 +147,69 @@ fn a_paged_operation_must_have_the_shape_of_a_page() {
 }
 
 #[test]
+fn a_map_of_names_is_held_to_its_operation() {
+    insta::assert_snapshot!(errors(
+        r#"paths:
+  /a:
+    get:
+      x-paged:
+        parameters: {size: rows, offset: begin, number: rows}
+        fields: {items: hits, totalCount: meta.found, sum: took}
+        headers: {items: X-Items}
+      parameters:
+        - {name: rows, in: query, schema: {type: integer}}
+        - {name: skip, in: query, schema: {type: integer}}
+        - {name: order, in: query, x-sortable: [name]}
+      responses:
+        200:
+          description: Done
+          content:
+            application/json:
+              schema:
+                required: [shards, next]
+                properties:
+                  hits: {type: array, items: {type: string}}
+                  shards: {type: integer}
+                  next: {type: string}
+                  took: {type: integer}
+                  facets: {type: string}
+"#
+    ));
+}
+
+#[test]
+fn an_error_body_that_cannot_be_filled_is_an_error() {
+    insta::assert_snapshot!(errors(
+        r#"paths: {}
+components:
+  schemas:
+    Failure:
+      x-error-body: {fields: {message: text}, codes: {NOT_FOUND: missing}}
+      required: [severity]
+      properties:
+        code: {type: integer}
+        text: {type: boolean}
+        severity: {type: string}
+"#
+    ));
+}
+
+#[test]
+fn a_key_or_a_value_that_an_extensions_map_does_not_take_is_an_error() {
+    insta::assert_snapshot!(errors(
+        r#"paths:
+  /a:
+    get:
+      x-paged: {maxSize: 0, firstpage: 0}
+      responses: {204: {description: Done}}
+components:
+  schemas:
+    Failure: {x-error-body: {status: 204}, x-messages: {minLenght: Too short}}
+"#
+    ));
+}
+
+#[test]
 fn a_privilege_or_a_sort_that_would_not_be_read_is_an_error() {
     insta::assert_snapshot!(errors(
         r#"paths:

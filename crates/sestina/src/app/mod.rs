@@ -29,7 +29,7 @@ use crate::request::Authenticator;
 use crate::request::limits::{Limits, Load};
 use crate::server;
 use crate::stages::encode::{
-    DynErrorFormat, ErrorEncoder, ErrorFormat, ErrorReport, Rewriting, Standard,
+    DynErrorFormat, ErrorEncoder, ErrorFormat, ErrorReport, Rewriting, SharedByResponses, Standard,
 };
 use crate::stages::{Stages, idempotency};
 
@@ -63,6 +63,8 @@ pub struct App {
     probes: Vec<Probe>,
     messages: Messages,
     error_format: Box<dyn DynErrorFormat>,
+    /// Each with its context path.
+    mount_formats: Vec<(String, Box<dyn DynErrorFormat>)>,
     workers: Vec<Arc<dyn DynWorker>>,
     middleware: Vec<Wrap>,
     next_step: Option<String>,
@@ -84,6 +86,7 @@ impl App {
             probes: Vec::new(),
             messages: Messages::new(),
             error_format: Box::new(Standard),
+            mount_formats: Vec::new(),
             workers: Vec::new(),
             middleware: Vec::new(),
             next_step: None,
@@ -119,9 +122,17 @@ impl App {
         self
     }
 
-    /// Sets how an error's body is written, such as [`ProblemJson`](crate::ProblemJson).
+    /// Sets how an error's body is written, such as [`ProblemJson`](crate::ProblemJson). A
+    /// contract that has an `x-error-body` keeps that.
     pub fn error_format(mut self, format: impl ErrorFormat) -> Self {
         self.error_format = Box::new(format);
+        self
+    }
+
+    /// Sets how errors are written under one context path that is [mounted](Self::mount), also for
+    /// a path there that has no route.
+    pub fn error_format_at(mut self, context: impl Into<String>, format: impl ErrorFormat) -> Self {
+        self.mount_formats.push((context.into(), Box::new(format)));
         self
     }
 
@@ -306,6 +317,15 @@ impl App {
             );
         }
 
+        let errors = ErrorEncoder {
+            service: self.name.clone(),
+            shared: Arc::new(SharedByResponses {
+                catalog: self.messages.compile()?,
+                shutdown: Arc::clone(&self.stages.last_requests),
+            }),
+            format: self.error_format,
+            mounts: mounts::error_formats(&mounted, self.mount_formats)?,
+        };
         let open_routes = OpenRoutes {
             name: self.name,
             version: self.version,
@@ -327,10 +347,6 @@ impl App {
         if let Some(checks) = self.checks_responses {
             self.stages.checks_responses = checks;
         }
-        let errors = ErrorEncoder {
-            catalog: self.messages.compile()?,
-            format: self.error_format,
-        };
         let pipeline = Pipeline {
             routes: Routes(router),
             open_routes,

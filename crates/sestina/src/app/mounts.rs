@@ -8,6 +8,7 @@ use sestina_table::Template;
 use super::service::Service;
 use crate::base::StartError;
 use crate::pipeline::{Mounted, Route, Target};
+use crate::stages::encode::{DynErrorFormat, MountFormat};
 use crate::stages::router::Router;
 
 /// Fails with every mistake.
@@ -40,6 +41,31 @@ pub(crate) fn routes(
     } else {
         Err(StartError::new(mistakes.join("\n")))
     }
+}
+
+/// Gives each mount the format that was set for it, if any.
+pub(crate) fn error_formats(
+    mounted: &[Mounted],
+    formats: Vec<(String, Box<dyn DynErrorFormat>)>,
+) -> Result<Vec<MountFormat>, StartError> {
+    let unformatted = |mounted: &Mounted| MountFormat {
+        prefix: mounted.prefix.clone(),
+        contract: mounted.contract,
+        format: None,
+    };
+    let mut mounts: Vec<_> = mounted.iter().map(unformatted).collect();
+    for (context, format) in formats {
+        let mount = mounts
+            .iter_mut()
+            .find(|mount| mount.prefix == context.trim_end_matches('/'));
+        let mount = mount.ok_or_else(|| {
+            StartError::new(format!(
+                "`{context}` has an error format, but nothing is mounted there"
+            ))
+        })?;
+        mount.format = Some(format);
+    }
+    Ok(mounts)
 }
 
 fn is_context_path(prefix: &str) -> bool {

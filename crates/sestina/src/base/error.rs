@@ -1,5 +1,6 @@
 //! The one error type: a message for the client, and a cause that only the log sees.
 
+use std::backtrace::{Backtrace, BacktraceStatus};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -16,6 +17,8 @@ use super::messages::{ENGLISH, Messages, detail};
 
 /// What a handler returns.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+pub(crate) const VALIDATION_ERROR: &str = "VALIDATION_ERROR";
 
 type Cause = Box<dyn std::error::Error + Send + Sync>;
 
@@ -34,11 +37,36 @@ pub(crate) struct ErrorParts {
     pub status: StatusCode,
     pub code: Cow<'static, str>,
     pub message: Message,
-    pub details: BTreeMap<String, Message>,
+    /// In the order of their fields' names.
+    pub faults: Vec<FaultMessage>,
+    pub description: Option<Message>,
+    pub data: Option<Value>,
+    pub credential: Option<CredentialFault>,
     pub headers: HeaderMap,
     pub own_body: Option<Value>,
     pub remote_body: Option<Value>,
+    pub backtrace: Option<Backtrace>,
     cause: Option<Cause>,
+}
+
+/// One fault of a field, not yet translated.
+#[derive(Debug)]
+pub(crate) struct FaultMessage {
+    pub field: String,
+    pub keyword: &'static str,
+    pub message: Message,
+}
+
+/// Why a request was answered with 401.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CredentialFault {
+    /// It has no credential of a kind that the operation takes.
+    Missing,
+    /// The authenticator refused its credential.
+    Invalid,
+    /// Its token was valid, and no longer is.
+    Expired,
 }
 
 impl Error {
@@ -55,7 +83,11 @@ impl Error {
             status,
             message: message.into().keyed(code.clone()),
             code,
-            details: BTreeMap::new(),
+            faults: Vec::new(),
+            description: None,
+            data: None,
+            credential: None,
+            backtrace: None,
             headers: HeaderMap::new(),
             own_body: None,
             remote_body: None,
@@ -81,11 +113,13 @@ impl Error {
     /// 401 `UNAUTHORIZED`, for a token that does not hold.
     pub fn invalid_token() -> Self {
         Self::unauthorized("UNAUTHORIZED", Message::new("invalid-token"))
+            .with_credential_fault(CredentialFault::Invalid)
     }
 
     /// 401 `TOKEN_EXPIRED`.
     pub fn expired_token() -> Self {
         Self::unauthorized("TOKEN_EXPIRED", Message::new("expired-token"))
+            .with_credential_fault(CredentialFault::Expired)
     }
 
     /// 404, for the thing that the path names.
@@ -98,14 +132,17 @@ impl Error {
         Self::new(StatusCode::CONFLICT, code, message)
     }
 
-    /// 500. The cause goes to the log, and never to the client.
+    /// 500. The cause goes to the log, and never to the client. With `RUST_BACKTRACE=1`, so does
+    /// a backtrace from here.
     pub fn internal(cause: impl Into<Cause>) -> Self {
-        Self::new(
+        let mut error = Self::new(
             StatusCode::INTERNAL_SERVER_ERROR,
             "INTERNAL_SERVER_ERROR",
             Message::new("internal-error"),
-        )
-        .with_cause(cause)
+        );
+        error.0.backtrace =
+            Some(Backtrace::capture()).filter(|trace| trace.status() == BacktraceStatus::Captured);
+        error.with_cause(cause)
     }
 
     /// 501, for a handler that isn't written yet.
@@ -162,6 +199,23 @@ impl Error {
         self
     }
 
+    /// Adds more words for the client, which go into the body's `description`.
+    #[must_use]
+    pub fn with_description(mut self, description: impl Into<Message>) -> Self {
+        self.0.description = Some(description.into());
+        self
+    }
+
+    /// Adds a value for the client, which goes into the body's `data`.
+    #[must_use]
+    pub fn with_data(mut self, data: &impl Serialize) -> Self {
+        match serde_json::to_value(data) {
+            Ok(data) => self.0.data = Some(data).filter(|data| !data.is_null()),
+            Err(error) => return Self::internal(error),
+        }
+        self
+    }
+
     /// Adds a response header.
     #[must_use]
     pub fn with_header(mut self, name: HeaderName, value: HeaderValue) -> Self {
@@ -203,10 +257,13 @@ impl Error {
 
     /// What is wrong with each failing field.
     pub fn details(&self) -> BTreeMap<&str, String> {
-        self.0
-            .details
-            .iter()
-            .map(|(field, message)| (field.as_str(), ENGLISH.in_default_language(message)))
+        self.first_faults()
+            .map(|fault| {
+                (
+                    fault.field.as_str(),
+                    ENGLISH.in_default_language(&fault.message),
+                )
+            })
             .collect()
     }
 
@@ -216,22 +273,39 @@ impl Error {
         self.0.remote_body.as_ref()
     }
 
-    /// A field with several faults keeps its first.
     pub(crate) fn validation(faults: impl IntoIterator<Item = Fault>) -> Self {
-        let mut error = Self::bad_request("VALIDATION_ERROR", Message::new("invalid-request"));
+        let mut error = Self::bad_request(VALIDATION_ERROR, Message::new("invalid-request"));
         for fault in faults {
             let field = if fault.path.0.is_empty() {
                 "body".to_owned()
             } else {
                 fault.path.to_string()
             };
-            error
-                .0
-                .details
-                .entry(field)
-                .or_insert_with(|| detail(&fault, "body"));
+            error.0.faults.push(FaultMessage {
+                field,
+                keyword: fault.problem.keyword(),
+                message: detail(&fault, "body"),
+            });
         }
         error
+            .0
+            .faults
+            .sort_by(|one, other| one.field.cmp(&other.field));
+        error
+    }
+
+    /// The first fault of each field.
+    pub(crate) fn first_faults(&self) -> impl Iterator<Item = &FaultMessage> {
+        let by_field = self
+            .0
+            .faults
+            .chunk_by(|one, other| one.field == other.field);
+        by_field.filter_map(<[_]>::first)
+    }
+
+    pub(crate) fn with_credential_fault(mut self, fault: CredentialFault) -> Self {
+        self.0.credential.get_or_insert(fault);
+        self
     }
 
     /// The cause and its sources on one line.

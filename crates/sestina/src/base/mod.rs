@@ -25,9 +25,10 @@ pub mod workers;
 #[cfg(feature = "discovery")]
 pub(crate) use causes::chain;
 pub use contract::Contract;
+pub(crate) use error::VALIDATION_ERROR;
+pub use error::{CredentialFault, Error, Result};
 #[cfg(feature = "client")]
-pub(crate) use error::code_of;
-pub use error::{Error, Result};
+pub(crate) use error::{FaultMessage, code_of};
 pub use error_code::ErrorCode;
 pub(crate) use refusal::Refusal;
 pub use start_error::StartError;

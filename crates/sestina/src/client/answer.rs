@@ -4,24 +4,27 @@ use poem::http::StatusCode;
 use poem::http::header::{CONTENT_TYPE, SET_COOKIE};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use sestina_table::{self as table, Content, Operation, Payload, Status, essence};
+use sestina_table::{self as table, Content, ErrorFact, Operation, Payload, Status, essence};
 
 use super::events;
 use super::response::{Response, parsed, typed};
+use crate::base::generated::in_iso;
 use crate::base::types::{Binary, EventStream};
-use crate::base::{Error, Result, text};
+use crate::base::{Contract, Error, Result, text};
 
 pub struct Answer {
+    contract: &'static Contract,
     pub(super) operation: &'static Operation,
     /// What was sent.
     pub(super) parameters: Vec<Value>,
-    response: Response,
+    pub(super) response: Response,
     declared: Option<(usize, &'static table::Response)>,
     content: Option<(usize, &'static Content)>,
 }
 
 impl Answer {
     pub(super) fn new(
+        contract: &'static Contract,
         operation: &'static Operation,
         response: Response,
         parameters: Vec<Value>,
@@ -43,6 +46,7 @@ impl Answer {
             response.require_no_coding()?;
         }
         Ok(Self {
+            contract,
             operation,
             parameters,
             response,
@@ -76,11 +80,9 @@ impl Answer {
     }
 
     pub fn header<T: DeserializeOwned>(&self, index: usize) -> Result<T> {
-        let field = &self
-            .declared
-            .and_then(|(_, own)| own.headers.get(index))
-            .ok_or_else(|| self.undeclared())?
-            .field;
+        let declared = self.declared.and_then(|(_, own)| own.headers.get(index));
+        let declared = declared.ok_or_else(|| self.undeclared())?;
+        let field = &declared.field;
         let lines = self
             .response
             .inner
@@ -98,7 +100,8 @@ impl Answer {
             }
             false => text::header_value(field, &lines.join(",")),
         };
-        let typed = value.and_then(|value| typed(value).ok());
+        let typed =
+            value.and_then(|value| typed(in_iso(value, declared.date_pattern.as_deref())).ok());
         typed.ok_or_else(|| {
             Error::bad_gateway(format!(
                 "the answer's header {} is missing or wrong",
@@ -108,17 +111,31 @@ impl Answer {
     }
 
     pub async fn value<T: DeserializeOwned>(self) -> Result<T> {
+        typed(self.payload().await?)
+    }
+
+    /// The body, without its envelope.
+    pub(super) async fn payload(self) -> Result<Value> {
         let (_, content) = self.content.ok_or_else(|| self.undeclared())?;
-        typed(match content.payload {
-            Payload::Json => {
-                let mut body = parsed(&self.response.bytes().await?)?;
-                if content.envelope.is_some() {
-                    body.get_mut("data").map(Value::take).unwrap_or_default()
-                } else {
-                    body
-                }
-            }
-            _ => text::text_value(&content.shape, self.response.text().await?),
+        if content.payload != Payload::Json {
+            return Ok(text::text_value(
+                &content.shape,
+                self.response.text().await?,
+            ));
+        }
+
+        let mut body = parsed(&self.response.bytes().await?)?;
+        if let Some(error) = error_in_success(self.contract, content, &body) {
+            return Err(error);
+        }
+        if let Some(schema) = &content.schema {
+            self.contract
+                .schemas()
+                .drop_needless_nulls(schema, &mut body);
+        }
+        Ok(match &content.envelope {
+            Some(envelope) => envelope.layout.take_payload(&mut body),
+            None => body,
         })
     }
 
@@ -127,11 +144,42 @@ impl Answer {
     }
 
     pub fn events<T: DeserializeOwned + Send + 'static>(self) -> EventStream<T> {
-        let is_json = self
+        let schema = self
             .content
-            .is_some_and(|(_, content)| content.schema.is_some());
-        events::read(self.response, is_json)
+            .and_then(|(_, content)| content.schema.as_deref());
+        events::read(
+            self.response,
+            schema.map(|key| (self.contract.schemas(), key)),
+        )
     }
+}
+
+/// An API whose `x-error-body` has `status: 200` tells its errors by their body alone.
+fn error_in_success(contract: &Contract, content: &Content, body: &Value) -> Option<Error> {
+    let layout = &contract
+        .table()
+        .error_bodies
+        .get(content.error_body?)?
+        .layout;
+    let fact = |fact| layout.fact_in(body, fact).filter(|value| !value.is_null());
+    let code = fact(ErrorFact::Code).or(fact(ErrorFact::NumericCode))?;
+    let envelope = content.envelope.as_ref();
+    if envelope.and_then(|envelope| envelope.layout.has_fixed_values_of(body)) == Some(true) {
+        return None;
+    }
+
+    let status = fact(ErrorFact::Status)
+        .and_then(|status| StatusCode::from_u16(status.as_u64()?.try_into().ok()?).ok())
+        .filter(|status| status.as_u16() >= 400);
+    let mut error = Error::new(
+        status.unwrap_or(StatusCode::BAD_GATEWAY),
+        text::plain_text(code),
+        "",
+    );
+    // With no key, so that a catalog here does not replace the other service's words.
+    error.0.message = text::plain_text(fact(ErrorFact::Message).unwrap_or(code)).into();
+    error.0.remote_body = Some(body.clone());
+    Some(error)
 }
 
 /// `must_fit` is for a status that is not the declared one, and so promises no such body.

@@ -3,17 +3,19 @@
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt, TryStreamExt, future, stream};
 use serde::de::DeserializeOwned;
+use sestina_table::Schemas;
 use sse_stream::SseByteStream;
 
 use super::response::{Response, failed, parsed, typed};
 use crate::base::types::{Event, EventStream};
 use crate::base::{Error, Result};
 
-/// A stream may be quiet for long, so it has no time-out.
+/// A stream may be quiet for long, so it has no time-out. With no schema, the data is text.
 pub(super) fn read<T: DeserializeOwned + Send + 'static>(
     response: Response,
-    is_json: bool,
+    schema: Option<(&'static Schemas, &'static str)>,
 ) -> EventStream<T> {
+    let is_json = schema.is_some();
     let chunks = response.inner.bytes_stream().map_err(failed);
     let chunks = limited(chunks.boxed(), response.most_bytes);
     let mut last_id = None;
@@ -28,8 +30,10 @@ pub(super) fn read<T: DeserializeOwned + Send + 'static>(
             .data
             .filter(|data| !is_json || !data.trim().is_empty());
         let read = |data: String| {
-            let value = if is_json {
-                parsed(data.as_bytes())?
+            let value = if let Some((schemas, key)) = schema {
+                let mut value = parsed(data.as_bytes())?;
+                schemas.drop_needless_nulls(key, &mut value);
+                value
             } else {
                 data.into()
             };

@@ -14,6 +14,7 @@ use super::connection::Connection;
 use super::forwarding::{self, Token};
 use super::outgoing::OutgoingRequest;
 use super::styles::{Writer, set_header};
+use crate::base::generated::in_pattern;
 use crate::base::text::sent_media_type;
 use crate::base::types::{Binary, Uploads};
 use crate::base::{Contract, Error, Result};
@@ -49,7 +50,9 @@ impl Exchange {
     }
 
     pub fn parameter(&mut self, index: usize, value: &impl Serialize) -> Result<()> {
-        self.parameters[index] = serde_json::to_value(value).map_err(Error::internal)?;
+        let value = serde_json::to_value(value).map_err(Error::internal)?;
+        let pattern = self.operation.parameters[index].date_pattern.as_deref();
+        self.parameters[index] = in_pattern(value, pattern);
         Ok(())
     }
 
@@ -104,7 +107,12 @@ impl Exchange {
             .await?
             .success()
             .await?;
-        Answer::new(self.operation, response, self.parameters.clone())
+        Answer::new(
+            self.contract,
+            self.operation,
+            response,
+            self.parameters.clone(),
+        )
     }
 
     fn content(&self, index: usize) -> Result<&'static Content> {

@@ -13,7 +13,7 @@ use tokio::time::{Instant, timeout, timeout_at};
 
 use crate::base::generated::tolerantly;
 use crate::base::types::Binary;
-use crate::base::{Error, Result, chain, code_of, text};
+use crate::base::{Error, FaultMessage, Result, chain, code_of, text};
 
 const MOST_QUOTED_LETTERS: usize = 200;
 
@@ -167,9 +167,14 @@ fn remote_error(status: StatusCode, body: Option<Value>) -> Error {
         .find_map(|name| field(name)?.as_object())
         .into_iter()
         .flatten();
-    error.0.details.extend(
-        details.filter_map(|(name, text)| Some((name.clone(), text.as_str()?.to_owned().into()))),
-    );
+    let fault = |(name, text): (&String, &Value)| {
+        Some(FaultMessage {
+            field: name.clone(),
+            keyword: "custom",
+            message: text.as_str()?.into(),
+        })
+    };
+    error.0.faults.extend(details.filter_map(fault));
     error.0.remote_body = body;
     error
 }

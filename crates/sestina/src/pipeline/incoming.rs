@@ -36,6 +36,7 @@ impl IncomingRequest {
             address: self
                 .peer
                 .map(|peer| stages.proxies.client(peer, &self.headers)),
+            is_proxied: self.peer.is_some_and(|peer| stages.proxies.trusts(peer)),
             method: self.method,
             uri: self.uri,
             headers: self.headers,
@@ -46,6 +47,7 @@ impl IncomingRequest {
             impersonation: self.impersonation,
             callers: Default::default(),
             recording: Default::default(),
+            envelope_message: Default::default(),
         };
         (Arc::new(context), self.body)
     }

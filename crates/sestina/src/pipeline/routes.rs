@@ -27,6 +27,7 @@ pub(crate) enum Target {
 pub(crate) struct Route {
     pub operation: &'static Operation,
     contract: &'static Contract,
+    mount: &'static str,
     pub(super) hooks: Arc<Hooks>,
     /// Its context path, if it takes an `Idempotency-Key`.
     pub(super) idempotency_scope: Option<&'static str>,
@@ -52,6 +53,7 @@ impl Route {
         Self {
             operation,
             contract,
+            mount: context,
             hooks,
             idempotency_scope: idempotency::takes_key(operation).then_some(context),
             metrics: RouteMetrics::new(context, &operation.id),
@@ -76,6 +78,7 @@ impl Routes {
                 let routed = RoutedOperation {
                     operation: route.operation,
                     contract: route.contract,
+                    mount: route.mount,
                     captures,
                 };
                 (Destination::Operation(route), Some(routed))

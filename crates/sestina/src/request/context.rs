@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use poem::http::{HeaderMap, HeaderValue, Method, Uri};
-use sestina_common::{Recording, TaskContext, Trace};
+use sestina_common::{Message, Recording, TaskContext, Trace};
 use sestina_table::Operation;
 use uuid::Uuid;
 
@@ -27,6 +27,8 @@ pub(crate) struct RequestContext {
     pub headers: HeaderMap,
     /// The client's, behind any proxies that are trusted.
     pub address: Option<IpAddr>,
+    /// The other end of the connection is a trusted proxy.
+    pub is_proxied: bool,
     /// The caller's span.
     #[cfg_attr(not(any(feature = "client", feature = "otlp")), expect(dead_code))]
     pub parent: Option<Trace>,
@@ -39,11 +41,15 @@ pub(crate) struct RequestContext {
     /// Set while the handler of an audited request runs. What the guard or a check writes is not
     /// its doing.
     pub recording: Mutex<Option<Arc<Recording>>>,
+    /// What the handler has given [`set_envelope_message`](crate::set_envelope_message).
+    pub envelope_message: Mutex<Option<Box<Message>>>,
 }
 
 pub(crate) struct RoutedOperation {
     pub operation: &'static Operation,
     pub contract: &'static Contract,
+    /// The context path under which the contract is mounted.
+    pub mount: &'static str,
     /// Where each of its parameters is in the path.
     pub captures: Vec<Range<usize>>,
 }

@@ -3,11 +3,12 @@
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use sestina_table::{
-    Direction, Fault, Judge, Location, PAGE_PARAMETERS, Parameter, Problem, Schemas, Scheme, Style,
-    Types,
+    Direction, Fault, Judge, Location, PageParameter, Parameter, Problem, Schemas, Scheme, Source,
+    Style, Types,
 };
 
 use super::head::RequestHead;
+use crate::base::generated::in_iso;
 use crate::base::text::{Escaping, Pairs, Reader, Reading, best_reading, is_read_by, typed};
 use crate::base::{Error, Result};
 
@@ -47,7 +48,8 @@ impl RequestHead {
         let value = ParameterReader::new(self)?
             .parameter(index)?
             .map_err(Error::validation)?;
-        typed(value.unwrap_or_default(), Some(name))
+        let pattern = parameters[index].date_pattern.as_deref();
+        typed(in_iso(value.unwrap_or_default(), pattern), Some(name))
     }
 }
 
@@ -70,10 +72,11 @@ impl<'h> ParameterReader<'h> {
         );
         let mut query =
             query.map_err(|problem| Error::validation([Fault::from(problem).under("query")]))?;
-        if head.operation.paging.is_some() {
-            query.pairs.retain(|(name, raw)| {
-                !(PAGE_PARAMETERS.contains(&&**name) && ABSENT.contains(raw))
-            });
+        if let Some(paging) = &head.operation.paging {
+            let is_of_a_page = |name: &str| paging.parameters.values().any(|own| own == name);
+            query
+                .pairs
+                .retain(|(name, raw)| !(ABSENT.contains(raw) && is_of_a_page(name)));
         }
         Ok(Self { head, query })
     }
@@ -118,6 +121,35 @@ impl<'h> ParameterReader<'h> {
     }
 
     fn read(&self, index: usize, reading: Reading) -> Result<Option<Value>, Problem> {
+        let operation = self.head.operation;
+        let value = self.read_as_written(index, reading)?;
+        Ok(match value {
+            Some(value) if operation.lenient => self.relaxed(&operation.parameters[index], value),
+            value => value,
+        })
+    }
+
+    fn relaxed(&self, parameter: &Parameter, mut value: Value) -> Option<Value> {
+        let schemas = self.head.schemas;
+        let is_empty_list = value.as_array().is_some_and(|items| *items == [""]);
+        if is_empty_list || schemas.is_empty_for(&parameter.schema, &value) {
+            return None;
+        }
+        // In `name,desc` the comma parts no list.
+        let paging = self.head.operation.paging.as_ref();
+        let sort = paging.and_then(|paging| paging.name_of(PageParameter::Sort));
+        if sort != Some(&parameter.field.name) {
+            let source = if parameter.field.style == Style::Json {
+                Source::Json
+            } else {
+                Source::Text
+            };
+            schemas.relax(&parameter.schema, source, &mut value);
+        }
+        Some(value)
+    }
+
+    fn read_as_written(&self, index: usize, reading: Reading) -> Result<Option<Value>, Problem> {
         let parameter = &self.head.operation.parameters[index];
         let field = &parameter.field;
         let is_free = |name: &str| self.is_free(name, parameter);

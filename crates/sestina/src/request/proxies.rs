@@ -29,6 +29,12 @@ impl Proxies {
         )
     }
 
+    pub fn trusts(&self, peer: IpAddr) -> bool {
+        self.0
+            .iter()
+            .any(|trusted| trusted.contains(&peer.to_canonical()))
+    }
+
     /// Each proxy appends the address that it saw, so the last one that no trusted proxy has is the
     /// client.
     pub fn client(&self, peer: IpAddr, headers: &HeaderMap) -> IpAddr {
@@ -38,7 +44,7 @@ impl Proxies {
         }
         let lines = headers.get_all("x-forwarded-for").into_iter().rev();
         for hop in lines.flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b',')) {
-            match address(hop).filter(|_| self.0.iter().any(|trusted| trusted.contains(&client))) {
+            match address(hop).filter(|_| self.trusts(client)) {
                 Some(earlier) => client = earlier.to_canonical(),
                 None => break,
             }

@@ -236,8 +236,21 @@ impl<'a> PendingEntry<'a> {
                 .into_bytes()
                 .await
                 .map_err(Error::internal)?;
-            let body: Value = serde_json::from_slice(&bytes).unwrap_or_default();
-            let id = [&body["id"], &body["data"]["id"]]
+            let mut body: Value = serde_json::from_slice(&bytes).unwrap_or_default();
+            let contents = self
+                .request
+                .operation
+                .responses
+                .iter()
+                .flat_map(|response| &response.contents);
+            let data = match contents
+                .filter_map(|content| content.envelope.as_ref())
+                .next()
+            {
+                Some(envelope) => envelope.layout.take_payload(&mut body),
+                None => Value::Null,
+            };
+            let id = [&body["id"], &data["id"], &body["data"]["id"]]
                 .into_iter()
                 .find(|id| id.is_string() || id.is_number());
             self.recording

@@ -9,7 +9,7 @@ use sestina_common::Message;
 use sestina_table::{Grant, Rule, Scheme, SchemeUse};
 
 use crate::base::hook::NamedHooks;
-use crate::base::{Error, Result};
+use crate::base::{CredentialFault, Error, Result};
 use crate::request::{
     Caller, Credential, CredentialKind, DynAuthenticator, Impersonation, RequestHead,
 };
@@ -246,7 +246,8 @@ impl Guard<'_> {
     }
 
     fn unauthenticated(&self) -> Error {
-        let error = Error::unauthorized("UNAUTHORIZED", Message::new("no-credential"));
+        let error = Error::unauthorized("UNAUTHORIZED", Message::new("no-credential"))
+            .with_credential_fault(CredentialFault::Missing);
         match self.authenticator {
             Some(_) => error,
             None => error.with_cause(
@@ -256,9 +257,11 @@ impl Guard<'_> {
     }
 
     fn with_challenges(&self, mut error: Error) -> Error {
-        if error.status() != StatusCode::UNAUTHORIZED
-            || error.0.headers.contains_key(WWW_AUTHENTICATE)
-        {
+        if error.status() != StatusCode::UNAUTHORIZED {
+            return error;
+        }
+        error = error.with_credential_fault(CredentialFault::Invalid);
+        if error.0.headers.contains_key(WWW_AUTHENTICATE) {
             return error;
         }
         for used in self.request.operation.access.security.iter().flatten() {

@@ -7,7 +7,7 @@ use sestina_common::PageRequest;
 
 use super::decode::judge_json;
 use super::encode::{Reply, ResponseEncoder};
-use crate::base::generated::Exact;
+use crate::base::generated::{Exact, in_iso};
 use crate::base::hook::NamedHooks;
 use crate::base::text::typed;
 use crate::base::types::{Accept, Binary};
@@ -54,10 +54,11 @@ impl Call {
     }
 
     pub fn parameter<T: DeserializeOwned>(&mut self, index: usize) -> Result<T> {
-        let name = &self.encoder.operation.parameters[index].field.name;
+        let declared = &self.encoder.operation.parameters[index];
+        let value = self.input.parameters[index].take().unwrap_or_default();
         typed(
-            self.input.parameters[index].take().unwrap_or_default(),
-            Some(name),
+            in_iso(value, declared.date_pattern.as_deref()),
+            Some(&declared.field.name),
         )
     }
 
@@ -68,7 +69,7 @@ impl Call {
     pub fn page_request(&mut self) -> Result<PageRequest> {
         self.input
             .page
-            .take()
+            .clone()
             .ok_or_else(|| Error::internal("a paged operation was reached with no page request"))
     }
 
@@ -140,7 +141,12 @@ impl Call {
 
     /// Starts the operation's response with this index.
     pub fn reply(self, response: usize) -> Reply {
-        Reply::new(self.encoder, response)
+        Reply::new(
+            self.encoder,
+            self.request.context,
+            self.input.page,
+            response,
+        )
     }
 }
 

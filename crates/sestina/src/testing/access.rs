@@ -58,7 +58,8 @@ impl TestApp {
                     }
                     // The body is never read, since it may be a stream with no end.
                     let response = self.0.respond(request.request.into()).await;
-                    let status = response.status();
+                    let refused = response.extensions().get::<Refusal>();
+                    let status = refused.map_or(response.status(), |refused| refused.status);
                     let is_failure =
                         status.is_server_error() && status != StatusCode::NOT_IMPLEMENTED;
                     let is_refused =
@@ -66,10 +67,7 @@ impl TestApp {
                     if is_failure || is_refused.then_some(status) != refusal {
                         let expected = refusal
                             .map_or("a pass".to_owned(), |status| status.as_u16().to_string());
-                        let cause = response
-                            .extensions()
-                            .get::<Refusal>()
-                            .and_then(|refusal| refusal.cause.clone());
+                        let cause = refused.and_then(|refused| refused.cause.clone());
                         let id = &operation.id;
                         let cause = cause.map(|cause| format!(" ({cause})")).unwrap_or_default();
                         mistakes.push(format!(

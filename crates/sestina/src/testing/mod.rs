@@ -193,7 +193,9 @@ impl IntoFuture for TestRequest {
             let (code, cause) = parts
                 .extensions
                 .remove()
-                .map_or((None, None), |Refusal { code, cause }| (Some(code), cause));
+                .map_or((None, None), |Refusal { code, cause, .. }| {
+                    (Some(code), cause)
+                });
             let body = body.into_bytes().await.expect("the response broke off");
             TestResponse {
                 status: parts.status,

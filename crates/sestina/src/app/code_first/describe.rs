@@ -59,6 +59,7 @@ pub(super) fn of(spec: &str, access: &Access) -> serde_json::Result<(Table, Valu
             version,
             schemes,
             operations,
+            error_bodies: Vec::new(),
             schemas: Default::default(),
         },
         document,
@@ -109,6 +110,7 @@ fn operation(
         shape: Shape::ANY,
         exact: false,
         envelope: None,
+        error_body: None,
         other_encodings: Vec::new(),
     };
     let answers_created = described["responses"].get("201").is_some();
@@ -152,6 +154,8 @@ fn operation(
             contents: vec![any_bytes],
         }),
         paging: None,
+        lenient: false,
+        writes_nulls: false,
         audit,
         deprecation: None,
         responses: Vec::new(),

@@ -51,11 +51,18 @@ impl<E: serde::de::Error> Choice<E> {
         tags: &[&[&str]],
     ) -> Result<Self, E> {
         Self::new(deserializer, |value| {
-            tags.iter().position(|own| {
-                value[property]
-                    .as_str()
-                    .is_some_and(|tag| own.contains(&tag))
-            })
+            tagged(value[property].as_str()?, tags)
+        })
+    }
+
+    /// Like `by_tag`. A tag that no variant has selects the one after the last.
+    pub fn by_tag_or_last<'de>(
+        deserializer: impl Deserializer<'de, Error = E>,
+        property: &str,
+        tags: &[&[&str]],
+    ) -> Result<Self, E> {
+        Self::new(deserializer, |value| {
+            tagged(value[property].as_str()?, tags).or(Some(tags.len()))
         })
     }
 
@@ -136,6 +143,10 @@ impl<E: serde::de::Error> Choice<E> {
             error: PhantomData,
         })
     }
+}
+
+fn tagged(tag: &str, tags: &[&[&str]]) -> Option<usize> {
+    tags.iter().position(|own| own.contains(&tag))
 }
 
 fn best_branch(

@@ -43,6 +43,43 @@ macro_rules! __value_enum {
     };
 }
 
+/// For a text enum whose variant `$other` keeps what is not listed.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __open_text_enum {
+    ($name:ident, $other:ident) => {
+        impl ::std::fmt::Display for $name {
+            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
+                f.write_str(self.as_str())
+            }
+        }
+
+        impl ::std::str::FromStr for $name {
+            type Err = ::std::convert::Infallible;
+
+            fn from_str(text: &str) -> ::std::result::Result<Self, ::std::convert::Infallible> {
+                let listed = Self::ALL.iter().find(|variant| variant.as_str() == text);
+                Ok(listed.cloned().unwrap_or_else(|| Self::$other(text.to_owned())))
+            }
+        }
+
+        $crate::__enum_serde!($name, as_str, deserializer => {
+            $crate::__private::parse_text(deserializer, |text| text.parse().ok())
+        });
+    };
+}
+
+/// The same for an enum with `value`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __open_value_enum {
+    ($name:ident, $other:ident) => {
+        $crate::__enum_serde!($name, value, deserializer => {
+            $crate::__private::deserialize_open(deserializer, Self::ALL, Self::value, Self::$other)
+        });
+    };
+}
+
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __enum_serde {
@@ -97,4 +134,17 @@ pub fn deserialize_listed<'de, D: Deserializer<'de>, T: Copy>(
         .copied()
         .find(|variant| same_value(&value(*variant), &given));
     found.ok_or_else(|| D::Error::custom("not one of the listed values"))
+}
+
+pub fn deserialize_open<'de, D: Deserializer<'de>, T: Clone>(
+    deserializer: D,
+    all: &[T],
+    value: fn(&T) -> Value,
+    other: fn(Value) -> T,
+) -> Result<T, D::Error> {
+    let given = Value::deserialize(deserializer)?;
+    let listed = all
+        .iter()
+        .find(|variant| same_value(&value(variant), &given));
+    Ok(listed.cloned().unwrap_or_else(|| other(given)))
 }

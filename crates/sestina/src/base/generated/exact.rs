@@ -13,7 +13,9 @@ use serde::{Deserialize, Deserializer, forward_to_deserialize_any};
 use serde_json::Value;
 use sestina_table::{Judge, formats};
 
-use crate::base::types::{Base64, DateTime, Decimal, MaybeUndefined, NaiveDate, Uuid};
+use crate::base::types::{
+    Base64, DateTime, Decimal, MaybeUndefined, NaiveDate, NaiveDateTime, Uuid,
+};
 
 pub trait Exact: Sized {
     fn decode<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error>;
@@ -70,6 +72,16 @@ impl Exact for DateTime {
             let is_false_leap_second =
                 utc.nanosecond() >= 1_000_000_000 && (utc.hour(), utc.minute()) != (23, 59);
             (text.is_ascii() && !text.contains(' ') && !is_false_leap_second).then_some(time)
+        })
+    }
+}
+
+impl Exact for NaiveDateTime {
+    fn decode<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        parse_text(deserializer, |text| {
+            text.parse()
+                .ok()
+                .filter(|_| formats::is_local_date_time(text))
         })
     }
 }

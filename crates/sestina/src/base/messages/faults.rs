@@ -1,7 +1,7 @@
 //! A field's fault as a message.
 
 use sestina_common::{Argument, Message};
-use sestina_table::{Fault, Problem};
+use sestina_table::{Fault, OwnMessage, Problem};
 
 /// `whole` names the value at the empty path.
 pub(crate) fn detail(fault: &Fault, whole: &str) -> Message {
@@ -14,7 +14,33 @@ pub(crate) fn detail(fault: &Fault, whole: &str) -> Message {
             .with("label", label)
             .with("indexes", indexes)
     };
-    of(&fault.problem).with("field", label)
+    let usual = of(&fault.problem).with("field", label.clone());
+    match &fault.own_message {
+        Some(own) => worded(own, label, usual),
+        None => usual,
+    }
+}
+
+/// `{key}` is looked up, and is the usual message if no catalog has it. Other text may be a key too,
+/// and otherwise stands as it is, with its `{min}` and the like filled in.
+fn worded(own: &OwnMessage, label: Message, usual: Message) -> Message {
+    let key = own
+        .text
+        .strip_prefix('{')
+        .and_then(|rest| rest.strip_suffix('}'));
+    let message = match key.filter(|key| !key.contains(['{', '}'])) {
+        Some(key) => Message::new(key.to_owned()).or_message(usual),
+        None => {
+            let fill = |text: String, (name, value): &(&str, String)| {
+                text.replace(&format!("{{{name}}}"), value)
+            };
+            Message::new(own.text.clone()).or(own.arguments.iter().fold(own.text.clone(), fill))
+        }
+    };
+    let with = |message: Message, (name, value): &(&'static str, String)| message.with(name, value);
+    own.arguments
+        .iter()
+        .fold(message.with("field", label), with)
 }
 
 pub(crate) fn either(parts: impl IntoIterator<Item = impl Into<Argument>>) -> Argument {

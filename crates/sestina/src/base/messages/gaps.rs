@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use fluent_syntax::ast::Entry;
 use sestina_common::Message;
 
-use super::{BUILT_IN, Messages, languages, parse};
+use super::{Messages, languages};
 
 impl Messages {
     /// What would fall back to another language, a line each. Assert in a test that there is none:
@@ -18,16 +17,15 @@ impl Messages {
             Ok(catalog) => catalog,
             Err(error) => return vec![error.to_string()],
         };
-        let texts = self
-            .sources
-            .iter()
-            .map(|(_, text)| text.as_str())
-            .chain([BUILT_IN[0].1]);
-        let keys: BTreeSet<String> = texts.flat_map(keys_of).collect();
+        let keys: BTreeSet<&String> = catalog
+            .bundles
+            .values()
+            .flat_map(|bundle| &bundle.keys)
+            .collect();
         let own = self
             .sources
             .iter()
-            .map(|(language, _)| language)
+            .map(|(language, ..)| language)
             .chain([&catalog.default_language]);
         let used = Vec::from_iter(used);
         let mut gaps = BTreeSet::new();
@@ -38,7 +36,7 @@ impl Messages {
                     catalog
                         .bundles
                         .get(tag)
-                        .is_some_and(|bundle| bundle.has_message(key))
+                        .is_some_and(|bundle| bundle.keys.contains(key))
                 })
             };
             // A field's own name is its English label.
@@ -48,7 +46,7 @@ impl Messages {
             };
             let wanted = keys
                 .iter()
-                .map(String::as_str)
+                .map(|key| key.as_str())
                 .chain(used.iter().filter_map(Message::key));
             gaps.extend(
                 wanted
@@ -71,17 +69,4 @@ impl Messages {
         }
         gaps.into_iter().collect()
     }
-}
-
-fn keys_of(text: &str) -> Vec<String> {
-    let key = |entry: &Entry<&str>| {
-        if let Entry::Message(message) = entry {
-            Some(message.id.name.to_owned())
-        } else {
-            None
-        }
-    };
-    parse("", text).map_or(Vec::new(), |resource| {
-        resource.entries().filter_map(key).collect()
-    })
 }

@@ -1,20 +1,22 @@
-//! Catalogs in Fluent, and the language that a request gets.
+//! Catalogs of messages, and the language that a request gets.
 
+mod bundle;
 mod faults;
 mod gaps;
+mod java_format;
 mod languages;
+mod properties;
 pub(crate) mod settings;
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::sync::LazyLock;
 
 pub(crate) use faults::{detail, either};
-use fluent_bundle::concurrent::FluentBundle;
-use fluent_bundle::{FluentArgs, FluentResource};
 use poem::http::{HeaderMap, HeaderName, header};
-use sestina_common::{Argument, Message};
-use unic_langid::LanguageIdentifier;
+use sestina_common::Message;
 
+use self::bundle::{Bundle, Syntax};
 use super::start_error::StartError;
 
 const BUILT_IN: [(&str, &str); 3] = [
@@ -30,8 +32,8 @@ pub(crate) static ENGLISH: LazyLock<Catalog> = LazyLock::new(|| {
         .expect("the built-in catalogs are valid")
 });
 
-/// An app's catalogs, in [Fluent](https://projectfluent.org). Its messages override the built-in
-/// ones.
+/// An app's catalogs, in [Fluent](https://projectfluent.org) or as Java's `.properties`. Its
+/// messages override the built-in ones.
 ///
 /// ```
 /// # use sestina::Messages;
@@ -40,14 +42,14 @@ pub(crate) static ENGLISH: LazyLock<Catalog> = LazyLock::new(|| {
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Messages {
-    sources: Vec<(String, String)>,
+    sources: Vec<(String, Syntax, String)>,
     default_language: String,
     header: String,
 }
 
 pub(crate) struct Catalog {
     /// By language tag, in lower case.
-    bundles: BTreeMap<String, FluentBundle<FluentResource>>,
+    bundles: BTreeMap<String, Bundle>,
     default_language: String,
     pub header: HeaderName,
 }
@@ -81,8 +83,23 @@ impl Messages {
         let text: String = fluent.into();
         self.sources.push((
             languages::normal(language),
+            Syntax::Fluent,
             text.trim_start_matches('\u{feff}').to_owned(),
         ));
+        self
+    }
+
+    /// Adds a Java `.properties` catalog, in UTF-8 or ISO 8859-1. `{0}` is a message's first
+    /// argument, and `{name}` the one of that name.
+    ///
+    /// ```
+    /// # use sestina::Messages;
+    /// let messages = Messages::new().add_properties("en", "brand.not.found=No brand is called {0}");
+    /// ```
+    pub fn add_properties(mut self, language: &str, properties: impl AsRef<[u8]>) -> Self {
+        let text = properties::decode(properties.as_ref());
+        self.sources
+            .push((languages::normal(language), Syntax::Properties, text));
         self
     }
 
@@ -106,23 +123,17 @@ impl Messages {
 
     pub(crate) fn compile(&self) -> Result<Catalog, StartError> {
         let mut bundles = BTreeMap::new();
-        for (language, text) in BUILT_IN.into_iter().chain(
-            self.sources
-                .iter()
-                .map(|(language, text)| (&**language, &**text)),
-        ) {
-            let id: LanguageIdentifier = language.parse().map_err(|_| {
-                StartError::new(format!(
-                    "`{language}` is not a language, such as `ko` or `pt-BR`"
-                ))
-            })?;
-            let bundle = bundles.entry(language.to_owned()).or_insert_with(|| {
-                let mut bundle = FluentBundle::new_concurrent(vec![id]);
-                // The invisible marks that it would put around each argument don't belong in JSON.
-                bundle.set_use_isolating(false);
-                bundle
-            });
-            bundle.add_resource_overriding(parse(language, text)?);
+        let built_in = BUILT_IN.map(|(language, text)| (language, Syntax::Fluent, text));
+        let own = self
+            .sources
+            .iter()
+            .map(|(language, syntax, text)| (language.as_str(), *syntax, text.as_str()));
+        for (language, syntax, text) in built_in.into_iter().chain(own) {
+            let bundle = match bundles.entry(language.to_owned()) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => entry.insert(Bundle::new(language)?),
+            };
+            bundle.add(syntax, text)?;
         }
         let header = &self.header;
         let default = &self.default_language;
@@ -140,25 +151,6 @@ impl Messages {
             header,
         })
     }
-}
-
-fn parse(language: &str, text: &str) -> Result<FluentResource, StartError> {
-    FluentResource::try_new(text.to_owned()).map_err(|(_, errors)| {
-        let line = |position: usize| {
-            1 + text
-                .bytes()
-                .take(position)
-                .filter(|byte| *byte == b'\n')
-                .count()
-        };
-        let lines = errors.iter().map(|error| {
-            format!(
-                "the `{language}` catalog, line {}: {error}",
-                line(error.pos.start)
-            )
-        });
-        StartError::new(lines.collect::<Vec<_>>().join("\n"))
-    })
 }
 
 impl Catalog {
@@ -181,6 +173,13 @@ impl Catalog {
                 })
                 .map(String::as_str),
         )
+    }
+
+    /// Whether any language has this key.
+    pub fn has(&self, key: &str) -> bool {
+        self.bundles
+            .values()
+            .any(|bundle| bundle.keys.contains(key))
     }
 
     pub fn in_default_language(&self, message: &Message) -> String {
@@ -218,26 +217,15 @@ impl<'c> Translator<'c> {
                 break;
             }
         }
-        (message.to_string(), default)
+        match message.otherwise() {
+            Some(other) => self.translate(other),
+            None => (message.to_string(), default),
+        }
     }
 
     fn format(&self, message: &Message, language: &str) -> Option<String> {
         let bundle = self.catalog.bundles.get(language)?;
-        let pattern = bundle.get_message(message.key()?)?.value()?;
-        let mut arguments = FluentArgs::new();
-        for (name, argument) in message.arguments() {
-            match argument {
-                Argument::Text(text) => arguments.set(*name, text.as_str()),
-                Argument::Number(number) => arguments.set(*name, *number),
-                Argument::Message(part) => arguments.set(*name, self.part(part, language)),
-                _ => return None,
-            }
-        }
-        let mut errors = Vec::new();
-        let text = bundle
-            .format_pattern(pattern, Some(&arguments), &mut errors)
-            .into_owned();
-        errors.is_empty().then_some(text)
+        bundle.format(message, &|part| self.part(part, language))
     }
 
     /// A part of a sentence, in a language that the reader would take no sooner than the sentence's

@@ -26,10 +26,10 @@ fn refusal(path: &serde_path_to_error::Path, name: Option<&str>) -> Error {
     let name = name
         .filter(|name| !name.is_empty())
         .map(|name| Step::Field(name.to_owned()));
-    Error::validation([Fault {
-        path: FieldPath(name.into_iter().chain(steps).collect()),
-        problem: Problem::OutOfRange,
-    }])
+    Error::validation([Fault::new(
+        FieldPath(name.into_iter().chain(steps).collect()),
+        Problem::OutOfRange,
+    )])
 }
 
 /// JSON Schema counts `1.0` as an integer, and serde doesn't.

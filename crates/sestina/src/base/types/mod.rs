@@ -9,7 +9,7 @@ mod upload;
 pub use accept::Accept;
 pub use binary::Binary;
 pub use bytes::Bytes;
-pub use chrono::NaiveDate;
+pub use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
 pub use events::{Event, EventStream};
 pub use futures_util::stream::{BoxStream, Stream, StreamExt, TryStreamExt};
 pub use poem_openapi::payload::{Attachment, AttachmentType};

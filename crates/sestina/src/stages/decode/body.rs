@@ -9,7 +9,7 @@ use poem::http::header::{ACCEPT_ENCODING, CONTENT_ENCODING, CONTENT_TYPE, TRANSF
 use poem::http::{HeaderMap, HeaderValue, StatusCode};
 use serde_json::{Map, Value};
 use sestina_common::Message;
-use sestina_table::{Body, Content, Direction, Fault, Payload, Problem, Style};
+use sestina_table::{Body, Content, Direction, Fault, Payload, Problem, Source, Style};
 
 use super::checks::CustomChecks;
 use super::content_type::{Undecodable, as_utf8, choose};
@@ -226,15 +226,29 @@ fn judge_readings(
     first: Value,
     read: impl FnOnce(Reading) -> Option<Value>,
 ) -> Result<(Value, Vec<Fault>)> {
-    match &content.schema {
-        Some(schema) => Ok(best_reading(
-            request_judge(head.schemas, schema)?,
-            head.context.limits().errors,
-            first,
-            read,
-        )),
-        None => Ok((first, Vec::new())),
-    }
+    let Some(schema) = &content.schema else {
+        return Ok((first, Vec::new()));
+    };
+    let judge = request_judge(head.schemas, schema)?;
+    let source = match content.payload {
+        Payload::Json if content.media_type.contains("merge-patch") => Source::MergePatch,
+        Payload::Json => Source::Json,
+        _ => Source::Text,
+    };
+    let prepared = |mut value: Value| {
+        // JSON that is valid means what it says. Text may not, as in `tags=a,b`.
+        if head.operation.lenient && (source == Source::Text || !judge.accepts(&value)) {
+            head.schemas.relax(schema, source, &mut value);
+        }
+        value
+    };
+    let most_faults = head.context.limits().errors;
+    Ok(best_reading(
+        judge,
+        most_faults,
+        prepared(first),
+        |reading| read(reading).map(prepared),
+    ))
 }
 
 fn read_form(content: &Content, pairs: &Pairs<'_>, reading: Reading) -> (Value, Vec<Fault>) {

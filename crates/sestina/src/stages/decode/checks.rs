@@ -130,10 +130,7 @@ impl<'a> CustomChecks<'a> {
                 break;
             }
             let place = |problem| {
-                let fault = Fault {
-                    path: check.path.clone(),
-                    problem,
-                };
+                let fault = Fault::new(check.path.clone(), problem);
                 name.map_or(fault.clone(), |name| fault.under(name))
             };
             let field = place(Problem::Required).path.to_string();

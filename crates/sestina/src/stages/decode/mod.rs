@@ -42,12 +42,7 @@ pub(crate) async fn input(
             input.parameters.push(value);
         }
         if let Some(paging) = &operation.paging {
-            match paging::request(
-                operation,
-                paging,
-                &input.parameters,
-                reader.has_in_query("sort"),
-            ) {
+            match paging::request(operation, paging, &input.parameters, &reader) {
                 Ok(page) => input.page = Some(page),
                 Err(faults) => custom.faults.extend(faults),
             }

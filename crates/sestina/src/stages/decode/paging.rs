@@ -1,43 +1,53 @@
-//! Makes one page request of the parameters `page`, `size`, `offset`, `cursor` and `sort`.
+//! Makes one page request of its parameters.
 
 use serde_json::Value;
 use sestina_common::{Cursor, PageRequest, SortKey, StoreError};
-use sestina_table::{Fault, Location, Operation, Paging, Problem, as_list};
+use sestina_table::{
+    Fault, Location, Operation, PageFact, PageParameter, Paging, Parameter, Problem, as_list,
+};
 
-use crate::request::Judged;
+use crate::request::{Judged, ParameterReader};
 
 /// `values` are the operation's parameters, of which those that the judge refused are `None`.
 pub(super) fn request(
     operation: &Operation,
     paging: &Paging,
     values: &[Option<Value>],
-    sort_is_given: bool,
+    reader: &ParameterReader<'_>,
 ) -> Judged<PageRequest> {
-    let value = |name: &str| {
-        let mut parameters = operation.parameters.iter().zip(values);
-        parameters
-            .find(|(parameter, _)| {
-                parameter.location == Location::Query && parameter.field.name == name
-            })?
-            .1
-            .as_ref()
+    let value = |wanted: PageParameter| {
+        let name = paging.name_of(wanted)?;
+        let is_it = |own: &Parameter| own.location == Location::Query && own.field.name == name;
+        values[operation.parameters.iter().position(is_it)?].as_ref()
     };
+    let is_given = |wanted| {
+        paging
+            .name_of(wanted)
+            .is_some_and(|name| reader.has_in_query(name))
+    };
+    let fault = |wanted, problem: Problem| {
+        Fault::from(problem).under(paging.name_of(wanted).unwrap_or_default())
+    };
+
     let mut faults = Vec::new();
-    let mut count = |name: &str, least: u64| {
-        let number = value(name)?.as_f64()?;
+    let mut count = |wanted, least: u64| {
+        let number = value(wanted)?.as_f64()?;
         if number < least as f64 {
-            faults.push(Fault::from(Problem::Minimum(least.to_string())).under(name));
+            faults.push(fault(wanted, Problem::Minimum(least.to_string())));
         }
         Some(number as u64)
     };
-    let size = count("size", 1);
-    let page = count("page", paging.first_page);
-    let offset = count("offset", 0);
-    let sort = sort_keys(paging, value("sort"))
-        .map_err(|problem| faults.push(Fault::from(problem).under("sort")))
+    let size = count(PageParameter::Size, 1).filter(|_| is_given(PageParameter::Size));
+    let page = count(PageParameter::Page, paging.first_page);
+    let offset = count(PageParameter::Offset, 0);
+    let size = capped(size, paging).unwrap_or_else(|problem| {
+        faults.push(fault(PageParameter::Size, problem));
+        paging.default_size
+    });
+    let sort = sort_keys(paging, value(PageParameter::Sort))
+        .map_err(|problem| faults.push(fault(PageParameter::Sort, problem)))
         .ok();
 
-    let size = size.map_or(1, |size| u32::try_from(size).unwrap_or(u32::MAX));
     let first = PageRequest::new(size).numbered_from(paging.first_page);
     let first = if paging.counts() {
         first
@@ -45,13 +55,16 @@ pub(super) fn request(
         first.without_count()
     };
     let sorted = |keys: Vec<SortKey>| keys.into_iter().fold(first.clone(), PageRequest::sorted_by);
-    let request = match (value("cursor").and_then(Value::as_str), sort) {
+    // A default never wins over what the request says.
+    let goes_by_offset =
+        !is_given(PageParameter::Page) || paging.offset_wins && is_given(PageParameter::Offset);
+    let request = match (value(PageParameter::Cursor).and_then(Value::as_str), sort) {
         (_, None) => Ok(first.clone()),
-        (Some(cursor), Some(sort)) if sort_is_given => sorted(sort).after(cursor),
+        (Some(cursor), Some(sort)) if is_given(PageParameter::Sort) => sorted(sort).after(cursor),
         (Some(cursor), Some(_)) => {
             sort_in(cursor, paging).and_then(|sort| sorted(sort).after(cursor))
         }
-        (None, Some(sort)) => Ok(match offset {
+        (None, Some(sort)) => Ok(match offset.filter(|_| goes_by_offset) {
             Some(offset) => sorted(sort).skip(offset),
             None => sorted(sort).page(page.unwrap_or(paging.first_page)),
         }),
@@ -59,10 +72,32 @@ pub(super) fn request(
     let refusal = |error: StoreError| {
         error
             .detail()
-            .map(|(name, message)| Fault::from(Problem::from(message.clone())).under(name))
+            .map(|(_, message)| fault(PageParameter::Cursor, message.clone().into()))
     };
     let request = request.map_err(|error| faults.extend(refusal(error)));
     request.ok().filter(|_| faults.is_empty()).ok_or(faults)
+}
+
+/// Spring cuts a size that is too large. That is safe only if the answer shows it: a client that
+/// gets fewer items than it asked for may otherwise take the page for the last.
+fn capped(size: Option<u64>, paging: &Paging) -> Result<u32, Problem> {
+    const SHOWING_IT: [PageFact; 7] = [
+        PageFact::Size,
+        PageFact::HasNext,
+        PageFact::Last,
+        PageFact::TotalPages,
+        PageFact::NextCursor,
+        PageFact::NextUrl,
+        PageFact::Links,
+    ];
+    let size = size.map_or(paging.default_size, |size| {
+        u32::try_from(size).unwrap_or(u32::MAX)
+    });
+    match paging.size_cap.filter(|cap| size > *cap) {
+        None => Ok(size),
+        Some(cap) if SHOWING_IT.iter().any(|fact| paging.tells(*fact)) => Ok(cap),
+        Some(cap) => Err(Problem::Maximum(cap.to_string())),
+    }
 }
 
 fn sort_keys(paging: &Paging, value: Option<&Value>) -> Result<Vec<SortKey>, Problem> {

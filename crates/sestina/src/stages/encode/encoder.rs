@@ -8,7 +8,8 @@ use serde_json::Value;
 use sestina_table::{self as table, Direction, Payload, Schemas};
 use tokio_util::sync::CancellationToken;
 
-use crate::base::messages::{ENGLISH, detail};
+use crate::base::generated::writing_nulls;
+use crate::base::messages::{Catalog, ENGLISH, detail};
 use crate::base::{Error, Refusal, Result};
 use crate::request::RequestHead;
 
@@ -24,16 +25,22 @@ pub(crate) struct ResponseEncoder {
     pub schemas: &'static Schemas,
     /// Whether responses are checked against the contract, as in tests and debug builds.
     pub checks: bool,
+    pub shared: Arc<SharedByResponses>,
+}
+
+/// In one `Arc`, since each request counts a reference to it.
+pub(crate) struct SharedByResponses {
+    pub catalog: Catalog,
     pub shutdown: Arc<CancellationToken>,
 }
 
 impl ResponseEncoder {
-    pub fn new(request: &RequestHead, checks: bool, shutdown: &Arc<CancellationToken>) -> Self {
+    pub fn new(request: &RequestHead, checks: bool, shared: &Arc<SharedByResponses>) -> Self {
         Self {
             operation: request.operation,
             schemas: request.schemas,
             checks,
-            shutdown: Arc::clone(shutdown),
+            shared: Arc::clone(shared),
         }
     }
 
@@ -41,15 +48,23 @@ impl ResponseEncoder {
     pub(super) fn json(&self, schema: Option<&str>, value: &impl Serialize) -> Result<Vec<u8>> {
         let drops =
             schema.is_some_and(|schema| self.schemas.drops_properties(schema, Direction::Response));
+        let writes_nulls = self.operation.writes_nulls;
         if let Some(schema) = schema.filter(|_| drops || self.checks) {
-            let vetted = self.vetted(schema, to_value(value)?, "body")?;
+            // What is judged has no added nulls, which the schema need not allow.
+            let mut vetted = self.vetted(schema, to_value(value)?, "body")?;
+            if drops && writes_nulls {
+                vetted = writing_nulls(true, || to_value(value))?;
+                self.schemas
+                    .drop_secrets_like(schema, &to_value(value)?, &mut vetted);
+            }
             if drops {
                 return serde_json::to_vec(&vetted).map_err(Error::internal);
             }
         }
         // From the value itself, so that its fields keep their order whether or not it was checked.
         let mut json = Vec::with_capacity(USUAL_BODY_BYTES);
-        serde_json::to_writer(&mut json, value).map_err(Error::internal)?;
+        writing_nulls(writes_nulls, || serde_json::to_writer(&mut json, value))
+            .map_err(Error::internal)?;
         Ok(json)
     }
 

@@ -1,200 +1,61 @@
-//! The body of an error, in the app's format and the request's language.
+//! The response of an error, in the format of its mount and the language of its request.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use chrono::{DateTime, SecondsFormat, Utc};
+use chrono::Utc;
 use poem::Response;
+use poem::http::HeaderValue;
 use poem::http::header::{CONTENT_LANGUAGE, VARY};
-use poem::http::{HeaderValue, StatusCode};
-use serde::Serialize;
-use serde_json::Value;
 
-use crate::base::messages::Catalog;
-use crate::base::{Error, Refusal};
+use super::encoder::SharedByResponses;
+use super::error_body::ContractFormat;
+use super::error_format::{DynErrorFormat, ErrorReport, FieldFault, Standard};
+use crate::base::messages::Translator;
+use crate::base::{Contract, Error, Refusal};
 use crate::request::RequestContext;
 
-/// Writes the body of every error. Pass one to [`App::error_format`](crate::App::error_format).
-///
-/// ```
-/// use serde_json::json;
-/// use sestina::{ErrorFormat, ErrorReport};
-///
-/// struct Ours;
-///
-/// impl ErrorFormat for Ours {
-///     fn body(&self, error: &ErrorReport<'_>) -> impl serde::Serialize {
-///         json!({"code": error.code, "message": error.message, "description": error.path, "data": error.details})
-///     }
-/// }
-/// ```
-pub trait ErrorFormat: Send + Sync + 'static {
-    /// The body's media type, which is some kind of JSON.
-    const MEDIA_TYPE: &'static str = "application/json";
-
-    /// The body.
-    fn body(&self, error: &ErrorReport<'_>) -> impl Serialize;
-}
-
-/// An error as a client may see it, already translated.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct ErrorReport<'a> {
-    /// The HTTP status.
-    pub status: StatusCode,
-    /// The stable name, such as `BRAND_NOT_FOUND`.
-    pub code: &'a str,
-    /// What went wrong.
-    pub message: String,
-    /// What is wrong with each failing field. It is empty unless this is a validation error.
-    pub details: BTreeMap<&'a str, String>,
-    /// When the request was refused.
-    pub time: DateTime<Utc>,
-    /// The request's method.
-    pub method: &'a str,
-    /// The request's path.
-    pub path: &'a str,
-    /// The id under which the request is logged.
-    pub request_id: &'a str,
-    /// The `operationId` of the operation that the request was for, if it has a route.
-    pub operation_id: Option<&'a str>,
-}
-
-/// RFC 9457's `application/problem+json`, with `code`, `errors` and `requestId` as extensions.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct ProblemJson;
-
-pub(crate) struct Standard;
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct StandardBody<'a> {
-    status: u16,
-    error: &'a str,
-    message: &'a str,
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    details: &'a BTreeMap<&'a str, String>,
-    timestamp: String,
-    method: &'a str,
-    path: &'a str,
-    request_id: &'a str,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct ProblemBody<'a> {
-    r#type: &'a str,
-    title: &'a str,
-    status: u16,
-    detail: &'a str,
-    instance: &'a str,
-    code: &'a str,
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    errors: &'a BTreeMap<&'a str, String>,
-    request_id: &'a str,
-}
-
-impl ErrorFormat for Standard {
-    fn body(&self, error: &ErrorReport<'_>) -> impl Serialize {
-        let ErrorReport {
-            status,
-            code,
-            message,
-            details,
-            time,
-            method,
-            path,
-            request_id,
-            ..
-        } = error;
-        let timestamp = time.to_rfc3339_opts(SecondsFormat::Millis, true);
-        StandardBody {
-            status: status.as_u16(),
-            error: code,
-            message,
-            details,
-            timestamp,
-            method,
-            path,
-            request_id,
-        }
-    }
-}
-
-impl ErrorFormat for ProblemJson {
-    const MEDIA_TYPE: &'static str = "application/problem+json";
-
-    fn body(&self, error: &ErrorReport<'_>) -> impl Serialize {
-        ProblemBody {
-            r#type: "about:blank",
-            title: error.status.canonical_reason().unwrap_or(error.code),
-            status: error.status.as_u16(),
-            detail: &error.message,
-            instance: error.path,
-            code: error.code,
-            errors: &error.details,
-            request_id: error.request_id,
-        }
-    }
-}
-
-pub(crate) trait DynErrorFormat: Send + Sync {
-    fn write(&self, error: &ErrorReport<'_>) -> serde_json::Result<(&'static str, Vec<u8>)>;
-}
-
-impl<F: ErrorFormat> DynErrorFormat for F {
-    fn write(&self, error: &ErrorReport<'_>) -> serde_json::Result<(&'static str, Vec<u8>)> {
-        Ok((F::MEDIA_TYPE, serde_json::to_vec(&self.body(error))?))
-    }
-}
-
-/// Given an error and its standard body, gives the media type and body to send instead, if there
-/// are any.
-pub(crate) struct Rewriting<F>(pub F);
-
-impl<F> DynErrorFormat for Rewriting<F>
-where
-    F: Fn(&ErrorReport<'_>, &Value) -> Option<(&'static str, Value)> + Send + Sync,
-{
-    fn write(&self, error: &ErrorReport<'_>) -> serde_json::Result<(&'static str, Vec<u8>)> {
-        match self.0(error, &serde_json::to_value(Standard.body(error))?) {
-            Some((media_type, body)) => Ok((media_type, serde_json::to_vec(&body)?)),
-            None => Standard.write(error),
-        }
-    }
-}
-
 pub(crate) struct ErrorEncoder {
-    pub catalog: Catalog,
+    pub service: String,
+    pub shared: Arc<SharedByResponses>,
     pub format: Box<dyn DynErrorFormat>,
+    pub mounts: Vec<MountFormat>,
+}
+
+pub(crate) struct MountFormat {
+    /// With no slash at the end, so it is empty for the root.
+    pub prefix: String,
+    pub contract: &'static Contract,
+    pub format: Option<Box<dyn DynErrorFormat>>,
 }
 
 impl ErrorEncoder {
-    pub fn response(&self, request: &RequestContext, error: Error) -> Response {
-        let parts = &*error.0;
-        let reader = self.catalog.reader(&request.headers);
-        let (message, language) = reader.translate(&parts.message);
-        let details = parts.details.iter().take(request.limits().errors);
-        let report = ErrorReport {
-            status: parts.status,
-            code: &parts.code,
-            message,
-            details: details
-                .map(|(field, message)| (field.as_str(), reader.text(message)))
-                .collect(),
-            time: Utc::now(),
-            method: request.method.as_str(),
-            path: request.uri.path(),
-            request_id: request.id(),
-            operation_id: request.operation_id(),
-        };
+    /// `is_own_route` is for `/health/ready` and the like, whose callers go by the status.
+    pub fn response(&self, request: &RequestContext, error: Error, is_own_route: bool) -> Response {
+        let mount = self.mount_of(request).filter(|_| !is_own_route);
+        let operation = request.routed.as_ref().map(|routed| routed.operation);
+        let declared =
+            mount.and_then(|mount| ContractFormat::new(mount.contract.table(), operation));
+        let format = mount
+            .and_then(|mount| mount.format.as_deref())
+            .or(declared.as_ref().map(|format| format as _))
+            .unwrap_or(&*self.format);
 
-        let (media_type, body) = self
-            .format
+        let catalog = &self.shared.catalog;
+        let (mut report, language) =
+            self.report(request, &error, &catalog.reader(&request.headers));
+        let status = Some(format.status_of(&report))
+            .filter(|status| !is_own_route && !status.is_informational())
+            .unwrap_or(report.status);
+        if status.as_u16() >= 400 {
+            report.status = status;
+        }
+        let (media_type, body) = format
             .write(&report)
             .or_else(|_| Standard.write(&report))
             .unwrap_or_default();
+
         let mut response = Response::builder()
-            .status(parts.status)
+            .status(status)
             .content_type(media_type)
             .body(body);
         if let Ok(language) = HeaderValue::from_str(language) {
@@ -202,9 +63,66 @@ impl ErrorEncoder {
         }
         response
             .headers_mut()
-            .insert(VARY, self.catalog.header.clone().into());
+            .insert(VARY, catalog.header.clone().into());
         Refusal::attach(&error, &mut response);
         response.headers_mut().extend(error.0.headers);
         response
+    }
+
+    /// That of the operation. A request that has none belongs to the longest that its path is under.
+    fn mount_of(&self, request: &RequestContext) -> Option<&MountFormat> {
+        let path = request
+            .routed
+            .as_ref()
+            .map_or(request.uri.path(), |routed| routed.mount);
+        let holds_it = |mount: &&MountFormat| {
+            let rest = path.strip_prefix(&mount.prefix);
+            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+        };
+        self.mounts
+            .iter()
+            .filter(holds_it)
+            .max_by_key(|mount| mount.prefix.len())
+    }
+
+    /// Also returns the language of its message.
+    fn report<'a, 'c>(
+        &'a self,
+        request: &'a RequestContext,
+        error: &'a Error,
+        reader: &Translator<'c>,
+    ) -> (ErrorReport<'a>, &'c str) {
+        let parts = &*error.0;
+        let most = request.limits().errors;
+        let (message, language) = reader.translate(&parts.message);
+        let details = error
+            .first_faults()
+            .take(most)
+            .map(|fault| (fault.field.as_str(), reader.text(&fault.message)));
+        let faults = parts.faults.iter().take(most).map(|fault| FieldFault {
+            field: &fault.field,
+            keyword: fault.keyword,
+            message: reader.text(&fault.message),
+        });
+        let report = ErrorReport {
+            status: parts.status,
+            code: &parts.code,
+            message,
+            details: details.collect(),
+            faults: faults.collect(),
+            description: parts
+                .description
+                .as_ref()
+                .map(|description| reader.text(description)),
+            data: parts.data.as_ref(),
+            credential: parts.credential,
+            service: &self.service,
+            time: Utc::now(),
+            method: request.method.as_str(),
+            path: request.uri.path(),
+            request_id: request.id(),
+            operation_id: request.operation_id(),
+        };
+        (report, language)
     }
 }

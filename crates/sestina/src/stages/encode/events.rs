@@ -34,7 +34,7 @@ pub(super) fn body<T: Serialize + Send + 'static>(
     let events = Box::pin(
         events
             .0
-            .take_until((*encoder.shutdown).clone().cancelled_owned()),
+            .take_until((*encoder.shared.shutdown).clone().cancelled_owned()),
     );
     let paced = stream::unfold(events, |mut events| async move {
         match tokio::time::timeout(KEEP_ALIVE, events.next()).await {

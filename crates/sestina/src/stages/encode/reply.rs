@@ -1,21 +1,26 @@
 //! Builds one of an operation's declared responses.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use poem::http::header::{CONTENT_TYPE, SET_COOKIE};
+use poem::http::header::{CONTENT_LANGUAGE, CONTENT_TYPE, SET_COOKIE, VARY};
 use poem::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use poem::{Body, Response};
 use serde::Serialize;
 use serde_json::Value;
-use sestina_common::Page;
+use sestina_common::{Page, PageRequest};
 use sestina_table::{self as table, Payload, Style};
 
 use super::encoder::{ResponseEncoder, to_value};
+use super::envelope::{EnvelopeFacts, is_null};
 use super::events;
-use super::page::PageBody;
+use super::layout::{Facts, Filled};
+use super::page::PageFacts;
+use crate::base::generated::in_pattern;
 use crate::base::text::{encoded_header, plain_text, sent_media_type};
 use crate::base::types::{Binary, EventStream};
 use crate::base::{Error, Result};
+use crate::request::RequestContext;
 
 /// Marks a response whose body is not a stream.
 #[derive(Clone)]
@@ -24,6 +29,8 @@ pub(crate) struct InMemory;
 #[doc(hidden)]
 pub struct Reply {
     encoder: ResponseEncoder,
+    request: Arc<RequestContext>,
+    page_request: Option<PageRequest>,
     declared: &'static table::Response,
     status: StatusCode,
     headers: HeaderMap,
@@ -31,11 +38,18 @@ pub struct Reply {
 
 #[doc(hidden)]
 impl Reply {
-    pub(crate) fn new(encoder: ResponseEncoder, response: usize) -> Self {
+    pub(crate) fn new(
+        encoder: ResponseEncoder,
+        request: Arc<RequestContext>,
+        page_request: Option<PageRequest>,
+        response: usize,
+    ) -> Self {
         let declared = &encoder.operation.responses[response];
         let status = StatusCode::from_u16(declared.status.usual_code()).unwrap_or_default();
         Self {
             encoder,
+            request,
+            page_request,
             declared,
             status,
             headers: HeaderMap::new(),
@@ -65,7 +79,7 @@ impl Reply {
     pub fn header(mut self, index: usize, value: &impl Serialize) -> Result<Self> {
         let declared = &self.declared.headers[index];
         let name = &declared.field.name;
-        let value = match to_value(value)? {
+        let value = match in_pattern(to_value(value)?, declared.date_pattern.as_deref()) {
             Value::Null => return Ok(self),
             value => self.encoder.vetted(&declared.schema, value, name)?,
         };
@@ -100,13 +114,11 @@ impl Reply {
     }
 
     /// A JSON or text body. `content` is the index of its media type.
-    pub fn value(self, content: usize, value: &impl Serialize) -> Result<Response> {
+    pub fn value(mut self, content: usize, value: &impl Serialize) -> Result<Response> {
         let content = &self.declared.contents[content];
         let schema = content.schema.as_deref();
         let bytes = match (&content.envelope, content.payload) {
-            (Some(fixed), _) => self
-                .encoder
-                .json(schema, &enveloped(fixed, to_value(value)?))?,
+            (Some(envelope), _) => self.enveloped(envelope, schema, value)?,
             (None, Payload::Json) => self.encoder.json(schema, value)?,
             (None, _) => {
                 let value = to_value(value)?;
@@ -129,14 +141,59 @@ impl Reply {
         Ok(response)
     }
 
-    pub fn page<T: Serialize>(self, content: usize, page: &Page<T>) -> Result<Response> {
-        let fields = self
-            .encoder
-            .operation
-            .paging
-            .as_ref()
-            .map_or(&[][..], |paging| &paging.fields);
-        self.value(content, &PageBody { page, fields })
+    fn enveloped(
+        &mut self,
+        envelope: &'static table::Envelope,
+        schema: Option<&str>,
+        data: &impl Serialize,
+    ) -> Result<Vec<u8>> {
+        let catalog = &self.encoder.shared.catalog;
+        let facts = EnvelopeFacts::new(envelope, &self.request, catalog);
+        if let Some(language) = facts
+            .language
+            .and_then(|tag| HeaderValue::from_str(tag).ok())
+        {
+            self.headers.entry(CONTENT_LANGUAGE).or_insert(language);
+            self.headers.append(VARY, catalog.header.clone().into());
+        }
+        let body = Filled {
+            layout: &envelope.layout,
+            facts: &facts,
+            payload: Some(data).filter(|data| !is_null(data)),
+        };
+        self.encoder.json(schema, &body)
+    }
+
+    pub fn page<T: Serialize>(mut self, content: usize, page: &Page<T>) -> Result<Response> {
+        let paging = self.encoder.operation.paging.as_ref();
+        let paging =
+            paging.ok_or_else(|| Error::internal("an operation that is not paged gave a page"))?;
+        let request = Arc::clone(&self.request);
+        let asked = self.page_request.take();
+        let facts = PageFacts::new(
+            page,
+            paging,
+            &request,
+            asked.as_ref().map_or(&[], PageRequest::sort),
+        );
+        self.add_page_headers(paging, &facts)?;
+        let body = Filled {
+            layout: &paging.body,
+            facts: &facts,
+            payload: Some(page.items()),
+        };
+        self.value(content, &body)
+    }
+
+    fn add_page_headers(&mut self, paging: &table::Paging, facts: &PageFacts<'_>) -> Result<()> {
+        for (name, fact) in &paging.headers {
+            if let Some(value) = facts.get(*fact) {
+                let name = HeaderName::try_from(name).map_err(Error::internal)?;
+                let value = HeaderValue::try_from(plain_text(&value)).map_err(Error::internal)?;
+                self.headers.insert(name, value);
+            }
+        }
+        Ok(())
     }
 
     pub fn binary(mut self, content: usize, binary: Binary) -> Result<Response> {
@@ -193,13 +250,4 @@ pub(crate) fn json_response(status: StatusCode, body: &impl Serialize) -> Respon
         .status(status)
         .content_type("application/json")
         .body(serde_json::to_vec(body).unwrap_or_default())
-}
-
-fn enveloped(fixed: &serde_json::Map<String, Value>, data: Value) -> Value {
-    let mut envelope = fixed.clone();
-    // The table holds `data: null` where the contract requires `data`.
-    if !data.is_null() {
-        envelope.insert("data".to_owned(), data);
-    }
-    Value::Object(envelope)
 }

@@ -82,10 +82,15 @@ pub(super) fn log_answer(
     let status = response.status().as_u16();
     let millis = took.as_micros() as f64 / 1000.0;
     match response.extensions().get::<Refusal>() {
-        Some(Refusal { code, cause }) if status >= 500 => {
-            tracing::error!(target: TARGET, method, path, status, millis, error = code, cause, "request failed");
+        Some(Refusal {
+            status: own,
+            code,
+            cause,
+            backtrace,
+        }) if own.is_server_error() => {
+            tracing::error!(target: TARGET, method, path, status, millis, error = code, cause, backtrace, "request failed");
         }
-        Some(Refusal { code, cause }) => {
+        Some(Refusal { code, cause, .. }) => {
             tracing::warn!(target: TARGET, method, path, status, millis, error = code, cause, "request refused");
         }
         None if is_probe => {

@@ -27,6 +27,18 @@ paths:
           description: Only the entries about this thing.
           allowEmptyValue: true
           schema: { type: string, maxLength: 200 }
+        - name: resourceIds
+          in: query
+          description: Only the entries about any of these things.
+          schema: { type: array, maxItems: 100, items: { type: string, maxLength: 200 } }
+        - name: excludedResourceIds
+          in: query
+          description: No entries about these things.
+          schema: { type: array, maxItems: 100, items: { type: string, maxLength: 200 } }
+        - name: excludedActions
+          in: query
+          description: None of these actions, such as `READ`.
+          schema: { type: array, maxItems: 100, items: { type: string, maxLength: 200 } }
         - name: action
           in: query
           description: Only this action, such as `UPDATE`.

@@ -48,6 +48,21 @@ MISTAKES = [
         BILLED + body("db.repo::<NoteRow>().all().select::<Billed>()"),
         "`Billed` is not a projection that can be read in the scope `NoTenant`",
     ),
+    Mistake(
+        "a join from a shared table to a tenant's",
+        "const BILL: Join<NoteRow, InvoiceRow> = Join::on(NoteRow::ID, InvoiceRow::NOTE_ID);",
+        "the joined table belongs to a tenant",
+    ),
+    Mistake(
+        "an expression of another type",
+        body("Changes::new().set_to(InvoiceRow::TOTAL, InvoiceRow::TOTAL + true)"),
+        "`bool` is not a value, a column or an expression of type `i64`",
+    ),
+    Mistake(
+        "several first rows as one",
+        query("find_top3_by_code(&self, code: &str) -> Result<Option<InvoiceRow>>"),
+        "several first rows are a Vec",
+    ),
     Mistake("an unknown column", body("NoteRow::TITEL.eq(1)"), "no associated item named `TITEL` found for struct"),
     Mistake("a value of the wrong type", body("NoteRow::TITLE.eq(true)"), "String` can't take a `bool`"),
     Mistake("another table's column", body("db.repo::<NoteRow>().filter(InvoiceRow::TOTAL.eq(1))"), "mismatched types"),

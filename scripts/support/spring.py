@@ -14,11 +14,12 @@ from support.shop_client import Client
 
 
 def application(module: str, folder: Path, settings: Mapping[str, str], *options: str) -> Service:
-    """It is not started yet."""
+    """It is not started yet. The first folder of `module` names its package."""
     port = free_port()
-    command = [*java(module), f"interop.{module}.Application", f"--server.port={port}", *options]
+    package = module.split("/")[0]
+    command = [*java(module), f"interop.{package}.Application", f"--server.port={port}", *options]
     own = {"PATH": os.environ["PATH"], **settings}
-    daemon = Daemon(command, folder / f"{module}.log", "Started Application", signal.SIGKILL, settings=own)
+    daemon = Daemon(command, folder / f"{package}.log", "Started Application", signal.SIGKILL, settings=own)
     return Service(Client(port), daemon)
 
 

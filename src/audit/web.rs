@@ -17,9 +17,15 @@ impl EntryApi for Entries {
         page: PageRequest,
     ) -> Result<Page<EntryData>> {
         let mut search = AuditSearch::default();
-        (search.resource_id, search.action) = (params.resource_id, params.action);
-        (search.entity, search.username) = (params.entity, params.username);
-        (search.from, search.to) = (params.from.map(Into::into), params.to.map(Into::into));
+        search.resource_id = params.resource_id;
+        search.resource_ids = params.resource_ids.unwrap_or_default();
+        search.excluded_resource_ids = params.excluded_resource_ids.unwrap_or_default();
+        search.action = params.action;
+        search.excluded_actions = params.excluded_actions.unwrap_or_default();
+        search.entity = params.entity;
+        search.username = params.username;
+        search.from = params.from.map(Into::into);
+        search.to = params.to.map(Into::into);
         search.status = params.status.map(|status| match status {
             EntryStatus::Success => AuditStatus::Success,
             EntryStatus::Refused => AuditStatus::Refused,

@@ -134,6 +134,19 @@ async fn entries_are_searched_and_paged_and_reading_them_leaves_none() {
                 .await,
         );
     }
+    let [a, b, c] = &brands[..] else {
+        unreachable!()
+    };
+    let some = format!("resourceIds={a}&resourceIds={b}&resourceIds={c}&excludedResourceIds={b}");
+    assert_eq!(
+        shop.entries(&some, &["resourceId"]).await,
+        json!([[a], [c]])
+    );
+    assert_eq!(
+        shop.entries("excludedActions=CREATE", &["action"]).await,
+        json!([])
+    );
+
     let first = admin.get(format!("{ENTRIES}?size=2")).await.json();
     assert_eq!(
         listed(

@@ -13,6 +13,7 @@ mod diagnostic;
 pub mod diff;
 mod document;
 mod files;
+mod header;
 mod json;
 mod model;
 mod options;

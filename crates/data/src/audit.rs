@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use sestina_common::{AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange};
 use sestina_schema::own_tables::Feature;
 
+use crate::query::Condition;
 use crate::{
-    ColumnType, DateTime, Db, Entity, Json, Page, PageRequest, Result, Utc, Uuid, optional,
+    Column, ColumnType, DateTime, Db, Entity, Filter, Json, Page, PageRequest, Result, Utc, Uuid,
+    optional,
 };
 
 /// The table `sestina_audit`. Pass it to `App::audit`. Entries can be added and read, and never
@@ -74,8 +76,14 @@ impl AuditLog {
         search: AuditSearch,
         request: &PageRequest,
     ) -> Result<Page<AuditEntry>> {
+        let has_ids = !search.resource_ids.is_empty();
         let matching = Entry::RESOURCE_ID
             .eq(optional(search.resource_id))
+            .and(Entry::RESOURCE_ID.is_in(search.resource_ids).when(has_ids))
+            .and(none_of(Entry::RESOURCE_ID, search.excluded_resource_ids))
+            .and(none_of(Entry::ACTION, search.excluded_actions))
+            .and(none_of(Entry::ENTITY, search.excluded_entities))
+            .and(none_of(Entry::USERNAME, search.excluded_usernames))
             .and(Entry::ACTION.eq(optional(search.action)))
             .and(Entry::ENTITY.eq(optional(search.entity)))
             .and(Entry::USERNAME.eq(optional(search.username)))
@@ -111,6 +119,16 @@ impl AuditStore for AuditLog {
     fn pool_id(&self) -> Option<usize> {
         Some(self.0.pool_id())
     }
+}
+
+/// Unlike SQL's `NOT IN`, it keeps an entry that has no value.
+fn none_of<T: ColumnType<Plain = String>>(
+    column: Column<Entry, T>,
+    excluded: Vec<String>,
+) -> Filter<Entry> {
+    let applies = !excluded.is_empty();
+    let is_null = Filter::new(Condition::IsNull(column.field()));
+    is_null.or(!column.is_in(excluded)).when(applies)
 }
 
 async fn insert(db: &Db, entry: AuditEntry) -> Result<()> {

@@ -40,8 +40,8 @@
 //! | to | see |
 //! |---|---|
 //! | Connect and migrate | [`Db`], [`DbOptions`], [`MigrateOptions`] |
-//! | Read | [`Repo`], [`Query`], [`Filter`], [`Projection`](trait@Projection), [`Db::sql`] |
-//! | Write | [`Repo`], [`Changes`], [`Transaction`], [`Db::transact`] |
+//! | Read | [`Repo`], [`Query`], [`Filter`], [`Join`], [`Groups`], [`Projection`](trait@Projection), [`Db::sql`] |
+//! | Write | [`Repo`], [`Changes`], [`Expression`], [`Transaction`], [`Db::transact`] |
 //! | Keep tenants apart | [`TenantDb`] |
 //! | Publish events with a change | [`outbox`] |
 //! | Store an app's audit entries and idempotency keys | [`AuditLog`], [`IdempotencyKeys`] |
@@ -55,6 +55,7 @@
 extern crate self as sestina_data;
 
 mod audit;
+mod checksum;
 mod db;
 mod dialect;
 mod idempotency;
@@ -76,12 +77,14 @@ pub use db::{Connection, Db, DbOptions, MigrateMode, Transaction, store_error};
 pub use dialect::{Dialect, Isolation};
 pub use idempotency::IdempotencyKeys;
 pub use migrate::{MigrateOptions, Migrations, TableCheck};
-pub use query::{Filter, Order, Parameter, Projection, Query, SearchText, Sql, Subquery};
+pub use query::{
+    Filter, Groups, Join, Order, Parameter, Projection, Query, SearchText, Sql, Subquery,
+};
 pub use repo::{Repo, TenantDb};
 pub use rust_decimal::Decimal;
 pub use schema::{
-    Column, Columns, Entity, Fixed, Keyed, NoKey, NoTenant, Opens, Record, SoftDeleted, Tenant,
-    Writable,
+    Column, Columns, Entity, Fixed, Joined, Keyed, NoKey, NoTenant, Opens, Record, SoftDeleted,
+    Tenant, Writable,
 };
 pub use serde_json::Value as JsonValue;
 pub use sestina_common::{
@@ -94,7 +97,7 @@ pub use uuid::Uuid;
 pub use value::{
     ColumnType, Comparable, Json, Number, Operand, Optional, Settable, Text, optional,
 };
-pub use write::{Changes, Insertion, RequestChanges, Version};
+pub use write::{Changes, Expression, Insertion, RequestChanges, Term, Version};
 
 /// What a repository returns.
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
@@ -111,7 +114,7 @@ macro_rules! include_tables {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::db::backend::Row;
-    pub use crate::query::{Loader, Related, Rows, next_loaded};
+    pub use crate::query::{Loader, Pairs, Related, Rows, next_loaded};
     pub use crate::schema::{
         Absent, ColumnInfo, Either, Field, Filled, Has, Present, Role, RowReader, Storage, Stored,
         Table, read_column, suits,

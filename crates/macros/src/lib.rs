@@ -58,8 +58,8 @@ pub fn base(input: TokenStream) -> TokenStream {
     finish(record::expand(&parse_macro_input!(input), Flavour::Base))
 }
 
-/// The row of a custom SELECT. It takes `#[column(name = "…")]` and `ignore`, and needs a `key` to
-/// be paged.
+/// A group, or the row of a custom SELECT. It takes `#[column(name = "…")]` and `ignore`, and needs
+/// a `key` to be paged.
 #[proc_macro_derive(Record, attributes(column))]
 pub fn record(input: TokenStream) -> TokenStream {
     finish(record::expand(&parse_macro_input!(input), Flavour::Custom))
@@ -78,16 +78,22 @@ pub fn column_type(input: TokenStream) -> TokenStream {
 ///
 /// | on a field | its type |
 /// |---|---|
-/// | nothing, or `#[projection(column = Book::TITLE)]` | The column's |
+/// | nothing, or `#[projection(column = Book::TITLE)]` | The column's, which may be a `Join`'s |
+/// | `#[projection(ignore)]` | Any with a `Default` |
 /// | `#[projection(whole)]` | `Book` |
 /// | `#[one(Book::AUTHOR_ID = Author::ID)]` | A projection of `Author`, or an `Option` of one |
 /// | `#[many(Book::ID = Review::BOOK_ID)]` | A `Vec` of a projection |
 /// | `#[many(Book::ID = BookTag::BOOK_ID, BookTag::TAG_ID = Tag::ID)]` | The same, through a link table |
+/// | `#[one(…, of = Author::NAME)]` | The column's, or an `Option` of it |
+/// | `#[many(…, of = Tag::NAME)]` | A `Vec` of the column's |
+/// | `#[many(…, of = Tag::NAME, separator = ", ")]` | `String` |
 /// | `#[count(Book::ID = Review::BOOK_ID)]` | `u64` |
 /// | `#[sum(Book::ID = Review::BOOK_ID, of = Review::STARS)]` | `i64`, `f64` or `Decimal` |
 /// | `#[min(…)]`, `#[max(…)]`, `#[average(…)]`, as `sum` | An `Option` of the column's type, or of `f64` |
 ///
 /// Each relation takes `filter = …`, and `one` and `many` take `order_by = …`, as often as needed.
+/// One that starts with a column of the link table is about that table. A relation on several
+/// columns is `(Line::SHOP, Line::SKU) = (Stock::SHOP, Stock::SKU)`.
 #[proc_macro_derive(
     Projection,
     attributes(projection, one, many, count, sum, min, max, average)
@@ -112,7 +118,8 @@ pub fn projection(input: TokenStream) -> TokenStream {
 /// end in `not`, `lt`, `lte`, `gt`, `gte`, `between`, `in`, `not_in`, `is_null`, `is_not_null`,
 /// `is_true`, `is_false`, `ignore_case`, `contains`, `starts_with` or `ends_with`, the last three
 /// also with `_ignore_case`. Spring Data's spellings work too. A fetch returns an `Option`, a `Vec`
-/// or a `Page` of the entity or of a projection.
+/// or a `Page` of the entity or of a projection. `find_first_by` takes the first row, and
+/// `find_top3_by` the first three.
 #[proc_macro_attribute]
 pub fn queries(entity: TokenStream, item: TokenStream) -> TokenStream {
     finish(queries::expand(

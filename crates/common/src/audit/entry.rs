@@ -59,7 +59,7 @@ pub struct FieldChange {
     pub new: Value,
 }
 
-/// Which entries to list. What is `None` or blank matches every entry.
+/// Which entries to list. What is `None`, blank or an empty list matches every entry.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct AuditSearch {
@@ -79,6 +79,16 @@ pub struct AuditSearch {
     pub from: Option<DateTime<Utc>>,
     /// The latest time, included.
     pub to: Option<DateTime<Utc>>,
+    /// The ids of several things, any of which matches.
+    pub resource_ids: Vec<String>,
+    /// Leaves out the entries about these things.
+    pub excluded_resource_ids: Vec<String>,
+    /// Leaves out these actions.
+    pub excluded_actions: Vec<String>,
+    /// Leaves out these entities.
+    pub excluded_entities: Vec<String>,
+    /// Leaves out what these callers did.
+    pub excluded_usernames: Vec<String>,
 }
 
 impl AuditEntry {

@@ -6,9 +6,9 @@ use sestina_table::{Location, Payload, Style, essence};
 
 use super::Reader;
 use super::fields::Object;
-use super::parameter::is_header_name;
 use crate::Edition;
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::header::is_header_name;
 use crate::model::{Content, Encoding};
 use crate::yaml::Node;
 

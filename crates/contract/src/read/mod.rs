@@ -18,8 +18,6 @@ mod servers;
 mod stated;
 mod tags;
 
-pub(crate) use self::parameter::is_header_name;
-
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 

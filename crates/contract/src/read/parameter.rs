@@ -8,6 +8,7 @@ use super::messages::has_messages;
 use super::paths::Site;
 use crate::Edition;
 use crate::diagnostic::Diagnostic;
+use crate::header::is_header_name;
 use crate::model::{Encoding, Parameter, SchemaId};
 use crate::yaml::Node;
 
@@ -312,11 +313,4 @@ fn is_same(a: &Parameter, b: &Parameter) -> bool {
     a.location == b.location
         && (a.name == b.name
             || a.location == Location::Header && a.name.eq_ignore_ascii_case(&b.name))
-}
-
-pub(crate) fn is_header_name(name: &str) -> bool {
-    !name.is_empty()
-        && name
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&byte))
 }

@@ -6,10 +6,10 @@ use sestina_table::{Access, Location, Rule, Scheme, SchemeUse};
 
 use super::Reader;
 use super::fields::Object;
-use super::parameter::is_header_name;
 use crate::access::{self, Claims, Security, Stated};
 use crate::diagnostic::Diagnostic;
 use crate::files::nearest;
+use crate::header::is_header_name;
 use crate::yaml::Node;
 
 /// The bearer scheme of an operation that is guarded and names no `security`.

@@ -158,9 +158,9 @@ fn mysql_kind(number: u16) -> StoreErrorKind {
         1020 | 1205 | 1213 | 3572 => Busy,
         // Disk or table full, too many connections, shutdown, read-only, killed.
         1021 | 1040 | 1053 | 1114 | 1203 | 1290 | 1792 | 1836 | 1927 | 4031 => Unavailable,
-        // Too large a packet, out of range, truncated, not in the charset, not a valid time or
-        // text, too long, not a geometry, overflow.
-        1153 | 1264 | 1265 | 1267 | 1292 | 1366 | 1406 | 1416 | 1690 => Invalid,
+        // Too large a packet, out of range, truncated, not in the charset, not a valid time,
+        // divided by zero, not valid text, too long, not a geometry, overflow.
+        1153 | 1264 | 1265 | 1267 | 1292 | 1365 | 1366 | 1406 | 1416 | 1690 => Invalid,
         _ => Other,
     }
 }

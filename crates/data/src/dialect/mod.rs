@@ -8,9 +8,9 @@ mod postgres;
 mod sqlite;
 
 pub(crate) use mysql::WAS_A_DUPLICATE;
-use sea_query::{Expr, OnConflict, SelectStatement, Value};
+use sea_query::{BinOper, Expr, ExprTrait, Func, OnConflict, SelectStatement, Value};
 use sestina_schema::{Database, Kind};
-pub(crate) use sqlite::DECIMAL_COLLATION;
+pub(crate) use sqlite::{DECIMAL_COLLATION, read_decimal};
 
 /// How a column is stored, where its kind does not say all.
 type Storage = sestina_schema::Storage<&'static str>;
@@ -85,6 +85,12 @@ pub(crate) struct Features {
     pub has_concurrent_writers: bool,
     /// It answers the COMMIT of a failed transaction by rolling back, with no error.
     pub rolls_back_silently: bool,
+    /// In `SET a = b, b = a`, the second assignment sees what the first has written.
+    pub assigns_in_turn: bool,
+    /// The subquery of an update may read the table that it updates.
+    pub reads_what_it_writes: bool,
+    /// `FOR UPDATE` beside an outer join must name the table to lock.
+    pub locks_by_table: bool,
 }
 
 /// How text is matched against a pattern.
@@ -193,6 +199,25 @@ pub(crate) trait Grammar: Sync {
     /// Whether a pattern can be matched against this column only once it is cast to text.
     fn searches_as_text(&self, _: &Storage) -> bool {
         false
+    }
+
+    fn sum(&self, column: Expr, _: Kind) -> Expr {
+        column.sum()
+    }
+
+    /// MySQL would round the average of integers to four digits.
+    fn average(&self, column: Expr) -> Expr {
+        Func::avg(column.mul(Expr::cust("1e0"))).into()
+    }
+
+    /// A quotient of integers is cut toward zero.
+    fn divide(&self, left: Expr, right: Expr, _: Kind) -> Expr {
+        left.div(right)
+    }
+
+    /// One text after another, or null if either is.
+    fn concat(&self, left: Expr, right: Expr) -> Expr {
+        left.binary(BinOper::Custom("||"), right)
     }
 
     /// The least or the greatest value, where `min` and `max` don't take this kind.

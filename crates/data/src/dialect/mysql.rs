@@ -1,6 +1,6 @@
 //! MySQL and MariaDB.
 
-use sea_query::{Expr, ExprTrait, OnConflict};
+use sea_query::{BinOper, Expr, ExprTrait, Func, OnConflict};
 use sestina_schema::Kind;
 
 use super::{Edge, Features, Grammar, Isolation, KeyTest, PatternSyntax, Storage, push_escaped};
@@ -23,6 +23,9 @@ impl Grammar for MySql {
             indexes_row_comparisons: false,
             has_concurrent_writers: true,
             rolls_back_silently: false,
+            assigns_in_turn: true,
+            reads_what_it_writes: false,
+            locks_by_table: false,
         }
     }
 
@@ -86,6 +89,17 @@ impl Grammar for MySql {
         } else {
             column
         }
+    }
+
+    fn divide(&self, left: Expr, right: Expr, kind: Kind) -> Expr {
+        match kind {
+            Kind::Integer => left.binary(BinOper::Custom("DIV"), right),
+            _ => left.div(right),
+        }
+    }
+
+    fn concat(&self, left: Expr, right: Expr) -> Expr {
+        Func::cust("concat").args([left, right]).into()
     }
 
     /// A refused insert would leave a shared lock, on which two upserts deadlock. This takes the

@@ -1,4 +1,4 @@
-use sea_query::{Expr, SelectStatement};
+use sea_query::{Expr, ExprTrait, SelectStatement};
 use sestina_schema::{Database, Kind};
 
 use super::{Edge, Features, Grammar, Isolation, KeyTest, PatternSyntax, Storage, push_escaped};
@@ -21,6 +21,9 @@ impl Grammar for Postgres {
             indexes_row_comparisons: true,
             has_concurrent_writers: true,
             rolls_back_silently: true,
+            assigns_in_turn: false,
+            reads_what_it_writes: true,
+            locks_by_table: true,
         }
     }
 
@@ -116,6 +119,11 @@ impl Grammar for Postgres {
 
     fn searches_as_text(&self, storage: &Storage) -> bool {
         storage.postgres_type.is_some()
+    }
+
+    /// As a float, so that a cursor holds the very value that was sorted.
+    fn average(&self, column: Expr) -> Expr {
+        cast(column.avg(), "float8")
     }
 
     fn extreme(&self, column: Expr, kind: Kind, is_least: bool) -> Option<Expr> {

@@ -1,3 +1,4 @@
+use rust_decimal::Decimal;
 use sea_query::{Expr, ExprTrait};
 use sestina_schema::Kind;
 
@@ -5,6 +6,17 @@ use super::{Edge, Features, Grammar, Isolation, PatternSyntax, Storage};
 
 /// SQLite has no exact decimals. They are stored as text, and compared through this collation.
 pub(crate) const DECIMAL_COLLATION: &str = "decimal";
+
+/// A stored decimal, or a sum of them in the form that [`Sqlite::sum`] gives it.
+pub(crate) fn read_decimal(text: &str) -> Option<Decimal> {
+    if !text.contains('=') {
+        return text.parse().ok();
+    }
+    text.split(',').try_fold(Decimal::ZERO, |sum, part| {
+        let term = part.rsplit('=').next()?;
+        sum.checked_add(term.parse().ok()?)
+    })
+}
 
 pub(super) struct Sqlite;
 
@@ -20,6 +32,9 @@ impl Grammar for Sqlite {
             indexes_row_comparisons: true,
             has_concurrent_writers: false,
             rolls_back_silently: false,
+            assigns_in_turn: false,
+            reads_what_it_writes: true,
+            locks_by_table: false,
         }
     }
 
@@ -70,6 +85,26 @@ impl Grammar for Sqlite {
             column.cast_as("TEXT")
         } else {
             column
+        }
+    }
+
+    /// It would add decimals as floats. So their sum stays a list, as in `0.3=0.1,0.2`, which is
+    /// added up where it is read or compared. SQLite's own arithmetic sees the float at the start.
+    fn sum(&self, column: Expr, kind: Kind) -> Expr {
+        match kind {
+            Kind::Decimal => Expr::cust_with_exprs(
+                "(total(?) || '=' || group_concat(?))",
+                [column.clone(), column],
+            ),
+            _ => column.sum(),
+        }
+    }
+
+    /// A column for floats may hold a whole one as an integer.
+    fn divide(&self, left: Expr, right: Expr, kind: Kind) -> Expr {
+        match kind {
+            Kind::Float => left.cast_as("REAL").div(right),
+            _ => left.div(right),
         }
     }
 

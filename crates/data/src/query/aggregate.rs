@@ -5,15 +5,14 @@ use sea_query::{Expr, ExprTrait, Func};
 use super::{Query, Selection};
 use crate::db::backend::{Intent, Row};
 use crate::schema::{Field, Table};
-use crate::value::{Cell, Kind};
 use crate::{
-    Column, ColumnType, Comparable, Db, Decimal, Dialect, Number, Record, Result, StoreError,
-    StoreErrorKind,
+    Column, ColumnType, Comparable, Db, Dialect, Number, Record, Result, StoreError, StoreErrorKind,
 };
 
 #[derive(Clone, Copy)]
 pub enum Aggregate {
     Count,
+    CountDistinct(Field),
     Sum(Field),
     Min(Field),
     Max(Field),
@@ -21,90 +20,75 @@ pub enum Aggregate {
 }
 
 impl Aggregate {
-    pub fn expression(self, table: &Table, dialect: Dialect) -> Expr {
+    pub fn field(self) -> Option<Field> {
         match self {
-            Self::Count => Expr::cust("count(*)"),
-            Self::Sum(field) if self.adds_in_rust(dialect) => {
-                Func::cust("group_concat").arg(table.column(field)).into()
-            }
-            Self::Sum(field) => table.column(field).sum(),
-            Self::Min(field) => (dialect
-                .grammar()
-                .extreme(table.column(field), field.kind, true))
-            .unwrap_or_else(|| table.ordered(field, dialect).min()),
-            Self::Max(field) => (dialect
-                .grammar()
-                .extreme(table.column(field), field.kind, false))
-            .unwrap_or_else(|| table.ordered(field, dialect).max()),
-            // MySQL would round the average of integers to four digits.
-            Self::Average(field) => Func::avg(table.column(field).mul(Expr::cust("1e0"))).into(),
+            Self::Count => None,
+            Self::CountDistinct(field)
+            | Self::Sum(field)
+            | Self::Min(field)
+            | Self::Max(field)
+            | Self::Average(field) => Some(field),
         }
     }
 
-    /// `None` if there was nothing to aggregate.
-    pub fn read<T: ColumnType>(
-        self,
-        row: &Row,
-        index: usize,
-        dialect: Dialect,
-    ) -> Result<Option<T>> {
-        let cell = match row.cell(
-            index,
-            if self.adds_in_rust(dialect) {
-                Kind::Text
-            } else {
-                T::KIND
-            },
-        ) {
-            Some(Cell::Text(list)) if self.adds_in_rust(dialect) => list
-                .split(',')
-                .try_fold(Decimal::ZERO, |sum, part| {
-                    sum.checked_add(part.parse().ok()?)
-                })
-                .map(Cell::Decimal),
-            other => other,
-        };
-        cell.and_then(Option::<T>::from_cell).ok_or_else(|| {
-            StoreError::new(
-                StoreErrorKind::Other,
-                format!("an aggregate does not fit `{}`", std::any::type_name::<T>()),
-            )
-        })
+    pub fn expression(self, table: &Table, dialect: Dialect) -> Expr {
+        let grammar = dialect.grammar();
+        match self {
+            Self::Count => Expr::cust("count(*)"),
+            Self::CountDistinct(field) => {
+                Func::count_distinct(table.ordered(field, dialect)).into()
+            }
+            Self::Sum(field) => grammar.sum(table.column(field), field.kind),
+            Self::Min(field) => grammar
+                .extreme(table.column(field), field.kind, true)
+                .unwrap_or_else(|| table.ordered(field, dialect).min()),
+            Self::Max(field) => grammar
+                .extreme(table.column(field), field.kind, false)
+                .unwrap_or_else(|| table.ordered(field, dialect).max()),
+            Self::Average(field) => grammar.average(table.column(field)),
+        }
     }
+}
 
-    /// SQLite would add decimals as floats.
-    fn adds_in_rust(self, dialect: Dialect) -> bool {
-        !dialect.features().has_exact_arithmetic
-            && matches!(
-                self,
-                Self::Sum(Field {
-                    kind: Kind::Decimal,
-                    ..
-                })
-            )
-    }
+/// `None` if there was nothing to aggregate.
+pub fn read_aggregate<T: ColumnType>(row: &Row, index: usize) -> Result<Option<T>> {
+    let value = row.cell(index, T::KIND).and_then(Option::<T>::from_cell);
+    value.ok_or_else(|| {
+        StoreError::new(
+            StoreErrorKind::Other,
+            format!("an aggregate does not fit `{}`", std::any::type_name::<T>()),
+        )
+    })
 }
 
 impl Selection {
     pub async fn count(&self, db: &Db) -> Result<u64> {
-        Ok(self
-            .aggregate::<i64>(db, Aggregate::Count)
-            .await?
-            .unwrap_or(0)
-            .unsigned_abs())
+        self.count_with(db, &[]).await
     }
 
-    pub async fn aggregate<T: ColumnType>(
+    /// How many rows there are when these columns are joined too.
+    pub async fn count_with(&self, db: &Db, joined: &[Field]) -> Result<u64> {
+        let count: Option<i64> = self.aggregate_with(db, Aggregate::Count, joined).await?;
+        Ok(count.unwrap_or(0).unsigned_abs())
+    }
+
+    async fn aggregate<T: ColumnType>(&self, db: &Db, aggregate: Aggregate) -> Result<Option<T>> {
+        self.aggregate_with(db, aggregate, aggregate.field().as_slice())
+            .await
+    }
+
+    async fn aggregate_with<T: ColumnType>(
         &self,
         db: &Db,
         aggregate: Aggregate,
+        read: &[Field],
     ) -> Result<Option<T>> {
         self.refuse_limit("an aggregate")?;
         let dialect = db.dialect();
-        let select = self.unordered([aggregate.expression(self.table, dialect)], dialect)?;
+        let mut select = self.unordered(read, dialect)?;
+        select.expr(aggregate.expression(self.table, dialect));
         let rows = db.fetch(dialect.render(&select, Intent::Read)).await?;
-        rows.first()
-            .map_or(Ok(None), |row| aggregate.read(row, 0, dialect))
+        rows.first().map_or(Ok(None), |row| read_aggregate(row, 0))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use sea_query::{BinOper, Expr, ExprTrait};
 
-use super::Selection;
 use super::pattern::Search;
+use super::{Joins, Selection};
 use crate::db::MOST_PARAMETERS;
 use crate::schema::{Field, Table};
 use crate::value::{Cell, Flaw, Kind};
@@ -16,7 +16,8 @@ pub enum Condition {
     /// Compares several columns at once, as words are compared letter by letter.
     CompareRow(Vec<(Field, Cell)>, BinOper),
     In(Field, Vec<Cell>),
-    Among(Field, Box<Selection>, Field),
+    /// Some row of the selection has the same values. Each pair is a column here, and one there.
+    Among(Vec<(Field, Field)>, Box<Selection>),
     /// A list has this item.
     HasItem(Field, Cell),
     IsNull(Field),
@@ -35,6 +36,16 @@ impl Condition {
                 .map(|(field, cell)| Self::same(field, cell))
                 .collect(),
         )
+    }
+
+    /// The columns have one of these rows of values.
+    pub fn one_of(columns: &[Field], rows: Vec<Vec<Cell>>) -> Self {
+        let has_null = rows.iter().flatten().any(Cell::is_null);
+        if let ([only], false) = (columns, has_null) {
+            return Self::In(*only, rows.concat());
+        }
+        let matching = |values: Vec<Cell>| Self::matching(columns.iter().copied().zip(values));
+        Self::Or(rows.into_iter().map(matching).collect())
     }
 
     pub fn same(field: Field, cell: Cell) -> Self {
@@ -61,6 +72,37 @@ impl Condition {
                 (_, left) => group(vec![left, right]),
             }),
             (left, right) => left.or(right),
+        }
+    }
+
+    pub fn joins(&self) -> Joins {
+        let mut joins = Joins::default();
+        self.reach_columns(&mut joins);
+        joins
+    }
+
+    fn reach_columns(&self, joins: &mut Joins) {
+        match self {
+            Self::Always => {}
+            Self::Compare(field, ..)
+            | Self::In(field, _)
+            | Self::HasItem(field, _)
+            | Self::IsNull(field)
+            | Self::Search(field, _) => joins.reach(*field),
+            Self::CompareRow(pairs, _) => pairs.iter().for_each(|(field, _)| joins.reach(*field)),
+            Self::Among(pairs, _) => pairs.iter().for_each(|(field, _)| joins.reach(*field)),
+            Self::And(parts) | Self::Or(parts) => {
+                parts.iter().for_each(|part| part.reach_columns(joins));
+            }
+            Self::Not(inner) => inner.reach_columns(joins),
+        }
+    }
+
+    /// The conditions that must all hold for this one to hold.
+    pub fn into_parts(self) -> Vec<Self> {
+        match self {
+            Self::And(parts) => parts.into_iter().flat_map(Self::into_parts).collect(),
+            other => vec![other],
         }
     }
 
@@ -92,14 +134,7 @@ impl Condition {
                     .collect::<Result<Vec<_>>>()?;
                 table.ordered(*field, dialect).is_in(values)
             }
-            Self::Among(field, other, other_field) => {
-                other.refuse_limit("a subquery")?;
-                let column = other.table.column(*other_field);
-                let mut select = other.unordered([column.clone()], dialect)?;
-                // One null among the values would make `NOT IN` match nothing.
-                select.and_where_option(other_field.is_nullable.then(|| column.is_not_null()));
-                table.ordered(*field, dialect).in_subquery(select)
-            }
+            Self::Among(pairs, other) => among(pairs, other, table, dialect)?,
             Self::HasItem(field, item) => {
                 let item = Field {
                     kind: item_kind(field.kind),
@@ -115,6 +150,31 @@ impl Condition {
             Self::Not(inner) => inner.render(table, dialect)?.not(),
         })
     }
+}
+
+fn among(
+    pairs: &[(Field, Field)],
+    other: &Selection,
+    table: &Table,
+    dialect: Dialect,
+) -> Result<Expr> {
+    other.refuse_limit("a subquery")?;
+    let (own, theirs): (Vec<Field>, Vec<Field>) = pairs.iter().copied().unzip();
+
+    let mut select = other.unordered(&theirs, dialect)?;
+    for field in theirs {
+        let column = other.table.column(field);
+        select.expr(column.clone());
+        // One null among the values would make `NOT IN` match nothing.
+        select.and_where_option(field.is_nullable.then(|| column.is_not_null()));
+    }
+
+    let ordered = |field: &Field| table.ordered(*field, dialect);
+    let own = match own.as_slice() {
+        [only] => ordered(only),
+        several => Expr::Tuple(several.iter().map(ordered).collect()),
+    };
+    Ok(own.in_subquery(select))
 }
 
 fn item_kind(list: Kind) -> Kind {

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use sea_query::{Expr, SelectStatement, SubQueryStatement};
 
-use super::{Query, Selection};
+use super::{Query, Selection, Source};
 use crate::value::Cell;
 use crate::{ColumnType, Db, Dialect, NoTenant, Record, Result, misuse};
 
@@ -123,7 +123,7 @@ impl<R: Record> Sql<R> {
         Query::new(
             self.db,
             Selection {
-                custom: Some(Box::new(self.custom)),
+                source: Source::Custom(Box::new(self.custom)),
                 ..Selection::new(R::table(), None)
             },
         )
@@ -185,7 +185,7 @@ impl PlaceholderValue {
             }
             Self::Rows(rows) => {
                 // With their collation, so that the text compares decimals as numbers.
-                let mut select = rows.arranged(rows.unordered([], dialect)?, dialect);
+                let mut select = rows.arranged(rows.unordered(&[], dialect)?, dialect);
                 for field in rows.table.fields() {
                     select.expr_as(rows.table.ordered(field, dialect), field.column);
                 }

@@ -149,10 +149,10 @@ impl<R, T: ColumnType<Plain: Comparable>, W> Column<R, T, W> {
         ))
     }
 
-    /// Equal to a value in another query's rows. It filters as a join does, and never repeats a
-    /// row: `Product::BRAND_ID.is_among(brands.filter(…).values(Brand::ID))`.
+    /// Equal to a value in another query's rows. Unlike a [`Join`](crate::Join), it never repeats
+    /// a row: `Product::BRAND_ID.is_among(brands.filter(…).values(Brand::ID))`.
     pub fn is_among(self, Subquery(selection, field, _): Subquery<T::Plain>) -> Filter<R> {
-        Filter::new(Condition::Among(self.field(), selection, field))
+        Filter::new(Condition::Among(vec![(self.field(), field)], selection))
     }
 
     fn compare(self, operator: BinOper, value: impl Operand<T::Plain>) -> Filter<R> {

@@ -4,8 +4,9 @@ use sea_query::BinOper;
 use sestina_common::{Cursor, Position};
 
 use super::{Condition, Sorting};
+use crate::checksum::checksum;
 use crate::db::backend::Row;
-use crate::schema::{Field, Table};
+use crate::schema::{Field, JoinPath, Table};
 use crate::value::{Cell, Kind};
 use crate::{Dialect, Result};
 
@@ -92,19 +93,21 @@ impl Keyset<'_> {
         }
     }
 
-    /// FNV-1a, which unlike the standard hasher is the same in every build.
+    /// Tells this list's cursors from those of another table or another order.
     fn checksum(&self) -> u32 {
-        let keys = self
-            .order
-            .iter()
-            .flat_map(|key| key.field.column.bytes().chain([key.is_descending.into()]));
-        self.table
-            .name
-            .bytes()
-            .chain(keys)
-            .fold(0x811C_9DC5, |hash, byte| {
-                (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
-            })
+        let mut bytes = self.table.name.as_bytes().to_vec();
+        for key in self.order {
+            bytes.extend(
+                key.field
+                    .via
+                    .map(JoinPath::alias)
+                    .unwrap_or_default()
+                    .bytes(),
+            );
+            bytes.extend(key.field.column.bytes());
+            bytes.push(key.is_descending.into());
+        }
+        checksum(bytes.into_iter())
     }
 }
 

@@ -1,12 +1,15 @@
 //! Reading: a typed [`Query`] over an untyped [`Selection`], which alone turns into SQL.
 //!
-//! `selection`, `condition` and `custom` refer to each other, as SQL does: a SELECT holds
+//! `selection` and the modules for its parts refer to each other, as SQL does: a SELECT holds
 //! conditions and tables, and either may hold another SELECT.
 
 mod aggregate;
 mod condition;
 mod custom;
 mod filter;
+mod group;
+mod join;
+mod joins;
 mod keyset;
 mod paging;
 mod pattern;
@@ -17,14 +20,16 @@ mod selection;
 
 use std::marker::PhantomData;
 
-pub(crate) use aggregate::Aggregate;
 pub(crate) use condition::Condition;
 pub use custom::{Parameter, Sql};
 pub use filter::{Filter, Subquery};
+pub use group::Groups;
+pub use join::Join;
+pub(crate) use joins::Joins;
 pub use projection::{Loader, Projection, Rows, next_loaded};
-pub use related::Related;
+pub use related::{Pairs, Related};
 pub use search::SearchText;
-pub(crate) use selection::{Deleted, Selection, Sorting};
+pub(crate) use selection::{Deleted, Selection, Sorting, Source};
 
 use crate::{
     Column, ColumnType, Comparable, Db, Keyed, NoTenant, Page, PageRequest, Record, Result,

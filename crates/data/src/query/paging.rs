@@ -3,7 +3,7 @@ use sestina_common::{Message, Position};
 use super::keyset::Keyset;
 use super::{Selection, Sorting};
 use crate::db::backend::{Intent, Row};
-use crate::schema::Field;
+use crate::schema::{Field, Table};
 use crate::{Db, PageRequest, Result, SortKey, StoreError};
 
 pub struct PageRows {
@@ -22,7 +22,14 @@ pub async fn fetch(
     list.refuse_limit("a page")?;
     let dialect = db.dialect();
     let size = request.size() as usize;
-    let order = total_order(list, request.sort())?;
+    let asked = asked_order(list, request.sort())?;
+    let used: Vec<Field> = asked
+        .iter()
+        .map(|sorting| sorting.field)
+        .chain(fields.clone())
+        .collect();
+    let repeating_keys = list.joins(&used).repeating_keys();
+    let order = total_order(list.table, asked, &repeating_keys);
     let keyset = Keyset {
         table: list.table,
         order: &order,
@@ -68,7 +75,7 @@ pub async fn fetch(
         (false, _) => None,
         (true, true) => Some(known),
         // A row may have gone between the two statements.
-        (true, false) => Some(list.count(db).await?.max(known)),
+        (true, false) => Some(list.count_with(db, &repeating_keys).await?.max(known)),
     };
     let last = rows
         .last()
@@ -82,24 +89,25 @@ pub async fn fetch(
     })
 }
 
+fn asked_order(list: &Selection, sort: &[SortKey]) -> Result<Vec<Sorting>> {
+    match sort {
+        [] => Ok(list.order.clone()),
+        _ => sort.iter().map(|key| resolve(list, key)).collect(),
+    }
+}
+
 /// The key breaks ties, in the direction of the last sort key, so that one index serves both
 /// directions. With no key, every column does.
-fn total_order(list: &Selection, sort: &[SortKey]) -> Result<Vec<Sorting>> {
-    let mut asked = sort
-        .iter()
-        .map(|key| resolve(list, key))
-        .collect::<Result<Vec<_>>>()?;
-    if asked.is_empty() {
-        asked.clone_from(&list.order);
-    }
+fn total_order(table: &Table, asked: Vec<Sorting>, repeating_keys: &[Field]) -> Vec<Sorting> {
     let is_descending = asked.last().is_some_and(|sorting| sorting.is_descending);
-    let mut tie_breakers: Vec<Field> = list.table.key().collect();
+    let mut tie_breakers: Vec<Field> = table.key().collect();
     if tie_breakers.is_empty() {
         // A type that is read as text may have no order.
         let is_ordered =
             |field: &Field| field.kind.is_comparable() && !field.storage.is_postgres_text;
-        tie_breakers = list.table.fields().into_iter().filter(is_ordered).collect();
+        tie_breakers = table.fields().into_iter().filter(is_ordered).collect();
     }
+    tie_breakers.extend(repeating_keys);
 
     let mut order: Vec<Sorting> = Vec::new();
     for sorting in asked
@@ -113,7 +121,7 @@ fn total_order(list: &Selection, sort: &[SortKey]) -> Result<Vec<Sorting>> {
             order.push(sorting);
         }
     }
-    Ok(order)
+    order
 }
 
 fn resolve(list: &Selection, key: &SortKey) -> Result<Sorting> {

@@ -1,20 +1,20 @@
-//! Which rows a statement is about. Its `WHERE` is the one place where tenants and soft delete are
-//! applied.
+//! Which rows a statement is about. [`Selection::scope`] is the one place where tenants and soft
+//! delete are applied.
 
 use sea_query::{Expr, ExprTrait, LockType, NullOrdering, SelectStatement};
 
-use super::Condition;
 use super::custom::CustomSql;
+use super::group::Grouping;
+use super::{Condition, Joins};
 use crate::db::backend::{Intent, Row};
-use crate::schema::{Field, Role, Table};
+use crate::schema::{Field, JoinPath, Role, Table};
 use crate::value::{Cell, Kind};
 use crate::{Db, Dialect, Result, misuse};
 
 #[derive(Clone)]
 pub struct Selection {
     pub table: &'static Table,
-    /// What stands in for the table.
-    pub custom: Option<Box<CustomSql>>,
+    pub source: Source,
     pub tenant: Option<Cell>,
     pub deleted: Deleted,
     pub condition: Option<Condition>,
@@ -22,6 +22,14 @@ pub struct Selection {
     pub sort_fields: Vec<(&'static str, Field)>,
     pub limit: Option<u64>,
     pub is_locking: bool,
+}
+
+/// Where the rows come from: the table, or a SELECT that stands in for it.
+#[derive(Clone)]
+pub enum Source {
+    Table,
+    Custom(Box<CustomSql>),
+    Groups(Box<Grouping>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,7 +49,7 @@ impl Selection {
     pub fn new(table: &'static Table, tenant: Option<Cell>) -> Self {
         Self {
             table,
-            custom: None,
+            source: Source::Table,
             tenant,
             deleted: Deleted::Hidden,
             condition: None,
@@ -58,20 +66,26 @@ impl Selection {
     }
 
     pub fn predicate(&self, dialect: Dialect) -> Result<Option<Expr>> {
+        let mut parts = self.scope(None, dialect)?;
+        if let Some(condition) = &self.condition {
+            parts.push(condition.render(self.table, dialect)?);
+        }
+        Ok(parts.into_iter().reduce(ExprTrait::and))
+    }
+
+    /// The conditions on the tenant and on soft delete. `via` is given if the table is joined.
+    pub fn scope(&self, via: Option<&'static JoinPath>, dialect: Dialect) -> Result<Vec<Expr>> {
         let table = self.table;
         let mut parts = Vec::new();
         for field in table.with_role(Role::Tenant) {
-            parts.push(
-                table
-                    .column(field)
-                    .eq(field.parameter(self.required_tenant()?, dialect)?),
-            );
+            let tenant = field.parameter(self.required_tenant()?, dialect)?;
+            parts.push(table.column(Field { via, ..field }).eq(tenant));
         }
         for field in table
             .with_role(Role::Deleted)
             .filter(|_| self.deleted != Deleted::Included)
         {
-            let column = table.column(field);
+            let column = table.column(Field { via, ..field });
             let is_deleted = self.deleted == Deleted::Only;
             // No parameter, or the database would not use an index that leaves out the deleted
             // rows.
@@ -81,10 +95,21 @@ impl Selection {
                 (_, false) => column.is_null(),
             });
         }
-        if let Some(condition) = &self.condition {
-            parts.push(condition.render(table, dialect)?);
+        Ok(parts)
+    }
+
+    /// What the condition, the order and these other columns need.
+    pub fn joins(&self, others: &[Field]) -> Joins {
+        let mut joins = self
+            .condition
+            .as_ref()
+            .map(Condition::joins)
+            .unwrap_or_default();
+        let sorted_by = self.order.iter().map(|sorting| &sorting.field);
+        for field in sorted_by.chain(others) {
+            joins.reach(*field);
         }
-        Ok(parts.into_iter().reduce(ExprTrait::and))
+        joins
     }
 
     /// The types already rule out a missing tenant.
@@ -97,33 +122,31 @@ impl Selection {
         })
     }
 
-    /// `SELECT … FROM … WHERE …`, with no order, limit or lock.
-    pub fn unordered(
-        &self,
-        outputs: impl IntoIterator<Item = Expr>,
-        dialect: Dialect,
-    ) -> Result<SelectStatement> {
+    /// `SELECT FROM … WHERE …`, with no outputs yet, and no order, limit or lock. `read` are the
+    /// columns that the outputs will use.
+    pub fn unordered(&self, read: &[Field], dialect: Dialect) -> Result<SelectStatement> {
+        let name = self.table.name;
         let mut select = SelectStatement::new();
-        match &self.custom {
-            Some(custom) => select.from_subquery(custom.render(dialect)?, self.table.name),
-            None => select.from(self.table.reference(dialect)),
+        match &self.source {
+            Source::Table => select.from(self.table.reference(dialect)),
+            Source::Custom(custom) => select.from_subquery(custom.render(dialect)?, name),
+            Source::Groups(groups) => {
+                select.from_subquery(groups.render(self.table, dialect)?, name)
+            }
         };
-        select
-            .exprs(outputs)
-            .and_where_option(self.predicate(dialect)?);
+        self.joins(read).add_to(&mut select, self, dialect)?;
+        select.and_where_option(self.predicate(dialect)?);
         Ok(select)
     }
 
     pub fn select(&self, fields: &[Field], dialect: Dialect) -> Result<SelectStatement> {
-        Ok(self.arranged(
-            self.unordered(
-                fields
-                    .iter()
-                    .map(|field| self.table.output(*field, dialect)),
-                dialect,
-            )?,
-            dialect,
-        ))
+        let mut select = self.unordered(fields, dialect)?;
+        select.exprs(
+            fields
+                .iter()
+                .map(|field| self.table.output(*field, dialect)),
+        );
+        Ok(self.arranged(select, dialect))
     }
 
     /// Adds the order, the limit and the lock.
@@ -147,7 +170,8 @@ impl Selection {
             select.limit(limit);
         }
         if self.is_locking {
-            select.lock(LockType::Update);
+            let own_table = dialect.features().locks_by_table.then_some(self.table.name);
+            select.lock_with_tables(LockType::Update, own_table);
         }
         select
     }
@@ -170,7 +194,8 @@ impl Selection {
     }
 
     pub async fn exists(&self, db: &Db) -> Result<bool> {
-        let mut select = self.unordered([Expr::cust("1")], db.dialect())?;
+        let mut select = self.unordered(&[], db.dialect())?;
+        select.expr(Expr::cust("1"));
         let statement = db
             .dialect()
             .render(select.limit(u64::from(self.limit != Some(0))), Intent::Read);

@@ -26,6 +26,20 @@ pub enum Writable {}
 /// insert-only one.
 pub enum Fixed {}
 
+/// Marks a column that a [`Join`](crate::Join) reaches.
+pub enum Joined {}
+
+/// The mark of a column that is its table's own.
+#[diagnostic::on_unimplemented(
+    message = "this column is itself reached through a join",
+    note = "to go through two tables, start the second join from the first: `Join::on(FIRST.column(…), …)`"
+)]
+#[doc(hidden)]
+pub trait Own {}
+
+impl Own for Writable {}
+impl Own for Fixed {}
+
 /// A column of `R`, or a tuple of up to four.
 pub trait Columns<R> {
     #[doc(hidden)]
@@ -41,11 +55,9 @@ impl<R, T: ColumnType, W> Column<R, T, W> {
             kind: T::KIND,
             is_nullable: T::NULLABLE,
             storage: &PLAINLY,
+            via: None,
         };
-        Self {
-            field,
-            types: PhantomData,
-        }
+        Self::of(field)
     }
 
     #[doc(hidden)]
@@ -56,6 +68,13 @@ impl<R, T: ColumnType, W> Column<R, T, W> {
 }
 
 impl<R, T, W> Column<R, T, W> {
+    pub(crate) const fn of(field: Field) -> Self {
+        Self {
+            field,
+            types: PhantomData,
+        }
+    }
+
     /// Its name in the database.
     pub const fn column_name(self) -> &'static str {
         self.field.column

@@ -1,23 +1,22 @@
 //! How a struct maps to a table: the traits that the derives implement, and what they describe.
 
 mod column;
-mod field;
 mod slots;
 mod table;
 
-pub use column::{Column, Columns, Fixed, Writable};
-pub use field::Field;
+pub use column::{Column, Columns, Fixed, Joined, Own, Writable};
 pub use sestina_schema::{Role, Storage};
 pub use slots::{
-    Absent, Either, Filled, Key, Keyed, NoKey, NoTenant, Opens, Present, SoftDeleted, Tenant,
+    Absent, Covers, Either, Filled, Key, Keyed, NoKey, NoTenant, Opens, Present, SoftDeleted,
+    Tenant,
 };
-pub use table::{ColumnInfo, Table};
+pub use table::{ColumnInfo, Field, JoinPath, Table};
 
 use crate::db::backend::Row;
 use crate::value::Cell;
 use crate::{ColumnType, Result};
 
-/// A struct that rows are read into. Derive it for the rows of a custom SELECT.
+/// A struct that rows are read into. Derive it for groups, or for the rows of a custom SELECT.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a row",
     note = "derive `Entity` or `Record` for it"

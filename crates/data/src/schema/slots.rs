@@ -89,6 +89,18 @@ impl Admits<Absent> for NoTenant {}
 impl<T> Admits<Absent> for Tenant<T> {}
 impl<T> Admits<Present<T>> for Tenant<T> {}
 
+/// Whoever may read a table with this tenant may read one with the tenant `Slot`.
+#[diagnostic::on_unimplemented(
+    message = "the joined table belongs to a tenant, and the table that the join starts from has none of that type",
+    note = "start from the tenant's table, or filter with `is_among`"
+)]
+#[doc(hidden)]
+pub trait Covers<Slot> {}
+
+impl Covers<Absent> for Absent {}
+impl<T> Covers<Absent> for Present<T> {}
+impl<T> Covers<Present<T>> for Present<T> {}
+
 #[doc(hidden)]
 pub trait Key: Send {
     fn into_cells(self) -> Vec<Cell>;

@@ -7,6 +7,7 @@ use sqlx::{Database, Decode, Row as _, Type, TypeInfo, ValueRef};
 use super::{Cell, Kind};
 use crate::Decimal;
 use crate::db::backend::Row;
+use crate::dialect::read_decimal;
 
 /// Decodes as the first of the listed types that fits the column.
 macro_rules! first_fitting {
@@ -72,7 +73,7 @@ fn sqlite(value: sqlx::sqlite::SqliteValueRef<'_>, kind: Kind) -> Option<Cell> {
         Kind::Integer | Kind::Float | Kind::Decimal => first_fitting!(value: sqlx::Sqlite;
             i64 => |number| from_integer(number, kind),
             f64 => |number| from_float(number, kind),
-            &str => |text| from_decimal(text.parse().ok()?, kind),
+            &str => |text| from_decimal(read_decimal(text)?, kind),
         ),
         // Prisma and Java's driver store milliseconds, which sqlx would take for seconds.
         Kind::Instant | Kind::DateTime if is_integer => {

@@ -133,12 +133,7 @@ fn audited(table: &Table) -> AuditedTable {
 }
 
 fn cells(table: &Table, row: &Row) -> Result<Vec<Cell>> {
-    table
-        .columns
-        .iter()
-        .enumerate()
-        .map(|(index, column)| table.cell(row, index, column.field))
-        .collect()
+    table.cells(row, 0, &table.fields())
 }
 
 fn key_of<'r>(table: &'r Table, row: &'r [Cell]) -> impl Iterator<Item = (Field, &'r Cell)> {

@@ -1,7 +1,9 @@
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
-use crate::schema::{ColumnInfo, Field};
+use super::expression::Term;
+use super::formula::Formula;
+use crate::schema::Field;
 use crate::value::Cell;
 use crate::{Column, ColumnType, Entity, FieldChange, Settable};
 
@@ -23,7 +25,7 @@ use crate::{Column, ColumnType, Entity, FieldChange, Settable};
 /// ```
 #[must_use]
 pub struct Changes<E> {
-    pub(super) values: Vec<(Field, Cell)>,
+    pub(super) values: Vec<(Field, Formula)>,
     pub(super) expected_version: Option<i64>,
     entity: PhantomData<fn() -> E>,
 }
@@ -65,8 +67,19 @@ impl<E> Changes<E> {
     /// Sets a column. `None` clears one that is nullable.
     pub fn set<T>(mut self, column: Column<E, T>, value: impl Settable<T>) -> Self {
         if let Some(cell) = value.into_operand() {
-            self.put(column.field(), cell);
+            self.put(column.field(), Formula::Value(cell));
         }
+        self
+    }
+
+    /// Sets a column to another column or to an [`Expression`](crate::Expression). Each reads the
+    /// row as it was before the update.
+    pub fn set_to<T: ColumnType>(
+        mut self,
+        column: Column<E, T>,
+        term: impl Term<E, T::Plain>,
+    ) -> Self {
+        self.put(column.field(), term.into_formula());
         self
     }
 
@@ -88,37 +101,30 @@ impl<E> Changes<E> {
     }
 
     /// What these changes would do to a row, by the field's name in camel case. A value that stays
-    /// is left out.
+    /// is left out, and so is an expression that needs a joined table or is out of range.
     pub fn preview(&self, row: &E) -> BTreeMap<String, FieldChange>
     where
         E: Entity,
     {
         let mut cells = Vec::new();
         row.cells(&mut cells);
-        let change = |(column, old): (&ColumnInfo, Cell)| {
-            let (field, new) = self
-                .values
-                .iter()
-                .find(|(field, new)| *field == column.field && *new != old)?;
-            Some((
-                field.wire_name(),
-                FieldChange {
-                    old: old.to_json(),
-                    new: new.to_json(),
-                },
-            ))
+        let old_row: Vec<(Field, Cell)> = E::table().fields().into_iter().zip(cells).collect();
+
+        let change = |(field, old): &(Field, Cell)| {
+            let (_, formula) = self.values.iter().find(|(target, _)| target == field)?;
+            let new = formula.evaluate(&old_row).filter(|new| new != old)?;
+            let change = FieldChange {
+                old: old.to_json(),
+                new: new.to_json(),
+            };
+            Some((field.wire_name(), change))
         };
-        E::table()
-            .columns
-            .iter()
-            .zip(cells)
-            .filter_map(change)
-            .collect()
+        old_row.iter().filter_map(change).collect()
     }
 
-    pub(super) fn put(&mut self, field: Field, cell: Cell) {
+    pub(super) fn put(&mut self, field: Field, value: Formula) {
         self.values.retain(|(earlier, _)| *earlier != field);
-        self.values.push((field, cell));
+        self.values.push((field, value));
     }
 }
 

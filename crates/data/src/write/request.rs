@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::Changes;
+use super::formula::Formula;
 use crate::schema::{Field, Role};
 use crate::value::{Cell, Flaw};
 use crate::{Column, Entity, Result, misuse};
@@ -93,7 +94,7 @@ impl<E: Entity> RequestChanges<E> {
                 Some(Cell::Integer(version)) if column.role == Role::Version => {
                     changes.expected_version = Some(version)
                 }
-                Some(cell) => changes.put(column.field, cell),
+                Some(cell) => changes.put(column.field, Formula::Value(cell)),
             }
         }
         Ok(changes)

@@ -14,7 +14,7 @@ use crate::{Dialect, Result, misuse};
 
 const ROWS_PER_STATEMENT: usize = 1000;
 /// A quarter of the largest packet that MariaDB takes by default.
-const BYTES_PER_STATEMENT: usize = 4 << 20;
+pub(super) const BYTES_PER_STATEMENT: usize = 4 << 20;
 /// What a null counts as in a version column, which JPA leaves nullable.
 pub(super) const NULL_VERSION: i64 = 0;
 

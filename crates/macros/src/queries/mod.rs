@@ -74,6 +74,15 @@ fn body(
             inside("Vec", value),
             inside("Page", value),
         ) {
+            (Some(_), ..) if named.limit.is_some_and(|limit| limit != 1) => {
+                return Err(Error::new_spanned(output, "several first rows are a Vec"));
+            }
+            (.., Some(_)) if named.limit.is_some() => {
+                return Err(Error::new_spanned(
+                    output,
+                    "the first rows are an Option or a Vec, and not a Page",
+                ));
+            }
             (Some(item), ..) => (item, quote!(fetch_one())),
             (_, Some(item), _) => (item, quote!(fetch_all())),
             (.., Some(item)) => {
@@ -91,7 +100,10 @@ fn body(
             }
         };
         bounds.push(quote!(#item: ::sestina_data::Projection<SestinaScope, Source = #entity>));
-        quote!(select::<#item>().#fetch)
+        let limit = named.limit.map(|limit| quote!(limit(#limit).));
+        quote!(#limit select::<#item>().#fetch)
+    } else if named.limit.is_some() {
+        return Err(Error::new(span, "only a fetch can take the first rows"));
     } else if named.order.is_empty() {
         let action = Ident::new(named.action, span);
         quote!(#action())
@@ -116,7 +128,8 @@ fn body(
         .alternatives
         .iter()
         .filter_map(&mut all)
-        .reduce(|left, right| quote!(#left.or(#right)));
+        .reduce(|left, right| quote!(#left.or(#right)))
+        .unwrap_or_else(|| quote!(::sestina_data::Filter::absent()));
     let order = named.order.iter().map(|(column, is_descending)| {
         let column = constant_named(column, span);
         let direction = Ident::new(if *is_descending { "desc" } else { "asc" }, span);

@@ -51,6 +51,8 @@ pub const ACTIONS: [&str; 7] = [
 #[derive(Debug, PartialEq)]
 pub struct Named<'n> {
     pub action: &'static str,
+    /// The 1 of `find_first_by`, or the 3 of `find_top3_by`.
+    pub limit: Option<u32>,
     /// Alternatives, each of which needs all its terms.
     pub alternatives: Vec<Vec<Term<'n>>>,
     /// Columns, and whether each is descending.
@@ -67,13 +69,25 @@ pub struct Term<'n> {
 /// A column such as `logged_in` or `terms_and_conditions` is told from an operator by its argument
 /// having that name.
 pub fn parse<'n>(name: &'n str, arguments: &[String]) -> Result<Named<'n>, String> {
-    let start = ACTIONS
-        .iter()
-        .find_map(|action| Some((*action, name.strip_prefix(action)?.strip_prefix("_by_")?)));
-    let (action, rest) = start.ok_or_else(|| {
+    let start = ACTIONS.iter().find_map(|action| {
+        let (limit, rest) = name.strip_prefix(action)?.split_once("_by_")?;
+        Some((*action, read_limit(limit)?, rest))
+    });
+    let (action, limit, rest) = start.ok_or_else(|| {
         let starts = ACTIONS.map(|action| format!("{action}_by_")).join(", ");
-        format!("`{name}` is not a derived query: its name must start with one of {starts}")
+        format!("`{name}` is not a derived query: its name must start with one of {starts}, find_first_by_")
     })?;
+
+    // The first rows may be asked for with an order alone.
+    if let Some(order) = rest.strip_prefix("order_by_").filter(|_| limit.is_some()) {
+        return Ok(Named {
+            action,
+            limit,
+            alternatives: Vec::new(),
+            order: checked_order(order, name)?,
+        });
+    }
+
     let (mut rest, order) = rest
         .split_once("_order_by_")
         .map_or((rest, None), |(rest, order)| (rest, Some(order)));
@@ -104,15 +118,31 @@ pub fn parse<'n>(name: &'n str, arguments: &[String]) -> Result<Named<'n>, Strin
             None => break,
         }
     }
-    let order = order.map_or(Vec::new(), sort_keys);
-    order
-        .iter()
-        .try_for_each(|(column, _)| check_column(column, name))?;
     Ok(Named {
         action,
+        limit,
         alternatives,
-        order,
+        order: order.map_or(Ok(Vec::new()), |order| checked_order(order, name))?,
     })
+}
+
+/// Reads what stands between the action and `_by_`. `None` if that is neither a limit nor empty.
+fn read_limit(text: &str) -> Option<Option<u32>> {
+    if text.is_empty() {
+        return Some(None);
+    }
+    match text.strip_prefix("_first").or(text.strip_prefix("_top"))? {
+        "" => Some(Some(1)),
+        count => count.trim_start_matches('_').parse().ok().map(Some),
+    }
+}
+
+fn checked_order<'n>(text: &'n str, name: &str) -> Result<Vec<(&'n str, bool)>, String> {
+    let order = sort_keys(text);
+    for (column, _) in &order {
+        check_column(column, name)?;
+    }
+    Ok(order)
 }
 
 fn term<'n>(text: &'n str, argument: Option<&str>) -> (Term<'n>, &'n str) {

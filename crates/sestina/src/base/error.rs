@@ -132,7 +132,7 @@ impl Error {
         Self::new(StatusCode::CONFLICT, code, message)
     }
 
-    /// 500. The cause goes to the log, and never to the client. With `RUST_BACKTRACE=1`, so does
+    /// A 500. The cause goes to the log, and never to the client. With `RUST_BACKTRACE=1`, so does
     /// a backtrace from here.
     pub fn internal(cause: impl Into<Cause>) -> Self {
         let mut error = Self::new(

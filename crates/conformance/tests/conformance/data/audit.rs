@@ -7,7 +7,7 @@ use sestina::{
 use sestina_conformance::api::desk::{
     self, AddBookParams, AddBookResponse, BookApi, EditBookParams, EditBookRequest,
 };
-use sestina_data::{AuditLog, Changes, Dialect, Filter, Uuid};
+use sestina_data::{AuditLog, AuditStore, Changes, Dialect, Filter, Uuid};
 
 use super::transactions::raw;
 use super::*;
@@ -455,5 +455,55 @@ async fn an_entity_that_says_what_it_is_audited_as_is_the_resource() {
     assert_eq!(
         desk.entries().await[0].resource_id.as_deref(),
         Some("first")
+    );
+}
+
+#[tokio::test]
+async fn a_search_takes_several_ids_and_excludes() {
+    let db = database().await;
+    let log = AuditLog::open(&db).await.unwrap();
+    for (action, entity, id, username) in [
+        ("A", "Book", Some("1"), Some("ann")),
+        ("B", "Book", Some("2"), Some("bo")),
+        ("C", "Tag", Some("3"), None),
+        ("D", "Bell", None, Some("ann")),
+    ] {
+        let mut entry = AuditEntry::new(action, entity);
+        entry.resource_id = id.map(String::from);
+        entry.username = username.map(String::from);
+        log.record(entry).await.unwrap();
+    }
+
+    let actions = async |narrow: fn(&mut AuditSearch)| {
+        let mut search = AuditSearch::default();
+        narrow(&mut search);
+        let page = log.page(search, &PageRequest::new(10)).await.unwrap();
+        let mut actions: Vec<_> = page
+            .into_items()
+            .into_iter()
+            .map(|entry| entry.action)
+            .collect();
+        actions.sort();
+        actions.concat()
+    };
+    assert_eq!(
+        actions(|search| search.resource_ids = vec!["1".into(), "3".into()]).await,
+        "AC"
+    );
+    assert_eq!(
+        actions(|search| search.excluded_resource_ids = vec!["1".into()]).await,
+        "BCD"
+    );
+    assert_eq!(
+        actions(|search| search.excluded_actions = vec!["A".into(), "D".into()]).await,
+        "BC"
+    );
+    assert_eq!(
+        actions(|search| search.excluded_entities = vec!["Book".into()]).await,
+        "CD"
+    );
+    assert_eq!(
+        actions(|search| search.excluded_usernames = vec!["ann".into()]).await,
+        "BC"
     );
 }

@@ -140,3 +140,30 @@ async fn a_derived_delete_is_soft_where_the_table_allows() {
         "a"
     );
 }
+
+#[tokio::test]
+async fn the_first_rows_are_the_tenants_own() {
+    use super::library::{OURS, library, orders};
+
+    #[queries(OrderRow)]
+    trait FirstOrders {
+        async fn find_first_by_quantity_lt_order_by_code_desc(
+            &self,
+            quantity: i32,
+        ) -> Result<Option<OrderRow>>;
+        async fn find_top2_by_order_by_code_desc(&self) -> Result<Vec<OrderRow>>;
+    }
+
+    let db = library().await;
+    let ours = orders(&db, OURS);
+    let first = ours.find_first_by_quantity_lt_order_by_code_desc(5).await;
+    assert_eq!(first.unwrap().unwrap().code, "C");
+    let none = ours.find_first_by_quantity_lt_order_by_code_desc(0).await;
+    assert_eq!(none.unwrap(), None);
+
+    let top = ours.find_top2_by_order_by_code_desc().await.unwrap();
+    assert_eq!(
+        top.iter().map(|order| &order.code).collect::<Vec<_>>(),
+        ["E", "C"]
+    );
+}

@@ -2,19 +2,25 @@
 //! and MySQL.
 
 mod audit;
+mod batches;
 mod cursors;
 mod derived;
 mod differences;
 mod entities;
 mod errors;
+mod expressions;
 mod filters;
+mod groups;
 mod idempotency;
 mod isolation;
+mod joins;
 mod legacy;
+mod library;
 mod migrations;
 mod outbox;
 mod pages;
 mod projections;
+mod relations;
 mod requests;
 mod running_outbox;
 mod servers;

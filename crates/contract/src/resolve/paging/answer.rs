@@ -3,10 +3,10 @@
 use sestina_table::{Layout, PageFact, Paging, Payload, Types};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::header::is_header_name;
 use crate::model::{
     Content, Operation, Response, SchemaSet, StatedFields, StatedName, StatedPaging, View,
 };
-use crate::read::is_header_name;
 use crate::resolve::layout::{
     BodyKind, Field, Filler, Ruling, Word, is_among, letters, roles, word,
 };

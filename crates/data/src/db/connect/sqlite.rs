@@ -10,8 +10,8 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
 use super::{Purpose, parse};
 use crate::db::backend::Driver;
 use crate::db::link::Link;
-use crate::dialect::DECIMAL_COLLATION;
-use crate::{Decimal, Result, StoreError, StoreErrorKind, misuse};
+use crate::dialect::{DECIMAL_COLLATION, read_decimal};
+use crate::{Result, StoreError, StoreErrorKind, misuse};
 
 pub(in crate::db) struct Connector {
     options: SqliteConnectOptions,
@@ -82,6 +82,6 @@ fn open_private(path: &Path) -> io::Result<File> {
 }
 
 fn compare_decimals(left: &str, right: &str) -> Ordering {
-    let key = |text| str::parse::<Decimal>(text).map_err(|_| text);
+    let key = |text| read_decimal(text).ok_or(text);
     key(left).cmp(&key(right))
 }

@@ -10,6 +10,7 @@ pub(crate) mod settings;
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::fmt;
 use std::sync::LazyLock;
 
 pub(crate) use faults::{detail, either};
@@ -197,6 +198,12 @@ impl Catalog {
                 .filter_map(|tag| Some(&**self.bundles.get_key_value(tag)?.0))
                 .collect(),
         }
+    }
+}
+
+impl fmt::Debug for Translator<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(&self.languages).finish()
     }
 }
 

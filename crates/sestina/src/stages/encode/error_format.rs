@@ -6,8 +6,10 @@ use chrono::{DateTime, SecondsFormat, Utc};
 use poem::http::StatusCode;
 use serde::Serialize;
 use serde_json::Value;
+use sestina_common::Message;
 
 use crate::base::CredentialFault;
+use crate::base::messages::Translator;
 
 /// Writes the body of every error. Pass one to [`App::error_format`](crate::App::error_format).
 ///
@@ -69,6 +71,14 @@ pub struct ErrorReport<'a> {
     pub request_id: &'a str,
     /// The `operationId` of the operation that the request was for, if it has a route.
     pub operation_id: Option<&'a str>,
+    pub(crate) translator: &'a Translator<'a>,
+}
+
+impl ErrorReport<'_> {
+    /// A message of the app's catalogs, in the request's language.
+    pub fn translate(&self, message: &Message) -> String {
+        self.translator.text(message)
+    }
 }
 
 /// One thing that is wrong with a field or a parameter.

@@ -41,8 +41,8 @@ impl ErrorEncoder {
             .unwrap_or(&*self.format);
 
         let catalog = &self.shared.catalog;
-        let (mut report, language) =
-            self.report(request, &error, &catalog.reader(&request.headers));
+        let translator = catalog.reader(&request.headers);
+        let (mut report, language) = self.report(request, &error, &translator);
         let status = Some(format.status_of(&report))
             .filter(|status| !is_own_route && !status.is_informational())
             .unwrap_or(report.status);
@@ -90,7 +90,7 @@ impl ErrorEncoder {
         &'a self,
         request: &'a RequestContext,
         error: &'a Error,
-        reader: &Translator<'c>,
+        reader: &'a Translator<'c>,
     ) -> (ErrorReport<'a>, &'c str) {
         let parts = &*error.0;
         let most = request.limits().errors;
@@ -122,6 +122,7 @@ impl ErrorEncoder {
             path: request.uri.path(),
             request_id: request.id(),
             operation_id: request.operation_id(),
+            translator: reader,
         };
         (report, language)
     }

@@ -1,8 +1,13 @@
+//! A table without its Rust type.
+
+mod field;
+
 use std::sync::OnceLock;
 
+pub use field::{Field, JoinPath};
 use sea_query::{Expr, IntoTableRef, TableRef};
+use sestina_schema::{Role, Storage};
 
-use super::{Field, Role};
 use crate::db::backend::Row;
 use crate::value::Cell;
 use crate::{Dialect, Result, StoreError, StoreErrorKind, misuse};
@@ -140,7 +145,10 @@ impl Table {
 
     /// Always with the table's name: SQLite reads a lone quoted name that is no column as a string.
     pub(crate) fn column(&self, field: Field) -> Expr {
-        Expr::col((self.name, field.column))
+        match field.via {
+            Some(path) => Expr::col((path.alias(), field.column)),
+            None => Expr::col((self.name, field.column)),
+        }
     }
 
     /// The column, for reading.
@@ -159,27 +167,42 @@ impl Table {
 
     fn computed(&self, field: Field, dialect: Dialect) -> Expr {
         let column = self.column(field);
-        if self.is_custom {
+        if self.is_custom && field.via.is_none() {
             dialect.grammar().computed(column, field.kind)
         } else {
             column
         }
     }
 
+    fn owner(&self, field: Field) -> &'static str {
+        field.via.map_or(self.name, |path| (path.table)().name)
+    }
+
     pub(crate) fn unreadable<T>(&self, field: Field) -> StoreError {
         let rust = std::any::type_name::<T>();
         let message = format!(
             "{}.{} holds a value that is not a `{rust}`",
-            self.name, field.column
+            self.owner(field),
+            field.column
         );
         StoreError::new(StoreErrorKind::Other, message)
+    }
+
+    /// The values of these columns, which stand in the row from `start` on.
+    pub(crate) fn cells(&self, row: &Row, start: usize, fields: &[Field]) -> Result<Vec<Cell>> {
+        let places = (start..).zip(fields);
+        places
+            .map(|(index, field)| self.cell(row, index, *field))
+            .collect()
     }
 
     pub(crate) fn cell(&self, row: &Row, index: usize, field: Field) -> Result<Cell> {
         row.cell(index, field.kind).ok_or_else(|| {
             let message = format!(
                 "{}.{} holds a value that is not of kind {:?}",
-                self.name, field.column, field.kind
+                self.owner(field),
+                field.column,
+                field.kind
             );
             StoreError::new(StoreErrorKind::Other, message)
         })

@@ -27,6 +27,7 @@
     <module>gateway</module>
     <module>issuer</module>
     <module>kafka</module>
+    <module>market/spring</module>
     <module>neighbour</module>
   </modules>
 

@@ -85,6 +85,7 @@ struct Shared {
     pool: Pool,
     dialect: Dialect,
     patience: Duration,
+    first_version: u8,
     /// SQLite's writers queue here in order. Its own busy handler polls, and can starve one.
     writers: Arc<Mutex<()>>,
     statements: AtomicU64,
@@ -99,6 +100,10 @@ impl Db {
     /// SQLite file is made.
     pub async fn connect(url: &str) -> Result<Self> {
         DbOptions::new().connect(url).await
+    }
+
+    pub(crate) fn first_version(&self) -> i64 {
+        self.shared.first_version.into()
     }
 
     /// The kind of database.

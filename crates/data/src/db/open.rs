@@ -14,6 +14,7 @@ pub struct DbOptions {
     max_connections: u32,
     patience: Duration,
     login: Login,
+    first_version: u8,
 }
 
 impl Default for DbOptions {
@@ -22,6 +23,7 @@ impl Default for DbOptions {
             max_connections: 10,
             patience: Duration::from_secs(15),
             login: Login::default(),
+            first_version: 1,
         }
     }
 }
@@ -65,6 +67,15 @@ impl DbOptions {
         self
     }
 
+    /// What a new row has in its version column: 1 unless set. JPA starts at 0.
+    #[must_use]
+    pub fn first_version(self, first_version: u8) -> Self {
+        Self {
+            first_version,
+            ..self
+        }
+    }
+
     /// Connects to the database that the URL's scheme names. No error repeats the URL, which may
     /// hold a password.
     pub async fn connect(&self, url: &str) -> Result<Db> {
@@ -74,6 +85,7 @@ impl DbOptions {
             dialect: connector.dialect(),
             pool: Pool::new(connector, self.max_connections as usize, self.patience)?,
             patience: self.patience,
+            first_version: self.first_version,
             writers: Default::default(),
             statements: Default::default(),
             own_tables: Default::default(),

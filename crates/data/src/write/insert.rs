@@ -43,7 +43,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
         let stored = one(
             &self.db,
             &all,
-            complete(&all, new.into_cells())?,
+            complete(&self.db, &all, new.into_cells())?,
             Duplicates::Refuse,
         )
         .await?;
@@ -75,7 +75,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
         let all = self.selection();
         let rows: Result<Vec<_>> = rows
             .into_iter()
-            .map(|new| complete(&all, new.into_cells()))
+            .map(|new| complete(&self.db, &all, new.into_cells()))
             .collect();
         async move {
             let insert = Write::Insert {
@@ -89,7 +89,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
 }
 
 /// Adds what the caller never gives.
-pub(super) fn complete(all: &Selection, cells: Vec<Option<Cell>>) -> Result<NewRow> {
+pub(super) fn complete(db: &Db, all: &Selection, cells: Vec<Option<Cell>>) -> Result<NewRow> {
     let now = Utc::now();
     let mut row = Vec::with_capacity(cells.len());
     for (column, given) in all.table.columns.iter().zip(cells) {
@@ -98,7 +98,7 @@ pub(super) fn complete(all: &Selection, cells: Vec<Option<Cell>>) -> Result<NewR
             Role::Tenant => Some(all.required_tenant()?),
             Role::Created | Role::Updated => Some(field.stamp(now)),
             Role::Deleted => Some(field.unstamped()),
-            Role::Version => Some(Cell::Integer(1)),
+            Role::Version => Some(Cell::Integer(db.first_version())),
             Role::Generated if field.kind == Kind::Uuid => {
                 given.or_else(|| Some(Cell::Uuid(Uuid::now_v7())))
             }

@@ -16,7 +16,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
     pub async fn upsert(&self, new: impl Insertion<E>, on: impl Columns<E>) -> Result<E> {
         let all = self.selection();
         let on = on.fields();
-        let row = insert::complete(&all, new.into_cells())?;
+        let row = insert::complete(&self.db, &all, new.into_cells())?;
         let Some(identity) = identity(&all, &row, &on)? else {
             let stored = insert::one(&self.db, &all, row, Duplicates::Refuse).await?;
             return RowReader::read_whole(&stored.ok_or_else(|| not_returned(all.table))?);

@@ -1,0 +1,1 @@
+insert into categories (name) values ('Pens'), ('Inks'), ('Paper');

@@ -1,0 +1,4 @@
+edition: 2
+access: strict
+overlays:
+  ../openapi.yaml: [overlay.yaml]

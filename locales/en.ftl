@@ -2,15 +2,8 @@
 
 ## Accounts
 
-password-length = A password must have { $least } to { $most } characters
-PASSWORD_WEAK = This password is too easy to guess
-INVALID_CREDENTIALS = The username or the password is wrong
 ACCOUNT_INACTIVE = This account is not active
 ACCOUNT_BLOCKED = This account is blocked
-too-many-logins = Too many failed logins; try again in { $seconds ->
-    [one] a second
-   *[other] { $seconds } seconds
-}
 USER_NOT_FOUND = No user has this id
 USERNAME_EXISTS = Another account has this username
 EMAIL_EXISTS = Another account has this email address

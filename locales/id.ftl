@@ -2,12 +2,8 @@
 
 ## Accounts
 
-password-length = Kata sandi harus terdiri dari { $least } sampai { $most } karakter
-PASSWORD_WEAK = Kata sandi ini terlalu mudah ditebak
-INVALID_CREDENTIALS = Nama pengguna atau kata sandi salah
 ACCOUNT_INACTIVE = Akun ini tidak aktif
 ACCOUNT_BLOCKED = Akun ini diblokir
-too-many-logins = Terlalu banyak kegagalan masuk; coba lagi dalam { $seconds } detik
 USER_NOT_FOUND = Tidak ada pengguna dengan id ini
 USERNAME_EXISTS = Nama pengguna ini sudah dipakai akun lain
 EMAIL_EXISTS = Alamat email ini sudah dipakai akun lain

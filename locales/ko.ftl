@@ -2,12 +2,8 @@
 
 ## Accounts
 
-password-length = 비밀번호는 { $least }자 이상 { $most }자 이하여야 합니다
-PASSWORD_WEAK = 추측하기 쉬운 비밀번호입니다
-INVALID_CREDENTIALS = 사용자 이름 또는 비밀번호가 올바르지 않습니다
 ACCOUNT_INACTIVE = 비활성화된 계정입니다
 ACCOUNT_BLOCKED = 차단된 계정입니다
-too-many-logins = 로그인 실패가 너무 많습니다. { $seconds }초 후에 다시 시도하세요
 USER_NOT_FOUND = 이 ID의 사용자가 없습니다
 USERNAME_EXISTS = 이미 사용 중인 사용자 이름입니다
 EMAIL_EXISTS = 이미 사용 중인 이메일 주소입니다

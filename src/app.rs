@@ -6,10 +6,12 @@ use sestina::client::Clients;
 use sestina::{App, Service, Settings, StartError};
 use sestina_data::outbox::Outbox;
 use sestina_data::{AuditLog, Db, DbOptions, IdempotencyKeys, MigrateOptions};
+use sestina_identity::Identity;
 
 use crate::audit::Entries;
 use crate::auth::commands::Accounts;
-use crate::auth::{self, Bearers, Keys, Passwords, ServiceTokens, SqlAuth};
+use crate::auth::domain::Logins;
+use crate::auth::{self, Bearers, Keys, ServiceTokens};
 use crate::brand::{Brands, SqlBrands};
 use crate::category::{Categories, SqlCategories};
 use crate::common::SHOPPER_ROLE;
@@ -35,6 +37,7 @@ pub struct Shop {
     pub db: Db,
     pub audit: AuditLog,
     pub outbox: Outbox,
+    pub(crate) identity: Identity<Logins<SqlUsers>>,
     idempotency: IdempotencyKeys,
     /// Set on the first start, if no password was given.
     pub generated_admin_password: Option<String>,
@@ -58,10 +61,12 @@ impl Shop {
 
         let audit = AuditLog::open(&db).await?;
         let idempotency = IdempotencyKeys::open(&db).await?;
+        let identity = open_identity(&db).await?;
         let mut shop = Self {
             db,
             audit,
             outbox,
+            identity,
             idempotency,
             generated_admin_password: None,
         };
@@ -71,7 +76,10 @@ impl Shop {
         }
         if runs(settings, "auth") {
             let accounts = shop.accounts();
-            auth::keys::ensure(&accounts.store)
+            accounts
+                .identity
+                .keys()
+                .key_set()
                 .await
                 .map_err(stopped("make a signing key"))?;
             let made_up = auth::admin::ensure(&accounts, settings.get(&ADMIN_PASSWORD)).await;
@@ -159,7 +167,7 @@ impl Shop {
     fn guarded(&self, app: App, settings: &Settings) -> Result<App, StartError> {
         let clients = Clients::from_settings(settings)?;
         let keys = if runs(settings, "auth") {
-            Keys::Stored(SqlAuth(self.db.clone()))
+            Keys::Stored(self.identity.keys().clone())
         } else {
             Keys::Published(api::auth::client::Client::new(clients.service("auth")?))
         };
@@ -170,14 +178,14 @@ impl Shop {
                 Some(secret) => Some(ServiceTokens::new(secret, own_name)?),
                 None => None,
             };
-            let bearers = Bearers::new(keys, self.entitlements(), services)?;
+            let bearers = Bearers::new(keys, self.entitlements(), services);
             return Ok(app.authenticator(bearers));
         }
 
         let connection = clients.service("iam")?;
         let own_tokens = ServiceTokens::new(settings.require(&SERVICE_SECRET)?, own_name)?;
         let iam = api::iam::client::Client::new(connection.token(own_tokens));
-        let bearers = Bearers::new(keys, FromIam(iam), None)?;
+        let bearers = Bearers::new(keys, FromIam(iam), None);
         Ok(app.authenticator(bearers))
     }
 
@@ -202,17 +210,20 @@ impl Shop {
         }
     }
 
-    pub(crate) fn accounts(&self) -> Accounts<SqlAuth, SqlUsers> {
+    pub(crate) fn accounts(&self) -> Accounts<SqlUsers> {
         Accounts {
-            store: SqlAuth(self.db.clone()),
+            identity: self.identity.clone(),
             users: SqlUsers(self.db.clone()),
-            passwords: Passwords::default(),
         }
     }
 }
 
 pub async fn prune_tokens(db: Db) -> Result<(), StartError> {
-    auth::commands::prune(&SqlAuth(db))
-        .await
-        .map_err(stopped("delete what has expired"))
+    let pruned = open_identity(&db).await?.prune().await;
+    pruned.map_err(stopped("delete what has expired"))
+}
+
+async fn open_identity(db: &Db) -> Result<Identity<Logins<SqlUsers>>, StartError> {
+    let users = Logins(SqlUsers(db.clone()));
+    Ok(auth::domain::options().open(db, users).await?)
 }

@@ -3,12 +3,13 @@
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
+use sestina::Fields;
 use sestina_data::outbox::Event;
 use uuid::Uuid;
 
 /// A SKU was added, changed or withdrawn. It holds the whole of it, so the latest one alone is
 /// enough.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, Fields)]
 #[serde(rename_all = "camelCase")]
 pub struct SkuChanged {
     pub id: Uuid,

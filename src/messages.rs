@@ -21,7 +21,7 @@ pub fn stopped<E: Into<Error>>(task: &'static str) -> impl FnOnce(E) -> StartErr
 
 #[cfg(test)]
 mod tests {
-    use sestina::ErrorCode;
+    use sestina::{ErrorCode, Message};
 
     use crate::*;
 
@@ -29,7 +29,9 @@ mod tests {
     fn every_error_has_its_words_in_every_language() {
         let used = [
             audit::domain::EntryError::messages(),
-            auth::domain::AuthError::messages(),
+            [auth::domain::INACTIVE, auth::domain::BLOCKED]
+                .map(Message::new)
+                .to_vec(),
             brand::domain::BrandError::messages(),
             category::domain::CategoryError::messages(),
             common::GrantError::messages(),

@@ -28,14 +28,18 @@ impl Shop {
     }
 
     pub async fn rotate_signing_key(&self) -> Result<(), StartError> {
-        auth::keys::rotate(&self.accounts().store)
+        self.identity
+            .keys()
+            .rotate()
             .await
             .map_err(stopped("rotate the signing key"))?;
         self.record("ROTATE", "SigningKey", None).await
     }
 
     pub async fn revoke_signing_keys(&self) -> Result<(), StartError> {
-        auth::keys::revoke(&self.accounts().store)
+        self.identity
+            .keys()
+            .revoke()
             .await
             .map_err(stopped("revoke the signing keys"))?;
         self.record("REVOKE", "SigningKey", None).await

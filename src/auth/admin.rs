@@ -1,10 +1,10 @@
 //! The user `admin`, which whoever runs the program can always get back.
 
+use sestina::Result;
+use sestina_identity::Passwords;
 use uuid::Uuid;
 
 use super::commands::Accounts;
-use super::domain::{AuthError, AuthStore, Result, check_strength};
-use super::{passwords, throttle};
 use crate::common::ADMIN_ROLE;
 use crate::user;
 use crate::user::domain::{Profile, UserError, UserStore};
@@ -13,7 +13,7 @@ const USERNAME: &str = "admin";
 
 /// Makes the user unless there is one. Returns its password if it had to be made up.
 pub async fn ensure(
-    accounts: &Accounts<impl AuthStore, impl UserStore>,
+    accounts: &Accounts<impl UserStore>,
     chosen: Option<&str>,
 ) -> Result<Option<String>> {
     let existing = user::queries::by_username(&accounts.users, USERNAME).await?;
@@ -33,31 +33,32 @@ pub async fn ensure(
 /// Gives it a new password, and makes it an active admin again. Returns its id, and the password if
 /// it was made up.
 pub async fn reset(
-    accounts: &Accounts<impl AuthStore, impl UserStore>,
+    accounts: &Accounts<impl UserStore>,
     chosen: Option<&str>,
 ) -> Result<(Uuid, Option<String>)> {
     let admin = user::queries::by_username(&accounts.users, USERNAME)
         .await?
-        .ok_or(AuthError::User(UserError::NotFound))?;
+        .ok_or(UserError::NotFound)?;
     let (hash, made_up) = new_password(accounts, chosen).await?;
     user::commands::set_password_hash(&accounts.users, &admin, hash).await?;
     user::commands::reinstate_admin(&accounts.users, admin.id).await?;
-    throttle::lift(&accounts.store, USERNAME).await?;
+    accounts
+        .identity
+        .lift_throttle(&admin.id.to_string())
+        .await?;
     Ok((admin.id, made_up))
 }
 
 /// Its hash, and itself if it was made up.
 async fn new_password(
-    accounts: &Accounts<impl AuthStore, impl UserStore>,
+    accounts: &Accounts<impl UserStore>,
     chosen: Option<&str>,
 ) -> Result<(String, Option<String>)> {
     let password = match chosen {
         Some(chosen) => chosen.to_owned(),
-        None => passwords::random()?,
+        None => Passwords::random()?,
     };
-    check_strength(&password, &profile())?;
-
-    let hash = accounts.passwords.hash(password.clone()).await?;
+    let hash = accounts.hash(&password, &profile()).await?;
     let made_up = chosen.is_none().then_some(password);
     Ok((hash, made_up))
 }

@@ -1,7 +1,8 @@
 use chrono::{DateTime, Utc};
-use sestina::{ErrorCode, Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Fields, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
+#[derive(Fields)]
 pub struct Brand {
     pub id: Uuid,
     pub name: String,

@@ -1,3 +1,4 @@
+use sestina::mapping;
 use sestina_data::{Changes, Db, Page, PageRequest};
 use uuid::Uuid;
 
@@ -42,13 +43,4 @@ impl BrandStore for SqlBrands {
     }
 }
 
-impl From<BrandRow> for Brand {
-    fn from(row: BrandRow) -> Self {
-        Self {
-            id: row.id,
-            name: row.name,
-            created_at: row.created_at,
-            updated_at: row.updated_at,
-        }
-    }
-}
+mapping!(BrandRow => Brand);

@@ -1,4 +1,4 @@
-use sestina::{Caller, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result, mapping};
 use uuid::Uuid;
 
 use super::domain::{Brand, BrandStore};
@@ -34,13 +34,4 @@ impl<S: BrandStore> BrandApi for Brands<S> {
     }
 }
 
-impl From<Brand> for BrandData {
-    fn from(brand: Brand) -> Self {
-        Self {
-            id: brand.id,
-            name: brand.name,
-            created_at: brand.created_at.into(),
-            updated_at: brand.updated_at.into(),
-        }
-    }
-}
+mapping!(Brand => BrandData);

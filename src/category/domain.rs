@@ -1,7 +1,8 @@
 use chrono::{DateTime, Utc};
-use sestina::{ErrorCode, Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Fields, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
+#[derive(Fields)]
 pub struct Category {
     pub id: Uuid,
     pub placement: Placement,
@@ -10,6 +11,7 @@ pub struct Category {
 }
 
 /// Where a category stands in the tree, and what it is called there.
+#[derive(Fields)]
 pub struct Placement {
     pub name: String,
     pub parent_id: Option<Uuid>,

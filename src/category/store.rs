@@ -1,3 +1,4 @@
+use sestina::{convert, mapping};
 use sestina_data::{
     Changes, Db, Page, PageRequest, Raw, Record, StoreErrorKind, sqlx, store_error,
 };
@@ -81,16 +82,7 @@ impl CategoryStore for SqlCategories {
     }
 }
 
-impl From<CategoryRow> for Category {
-    fn from(row: CategoryRow) -> Self {
-        Self {
-            id: row.id,
-            placement: Placement {
-                name: row.name,
-                parent_id: row.parent_id,
-            },
-            created_at: row.created_at,
-            updated_at: row.updated_at,
-        }
-    }
-}
+mapping!(|row: CategoryRow| Category {
+    placement: convert!(Placement { ..row }),
+    ..row
+});

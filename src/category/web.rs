@@ -1,4 +1,4 @@
-use sestina::{Caller, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result, mapping};
 use uuid::Uuid;
 
 use super::domain::{Category, CategoryStore, Placement};
@@ -44,14 +44,6 @@ impl<S: CategoryStore> CategoryApi for Categories<S> {
     }
 }
 
-impl From<Category> for CategoryData {
-    fn from(category: Category) -> Self {
-        Self {
-            id: category.id,
-            name: category.placement.name,
-            parent_id: category.placement.parent_id,
-            created_at: category.created_at.into(),
-            updated_at: category.updated_at.into(),
-        }
-    }
-}
+mapping!(|category: Category| CategoryData {
+    ..(category.placement as Placement, category)
+});

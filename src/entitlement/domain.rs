@@ -1,10 +1,11 @@
-use sestina::ErrorCode;
+use sestina::{ErrorCode, Fields};
 use uuid::Uuid;
 
 use crate::role::domain::Rights;
 use crate::user::domain::{Result, Status};
 
 /// What a user may do right now. One who is not active has no rights.
+#[derive(Fields)]
 pub struct Entitlements {
     pub user_id: Uuid,
     pub username: String,

@@ -1,3 +1,4 @@
+use sestina::convert;
 use uuid::Uuid;
 
 use super::domain::{EntitlementSource, Entitlements};
@@ -24,20 +25,12 @@ impl<U: UserStore, R: RoleStore, P: PermissionStore> EntitlementSource for FromS
             }
             Status::Inactive | Status::Blocked => Rights::default(),
         };
-        let user::domain::User {
-            status,
-            organization_id,
-            token_epoch,
-            ..
-        } = user;
-        Ok(Entitlements {
+        Ok(convert!(Entitlements {
             user_id,
             username: user.profile.username,
-            status,
-            organization_id,
-            token_epoch,
             rights,
-        })
+            ..user
+        }))
     }
 }
 

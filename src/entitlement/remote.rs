@@ -1,6 +1,6 @@
 //! Entitlements for a process that does not run iam.
 
-use sestina::{StoreError, StoreErrorKind};
+use sestina::{StoreError, StoreErrorKind, convert};
 use uuid::Uuid;
 
 use super::domain::{EntitlementSource, Entitlements};
@@ -15,17 +15,11 @@ pub struct FromIam(pub Client);
 impl EntitlementSource for FromIam {
     async fn of(&self, user_id: Uuid) -> Result<Entitlements> {
         let data = self.0.get_entitlements(user_id).await.map_err(user_error)?;
-        Ok(Entitlements {
-            user_id: data.user_id,
-            username: data.username,
-            status: data.status.into(),
-            organization_id: data.organization_id,
-            token_epoch: data.token_epoch,
-            rights: Rights {
-                roles: data.roles,
-                permissions: data.permissions,
-            },
-        })
+        let rights = Rights {
+            roles: data.roles,
+            permissions: data.permissions,
+        };
+        Ok(convert!(Entitlements { rights, ..data }))
     }
 }
 

@@ -1,4 +1,4 @@
-use sestina::{Caller, Error, Message, Result};
+use sestina::{Caller, Error, Message, Result, convert};
 use uuid::Uuid;
 
 use super::domain::{CheckError, EntitlementSource};
@@ -38,14 +38,10 @@ impl<S: EntitlementSource> AuthorizationApi for Authorization<S> {
 
     async fn get_entitlements(&self, _: Caller, user_id: Uuid) -> Result<EntitlementsData> {
         let user = self.0.of(user_id).await?;
-        Ok(EntitlementsData {
-            user_id: user.user_id,
-            username: user.username,
-            status: user.status.into(),
-            organization_id: user.organization_id,
-            token_epoch: user.token_epoch,
+        Ok(convert!(EntitlementsData {
             roles: user.rights.roles,
             permissions: user.rights.permissions,
-        })
+            ..user
+        }))
     }
 }

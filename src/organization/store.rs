@@ -1,3 +1,4 @@
+use sestina::mapping;
 use sestina_data::{Changes, Db, Page, PageRequest};
 use uuid::Uuid;
 
@@ -44,13 +45,4 @@ impl OrganizationStore for SqlOrganizations {
     }
 }
 
-impl From<OrganizationRow> for Organization {
-    fn from(row: OrganizationRow) -> Self {
-        Self {
-            id: row.id,
-            name: row.name,
-            created_at: row.created_at,
-            updated_at: row.updated_at,
-        }
-    }
-}
+mapping!(OrganizationRow => Organization);

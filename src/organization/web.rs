@@ -1,4 +1,4 @@
-use sestina::{Caller, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result, mapping};
 use uuid::Uuid;
 
 use super::domain::{Organization, OrganizationStore};
@@ -44,13 +44,4 @@ impl<S: OrganizationStore> OrganizationApi for Organizations<S> {
     }
 }
 
-impl From<Organization> for OrganizationData {
-    fn from(organization: Organization) -> Self {
-        Self {
-            id: organization.id,
-            name: organization.name,
-            created_at: organization.created_at.into(),
-            updated_at: organization.updated_at.into(),
-        }
-    }
-}
+mapping!(Organization => OrganizationData);

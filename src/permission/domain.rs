@@ -1,9 +1,10 @@
 use chrono::{DateTime, Utc};
-use sestina::{ErrorCode, Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Fields, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
 use crate::common::GrantError;
 
+#[derive(Fields)]
 pub struct Permission {
     pub id: Uuid,
     pub name: String,

@@ -1,3 +1,4 @@
+use sestina::mapping;
 use sestina_data::{Changes, Db, Page, PageRequest, Projection};
 use uuid::Uuid;
 
@@ -85,14 +86,4 @@ impl PermissionStore for SqlPermissions {
     }
 }
 
-impl From<PermissionRow> for Permission {
-    fn from(row: PermissionRow) -> Self {
-        Self {
-            id: row.id,
-            name: row.name,
-            description: row.description,
-            built_in: row.built_in,
-            created_at: row.created_at,
-        }
-    }
-}
+mapping!(PermissionRow => Permission);

@@ -1,4 +1,4 @@
-use sestina::{Caller, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result, mapping};
 use uuid::Uuid;
 
 use super::domain::{Permission, PermissionStore};
@@ -44,14 +44,4 @@ impl<S: PermissionStore> PermissionApi for Permissions<S> {
     }
 }
 
-impl From<Permission> for PermissionData {
-    fn from(permission: Permission) -> Self {
-        Self {
-            id: permission.id,
-            name: permission.name,
-            description: permission.description,
-            built_in: permission.built_in,
-            created_at: permission.created_at.into(),
-        }
-    }
-}
+mapping!(Permission => PermissionData);

@@ -1,11 +1,12 @@
 use chrono::{DateTime, Utc};
-use sestina::{Caller, ErrorCode, Page, PageRequest, StoreError};
+use sestina::{Caller, ErrorCode, Fields, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
 use crate::brand::domain::{Brand, BrandError};
 use crate::category::domain::{Category, CategoryError};
 use crate::sku::domain::Sku;
 
+#[derive(Fields)]
 pub struct Product {
     pub id: Uuid,
     pub listing: Listing,
@@ -15,6 +16,7 @@ pub struct Product {
 }
 
 /// What an editor says of a product.
+#[derive(Fields)]
 pub struct Listing {
     pub name: String,
     pub description: Option<String>,
@@ -24,6 +26,7 @@ pub struct Listing {
 }
 
 /// A change to a listing. What is `None` stays as it is.
+#[derive(Fields)]
 pub struct Edit {
     pub name: Option<String>,
     pub description: Option<Option<String>>,

@@ -1,4 +1,5 @@
-use sestina_data::{Changes, Db, Filter, Page, PageRequest, Projection, Query, optional};
+use sestina::{convert, mapping};
+use sestina_data::{Db, Filter, Page, PageRequest, Projection, Query, changes, optional};
 use uuid::Uuid;
 
 use super::domain::{
@@ -39,39 +40,24 @@ impl SqlProducts {
 }
 
 impl ProductStore for SqlProducts {
-    async fn insert(
-        &self,
-        Listing {
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
-        }: Listing,
-        owner: &str,
-    ) -> Result<Product> {
-        let new = NewProductRow {
-            name_key: name_key(&name),
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
+    async fn insert(&self, listing: Listing, owner: &str) -> Result<Product> {
+        let new = convert!(NewProductRow {
+            name_key: name_key(&listing.name),
             owner: owner.to_owned(),
-        };
+            ..listing as Listing
+        });
         Ok(self.0.repo::<ProductRow>().insert(new).await?.into())
     }
 
     async fn edit(&self, id: Uuid, edit: Edit) -> Result<Product> {
-        let key = edit.name.as_deref().map(name_key);
-        let changes = Changes::new()
-            .set_if_given(ProductRow::NAME, edit.name)
-            .set_if_given(ProductRow::NAME_KEY, key)
-            .set_if_given(ProductRow::DESCRIPTION, edit.description)
-            .set_if_given(ProductRow::BRAND_ID, edit.brand_id)
-            .set_if_given(ProductRow::CATEGORY_ID, edit.category_id)
-            .set_if_given(ProductRow::PUBLISHED, edit.published)
-            .if_version(edit.based_on_version);
+        let changes = changes!(
+            ProductRow {
+                name_key: edit.name.as_deref().map(name_key),
+                ..edit as Edit
+            },
+            except(based_on_version)
+        );
+        let changes = changes.if_version(edit.based_on_version);
         let products = self.0.repo::<ProductRow>();
         let row = products.modify(id, changes).await?;
         Ok(row.into())
@@ -131,29 +117,7 @@ impl ProductStore for SqlProducts {
     }
 }
 
-impl From<ProductRow> for Product {
-    fn from(row: ProductRow) -> Self {
-        let ProductRow {
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
-            ..
-        } = row;
-        let listing = Listing {
-            name,
-            description,
-            brand_id,
-            category_id,
-            published,
-        };
-        Self {
-            id: row.id,
-            listing,
-            version: row.version,
-            created_at: row.created_at,
-            updated_at: row.updated_at,
-        }
-    }
-}
+mapping!(|row: ProductRow| Product {
+    listing: convert!(Listing { ..row }),
+    ..row
+});

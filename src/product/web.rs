@@ -1,4 +1,4 @@
-use sestina::{Caller, Page, PageRequest, RequestHead, Result};
+use sestina::{Caller, Page, PageRequest, RequestHead, Result, convert, mapping};
 use uuid::Uuid;
 
 use super::domain::{Edit, Listing, Product, ProductDetail, ProductStore, Search, Visibility};
@@ -39,13 +39,9 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
         caller: Caller,
         body: CreateProductRequest,
     ) -> Result<ProductData> {
-        let listing = Listing {
-            name: body.name,
-            description: body.description.take(),
-            brand_id: body.brand_id,
-            category_id: body.category_id,
-            published: body.published,
-        };
+        let listing = convert!(Listing {
+            ..body as CreateProductRequest
+        });
         let owner = caller.subject();
         let product =
             commands::create(&self.store, &self.brands, &self.categories, listing, owner).await?;
@@ -69,14 +65,12 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
         id: Uuid,
         body: UpdateProductRequest,
     ) -> Result<ProductData> {
-        let edit = Edit {
-            name: Some(body.name),
+        // A description that is left out is cleared.
+        let edit = convert!(Edit {
             description: Some(body.description.take()),
-            brand_id: Some(body.brand_id),
-            category_id: Some(body.category_id),
-            published: Some(body.published),
             based_on_version: body.version,
-        };
+            ..body as UpdateProductRequest
+        });
         let product = commands::edit(&self.store, &self.brands, &self.categories, id, edit).await?;
         Ok(product.into())
     }
@@ -87,14 +81,10 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
         id: Uuid,
         body: PatchProductRequest,
     ) -> Result<ProductData> {
-        let edit = Edit {
-            name: body.name,
-            description: body.description.into(),
-            brand_id: body.brand_id,
-            category_id: body.category_id,
-            published: body.published,
+        let edit = convert!(Edit {
             based_on_version: body.version,
-        };
+            ..body as PatchProductRequest
+        });
         let product = commands::edit(&self.store, &self.brands, &self.categories, id, edit).await?;
         Ok(product.into())
     }
@@ -109,38 +99,16 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
     }
 }
 
-impl From<Product> for ProductData {
-    fn from(product: Product) -> Self {
-        Self {
-            id: product.id,
-            name: product.listing.name,
-            description: product.listing.description,
-            brand_id: product.listing.brand_id,
-            category_id: product.listing.category_id,
-            published: product.listing.published,
-            version: product.version,
-            created_at: product.created_at.into(),
-            updated_at: product.updated_at.into(),
-        }
-    }
-}
-
-impl From<ProductDetail> for ProductDetailData {
-    fn from(detail: ProductDetail) -> Self {
-        let product = ProductData::from(detail.product);
-        Self {
-            id: product.id,
-            name: product.name,
-            description: product.description,
-            brand_id: product.brand_id,
-            category_id: product.category_id,
-            published: product.published,
-            version: product.version,
-            created_at: product.created_at,
-            updated_at: product.updated_at,
-            brand: detail.brand.into(),
-            category: detail.category.into(),
-            skus: detail.skus.into_iter().map(Into::into).collect(),
-        }
-    }
-}
+mapping!(|product: Product| ProductData {
+    ..(product.listing as Listing, product)
+});
+mapping!(
+    |detail: ProductDetail| ProductDetailData {
+        ..(
+            detail.product.listing as Listing,
+            detail.product as Product,
+            detail
+        )
+    },
+    except(listing)
+);

@@ -1,10 +1,11 @@
 use chrono::{DateTime, Utc};
-use sestina::{ErrorCode, Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Fields, Page, PageRequest, StoreError};
 use sestina_data::ColumnType;
 use uuid::Uuid;
 
 use crate::stock::domain::{Levels, StockError};
 
+#[derive(Fields)]
 pub struct Reservation {
     pub id: Uuid,
     pub sku_id: Uuid,
@@ -14,7 +15,7 @@ pub struct Reservation {
     pub updated_at: DateTime<Utc>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ColumnType)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ColumnType, Fields)]
 pub enum Status {
     Held,
     Fulfilled,

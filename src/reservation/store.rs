@@ -1,3 +1,4 @@
+use sestina::mapping;
 use sestina_data::{Changes, Db, Page, PageRequest, optional};
 use uuid::Uuid;
 
@@ -69,15 +70,4 @@ impl ReservationStore for SqlReservations {
     }
 }
 
-impl From<ReservationRow> for Reservation {
-    fn from(row: ReservationRow) -> Self {
-        Self {
-            id: row.id,
-            sku_id: row.sku_id,
-            quantity: row.quantity,
-            status: row.status,
-            created_at: row.created_at,
-            updated_at: row.updated_at,
-        }
-    }
-}
+mapping!(ReservationRow => Reservation);

@@ -1,4 +1,4 @@
-use sestina::{Caller, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result, mapping};
 use uuid::Uuid;
 
 use super::domain::{Reservation, ReservationStore, Search, Status};
@@ -73,20 +73,5 @@ impl<R: ReservationStore, S: StockStore> ReservationApi for Reservations<R, S> {
     }
 }
 
-impl From<Reservation> for ReservationData {
-    fn from(reservation: Reservation) -> Self {
-        let status = match reservation.status {
-            Status::Held => ReservationStatus::Held,
-            Status::Fulfilled => ReservationStatus::Fulfilled,
-            Status::Released => ReservationStatus::Released,
-        };
-        Self {
-            id: reservation.id,
-            sku_id: reservation.sku_id,
-            quantity: reservation.quantity,
-            status,
-            created_at: reservation.created_at.into(),
-            updated_at: reservation.updated_at.into(),
-        }
-    }
-}
+mapping!(Reservation => ReservationData);
+mapping!(Status => ReservationStatus);

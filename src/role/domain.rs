@@ -1,10 +1,11 @@
 use chrono::{DateTime, Utc};
-use sestina::{Audit, ErrorCode, Page, PageRequest, StoreError};
+use sestina::{Audit, ErrorCode, Fields, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
 use crate::common::GrantError;
 use crate::permission::domain::PermissionError;
 
+#[derive(Fields)]
 pub struct Role {
     pub id: Uuid,
     pub name: String,

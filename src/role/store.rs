@@ -1,3 +1,4 @@
+use sestina::mapping;
 use sestina_data::{Changes, Db, Filter, Page, PageRequest, Projection, Record};
 use uuid::Uuid;
 
@@ -30,10 +31,10 @@ struct Right {
 struct RoleWithGrants {
     #[projection(whole)]
     role: RoleRow,
-    #[many(RoleRow::NAME = RolePermissionRow::ROLE)]
-    permissions: Vec<RolePermissionRow>,
-    #[many(RoleRow::NAME = RoleInclusionRow::ROLE)]
-    inclusions: Vec<RoleInclusionRow>,
+    #[many(RoleRow::NAME = RolePermissionRow::ROLE, of = RolePermissionRow::PERMISSION)]
+    permissions: Vec<String>,
+    #[many(RoleRow::NAME = RoleInclusionRow::ROLE, of = RoleInclusionRow::INCLUDED)]
+    includes: Vec<String>,
 }
 
 impl RoleStore for SqlRoles {
@@ -50,7 +51,7 @@ impl RoleStore for SqlRoles {
         Ok(RoleWithGrants {
             role,
             permissions: Vec::new(),
-            inclusions: Vec::new(),
+            includes: Vec::new(),
         }
         .into())
     }
@@ -192,18 +193,8 @@ impl RoleStore for SqlRoles {
     }
 }
 
-impl From<RoleWithGrants> for Role {
-    fn from(found: RoleWithGrants) -> Self {
-        let permissions = found.permissions.into_iter().map(|link| link.permission);
-        let includes = found.inclusions.into_iter().map(|link| link.included);
-        Self {
-            id: found.role.id,
-            name: found.role.name,
-            description: found.role.description,
-            built_in: found.role.built_in,
-            permissions: permissions.collect(),
-            includes: includes.collect(),
-            created_at: found.role.created_at,
-        }
-    }
-}
+mapping!(|found: RoleWithGrants| Role {
+    permissions: found.permissions,
+    includes: found.includes,
+    ..found.role
+});

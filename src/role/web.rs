@@ -1,4 +1,4 @@
-use sestina::{Caller, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result, mapping};
 use uuid::Uuid;
 
 use super::domain::Assignment::{Grant, Revoke};
@@ -57,16 +57,4 @@ impl<S: RoleStore, P: PermissionStore> RoleApi for Roles<S, P> {
     }
 }
 
-impl From<Role> for RoleData {
-    fn from(role: Role) -> Self {
-        Self {
-            id: role.id,
-            name: role.name,
-            description: role.description,
-            built_in: role.built_in,
-            permissions: role.permissions,
-            includes: role.includes,
-            created_at: role.created_at.into(),
-        }
-    }
-}
+mapping!(Role => RoleData);

@@ -1,10 +1,11 @@
 use chrono::{DateTime, Utc};
 use rust_decimal::Decimal;
-use sestina::{ErrorCode, Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Fields, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
 use crate::product::domain::ProductError;
 
+#[derive(Fields)]
 pub struct Sku {
     pub id: Uuid,
     pub product_id: Uuid,
@@ -14,6 +15,7 @@ pub struct Sku {
 }
 
 /// What a SKU is called, and what it costs.
+#[derive(Fields)]
 pub struct Offer {
     pub code: String,
     pub price: Decimal,

@@ -1,3 +1,4 @@
+use sestina::{convert, mapping};
 use sestina_data::{Changes, Db, Filter, Page, PageRequest, Transaction};
 use uuid::Uuid;
 
@@ -106,31 +107,12 @@ impl SkuStore for SqlSkus {
     }
 }
 
-impl From<SkuRow> for Sku {
-    fn from(row: SkuRow) -> Self {
-        Self {
-            id: row.id,
-            product_id: row.product_id,
-            offer: Offer {
-                code: row.code,
-                price: row.price,
-            },
-            created_at: row.created_at,
-            updated_at: row.updated_at,
-        }
-    }
-}
-
-impl From<&SkuRow> for SkuChanged {
-    fn from(row: &SkuRow) -> Self {
-        let code = row.code.clone();
-        let withdrawn = row.deleted_at.is_some();
-        Self {
-            id: row.id,
-            product_id: row.product_id,
-            code,
-            price: row.price,
-            withdrawn,
-        }
-    }
-}
+mapping!(|row: SkuRow| Sku {
+    offer: convert!(Offer { ..row }),
+    ..row
+});
+mapping!(|row: &SkuRow| SkuChanged {
+    code: row.code.clone(),
+    withdrawn: row.deleted_at.is_some(),
+    ..row
+});

@@ -1,4 +1,4 @@
-use sestina::{Caller, Page, PageRequest, RequestHead, Result};
+use sestina::{Caller, Page, PageRequest, RequestHead, Result, mapping};
 use uuid::Uuid;
 
 use super::domain::{Offer, Sku, SkuStore};
@@ -65,15 +65,6 @@ impl<S: SkuStore, P: ProductStore> SkuApi for Skus<S, P> {
     }
 }
 
-impl From<Sku> for SkuData {
-    fn from(sku: Sku) -> Self {
-        Self {
-            id: sku.id,
-            product_id: sku.product_id,
-            code: sku.offer.code,
-            price: sku.offer.price,
-            created_at: sku.created_at.into(),
-            updated_at: sku.updated_at.into(),
-        }
-    }
-}
+mapping!(|sku: Sku| SkuData {
+    ..(sku.offer as Offer, sku)
+});

@@ -1,8 +1,9 @@
 use chrono::{DateTime, Utc};
-use sestina::{ErrorCode, Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Fields, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
 /// What inventory has heard of a SKU.
+#[derive(Fields)]
 pub struct KnownSku {
     pub id: Uuid,
     pub code: String,
@@ -17,7 +18,7 @@ pub struct Stock {
     pub levels: Levels,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Fields)]
 pub struct Levels {
     pub on_hand: i64,
     pub reserved: i64,
@@ -44,12 +45,14 @@ impl Levels {
     }
 }
 
+#[derive(Fields)]
 pub struct Adjustment {
     pub id: Uuid,
     pub change: Change,
     pub created_at: DateTime<Utc>,
 }
 
+#[derive(Fields)]
 pub struct Change {
     pub sku_id: Uuid,
     pub quantity: i64,

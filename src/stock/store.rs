@@ -1,3 +1,4 @@
+use sestina::{convert, mapping};
 use sestina_data::{Changes, Db, Page, PageRequest, Projection, Transaction, optional};
 use uuid::Uuid;
 
@@ -175,25 +176,12 @@ impl StockStore for SqlStock {
     }
 }
 
-impl From<KnownSkuRow> for KnownSku {
-    fn from(row: KnownSkuRow) -> Self {
-        Self {
-            id: row.id,
-            code: row.code,
-            withdrawn: row.withdrawn,
-            as_of: row.as_of,
-        }
-    }
-}
-
-impl From<StockRow> for Levels {
-    fn from(row: StockRow) -> Self {
-        Self {
-            on_hand: row.on_hand,
-            reserved: row.reserved,
-        }
-    }
-}
+mapping!(KnownSkuRow => KnownSku);
+mapping!(StockRow => Levels);
+mapping!(|row: AdjustmentRow| Adjustment {
+    change: convert!(Change { ..row }),
+    ..row
+});
 
 impl From<SkuWithStock> for Stock {
     fn from(found: SkuWithStock) -> Self {
@@ -201,20 +189,6 @@ impl From<SkuWithStock> for Stock {
             revision: found.sku.revision,
             sku: found.sku.into(),
             levels: found.stock.map(Into::into).unwrap_or_default(),
-        }
-    }
-}
-
-impl From<AdjustmentRow> for Adjustment {
-    fn from(row: AdjustmentRow) -> Self {
-        Self {
-            id: row.id,
-            change: Change {
-                sku_id: row.sku_id,
-                quantity: row.quantity,
-                reason: row.reason,
-            },
-            created_at: row.created_at,
         }
     }
 }

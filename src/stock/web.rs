@@ -1,7 +1,7 @@
-use sestina::{Caller, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result, mapping};
 use uuid::Uuid;
 
-use super::domain::{Adjustment, Change, Stock, StockError, StockStore};
+use super::domain::{Adjustment, Change, Levels, Stock, StockError, StockStore};
 use super::{commands, queries};
 use crate::api::inventory::{
     AdjustmentApi, AdjustmentData, CreateAdjustmentParams, CreateAdjustmentRequest,
@@ -65,28 +65,12 @@ impl<S: StockStore> AdjustmentApi for Stocks<S> {
     }
 }
 
-impl From<Stock> for StockData {
-    fn from(stock: Stock) -> Self {
-        Self {
-            sku_id: stock.sku.id,
-            code: stock.sku.code,
-            withdrawn: stock.sku.withdrawn,
-            revision: stock.revision,
-            on_hand: stock.levels.on_hand,
-            reserved: stock.levels.reserved,
-            available: stock.levels.available(),
-        }
-    }
-}
-
-impl From<Adjustment> for AdjustmentData {
-    fn from(adjustment: Adjustment) -> Self {
-        Self {
-            id: adjustment.id,
-            sku_id: adjustment.change.sku_id,
-            quantity: adjustment.change.quantity,
-            reason: adjustment.change.reason,
-            created_at: adjustment.created_at.into(),
-        }
-    }
-}
+mapping!(|stock: Stock| StockData {
+    sku_id: stock.sku.id,
+    revision: stock.revision,
+    available: stock.levels.available(),
+    ..(stock.levels as Levels, stock.sku)
+});
+mapping!(|adjustment: Adjustment| AdjustmentData {
+    ..(adjustment.change as Change, adjustment)
+});

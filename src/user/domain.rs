@@ -1,13 +1,14 @@
 //! `User` has no `Debug`, so that its hash can't reach a log.
 
 use chrono::{DateTime, Utc};
-use sestina::{ErrorCode, Page, PageRequest, StoreError};
+use sestina::{ErrorCode, Fields, Page, PageRequest, StoreError};
 use sestina_data::ColumnType;
 use uuid::Uuid;
 
 use crate::common::GrantError;
 use crate::role::domain::{Assignment, RoleError};
 
+#[derive(Fields)]
 pub struct User {
     pub id: Uuid,
     pub profile: Profile,
@@ -20,6 +21,7 @@ pub struct User {
     pub created_at: DateTime<Utc>,
 }
 
+#[derive(Fields)]
 pub struct Profile {
     pub username: String,
     pub email: String,
@@ -27,7 +29,7 @@ pub struct Profile {
     pub last_name: String,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ColumnType)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ColumnType, Fields)]
 pub enum Status {
     Active,
     Inactive,
@@ -35,6 +37,7 @@ pub enum Status {
 }
 
 /// What is `None` stays as it is.
+#[derive(Fields)]
 pub struct Edit {
     pub status: Option<Status>,
     pub organization_id: Option<Option<Uuid>>,

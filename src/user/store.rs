@@ -1,5 +1,7 @@
+use sestina::{convert, mapping};
 use sestina_data::{
-    Changes, Db, Page, PageRequest, Projection, StoreErrorKind, Transaction, optional, queries,
+    Changes, Db, Page, PageRequest, Projection, StoreErrorKind, Transaction, changes, optional,
+    queries,
 };
 use uuid::Uuid;
 
@@ -16,8 +18,8 @@ pub struct SqlUsers(pub Db);
 struct UserWithRoles {
     #[projection(whole)]
     user: UserRow,
-    #[many(UserRow::ID = UserRoleRow::USER_ID)]
-    roles: Vec<UserRoleRow>,
+    #[many(UserRow::ID = UserRoleRow::USER_ID, of = UserRoleRow::ROLE)]
+    roles: Vec<String>,
 }
 
 #[queries(UserRow)]
@@ -31,25 +33,16 @@ trait UserQueries {
 
 impl UserStore for SqlUsers {
     async fn insert(&self, profile: Profile, password_hash: String, role: &str) -> Result<User> {
-        let Profile {
-            username,
-            email,
-            first_name,
-            last_name,
-        } = profile;
-        let key = name_key(&username);
-        let new = NewUserRow {
+        let key = name_key(&profile.username);
+        let new = convert!(NewUserRow {
             organization_id: None,
-            username,
             username_key: key.clone(),
-            email_key: name_key(&email),
-            email,
-            first_name,
-            last_name,
+            email_key: name_key(&profile.email),
             status: Status::Active,
             password_hash,
             token_epoch: 1,
-        };
+            ..profile as Profile
+        });
         let transaction = self.0.begin().await?;
         let user = match transaction.repo::<UserRow>().insert(new).await {
             // When both are taken, the databases differ in which one they name.
@@ -68,24 +61,18 @@ impl UserStore for SqlUsers {
             }
             inserted => inserted?,
         };
-        let roles = vec![
-            transaction
-                .repo::<UserRoleRow>()
-                .insert(NewUserRoleRow {
-                    user_id: user.id,
-                    role: role.to_owned(),
-                })
-                .await?,
-        ];
+        let link = NewUserRoleRow {
+            user_id: user.id,
+            role: role.to_owned(),
+        };
+        let roles = vec![transaction.repo::<UserRoleRow>().insert(link).await?.role];
         transaction.commit().await?;
         Ok(UserWithRoles { user, roles }.into())
     }
 
     async fn edit(&self, id: Uuid, edit: Edit) -> Result<()> {
         let transaction = self.begin_on_admins().await?;
-        let changes = Changes::new()
-            .set_if_given(UserRow::STATUS, edit.status)
-            .set_if_given(UserRow::ORGANIZATION_ID, edit.organization_id);
+        let changes = changes!(UserRow { ..edit as Edit });
         match transaction.repo().modify(id, changes).await {
             Err(error) if error.kind() == StoreErrorKind::ForeignKey => {
                 return Err(UserError::OrganizationNotFound);
@@ -205,24 +192,8 @@ async fn commit_if_an_admin_is_left(transaction: Transaction) -> Result<()> {
     Ok(transaction.commit().await?)
 }
 
-impl From<UserWithRoles> for User {
-    fn from(account: UserWithRoles) -> Self {
-        let row = account.user;
-        let profile = Profile {
-            username: row.username,
-            email: row.email,
-            first_name: row.first_name,
-            last_name: row.last_name,
-        };
-        Self {
-            id: row.id,
-            profile,
-            status: row.status,
-            organization_id: row.organization_id,
-            roles: account.roles.into_iter().map(|link| link.role).collect(),
-            password_hash: row.password_hash,
-            token_epoch: row.token_epoch,
-            created_at: row.created_at,
-        }
-    }
-}
+mapping!(|found: UserWithRoles| User {
+    profile: convert!(Profile { ..found.user }),
+    roles: found.roles,
+    ..found.user
+});

@@ -1,7 +1,7 @@
-use sestina::{Caller, Page, PageRequest, Result};
+use sestina::{Caller, Page, PageRequest, Result, convert, mapping};
 use uuid::Uuid;
 
-use super::domain::{Edit, Search, Status, User, UserStore};
+use super::domain::{Edit, Profile, Search, Status, User, UserStore};
 use super::{commands, queries};
 use crate::api::iam::{ListUsersParams, PatchUserRequest, UserApi, UserData, UserStatus};
 use crate::role::domain::{Assignment, RoleStore};
@@ -42,10 +42,9 @@ impl<S: UserStore, R: RoleStore> UserApi for Users<S, R> {
         id: Uuid,
         body: PatchUserRequest,
     ) -> Result<UserData> {
-        let edit = Edit {
-            status: body.status.map(Into::into),
-            organization_id: body.organization_id.into(),
-        };
+        let edit = convert!(Edit {
+            ..body as PatchUserRequest
+        });
         Ok(commands::edit(&self.store, &caller, id, edit).await?.into())
     }
 
@@ -76,38 +75,8 @@ impl<S: UserStore, R: RoleStore> UserApi for Users<S, R> {
     }
 }
 
-impl From<User> for UserData {
-    fn from(user: User) -> Self {
-        Self {
-            id: user.id,
-            username: user.profile.username,
-            email: user.profile.email,
-            first_name: user.profile.first_name,
-            last_name: user.profile.last_name,
-            status: user.status.into(),
-            organization_id: user.organization_id,
-            roles: user.roles,
-            created_at: user.created_at.into(),
-        }
-    }
-}
-
-impl From<Status> for UserStatus {
-    fn from(status: Status) -> Self {
-        match status {
-            Status::Active => Self::Active,
-            Status::Inactive => Self::Inactive,
-            Status::Blocked => Self::Blocked,
-        }
-    }
-}
-
-impl From<UserStatus> for Status {
-    fn from(status: UserStatus) -> Self {
-        match status {
-            UserStatus::Active => Self::Active,
-            UserStatus::Inactive => Self::Inactive,
-            UserStatus::Blocked => Self::Blocked,
-        }
-    }
-}
+mapping!(|user: User| UserData {
+    ..(user.profile as Profile, user)
+});
+mapping!(Status => UserStatus);
+mapping!(UserStatus => Status);

@@ -11,6 +11,8 @@ pub(crate) struct Module {
     pub apis: Vec<Api>,
     /// Some operation has `x-write-nulls`.
     pub writes_nulls: bool,
+    /// Each model has a macro of its name. In edition 1 that could clash with a program's imports.
+    pub lists_members: bool,
     /// Each constant's name and value.
     pub roles: Vec<(String, String)>,
     pub permissions: Vec<(String, String)>,

@@ -96,6 +96,22 @@ impl<T> Page<T> {
         }
     }
 
+    /// As [`map`](Self::map), for a change that may fail.
+    pub fn try_map<U, E>(self, change: impl FnMut(T) -> Result<U, E>) -> Result<Page<U>, E> {
+        Ok(Page {
+            items: self
+                .items
+                .into_iter()
+                .map(change)
+                .collect::<Result<_, E>>()?,
+            number: self.number,
+            offset: self.offset,
+            size: self.size,
+            total_count: self.total_count,
+            next_cursor: self.next_cursor,
+        })
+    }
+
     /// The same page with each item changed, as in `page.map(BrandData::from)`.
     pub fn map<U>(self, change: impl FnMut(T) -> U) -> Page<U> {
         let Self {

@@ -83,15 +83,15 @@ pub use query::{
 pub use repo::{Repo, TenantDb};
 pub use rust_decimal::Decimal;
 pub use schema::{
-    Column, Columns, Entity, Fixed, Joined, Keyed, NoKey, NoTenant, Opens, Record, SoftDeleted,
-    Tenant, Writable,
+    Bound, Column, Columns, Entity, Fixed, Joined, Keyed, NoKey, NoTenant, Opens, Record,
+    SoftDeleted, Tenant, Writable,
 };
 pub use serde_json::Value as JsonValue;
 pub use sestina_common::{
     Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Message, Page,
     PageRequest, SortKey, StoreError, StoreErrorKind, Worker,
 };
-pub use sestina_macros::{Base, ColumnType, Entity, Projection, Record, queries};
+pub use sestina_macros::{Base, ColumnType, Entity, Projection, Record, changes, queries};
 pub use sqlx;
 pub use uuid::Uuid;
 pub use value::{
@@ -113,11 +113,14 @@ macro_rules! include_tables {
 /// What generated code needs. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use sestina_macros::members;
+    pub use sestina_schema::own_tables::Feature;
+
     pub use crate::db::backend::Row;
-    pub use crate::query::{Loader, Pairs, Related, Rows, next_loaded};
+    pub use crate::query::{Loader, Nested, Pairs, Related, Rows, next_loaded, require_nested};
     pub use crate::schema::{
-        Absent, ColumnInfo, Either, Field, Filled, Has, Present, Role, RowReader, Storage, Stored,
-        Table, read_column, suits,
+        Absent, ColumnInfo, Either, Field, Filled, Gives, Has, Present, Role, RowReader, Storage,
+        Stored, Table, read_column, suits,
     };
     pub use crate::value::{Cell, Kind};
 }

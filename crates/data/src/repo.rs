@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use crate::db::backend::{Intent, Statement};
 use crate::query::{Condition, Selection};
-use crate::schema::{Key, Role, RowReader};
+use crate::schema::{Key, Role, RowReader, Table};
 use crate::value::Cell;
 use crate::{ColumnType, Db, Entity, Filter, NoTenant, Opens, Query, Result, SoftDeleted, Tenant};
 
@@ -27,6 +27,7 @@ use crate::{ColumnType, Db, Entity, Filter, NoTenant, Opens, Query, Result, Soft
 pub struct Repo<E, S = NoTenant> {
     pub(crate) db: Db,
     pub(crate) tenant: Option<Cell>,
+    table: &'static Table,
     types: PhantomData<fn() -> (E, S)>,
 }
 
@@ -72,6 +73,7 @@ impl Db {
         Repo {
             db: self.clone(),
             tenant: None,
+            table: E::table(),
             types: PhantomData,
         }
     }
@@ -95,12 +97,19 @@ impl<T> TenantDb<T> {
         Repo {
             db: self.db.clone(),
             tenant: Some(self.tenant.clone()),
+            table: E::table(),
             types: PhantomData,
         }
     }
 }
 
 impl<E: Entity, S: 'static> Repo<E, S> {
+    /// For Sestina's own crates. `table` is the entity's, renamed.
+    #[doc(hidden)]
+    pub fn stored_in(self, table: &'static Table) -> Self {
+        Self { table, ..self }
+    }
+
     /// Every row that is not soft-deleted.
     pub fn all(&self) -> Query<E, S> {
         Query::new(self.db.clone(), self.selection())
@@ -138,7 +147,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
     }
 
     fn select_by_key(&self, key: Vec<Cell>) -> Result<Statement> {
-        let table = E::table();
+        let table = self.table;
         let dialect = self.db.dialect();
         let rendered = &table.by_key[dialect as usize];
         // A null is compared in other words.
@@ -166,7 +175,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
     }
 
     pub(crate) fn selection(&self) -> Selection {
-        Selection::new(E::table(), self.tenant.clone())
+        Selection::new(self.table, self.tenant.clone())
     }
 
     pub(crate) fn keyed(&self, key: Vec<Cell>) -> Selection {
@@ -178,6 +187,7 @@ impl<E: Entity, S: 'static> Repo<E, S> {
 impl<E, S> Clone for Repo<E, S> {
     fn clone(&self) -> Self {
         Self {
+            table: self.table,
             db: self.db.clone(),
             tenant: self.tenant.clone(),
             types: PhantomData,
@@ -198,7 +208,7 @@ impl<T> Clone for TenantDb<T> {
 impl<E: Entity, S> fmt::Debug for Repo<E, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Repo")
-            .field("table", &E::table().name)
+            .field("table", &self.table.name)
             .finish_non_exhaustive()
     }
 }

@@ -4,6 +4,7 @@
 
 mod column_type;
 mod error_code;
+mod mapping;
 mod projection;
 mod queries;
 mod record;
@@ -87,16 +88,20 @@ pub fn column_type(input: TokenStream) -> TokenStream {
 /// | `#[one(…, of = Author::NAME)]` | The column's, or an `Option` of it |
 /// | `#[many(…, of = Tag::NAME)]` | A `Vec` of the column's |
 /// | `#[many(…, of = Tag::NAME, separator = ", ")]` | `String` |
-/// | `#[count(Book::ID = Review::BOOK_ID)]` | `u64` |
+/// | `#[count(Book::ID = Review::BOOK_ID)]` | `u64` or `i64` |
+/// | `#[exists(Book::ID = Review::BOOK_ID)]` | `bool` |
 /// | `#[sum(Book::ID = Review::BOOK_ID, of = Review::STARS)]` | `i64`, `f64` or `Decimal` |
 /// | `#[min(…)]`, `#[max(…)]`, `#[average(…)]`, as `sum` | An `Option` of the column's type, or of `f64` |
 ///
 /// Each relation takes `filter = …`, and `one` and `many` take `order_by = …`, as often as needed.
 /// One that starts with a column of the link table is about that table. A relation on several
 /// columns is `(Line::SHOP, Line::SKU) = (Stock::SHOP, Stock::SKU)`.
+///
+/// With `#[projection(from = Book, with(viewer: Option<Uuid>))]`, a filter may use `viewer`, which
+/// the query gives with `bind`.
 #[proc_macro_derive(
     Projection,
-    attributes(projection, one, many, count, sum, min, max, average)
+    attributes(projection, one, many, exists, count, sum, min, max, average)
 )]
 pub fn projection(input: TokenStream) -> TokenStream {
     finish(projection::expand(&parse_macro_input!(input)))
@@ -143,6 +148,75 @@ pub fn queries(entity: TokenStream, item: TokenStream) -> TokenStream {
 #[proc_macro_derive(ErrorCode, attributes(code))]
 pub fn error_code(input: TokenStream) -> TokenStream {
     finish(error_code::expand(&parse_macro_input!(input)))
+}
+
+/// Lets a struct, or an enum whose variants hold nothing, be named in [`convert!`] and
+/// [`mapping!`]. In edition 2, generated models and entities need no derive.
+#[proc_macro_derive(Fields)]
+pub fn fields(input: TokenStream) -> TokenStream {
+    finish(mapping::derive(&parse_macro_input!(input)))
+}
+
+/// Builds a struct from the fields of the same names in another. A field that nothing fills is a
+/// compile error.
+///
+/// ```text
+/// convert!(BrandData { label: row.name.to_uppercase(), ..row })
+/// convert!(NewBrandRow { owner, ..body as CreateBrandRequest }, except(captcha))
+/// ```
+///
+/// A field converts with `Into`, also inside an `Option`, a `MaybeUndefined` or a `Vec`. With `as`,
+/// each field of the source must be used too, so that nothing of a request is dropped. Several
+/// sources are a tuple: `..(order.address as Address, order)`.
+#[proc_macro]
+pub fn convert(input: TokenStream) -> TokenStream {
+    finish(mapping::start("convert", input.into()))
+}
+
+/// As [`convert!`], for fields that may not fit: a number for a narrower one, or text for an enum
+/// of the contract. It gives a `sestina::Result`. The error is a 400 for a source with `as`, and
+/// otherwise a 500.
+#[proc_macro]
+pub fn try_convert(input: TokenStream) -> TokenStream {
+    finish(mapping::start("try_convert", input.into()))
+}
+
+/// Implements `From` as [`convert!`] converts. Enums convert by the names of their variants.
+///
+/// ```text
+/// mapping!(BrandRow => BrandData);
+/// mapping!(|row: BrandRow| Brand { label: row.name, ..row });
+/// ```
+#[proc_macro]
+pub fn mapping(input: TokenStream) -> TokenStream {
+    finish(mapping::from_impl(input.into()))
+}
+
+/// The `Changes` that set a column for each field of a request. A field with no writable column is
+/// a compile error. It needs the crate `sestina`.
+///
+/// ```text
+/// changes!(BrandRow { ..body as PatchBrandRequest }, except(captcha))
+/// changes!(BrandRow { name_key: body.name.to_lowercase(), ..body as PutBrandRequest }, replace)
+/// ```
+///
+/// A field that is absent leaves its column, and a null clears it. With `replace`, an absent one
+/// clears it too.
+#[proc_macro]
+pub fn changes(input: TokenStream) -> TokenStream {
+    finish(mapping::start("changes", input.into()))
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn members(input: TokenStream) -> TokenStream {
+    finish(mapping::declare(input.into()))
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn resume(input: TokenStream) -> TokenStream {
+    finish(mapping::resume(input.into()))
 }
 
 fn finish(expansion: syn::Result<proc_macro2::TokenStream>) -> TokenStream {

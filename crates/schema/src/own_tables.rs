@@ -29,6 +29,7 @@ macro_rules! script {
 
 static AUDIT: Script = script!(1, "0001_audit.sql");
 static EVENTS: Script = script!(2, "0002_events.sql");
+static IDENTITY: Script = script!(3, "0003_identity.sql");
 
 /// What a service may use.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,16 +37,18 @@ pub enum Feature {
     Audit,
     Outbox,
     Idempotency,
+    Identity,
 }
 
 impl Feature {
-    pub const ALL: [Self; 3] = [Self::Audit, Self::Outbox, Self::Idempotency];
+    pub const ALL: [Self; 4] = [Self::Audit, Self::Outbox, Self::Idempotency, Self::Identity];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Audit => "audit",
             Self::Outbox => "outbox",
             Self::Idempotency => "idempotency",
+            Self::Identity => "identity",
         }
     }
 
@@ -63,6 +66,12 @@ impl Feature {
                 "sestina_locks",
             ],
             Self::Idempotency => &["sestina_idempotency"],
+            Self::Identity => &[
+                "sestina_sessions",
+                "sestina_refresh_tokens",
+                "sestina_login_failures",
+                "sestina_signing_keys",
+            ],
         }
     }
 
@@ -70,6 +79,7 @@ impl Feature {
         match self {
             Self::Audit => &AUDIT,
             Self::Outbox | Self::Idempotency => &EVENTS,
+            Self::Identity => &IDENTITY,
         }
     }
 
@@ -90,7 +100,7 @@ impl FromStr for Feature {
 
     fn from_str(name: &str) -> Result<Self, String> {
         let found = Self::ALL.into_iter().find(|feature| feature.name() == name);
-        found.ok_or_else(|| "use audit, outbox or idempotency".to_owned())
+        found.ok_or_else(|| "use audit, outbox, idempotency or identity".to_owned())
     }
 }
 

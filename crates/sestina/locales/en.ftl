@@ -135,3 +135,14 @@ field-size = Size
 field-offset = Offset
 field-cursor = Cursor
 field-sort = Sort
+
+## Logins, for sestina-identity
+
+login-password-length = A password must have { $least } to { $most } characters
+login-password-guessable = This password is too easy to guess
+login-wrong = The username or the password is wrong
+login-throttled = Too many failed logins; try again in { $seconds ->
+    [one] a second
+   *[other] { $seconds } seconds
+}
+login-password-bytes = A password must have at most { $bytes } bytes

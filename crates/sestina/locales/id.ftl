@@ -114,3 +114,11 @@ field-size = Ukuran
 field-offset = Offset
 field-cursor = Kursor
 field-sort = Urutan
+
+## Logins, for sestina-identity
+
+login-password-length = Kata sandi harus terdiri dari { $least } sampai { $most } karakter
+login-password-guessable = Kata sandi ini terlalu mudah ditebak
+login-wrong = Nama pengguna atau kata sandi salah
+login-throttled = Terlalu banyak kegagalan masuk; coba lagi dalam { $seconds } detik
+login-password-bytes = Kata sandi paling banyak terdiri dari { $bytes } bita

@@ -114,3 +114,11 @@ field-size = 크기
 field-offset = 오프셋
 field-cursor = 커서
 field-sort = 정렬
+
+## Logins, for sestina-identity
+
+login-password-length = 비밀번호는 { $least }자 이상 { $most }자 이하여야 합니다
+login-password-guessable = 추측하기 쉬운 비밀번호입니다
+login-wrong = 사용자 이름 또는 비밀번호가 올바르지 않습니다
+login-throttled = 로그인 실패가 너무 많습니다. { $seconds }초 후에 다시 시도하세요
+login-password-bytes = 비밀번호는 { $bytes }바이트 이하여야 합니다

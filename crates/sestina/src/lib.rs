@@ -36,7 +36,7 @@ pub use sestina_common::{
     Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Gauge,
     IdempotencyStore, Message, Page, PageRequest, SortKey, StoreError, StoreErrorKind, Worker,
 };
-pub use sestina_macros::ErrorCode;
+pub use sestina_macros::{ErrorCode, Fields, convert, mapping, try_convert};
 pub use stages::decode::Verdict;
 pub use stages::encode::{ErrorFormat, ErrorReport, FieldFault, ProblemJson, set_envelope_message};
 #[cfg(feature = "jwt")]
@@ -57,6 +57,7 @@ macro_rules! include_contracts {
 pub mod __private {
     pub use serde::{self, Deserialize, Deserializer, Serialize, Serializer};
     pub use serde_json::Value;
+    pub use sestina_macros::{members, resume};
     pub use validator::ValidationErrors;
 
     pub use crate::base::Contract;

@@ -5,6 +5,7 @@ mod detached;
 mod docs;
 mod endpoint;
 mod incoming;
+mod late_record;
 mod open_routes;
 mod routes;
 mod service;
@@ -21,6 +22,7 @@ pub(crate) use routes::{Route, Routes, Target};
 pub(crate) use service::{HttpService, Wrap};
 use tracing::Instrument;
 
+use self::late_record::Served;
 use self::routes::Destination;
 use crate::base::{Error, Result};
 use crate::request::{RequestContext, RequestHead};
@@ -43,8 +45,9 @@ impl Pipeline {
     ///
     /// If the app's middleware refused the request, `refusal` is its error. That takes the place
     /// of the answer, and is still given the usual headers and logged.
-    async fn serve(&self, incoming: IncomingRequest, refusal: Option<Error>) -> Response {
+    async fn serve(&self, mut incoming: IncomingRequest, refusal: Option<Error>) -> Response {
         let (mut destination, routed) = self.routes.find(&incoming);
+        let late_record = incoming.late_record.take();
         let (request, body) = incoming.into_context(routed, &self.stages);
         let label = destination.label();
         let is_own_route = matches!(destination, Destination::Open(_));
@@ -58,11 +61,23 @@ impl Pipeline {
             headers::add_vary(&request, &mut response);
             self.stages.cors.add_headers(&request, &mut response);
             headers::drop_body_of_head(&request, &mut response);
-            self.stages.telemetry.record(&request, label, &response);
+            match &late_record {
+                None => self.stages.telemetry.record(&request, label, &response),
+                Some(late) => self.record_late(late.keep(&request, &response)),
+            }
             response
         });
         let span = logging::span(&request);
         request.around(respond).instrument(span).await
+    }
+
+    fn record_late(&self, served: Option<Served>) {
+        if let Some(Served { request, response }) = served {
+            let (destination, _) = self.routes.find(&IncomingRequest::routed_as(&request));
+            self.stages
+                .telemetry
+                .record(&request, destination.label(), &response);
+        }
     }
 
     /// Answers what is not for an operation, and puts the limits and the audit around what is.

@@ -33,6 +33,8 @@ pub enum ErrorFact {
     Description,
     /// An object with a message for each failing field.
     Details,
+    /// The same with a list of messages for each.
+    DetailLists,
     Method,
     Path,
     RequestId,

@@ -37,8 +37,15 @@ pub enum Source {
 
 impl Schemas {
     pub fn relax(&self, key: &str, source: Source, value: &mut Value) {
+        self.relax_form(key, source, &[], value);
+    }
+
+    /// `json_fields` came as JSON inside of the form, and so did whatever is nested deeper.
+    pub fn relax_form(&self, key: &str, source: Source, json_fields: &[&str], value: &mut Value) {
         let mut relaxer = Relaxer {
             schemas: self,
+            json_fields,
+            depth: 0,
             source,
             steps_left: size(value).saturating_mul(STEPS_PER_VALUE),
         };
@@ -96,6 +103,9 @@ impl Schemas {
 struct Relaxer<'s> {
     schemas: &'s Schemas,
     source: Source,
+    json_fields: &'s [&'s str],
+    /// How many objects are around the value at hand.
+    depth: usize,
     steps_left: usize,
 }
 
@@ -135,20 +145,31 @@ impl<'s> Relaxer<'s> {
         members.retain(|name, member| {
             let Some(property) = schema["properties"].get(name) else {
                 if schema.get("patternProperties").is_none() {
-                    self.visit(&schema["additionalProperties"], member);
+                    self.visit_member(name, &schema["additionalProperties"], member);
                 }
                 return true;
             };
             let is_nothing = member.is_null()
                 || self.source != Source::Answer && self.schemas.is_empty(property, member);
             if !is_nothing || self.source == Source::MergePatch {
-                self.visit(property, member);
+                self.visit_member(name, property, member);
                 return true;
             }
             *member = Value::Null;
             self.schemas
                 .holds(property, &|schema| allows(schema, "null", &Value::Null))
         });
+    }
+
+    fn visit_member(&mut self, name: &str, schema: &'s Value, member: &mut Value) {
+        let outer = self.source;
+        if outer == Source::Text && (self.depth > 0 || self.json_fields.contains(&name)) {
+            self.source = Source::Json;
+        }
+        self.depth += 1;
+        self.visit(schema, member);
+        self.depth -= 1;
+        self.source = outer;
     }
 
     fn visit_items(&mut self, schema: &'s Value, items: &mut Vec<Value>) {
@@ -240,8 +261,17 @@ fn integer(text: &str) -> Option<Number> {
     signed.or_else(|| text.parse::<u64>().ok().map(Number::from))
 }
 
+/// `None` also if it has more digits than a float keeps.
 fn fraction(text: &str) -> Option<Number> {
-    Number::from_f64(text.parse().ok()?)
+    let digits = |text: &str| {
+        let mantissa = text.split(['e', 'E']).next().unwrap_or_default();
+        mantissa
+            .replace(['-', '+', '.'], "")
+            .trim_matches('0')
+            .to_owned()
+    };
+    let number: f64 = text.parse().ok()?;
+    Number::from_f64(number).filter(|_| digits(&format!("{number:e}")) == digits(text))
 }
 
 /// Spring's converter for parameters knows more words than Jackson does.
@@ -257,7 +287,7 @@ fn boolean(text: &str, source: Source) -> Option<bool> {
 fn with_seconds(schema: &Value, text: &str) -> Option<String> {
     let is_time = schema["format"] == "date-time" || schema["format"] == "date-time-local";
     let (to_the_minute, rest) = text.split_at_checked("2026-01-31T10:30".len())?;
-    (is_time && !rest.starts_with(':')).then(|| format!("{to_the_minute}:00{rest}"))
+    (is_time && !rest.starts_with([':', '.'])).then(|| format!("{to_the_minute}:00{rest}"))
 }
 
 /// Whether `type` and `enum` let this value through.

@@ -6,6 +6,7 @@ mod dispatch;
 mod docs;
 mod enums;
 mod layout;
+mod members;
 mod messages;
 mod structs;
 mod stubs;
@@ -53,7 +54,8 @@ pub(crate) fn module(module: &Module, contract: &Contract, with_client: bool) ->
             table::constants(module, contract),
         )
     });
-    let code = code.replacen(MODELS_START, &format!("{MODELS_START}{models}"), 1);
+    let members = members::of_models(module);
+    let code = code.replacen(MODELS_START, &format!("{MODELS_START}{models}{members}"), 1);
     format!("{HEADER}{}\n{table}", layout::spaced(&code))
 }
 

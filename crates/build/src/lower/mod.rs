@@ -114,6 +114,7 @@ pub(crate) fn module(
         models,
         aliases,
         apis,
+        lists_members: edition >= Edition::Two,
         writes_nulls: contract
             .operations
             .iter()

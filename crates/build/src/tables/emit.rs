@@ -17,12 +17,31 @@ pub(super) fn module(
 ) -> String {
     let structs = entities.iter().map(entity);
     let migrations = migrations(entities, folders, options);
-    formatted(quote! {
+    let mut code = formatted(quote! {
         #(#structs)*
 
         /// The migrations of each database, for `Db::migrate`.
         pub static MIGRATIONS: sestina_data::Migrations = #migrations;
-    })
+    });
+    if options.edition >= Edition::Two {
+        let lists: String = entities.iter().map(member_lists).collect();
+        code += &format!("\nsestina_data::__private::members! {{\n{lists}}}\n");
+    }
+    code
+}
+
+/// For `convert!`: those of an entity, and of its `New…` struct.
+fn member_lists(entity: &Entity) -> String {
+    let names = |is_listed: fn(&Field) -> bool| {
+        let listed = entity.fields.iter().filter(|field| is_listed(field));
+        listed
+            .map(|field| format!(" {}", field.name))
+            .collect::<String>()
+    };
+    let name = &entity.name;
+    let all = names(|_| true);
+    let inserted = names(Field::is_inserted);
+    format!("    {name} [struct{all}]\n    New{name} [struct{inserted}]\n")
 }
 
 fn migrations(

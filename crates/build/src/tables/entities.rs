@@ -41,6 +41,13 @@ pub(super) struct Versions<'v> {
     pub options: &'v Options<'v>,
 }
 
+impl Field {
+    /// Whether the entity's `New…` struct has it.
+    pub fn is_inserted(&self) -> bool {
+        self.description.has_default || self.description.role.is_inserted()
+    }
+}
+
 impl Entity {
     pub fn has_key(&self) -> bool {
         self.fields.iter().any(|field| field.description.is_key)

@@ -15,7 +15,7 @@ pub enum Audit {}
 impl Audit {
     /// Names the thing, when neither the path nor the new row does.
     pub fn resource(id: impl ToString) {
-        Self::note(|state| state.draft.resource_id = Some(id.to_string()));
+        Self::note(|state| state.settle_id(id.to_string()));
     }
 
     /// Names who acts in an operation that reads no credential, such as a login.
@@ -58,6 +58,8 @@ struct RecordingState {
     draft: AuditEntry,
     secrets: Secrets,
     is_stored: bool,
+    /// The resource's id is known to be its row's key, or is the handler's choice.
+    is_id_settled: bool,
 }
 
 /// What one transaction did.
@@ -78,6 +80,11 @@ pub struct AuditedTable {
 }
 
 impl AuditedTable {
+    /// Whether its name is the entity's, or a plural of that.
+    fn holds(self, entity: &str) -> bool {
+        self.distance(entity) <= "ies".len()
+    }
+
     /// How unlikely it is that an entry is about this table. Its name is a guess: `Category` is of
     /// `categories`.
     fn distance(self, entity: &str) -> usize {
@@ -118,6 +125,7 @@ impl Recording {
                 draft,
                 secrets,
                 is_stored: false,
+                is_id_settled: false,
             }),
         })
     }
@@ -125,6 +133,17 @@ impl Recording {
     pub fn amend(&self, change: impl FnOnce(&mut AuditEntry, &mut Secrets)) {
         let state = &mut *self.state();
         change(&mut state.draft, &mut state.secrets);
+    }
+
+    /// What the path calls the resource, if that is a row of this table and may not be its key.
+    pub fn unsettled_id(&self, table: AuditedTable) -> Option<String> {
+        let state = self.state();
+        let is_about_it = !state.is_id_settled && table.holds(&state.draft.entity);
+        state.draft.resource_id.clone().filter(|_| is_about_it)
+    }
+
+    pub fn settle_id(&self, key: String) {
+        self.state().settle_id(key);
     }
 
     /// The entry that a transaction must commit with. A later one needs none unless it changed a
@@ -180,7 +199,7 @@ impl Recording {
         }
         let is_named = |row: &&RowChanges| match &entry.resource_id {
             Some(id) => {
-                *id == row.key || (distance(row.table) <= "ies".len() && written.updated.len() == 1)
+                *id == row.key || (row.table.holds(&draft.entity) && written.updated.len() == 1)
             }
             None => written.updated.len() == 1,
         };
@@ -211,6 +230,11 @@ impl Recording {
 }
 
 impl RecordingState {
+    fn settle_id(&mut self, id: String) {
+        self.draft.resource_id = Some(id);
+        self.is_id_settled = true;
+    }
+
     /// With an id and a time of its own, no secret, and only text that can be stored.
     fn finished(&self, mut entry: AuditEntry) -> AuditEntry {
         let fresh = AuditEntry::new("", "");

@@ -4,6 +4,7 @@ mod expression;
 mod hints;
 mod mistake;
 mod names;
+mod optional_login;
 mod prose;
 mod scan;
 mod sorting;
@@ -17,6 +18,7 @@ use std::str::FromStr;
 use sestina_table::{Access, Rule, SchemeUse};
 
 pub(crate) use self::names::is_identifier;
+pub(crate) use self::optional_login::calls_login_optional;
 use self::scan::Scan;
 pub(crate) use self::scan::whole_rule;
 use crate::diagnostic::{Diagnostic, Diagnostics, Span};

@@ -149,11 +149,32 @@ impl<'a> Reader<'a, '_> {
                 scopes: Vec::new(),
             }]);
         }
+        if access.security.is_empty() {
+            self.warn_of_optional_login(operation);
+        }
         access.privileges = self.privileges(operation, !access.security.is_empty());
         self.additions
             .security
             .insert(operation.id(), access.clone());
         access
+    }
+
+    /// For an operation that reads no credential.
+    fn warn_of_optional_login(&mut self, operation: Node<'a>) {
+        let texts = ["description", "summary"].map(|key| operation.get(key));
+        let says_so = |node: &Node<'a>| node.text().is_some_and(access::calls_login_optional);
+        let Some(prose) = texts.into_iter().flatten().find(says_so) else {
+            return;
+        };
+        let scheme = self
+            .schemes
+            .keys()
+            .next()
+            .map_or("bearerAuth", String::as_str);
+        let message = "this calls a login optional, but the operation reads no credential, so its handler gets no caller";
+        let help = format!("write `security: [{{}}, {{{scheme}: []}}]`");
+        self.diagnostics
+            .push(Diagnostic::warning(prose.span(), message).help(help));
     }
 
     fn privileges(&mut self, operation: Node<'a>, knows_its_caller: bool) -> Vec<(String, Rule)> {

@@ -75,7 +75,7 @@ fn settle_response(
             extension: "x-envelope",
             words: WORDS,
             rule: &|field| rule(field, code, fills_optional),
-            warns: false,
+            warns: fills_optional,
         };
         let found = kind.layout(schemas, body, stated, &content.span, diagnostics);
         let path = found.layout.path_of(&Layout::Fact(EnvelopeFact::Message));

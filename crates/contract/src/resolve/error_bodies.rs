@@ -8,8 +8,16 @@ use sestina_table::{ErrorBody, ErrorFact, Layout, Payload, Types};
 use super::envelopes::{REQUEST_ID_NAMES, TIME_NAMES};
 use super::layout::{BodyKind, Field, Filler, Ruling, Word, is_among, only_value, word};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::model::{Contract, SchemaId, SchemaSet, StatedErrorBody};
+use crate::model::{Contract, SchemaId, SchemaSet, StatedErrorBody, View};
 
+/// What any service may answer with.
+const USUAL_CODES: [&str; 5] = [
+    "VALIDATION_ERROR",
+    "UNAUTHORIZED",
+    "FORBIDDEN",
+    "NOT_FOUND",
+    "INTERNAL_SERVER_ERROR",
+];
 const CODE_NAMES: &str = "code errorcode errcode";
 const MESSAGE_NAMES: &str = "message msg errormessage errmsg detail";
 const FAULTS_NAMES: &str = "errors details fielderrors validationerrors violations invalidparams";
@@ -182,7 +190,7 @@ fn body_of(
         noun: "error body",
         extension: "x-error-body",
         words: WORDS,
-        rule: &|field| rule(field, stated),
+        rule: &|field| rule(field, stated, schemas),
         warns: true,
     };
     let layout = kind
@@ -200,6 +208,23 @@ fn body_of(
             format!("the code for `{code}` must be {wanted}, as this error body's code is");
         diagnostics.push(Diagnostic::error(span.clone(), message));
     }
+    if let Some(listed) = listed_codes(&view, &layout, schemas) {
+        let is_unlisted = |code: &&str| {
+            let sent = stated.codes.get(*code).cloned().unwrap_or((*code).into());
+            !listed.contains(&&sent)
+        };
+        let unlisted: Vec<&str> = USUAL_CODES.into_iter().filter(is_unlisted).collect();
+        if let Some(first) = unlisted.first() {
+            let message = format!(
+                "this error body's `enum` lacks codes that are sent: {}",
+                unlisted.join(", ")
+            );
+            let help = format!(
+                "give each one of its values, as in `x-error-body: {{codes: {{{first}: …}}}}`"
+            );
+            diagnostics.push(Diagnostic::warning(span.clone(), message).help(help));
+        }
+    }
     Some(ErrorBody {
         media_type: media_type.to_owned(),
         layout,
@@ -209,7 +234,7 @@ fn body_of(
     })
 }
 
-fn rule(field: &Field<'_>, stated: &StatedErrorBody) -> Ruling<ErrorFact> {
+fn rule(field: &Field<'_>, stated: &StatedErrorBody, schemas: &SchemaSet) -> Ruling<ErrorFact> {
     let view = &field.view;
     let types = view.admits - Types::NULL;
     let has_message = stated.fields.path_of("message").is_some()
@@ -239,6 +264,33 @@ fn rule(field: &Field<'_>, stated: &StatedErrorBody) -> Ruling<ErrorFact> {
         Types::STRING if field.name == "error" && !has_message => {
             Ruling::Fill(Layout::Fact(ErrorFact::Message))
         }
+        Types::OBJECT if is_among(field.name, FAULTS_NAMES) && holds_lists(view, schemas) => {
+            Ruling::Fill(Layout::Fact(ErrorFact::DetailLists))
+        }
         _ => Ruling::ByName,
     }
+}
+
+fn holds_lists(map: &View<'_>, schemas: &SchemaSet) -> bool {
+    let values: Vec<SchemaId> = map
+        .schemas()
+        .filter_map(|schema| schema.additional_properties)
+        .collect();
+    schemas.view(&values).admits - Types::NULL == Types::ARRAY
+}
+
+/// The values that an `enum` allows for the code, if it has one.
+fn listed_codes<'c>(
+    body: &View<'c>,
+    layout: &Layout<ErrorFact>,
+    schemas: &'c SchemaSet,
+) -> Option<Vec<&'c Value>> {
+    let codes = [ErrorFact::Code, ErrorFact::NumericCode];
+    let path = codes
+        .into_iter()
+        .find_map(|code| layout.path_of(&Layout::Fact(code)))?;
+    let field = path.iter().fold(body.clone(), |view, name| {
+        schemas.view(&view.property(name))
+    });
+    field.values()
 }

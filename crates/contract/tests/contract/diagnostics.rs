@@ -268,3 +268,64 @@ fn warnings_of_one_kind_are_shown_three_times_and_then_counted() {
         "{report}"
     );
 }
+
+#[test]
+fn a_login_that_is_only_said_to_be_optional_is_a_warning() {
+    let report = |description: &str, security: &str| {
+        let operation = format!(
+            "{{description: '{description}', {security} responses: {{204: {{description: Done}}}}}}"
+        );
+        let schemes = "components: {securitySchemes: {Token: {type: apiKey, in: header, name: Authorization}}}";
+        crate::load(
+            &format!("paths:\n  /a: {{get: {operation}}}\n{schemes}\n"),
+            Standard,
+        )
+        .report
+    };
+    for said in [
+        "Lists them. Auth is optional",
+        "Authentication optional.",
+        "Takes an optional bearer token",
+    ] {
+        assert!(
+            report(said, "").contains("write `security: [{}, {Token: []}]`"),
+            "{said}"
+        );
+        assert_eq!(report(said, "security: [{}, {Token: []}],"), "");
+    }
+    for said in [
+        "Gives a token. Optional fields are left out",
+        "The author is optional",
+        "Takes an optional page token",
+    ] {
+        assert_eq!(report(said, ""), "");
+    }
+}
+
+#[test]
+fn a_code_that_an_error_body_cannot_hold_and_a_default_before_the_first_page_are_told() {
+    let report = errors(
+        r#"paths:
+  /a:
+    get:
+      x-paged: {firstPage: 1}
+      parameters:
+        - {name: page, in: query, schema: {type: integer, default: 0}}
+        - {name: size, in: query, schema: {type: integer}}
+      responses: {200: {description: Done, content: {application/json: {schema: {type: array, items: {type: string}}}}}}
+components:
+  schemas:
+    Failure:
+      x-error-body: {codes: {VALIDATION_ERROR: BAD, UNAUTHORIZED: WHO, FORBIDDEN: WHO}}
+      properties: {code: {type: string, enum: [BAD, WHO, NOT_FOUND]}}
+"#,
+    );
+    assert!(
+        report.contains("must have no `default` before the first page"),
+        "{report}"
+    );
+    assert!(
+        report.contains("lacks codes that are sent: INTERNAL_SERVER_ERROR\n"),
+        "{report}"
+    );
+}

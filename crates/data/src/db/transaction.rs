@@ -142,7 +142,7 @@ impl Db {
         self.capture().inspect(|capture| capture.note_write());
     }
 
-    fn recording(&self) -> Option<Arc<Recording>> {
+    pub(crate) fn recording(&self) -> Option<Arc<Recording>> {
         Recording::current().filter(|_| self.is_audited)
     }
 

@@ -89,6 +89,8 @@ pub(crate) struct Features {
     pub assigns_in_turn: bool,
     /// The subquery of an update may read the table that it updates.
     pub reads_what_it_writes: bool,
+    /// Such a subquery sees the rows that the update has written so far.
+    pub sees_own_writes: bool,
     /// `FOR UPDATE` beside an outer join must name the table to lock.
     pub locks_by_table: bool,
 }

@@ -25,6 +25,7 @@ impl Grammar for MySql {
             rolls_back_silently: false,
             assigns_in_turn: true,
             reads_what_it_writes: false,
+            sees_own_writes: false,
             locks_by_table: false,
         }
     }

@@ -23,6 +23,7 @@ impl Grammar for Postgres {
             rolls_back_silently: true,
             assigns_in_turn: false,
             reads_what_it_writes: true,
+            sees_own_writes: false,
             locks_by_table: true,
         }
     }

@@ -34,6 +34,7 @@ impl Grammar for Sqlite {
             rolls_back_silently: false,
             assigns_in_turn: false,
             reads_what_it_writes: true,
+            sees_own_writes: true,
             locks_by_table: false,
         }
     }

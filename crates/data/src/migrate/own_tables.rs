@@ -14,7 +14,8 @@ use crate::{Db, Result, store_error};
 
 impl Db {
     /// A handle for a feature's tables, which are looked for once for each pool.
-    pub(crate) async fn with_own_tables(&self, feature: Feature) -> Result<Self> {
+    #[doc(hidden)]
+    pub async fn with_own_tables(&self, feature: Feature) -> Result<Self> {
         let own = self.own_tables();
         let ensure = || async {
             let mode = options::mode(own.mode.get().copied())?;

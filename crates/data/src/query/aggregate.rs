@@ -4,7 +4,7 @@ use sea_query::{Expr, ExprTrait, Func};
 
 use super::{Query, Selection};
 use crate::db::backend::{Intent, Row};
-use crate::schema::{Field, Table};
+use crate::schema::{Field, Table, read_column};
 use crate::{
     Column, ColumnType, Comparable, Db, Dialect, Number, Record, Result, StoreError, StoreErrorKind,
 };
@@ -123,6 +123,36 @@ impl<R: Record, S: 'static, Out> Query<R, S, Out> {
         self.selection
             .aggregate(&self.db, Aggregate::Max(column.field()))
             .await
+    }
+
+    /// The different values of a column, the smallest first. A null is none. A limit counts these
+    /// values.
+    pub async fn distinct<T: ColumnType<Plain: Comparable>, W>(
+        self,
+        column: Column<R, T, W>,
+    ) -> Result<Vec<T::Plain>> {
+        let rows = self.selection;
+        let field = column.field();
+        let dialect = self.db.dialect();
+        let value = rows.table.ordered(field, dialect);
+
+        let mut select = rows.unordered(&[field], dialect)?;
+        select
+            .expr(
+                dialect
+                    .grammar()
+                    .readable(value.clone(), field.kind, field.storage),
+            )
+            .and_where(rows.table.column(field).is_not_null())
+            .add_group_by([value.clone()])
+            .order_by_expr(value, sea_query::Order::Asc);
+        if let Some(limit) = rows.limit {
+            select.limit(limit);
+        }
+
+        let found = self.db.fetch(dialect.render(&select, Intent::Read)).await?;
+        let plain = Column::<R, T::Plain>::of(field);
+        found.iter().map(|row| read_column(row, 0, plain)).collect()
     }
 
     /// The mean of a column.

@@ -185,7 +185,8 @@ impl PlaceholderValue {
             }
             Self::Rows(rows) => {
                 // With their collation, so that the text compares decimals as numbers.
-                let mut select = rows.arranged(rows.unordered(&[], dialect)?, dialect);
+                let mut select =
+                    rows.arranged(rows.unordered(&rows.sorted_by(), dialect)?, dialect);
                 for field in rows.table.fields() {
                     select.expr_as(rows.table.ordered(field, dialect), field.column);
                 }

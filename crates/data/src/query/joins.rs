@@ -2,8 +2,8 @@
 
 use sea_query::{Asterisk, Expr, ExprTrait, JoinType, SelectStatement};
 
-use super::Selection;
-use crate::schema::{Field, JoinPath};
+use super::{Condition, Selection};
+use crate::schema::{Field, JoinPath, Table};
 use crate::{Dialect, Result};
 
 /// Each comes after those that it starts from.
@@ -24,6 +24,10 @@ impl Joins {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    pub fn has_table(&self, table: &Table) -> bool {
+        self.0.iter().any(|path| (path.table)().name == table.name)
     }
 
     /// The keys of the tables in which several rows may match. They tell repeated rows apart.
@@ -80,6 +84,32 @@ impl Joins {
             select.join_subquery(JoinType::LeftJoin, copy, path.alias(), on);
         }
         Ok(select)
+    }
+}
+
+impl Selection {
+    /// Its `WHERE`, for a statement that has no joins of its own. No row is then repeated.
+    pub fn predicate_by_subquery(&self, dialect: Dialect) -> Result<Option<Expr>> {
+        let joined = self
+            .condition
+            .as_ref()
+            .map(|condition| (condition, condition.joins()));
+        let Some((condition, joins)) = joined.filter(|(_, joins)| !joins.is_empty()) else {
+            return self.predicate(dialect);
+        };
+
+        // What needs no join stays outside of the subquery, where an index can serve it.
+        let parts = condition.clone().into_parts().into_iter();
+        let (own, joined) = parts.partition(|part| part.joins().is_empty());
+        let mut subquery = joins.beside_written_row(self, dialect)?;
+        subquery
+            .expr(Expr::cust("1"))
+            .and_where(Condition::And(joined).render(self.table, dialect)?);
+
+        let mut parts = self.scope(None, dialect)?;
+        parts.push(Condition::And(own).render(self.table, dialect)?);
+        parts.push(Expr::exists(subquery));
+        Ok(parts.into_iter().reduce(ExprTrait::and))
     }
 }
 

@@ -4,6 +4,7 @@
 //! conditions and tables, and either may hold another SELECT.
 
 mod aggregate;
+mod audited_id;
 mod condition;
 mod custom;
 mod filter;
@@ -19,6 +20,7 @@ mod search;
 mod selection;
 
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 pub(crate) use condition::Condition;
 pub use custom::{Parameter, Sql};
@@ -26,13 +28,14 @@ pub use filter::{Filter, Subquery};
 pub use group::Groups;
 pub use join::Join;
 pub(crate) use joins::Joins;
-pub use projection::{Loader, Projection, Rows, next_loaded};
+use projection::BoundValue;
+pub use projection::{Loader, Nested, Projection, Rows, next_loaded, require_nested};
 pub use related::{Pairs, Related};
 pub use search::SearchText;
 pub(crate) use selection::{Deleted, Selection, Sorting, Source};
 
 use crate::{
-    Column, ColumnType, Comparable, Db, Keyed, NoTenant, Page, PageRequest, Record, Result,
+    Bound, Column, ColumnType, Comparable, Db, Keyed, NoTenant, Page, PageRequest, Record, Result,
     SoftDeleted, misuse,
 };
 
@@ -56,6 +59,7 @@ use crate::{
 pub struct Query<R, S = NoTenant, Out = R> {
     pub(crate) db: Db,
     pub(crate) selection: Selection,
+    bound: BoundValue,
     types: PhantomData<fn(R, S) -> Out>,
 }
 
@@ -91,13 +95,15 @@ impl<R: Record, S: 'static, Out> Query<R, S, Out> {
         Self {
             db,
             selection,
+            bound: None,
             types: PhantomData,
         }
     }
 
     /// Keeps only the rows that meet this condition too.
-    pub fn filter(self, filter: Filter<R>) -> Self {
-        Self::new(self.db, self.selection.and(filter.condition))
+    pub fn filter(mut self, filter: Filter<R>) -> Self {
+        self.selection = self.selection.and(filter.condition);
+        self
     }
 
     /// Adds a sort key after the earlier ones. For a page, this is the order if the request has
@@ -146,7 +152,19 @@ impl<R: Record, S: 'static, Out> Query<R, S, Out> {
 
     /// Reads the rows as a [`Projection`](derive@crate::Projection).
     pub fn select<P: Projection<S, Source = R>>(self) -> Query<R, S, P> {
-        Query::new(self.db, self.selection)
+        Query {
+            bound: self.bound,
+            ..Query::new(self.db, self.selection)
+        }
+    }
+
+    /// Gives a value, such as the viewer's id, to a projection that says `with(viewer: …)`, and to
+    /// those nested in it. Call it before [`select`](Self::select).
+    pub fn bind<V: Clone + Send + Sync + 'static>(self, value: V) -> Query<R, Bound<S, V>> {
+        Query {
+            bound: Some(Arc::new(value)),
+            ..Query::new(self.db, self.selection)
+        }
     }
 
     /// One column of these rows, for [`Column::is_among`].
@@ -206,7 +224,11 @@ impl<R: Record, S: 'static, Out: Projection<S, Source = R>> Query<R, S, Out> {
     }
 
     async fn build(self, rows: Rows) -> Result<Vec<Out>> {
-        Out::build(&rows, &Loader::new(self.db, self.selection.tenant)).await
+        Out::build(
+            &rows,
+            &Loader::new(self.db, self.selection.tenant, self.bound),
+        )
+        .await
     }
 }
 
@@ -215,6 +237,7 @@ impl<R, S, Out> Clone for Query<R, S, Out> {
         Self {
             db: self.db.clone(),
             selection: self.selection.clone(),
+            bound: self.bound.clone(),
             types: PhantomData,
         }
     }

@@ -22,6 +22,8 @@ pub struct Selection {
     pub sort_fields: Vec<(&'static str, Field)>,
     pub limit: Option<u64>,
     pub is_locking: bool,
+    /// A join in the condition must not repeat a row.
+    pub repeats_no_row: bool,
 }
 
 /// Where the rows come from: the table, or a SELECT that stands in for it.
@@ -57,6 +59,7 @@ impl Selection {
             sort_fields: Vec::new(),
             limit: None,
             is_locking: false,
+            repeats_no_row: false,
         }
     }
 
@@ -98,15 +101,14 @@ impl Selection {
         Ok(parts)
     }
 
-    /// What the condition, the order and these other columns need.
+    /// What the condition and these other columns need.
     pub fn joins(&self, others: &[Field]) -> Joins {
         let mut joins = self
             .condition
             .as_ref()
             .map(Condition::joins)
             .unwrap_or_default();
-        let sorted_by = self.order.iter().map(|sorting| &sorting.field);
-        for field in sorted_by.chain(others) {
+        for field in others {
             joins.reach(*field);
         }
         joins
@@ -134,19 +136,31 @@ impl Selection {
                 select.from_subquery(groups.render(self.table, dialect)?, name)
             }
         };
-        self.joins(read).add_to(&mut select, self, dialect)?;
-        select.and_where_option(self.predicate(dialect)?);
+        let mut joins = self.joins(read);
+        let predicate = if self.repeats_no_row && !joins.repeating_keys().is_empty() {
+            joins = Joins::default();
+            read.iter().for_each(|field| joins.reach(*field));
+            self.predicate_by_subquery(dialect)?
+        } else {
+            self.predicate(dialect)?
+        };
+        joins.add_to(&mut select, self, dialect)?;
+        select.and_where_option(predicate);
         Ok(select)
     }
 
     pub fn select(&self, fields: &[Field], dialect: Dialect) -> Result<SelectStatement> {
-        let mut select = self.unordered(fields, dialect)?;
+        let mut select = self.unordered(&[fields, &self.sorted_by()].concat(), dialect)?;
         select.exprs(
             fields
                 .iter()
                 .map(|field| self.table.output(*field, dialect)),
         );
         Ok(self.arranged(select, dialect))
+    }
+
+    pub fn sorted_by(&self) -> Vec<Field> {
+        self.order.iter().map(|sorting| sorting.field).collect()
     }
 
     /// Adds the order, the limit and the lock.
@@ -187,6 +201,7 @@ impl Selection {
     }
 
     pub async fn fetch(&self, db: &Db, fields: &[Field]) -> Result<Vec<Row>> {
+        self.settle_audited_id(db).await?;
         let statement = db
             .dialect()
             .render(&self.select(fields, db.dialect())?, Intent::Read);
@@ -194,6 +209,7 @@ impl Selection {
     }
 
     pub async fn exists(&self, db: &Db) -> Result<bool> {
+        self.settle_audited_id(db).await?;
         let mut select = self.unordered(&[], db.dialect())?;
         select.expr(Expr::cust("1"));
         let statement = db

@@ -81,6 +81,16 @@ impl<R, T, W> Column<R, T, W> {
     }
 
     #[doc(hidden)]
+    pub const fn value_type(self) -> PhantomData<T> {
+        PhantomData
+    }
+
+    #[doc(hidden)]
+    pub const fn change_type(self) -> PhantomData<Option<T>> {
+        PhantomData
+    }
+
+    #[doc(hidden)]
     pub const fn field(self) -> Field {
         self.field
     }

@@ -7,8 +7,8 @@ mod table;
 pub use column::{Column, Columns, Fixed, Joined, Own, Writable};
 pub use sestina_schema::{Role, Storage};
 pub use slots::{
-    Absent, Covers, Either, Filled, Key, Keyed, NoKey, NoTenant, Opens, Present, SoftDeleted,
-    Tenant,
+    Absent, Bound, Covers, Either, Filled, Gives, Key, Keyed, NoKey, NoTenant, Opens, Present,
+    SoftDeleted, Tenant,
 };
 pub use table::{ColumnInfo, Field, JoinPath, Table};
 

@@ -71,6 +71,19 @@ pub enum NoTenant {}
 /// owns.
 pub struct Tenant<T>(PhantomData<T>);
 
+/// The scope `S`, with a value for the query's projection. See [`Query::bind`](crate::Query::bind).
+pub struct Bound<S, V>(PhantomData<(S, V)>);
+
+/// A scope that has a value of this type.
+#[diagnostic::on_unimplemented(
+    message = "this projection needs a value of type `{V}`",
+    note = "call `.bind(value)` before `.select()`"
+)]
+#[doc(hidden)]
+pub trait Gives<V> {}
+
+impl<S, V> Gives<V> for Bound<S, V> {}
+
 /// A scope in which the rows of `R` may be read and written.
 #[diagnostic::on_unimplemented(
     message = "`{R}` belongs to a tenant, and `{Self}` does not name one of its type",
@@ -88,6 +101,7 @@ pub trait Admits<Slot> {}
 impl Admits<Absent> for NoTenant {}
 impl<T> Admits<Absent> for Tenant<T> {}
 impl<T> Admits<Present<T>> for Tenant<T> {}
+impl<Slot, S: Admits<Slot>, V> Admits<Slot> for Bound<S, V> {}
 
 /// Whoever may read a table with this tenant may read one with the tenant `Slot`.
 #[diagnostic::on_unimplemented(

@@ -10,7 +10,7 @@ use super::send::Outcome;
 use super::statements::bound;
 use super::{Assignments, Wanted, Write};
 use crate::db::backend::Intent;
-use crate::query::{Condition, Joins, Selection};
+use crate::query::{Condition, Selection};
 use crate::schema::{Field, Table};
 use crate::value::{Cell, Flaw, Kind};
 use crate::{Db, Dialect, Result, StoreError, StoreErrorKind};
@@ -23,12 +23,13 @@ pub(super) enum Strategy {
     OneStatement,
     /// SQLite turns an overflow into a float, and a division by zero into a null.
     CheckFirst,
-    /// SQLite computes decimals as floats, and MySQL reads a column that it has just set.
+    /// SQLite computes decimals as floats, and reads rows that it has just written. MySQL reads a
+    /// column that it has just set.
     RowByRow,
 }
 
 impl Strategy {
-    pub fn of(values: &[(Field, Formula)], dialect: Dialect) -> Self {
+    pub fn of(values: &[(Field, Formula)], table: &Table, dialect: Dialect) -> Self {
         let features = dialect.features();
         let computed = || values.iter().filter(|(_, formula)| !formula.is_value());
         let inexact = || {
@@ -39,7 +40,10 @@ impl Strategy {
             computed().any(|(other, formula)| other != target && formula.columns().contains(target))
         };
 
-        if inexact().any(|(field, _)| field.kind == Kind::Decimal)
+        let reads_other_rows = |(_, formula): &(Field, Formula)| formula.joins().has_table(table);
+
+        if (features.sees_own_writes && computed().any(reads_other_rows))
+            || inexact().any(|(field, _)| field.kind == Kind::Decimal)
             || (features.assigns_in_turn && computed().any(is_read_by_another))
         {
             Self::RowByRow
@@ -57,7 +61,7 @@ pub(super) async fn assign(
     values: NewValues,
     wanted: Wanted<'_>,
 ) -> Result<Outcome> {
-    let strategy = Strategy::of(&values, db.dialect());
+    let strategy = Strategy::of(&values, rows.table, db.dialect());
     if strategy == Strategy::OneStatement {
         return in_one_statement(db, rows, values, wanted).await;
     }
@@ -91,11 +95,7 @@ pub(super) fn assignments(
             return Ok((field, field.parameter(cell, dialect)?));
         }
         let value = formula.render(field, rows.table, dialect)?;
-        let mut joins = Joins::default();
-        formula
-            .columns()
-            .into_iter()
-            .for_each(|column| joins.reach(column));
+        let joins = formula.joins();
         if joins.is_empty() {
             return Ok((field, value));
         }
@@ -139,6 +139,12 @@ async fn check_ranges(db: &Db, rows: &Selection, values: &[(Field, Formula)]) ->
         if field.kind == Kind::Integer {
             is_faulty = Func::cust("typeof").arg(result.clone()).eq("real");
         }
+        // What is not a number is a null too.
+        let inputs = formula
+            .columns()
+            .into_iter()
+            .map(|input| table.column(input).is_not_null());
+        is_faulty = is_faulty.or(inputs.fold(result.clone().is_null(), ExprTrait::and));
         for part in formula.parts() {
             if let Formula::Binary(dividend, Operator::Divide, divisor) = part {
                 is_faulty =

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sestina_common::{AuditedTable, FieldChange, RowChanges};
+use sestina_common::{FieldChange, RowChanges};
 
 use crate::db::Capture;
 use crate::db::backend::Row;
@@ -28,9 +28,9 @@ impl Capture {
         if !key.is_empty()
             && inserted
                 .iter()
-                .all(|(earlier, _)| *earlier != audited(table))
+                .all(|(earlier, _)| *earlier != table.audited())
         {
-            inserted.push((audited(table), key));
+            inserted.push((table.audited(), key));
         }
         Ok(())
     }
@@ -102,10 +102,10 @@ impl Capture {
         let updated = &mut written.get_or_insert_default().updated;
         let index = updated
             .iter()
-            .position(|row| row.table == audited(table) && row.key == key)
+            .position(|row| row.table == table.audited() && row.key == key)
             .unwrap_or_else(|| {
                 updated.push(RowChanges {
-                    table: audited(table),
+                    table: table.audited(),
                     key,
                     fields: BTreeMap::new(),
                 });
@@ -125,13 +125,6 @@ impl Capture {
     }
 }
 
-fn audited(table: &Table) -> AuditedTable {
-    AuditedTable {
-        name: table.name,
-        entity: table.audited_as,
-    }
-}
-
 fn cells(table: &Table, row: &Row) -> Result<Vec<Cell>> {
     table.cells(row, 0, &table.fields())
 }
@@ -146,10 +139,6 @@ fn key_of<'r>(table: &'r Table, row: &'r [Cell]) -> impl Iterator<Item = (Field,
 }
 
 fn key_text(table: &Table, row: &[Cell]) -> String {
-    let text = |(field, cell): (Field, &Cell)| match cell.to_json() {
-        _ if sestina_common::is_secret_name(field.name) => "…".to_owned(),
-        serde_json::Value::String(text) => text,
-        other => other.to_string(),
-    };
-    key_of(table, row).map(text).collect::<Vec<_>>().join(",")
+    let key: Vec<Cell> = key_of(table, row).map(|(_, cell)| cell.clone()).collect();
+    table.key_text(&key)
 }

@@ -11,7 +11,7 @@ use super::update::{self, has_version, whole_row_changes, why_unchanged};
 use super::{Changes, Wanted};
 use crate::db::MOST_PARAMETERS;
 use crate::query::{Condition, Selection};
-use crate::schema::{Field, Key};
+use crate::schema::{Field, Key, Table};
 use crate::value::Cell;
 use crate::{Db, Dialect, Entity, Repo, Result};
 
@@ -69,7 +69,7 @@ async fn update_rows(db: &Db, all: &Selection, updates: Vec<RowUpdate>) -> Resul
         return Ok(0);
     }
     let transaction = db.begin().await?;
-    for batch in batches(updates, db.dialect()) {
+    for batch in batches(updates, all.table, db.dialect()) {
         batch.send(&transaction, all).await?;
     }
     transaction.commit().await?;
@@ -77,7 +77,7 @@ async fn update_rows(db: &Db, all: &Selection, updates: Vec<RowUpdate>) -> Resul
 }
 
 /// Updates of one row stay in their order.
-fn batches(updates: Vec<RowUpdate>, dialect: Dialect) -> Vec<Batch> {
+fn batches(updates: Vec<RowUpdate>, table: &Table, dialect: Dialect) -> Vec<Batch> {
     let mut rounds: Vec<Vec<Batch>> = Vec::new();
     let mut times_seen: HashMap<Vec<Option<String>>, usize> = HashMap::new();
     // For each shape, the place in its round of the batch that is being filled.
@@ -94,7 +94,7 @@ fn batches(updates: Vec<RowUpdate>, dialect: Dialect) -> Vec<Batch> {
         }
         let batches = &mut rounds[round];
 
-        if Strategy::of(&update.values, dialect) != Strategy::OneStatement {
+        if Strategy::of(&update.values, table, dialect) != Strategy::OneStatement {
             batches.push(Batch::of(update));
             continue;
         }

@@ -92,6 +92,20 @@ impl<E> Changes<E> {
         }
     }
 
+    /// For `changes!`. A value that did not convert fails the update, with the column's name.
+    #[doc(hidden)]
+    pub fn set_converted<T: ColumnType>(
+        mut self,
+        column: Column<E, T>,
+        converted: Option<Option<T>>,
+    ) -> Self {
+        match converted {
+            Some(value) => return self.set_if_given(column, value),
+            None => self.put(column.field(), Formula::Value(Cell::Unstorable)),
+        }
+        self
+    }
+
     /// Changes only a row that still has this version. `None` changes it whatever its version.
     pub fn if_version(self, version: impl Version) -> Self {
         Self {

@@ -2,6 +2,7 @@
 
 use sea_query::{Expr, ExprTrait, Func};
 
+use crate::query::Joins;
 use crate::schema::{Field, Table};
 use crate::value::Cell;
 use crate::{Dialect, Result};
@@ -44,6 +45,14 @@ impl Formula {
             _ => None,
         };
         self.parts().into_iter().filter_map(column).collect()
+    }
+
+    pub(crate) fn joins(&self) -> Joins {
+        let mut joins = Joins::default();
+        for column in self.columns() {
+            joins.reach(column);
+        }
+        joins
     }
 
     pub(crate) fn has_arithmetic(&self) -> bool {

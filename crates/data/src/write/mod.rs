@@ -24,9 +24,9 @@ pub use changes::{Changes, Version};
 pub use expression::{Expression, Term};
 pub use insert::Insertion;
 pub use request::RequestChanges;
-use sea_query::{Expr, ExprTrait};
+use sea_query::Expr;
 
-use crate::query::{Condition, Selection, Source};
+use crate::query::{Selection, Source};
 use crate::schema::Field;
 use crate::value::Cell;
 use crate::{Dialect, Result, misuse};
@@ -79,27 +79,11 @@ impl Selection {
                 "these rows of {table} come from a custom SELECT or a grouping, and can only be read"
             )));
         }
-        let Some(condition) = &self.condition else {
+        if self.condition.is_none() {
             return Err(misuse(format!(
                 "{action} on {table} has no condition: if that is meant, use Filter::every_row()"
             )));
-        };
-        let joins = condition.joins();
-        if joins.is_empty() {
-            return self.predicate(dialect);
         }
-
-        // What needs no join stays outside of the subquery, where an index can serve it.
-        let parts = condition.clone().into_parts().into_iter();
-        let (own, joined) = parts.partition(|part| part.joins().is_empty());
-        let mut subquery = joins.beside_written_row(self, dialect)?;
-        subquery
-            .expr(Expr::cust("1"))
-            .and_where(Condition::And(joined).render(self.table, dialect)?);
-
-        let mut parts = self.scope(None, dialect)?;
-        parts.push(Condition::And(own).render(self.table, dialect)?);
-        parts.push(Expr::exists(subquery));
-        Ok(parts.into_iter().reduce(ExprTrait::and))
+        self.predicate_by_subquery(dialect)
     }
 }

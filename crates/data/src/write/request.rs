@@ -25,6 +25,9 @@ impl<E: Entity> Changes<E> {
     /// Sets each column that the request has a field for, so `brandId` sets `brand_id`. What is
     /// absent stays, and a null clears. A field for the version column is the version that the row
     /// must have.
+    ///
+    /// It finds a field with no column only when a request has it. [`changes!`](crate::changes)
+    /// finds it at compile time.
     pub fn from_request(request: &impl Serialize) -> RequestChanges<E> {
         RequestChanges {
             request: serde_json::to_value(request),

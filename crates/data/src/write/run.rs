@@ -24,6 +24,9 @@ pub(super) async fn run(db: &Db, mut write: Write<'_>, wanted: Wanted<'_>) -> Re
     }
     let in_transaction = async {
         let transaction = db.begin().await?;
+        if let Write::Update { rows, .. } | Write::Delete { rows } = write {
+            rows.settle_audited_id(&transaction).await?;
+        }
         let outcome = match transaction.capture() {
             Some(capture) => send_and_record(&transaction, &capture, write, wanted).await?,
             None => send::send(&transaction, write, wanted).await?,

@@ -4,13 +4,17 @@ mod relation;
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
-use relation::Relation;
+use relation::{Demands, Relation};
 use syn::spanned::Spanned;
-use syn::{Attribute, DeriveInput, Error, Expr, Field, Result, Type};
+use syn::{
+    Attribute, DeriveInput, Error, Expr, Field, Ident, Meta, Result, Token, Type, parenthesized,
+};
 
 use crate::syntax::{constant, named_fields};
 
-const RELATIONS: [&str; 7] = ["one", "many", "count", "sum", "min", "max", "average"];
+const RELATIONS: [&str; 8] = [
+    "one", "many", "exists", "count", "sum", "min", "max", "average",
+];
 
 /// What fills a field.
 enum Filling<'f> {
@@ -21,11 +25,41 @@ enum Filling<'f> {
     Relation(&'f Attribute),
 }
 
+/// What stands on the struct.
+struct Header {
+    source: Type,
+    /// `with(viewer: Option<Uuid>)`.
+    bound: Option<(Ident, Type)>,
+}
+
 pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
+    let header = header(input)?;
+    // Without an impl, each use of the struct would be an error too, and hide the real one.
+    let with_stand_in = |error: Error| {
+        let error = error.into_compile_error();
+        let unreachable = quote!(::core::unreachable!());
+        let stand_in = implementation(
+            &input.ident,
+            &header.source,
+            &[],
+            &unreachable,
+            &unreachable,
+        );
+        quote!(#error #[allow(unused_variables)] #stand_in)
+    };
+    Ok(projection(input, &header).unwrap_or_else(with_stand_in))
+}
+
+fn projection(input: &DeriveInput, Header { source, bound }: &Header) -> Result<TokenStream> {
     let name = &input.ident;
-    let source = source(input)?;
     let mut columns = Vec::new();
-    let mut bounds = Vec::new();
+    let mut demands = Demands::default();
+    let take_bound = bound.as_ref().map(|(variable, ty)| {
+        demands
+            .bounds
+            .push(quote!(SestinaScope: ::sestina_data::__private::Gives<#ty>));
+        quote!(#[allow(unused_variables)] let #variable = loader.bound::<#ty>()?;)
+    });
     let mut loads = Vec::new();
     let mut values = Vec::new();
     let mut wholes = Vec::new();
@@ -47,10 +81,15 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
                 columns.push(column);
             }
             Filling::Relation(attribute) => {
+                if !matches!(attribute.meta, Meta::List(_)) {
+                    let message = "name the columns, as in `#[many(Book::ID = Review::BOOK_ID)]`";
+                    return Err(Error::new_spanned(attribute, message));
+                }
                 let relation: Relation = attribute.parse_args()?;
                 let loaded = format_ident!("loaded_{index}");
-                let load = relation.load(attribute, &source, rust, index, &mut bounds)?;
-                loads.push(quote!(let mut #loaded: ::std::vec::IntoIter<#rust> = #load.await?.into_iter();));
+                let load = relation.load(attribute, source, rust, index, &mut demands)?;
+                let load = quote_spanned!(rust.span()=> { #take_bound #load }.await?.into_iter());
+                loads.push(quote!(let mut #loaded: ::std::vec::IntoIter<#rust> = #load;));
                 values.push(
                     quote!(#field_name: ::sestina_data::__private::next_loaded(&mut #loaded)?),
                 );
@@ -78,40 +117,68 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
         ));
     }
 
-    Ok(quote! {
+    let fields = quote!([::std::vec![#(#columns.field()),*], #whole].concat());
+    let build = quote! {
+        #(#loads)*
+        rows.iter().map(|row| ::core::result::Result::Ok(Self { #(#values),* })).collect()
+    };
+    let implementation = implementation(name, source, &demands.bounds, &fields, &build);
+    let checks = demands.checks;
+    Ok(quote!(#(#checks)* #implementation))
+}
+
+fn implementation(
+    name: &Ident,
+    source: &Type,
+    bounds: &[TokenStream],
+    fields: &TokenStream,
+    build: &TokenStream,
+) -> TokenStream {
+    quote! {
         #[automatically_derived]
         impl<SestinaScope: 'static> ::sestina_data::Projection<SestinaScope> for #name where #(#bounds),* {
             type Source = #source;
 
             fn fields() -> ::std::vec::Vec<::sestina_data::__private::Field> {
-                [::std::vec![#(#columns.field()),*], #whole].concat()
+                #fields
             }
 
             async fn build(
                 rows: &::sestina_data::__private::Rows,
                 loader: &::sestina_data::__private::Loader<SestinaScope>,
             ) -> ::sestina_data::Result<::std::vec::Vec<Self>> {
-                #(#loads)*
-                rows.iter().map(|row| ::core::result::Result::Ok(Self { #(#values),* })).collect()
+                #build
             }
         }
-    })
+
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl ::sestina_data::__private::Nested<#source> for #name {}
+    }
 }
 
-/// The entity in `#[projection(from = …)]`.
-fn source(input: &DeriveInput) -> Result<Type> {
+fn header(input: &DeriveInput) -> Result<Header> {
     let mut source = None;
+    let mut bound = None;
     for attribute in settings(&input.attrs) {
         attribute.parse_nested_meta(|meta| {
-            if !meta.path.is_ident("from") {
-                return Err(meta.error("expected `from = …`"));
+            if meta.path.is_ident("from") {
+                source = Some(meta.value()?.parse()?);
+            } else if meta.path.is_ident("with") {
+                let inner;
+                parenthesized!(inner in meta.input);
+                let variable = inner.parse()?;
+                inner.parse::<Token![:]>()?;
+                bound = Some((variable, inner.parse()?));
+            } else {
+                return Err(meta.error("expected `from = …` or `with(name: Type)`"));
             }
-            source = Some(meta.value()?.parse()?);
             Ok(())
         })?;
     }
-    source
-        .ok_or_else(|| Error::new_spanned(&input.ident, "name the entity: #[projection(from = …)]"))
+    let message = "name the entity: #[projection(from = …)]";
+    let source = source.ok_or_else(|| Error::new_spanned(&input.ident, message))?;
+    Ok(Header { source, bound })
 }
 
 fn filling(field: &Field) -> Result<Filling<'_>> {

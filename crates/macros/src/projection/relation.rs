@@ -1,12 +1,16 @@
 //! A field that related rows fill: `#[many(A::X = B::Y, …, filter = …, order_by = …, of = …)]`.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
+use syn::spanned::Spanned;
 use syn::{Attribute, Error, Expr, Ident, Path, Result, Token, Type, parenthesized, token};
 
 use crate::syntax::inside;
+
+/// The usual types of a column, which are no projections.
+const VALUE_TYPES: &str = "String bool i16 i32 i64 u32 u64 f32 f64 Uuid Decimal DateTime NaiveDate NaiveDateTime NaiveTime";
 
 #[derive(Default)]
 pub struct Relation {
@@ -31,20 +35,51 @@ struct Refinement {
     value: Expr,
 }
 
+/// What a projection's relations need.
+#[derive(Default)]
+pub struct Demands {
+    /// Of the scope in which it is read.
+    pub bounds: Vec<TokenStream>,
+    /// Items that fail to compile at a field whose type is wrong in any scope.
+    pub checks: Vec<TokenStream>,
+}
+
+impl Demands {
+    fn add_nested(&mut self, item: &Type, entity: &Path) -> Result<()> {
+        let name = match item {
+            Type::Path(ty) => ty.path.segments.last().map(|last| last.ident.to_string()),
+            _ => None,
+        };
+        if let Some(name) = name.filter(|name| VALUE_TYPES.split(' ').any(|own| own == name)) {
+            let entity = entity.to_token_stream().to_string().replace(' ', "");
+            let message = format!(
+                "a `{name}` is one column's value, and no row: add `of = {entity}::COLUMN`"
+            );
+            return Err(Error::new_spanned(item, message));
+        }
+        self.bounds
+            .push(quote!(#item: ::sestina_data::Projection<SestinaScope, Source = #entity>));
+        self.checks.push(quote_spanned! {item.span()=>
+            const _: () = ::sestina_data::__private::require_nested::<#item, #entity>();
+        });
+        Ok(())
+    }
+}
+
 impl Relation {
     /// The columns that the parent's query must read.
     pub fn parent_columns(&self) -> &[Path] {
         self.steps.first().map_or(&[], |step| &step.from)
     }
 
-    /// The call that loads it. `bounds` gains what the scope must allow.
+    /// The call that loads it.
     pub fn load(
         &self,
         attribute: &Attribute,
         source: &Type,
         rust: &Type,
         index: usize,
-        bounds: &mut Vec<TokenStream>,
+        demands: &mut Demands,
     ) -> Result<TokenStream> {
         let (first, last, way) = match self.steps.as_slice() {
             [only] => {
@@ -62,9 +97,11 @@ impl Relation {
             }
         };
         for Step { entity, .. } in &self.steps {
-            bounds.push(quote!(SestinaScope: ::sestina_data::Opens<#entity>));
+            demands
+                .bounds
+                .push(quote!(SestinaScope: ::sestina_data::Opens<#entity>));
         }
-        let finish = self.finish(attribute, rust, &last.entity, bounds)?;
+        let finish = self.finish(attribute, rust, &last.entity, demands)?;
         Ok(quote!(loader.related::<#source, _>(rows, #index, #first)? #way.#finish))
     }
 
@@ -92,13 +129,13 @@ impl Relation {
         attribute: &Attribute,
         rust: &Type,
         entity: &Path,
-        bounds: &mut Vec<TokenStream>,
+        demands: &mut Demands,
     ) -> Result<TokenStream> {
         let kind = attribute.path().require_ident()?;
         let refuse = |message: &str| Err(Error::new_spanned(attribute, message));
         let mut nested = |method: TokenStream, item: &Type| {
-            bounds.push(quote!(#item: ::sestina_data::Projection<SestinaScope, Source = #entity>));
-            quote!(#method::<#item>())
+            demands.add_nested(item, entity)?;
+            Result::Ok(quote!(#method::<#item>()))
         };
 
         Ok(
@@ -106,13 +143,13 @@ impl Relation {
                 ("many", Some(column), Some(separator)) => quote!(joined_text(#column, #separator)),
                 (_, _, Some(_)) => return refuse("only `many` with `of` takes a `separator`"),
                 ("one", of, _) => match (of, inside("Option", rust)) {
-                    (None, Some(item)) => nested(quote!(optional), item),
-                    (None, None) => nested(quote!(one), rust),
+                    (None, Some(item)) => nested(quote!(optional), item)?,
+                    (None, None) => nested(quote!(one), rust)?,
                     (Some(column), Some(_)) => quote!(optional_value(#column)),
                     (Some(column), None) => quote!(one_value(#column)),
                 },
                 ("many", of, _) => match (of, inside("Vec", rust)) {
-                    (None, Some(item)) => nested(quote!(many), item),
+                    (None, Some(item)) => nested(quote!(many), item)?,
                     (Some(column), Some(_)) => quote!(many_values(#column)),
                     (_, None) => {
                         let message =
@@ -120,8 +157,11 @@ impl Relation {
                         return Err(Error::new_spanned(rust, message));
                     }
                 },
-                ("count", None, _) => quote!(count()),
-                ("count", Some(_), _) => return refuse("`count` takes no `of`"),
+                ("count", None, _) => quote!(count::<#rust>()),
+                ("exists", None, _) => quote!(exists()),
+                ("count" | "exists", Some(_), _) => {
+                    return refuse("`count` and `exists` take no `of`");
+                }
                 (_, Some(column), _) => quote!(#kind(#column)),
                 (_, None, _) => return refuse("name the column: `of = Child::COLUMN`"),
             },

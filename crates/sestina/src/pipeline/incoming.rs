@@ -9,6 +9,7 @@ use poem::http::{HeaderMap, Method, Uri};
 use poem::web::{LocalAddr, RemoteAddr};
 use poem::{Addr, Body, Request};
 
+use super::late_record::LateRecord;
 use crate::request::{Impersonation, RequestContext, RoutedOperation, request_id};
 use crate::stages::Stages;
 use crate::stages::telemetry::Telemetry;
@@ -20,6 +21,7 @@ pub(crate) struct IncomingRequest {
     /// The other end of the connection, which may be a proxy.
     pub peer: Option<IpAddr>,
     pub impersonation: Option<Impersonation>,
+    pub late_record: Option<LateRecord>,
     pub body: Body,
 }
 
@@ -52,6 +54,19 @@ impl IncomingRequest {
         (Arc::new(context), self.body)
     }
 
+    /// Enough of a request to find its route again.
+    pub(super) fn routed_as(request: &RequestContext) -> Self {
+        Self {
+            method: request.method.clone(),
+            uri: request.uri.clone(),
+            headers: request.headers.clone(),
+            peer: None,
+            impersonation: None,
+            late_record: None,
+            body: Body::empty(),
+        }
+    }
+
     pub(super) fn copy_without_body(&self) -> Self {
         Self {
             method: self.method.clone(),
@@ -59,6 +74,7 @@ impl IncomingRequest {
             headers: self.headers.clone(),
             peer: self.peer,
             impersonation: None,
+            late_record: None,
             body: Body::empty(),
         }
     }
@@ -78,6 +94,7 @@ impl From<Request> for IncomingRequest {
             headers: parts.headers,
             peer,
             impersonation,
+            late_record: parts.extensions.remove(),
             body,
         }
     }
@@ -91,6 +108,9 @@ impl From<IncomingRequest> for Request {
         parts.headers = incoming.headers;
         if let Some(impersonation) = incoming.impersonation {
             parts.extensions.insert(impersonation);
+        }
+        if let Some(late_record) = incoming.late_record {
+            parts.extensions.insert(late_record);
         }
         let peer = incoming
             .peer

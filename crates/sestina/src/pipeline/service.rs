@@ -7,13 +7,16 @@ use std::sync::Arc;
 use futures_util::FutureExt;
 use poem::endpoint::BoxEndpoint;
 use poem::{Endpoint, EndpointExt, Request, Response};
+use tracing::Instrument;
 
 use super::Pipeline;
 use super::detached::DetachedRequests;
 use super::incoming::IncomingRequest;
+use super::late_record::LateRecord;
 use super::open_routes::Mounted;
 use crate::base::poem_errors::translated;
 use crate::base::workers::DynWorker;
+use crate::stages::telemetry::logging;
 use crate::stages::{Stages, panics};
 
 /// Puts one middleware around an endpoint.
@@ -95,16 +98,29 @@ impl Endpoint for HttpService {
 async fn through(
     middleware: Arc<BoxEndpoint<'static>>,
     pipeline: Arc<Pipeline>,
-    request: IncomingRequest,
+    mut request: IncomingRequest,
 ) -> Response {
     let copy = request.copy_without_body();
+    let late_record = LateRecord::default();
+    request.late_record = Some(late_record.clone());
     let answer = async {
         Endpoint::call(&*middleware, request.into())
             .await
             .or_else(|error| translated(error, ""))
     };
-    match panics::catch(pin!(answer)).await {
+    let response = match panics::catch(pin!(answer)).await {
         Ok(response) => response,
-        Err(refusal) => pipeline.serve(copy, Some(refusal)).await,
+        Err(refusal) => return pipeline.serve(copy, Some(refusal)).await,
+    };
+
+    if let Some(mut served) = late_record.take() {
+        served.response.set_status(response.status());
+        let request = Arc::clone(&served.request);
+        let record = pin!(async { pipeline.record_late(Some(served)) });
+        request
+            .around(record)
+            .instrument(logging::span(&request))
+            .await;
     }
+    response
 }

@@ -86,6 +86,15 @@ impl Caller {
         self
     }
 
+    /// The same person, holding nothing.
+    pub(crate) fn without_rights(mut self) -> Self {
+        let identity = Arc::make_mut(&mut self.0);
+        identity.roles.clear();
+        identity.permissions.clear();
+        identity.scopes = None;
+        self
+    }
+
     /// The name that a person knows them by.
     pub fn username(&self) -> Option<&str> {
         self.0.username.as_deref()

@@ -74,6 +74,8 @@ pub struct Credential {
     kind: CredentialKind,
     username: Option<String>,
     secret: String,
+    /// It came as `Authorization: Token …` or `JWT …`, which are other words for `Bearer`.
+    is_bearer_by_another_name: bool,
 }
 
 /// The kinds of security scheme.
@@ -109,6 +111,17 @@ impl Credential {
         &self.secret
     }
 
+    /// The token, without a word before it. Contracts describe `Authorization: Token abc` as an API
+    /// key or as an HTTP scheme, and either gives `abc`. `None` for a password or a certificate.
+    pub fn token(&self) -> Option<&str> {
+        match self.kind {
+            CredentialKind::Bearer => Some(&self.secret),
+            CredentialKind::ApiKey => self.secret.rsplit(' ').next(),
+            CredentialKind::OtherHttp if self.is_bearer_by_another_name => Some(&self.secret),
+            _ => None,
+        }
+    }
+
     /// The user's name, for [`CredentialKind::Basic`].
     pub fn username(&self) -> Option<&str> {
         self.username.as_deref()
@@ -120,6 +133,7 @@ impl Credential {
             kind,
             username: None,
             secret: secret.to_owned(),
+            is_bearer_by_another_name: matches!(scheme, Scheme::Http(word) if word == "token" || word == "jwt"),
         };
         match scheme {
             Scheme::MutualTls => Some(credential(CredentialKind::MutualTls, "")),

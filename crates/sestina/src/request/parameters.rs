@@ -139,10 +139,10 @@ impl<'h> ParameterReader<'h> {
         let paging = self.head.operation.paging.as_ref();
         let sort = paging.and_then(|paging| paging.name_of(PageParameter::Sort));
         if sort != Some(&parameter.field.name) {
-            let source = if parameter.field.style == Style::Json {
-                Source::Json
-            } else {
-                Source::Text
+            // With another delimiter, a comma is part of an item.
+            let source = match parameter.field.style {
+                Style::Json | Style::PipeDelimited | Style::SpaceDelimited => Source::Json,
+                _ => Source::Text,
             };
             schemas.relax(&parameter.schema, source, &mut value);
         }

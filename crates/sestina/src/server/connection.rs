@@ -46,6 +46,7 @@ pub(super) async fn serve(
             headers: parts.headers,
             peer: Some(peer),
             impersonation: None,
+            late_record: None,
             body,
         });
         async {

@@ -5,14 +5,15 @@ use serde_json::{Value, json};
 use sestina_table::{Direction, Grant, Location, Operation, Parameter, Schemas, Style, Template};
 use uuid::Uuid;
 
-use super::{TestApp, TestClient};
+use super::TestApp;
 use crate::base::Refusal;
 use crate::base::text::plain_text;
 use crate::request::{Caller, Impersonation};
 
 struct Attempt {
     who: String,
-    client: TestClient,
+    /// `None` for an anonymous caller.
+    grants: Option<Vec<Grant>>,
     /// `None` for a pass.
     refusal: Option<StatusCode>,
 }
@@ -26,6 +27,17 @@ impl TestApp {
     /// is any answer but 401, 403 and a failure. A policy counts as met where an alternative names
     /// it, and must otherwise refuse these strangers.
     pub async fn assert_access_rules(&self) -> usize {
+        let stranger =
+            || std::future::ready(Caller::new(Uuid::now_v7()).with_tenant(Uuid::now_v7()));
+        self.assert_access_rules_as(stranger).await
+    }
+
+    /// The same, for a service that looks its callers up. `new_caller` gives the caller of each
+    /// request, whose roles and permissions are then replaced by those under test.
+    pub async fn assert_access_rules_as<F: Future<Output = Caller>>(
+        &self,
+        mut new_caller: impl FnMut() -> F,
+    ) -> usize {
         let mut calls = 0;
         let mut mistakes = Vec::new();
         for mounted in self.0.mounted() {
@@ -43,10 +55,14 @@ impl TestApp {
                 );
                 for Attempt {
                     who,
-                    client,
+                    grants,
                     refusal,
                 } in self.attempts(operation)
                 {
+                    let mut client = self.anonymous();
+                    if let Some(grants) = grants {
+                        client.caller = Some(holder_of(new_caller().await, grants));
+                    }
                     let mut request = client.request(&operation.method, &url);
                     for selector in operation
                         .selectors
@@ -91,7 +107,7 @@ impl TestApp {
         let refusal = (!operation.access.anonymous).then_some(StatusCode::UNAUTHORIZED);
         let mut attempts = vec![Attempt {
             who: "anonymous".into(),
-            client: self.anonymous(),
+            grants: None,
             refusal,
         }];
         let alternatives = operation
@@ -123,13 +139,9 @@ impl TestApp {
                     names.join(" and ")
                 }
             );
-            let client = TestClient {
-                caller: Some(holder_of(held)),
-                ..self.anonymous()
-            };
             attempts.push(Attempt {
                 who,
-                client,
+                grants: Some(held),
                 refusal: (!is_enough).then_some(StatusCode::FORBIDDEN),
             });
         }
@@ -137,9 +149,9 @@ impl TestApp {
     }
 }
 
-fn holder_of(grants: Vec<Grant>) -> Impersonation {
+fn holder_of(caller: Caller, grants: Vec<Grant>) -> Impersonation {
     let mut holder = Impersonation {
-        caller: Caller::new(Uuid::now_v7()).with_tenant(Uuid::now_v7()),
+        caller: caller.without_rights(),
         met_policies: Vec::new(),
     };
     for grant in grants {

@@ -15,6 +15,7 @@
 //! Like `assert!`, everything here panics on a mistake in the test.
 
 mod access;
+mod token;
 
 use bytes::Bytes;
 use futures_util::future::BoxFuture;
@@ -92,7 +93,8 @@ impl TestApp {
         self.as_caller(Caller::new(format!("test-{permission}")).with_permissions([permission]))
     }
 
-    /// A client that sends this bearer token, for the app's own authenticator to verify.
+    /// A client that sends this token, for the app's own authenticator to verify. It is a bearer
+    /// token, unless the contract reads only another header or a cookie.
     pub fn with_token(&self, token: &str) -> TestClient {
         TestClient {
             token: Some(token.to_owned()),
@@ -138,7 +140,10 @@ impl TestClient {
             request,
         };
         match &self.token {
-            Some(token) => request.header("authorization", &format!("Bearer {token}")),
+            Some(token) => {
+                let (name, value) = token::header(&self.service, url.as_ref(), token);
+                request.header(&name, &value)
+            }
             None => request,
         }
     }

@@ -191,7 +191,7 @@ impl<S: Session> SignedSessions<S> {
 
 impl<S: Session> Authenticator for SignedSessions<S> {
     async fn authenticate(&self, credential: Credential, _: &RequestHead) -> Result<Caller> {
-        let session = self.verify(credential.secret())?;
+        let session = self.verify(credential.token().unwrap_or(credential.secret()))?;
         Ok(session.caller().with_data(session))
     }
 }

@@ -1,6 +1,6 @@
 //! Setting a column to what the database computes.
 
-use sestina_data::{Changes, Expression, Filter};
+use sestina_data::{Changes, Expression, Filter, Join};
 
 use super::library::*;
 use super::*;
@@ -145,4 +145,50 @@ async fn an_expression_reads_a_joined_column_and_stays_within_the_tenant() {
     assert_eq!(all.modify(changes).await.unwrap(), 4);
     assert_eq!(quantities(&db, OURS).await, [11, 41, 22, 2, 50]);
     assert_eq!(quantities(&db, THEIRS).await, [1, 3]);
+}
+
+#[tokio::test]
+async fn an_expression_reads_the_tables_other_rows_as_they_were() {
+    const EARLIER: Join<SampleRow, SampleRow> = Join::on(SampleRow::OTHER, SampleRow::ID);
+
+    let db = database().await;
+    let samples = db.repo::<SampleRow>();
+    let mut other = None;
+    for whole in [10, 20, 30] {
+        let link = NewSampleRow {
+            other,
+            whole: Some(whole),
+            ..sample()
+        };
+        other = Some(samples.insert(link).await.unwrap().id);
+    }
+
+    let next = EARLIER.column(SampleRow::WHOLE).coalesce(0) + 1;
+    let changes = Changes::new().set_to(SampleRow::WHOLE, next);
+    samples
+        .filter(Filter::every_row())
+        .modify(changes)
+        .await
+        .unwrap();
+    assert_eq!(
+        samples.all().distinct(SampleRow::WHOLE).await.unwrap(),
+        [1, 11, 21]
+    );
+}
+
+#[tokio::test]
+async fn a_result_that_is_no_number_is_refused() {
+    let db = database().await;
+    let samples = db.repo::<SampleRow>();
+    let new = NewSampleRow {
+        ratio: Some(2.0),
+        ..sample()
+    };
+    let id = samples.insert(new).await.unwrap().id;
+
+    let changes = Changes::new().set_to(SampleRow::RATIO, SampleRow::RATIO * f64::MAX * 0.0);
+    assert_eq!(
+        kind(samples.modify(id, changes).await),
+        StoreErrorKind::Invalid
+    );
 }

@@ -184,3 +184,25 @@ async fn a_write_is_filtered_by_a_joined_column() {
     assert_eq!(codes(ours.all()).await, ["C"]);
     assert_eq!(quantities(&db, THEIRS).await, [1, 3]);
 }
+
+#[tokio::test]
+async fn a_join_that_matches_several_rows_changes_no_sum_and_repeats_no_related_row() {
+    #[derive(Projection)]
+    #[projection(from = BookRow)]
+    struct Orders {
+        #[many(BookRow::ID = OrderRow::BOOK_ID, of = OrderRow::CODE, filter = SIBLING.exists(), order_by = OrderRow::CODE.asc())]
+        codes: Vec<String>,
+        #[count(BookRow::ID = OrderRow::BOOK_ID, filter = SIBLING.exists())]
+        count: i64,
+    }
+
+    let db = library().await;
+    let sorted = orders(&db, OURS)
+        .all()
+        .order_by(SIBLING.column(OrderRow::CODE).asc());
+    assert_eq!(sorted.sum(OrderRow::QUANTITY).await.unwrap(), 12);
+
+    let ash = db.tenant(OURS).repo().filter(BookRow::TITLE.eq("Ash"));
+    let ash = ash.select::<Orders>().fetch_one().await.unwrap().unwrap();
+    assert_eq!((ash.codes.concat(), ash.count), ("AB".to_owned(), 2));
+}

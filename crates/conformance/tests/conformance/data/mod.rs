@@ -16,6 +16,7 @@ mod isolation;
 mod joins;
 mod legacy;
 mod library;
+mod mapping;
 mod migrations;
 mod outbox;
 mod pages;

@@ -167,3 +167,63 @@ async fn a_relation_on_two_columns_loads_more_parents_than_one_query_takes() {
         1_200
     );
 }
+
+#[tokio::test]
+async fn a_bound_value_reaches_nested_projections_and_opens_no_other_tenant() {
+    #[derive(Projection)]
+    #[projection(from = BookRow, with(least: i32))]
+    struct Wanted {
+        #[exists(BookRow::ID = OrderRow::BOOK_ID, filter = OrderRow::QUANTITY.gte(least))]
+        is_ordered: bool,
+    }
+    #[derive(Projection)]
+    #[projection(from = Author)]
+    struct Works {
+        #[many(Author::ID = BookRow::AUTHOR_ID, order_by = BookRow::TITLE.asc())]
+        books: Vec<Wanted>,
+    }
+
+    let db = library().await;
+    let zoe = db.tenant(OURS).repo().filter(Author::NAME.eq("Zoe"));
+    for (least, expected) in [(3, [true, false]), (5, [false, false])] {
+        let works = zoe
+            .clone()
+            .bind(least)
+            .select::<Works>()
+            .fetch_one()
+            .await
+            .unwrap()
+            .unwrap();
+        assert_eq!(
+            works
+                .books
+                .iter()
+                .map(|book| book.is_ordered)
+                .collect::<Vec<_>>(),
+            expected
+        );
+    }
+}
+
+#[tokio::test]
+async fn distinct_values_are_sorted_and_are_the_tenants_own() {
+    let db = library().await;
+    let ours = orders(&db, OURS);
+    assert_eq!(
+        ours.all()
+            .distinct(BOOK.column(BookRow::TITLE))
+            .await
+            .unwrap(),
+        ["Ash", "Birch"]
+    );
+    assert_eq!(
+        ours.all()
+            .limit(3)
+            .distinct(OrderRow::QUANTITY)
+            .await
+            .unwrap(),
+        [1, 2, 4]
+    );
+    let prices = db.repo().all().distinct(BookRow::PRICE).await.unwrap();
+    assert_eq!(prices, ["0.1", "0.2", "9.5", "10.25"].map(decimal));
+}

@@ -7,3 +7,4 @@ mod pages;
 mod properties;
 mod sessions;
 mod unknown_values;
+mod words;

@@ -182,6 +182,8 @@ fn check(
                 .or(default.filter(|number| *number <= 1))
                 .or(is_spring.then_some(0))
                 .ok_or("have a `minimum`, which is the first page's number")?;
+            let is_a_page = default.is_none_or(|number| number >= paging.first_page);
+            require(is_a_page, "have no `default` before the first page")?;
         }
         PageParameter::Size => {
             require(types == Types::INTEGER, "be an integer")?;

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::db::backend::{Intent, Row};
 use crate::query::aggregate::{Aggregate, read_aggregate};
-use crate::query::{Condition, Rows, Selection, Sorting};
+use crate::query::{BoundValue, Condition, Rows, Selection, Sorting};
 use crate::schema::{Field, Table};
 use crate::value::Cell;
 use crate::{ColumnType, Db, Result};
@@ -16,6 +16,7 @@ const PARENTS_PER_COMPOSITE_QUERY: usize = 500;
 
 pub struct RelationQuery {
     pub db: Db,
+    pub bound: BoundValue,
     /// Each parent's values in the columns of the relation.
     pub parents: Vec<Vec<Cell>>,
     pub children: Selection,
@@ -165,7 +166,7 @@ impl RelationQuery {
 impl Link {
     async fn by_child(&self, db: &Db, links: &Selection) -> Result<HashMap<Key, Vec<Membership>>> {
         let table = links.table;
-        let sorted_by: Vec<Field> = links.order.iter().map(|sorting| sorting.field).collect();
+        let sorted_by: Vec<Field> = links.sorted_by();
         let fields = [&self.to_parent[..], &self.to_child, &sorted_by].concat();
         let child_start = self.to_parent.len();
         let order_start = child_start + self.to_child.len();

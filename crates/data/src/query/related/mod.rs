@@ -31,6 +31,24 @@ pub struct Pairs<A, B> {
     types: PhantomData<fn(A) -> B>,
 }
 
+#[diagnostic::on_unimplemented(message = "a `count` is a `u64` or an `i64`, and not a `{Self}`")]
+#[doc(hidden)]
+pub trait Count {
+    fn of(count: i64) -> Self;
+}
+
+impl Count for i64 {
+    fn of(count: i64) -> Self {
+        count
+    }
+}
+
+impl Count for u64 {
+    fn of(count: i64) -> Self {
+        count.unsigned_abs()
+    }
+}
+
 impl<A, B> Pairs<A, B> {
     pub fn on<T: ColumnType, U: ColumnType<Plain = T::Plain>, V, W>(
         left: Column<A, T, V>,
@@ -68,6 +86,7 @@ impl<S: 'static> Loader<S> {
         let values = |row: &Row| P::table().cells(row, start, &pairs.left);
         Ok(Related::new(RelationQuery {
             db: self.db.clone(),
+            bound: self.bound.clone(),
             parents: rows.iter().map(values).collect::<Result<_>>()?,
             children: Selection::new(C::table(), self.tenant.clone()),
             joined_on: pairs.right,
@@ -107,6 +126,7 @@ impl<S: 'static, C: Entity> Related<S, C> {
 
     pub fn filter(mut self, filter: Filter<C>) -> Self {
         self.plan.children = self.plan.children.and(filter.condition);
+        self.plan.children.repeats_no_row = true;
         self
     }
 
@@ -165,12 +185,17 @@ impl<S: 'static, C: Entity> Related<S, C> {
         Ok(families.into_iter().map(join).collect())
     }
 
-    pub async fn count(self) -> Result<Vec<u64>> {
+    pub async fn count<N: Count>(self) -> Result<Vec<N>> {
         let counts = self.plan.aggregate::<i64>(Aggregate::Count).await?;
         Ok(counts
             .into_iter()
-            .map(|count| count.unwrap_or(0).unsigned_abs())
+            .map(|count| N::of(count.unwrap_or(0)))
             .collect())
+    }
+
+    pub async fn exists(self) -> Result<Vec<bool>> {
+        let counts: Vec<u64> = self.count().await?;
+        Ok(counts.into_iter().map(|count| count > 0).collect())
     }
 
     pub async fn sum<N: Number, T: ColumnType<Plain = N>, W>(
@@ -211,7 +236,11 @@ impl<S: 'static, C: Entity> Related<S, C> {
         self,
         most_per_parent: usize,
     ) -> Result<Vec<Vec<P>>> {
-        let loader = Loader::new(self.plan.db.clone(), self.plan.children.tenant.clone());
+        let loader = Loader::new(
+            self.plan.db.clone(),
+            self.plan.children.tenant.clone(),
+            self.plan.bound.clone(),
+        );
         let (rows, sizes) = self.plan.children(P::fields(), most_per_parent).await?;
         Ok(by_parent(P::build(&rows, &loader).await?, sizes))
     }

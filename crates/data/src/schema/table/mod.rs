@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 pub use field::{Field, JoinPath};
 use sea_query::{Expr, IntoTableRef, TableRef};
+use sestina_common::AuditedTable;
 use sestina_schema::{Role, Storage};
 
 use crate::db::backend::Row;
@@ -75,11 +76,20 @@ impl Table {
         Self { is_view, ..self }
     }
 
+    /// The same columns, in a table of another name.
+    pub fn renamed(&self, name: &'static str) -> Self {
+        Self::new(name, &[&self.columns])
+    }
+
     pub fn custom(self) -> Self {
         Self {
             is_custom: true,
             ..self
         }
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.name
     }
 
     pub fn columns(&self) -> &[ColumnInfo] {
@@ -114,6 +124,23 @@ impl Table {
             .iter()
             .filter(move |column| column.role == role)
             .map(|column| column.field)
+    }
+
+    pub(crate) fn audited(&self) -> AuditedTable {
+        AuditedTable {
+            name: self.name,
+            entity: self.audited_as,
+        }
+    }
+
+    /// A row's key, as an audit entry has it.
+    pub(crate) fn key_text(&self, key: &[Cell]) -> String {
+        let text = |(field, cell): (Field, &Cell)| match cell.to_json() {
+            _ if sestina_common::is_secret_name(field.name) => "…".to_owned(),
+            serde_json::Value::String(text) => text,
+            other => other.to_string(),
+        };
+        self.key().zip(key).map(text).collect::<Vec<_>>().join(",")
     }
 
     /// For a write that finds a row again by its key, which with no key would find every row.

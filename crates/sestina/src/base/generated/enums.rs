@@ -12,6 +12,8 @@ use crate::base::types::UnknownValue;
 #[macro_export]
 macro_rules! __text_enum {
     ($name:ident) => {
+        impl $crate::__private::TextEnum for $name {}
+
         impl ::std::fmt::Display for $name {
             fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
                 f.write_str(self.as_str())

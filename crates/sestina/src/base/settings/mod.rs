@@ -1,5 +1,6 @@
 //! Settings from flags or the environment.
 
+mod env_file;
 mod setting;
 
 use std::collections::HashMap;

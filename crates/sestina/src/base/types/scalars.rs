@@ -64,3 +64,27 @@ impl fmt::Display for UnknownValue {
 }
 
 impl std::error::Error for UnknownValue {}
+
+impl From<Vec<u8>> for Base64 {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self(bytes)
+    }
+}
+
+impl From<Base64> for Vec<u8> {
+    fn from(Base64(bytes): Base64) -> Self {
+        bytes
+    }
+}
+
+impl From<Decimal> for DecimalNumber {
+    fn from(number: Decimal) -> Self {
+        Self(number)
+    }
+}
+
+impl From<DecimalNumber> for Decimal {
+    fn from(DecimalNumber(number): DecimalNumber) -> Self {
+        number
+    }
+}

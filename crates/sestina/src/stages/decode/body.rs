@@ -238,7 +238,13 @@ fn judge_readings(
     let prepared = |mut value: Value| {
         // JSON that is valid means what it says. Text may not, as in `tags=a,b`.
         if head.operation.lenient && (source == Source::Text || !judge.accepts(&value)) {
-            head.schemas.relax(schema, source, &mut value);
+            let as_json = content
+                .fields
+                .iter()
+                .filter(|field| field.style == Style::Json);
+            let as_json: Vec<&str> = as_json.map(|field| field.name.as_str()).collect();
+            head.schemas
+                .relax_form(schema, source, &as_json, &mut value);
         }
         value
     };

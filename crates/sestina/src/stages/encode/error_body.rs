@@ -1,15 +1,18 @@
 //! `x-error-body`: errors in the body that the contract declares.
 
+use std::collections::BTreeMap;
+
 use poem::http::StatusCode;
 use serde_json::Value;
-use sestina_table::{ErrorBody, ErrorFact, Operation, Table};
+use sestina_table::{Direction, ErrorBody, ErrorFact, Layout, Operation, Table};
 
 use super::error_format::{DynErrorFormat, ErrorReport, FieldFault};
 use super::layout::{Facts, Filled};
-use crate::base::VALIDATION_ERROR;
 use crate::base::generated::writing_nulls;
+use crate::base::{Contract, VALIDATION_ERROR};
 
 pub(super) struct ContractFormat {
+    contract: &'static Contract,
     table: &'static Table,
     /// `None` for a request that has no route.
     operation: Option<&'static Operation>,
@@ -18,8 +21,10 @@ pub(super) struct ContractFormat {
 
 impl ContractFormat {
     /// `None` if the contract marks no error body.
-    pub fn new(table: &'static Table, operation: Option<&'static Operation>) -> Option<Self> {
+    pub fn new(contract: &'static Contract, operation: Option<&'static Operation>) -> Option<Self> {
+        let table = contract.table();
         Some(Self {
+            contract,
             table,
             operation,
             usual: table.error_bodies.first()?,
@@ -42,6 +47,31 @@ impl ContractFormat {
         index
             .and_then(|index| self.table.error_bodies.get(index))
             .unwrap_or(self.usual)
+    }
+
+    /// An error's data without what the body's schema calls `writeOnly`.
+    fn readable(&self, body: &ErrorBody, data: &Value) -> Value {
+        let responses = self
+            .table
+            .operations
+            .iter()
+            .flat_map(|operation| &operation.responses);
+        let failures = responses.filter(|response| !response.status.is_success());
+        let schema = failures
+            .flat_map(|response| &response.contents)
+            .find_map(|content| {
+                let own = self.table.error_bodies.get(content.error_body?)?;
+                content.schema.as_ref().filter(|_| std::ptr::eq(own, body))
+            });
+        let (Some(schema), Some(path)) = (schema, body.layout.path_of(&Layout::Payload)) else {
+            return data.clone();
+        };
+        let inside = |inner: Value, name: &&str| Value::from_iter([(*name, inner)]);
+        let mut whole = path.iter().rev().fold(data.clone(), inside);
+        self.contract
+            .schemas()
+            .drop_properties(schema, Direction::Response, &mut whole);
+        body.layout.take_payload(&mut whole)
     }
 }
 
@@ -70,10 +100,11 @@ impl DynErrorFormat for ContractFormat {
                 .iter()
                 .all(|operation| operation.writes_nulls),
         };
+        let data = error.data.map(|data| self.readable(body, data));
         let filled = Filled {
             layout: &body.layout,
             facts: &ErrorFacts { error, body },
-            payload: error.data,
+            payload: data.as_ref(),
         };
         Ok((
             &body.media_type,
@@ -93,6 +124,7 @@ impl ErrorFacts<'_> {
         let layout = &self.body.layout;
         let places = [
             ErrorFact::Details,
+            ErrorFact::DetailLists,
             ErrorFact::FieldMessage,
             ErrorFact::Description,
         ];
@@ -131,6 +163,14 @@ impl Facts<ErrorFact> for ErrorFacts<'_> {
                 .iter()
                 .map(|(field, text)| (*field, text.as_str()))
                 .collect(),
+            ErrorFact::DetailLists if error.faults.is_empty() => return None,
+            ErrorFact::DetailLists => {
+                let mut lists: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+                for fault in &error.faults {
+                    lists.entry(fault.field).or_default().push(&fault.message);
+                }
+                lists.into_iter().collect()
+            }
             ErrorFact::Method => error.method.into(),
             ErrorFact::Path => error.path.into(),
             ErrorFact::RequestId => error.request_id.into(),

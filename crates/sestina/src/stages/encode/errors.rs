@@ -33,8 +33,7 @@ impl ErrorEncoder {
     pub fn response(&self, request: &RequestContext, error: Error, is_own_route: bool) -> Response {
         let mount = self.mount_of(request).filter(|_| !is_own_route);
         let operation = request.routed.as_ref().map(|routed| routed.operation);
-        let declared =
-            mount.and_then(|mount| ContractFormat::new(mount.contract.table(), operation));
+        let declared = mount.and_then(|mount| ContractFormat::new(mount.contract, operation));
         let format = mount
             .and_then(|mount| mount.format.as_deref())
             .or(declared.as_ref().map(|format| format as _))

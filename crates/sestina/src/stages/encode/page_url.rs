@@ -75,7 +75,16 @@ fn origin(request: &RequestContext) -> Option<String> {
     let is_secure = forwarded(request, "x-forwarded-proto")
         .is_some_and(|scheme| scheme.eq_ignore_ascii_case("https"));
     let scheme = if is_secure { "https" } else { "http" };
-    (!host.is_empty() && host.bytes().all(is_plain)).then(|| format!("{scheme}://{host}"))
+    let has_port = host
+        .rsplit(']')
+        .next()
+        .is_some_and(|rest| rest.contains(':'));
+    let port = forwarded(request, "x-forwarded-port")
+        .and_then(|port| port.parse::<u16>().ok())
+        .filter(|port| !has_port && *port != if is_secure { 443 } else { 80 })
+        .map(|port| format!(":{port}"))
+        .unwrap_or_default();
+    (!host.is_empty() && host.bytes().all(is_plain)).then(|| format!("{scheme}://{host}{port}"))
 }
 
 /// What the outermost proxy saw, if the nearest is trusted.

@@ -14,7 +14,7 @@ use super::rules::{Rules, refuse};
 use super::secret::Secret;
 use super::signatures::Signatures;
 use crate::base::{Error, Result, StartError};
-use crate::request::{Authenticator, Caller, Credential, CredentialKind, RequestHead};
+use crate::request::{Authenticator, Caller, Credential, RequestHead};
 
 /// Verifies an issuer's access tokens. The `JWT_…` settings make one with no code.
 ///
@@ -299,14 +299,7 @@ impl JwtAuthenticator {
 
 impl Authenticator for JwtAuthenticator {
     async fn authenticate(&self, credential: Credential, _: &RequestHead) -> Result<Caller> {
-        match (credential.kind(), credential.secret()) {
-            (CredentialKind::Bearer, token) => self.verify(token).await,
-            // Older contracts describe a JWT as a key in a header, with a word before it or
-            // without.
-            (CredentialKind::ApiKey, text) => {
-                self.verify(text.rsplit(' ').next().unwrap_or(text)).await
-            }
-            _ => Err(Error::invalid_token()),
-        }
+        let token = credential.token().ok_or_else(Error::invalid_token)?;
+        self.verify(token).await
     }
 }

@@ -1,0 +1,4 @@
+fn main() {
+    sestina_build::contracts("openapi");
+    sestina_build::tables("migrations");
+}

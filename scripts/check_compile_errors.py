@@ -17,7 +17,7 @@ CREATE TABLE invoices (
 CREATE VIEW titles AS SELECT title FROM notes;
 CREATE TABLE note_tags (note_id UUID NOT NULL, tag TEXT NOT NULL);
 """
-IMPORTS = "use crate::tables::*; use sestina_data::*;"
+IMPORTS = "use crate::api::notes::CreateNoteRequest; use crate::tables::*; use sestina_data::*;"
 BILLED = """
 #[derive(Projection)] #[projection(from = NoteRow)]
 struct Billed { #[count(NoteRow::ID = InvoiceRow::NOTE_ID)] invoices: u64 }
@@ -40,7 +40,38 @@ def query(signature: str) -> str:
     return f"#[queries(InvoiceRow)] trait Queries {{ async fn {signature}; }}"
 
 
+def mapped(code: str) -> str:
+    return f"#[derive(sestina::Fields)] struct Title {{ title: String }} fn demo(own: Title, body: CreateNoteRequest) {{ let _ = {code}; }}"
+
+
+def projected(options: str, field: str) -> str:
+    return f"#[derive(Projection)] #[projection(from = NoteRow{options})] struct Tagged {{ {field} }}"
+
+
 MISTAKES = [
+    Mistake("a field that nothing fills", mapped("sestina::convert!(NewNoteRow { ..own })"), "no field `text`"),
+    Mistake(
+        "a request's field that is dropped",
+        mapped("sestina::convert!(Title { ..body as CreateNoteRequest })"),
+        "`text`",
+    ),
+    Mistake(
+        "a request's field with no column", mapped("changes!(TitleRow { ..body as CreateNoteRequest })"), "TitleRow"
+    ),
+    Mistake(
+        "related rows as plain text",
+        projected("", "#[many(NoteRow::ID = NoteTagRow::NOTE_ID)] tags: Vec<String>"),
+        "of = ",
+    ),
+    Mistake(
+        "a viewer who is not bound",
+        projected(
+            ", with(tag: String)",
+            "#[exists(NoteRow::ID = NoteTagRow::NOTE_ID, filter = NoteTagRow::TAG.eq(tag))] has: bool",
+        )
+        + body("db.repo::<NoteRow>().all().select::<Tagged>()"),
+        "Tagged",
+    ),
     Mistake("a missing tenant", body("db.repo::<InvoiceRow>()"), NEEDS_A_TENANT),
     Mistake("a tenant of another type", body("db.tenant(true).repo::<InvoiceRow>()"), "belongs to a tenant"),
     Mistake(
@@ -123,11 +154,11 @@ MISTAKES = [
 ]
 
 
-FIND = "let note = self.0.find(id).await?;"
+FIND = "let row = self.db.repo::<NoteRow>().fetch_by_id(id).await?;"
 HANDLER_MISTAKES = [
     ("a wrong argument", "get_note(&self, id: Uuid)", "get_note(&self, id: String)", ["expected `Uuid`"]),
     ("a missing caller", "_caller: Caller, ", "", ["has 2 parameters", "has 3"]),
-    ("a wrong result", "Uuid) -> Result<NoteData>", "Uuid) -> Result<Note>", ["NoteData"]),
+    ("a wrong result", "Uuid) -> Result<NoteData>", "Uuid) -> Result<NoteRow>", ["NoteData"]),
     ("a handler that is not async", "async fn get_note", "fn get_note", ["async"]),
     (
         "a lock that is held across an await",
@@ -137,8 +168,8 @@ HANDLER_MISTAKES = [
     ),
     (
         "state that is not Send",
-        "(pub SqlNotes)",
-        "(pub SqlNotes, std::rc::Rc<u8>)",
+        "pub db: Db,",
+        "pub db: Db, pub count: std::rc::Rc<u8>,",
         ["`Sync` is not implemented for `Rc<u8>`"],
     ),
     ("an error with no meaning in HTTP", FIND, f'"1".parse::<u8>()?; {FIND}', ["couldn't convert the error"]),
@@ -158,12 +189,12 @@ def headline(error: str) -> str:
 
 def check_handlers(project: Path) -> None:
     """The first error must be short, point into the user's file, and name no internal type."""
-    handlers = project / "src/note/web.rs"
+    handlers = project / "src/note.rs"
     original = handlers.read_text()
     for what, right, wrong, words in HANDLER_MISTAKES:
         handlers.write_text(original.replace(right, wrong, 1))
         first = next(iter(errors(project)), "")
-        is_plain = "src/note/web.rs" in first and len(first.splitlines()) < 30 and "__private" not in first
+        is_plain = "src/note.rs" in first and len(first.splitlines()) < 30 and "__private" not in first
         expect(is_plain and all(word in first for word in words), f"{what} is explained", first)
         if "--show" in sys.argv:
             print(first)
@@ -186,6 +217,8 @@ def main() -> None:
         expect(not right, "with a tenant, the join compiles", right)
         for mistake in MISTAKES:
             found = errors_of(mistake.code)
+            if "--show" in sys.argv:
+                print(*found[:1])
             expect(bool(found) and mistake.message in headline(found[0]), f"{mistake.what} is named", found)
 
         library.write_text(original)

@@ -19,6 +19,7 @@ NEVER_KNOWS = {
     "sestina-build": HTTP | SQL,
     "sestina": RUST | SQL | YAML,
     "sestina-data": HTTP | YAML,
+    "sestina-identity": RUST | YAML,
     "sestina-macros": HTTP | SQL | YAML,
     "sestina-common": HTTP | SQL | YAML,
 }
@@ -38,6 +39,7 @@ RECURSIVE_BY_NATURE = {"crate::query"}
 MOST_TASK_LOCALS = 2
 NOT_IN_A_DOMAIN = r"\b(poem|sqlx|serde\w*|crate::api|crate::tables)\b"
 HIDDEN = r"\b(__private|sestina_(common|table|schema|contract|macros))\b"
+BY_HAND = r"middleware|poem|sqlx|\.sql\b|jsonwebtoken|jwt::|argon2|bcrypt"
 
 
 def linked(package: str) -> set[str]:
@@ -64,7 +66,7 @@ def check_floors() -> None:
     expect(not upward, "the runtime imports only downward", upward)
     expect(not circles(source), "no modules of the runtime import each other in a circle", circles(source))
 
-    for crate in ("contract", "data"):
+    for crate in ("contract", "data", "identity"):
         found = circles(ROOT / "crates" / crate / "src")
         expect(set(found) <= RECURSIVE_BY_NATURE, f"nor do those of {crate}", found)
     blocks = re.findall(r"task_local! \{(.*?)\}", code(ROOT, "crates/*/src/**/*.rs", "src/**/*.rs"), re.DOTALL)
@@ -81,6 +83,8 @@ def main() -> None:
     impure = [file for file in domains if re.search(NOT_IN_A_DOMAIN, file.read_text())]
     expect(bool(domains) and not impure, "no domain knows poem, sqlx, serde or generated code", impure)
     expect(not re.search(HIDDEN, code(ROOT, "src/**/*.rs", "build.rs")), "the shop uses only the public API")
+    by_hand = re.findall(BY_HAND, code(ROOT, "examples/conduit/src/*.rs", "examples/conduit/Cargo.toml"))
+    expect(not by_hand, "Conduit has no middleware, raw SQL, JWT code or hashing code", by_hand)
 
     unused = []
     for package in json.loads(run("cargo", "metadata", "--no-deps", "--format-version=1").stdout)["packages"]:

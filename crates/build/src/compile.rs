@@ -26,7 +26,7 @@ pub struct Compiled {
 /// A contract and the Rust that it needs, before any code is written.
 pub struct Lowered {
     pub contract: Contract,
-    module: ir::Module,
+    pub(crate) module: ir::Module,
 }
 
 /// A file that implements one tag's trait with handlers that answer 501.
@@ -82,11 +82,19 @@ pub fn analyze(
     mode: AccessMode,
     edition: Edition,
 ) -> (Option<Lowered>, Diagnostics, Vec<PathBuf>) {
+    lowered(
+        load_with(path, overlays, mode, edition, &read_from_disk),
+        edition,
+    )
+}
+
+/// The same, for a contract that is loaded already.
+pub fn lowered(loaded: Loaded, edition: Edition) -> (Option<Lowered>, Diagnostics, Vec<PathBuf>) {
     let Loaded {
         contract,
         mut diagnostics,
         files,
-    } = load_with(path, overlays, mode, edition, &read_from_disk);
+    } = loaded;
     let lowered = contract.map(|mut contract| {
         let module = lower::module(&mut contract, edition, &mut diagnostics);
         Lowered { contract, module }

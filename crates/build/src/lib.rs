@@ -41,6 +41,9 @@ mod lower;
 pub mod migrations;
 mod names;
 mod project;
+#[cfg(feature = "scaffold")]
+#[doc(hidden)]
+pub mod scaffold;
 #[cfg(feature = "tables")]
 mod tables;
 

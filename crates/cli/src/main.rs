@@ -1,5 +1,6 @@
 //! The `sestina` command.
 
+mod add;
 mod bundle;
 mod check;
 mod convert;
@@ -13,7 +14,10 @@ mod outcome;
 mod progress;
 mod project;
 mod routes;
+mod rustfmt;
 mod sdk;
+mod sql_types;
+mod template;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -33,6 +37,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const AFTER_HELP: &str = "\
 Examples:
   sestina new notes                  Start a project
+  sestina add Brand --fields name:string
+                                     Add a resource to it
   sestina check openapi/notes.yaml   Find the mistakes in a contract
   sestina mock openapi/notes.yaml    Try a contract before writing any code
 
@@ -44,7 +50,7 @@ Exit status: 0 for success, 1 for findings, 2 for a wrong call.";
 enum Command {
     /// Make a project that builds and runs at once
     #[command(
-        after_help = "Examples:\n  sestina new notes\n  sestina new pets --spec petstore.yaml\n  \
+        after_help = "Examples:\n  sestina new notes\n  sestina new club --accounts --database postgres\n  sestina new pets --spec petstore.yaml\n  \
                             sestina new pets --spec petstore.yaml --migrations db/migration --database postgres"
     )]
     New {
@@ -53,6 +59,12 @@ enum Command {
         #[command(flatten)]
         flags: Flags,
     },
+    /// Write a tag's handlers and tests on a table, and with --fields its contract and table too
+    #[command(
+        after_help = "Examples:\n  sestina add Brand --fields name:string:unique price:decimal note:text:optional\n  \
+                            sestina add owners --table owners"
+    )]
+    Add(add::Options),
     /// Report every error and warning in contracts and migrations
     #[command(
         after_help = "Examples:\n  sestina check\n  sestina check openapi --access strict\n  \
@@ -180,6 +192,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Outcome {
     match command {
         Command::New { options, flags } => new::run(&options, &flags),
+        Command::Add(options) => add::run(&options),
         Command::Check {
             files,
             database,

@@ -11,8 +11,8 @@ mod messages;
 mod structs;
 mod stubs;
 mod table;
-mod traits;
-mod types;
+pub(crate) mod traits;
+pub(crate) mod types;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;

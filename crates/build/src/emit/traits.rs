@@ -6,7 +6,7 @@ use quote::quote;
 use super::{Paths, docs, ident};
 use crate::ir::{Api, Method, Presence};
 
-pub(super) struct Signature {
+pub(crate) struct Signature {
     pub name: Ident,
     pub arguments: Vec<(Ident, TokenStream)>,
     pub returns: TokenStream,
@@ -25,7 +25,7 @@ pub(super) fn definition(api: &Api, paths: &Paths<'_>) -> TokenStream {
     quote!(#about pub trait #name: Send + Sync + 'static { #(#methods)* })
 }
 
-pub(super) fn handler(method: &Method, paths: &Paths<'_>) -> Signature {
+pub(crate) fn handler(method: &Method, paths: &Paths<'_>) -> Signature {
     let optional =
         |ty: TokenStream, is_required: bool| if is_required { ty } else { quote!(Option<#ty>) };
     let caller = method.caller.iter().map(|presence| {
@@ -87,7 +87,7 @@ pub(super) fn handler(method: &Method, paths: &Paths<'_>) -> Signature {
     }
 }
 
-pub(super) fn policies(api: &Api) -> impl Iterator<Item = Signature> {
+pub(crate) fn policies(api: &Api) -> impl Iterator<Item = Signature> {
     api.policies.iter().map(|policy| Signature {
         name: ident(&policy.method),
         arguments: vec![
@@ -102,7 +102,7 @@ pub(super) fn policies(api: &Api) -> impl Iterator<Item = Signature> {
     })
 }
 
-pub(super) fn checks(api: &Api, paths: &Paths<'_>) -> impl Iterator<Item = Signature> {
+pub(crate) fn checks(api: &Api, paths: &Paths<'_>) -> impl Iterator<Item = Signature> {
     api.checks.iter().map(|check| Signature {
         name: ident(&check.method),
         arguments: vec![

@@ -6,7 +6,7 @@ use quote::quote;
 use super::ident;
 use crate::ir::{Carried, Field, Kind, Module, Presence, Ty};
 
-pub(super) struct Paths<'m> {
+pub(crate) struct Paths<'m> {
     pub module: &'m Module,
     models: TokenStream,
     api: TokenStream,
@@ -43,6 +43,17 @@ impl<'m> Paths<'m> {
             module,
             models: quote!(models::),
             api: quote!(api::),
+        }
+    }
+
+    /// For any file of the crate that has the generated module as `crate::api::name`.
+    #[cfg(feature = "scaffold")]
+    pub fn from_root(module: &'m Module, name: &str) -> Self {
+        let name = ident(name);
+        Self {
+            module,
+            models: quote!(crate::api::#name::),
+            api: quote!(crate::api::#name::),
         }
     }
 

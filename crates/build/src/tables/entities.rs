@@ -11,6 +11,7 @@ use super::types::RustType;
 use super::{entity_names, warnings};
 use crate::names::{Case, Scope};
 
+#[doc(hidden)]
 pub struct Entity {
     pub name: String,
     /// What build.rs calls its table.

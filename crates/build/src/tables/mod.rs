@@ -24,6 +24,8 @@ use self::options::Options;
 pub use self::report::Finding;
 pub(crate) use self::report::Origin;
 use self::report::Report;
+#[cfg(feature = "scaffold")]
+pub(crate) use self::{entities::Field as Column, types::RustType};
 use crate::migrations::{self, Saved};
 
 /// Generates entities from migrations, with options. A column is named as `table.column`, or as

@@ -25,7 +25,12 @@ pub fn pairs(
     mode: AccessMode,
     flags: &Flags,
 ) -> Outcome<Vec<(Contract, Option<Contract>)>> {
-    let olds = source.contracts(old, mode, flags)?;
+    // Strictness only adds errors, and a contract may be older than its project's choice of it.
+    let old_mode = match mode {
+        AccessMode::Strict => AccessMode::Standard,
+        other => other,
+    };
+    let olds = source.contracts(old, old_mode, flags)?;
     let mut news = Source::Disk.contracts(new, mode, flags)?;
     flags.require_fit_for(olds.len().max(news.len()))?;
     if olds.is_empty() && news.is_empty() {

@@ -1,6 +1,6 @@
 //! `sestina migration`.
 
-mod new;
+pub mod new;
 
 use std::path::PathBuf;
 

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sestina_build::migrations::{self, Database};
 use sestina_build::{Edition, Finding};
@@ -35,6 +35,18 @@ pub fn run(name: &str, root: &Path) -> Outcome {
     }
     let name = words.join("_").to_lowercase();
 
+    for (path, text) in planned(&name, root, &|_| NOTE.to_owned())? {
+        write(&path, &text)?;
+    }
+    Ok(())
+}
+
+/// Each new file and its text, which has the `sql` for its database.
+pub fn planned(
+    name: &str,
+    root: &Path,
+    sql: &dyn Fn(Database) -> String,
+) -> Outcome<Vec<(PathBuf, String)>> {
     let options = project::options(root)?;
     let wrong = |finding: Finding| Failure::WrongCall(finding.to_string());
     let saved = if root.exists() {
@@ -43,12 +55,11 @@ pub fn run(name: &str, root: &Path) -> Outcome {
         Vec::new()
     };
     if saved.is_empty() {
-        return write(
-            &root
-                .join(Database::Sqlite.folder_name())
-                .join(format!("0001_{name}.sql")),
-            NOTE,
-        );
+        let folder = root.join(Database::Sqlite.folder_name());
+        return Ok(vec![(
+            folder.join(format!("0001_{name}.sql")),
+            sql(Database::Sqlite),
+        )]);
     }
     let folders = saved.iter().map(|saved| {
         saved
@@ -76,16 +87,17 @@ pub fn run(name: &str, root: &Path) -> Outcome {
     } else {
         next
     };
+    let mut planned = Vec::new();
     for (saved, folder) in saved.iter().zip(&folders) {
-        for (path, text) in files(folder, number, &name) {
-            write(&saved.path.join(path), &text)?;
+        for (path, text) in files(folder, number, name, &sql(saved.database)) {
+            planned.push((saved.path.join(path), text));
         }
     }
-    Ok(())
+    Ok(planned)
 }
 
 /// Each new file's path below the folder, and its text.
-fn files(folder: &Folder<'_>, number: i64, name: &str) -> Vec<(String, String)> {
+fn files(folder: &Folder<'_>, number: i64, name: &str, sql: &str) -> Vec<(String, String)> {
     let latest = folder
         .migrations
         .iter()
@@ -95,11 +107,11 @@ fn files(folder: &Folder<'_>, number: i64, name: &str) -> Vec<(String, String)> 
         .map_or(4, str::len);
     let digits = format!("{number:0width$}");
     let stem = format!("{digits}_{name}");
-    let note = || NOTE.to_owned();
+    let note = || sql.to_owned();
     let with_sections = |up: &str, down: &str| {
         vec![(
             format!("{stem}.sql"),
-            format!("-- {up}\n{NOTE}\n-- {down}\n"),
+            format!("-- {up}\n{sql}\n-- {down}\n"),
         )]
     };
 
@@ -120,7 +132,7 @@ fn files(folder: &Folder<'_>, number: i64, name: &str) -> Vec<(String, String)> 
             let beside = latest
                 .and_then(|latest| latest.file.path.strip_suffix(latest.file.name()))
                 .unwrap_or_default();
-            let text = format!("--liquibase formatted sql\n\n--changeset sestina:{number}\n{NOTE}");
+            let text = format!("--liquibase formatted sql\n\n--changeset sestina:{number}\n{sql}");
             vec![(
                 format!("{beside}{digits}-{}.sql", name.replace('_', "-")),
                 text,

@@ -37,6 +37,19 @@ pub fn of_header(schemas: &SchemaSet, header: &Parameter) -> Option<Value> {
     header.example.clone().filter(is_valid).or_else(made)
 }
 
+/// A higher `nth` gives another value, if a valid one can be made.
+pub fn nth(schemas: &SchemaSet, ids: &[SchemaId], nth: usize) -> Value {
+    let make = |nth| {
+        Maker {
+            schemas,
+            budget: MOST_VALUES,
+        }
+        .value(ids, 0, nth)
+    };
+    let is_valid = |value: &Value| schemas.accepts(ids, Direction::Response, value);
+    Some(make(nth)).filter(is_valid).unwrap_or_else(|| make(0))
+}
+
 fn of(schemas: &SchemaSet, id: SchemaId) -> Value {
     Maker {
         schemas,

@@ -1,7 +1,7 @@
 //! Serves a contract on the real runtime, with examples in place of handlers.
 
 mod errors;
-mod examples;
+pub mod examples;
 mod prefer;
 
 use std::collections::BTreeSet;

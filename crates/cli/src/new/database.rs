@@ -14,20 +14,27 @@ use crate::outcome::{Failure, Outcome, file_error, say};
 
 const README_SECTION: &str = include_str!("../../templates/database/README.md.tmpl");
 
+const MIGRATED: &str = "TestDb::new(&{{crate}}::tables::MIGRATIONS).await";
+const MIGRATED_IF_THERE_IS_A_SERVER: &str = r#"// A handler that reads a table needs the server that this variable names.
+    match std::env::var_os("TEST_DATABASE_URL") {
+        Some(_) => TestDb::new(&{{crate}}::tables::MIGRATIONS).await,
+        None => TestDb::empty().await,
+    }"#;
+
 #[derive(Args)]
 pub struct Options {
     /// Your folder of migrations, as Flyway, Liquibase, goose, dbmate, golang-migrate, sqlx or
     /// Prisma keeps it
     #[arg(long, value_name = "FOLDER", requires_all = ["specs", "database"])]
     migrations: Option<PathBuf>,
-    /// The database that they are for: postgres, mysql or sqlite
-    #[arg(long, value_name = "NAME", requires = "specs")]
-    database: Option<Database>,
+    /// The database: postgres, mysql or sqlite
+    #[arg(long, value_name = "NAME")]
+    pub database: Option<Database>,
     /// A dump of the schema, to take the entities from in place of the migrations
-    #[arg(long, value_name = "FILE", requires = "database")]
+    #[arg(long, value_name = "FILE", requires_all = ["specs", "database"])]
     schema: Option<PathBuf>,
     /// The encoding of the migrations, if it is not UTF-8, such as windows-1252
-    #[arg(long, value_name = "NAME", requires = "database")]
+    #[arg(long, value_name = "NAME", requires_all = ["specs", "database"])]
     encoding: Option<String>,
 }
 
@@ -85,6 +92,10 @@ pub(super) fn plan(project: &mut Project, options: &Options, origin: &Origin) ->
             (String::new(), format!("DATABASE_URL={url} cargo run"))
         }
     };
+    let test_database = match database {
+        Database::Sqlite => MIGRATED,
+        Database::Postgres | Database::MySql => MIGRATED_IF_THERE_IS_A_SERVER,
+    };
     let encoding = options
         .encoding
         .as_ref()
@@ -96,6 +107,8 @@ pub(super) fn plan(project: &mut Project, options: &Options, origin: &Origin) ->
             format!("sestina-data = {}\n", origin.dependency("data", feature)),
         ),
         ("more_options", encoding.unwrap_or_default()),
+        ("env_lines", format!("# DATABASE_URL={url}\n")),
+        ("test_database", project.filled(test_database)),
         ("url", url),
         ("default_url", default_url),
         ("run", run),

@@ -3,12 +3,12 @@
 mod database;
 mod from_specs;
 mod origin;
+mod starter;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use clap::Args;
 use sestina_build::compile::module_name;
@@ -17,6 +17,7 @@ use sestina_contract::AccessMode;
 use self::origin::Origin;
 use crate::outcome::{Failure, Outcome, file_error, say};
 use crate::project::Flags;
+use crate::{rustfmt, template};
 
 macro_rules! templates {
     ($folder:literal: $($path:literal),*) => {
@@ -26,25 +27,22 @@ macro_rules! templates {
 
 type Templates = &'static [(&'static str, &'static str)];
 
-const COMMON: Templates = templates!("common": "Cargo.toml", "build.rs", "sestina.yaml", ".gitignore", ".github/workflows/ci.yml");
+const COMMON: Templates = templates!("common": "Cargo.toml", "build.rs", "sestina.yaml", ".env", ".gitignore", "Dockerfile", ".dockerignore", ".github/workflows/ci.yml");
 const SPEC: Templates =
     templates!("spec": "README.md", "src/main.rs", "src/lib.rs", "src/app.rs", "tests/api.rs");
 /// In place of those of `SPEC`.
 const DATABASE: Templates =
     templates!("database": "src/main.rs", "src/lib.rs", "src/app.rs", "tests/api.rs");
 const STARTER: Templates = templates!("starter":
-    "README.md", "openapi/notes.yaml", "migrations/sqlite/0001_notes.sql", "src/main.rs", "src/lib.rs", "src/app.rs",
-    "src/note/mod.rs", "src/note/domain.rs", "src/note/store.rs", "src/note/web.rs", "tests/api.rs"
+    "README.md", "openapi/notes.yaml", "src/main.rs", "src/lib.rs", "src/app.rs", "src/note.rs", "src/seed.rs", "tests/api.rs"
 );
-
-const STARTER_DEPENDENCIES: &str =
-    "chrono = { version = \"0.4\", default-features = false }\nuuid = \"1\"\n";
+/// Beside those of `STARTER`, or in their place.
+const ACCOUNTS: Templates = templates!("accounts": "openapi/accounts.yaml", "src/main.rs", "src/app.rs", "src/account.rs", "tests/accounts.rs");
 
 /// What cargo refuses as a package or binary, and the project's own dependencies.
-const RESERVED_NAMES: [&str; 15] = [
+const RESERVED_NAMES: [&str; 14] = [
     "alloc",
     "build",
-    "chrono",
     "core",
     "deps",
     "examples",
@@ -53,17 +51,17 @@ const RESERVED_NAMES: [&str; 15] = [
     "sestina",
     "sestina_build",
     "sestina_data",
+    "sestina_identity",
     "std",
     "test",
     "tokio",
-    "uuid",
 ];
 
 #[derive(Default)]
 struct Project {
     files: BTreeMap<PathBuf, Vec<u8>>,
     /// What `{{name}}` stands for in a template.
-    values: BTreeMap<&'static str, String>,
+    values: template::Values,
 }
 
 #[derive(Args)]
@@ -78,6 +76,9 @@ pub struct Options {
     /// Mount the contracts below this path, as Spring's context path does
     #[arg(long, value_name = "PATH", requires = "specs")]
     mount: Option<String>,
+    /// Add users, with register and login, and guard the notes
+    #[arg(long, conflicts_with = "specs")]
+    accounts: bool,
     #[command(flatten)]
     tables: database::Options,
     /// Depend on this checkout of Sestina, and not on where this command was installed from
@@ -120,12 +121,11 @@ pub fn run(options: &Options, flags: &Flags) -> Outcome {
     }
 
     if is_starter {
-        let dependencies = format!(
-            "{STARTER_DEPENDENCIES}sestina-data = {}\n",
-            origin.dependency("data", None)
-        );
-        project.values.insert("dependencies", dependencies);
+        starter::plan(&mut project, options, &origin);
         project.render(STARTER);
+        if options.accounts {
+            project.render(ACCOUNTS);
+        }
     } else {
         from_specs::plan(&mut project, options, mode, &flags.overlays)?;
         database::plan(&mut project, &options.tables, &origin)?;
@@ -190,12 +190,7 @@ impl Project {
     }
 
     fn filled(&self, template: &str) -> String {
-        let mut pieces = template.split("{{");
-        let mut text = pieces.next().unwrap_or_default().to_owned();
-        for (key, rest) in pieces.filter_map(|piece| piece.split_once("}}")) {
-            text.extend([self.values.get(key).map_or("", String::as_str), rest]);
-        }
-        text
+        template::filled(template, &self.values)
     }
 
     fn write(&self, directory: &Path) -> Outcome {
@@ -226,6 +221,12 @@ impl Project {
             )));
         }
         for (path, bytes) in &files {
+            let is_rust = path.extension().is_some_and(|extension| extension == "rs");
+            let tidy = is_rust
+                .then(|| rustfmt::formatted(&String::from_utf8_lossy(bytes)))
+                .flatten();
+            let bytes = tidy.as_ref().map_or(bytes.as_slice(), String::as_bytes);
+
             let created = path
                 .parent()
                 .map_or(Ok(()), fs::create_dir_all)
@@ -234,18 +235,6 @@ impl Project {
                 .and_then(|mut file| file.write_all(bytes))
                 .map_err(|error| file_error("write", path, error))?;
         }
-        // Without rustfmt the code is only less tidy.
-        let sources = files
-            .iter()
-            .map(|(path, _)| path)
-            .filter(|path| path.extension().is_some_and(|extension| extension == "rs"));
-        drop(
-            Command::new("rustfmt")
-                .args(["--edition", "2024", "--"])
-                .args(sources)
-                .stderr(Stdio::null())
-                .status(),
-        );
         Ok(())
     }
 }

@@ -190,3 +190,19 @@ fn only_a_shallow_clone_is_told_to_fetch() {
             .contains("A shallow clone must fetch it first")
     );
 }
+
+#[test]
+fn only_the_new_contract_of_a_strict_project_must_state_its_access() {
+    let stated = CONTRACT.replace("operationId: open,", "operationId: open, x-access: public,");
+    let folder = folder_with(&[
+        ("sestina.yaml", "access: strict"),
+        ("old.yaml", CONTRACT),
+        ("new.yaml", &stated),
+    ]);
+    let (status, report) = sestina(&folder, "diff old.yaml new.yaml");
+    assert_eq!(status, 0, "{report}");
+
+    let (status, report) = sestina(&folder, "diff new.yaml old.yaml");
+    assert_eq!(status, 1, "{report}");
+    assert!(report.contains("does not say who may call it"), "{report}");
+}

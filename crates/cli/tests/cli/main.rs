@@ -1,5 +1,6 @@
 //! The command, run as a user runs it. `scripts/check_scaffold.py` builds what `new` writes.
 
+mod add;
 mod commands;
 mod convert;
 mod diff;

@@ -11,7 +11,7 @@ use std::str::FromStr;
 use sestina_common::Message;
 
 use crate::base::Error;
-use crate::base::types::MaybeUndefined;
+use crate::base::types::{DateTime, MaybeUndefined, NaiveDateTime};
 
 type Type<T> = PhantomData<T>;
 
@@ -146,6 +146,7 @@ pub trait Sure<Field> {}
 
 pub struct ByInto;
 pub struct ByItems;
+pub struct AsUtc;
 pub struct ToText;
 pub struct FromText;
 pub struct ByTryInto;
@@ -153,6 +154,7 @@ pub struct NoRoute;
 
 impl<Field> Sure<Field> for ByInto {}
 impl<Field> Sure<Field> for ByItems {}
+impl<Field> Sure<Field> for AsUtc {}
 impl<Field> Sure<Field> for ToText {}
 // So that the only error is that there is no route.
 impl<Field> Sure<Field> for NoRoute {}
@@ -166,6 +168,19 @@ impl<A: Into<B>, B, Field> Route<A, B, Field> for ByInto {
 impl<A: Into<B>, B, Field> Route<Vec<A>, Vec<B>, Field> for ByItems {
     fn take(items: Vec<A>) -> Option<Vec<B>> {
         Some(items.into_iter().map(Into::into).collect())
+    }
+}
+
+/// A repository stamps a column with no zone in UTC too.
+impl<Field> Route<NaiveDateTime, DateTime, Field> for AsUtc {
+    fn take(time: NaiveDateTime) -> Option<DateTime> {
+        Some(time.and_utc().into())
+    }
+}
+
+impl<Field> Route<DateTime, NaiveDateTime, Field> for AsUtc {
+    fn take(time: DateTime) -> Option<NaiveDateTime> {
+        Some(time.naive_utc())
     }
 }
 
@@ -251,6 +266,8 @@ pub mod tiers {
     routes! {
         HasInto [A: Into<B>, B] for &&&Type<(A, B)>: ByInto;
         HasItems [A: Into<B>, B] for &&Type<(Vec<A>, Vec<B>)>: ByItems;
+        GainsZone [] for &&Type<(NaiveDateTime, DateTime)>: AsUtc;
+        LosesZone [] for &&Type<(DateTime, NaiveDateTime)>: AsUtc;
         HasText [A: TextEnum] for &&Type<(A, String)>: ToText;
         IsText [B: TextEnum] for &&Type<(String, B)>: FromText;
         HasTryInto [A: TryInto<B>, B] for &Type<(A, B)>: ByTryInto;

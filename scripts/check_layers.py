@@ -37,6 +37,8 @@ FLOORS = [
 # A SELECT holds conditions, which hold SELECTs.
 RECURSIVE_BY_NATURE = {"crate::query"}
 MOST_TASK_LOCALS = 2
+# It gives syn's spans their lines and columns.
+ONLY_FOR_A_FEATURE = {"sestina-cli": {"proc-macro2"}}
 NOT_IN_A_DOMAIN = r"\b(poem|sqlx|serde\w*|crate::api|crate::tables)\b"
 HIDDEN = r"\b(__private|sestina_(common|table|schema|contract|macros))\b"
 BY_HAND = r"middleware|poem|sqlx|\.sql\b|jsonwebtoken|jwt::|argon2|bcrypt"
@@ -92,7 +94,8 @@ def main() -> None:
         text = code(folder, "build.rs", "build/*.rs", "src/**/*.rs", "src/*.md", "tests/**/*.rs", "benches/*.rs")
         if package["name"] == "sestina-manual":
             text += code(ROOT, "docs/*.md")
-        names = (dependency["rename"] or dependency["name"] for dependency in package["dependencies"])
+        names = {dependency["rename"] or dependency["name"] for dependency in package["dependencies"]}
+        names -= ONLY_FOR_A_FEATURE.get(package["name"], set())
         unused += [
             (package["name"], name) for name in names if not re.search(rf"\b{name.replace('-', '_')}(::|;)", text)
         ]

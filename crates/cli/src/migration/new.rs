@@ -11,7 +11,7 @@ use sestina_schema::folder::{Folder, Migration, Tool};
 use crate::outcome::{Failure, Outcome, file_error, say};
 use crate::project;
 
-const NOTE: &str = "-- Once this has been applied, it must not change.\n";
+const NOTE: &str = sestina_schema::folder::NOTE_OF_A_NEW_FILE;
 /// A team that numbers its files by the time, as 20240131093000, has numbers of this size.
 const TIMESTAMPS: std::ops::Range<i64> = 19_700_101_000_000..99_991_231_000_000;
 

@@ -79,13 +79,15 @@ impl Migrations {
 impl Migrations {
     fn folder(&self, dialect: Dialect) -> Result<Folder<'static>> {
         let own = self.files.iter().filter(|(own, ..)| *own == dialect);
-        let files: Vec<File<'static>> = own.map(|&(_, path, text)| File { path, text }).collect();
+        let mut files: Vec<File<'static>> =
+            own.map(|&(_, path, text)| File { path, text }).collect();
         if files.is_empty() && !self.dumped.contains(&dialect) {
             let folder = dialect.database().folder_name();
             return Err(misuse(format!(
                 "there are no migrations for this database: add them under migrations/{folder}"
             )));
         }
+        files.retain(|file| !file.is_still_unwritten());
         Folder::read(&files, self.is_edition_1).map_err(|faults| refusal_of_all(&faults))
     }
 }

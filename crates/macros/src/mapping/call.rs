@@ -66,8 +66,9 @@ impl Source {
 
     pub fn unused(&self, field: &Ident) -> Error {
         let field = field.unraw();
-        let message =
-            format!("nothing takes the field `{field}`: use it, or add `, except({field})`");
+        let message = format!(
+            "nothing takes the field `{field}`: give the target that field, which for a row is a migration's new column, or drop it on purpose with `, except({field})`"
+        );
         Error::new(self.span, message)
     }
 

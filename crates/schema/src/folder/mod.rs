@@ -338,3 +338,15 @@ fn same_versions(migrations: &[Migration<'_>]) -> Vec<Fault> {
         .map(fault)
         .collect()
 }
+
+/// What `sestina migration new` starts a file with.
+pub const NOTE_OF_A_NEW_FILE: &str =
+    "-- Write the change below. Once it has been applied, it must not change.\n";
+
+impl File<'_> {
+    /// A service that restarts at each save would otherwise record it before its SQL is written.
+    pub fn is_still_unwritten(&self) -> bool {
+        let is_sql = |line: &str| !line.trim().is_empty() && !line.starts_with("--");
+        self.text.contains(NOTE_OF_A_NEW_FILE.trim_end()) && !self.text.lines().any(is_sql)
+    }
+}

@@ -155,3 +155,13 @@ async fn a_file_that_fails_names_its_line_and_leaves_no_rows() {
         ["1", "2"]
     );
 }
+
+#[tokio::test]
+async fn a_new_file_is_not_applied_until_it_has_a_statement() {
+    const NEW: &str = "-- Write the change below. Once it has been applied, it must not change.\n";
+    let db = TestDb::empty().await;
+    migrate(&db, &[FIRST, (SECOND.0, NEW)]).await.unwrap();
+    migrate(&db, &[FIRST, SECOND]).await.unwrap();
+    let deleted = raw(&db, "DELETE FROM parents WHERE id > 0").await;
+    assert_eq!(deleted.unwrap(), 2);
+}

@@ -1,9 +1,10 @@
 use std::time::Duration;
 
 use sestina::{App, Setting, Settings, StartError};
-use sestina_data::Db;
+use sestina_data::jobs::{Jobs, Schedule};
 use sestina_data::outbox::{Consumer, Nats, Outbox, Received};
-use sestina_tally::tables::MIGRATIONS;
+use sestina_data::{DateTime, Db, Utc};
+use sestina_tally::tables::{MIGRATIONS, NewTickRow, TickRow};
 use sestina_tally::{Counted, Handlers, add_aggregates, api, apply};
 
 const DATABASE_URL: Setting = Setting::new("DATABASE_URL", "The database");
@@ -13,10 +14,14 @@ const FATAL: Setting = Setting::new(
     "FATAL",
     "`AGGREGATE/NUMBER` of an event that ends the process",
 );
+const TICKS: Setting = Setting::new(
+    "TICKS",
+    "The cron schedule of a job that notes each of its times",
+);
 
 #[tokio::main]
 async fn main() -> Result<(), StartError> {
-    let settings = Settings::load(&[DATABASE_URL, NATS_URL, DELIVERY, FATAL])?;
+    let settings = Settings::load(&[DATABASE_URL, NATS_URL, DELIVERY, FATAL, TICKS])?;
     let db = Db::connect(settings.require(&DATABASE_URL)?).await?;
     db.migrate(&MIGRATIONS).await?;
     add_aggregates(&db).await?;
@@ -42,7 +47,23 @@ async fn main() -> Result<(), StartError> {
     if settings.get(&DELIVERY) != Some("off") {
         app = app.worker(outbox);
     }
+    if let Some(cron) = settings.get(&TICKS) {
+        let schedule = Schedule::cron(cron, "UTC")?;
+        app = app.worker(Jobs::open(&db).await?.job("tick", schedule, tick));
+    }
     let outcome = app.serve(&settings).await;
     db.close().await;
     outcome
+}
+
+/// It goes on after its write, so that a check can kill it between the write and the commit.
+async fn tick(db: Db, time: DateTime<Utc>) -> sestina_data::Result<()> {
+    let new = NewTickRow {
+        due: time.timestamp(),
+        process: std::process::id().into(),
+    };
+    db.repo::<TickRow>().insert_all([new]).await?;
+    println!("ticked {}", time.timestamp());
+    tokio::time::sleep(Duration::from_millis(400)).await;
+    Ok(())
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use crate::audit::Recording;
 use crate::trace::Trace;
+use crate::versions::Versioning;
 
 tokio::task_local! {
     static CURRENT: Arc<dyn TaskContext>;
@@ -18,6 +19,11 @@ pub trait TaskContext: Any + Send + Sync {
 
     /// Where the task's writes are to be noted, if they are audited.
     fn recording(&self) -> Option<Arc<Recording>>;
+
+    /// Set once the handler of an `x-etag` operation runs.
+    fn versioning(&self) -> Option<Arc<Versioning>> {
+        None
+    }
 }
 
 #[doc(hidden)]
@@ -62,5 +68,12 @@ impl Recording {
     #[doc(hidden)]
     pub fn current() -> Option<Arc<Self>> {
         CURRENT.try_with(|context| context.recording()).ok()?
+    }
+}
+
+impl Versioning {
+    #[doc(hidden)]
+    pub fn current() -> Option<Arc<Self>> {
+        CURRENT.try_with(|context| context.versioning()).ok()?
     }
 }

@@ -8,6 +8,7 @@
 
 #[cfg(feature = "runtime")]
 mod audit;
+mod command;
 #[cfg(feature = "runtime")]
 mod context;
 mod cursor;
@@ -21,6 +22,8 @@ mod secret_names;
 #[cfg(feature = "runtime")]
 mod trace;
 #[cfg(feature = "runtime")]
+mod versions;
+#[cfg(feature = "runtime")]
 mod worker;
 
 #[cfg(feature = "runtime")]
@@ -28,6 +31,9 @@ pub use audit::{Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldCh
 #[cfg(feature = "runtime")]
 #[doc(hidden)]
 pub use audit::{AuditedTable, Recording, RowChanges, Secrets, Written};
+pub use command::Command;
+#[doc(hidden)]
+pub use command::Operands;
 #[doc(hidden)]
 pub use cursor::{Cursor, Position};
 pub use error::{StoreError, StoreErrorKind};
@@ -42,10 +48,12 @@ pub use {
     context::{TaskContext, current_context, with_context},
     idempotency::{AmbientTransaction, Claim, HeldKey},
     trace::Trace,
+    versions::{Demand, Versioning},
 };
 #[cfg(feature = "runtime")]
 pub use {
     idempotency::IdempotencyStore,
+    versions::ETag,
     worker::{Gauge, Worker},
 };
 

@@ -59,6 +59,7 @@ impl Contract {
             deprecation: operation.deprecation.clone(),
             lenient: operation.lenient,
             writes_nulls: operation.writes_nulls,
+            rules: operation.rules.clone(),
             responses: (operation.responses.iter())
                 .map(|response| table::Response {
                     status: response.status,

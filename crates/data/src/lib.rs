@@ -40,14 +40,16 @@
 //! | to | see |
 //! |---|---|
 //! | Connect and migrate | [`Db`], [`DbOptions`], [`MigrateOptions`] |
-//! | Read | [`Repo`], [`Query`], [`Filter`], [`Join`], [`Groups`], [`Projection`](trait@Projection), [`Db::sql`] |
+//! | Give an operator `migrate`, `backup` and `restore` | [`Database`] |
+//! | Read | [`Repo`], [`Query`], [`Filter`], [`Join`], [`Groups`], [`Projection`](trait@Projection), [`Db::sql`], [`TextIndex`] |
 //! | Write | [`Repo`], [`Changes`], [`Expression`], [`Transaction`], [`Db::transact`] |
 //! | Keep tenants apart | [`TenantDb`] |
 //! | Publish events with a change | [`outbox`] |
 //! | Store an app's audit entries and idempotency keys | [`AuditLog`], [`IdempotencyKeys`] |
 //! | Give each test a database | [`testing`] |
 //!
-//! SQLite is built in. The features are `postgres`, `mysql`, and `nats` for the outbox.
+//! SQLite is built in. The features are `postgres`, `mysql`, `jobs` for a cron schedule, and `nats`
+//! and `kafka` for the outbox.
 
 #![warn(missing_docs)]
 
@@ -60,13 +62,18 @@ mod db;
 mod dialect;
 mod idempotency;
 mod jitter;
+#[cfg(feature = "jobs")]
+pub mod jobs;
 mod migrate;
+mod operator;
 pub mod outbox;
 mod query;
 mod repo;
 mod retention;
 mod schema;
 pub mod testing;
+mod text_index;
+mod unicode;
 mod value;
 mod write;
 
@@ -77,6 +84,7 @@ pub use db::{Connection, Db, DbOptions, MigrateMode, Transaction, store_error};
 pub use dialect::{Dialect, Isolation};
 pub use idempotency::IdempotencyKeys;
 pub use migrate::{MigrateOptions, Migrations, TableCheck};
+pub use operator::Database;
 pub use query::{
     Filter, Groups, Join, Order, Parameter, Projection, Query, SearchText, Sql, Subquery,
 };
@@ -88,11 +96,13 @@ pub use schema::{
 };
 pub use serde_json::Value as JsonValue;
 pub use sestina_common::{
-    Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Message, Page,
+    Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, Command, FieldChange, Message, Page,
     PageRequest, SortKey, StoreError, StoreErrorKind, Worker,
 };
 pub use sestina_macros::{Base, ColumnType, Entity, Projection, Record, changes, queries};
 pub use sqlx;
+pub use text_index::TextIndex;
+pub use unicode::name_key;
 pub use uuid::Uuid;
 pub use value::{
     ColumnType, Comparable, Json, Number, Operand, Optional, Settable, Text, optional,
@@ -122,6 +132,7 @@ pub mod __private {
         Absent, ColumnInfo, Either, Field, Filled, Gives, Has, Present, Role, RowReader, Storage,
         Stored, Table, read_column, suits,
     };
+    pub use crate::unicode::{composed, forms};
     pub use crate::value::{Cell, Kind};
 }
 

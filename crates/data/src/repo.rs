@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use crate::db::backend::{Intent, Statement};
-use crate::query::{Condition, Selection};
+use crate::query::{Condition, Selection, Versioned};
 use crate::schema::{Key, Role, RowReader, Table};
 use crate::value::Cell;
 use crate::{ColumnType, Db, Entity, Filter, NoTenant, Opens, Query, Result, SoftDeleted, Tenant};
@@ -128,7 +128,11 @@ impl<E: Entity, S: 'static> Repo<E, S> {
 
     /// The row with this key.
     pub async fn fetch_by_id(&self, id: E::Id) -> Result<Option<E>> {
-        let found = self.db.fetch(self.select_by_key(id.into_cells())?).await?;
+        let key = id.into_cells();
+        let found = match Versioned::in_table(self.table) {
+            Some(_) => Box::pin(self.keyed(key).fetch(&self.db, &self.table.fields())).await?,
+            None => self.db.fetch(self.select_by_key(key)?).await?,
+        };
         found.first().map(RowReader::read_whole).transpose()
     }
 

@@ -11,6 +11,8 @@ use uuid::Uuid;
 use crate::account::Account;
 
 const EPOCH_CLAIM: &str = "epoch";
+/// OpenID Connect's name for it.
+const SESSION_CLAIM: &str = "sid";
 /// How long a revoked key may still verify.
 const KEY_MAX_AGE: Duration = Duration::from_secs(2);
 
@@ -25,6 +27,8 @@ pub struct VerifiedToken {
     pub subject: String,
     /// The account's [epoch](Account::with_token_epoch) when it was issued.
     pub epoch: i64,
+    /// The login that it follows from, if that has a refresh token. A logout ends it.
+    pub session: Option<Uuid>,
 }
 
 impl TokenVerifier {
@@ -47,7 +51,11 @@ impl TokenVerifier {
         let epoch = caller
             .data::<Claims>()
             .and_then(|claims| claims.get(EPOCH_CLAIM)?.as_i64());
+        let session = caller
+            .data::<Claims>()
+            .and_then(|claims| claims.get(SESSION_CLAIM)?.as_str()?.parse().ok());
         Ok(VerifiedToken {
+            session,
             subject: caller.subject().to_owned(),
             epoch: epoch.ok_or_else(|| Error::invalid_token().with_cause("it has no epoch"))?,
         })
@@ -57,6 +65,7 @@ impl TokenVerifier {
 /// The name and the roles are for others to read. The issuer itself asks what the account holds now.
 pub(crate) fn claims(
     account: &Account,
+    session: Option<Uuid>,
     issuer: &str,
     audience: &str,
     lifetime: TimeDelta,
@@ -79,5 +88,8 @@ pub(crate) fn claims(
     claims["iat"] = now.timestamp().into();
     claims["exp"] = (now + lifetime).timestamp().into();
     claims[EPOCH_CLAIM] = account.token_epoch().into();
+    if let Some(session) = session {
+        claims[SESSION_CLAIM] = session.to_string().into();
+    }
     claims
 }

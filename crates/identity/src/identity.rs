@@ -6,7 +6,7 @@ use chrono::Utc;
 use sestina::{
     Audit, Authenticator, Caller, Credential, Error, Message, RequestHead, Result, StoreError,
 };
-use sestina_data::Db;
+use sestina_data::{Db, Uuid};
 
 use crate::access_tokens::{self, TokenVerifier};
 use crate::account::{Account, Users};
@@ -95,13 +95,17 @@ impl<U: Users> Identity<U> {
 
     /// An access token, with no session and no refresh token.
     pub async fn access_token(&self, account: &Account) -> Result<String> {
+        self.sign(account, None).await
+    }
+
+    async fn sign(&self, account: &Account, session: Option<Uuid>) -> Result<String> {
         let IdentityOptions {
             issuer,
             audience,
             token_lifetime,
             ..
         } = &self.0.options;
-        let claims = access_tokens::claims(account, issuer, audience, *token_lifetime);
+        let claims = access_tokens::claims(account, session, issuer, audience, *token_lifetime);
         self.0.keys.sign(&claims).await
     }
 
@@ -109,9 +113,17 @@ impl<U: Users> Identity<U> {
     pub async fn start_session(&self, account: &Account) -> Result<Tokens> {
         let options = &self.0.options;
         let refresh_token = sessions::new_refresh_token(&options.refresh_prefix)?;
-        let tokens = self.tokens(account, refresh_token).await?;
+        let id = Uuid::now_v7();
+        let tokens = self.tokens(account, id, refresh_token).await?;
         let expires_at = Utc::now() + options.session_lifetime;
-        sessions::start(&self.0.tables, account, expires_at, &tokens.refresh_token).await?;
+        sessions::start(
+            &self.0.tables,
+            id,
+            account,
+            expires_at,
+            &tokens.refresh_token,
+        )
+        .await?;
         Ok(tokens)
     }
 
@@ -138,11 +150,10 @@ impl<U: Users> Identity<U> {
         if !account.accepts(session.token_epoch) {
             return Err(Error::invalid_token());
         }
-        self.tokens(&account, next).await
+        self.tokens(&account, session.id, next).await
     }
 
-    /// Ends the session of a refresh token, if there is one. Its access tokens last until they
-    /// expire.
+    /// Ends the session of a refresh token, if there is one, and with it its access tokens.
     pub async fn log_out(&self, refresh_token: &str) -> Result<()> {
         let Some(session) = sessions::find(&self.0.tables, refresh_token).await? else {
             return Ok(());
@@ -158,6 +169,11 @@ impl<U: Users> Identity<U> {
     /// The caller of an access token, as its account is now.
     pub async fn verify(&self, access_token: &str) -> Result<Caller> {
         let token = self.0.verifier.verify(access_token).await?;
+        if let Some(session) = token.session
+            && !self.is_live(session).await?
+        {
+            return Err(Error::invalid_token().with_cause("its session has ended"));
+        }
         let account = self.0.users.by_subject(&token.subject).await?;
         let caller = account
             .filter(|account| account.accepts(token.epoch))
@@ -166,6 +182,12 @@ impl<U: Users> Identity<U> {
             Error::invalid_token()
                 .with_cause("the account is gone or disabled, or its tokens were ended")
         })
+    }
+
+    /// Whether a [token's session](crate::VerifiedToken::session) still goes on. It is for a service
+    /// that verifies tokens apart from here, and asks.
+    pub async fn is_live(&self, session: Uuid) -> Result<bool> {
+        sessions::is_live(&self.0.tables, session).await
     }
 
     /// Forgets an account's failed logins, as after a reset of its password.
@@ -205,7 +227,7 @@ impl<U: Users> Identity<U> {
         throttle.check().await?;
         let is_right = match &account {
             Some(account) => passwords.verify(password, account.password_hash()).await?,
-            None => passwords.spend_the_time().await.map(|()| false)?,
+            None => passwords.spend_the_time(password).await.map(|()| false)?,
         };
         throttle.settle(is_right).await?;
 
@@ -244,9 +266,14 @@ impl<U: Users> Identity<U> {
         }
     }
 
-    async fn tokens(&self, account: &Account, refresh_token: String) -> Result<Tokens> {
+    async fn tokens(
+        &self,
+        account: &Account,
+        session: Uuid,
+        refresh_token: String,
+    ) -> Result<Tokens> {
         Ok(Tokens {
-            access_token: self.access_token(account).await?,
+            access_token: self.sign(account, Some(session)).await?,
             refresh_token,
             expires_in: self.0.options.token_lifetime.num_seconds(),
         })

@@ -15,7 +15,7 @@ use crate::tables::{
 
 #[derive(sestina::Fields)]
 pub struct Session {
-    id: Uuid,
+    pub id: Uuid,
     pub user_id: String,
     pub token_epoch: i64,
     pub expires_at: DateTime<Utc>,
@@ -30,6 +30,7 @@ pub fn new_refresh_token(prefix: &str) -> Result<String> {
 
 pub async fn start(
     tables: &Tables,
+    id: Uuid,
     account: &Account,
     expires_at: DateTime<Utc>,
     token: &str,
@@ -38,7 +39,7 @@ pub async fn start(
     let token_epoch = account.token_epoch();
 
     let transaction = tables.db.begin().await?;
-    let session_id = if tables.are_declared {
+    if tables.are_declared {
         let session = NewDeclaredSessionRow {
             user_id: subject.parse().map_err(Error::internal)?,
             token_epoch,
@@ -47,9 +48,8 @@ pub async fn start(
         };
         transaction
             .repo::<DeclaredSessionRow>()
-            .insert(session)
-            .await?
-            .id
+            .insert((id, session))
+            .await?;
     } else {
         let session = NewSessionRow {
             user_id: subject.to_owned(),
@@ -57,9 +57,12 @@ pub async fn start(
             ended: false,
             expires_at,
         };
-        transaction.repo::<SessionRow>().insert(session).await?.id
-    };
-    add_token(&tables.through(&transaction), session_id, token).await?;
+        transaction
+            .repo::<SessionRow>()
+            .insert((id, session))
+            .await?;
+    }
+    add_token(&tables.through(&transaction), id, token).await?;
     Ok(transaction.commit().await?)
 }
 
@@ -124,6 +127,14 @@ pub async fn rotate(tables: &Tables, session: &Session, token: &str, next: &str)
     }
     transaction.commit().await?;
     Ok(goes_on)
+}
+
+pub async fn is_live(tables: &Tables, id: Uuid) -> Result<bool> {
+    let live = tables
+        .sessions()
+        .by_id(id)
+        .filter(SessionRow::ENDED.eq(false));
+    Ok(live.exists().await?)
 }
 
 pub async fn end(tables: &Tables, session: &Session) -> Result<()> {

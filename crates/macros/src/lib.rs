@@ -94,6 +94,7 @@ pub fn column_type(input: TokenStream) -> TokenStream {
 /// | `#[min(…)]`, `#[max(…)]`, `#[average(…)]`, as `sum` | An `Option` of the column's type, or of `f64` |
 ///
 /// Each relation takes `filter = …`, and `one` and `many` take `order_by = …`, as often as needed.
+/// `many` takes `limit = 100`, the most rows for each parent.
 /// One that starts with a column of the link table is about that table. A relation on several
 /// columns is `(Line::SHOP, Line::SKU) = (Stock::SHOP, Stock::SKU)`.
 ///

@@ -30,6 +30,7 @@ macro_rules! script {
 static AUDIT: Script = script!(1, "0001_audit.sql");
 static EVENTS: Script = script!(2, "0002_events.sql");
 static IDENTITY: Script = script!(3, "0003_identity.sql");
+static JOBS: Script = script!(4, "0004_jobs.sql");
 
 /// What a service may use.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,10 +39,17 @@ pub enum Feature {
     Outbox,
     Idempotency,
     Identity,
+    Jobs,
 }
 
 impl Feature {
-    pub const ALL: [Self; 4] = [Self::Audit, Self::Outbox, Self::Idempotency, Self::Identity];
+    pub const ALL: [Self; 5] = [
+        Self::Audit,
+        Self::Outbox,
+        Self::Idempotency,
+        Self::Identity,
+        Self::Jobs,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -49,6 +57,7 @@ impl Feature {
             Self::Outbox => "outbox",
             Self::Idempotency => "idempotency",
             Self::Identity => "identity",
+            Self::Jobs => "jobs",
         }
     }
 
@@ -66,6 +75,7 @@ impl Feature {
                 "sestina_locks",
             ],
             Self::Idempotency => &["sestina_idempotency"],
+            Self::Jobs => &["sestina_jobs"],
             Self::Identity => &[
                 "sestina_sessions",
                 "sestina_refresh_tokens",
@@ -80,6 +90,7 @@ impl Feature {
             Self::Audit => &AUDIT,
             Self::Outbox | Self::Idempotency => &EVENTS,
             Self::Identity => &IDENTITY,
+            Self::Jobs => &JOBS,
         }
     }
 
@@ -100,7 +111,7 @@ impl FromStr for Feature {
 
     fn from_str(name: &str) -> Result<Self, String> {
         let found = Self::ALL.into_iter().find(|feature| feature.name() == name);
-        found.ok_or_else(|| "use audit, outbox, idempotency or identity".to_owned())
+        found.ok_or_else(|| "use audit, outbox, idempotency, identity or jobs".to_owned())
     }
 }
 

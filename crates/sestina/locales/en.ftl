@@ -15,6 +15,10 @@ body-too-large = The body is larger than { $bytes } bytes
 body-too-slow = The body did not arrive in time
 body-too-many-values = The body holds more than { $count } values, with an object counted as 10
 overloaded = The service is too busy; try again shortly
+rate-limited = Too many requests; try again in { $seconds ->
+    [one] a second
+   *[other] { $seconds } seconds
+}
 handler-too-slow = The request took too long
 origin-not-allowed = Pages of this origin may not call this service
 key-reused = This Idempotency-Key was used for a different request

@@ -15,6 +15,7 @@ body-too-large = Isi permintaan lebih besar dari { $bytes } byte
 body-too-slow = Isi permintaan tidak tiba tepat waktu
 body-too-many-values = Isi permintaan memuat lebih dari { $count } nilai, dengan satu objek dihitung 10
 overloaded = Layanan sedang sibuk; coba lagi sebentar lagi
+rate-limited = Terlalu banyak permintaan; coba lagi dalam { $seconds } detik
 handler-too-slow = Permintaan memakan waktu terlalu lama
 origin-not-allowed = Halaman dari asal ini tidak boleh memanggil layanan ini
 key-reused = Idempotency-Key ini sudah dipakai untuk permintaan lain

@@ -15,6 +15,7 @@ body-too-large = 본문이 { $bytes }바이트를 초과합니다
 body-too-slow = 본문이 제한 시간 안에 도착하지 않았습니다
 body-too-many-values = 본문의 값이 { $count }개를 넘습니다(객체는 10개로 계산)
 overloaded = 서비스가 혼잡합니다. 잠시 후 다시 시도하세요
+rate-limited = 요청이 너무 많습니다. { $seconds }초 후에 다시 시도해 주세요
 handler-too-slow = 요청 처리 시간이 너무 오래 걸렸습니다
 origin-not-allowed = 이 출처의 페이지는 이 서비스를 호출할 수 없습니다
 key-reused = 이 Idempotency-Key는 다른 요청에 사용되었습니다

@@ -23,9 +23,9 @@ mod app;
 
 pub mod testing;
 
-pub use app::{Access, App, Service};
+pub use app::{Access, App, Program, Service};
 pub use base::messages::Messages;
-pub use base::settings::{Command, Setting, Settings};
+pub use base::settings::{Setting, Settings};
 pub use base::{CredentialFault, Error, ErrorCode, Result, StartError, types};
 pub use pipeline::AppEndpoint;
 pub use poem;
@@ -33,8 +33,9 @@ pub use poem::http::StatusCode;
 pub use poem_openapi;
 pub use request::{Authenticator, Caller, Credential, CredentialKind, RequestHead};
 pub use sestina_common::{
-    Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange, Gauge,
-    IdempotencyStore, Message, Page, PageRequest, SortKey, StoreError, StoreErrorKind, Worker,
+    Argument, Audit, AuditEntry, AuditSearch, AuditStatus, AuditStore, Command, ETag, FieldChange,
+    Gauge, IdempotencyStore, Message, Page, PageRequest, SortKey, StoreError, StoreErrorKind,
+    Worker,
 };
 pub use sestina_macros::{ErrorCode, Fields, convert, mapping, try_convert};
 pub use stages::decode::Verdict;

@@ -30,7 +30,7 @@ use crate::stages::audit::AuditTrail;
 use crate::stages::encode::{ErrorEncoder, ResponseEncoder};
 use crate::stages::guard::Guard;
 use crate::stages::telemetry::logging;
-use crate::stages::{Stages, decode, handler, headers, idempotency, panics};
+use crate::stages::{Stages, compression, decode, etag, handler, headers, idempotency, panics};
 
 pub(crate) struct Pipeline {
     pub routes: Routes,
@@ -59,7 +59,11 @@ impl Pipeline {
                 outcome.unwrap_or_else(|why| self.errors.response(&request, why, is_own_route));
             headers::add_standard(&request, &mut response);
             headers::add_vary(&request, &mut response);
+            headers::add_cache_control(&request, &mut response);
             self.stages.cors.add_headers(&request, &mut response);
+            if self.stages.compresses {
+                Box::pin(compression::apply(&request, &mut response)).await;
+            }
             headers::drop_body_of_head(&request, &mut response);
             match &late_record {
                 None => self.stages.telemetry.record(&request, label, &response),
@@ -100,6 +104,7 @@ impl Pipeline {
             .ok_or_else(|| Error::internal("a route has no operation"))?;
 
         // Load is shed before the audit starts, since to refuse a request then must cost no write.
+        self.stages.rate_limits.count_address(&head)?;
         let _slot = request.load.admit()?;
         let audit = AuditTrail::start(self.stages.audit.as_deref(), &head);
         // The block ends a handler that has timed out, and so its transaction, before the audit.
@@ -127,7 +132,10 @@ impl Pipeline {
         };
         let encoder = ResponseEncoder::new(request, stages.checks_responses, &self.errors.shared);
 
-        let admission = guard.admit().await?;
+        let admission = guard.admit().await;
+        let within_rate = stages.rate_limits.count_caller(request);
+        within_rate.inspect_err(|_| audit.discard())?;
+        let admission = admission?;
         let mut input = decode::input(request, body, &hooks.checks).await?;
         request.context.load.confirm_slot()?;
         let admission = guard.renew_if_stale(admission).await?;
@@ -136,7 +144,12 @@ impl Pipeline {
         let handler = pin!(async {
             let _recording = audit.record_writes();
             let privileges = admission.privileges;
-            handler::call(&hooks.handlers, request, privileges, input, encoder).await
+            let versioning = etag::start(request);
+            let outcome = handler::call(&hooks.handlers, request, privileges, input, encoder).await;
+            match versioning {
+                Some(own) => Box::pin(etag::finish(&request.context, &own, outcome)).await,
+                None => outcome,
+            }
         });
         idempotency::once(key, &*stages.idempotency, handler).await
     }

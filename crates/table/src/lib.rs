@@ -20,9 +20,11 @@ mod media_type;
 mod operation;
 mod own_message;
 mod paging;
+mod rules;
 mod template;
 mod terse;
 mod types;
+mod unknown_fields;
 mod walk;
 
 pub use access::{Access, Grant, Rule, Scheme, SchemeUse};
@@ -41,6 +43,7 @@ pub use operation::{
 };
 pub use own_message::OwnMessage;
 pub use paging::{PageFact, PageParameter, Paging};
+pub use rules::{HttpRules, RateLimit};
 pub use template::{Piece, Template};
 pub use types::{Types, as_list, same_value};
 pub use walk::CustomCheck;

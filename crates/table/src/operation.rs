@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{Access, Audited, Deprecation, Envelope, ErrorBody, Paging, Scheme, Types};
+use crate::{Access, Audited, Deprecation, Envelope, ErrorBody, HttpRules, Paging, Scheme, Types};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Table {
@@ -50,6 +50,8 @@ pub struct Operation {
     /// `x-write-nulls`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub writes_nulls: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rules: HttpRules,
     pub responses: Vec<Response>,
 }
 

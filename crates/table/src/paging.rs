@@ -32,6 +32,8 @@ pub enum PageParameter {
     Offset,
     Cursor,
     Sort,
+    /// A flag. If it is false, the answer has no total.
+    Count,
 }
 
 /// What an answer can say of its page.

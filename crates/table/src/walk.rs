@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use crate::judge::referenced_key;
 use crate::keyword::{NAME_PATTERNS, VALIDATE};
@@ -81,8 +81,10 @@ impl Schemas {
     fn walk(&self, key: &str, direction: Direction, mark: &str, root: &Value, found: Found<'_>) {
         if let Some(schema) = self.get(key).filter(|_| self.reaches(key, mark)) {
             Walk {
-                schemas: self,
-                direction,
+                applicator: Applicator {
+                    schemas: self,
+                    direction,
+                },
                 mark,
                 path: FieldPath::default(),
                 found,
@@ -111,8 +113,7 @@ fn remove(dropped: Vec<(FieldPath, String)>, root: &mut Value) {
 type Found<'a> = &'a mut dyn FnMut(&Value, &FieldPath, &Value);
 
 struct Walk<'a, 'f> {
-    schemas: &'a Schemas,
-    direction: Direction,
+    applicator: Applicator<'a>,
     mark: &'a str,
     path: FieldPath,
     found: Found<'f>,
@@ -123,12 +124,10 @@ impl Walk<'_, '_> {
         if !schema.is_object() {
             return;
         }
+        let applicator = self.applicator;
         if let Some(key) = referenced_key(schema) {
-            if let Some(target) = self
-                .schemas
-                .get(key)
-                .filter(|_| self.schemas.reaches(key, self.mark))
-            {
+            let schemas = applicator.schemas;
+            if let Some(target) = schemas.get(key).filter(|_| schemas.reaches(key, self.mark)) {
                 self.visit(target, value);
             }
             return;
@@ -136,17 +135,37 @@ impl Walk<'_, '_> {
         if let Some(marked) = schema.get(self.mark) {
             (self.found)(marked, &self.path, value);
         }
-        for applied in self.applied_in_place(schema, value) {
+        for applied in applicator.in_place(schema, value) {
             self.visit(applied, value);
         }
-        match value {
-            Value::Object(members) => self.visit_members(schema, members),
-            Value::Array(items) => self.visit_items(schema, items),
-            _ => {}
+        for (name, member) in value.as_object().into_iter().flatten() {
+            let applied = applicator.of_member(schema, name);
+            self.descend(Step::Field(name.clone()), applied, member);
+        }
+        for (index, item) in value.as_array().into_iter().flatten().enumerate() {
+            let applied = applicator.of_item(schema, index, item);
+            self.descend(Step::Index(index), applied, item);
         }
     }
 
-    fn applied_in_place<'s>(&self, schema: &'s Value, value: &Value) -> Vec<&'s Value> {
+    fn descend(&mut self, step: Step, schemas: Vec<&Value>, value: &Value) {
+        self.path.0.push(step);
+        schemas
+            .into_iter()
+            .for_each(|schema| self.visit(schema, value));
+        self.path.0.pop();
+    }
+}
+
+/// Says which of a schema's subschemas apply to a value, and to its parts.
+#[derive(Clone, Copy)]
+pub(crate) struct Applicator<'a> {
+    pub schemas: &'a Schemas,
+    pub direction: Direction,
+}
+
+impl Applicator<'_> {
+    pub fn in_place<'s>(&self, schema: &'s Value, value: &Value) -> Vec<&'s Value> {
         let listed = |keyword: &str| schema[keyword].as_array().into_iter().flatten();
         let mut applied: Vec<_> = listed("allOf").collect();
         for keyword in ["oneOf", "anyOf"] {
@@ -175,40 +194,27 @@ impl Walk<'_, '_> {
         applied
     }
 
-    fn visit_members(&mut self, schema: &Value, members: &Map<String, Value>) {
-        let patterns = schema[NAME_PATTERNS].as_object();
-        for (name, member) in members {
-            let mut applied: Vec<_> = schema["properties"].get(name).into_iter().collect();
-            for (pattern, names) in patterns.into_iter().flatten() {
-                if self.matches(names, &Value::from(name.as_str())) {
-                    applied.push(&schema["patternProperties"][pattern]);
-                }
+    pub fn of_member<'s>(&self, schema: &'s Value, name: &str) -> Vec<&'s Value> {
+        let mut applied: Vec<_> = schema["properties"].get(name).into_iter().collect();
+        for (pattern, names) in schema[NAME_PATTERNS].as_object().into_iter().flatten() {
+            if self.matches(names, &Value::from(name)) {
+                applied.push(&schema["patternProperties"][pattern]);
             }
-            if applied.is_empty() {
-                applied.extend(schema.get("additionalProperties"));
-            }
-            self.descend(Step::Field(name.clone()), applied, member);
         }
+        if applied.is_empty() {
+            applied.extend(schema.get("additionalProperties"));
+        }
+        applied
     }
 
-    fn visit_items(&mut self, schema: &Value, items: &[Value]) {
-        for (index, item) in items.iter().enumerate() {
-            let mut applied = vec![schema["prefixItems"].get(index).unwrap_or(&schema["items"])];
-            applied.extend(
-                schema
-                    .get("contains")
-                    .filter(|contains| self.matches(contains, item)),
-            );
-            self.descend(Step::Index(index), applied, item);
-        }
-    }
-
-    fn descend(&mut self, step: Step, schemas: Vec<&Value>, value: &Value) {
-        self.path.0.push(step);
-        schemas
-            .into_iter()
-            .for_each(|schema| self.visit(schema, value));
-        self.path.0.pop();
+    pub fn of_item<'s>(&self, schema: &'s Value, index: usize, item: &Value) -> Vec<&'s Value> {
+        let mut applied = vec![schema["prefixItems"].get(index).unwrap_or(&schema["items"])];
+        applied.extend(
+            schema
+                .get("contains")
+                .filter(|contains| self.matches(contains, item)),
+        );
+        applied
     }
 
     /// Branches and conditions are always references, so each has a judge of its own.

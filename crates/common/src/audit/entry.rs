@@ -35,7 +35,7 @@ pub struct AuditEntry {
     pub operation_id: Option<String>,
     /// The id under which the request is logged.
     pub request_id: Option<String>,
-    /// The fields that an update changed.
+    /// The fields that an update changed, or all those of a row that was added or deleted.
     pub changes: BTreeMap<String, FieldChange>,
 }
 

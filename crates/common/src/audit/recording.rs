@@ -66,8 +66,10 @@ struct RecordingState {
 #[doc(hidden)]
 #[derive(Default)]
 pub struct Written {
-    /// The table and the key of the first row that each table got.
-    pub inserted: Vec<(AuditedTable, String)>,
+    /// The first row that each table got.
+    pub inserted: Vec<RowChanges>,
+    /// Those that were deleted or hidden.
+    pub removed: Vec<RowChanges>,
     pub updated: Vec<RowChanges>,
 }
 
@@ -81,7 +83,7 @@ pub struct AuditedTable {
 
 impl AuditedTable {
     /// Whether its name is the entity's, or a plural of that.
-    fn holds(self, entity: &str) -> bool {
+    pub fn holds(self, entity: &str) -> bool {
         self.distance(entity) <= "ies".len()
     }
 
@@ -194,9 +196,20 @@ impl Recording {
             entry.resource_id = written
                 .inserted
                 .iter()
-                .min_by_key(|(table, _)| distance(*table))
-                .map(|(_, key)| key.clone());
+                .min_by_key(|row| distance(row.table))
+                .map(|row| row.key.clone());
         }
+        let new_rows = written.inserted.iter().filter(|_| self.creates);
+        let whole = new_rows
+            .chain(&written.removed)
+            .filter(|row| Some(&row.key) == entry.resource_id.as_ref())
+            .min_by_key(|row| distance(row.table));
+        for (field, change) in whole.iter().flat_map(|row| &row.fields) {
+            // What the handler has said of a field stands.
+            let told = entry.changes.entry(field.clone());
+            told.or_insert_with(|| change.clone());
+        }
+
         let is_named = |row: &&RowChanges| match &entry.resource_id {
             Some(id) => {
                 *id == row.key || (row.table.holds(&draft.entity) && written.updated.len() == 1)

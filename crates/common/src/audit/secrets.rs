@@ -44,7 +44,12 @@ impl Secrets {
     }
 
     pub(super) fn names(&self, field: &str) -> bool {
-        is_secret_name(field) || self.names.contains(&letters(field))
+        // A service makes these itself, so no request's schema marks them.
+        let name = letters(field);
+        let is_issued = ["apikey", "credential"]
+            .iter()
+            .any(|word| name.contains(word));
+        is_secret_name(field) || is_issued || self.names.contains(&name)
     }
 
     pub(super) fn are_in(&self, value: &Value) -> bool {

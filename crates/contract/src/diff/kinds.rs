@@ -69,6 +69,15 @@ pub(super) const OPERATION_RETIRED: Kind = kind(
     "the operation was removed after its sunset",
     HARMLESS,
 );
+pub(super) const UNKNOWN_FIELDS_REFUSED: Kind = kind(
+    "unknown-fields-refused",
+    "a field that the contract does not name is now refused",
+    BREAKS,
+);
+pub(super) const ETAG_REMOVED: Kind =
+    kind("etag-removed", "`If-Match` is no longer heeded", BREAKS);
+pub(super) const RATE_LIMIT_CHANGED: Kind =
+    kind("rate-limit-changed", "the rate limit has changed", WARNS);
 pub(super) const OPERATION_RENAMED: Kind = kind(
     "operation-renamed",
     "generated code has another name for the operation",

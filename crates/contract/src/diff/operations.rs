@@ -46,7 +46,26 @@ impl<'c> Comparison<'c, '_> {
         self.access(&place, operations.map(|own| &own.access));
         self.request(&place, operations);
         self.responses(&place, operations);
+        self.http_rules(&place, operations);
         self.notifications(Some(&place), operations.map(|own| own.callbacks.as_slice()));
+    }
+
+    fn http_rules(&mut self, place: &Place<'c>, operations: Both<&Operation>) {
+        let refuses =
+            operations.map(|own| own.body.is_some() && own.rules.refuses_unknown_but.is_some());
+        if refuses.new && !refuses.old {
+            self.changes.add(place, kinds::UNKNOWN_FIELDS_REFUSED, "");
+        }
+        let has_etag = operations.map(|own| own.rules.versioned_entity.is_some());
+        if has_etag.old && !has_etag.new {
+            self.changes.add(place, kinds::ETAG_REMOVED, "");
+        }
+        let limits = operations.map(|own| own.rules.rate_limit);
+        if limits.differ() {
+            let words = limits.map(|limit| limit.map_or("none".to_owned(), |own| own.to_string()));
+            self.changes
+                .add(place, kinds::RATE_LIMIT_CHANGED, &words.arrow());
+        }
     }
 
     fn retirement(&mut self, place: &Place<'c>, operations: Both<&Operation>) {

@@ -117,6 +117,7 @@ pub struct Operation {
     pub lenient: bool,
     /// `x-write-nulls`, here or on the document.
     pub writes_nulls: bool,
+    pub rules: sestina_table::HttpRules,
     pub audit: Option<Audited>,
     /// Codes, then ranges, then `default`.
     pub responses: Vec<Response>,

@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::keywords::SCHEMA_KEYWORDS;
+use super::rules::is_our_rate_limit;
 use super::stated::is_our_map;
 use crate::diagnostic::Diagnostic;
 use crate::files::nearest;
@@ -79,6 +80,27 @@ const EXTENSIONS: &[(&str, &[Object], &str)] = &[
     ),
 ];
 
+/// A contract that an earlier release built may have these names, or nearly these, for another tool.
+/// So a slip in one's name or place is only a warning.
+const LATER_EXTENSIONS: &[(&str, &[Object], &str)] = &[
+    (
+        "x-cache-control",
+        &[Object::Operation, Object::Document],
+        "an operation or the document",
+    ),
+    ("x-etag", &[Object::Operation], "an operation"),
+    (
+        "x-rate-limit",
+        &[Object::Operation, Object::Document],
+        "an operation or the document",
+    ),
+    (
+        "x-refuse-unknown",
+        &[Object::Operation, Object::Document],
+        "an operation or the document",
+    ),
+];
+
 const UNSUPPORTED_3_2_FIELDS: [&str; 4] =
     ["$self", "defaultMapping", "itemEncoding", "prefixEncoding"];
 
@@ -130,7 +152,12 @@ fn is_foreign(key: &str, value: Node<'_>) -> bool {
         "x-sortable" => value.as_bool().is_some() || value.is_map(),
         "x-paged" | "x-envelope" | "x-error-body" if value.is_map() => !is_our_map(key, value),
         "x-paged" | "x-envelope" | "x-date-format" => value.is_map() || value.is_list(),
-        "x-error-body" | "x-lenient" => value.as_bool().is_none() && !value.is_null(),
+        "x-rate-limit" => !is_our_rate_limit(value),
+        "x-etag" => value.as_bool().is_none() && value.get("entity").is_none(),
+        "x-cache-control" => value.is_map() || value.is_list(),
+        "x-error-body" | "x-lenient" | "x-refuse-unknown" => {
+            value.as_bool().is_none() && !value.is_null()
+        }
         // A privilege's rule is never a flag, and no handler is given a privilege that is not read.
         "x-privileges" => value.entries().any(|(_, rule)| rule.as_bool().is_some()),
         _ => false,
@@ -152,6 +179,7 @@ impl<'a> Reader<'a, '_> {
                     "x-paged" | "x-envelope" | "x-error-body" => {
                         "Sestina's is `true`, or a map such as `{fields: {…}}`"
                     }
+                    "x-rate-limit" => "Sestina's is `{requests: 100, seconds: 60, by: caller}`",
                     _ => "Sestina's has another kind of value",
                 })
             } else if let Some((_, objects, places)) =
@@ -165,6 +193,8 @@ impl<'a> Reader<'a, '_> {
             } else if let Some(meant) = misspelled_extension(key) {
                 error(format!("`{key}` looks like a misspelling of `{meant}`"))
                     .help(format!("write `{meant}`"))
+            } else if let Some(warning) = slip_in_later_extension(key, value, object) {
+                warning
             } else if is_extension(key) {
                 continue;
             } else if UNSUPPORTED_3_2_FIELDS.contains(&key) {
@@ -255,8 +285,25 @@ fn unknown_field(key: &str, value: Node<'_>, object: Object, meant: Option<&str>
     })
 }
 
+fn slip_in_later_extension(key: &str, value: Node<'_>, object: Object) -> Option<Diagnostic> {
+    let written = letters(key);
+    let (name, objects, places) = LATER_EXTENSIONS.iter().find(|(name, ..)| {
+        // `x-etag` is one letter from `x-tag`.
+        let allowed = usize::from(*name != "x-etag");
+        strsim::osa_distance(&written, &letters(name)) <= allowed && !is_foreign(name, value)
+    })?;
+    let warning = Diagnostic::warning(value.key_span(), format!("`{key}` has no effect here"));
+    if key != *name {
+        return Some(warning.help(format!("if it is for Sestina, write `{name}`")));
+    }
+    (!objects.contains(&object)).then(|| warning.help(format!("move it to {places}")))
+}
+
+fn letters(name: &str) -> String {
+    name.replace(['-', '_'], "").to_lowercase()
+}
+
 fn misspelled_extension(key: &str) -> Option<&'static str> {
-    let letters = |name: &str| name.replace(['-', '_'], "").to_lowercase();
     let written = letters(key);
     EXTENSIONS.iter().map(|(name, ..)| *name).find(|name| {
         // Missing access is the costly mistake, so it gets a wider net.

@@ -12,6 +12,7 @@ mod operation;
 mod parameter;
 mod paths;
 mod patterns;
+mod rules;
 mod schema;
 mod security;
 mod servers;

@@ -36,6 +36,7 @@ impl<'a> Reader<'a, '_> {
             description: self.text(node, "description"),
             deprecation: self.deprecation(node),
             access: self.access(node, &tags),
+            rules: self.http_rules(node, &tags),
             tag: tags
                 .into_iter()
                 .next()
@@ -80,7 +81,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The operation's, or else the document's.
-    fn inherited_flag(&mut self, operation: Node<'a>, key: &str) -> bool {
+    pub(super) fn inherited_flag(&mut self, operation: Node<'a>, key: &str) -> bool {
         self.flag(operation, key)
             .or_else(|| self.flag(self.root, key))
             .unwrap_or(false)

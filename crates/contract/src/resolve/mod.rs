@@ -2,6 +2,7 @@
 
 mod admits;
 mod direction;
+mod echoes;
 mod envelopes;
 mod error_bodies;
 mod inheritance;
@@ -46,6 +47,7 @@ pub(crate) fn contract(contract: &mut Contract, edition: Edition, diagnostics: &
         settle_parameter_defaults(contract, diagnostics);
         paging::settle(contract, edition, diagnostics);
         secrets::find(contract);
+        echoes::find(contract);
     }
 }
 

@@ -39,7 +39,8 @@ pub(super) fn find(
             .map(|index| &operation.parameters[index].name);
         let fields = secrets
             .iter()
-            .filter(|(owner, _)| reached.contains(owner))
+            // A deleted row is recorded whole, and its operation has no schema that marks them.
+            .filter(|(owner, _)| operation.method == "DELETE" || reached.contains(owner))
             .map(|(_, (name, _))| *name);
         let names: BTreeSet<_> = parameters.chain(fields).cloned().collect();
         if let Some(audited) = &mut operation.audit {

@@ -15,6 +15,10 @@ use crate::{Result, StoreErrorKind, misuse};
 /// repository again.
 pub struct Connection(ConnectionSource);
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a box would cost each statement an allocation"
+)]
 enum ConnectionSource {
     Pooled {
         lease: Lease,

@@ -38,6 +38,12 @@ pub(super) fn is_read_only(error: &sqlx::Error) -> bool {
     error.code().as_deref() == Some("25006")
 }
 
+/// PostgreSQL's disk is full.
+pub(super) fn is_out_of_room(error: &sqlx::Error) -> bool {
+    let state = error.as_database_error().and_then(DatabaseError::code);
+    state.as_deref() == Some("53100")
+}
+
 /// A serialization failure or a deadlock, after which the database asks for another try.
 pub(super) fn is_conflict(error: &sqlx::Error) -> bool {
     let Some(error) = error.as_database_error() else {

@@ -1,6 +1,8 @@
 //! One open connection, and what is known of its state.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use sqlx::Connection as _;
 use tokio::time::Instant;
@@ -17,6 +19,10 @@ pub(crate) struct Link {
     /// False if no statement may stay prepared.
     pub keeps_statements: bool,
     pub(super) condition: Condition,
+    /// Set while a statement may be running: how long it may go on once nobody waits for it.
+    pub(super) grace: Option<Duration>,
+    /// Stops the statement that SQLite is running, once.
+    pub(super) interrupt: Option<Arc<AtomicBool>>,
     pub(super) is_in_transaction: bool,
     pub(super) opened_at: Instant,
     pub(super) released_at: Instant,
@@ -52,6 +58,8 @@ impl Link {
             pooler: None,
             keeps_statements: true,
             condition: Condition::Settled,
+            grace: None,
+            interrupt: None,
             is_in_transaction: false,
             opened_at: Instant::now(),
             released_at: Instant::now(),
@@ -60,6 +68,12 @@ impl Link {
 
     pub fn raw(&mut self) -> Raw<'_> {
         self.driver.raw()
+    }
+
+    pub(super) fn set_interrupt(&self, is_wanted: bool) {
+        if let Some(interrupt) = &self.interrupt {
+            interrupt.store(is_wanted, Ordering::Relaxed);
+        }
     }
 
     pub(super) fn is_clean(&self) -> bool {

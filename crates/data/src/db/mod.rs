@@ -30,6 +30,7 @@ pub use errors::store_error;
 pub(crate) use exclusive::Exclusive;
 pub(crate) use link::Pooler;
 pub use open::DbOptions;
+pub(crate) use open::sqlite_file;
 pub use own_tables::MigrateMode;
 use own_tables::OwnTables;
 pub(crate) use pool::Borrower;
@@ -83,6 +84,9 @@ pub struct Db {
 
 struct Shared {
     pool: Pool,
+    /// One connection, so that a busy pool does not make the service unready. A database in memory
+    /// has none.
+    for_readiness: Option<Pool>,
     dialect: Dialect,
     patience: Duration,
     first_version: u8,
@@ -113,6 +117,9 @@ impl Db {
 
     /// Waits up to a second for the connections in use, and closes all of them.
     pub async fn close(&self) {
+        if let Some(for_readiness) = &self.shared.for_readiness {
+            for_readiness.close().await;
+        }
         self.shared.pool.close().await;
     }
 
@@ -163,6 +170,11 @@ impl Db {
         let savepoint = self.savepoint_for(intent).await?;
         let db = savepoint.as_deref().unwrap_or(self);
 
+        let is_lone_read = intent == Intent::Read && self.borrower == Borrower::Program;
+        let _turn = match is_lone_read && matches!(self.scope()?, Scope::Pool) {
+            true => Some(self.shared.pool.read_turn(statement.text()).await?),
+            false => None,
+        };
         let mut connection = db.hold(intent).await?;
         let outcome = connection.lease().fetch(statement).await;
         let rows = connection.settle(outcome, intent)?;

@@ -1,9 +1,10 @@
 //! Opens a pool.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::connect::{Connector, Login, native_url};
+use super::connect::{Connector, Login, file_of, native_url};
 use super::pool::{Borrower, Pool};
 use super::{Db, Shared};
 use crate::Result;
@@ -34,7 +35,7 @@ impl DbOptions {
         Self::default()
     }
 
-    /// The size of the pool.
+    /// The size of the pool. The readiness check has one more connection, for itself.
     #[must_use]
     pub fn max_connections(self, count: u32) -> Self {
         Self {
@@ -81,9 +82,14 @@ impl DbOptions {
     pub async fn connect(&self, url: &str) -> Result<Db> {
         let url = self.login.added_to(native_url(url)?)?;
         let connector = Box::pin(Connector::open(&url, self.patience)).await?;
+        let connector = Arc::new(connector);
+        let pool_of = |size| Pool::new(Arc::clone(&connector), size, self.patience);
         let shared = Shared {
             dialect: connector.dialect(),
-            pool: Pool::new(connector, self.max_connections as usize, self.patience)?,
+            pool: pool_of(self.max_connections as usize)?,
+            for_readiness: (!connector.is_in_memory())
+                .then(|| pool_of(1))
+                .transpose()?,
             patience: self.patience,
             first_version: self.first_version,
             writers: Default::default(),
@@ -98,4 +104,9 @@ impl DbOptions {
             borrower: Borrower::Program,
         })
     }
+}
+
+/// `None` unless the URL is that of a SQLite file.
+pub(crate) fn sqlite_file(url: &str) -> Result<Option<PathBuf>> {
+    Ok(file_of(&native_url(url)?))
 }

@@ -196,12 +196,19 @@ impl Transaction {
             probe.map_err(store_error)?;
         }
         let committed = active.lease.commit().await;
-        committed.map_err(|error| self.ongoing.noted(error))?;
+        committed
+            .inspect_err(|_| self.ongoing.fail())
+            .map_err(|error| self.ongoing.noted(error))?;
         self.db
             .shared
             .committed_events
             .send_if_modified(|()| active.has_events);
         Ok(())
+    }
+
+    /// It turns true if this transaction does not commit.
+    pub(crate) fn failure_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.ongoing.has_failed)
     }
 
     pub(crate) async fn note_event(&self) -> Result<()> {

@@ -140,6 +140,11 @@ pub(crate) trait Grammar: Sync {
     /// Gives a row, or fails, if the database takes no writes. Its transaction is rolled back.
     fn obstacles_to_writing(&self) -> &'static str;
 
+    /// Needs a quarter of a megabyte on the disk, in a transaction that is then rolled back.
+    fn trial_write(&self) -> Option<&'static str> {
+        None
+    }
+
     /// What ends a SELECT that locks its rows, and passes over those that another has locked.
     fn for_update_skipping_locked(&self) -> &'static str {
         "FOR UPDATE SKIP LOCKED"
@@ -201,6 +206,11 @@ pub(crate) trait Grammar: Sync {
     /// Whether a pattern can be matched against this column only once it is cast to text.
     fn searches_as_text(&self, _: &Storage) -> bool {
         false
+    }
+
+    /// Tells a planner that has no statistics to prefer the index of another condition.
+    fn likely(&self, condition: Expr) -> Expr {
+        condition
     }
 
     fn sum(&self, column: Expr, _: Kind) -> Expr {

@@ -61,6 +61,10 @@ impl Grammar for Postgres {
          SET LOCAL enable_bitmapscan = off; SET LOCAL enable_sort = off; SET LOCAL jit = off"
     }
 
+    fn trial_write(&self) -> Option<&'static str> {
+        Some("CREATE TEMPORARY TABLE sestina_trial AS SELECT generate_series(1, 8000)")
+    }
+
     fn obstacles_to_writing(&self) -> &'static str {
         "SELECT 'read-only' WHERE current_setting('transaction_read_only')::bool"
     }

@@ -68,12 +68,21 @@ impl Grammar for Sqlite {
         "PRAGMA user_version = 0"
     }
 
+    /// With so small a cache, the pages reach the file before any commit.
+    fn trial_write(&self) -> Option<&'static str> {
+        Some("PRAGMA cache_size = 10; CREATE TABLE sestina_trial AS SELECT zeroblob(300000)")
+    }
+
     fn for_update_skipping_locked(&self) -> &'static str {
         ""
     }
 
     fn for_share(&self) -> &'static str {
         ""
+    }
+
+    fn likely(&self, condition: Expr) -> Expr {
+        Expr::cust_with_expr("likely(?)", condition)
     }
 
     fn by_index(&self, index: &str) -> String {

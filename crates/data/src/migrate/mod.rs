@@ -5,6 +5,7 @@
 mod apply;
 mod catalog;
 mod choice;
+pub(crate) mod extras;
 mod history;
 mod locks;
 mod options;
@@ -13,6 +14,7 @@ mod run;
 mod scripts;
 mod session;
 mod table_check;
+pub(crate) mod text_index;
 
 pub use options::{MigrateOptions, TableCheck};
 use sestina_schema::folder::{File, Folder};
@@ -139,6 +141,22 @@ impl Db {
         })
         .await;
         outcome.and(session.close().await)
+    }
+}
+
+impl Db {
+    /// The database's name, if it has none of these tables, as when it is new or another program's.
+    pub(crate) async fn name_if_foreign(&self, migrations: &Migrations) -> Result<Option<String>> {
+        let mut session = Session::open(self).await?;
+        let name = session.database.clone();
+        let live = session.tables().await;
+        session.close().await?;
+
+        let is_ours = |name: &str| {
+            let mut own = migrations.tables.iter();
+            migrations.tables.is_empty() || own.any(|table| table().name == name)
+        };
+        Ok((!live?.iter().any(|table| is_ours(&table.name))).then_some(name))
     }
 }
 

@@ -54,6 +54,7 @@ mod inbox;
 mod kafka;
 #[cfg(feature = "nats")]
 mod nats;
+mod numbering;
 mod relay;
 mod rows;
 mod running;
@@ -106,6 +107,9 @@ impl Outbox {
         let db = db
             .with_own_tables(sestina_schema::own_tables::Feature::Outbox)
             .await?;
+        if let Err(cause) = numbering::catch_up_with_the_clock(&db).await {
+            tracing::warn!(%cause, "can't move the events' numbers on, so after a restore they would repeat");
+        }
         let retention = Duration::from_secs(7 * 86_400);
         Ok(Self {
             db: db.borrowed_by(Borrower::Outbox),

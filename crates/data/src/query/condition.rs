@@ -2,7 +2,9 @@
 
 use sea_query::{BinOper, Expr, ExprTrait};
 
+use super::indexed_search::IndexedSearch;
 use super::pattern::Search;
+use super::subqueries::{Lookups, among, exists, key_among};
 use super::{Joins, Selection};
 use crate::db::MOST_PARAMETERS;
 use crate::schema::{Field, Table};
@@ -18,6 +20,15 @@ pub enum Condition {
     In(Field, Vec<Cell>),
     /// Some row of the selection has the same values. Each pair is a column here, and one there.
     Among(Vec<(Field, Field)>, Box<Selection>),
+    /// The same, asked for each row in turn.
+    Exists(Vec<(Field, Field)>, Box<Selection>, Lookups),
+    /// The row is one of this selection of its own table, which is read first, whatever the planner
+    /// would guess.
+    KeyAmong(Box<Selection>),
+    /// A text search that has an index.
+    Indexed(Box<IndexedSearch>),
+    /// Most rows meet it.
+    Likely(Box<Condition>),
     /// A list has this item.
     HasItem(Field, Cell),
     IsNull(Field),
@@ -83,18 +94,20 @@ impl Condition {
 
     fn reach_columns(&self, joins: &mut Joins) {
         match self {
-            Self::Always => {}
+            Self::Always | Self::KeyAmong(_) | Self::Indexed(_) => {}
             Self::Compare(field, ..)
             | Self::In(field, _)
             | Self::HasItem(field, _)
             | Self::IsNull(field)
             | Self::Search(field, _) => joins.reach(*field),
             Self::CompareRow(pairs, _) => pairs.iter().for_each(|(field, _)| joins.reach(*field)),
-            Self::Among(pairs, _) => pairs.iter().for_each(|(field, _)| joins.reach(*field)),
+            Self::Among(pairs, _) | Self::Exists(pairs, ..) => {
+                pairs.iter().for_each(|(field, _)| joins.reach(*field))
+            }
             Self::And(parts) | Self::Or(parts) => {
                 parts.iter().for_each(|part| part.reach_columns(joins));
             }
-            Self::Not(inner) => inner.reach_columns(joins),
+            Self::Not(inner) | Self::Likely(inner) => inner.reach_columns(joins),
         }
     }
 
@@ -103,6 +116,13 @@ impl Condition {
         match self {
             Self::And(parts) => parts.into_iter().flat_map(Self::into_parts).collect(),
             other => vec![other],
+        }
+    }
+
+    fn row_by_row(self) -> Self {
+        match self {
+            Self::Among(pairs, other) => Self::Exists(pairs, other, Lookups::IfCheaper),
+            other => other,
         }
     }
 
@@ -135,6 +155,10 @@ impl Condition {
                 table.ordered(*field, dialect).is_in(values)
             }
             Self::Among(pairs, other) => among(pairs, other, table, dialect)?,
+            Self::Exists(pairs, other, lookups) => exists(pairs, other, *lookups, table, dialect)?,
+            Self::KeyAmong(rows) => key_among(rows, dialect)?,
+            Self::Indexed(search) => search.render(dialect)?,
+            Self::Likely(inner) => dialect.grammar().likely(inner.render(table, dialect)?),
             Self::HasItem(field, item) => {
                 let item = Field {
                     kind: item_kind(field.kind),
@@ -146,35 +170,16 @@ impl Condition {
             Self::IsNull(field) => table.column(*field).is_null(),
             Self::Search(field, search) => search.render(table, *field, dialect)?,
             Self::And(parts) => balanced(parts, table, dialect, BinOper::And)?,
+            // There, an `IN` under an `OR` reads its whole subquery for each row, once that is too
+            // large to hash.
+            Self::Or(parts) if dialect == Dialect::Postgres => {
+                let parts: Vec<_> = parts.iter().cloned().map(Self::row_by_row).collect();
+                balanced(&parts, table, dialect, BinOper::Or)?
+            }
             Self::Or(parts) => balanced(parts, table, dialect, BinOper::Or)?,
             Self::Not(inner) => inner.render(table, dialect)?.not(),
         })
     }
-}
-
-fn among(
-    pairs: &[(Field, Field)],
-    other: &Selection,
-    table: &Table,
-    dialect: Dialect,
-) -> Result<Expr> {
-    other.refuse_limit("a subquery")?;
-    let (own, theirs): (Vec<Field>, Vec<Field>) = pairs.iter().copied().unzip();
-
-    let mut select = other.unordered(&theirs, dialect)?;
-    for field in theirs {
-        let column = other.table.column(field);
-        select.expr(column.clone());
-        // One null among the values would make `NOT IN` match nothing.
-        select.and_where_option(field.is_nullable.then(|| column.is_not_null()));
-    }
-
-    let ordered = |field: &Field| table.ordered(*field, dialect);
-    let own = match own.as_slice() {
-        [only] => ordered(only),
-        several => Expr::Tuple(several.iter().map(ordered).collect()),
-    };
-    Ok(own.in_subquery(select))
 }
 
 fn item_kind(list: Kind) -> Kind {

@@ -3,6 +3,7 @@ use std::ops::Not;
 
 use sea_query::BinOper;
 
+use super::subqueries::Lookups;
 use super::{Condition, Selection};
 use crate::schema::Field;
 use crate::{Column, ColumnType, Comparable, Operand};
@@ -71,6 +72,12 @@ impl<R> Filter<R> {
             other.condition,
             Condition::Or,
         ))
+    }
+
+    /// The same rows. It says that they are many, so that SQLite, which keeps no statistics, takes
+    /// the index of another filter if there is one.
+    pub fn unselective(self) -> Self {
+        Self::new(self.condition.map(|own| Condition::Likely(Box::new(own))))
     }
 
     /// This condition if it applies, and otherwise none.
@@ -153,6 +160,16 @@ impl<R, T: ColumnType<Plain: Comparable>, W> Column<R, T, W> {
     /// a row: `Product::BRAND_ID.is_among(brands.filter(…).values(Brand::ID))`.
     pub fn is_among(self, Subquery(selection, field, _): Subquery<T::Plain>) -> Filter<R> {
         Filter::new(Condition::Among(vec![(self.field(), field)], selection))
+    }
+
+    /// As [`is_among`](Self::is_among), looked up for each row in turn. It is for a large subquery,
+    /// when other conditions or a page leave few rows to ask about.
+    pub fn has_match_in(self, Subquery(selection, field, _): Subquery<T::Plain>) -> Filter<R> {
+        Filter::new(Condition::Exists(
+            vec![(self.field(), field)],
+            selection,
+            Lookups::Always,
+        ))
     }
 
     fn compare(self, operator: BinOper, value: impl Operand<T::Plain>) -> Filter<R> {

@@ -9,15 +9,20 @@ mod condition;
 mod custom;
 mod filter;
 mod group;
+mod indexed_search;
 mod join;
 mod joins;
 mod keyset;
+mod name_keys;
+mod nearby;
 mod paging;
 mod pattern;
 mod projection;
 mod related;
 mod search;
 mod selection;
+mod subqueries;
+mod versioned;
 
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -26,13 +31,16 @@ pub(crate) use condition::Condition;
 pub use custom::{Parameter, Sql};
 pub use filter::{Filter, Subquery};
 pub use group::Groups;
+pub(crate) use indexed_search::{IndexedSearch, index_name};
 pub use join::Join;
 pub(crate) use joins::Joins;
+pub(crate) use pattern::{Anchor, Search};
 use projection::BoundValue;
 pub use projection::{Loader, Nested, Projection, Rows, next_loaded, require_nested};
 pub use related::{Pairs, Related};
 pub use search::SearchText;
 pub(crate) use selection::{Deleted, Selection, Sorting, Source};
+pub(crate) use versioned::Versioned;
 
 use crate::{
     Bound, Column, ColumnType, Comparable, Db, Keyed, NoTenant, Page, PageRequest, Record, Result,

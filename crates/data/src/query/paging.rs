@@ -1,7 +1,7 @@
 use sestina_common::{Message, Position};
 
 use super::keyset::Keyset;
-use super::{Selection, Sorting};
+use super::{Selection, Sorting, nearby};
 use crate::db::backend::{Intent, Row};
 use crate::schema::{Field, Table};
 use crate::{Db, PageRequest, Result, SortKey, StoreError};
@@ -57,11 +57,17 @@ pub async fn fetch(
         ..list.clone()
     }
     .and(after);
-    let mut select = page.select(&fields, dialect)?;
-    if !is_by_cursor && request.offset() > 0 {
-        select.offset(request.offset());
-    }
-    let mut rows = db.fetch(dialect.render(&select, Intent::Read)).await?;
+    let offset = if is_by_cursor { 0 } else { request.offset() };
+    let mut rows = match nearby::fetch(db, &page, &fields, offset).await? {
+        Some(rows) => rows,
+        None => {
+            let mut select = page.select(&fields, dialect)?;
+            if offset > 0 {
+                select.offset(offset);
+            }
+            db.fetch(dialect.render(&select, Intent::Read)).await?
+        }
+    };
     let known = if rows.is_empty() || is_by_cursor {
         0
     } else {

@@ -6,7 +6,7 @@ use sea_query::{BinOper, Expr, ExprTrait};
 
 use crate::schema::{Field, Table};
 use crate::value::{Cell, Flaw};
-use crate::{Dialect, Result};
+use crate::{Dialect, Result, unicode};
 
 /// Longer patterns are too complex for some databases.
 const MOST_CHARACTERS: usize = 1000;
@@ -31,6 +31,32 @@ impl Search {
         if self.text.chars().count() > MOST_CHARACTERS {
             return Err(Flaw::SearchTooLong(MOST_CHARACTERS).of(field.name));
         }
+        let mut matches = Vec::new();
+        for form in self.forms() {
+            matches.push(self.render_form(&form, table, field, dialect)?);
+        }
+        Ok(matches
+            .into_iter()
+            .reduce(ExprTrait::or)
+            .unwrap_or(Expr::cust("1 = 0")))
+    }
+
+    /// A search that ignores letter case also ignores how an accent is written.
+    pub fn forms(&self) -> Vec<String> {
+        if self.ignores_case {
+            unicode::forms(&self.text)
+        } else {
+            vec![self.text.clone()]
+        }
+    }
+
+    fn render_form(
+        &self,
+        text: &str,
+        table: &Table,
+        field: Field,
+        dialect: Dialect,
+    ) -> Result<Expr> {
         let grammar = dialect.grammar();
         let syntax = grammar.patterns();
         let at_start = matches!(self.anchor, Anchor::Start | Anchor::Whole);
@@ -41,7 +67,7 @@ impl Search {
         } else {
             syntax.start.open
         });
-        for character in self.text.chars() {
+        for character in text.chars() {
             match &self.spellings(character)[..] {
                 [only] => (syntax.push_literal)(&mut pattern, *only),
                 cases => pattern.extend([&['['], cases, &[']']].concat()),
@@ -66,7 +92,7 @@ impl Search {
     }
 
     /// The characters that match this one.
-    fn spellings(&self, character: char) -> Vec<char> {
+    pub fn spellings(&self, character: char) -> Vec<char> {
         let mut cases = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
         if self.ignores_case {
             cases.case_fold_simple();

@@ -5,7 +5,7 @@ use sea_query::{Expr, ExprTrait, LockType, NullOrdering, SelectStatement};
 
 use super::custom::CustomSql;
 use super::group::Grouping;
-use super::{Condition, Joins};
+use super::{Condition, Joins, Versioned};
 use crate::db::backend::{Intent, Row};
 use crate::schema::{Field, JoinPath, Role, Table};
 use crate::value::{Cell, Kind};
@@ -202,10 +202,16 @@ impl Selection {
 
     pub async fn fetch(&self, db: &Db, fields: &[Field]) -> Result<Vec<Row>> {
         self.settle_audited_id(db).await?;
-        let statement = db
-            .dialect()
-            .render(&self.select(fields, db.dialect())?, Intent::Read);
-        db.fetch(statement).await
+        let versioned = Versioned::among(self);
+        let select = match &versioned {
+            Some(own) => self.select(&[fields, &[own.field]].concat(), db.dialect())?,
+            None => self.select(fields, db.dialect())?,
+        };
+        let rows = db.fetch(db.dialect().render(&select, Intent::Read)).await?;
+        if let Some(versioned) = versioned {
+            versioned.note_read(&rows, fields.len())?;
+        }
+        Ok(rows)
     }
 
     pub async fn exists(&self, db: &Db) -> Result<bool> {

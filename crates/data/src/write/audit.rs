@@ -1,20 +1,21 @@
-//! Which rows a write adds and how it changes others, for the entry of an audited request.
+//! Which rows a write adds or removes, and how it changes others, for the entry of an audited request.
 
 use std::collections::BTreeMap;
 
+use serde_json::Value;
 use sestina_common::{FieldChange, RowChanges};
 
 use crate::db::Capture;
 use crate::db::backend::Row;
 use crate::query::{Condition, Deleted, Selection};
 use crate::schema::{ColumnInfo, Field, Role, Table};
-use crate::value::Cell;
+use crate::value::{Cell, Kind};
 use crate::{Db, Result};
 
 /// A bulk update's entry holds the changes of this many rows.
 const MOST_ROWS: usize = 100;
 
-/// Rows as they were before an update.
+/// Rows as they were before a write.
 pub(super) struct Snapshot {
     rows: Selection,
     before: Vec<Vec<Cell>>,
@@ -22,26 +23,37 @@ pub(super) struct Snapshot {
 
 impl Capture {
     pub(super) fn note_insert(&self, table: &'static Table, row: &Row) -> Result<()> {
-        let key = key_text(table, &cells(table, row)?);
+        let added = whole(table, &cells(table, row)?, |new| FieldChange {
+            old: Value::Null,
+            new,
+        });
         let mut written = self.written();
         let inserted = &mut written.get_or_insert_default().inserted;
-        if !key.is_empty()
-            && inserted
-                .iter()
-                .all(|(earlier, _)| *earlier != table.audited())
-        {
-            inserted.push((table.audited(), key));
+        if !added.key.is_empty() && inserted.iter().all(|earlier| earlier.table != added.table) {
+            inserted.push(added);
         }
         Ok(())
     }
 
+    pub(super) fn note_deleted(&self, snapshot: &Snapshot) {
+        for row in &snapshot.before {
+            self.note_removed(snapshot.rows.table, row);
+        }
+    }
+
+    fn note_removed(&self, table: &'static Table, row: &[Cell]) {
+        let removed = whole(table, row, |old| FieldChange {
+            old,
+            new: Value::Null,
+        });
+        self.written().get_or_insert_default().removed.push(removed);
+    }
+
     /// Locks the rows, so that what is read is what the update then replaces.
     pub(super) async fn snapshot(&self, db: &Db, rows: &Selection) -> Result<Snapshot> {
-        let room = MOST_ROWS.saturating_sub(
-            self.written()
-                .as_ref()
-                .map_or(0, |written| written.updated.len()),
-        );
+        let room = MOST_ROWS.saturating_sub(self.written().as_ref().map_or(0, |written| {
+            written.updated.len().max(written.removed.len())
+        }));
         let locked = Selection {
             limit: Some(room as u64),
             is_locking: true,
@@ -89,6 +101,16 @@ impl Capture {
     }
 
     fn note_update(&self, table: &'static Table, old: &[Cell], new: &[Cell]) {
+        let is_hidden = |row: &[Cell]| {
+            let mut marks = table.columns.iter().zip(row);
+            marks.any(|(column, cell)| {
+                column.role == Role::Deleted && *cell != column.field.unstamped() && !cell.is_null()
+            })
+        };
+        if is_hidden(new) && !is_hidden(old) {
+            self.note_removed(table, old);
+        }
+
         let is_told = |column: &ColumnInfo| {
             column.is_audited && matches!(column.role, Role::Plain | Role::Deleted)
         };
@@ -122,6 +144,22 @@ impl Capture {
                 .or_insert(first)
                 .new = new.to_json();
         }
+    }
+}
+
+/// What a program has said of a row. Bytes are left out, as too large or as a secret.
+fn whole(table: &'static Table, row: &[Cell], change: impl Fn(Value) -> FieldChange) -> RowChanges {
+    let is_told = |(column, _): &(&ColumnInfo, &Cell)| {
+        let is_given = matches!(column.role, Role::Plain | Role::InsertOnly);
+        column.is_audited && is_given && !column.is_key && column.field.kind != Kind::Bytes
+    };
+    let told = table.columns.iter().zip(row).filter(is_told);
+    RowChanges {
+        table: table.audited(),
+        key: key_text(table, row),
+        fields: told
+            .map(|(column, cell)| (column.field.wire_name(), change(cell.to_json())))
+            .collect(),
     }
 }
 

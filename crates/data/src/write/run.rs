@@ -1,12 +1,65 @@
-//! The one way that every write goes: keys, a transaction if it needs one, the statements, and the
+//! The one way that every write goes: `If-Match`, keys, a transaction if it needs one, the statements, and the
 //! audit.
 
 use super::send::{self, Outcome};
 use super::{Wanted, Write, sequences};
 use crate::db::Capture;
+use crate::query::Versioned;
 use crate::{Db, Result};
 
-pub(super) async fn run(db: &Db, mut write: Write<'_>, wanted: Wanted<'_>) -> Result<Outcome> {
+pub(super) async fn run(db: &Db, write: Write<'_>, wanted: Wanted<'_>) -> Result<Outcome> {
+    let versioned = match &write {
+        Write::Insert { into, .. } => {
+            Versioned::in_table(into.table).filter(|own| own.request.id.is_none())
+        }
+        Write::Update { rows, .. } | Write::Delete { rows } => Versioned::among(rows),
+    };
+    let Some(versioned) = versioned else {
+        return carry_out(db, write, wanted).await;
+    };
+
+    let outcome = Box::pin(if_version_allows(db, &versioned, write, wanted)).await?;
+    versioned.note_written(&outcome.rows)?;
+    Ok(outcome)
+}
+
+/// `If-Match` goes into the write's own `WHERE`, so that no other write can come between the two.
+async fn if_version_allows(
+    db: &Db,
+    versioned: &Versioned,
+    write: Write<'_>,
+    wanted: Wanted<'_>,
+) -> Result<Outcome> {
+    let request = &versioned.request;
+    let (rows, assignments) = match write {
+        Write::Update { rows, assignments } if request.still_demands() => (rows, Some(assignments)),
+        Write::Delete { rows } if request.still_demands() => (rows, None),
+        other => return carry_out(db, other, wanted).await,
+    };
+    let allowed = &rows.clone().and(versioned.condition());
+    let write = match assignments {
+        Some(assignments) => Write::Update {
+            rows: allowed,
+            assignments,
+        },
+        None => Write::Delete { rows: allowed },
+    };
+
+    let transaction = db.begin().await?;
+    // First, since a database with no RETURNING reads the changed row as a part of the write.
+    request.note_write(Some(transaction.failure_flag()));
+    let outcome = carry_out(&transaction, write, wanted).await?;
+    if outcome.count == 0 {
+        request.note_write(None);
+        if rows.exists(&transaction).await? {
+            return Err(request.unmet());
+        }
+    }
+    transaction.commit().await?;
+    Ok(outcome)
+}
+
+async fn carry_out(db: &Db, mut write: Write<'_>, wanted: Wanted<'_>) -> Result<Outcome> {
     if let Write::Insert { into, rows, .. } = &mut write {
         sequences::settle_keys(db, into.table, rows).await?;
     }
@@ -78,7 +131,11 @@ async fn send_and_record(
             outcome.add(send::send(db, insert(rows.collect()), wanted).await?);
             Ok(outcome)
         }
-        // The transaction notes by itself that something was written.
-        Write::Delete { .. } => send::send(db, write, wanted).await,
+        Write::Delete { rows } => {
+            let before = capture.snapshot(db, rows).await?;
+            let outcome = send::send(db, write, wanted).await?;
+            capture.note_deleted(&before);
+            Ok(outcome)
+        }
     }
 }

@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use sestina::{Error, Message, Result};
+use sestina_data::__private::{composed, forms};
 use tokio::sync::Semaphore;
 
 use crate::policy::weak;
@@ -71,7 +72,11 @@ impl Passwords {
         }
         let mut salt = [0; 16];
         getrandom::fill(&mut salt).map_err(Error::internal)?;
-        let password = password.to_owned();
+        // Spring reads a bcrypt hash too, and compares the password as it was typed.
+        let password = match self.bcrypt_cost {
+            Some(_) => password.to_owned(),
+            None => composed(password),
+        };
 
         let (prefix, hash) = match self.bcrypt_cost {
             None => (
@@ -97,10 +102,18 @@ impl Passwords {
             tracing::warn!(
                 "a user's stored password is neither Argon2 nor bcrypt, so none matches it"
             );
-            return self.spend_the_time().await.map(|()| false);
+            return self.spend_the_time(password).await.map(|()| false);
         };
-        let password = password.to_owned();
-        let hash = hash.to_owned();
+        // A stored hash may be of either way to write an accent, and so may what is typed.
+        for form in forms(password) {
+            if Self::matches(&scheme, form, hash.to_owned()).await? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    async fn matches(scheme: &Scheme, password: String, hash: String) -> Result<bool> {
         // Their own errors would repeat the hash.
         let broken = "a user's stored password hash is broken";
         match scheme {
@@ -123,8 +136,11 @@ impl Passwords {
     }
 
     /// Does the work of a verification, so that the time doesn't tell which accounts exist.
-    pub(crate) async fn spend_the_time(&self) -> Result<()> {
-        self.hash("any password").await.map(drop)
+    pub(crate) async fn spend_the_time(&self, password: &str) -> Result<()> {
+        for _ in forms(password) {
+            self.hash("any password").await?;
+        }
+        Ok(())
     }
 
     /// Whether a new hash would be of another scheme.

@@ -29,7 +29,7 @@ struct Step {
     entity: Path,
 }
 
-/// `filter = …` or `order_by = …`.
+/// `filter = …`, `order_by = …` or `limit = …`.
 struct Refinement {
     method: Ident,
     value: Expr,
@@ -138,6 +138,9 @@ impl Relation {
             Result::Ok(quote!(#method::<#item>()))
         };
 
+        if kind != "many" && self.refinements.iter().any(|own| own.method == "limit") {
+            return refuse("only `many` takes a `limit`");
+        }
         Ok(
             match (kind.to_string().as_str(), &self.of, &self.separator) {
                 ("many", Some(column), Some(separator)) => quote!(joined_text(#column, #separator)),
@@ -180,13 +183,12 @@ impl Parse for Relation {
                 match word.to_string().as_str() {
                     "of" => relation.of = Some(value),
                     "separator" => relation.separator = Some(value),
-                    "filter" | "order_by" => relation.refinements.push(Refinement {
+                    "filter" | "order_by" | "limit" => relation.refinements.push(Refinement {
                         method: word,
                         value,
                     }),
                     _ => {
-                        let message =
-                            "expected `Entity::COLUMN`, `filter`, `order_by`, `of` or `separator`";
+                        let message = "expected `Entity::COLUMN`, `filter`, `order_by`, `limit`, `of` or `separator`";
                         return Err(Error::new_spanned(word, message));
                     }
                 }

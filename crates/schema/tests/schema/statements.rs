@@ -189,9 +189,14 @@ fn a_table_that_is_written_to_is_found_wherever_it_stands() {
 fn each_statement_of_the_own_tables_belongs_to_one_table() {
     for database in Database::ALL {
         let printed: String = Feature::ALL.map(|feature| feature.sql(database)).concat();
-        let released = [Feature::Audit, Feature::Outbox, Feature::Identity]
-            .map(|feature| feature.script().text(database))
-            .concat();
+        let released = [
+            Feature::Audit,
+            Feature::Outbox,
+            Feature::Identity,
+            Feature::Jobs,
+        ]
+        .map(|feature| feature.script().text(database))
+        .concat();
         assert_eq!(sql_of(&printed, database), sql_of(&released, database));
     }
 }

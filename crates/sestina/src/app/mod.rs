@@ -16,6 +16,7 @@ use serde_json::Value;
 pub use service::Service;
 use sestina_common::{AuditStore, IdempotencyStore, Worker};
 use sestina_table::Template;
+pub use settings::Program;
 
 use crate::base::StartError;
 use crate::base::messages::Messages;
@@ -270,6 +271,13 @@ impl App {
     /// Unless set, it does in debug builds and under the test kit.
     pub fn check_responses(mut self, checks: bool) -> Self {
         self.checks_responses = Some(checks);
+        self
+    }
+
+    /// Whether a large answer goes as gzip to a client that asks for it. Unless set, none does.
+    /// `SESTINA_COMPRESSION` overrides it.
+    pub fn compress_responses(mut self, compresses: bool) -> Self {
+        self.stages.compresses = compresses;
         self
     }
 

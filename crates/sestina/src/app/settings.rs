@@ -2,7 +2,9 @@
 
 use std::ffi::OsString;
 
-use crate::base::settings::{Command, Group, Setting, Settings};
+use sestina_common::Command;
+
+use crate::base::settings::{Group, Setting, Settings};
 use crate::base::{StartError, messages};
 use crate::pipeline::spring_paths;
 use crate::stages::telemetry::logging;
@@ -11,6 +13,7 @@ use crate::{server, stages};
 const BUILT_IN: &[&[Group]] = &[
     &[
         ("Server", server::SETTINGS),
+        ("TLS", server::TLS_SETTINGS),
         ("Server", messages::settings::SETTINGS),
         ("Server", spring_paths::SETTINGS),
     ],
@@ -25,6 +28,59 @@ const BUILT_IN: &[&[Group]] = &[
     #[cfg(feature = "discovery")]
     &[("Eureka", &crate::discovery::SETTINGS)],
 ];
+
+/// A program's command line: its settings, its commands and `--version`.
+///
+/// ```no_run
+/// use sestina::{Command, Program, Setting};
+///
+/// const REGION: Setting = Setting::new("REGION", "Where this instance runs");
+/// const SEED: Command = Command::new("seed", "Add a few rows");
+///
+/// let settings = Program::new("shop", "1.0.0").settings(&[REGION]).commands(&[SEED]).load()?;
+/// # Ok::<_, sestina::StartError>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Program {
+    name_and_version: (&'static str, &'static str),
+    settings: Vec<Setting>,
+    commands: Vec<Command>,
+}
+
+impl Program {
+    /// `--version` prints these.
+    pub fn new(name: &'static str, version: &'static str) -> Self {
+        Self {
+            name_and_version: (name, version),
+            settings: Vec::new(),
+            commands: Vec::new(),
+        }
+    }
+
+    /// Adds settings to the built-in ones.
+    pub fn settings(mut self, settings: &[Setting]) -> Self {
+        self.settings.extend(settings);
+        self
+    }
+
+    /// Adds commands.
+    pub fn commands(mut self, commands: &[Command]) -> Self {
+        self.commands.extend(commands);
+        self
+    }
+
+    /// As [`Settings::load`].
+    pub fn load(self) -> Result<Settings, StartError> {
+        let known_as = Some(self.name_and_version);
+        Settings::read(
+            &self.settings,
+            &self.commands,
+            known_as,
+            std::env::args_os(),
+        )
+    }
+}
 
 impl Settings {
     /// Reads the built-in settings and the app's own, answers `--help`, and starts logging.
@@ -48,6 +104,15 @@ impl Settings {
         commands: &[Command],
         arguments: impl IntoIterator<Item = OsString>,
     ) -> Result<Self, StartError> {
+        Self::read(own, commands, None, arguments)
+    }
+
+    fn read(
+        own: &[Setting],
+        commands: &[Command],
+        name_and_version: Option<(&'static str, &'static str)>,
+        arguments: impl IntoIterator<Item = OsString>,
+    ) -> Result<Self, StartError> {
         let mut all: Vec<_> = own.iter().map(|setting| (None, setting)).collect();
         for (heading, setting) in built_in() {
             // An app may declare a built-in setting anew, to give it another default.
@@ -56,7 +121,7 @@ impl Settings {
             }
         }
 
-        let settings = Self::parse(&all, commands, arguments);
+        let settings = Self::parse(&all, commands, name_and_version, arguments);
         check(&settings, own)?;
         logging::start(&settings);
         Ok(settings)

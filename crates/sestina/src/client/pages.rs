@@ -33,6 +33,7 @@ impl Exchange {
     pub fn page(&mut self, request: &PageRequest) -> Result<()> {
         let first_page = paging_of(self.operation)?.first_page;
         self.set(PageParameter::Size, request.size().into());
+        self.set(PageParameter::Count, request.counts().into());
         self.sort(request.sort())
             .then_some(())
             .ok_or_else(|| unsendable("sort"))?;

@@ -32,6 +32,7 @@ pub(crate) struct Registration {
     host: Option<String>,
     listening_on: SocketAddr,
     port: u16,
+    is_secure: bool,
     /// Set by the first attempt to register.
     address: OnceLock<IpAddr>,
 }
@@ -50,6 +51,7 @@ impl Registration {
         settings: &Settings,
         services: &[(String, String)],
         listening_on: SocketAddr,
+        is_secure: bool,
     ) -> Result<Option<Self>, StartError> {
         let servers = Servers::from_settings(settings)?;
         let Some(servers) = servers.filter(|_| settings.parsed(&REGISTER) == Some(true)) else {
@@ -76,6 +78,7 @@ impl Registration {
             host: settings.get(&HOST).map(str::to_owned),
             listening_on,
             port: settings.parsed(&PORT).unwrap_or(listening_on.port()),
+            is_secure,
             address: OnceLock::new(),
         }))
     }
@@ -215,7 +218,12 @@ impl Lease<'_> {
 
     fn record(&self, status: &str, time: i64) -> Value {
         let own = self.registration;
-        let origin = format!("http://{}:{}", in_url(&self.host()), own.port);
+        let (scheme, secure_port) = if own.is_secure {
+            ("https", own.port)
+        } else {
+            ("http", 443)
+        };
+        let origin = format!("{scheme}://{}:{}", in_url(&self.host()), own.port);
         let mut metadata = own.metadata.clone();
         if !self.context_path.is_empty() {
             let entry = metadata.entry(CONTEXT_PATH.to_owned());
@@ -228,8 +236,8 @@ impl Lease<'_> {
             "secureVipAddress": self.name,
             "hostName": self.host(),
             "ipAddr": self.address,
-            "port": {"$": own.port, "@enabled": "true"},
-            "securePort": {"$": 443, "@enabled": "false"},
+            "port": {"$": own.port, "@enabled": (!own.is_secure).to_string()},
+            "securePort": {"$": secure_port, "@enabled": own.is_secure.to_string()},
             "status": status,
             "homePageUrl": format!("{origin}/"),
             "statusPageUrl": format!("{origin}/info"),

@@ -20,6 +20,7 @@ pub(crate) struct IncomingRequest {
     pub headers: HeaderMap,
     /// The other end of the connection, which may be a proxy.
     pub peer: Option<IpAddr>,
+    pub is_secure: bool,
     pub impersonation: Option<Impersonation>,
     pub late_record: Option<LateRecord>,
     pub body: Body,
@@ -39,6 +40,7 @@ impl IncomingRequest {
                 .peer
                 .map(|peer| stages.proxies.client(peer, &self.headers)),
             is_proxied: self.peer.is_some_and(|peer| stages.proxies.trusts(peer)),
+            is_secure: self.is_secure,
             method: self.method,
             uri: self.uri,
             headers: self.headers,
@@ -49,6 +51,7 @@ impl IncomingRequest {
             impersonation: self.impersonation,
             callers: Default::default(),
             recording: Default::default(),
+            versioning: Default::default(),
             envelope_message: Default::default(),
         };
         (Arc::new(context), self.body)
@@ -61,6 +64,7 @@ impl IncomingRequest {
             uri: request.uri.clone(),
             headers: request.headers.clone(),
             peer: None,
+            is_secure: request.is_secure,
             impersonation: None,
             late_record: None,
             body: Body::empty(),
@@ -73,6 +77,7 @@ impl IncomingRequest {
             uri: self.uri.clone(),
             headers: self.headers.clone(),
             peer: self.peer,
+            is_secure: self.is_secure,
             impersonation: None,
             late_record: None,
             body: Body::empty(),
@@ -86,6 +91,7 @@ impl From<Request> for IncomingRequest {
             .remote_addr()
             .as_socket_addr()
             .map(|address| address.ip());
+        let is_secure = *request.scheme() == Scheme::HTTPS;
         let (mut parts, body) = request.into_parts();
         let impersonation = parts.extensions.remove();
         Self {
@@ -93,6 +99,7 @@ impl From<Request> for IncomingRequest {
             uri: parts.uri,
             headers: parts.headers,
             peer,
+            is_secure,
             impersonation,
             late_record: parts.extensions.remove(),
             body,
@@ -116,8 +123,13 @@ impl From<IncomingRequest> for Request {
             .peer
             .map(|address| RemoteAddr(Addr::SocketAddr((address, 0).into())))
             .unwrap_or_default();
+        let scheme = if incoming.is_secure {
+            Scheme::HTTPS
+        } else {
+            Scheme::HTTP
+        };
         Self::from_parts(
-            (parts, LocalAddr::default(), peer, Scheme::HTTP).into(),
+            (parts, LocalAddr::default(), peer, scheme).into(),
             incoming.body,
         )
     }

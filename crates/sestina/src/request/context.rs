@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use poem::http::{HeaderMap, HeaderValue, Method, Uri};
-use sestina_common::{Message, Recording, TaskContext, Trace};
+use sestina_common::{Message, Recording, TaskContext, Trace, Versioning};
 use sestina_table::Operation;
 use uuid::Uuid;
 
@@ -29,6 +29,8 @@ pub(crate) struct RequestContext {
     pub address: Option<IpAddr>,
     /// The other end of the connection is a trusted proxy.
     pub is_proxied: bool,
+    /// It came to this server over TLS.
+    pub is_secure: bool,
     /// The caller's span.
     #[cfg_attr(not(any(feature = "client", feature = "otlp")), expect(dead_code))]
     pub parent: Option<Trace>,
@@ -41,6 +43,8 @@ pub(crate) struct RequestContext {
     /// Set while the handler of an audited request runs. What the guard or a check writes is not
     /// its doing.
     pub recording: Mutex<Option<Arc<Recording>>>,
+    /// Set once the handler of an `x-etag` operation runs.
+    pub versioning: OnceLock<Arc<Versioning>>,
     /// What the handler has given [`set_envelope_message`](crate::set_envelope_message).
     pub envelope_message: Mutex<Option<Box<Message>>>,
 }
@@ -153,6 +157,10 @@ impl TaskContext for RequestContext {
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .clone()
+    }
+
+    fn versioning(&self) -> Option<Arc<Versioning>> {
+        self.versioning.get().cloned()
     }
 }
 

@@ -11,7 +11,7 @@ use hyper::server::conn::http1;
 use hyper_util::rt::TokioIo;
 use poem::http::HeaderValue;
 use poem::http::header::CONNECTION;
-use tokio::io::AsyncReadExt;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::time::timeout;
 
@@ -21,7 +21,6 @@ use super::socket::Socket;
 use super::watch::Phase::{Body, Headers, Idle, Working};
 use super::watch::Watch;
 use crate::pipeline::{HttpService, IncomingRequest};
-use crate::request::limits::Limits;
 
 /// How long a client whose request was not read to its end may pause before the socket is closed.
 const LINGER: Duration = Duration::from_secs(2);
@@ -34,17 +33,32 @@ pub(super) async fn serve(
     watch: Arc<Watch>,
 ) {
     let socket = Socket::new(stream, Arc::clone(&watch));
+    if exchange(&socket, &socket, peer, &service, &watch).await {
+        linger(socket, &service).await;
+    }
+}
+
+/// `transport` is the socket, or TLS on it. Returns whether the client may still be sending.
+pub(super) async fn exchange(
+    transport: impl AsyncRead + AsyncWrite + Unpin,
+    socket: &Socket,
+    peer: IpAddr,
+    service: &HttpService,
+    watch: &Arc<Watch>,
+) -> bool {
+    let is_secure = socket.is_encrypted();
     let has_unread_bytes = AtomicBool::new(false);
     let answer = |request: hyper::Request<Incoming>| {
         watch.advance(&[Idle, Headers], Working);
         socket.note_request();
         let (parts, body) = request.into_parts();
-        let (body, remainder) = request_body::watched(body, &parts.headers, &watch);
+        let (body, remainder) = request_body::watched(body, &parts.headers, watch);
         let response = service.respond(IncomingRequest {
             method: parts.method,
             uri: parts.uri,
             headers: parts.headers,
             peer: Some(peer),
+            is_secure,
             impersonation: None,
             late_record: None,
             body,
@@ -61,31 +75,32 @@ pub(super) async fn serve(
                 response.headers_mut().insert(CONNECTION, close);
             }
             socket.note_response();
-            Ok::<_, Infallible>(ResponseBody::around(response, &watch))
+            Ok::<_, Infallible>(ResponseBody::around(response, watch))
         }
     };
 
     let limits = &service.stages().load.limits;
     let mut http = http1::Builder::new();
+    // Under TLS no byte can be sent ahead, so a client that has finished sending counts as gone.
     http.header_read_timeout(None)
-        .half_close(true)
+        .half_close(!is_secure)
         .max_header_size(limits.header_bytes)
         .max_buf_size(limits.header_bytes.max(LEAST_BUFFER_BYTES));
     let exchanges =
-        http.serve_connection(TokioIo::new(&socket), hyper::service::service_fn(answer));
+        http.serve_connection(TokioIo::new(transport), hyper::service::service_fn(answer));
     let outcome = tokio::select! {
         biased;
         outcome = exchanges => outcome,
-        () = socket.client_is_gone() => return,
+        () = socket.client_is_gone(), if !is_secure => return false,
     };
-    if outcome.map_or_else(|error| error.is_parse(), |()| has_unread_bytes.into_inner()) {
-        linger(socket.into_stream(), limits).await;
-    }
+    outcome.map_or_else(|error| error.is_parse(), |()| has_unread_bytes.into_inner())
 }
 
 /// Closing a socket with unread bytes resets it, and a client that sends all before it reads would
 /// lose its answer.
-async fn linger(mut stream: TcpStream, limits: &Limits) {
+pub(super) async fn linger(socket: Socket, service: &HttpService) {
+    let limits = &service.stages().load.limits;
+    let mut stream = socket.into_stream();
     let mut buffer = vec![0; 16 << 10];
     let discard =
         async { while let Ok(Ok(1..)) = timeout(LINGER, stream.read(&mut buffer)).await {} };

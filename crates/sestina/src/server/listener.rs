@@ -13,6 +13,7 @@ use tokio::task::{AbortHandle, Id, JoinError, JoinSet};
 use tokio::time::{MissedTickBehavior, interval};
 
 use super::connection;
+use super::tls::Tls;
 use super::watch::Watch;
 use crate::pipeline::HttpService;
 
@@ -41,14 +42,16 @@ pub(super) async fn bind(host: &str, port: u16) -> io::Result<TcpListener> {
 /// Dropping it ends every connection.
 pub(super) struct Connections {
     service: HttpService,
+    tls: Option<Tls>,
     tasks: JoinSet<()>,
     open: HashMap<Id, (Arc<Watch>, AbortHandle)>,
 }
 
 impl Connections {
-    pub fn new(service: HttpService) -> Self {
+    pub fn new(service: HttpService, tls: Option<Tls>) -> Self {
         Self {
             service,
+            tls,
             tasks: JoinSet::new(),
             open: HashMap::new(),
         }
@@ -115,12 +118,16 @@ impl Connections {
         }
         drop(socket.set_nodelay(true));
         let watch = Arc::new(Watch::new());
-        let task = self.tasks.spawn(connection::serve(
-            socket,
-            peer.ip(),
-            self.service.clone(),
-            Arc::clone(&watch),
-        ));
+        let service = self.service.clone();
+        let own_watch = Arc::clone(&watch);
+        let task = match self.tls.clone() {
+            Some(tls) => self
+                .tasks
+                .spawn(tls.serve(socket, peer.ip(), service, own_watch)),
+            None => self
+                .tasks
+                .spawn(connection::serve(socket, peer.ip(), service, own_watch)),
+        };
         self.open.insert(task.id(), (watch, task));
     }
 

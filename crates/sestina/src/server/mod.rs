@@ -7,6 +7,9 @@ mod presence;
 mod request_body;
 mod response_body;
 mod socket;
+#[cfg_attr(not(feature = "tls"), path = "no_tls.rs")]
+mod tls;
+mod tls_settings;
 mod watch;
 
 use std::io::Write;
@@ -16,6 +19,8 @@ use std::time::{Duration, Instant};
 use listener::Connections;
 use presence::Presence;
 pub(crate) use presence::has_registry;
+use tls::Tls;
+pub(crate) use tls_settings::SETTINGS as TLS_SETTINGS;
 
 use crate::base::settings::{Setting, Settings, parses, seconds};
 use crate::base::{StartError, workers};
@@ -58,6 +63,7 @@ pub(crate) async fn run(
     banner: Banner,
     names: &[(String, String)],
 ) -> Result<(), StartError> {
+    let tls = Tls::from_settings(settings)?;
     let host = settings.get(&HOST).unwrap_or_default();
     let port = settings.parsed(&PORT).unwrap_or_default();
     let listener = listener::bind(host, port).await.map_err(|error| {
@@ -73,10 +79,10 @@ pub(crate) async fn run(
 
     // Whoever reads the banner may send a signal at once, so we must be listening for one by then.
     let signal = stop_signal()?;
-    banner.print(listener.local_addr()?);
+    banner.print(listener.local_addr()?, tls_settings::is_on(settings));
 
     let stages = service.stages();
-    let mut connections = Connections::new(service.clone());
+    let mut connections = Connections::new(service.clone(), tls);
     let mut workers = workers::start(service.workers());
     let mut signalled = Instant::now();
     let stop = async {
@@ -106,7 +112,8 @@ pub(crate) async fn run(
 }
 
 impl Banner {
-    fn print(&self, mut address: SocketAddr) {
+    fn print(&self, mut address: SocketAddr, is_secure: bool) {
+        let scheme = if is_secure { "https" } else { "http" };
         if address.ip().is_unspecified() {
             address.set_ip(Ipv4Addr::LOCALHOST.into());
         }
@@ -115,7 +122,7 @@ impl Banner {
             .as_deref()
             .unwrap_or("open the docs, and try an operation");
         let text = format!(
-            "\n{} is listening on http://{address}\n  Docs: http://{address}/docs\n  Next: {next_step}\n\n",
+            "\n{} is listening on {scheme}://{address}\n  Docs: {scheme}://{address}/docs\n  Next: {next_step}\n\n",
             self.title
         );
         // A closed stdout is no reason to stop serving.

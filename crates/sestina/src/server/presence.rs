@@ -20,7 +20,12 @@ impl Presence {
         address: SocketAddr,
         shutdown_delay: Duration,
     ) -> Result<Self, StartError> {
-        let registration = Registration::from_settings(settings, names, address)?;
+        let registration = Registration::from_settings(
+            settings,
+            names,
+            address,
+            super::tls_settings::is_on(settings),
+        )?;
         if registration.is_some() && shutdown_delay.is_zero() {
             tracing::warn!(
                 "Eureka's clients call a stopped instance until their lists are renewed: set SHUTDOWN_DELAY"

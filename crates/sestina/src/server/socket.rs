@@ -24,6 +24,7 @@ const FIRST_BYTE: &[u8] = b"H";
 pub(super) struct Socket {
     state: Mutex<SocketState>,
     watch: Arc<Watch>,
+    is_encrypted: bool,
 }
 
 struct SocketState {
@@ -31,6 +32,8 @@ struct SocketState {
     /// Whether hyper has been given the response to the latest request.
     is_answering: bool,
     has_sent_ahead: bool,
+    /// False in HTTP/2, where bytes that arrive need not start a request.
+    reads_requests: bool,
 }
 
 impl Socket {
@@ -39,11 +42,30 @@ impl Socket {
             stream,
             is_answering: false,
             has_sent_ahead: false,
+            reads_requests: true,
         };
         Self {
             state: Mutex::new(state),
             watch,
+            is_encrypted: false,
         }
+    }
+
+    #[cfg(feature = "tls")]
+    pub fn encrypted(stream: TcpStream, watch: Arc<Watch>) -> Self {
+        Self {
+            is_encrypted: true,
+            ..Self::new(stream, watch)
+        }
+    }
+
+    #[cfg(feature = "tls")]
+    pub fn carry_streams(&self) {
+        self.state().reads_requests = false;
+    }
+
+    pub fn is_encrypted(&self) -> bool {
+        self.is_encrypted
     }
 
     pub fn note_request(&self) {
@@ -118,8 +140,9 @@ impl AsyncRead for &Socket {
         context: &mut Context<'_>,
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        let outcome = Pin::new(&mut self.state().stream).poll_read(context, buffer);
-        if outcome.is_ready() {
+        let mut state = self.state();
+        let outcome = Pin::new(&mut state.stream).poll_read(context, buffer);
+        if outcome.is_ready() && state.reads_requests {
             self.watch.advance(&[Idle], Headers);
         }
         outcome

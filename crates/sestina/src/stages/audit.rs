@@ -1,6 +1,7 @@
 //! Records an audited request, whatever becomes of it.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use percent_encoding::percent_decode_str;
 use poem::Response;
@@ -75,8 +76,18 @@ impl<'a> AuditTrail<'a> {
         Some(RecordingScope(entry.request))
     }
 
+    /// For a refusal that must cost no write.
+    pub fn discard(&self) {
+        if let Some(entry) = &self.0 {
+            entry.is_discarded.store(true, Ordering::Relaxed);
+        }
+    }
+
     pub async fn finish(self, outcome: Result<Response>) -> Result<Response> {
-        match self.0 {
+        match self
+            .0
+            .filter(|entry| !entry.is_discarded.load(Ordering::Relaxed))
+        {
             Some(entry) => Box::pin(entry.finish(outcome)).await,
             None => outcome,
         }
@@ -97,6 +108,7 @@ struct PendingEntry<'a> {
     audited: &'static Audited,
     request: &'a RequestHead,
     recording: Arc<Recording>,
+    is_discarded: AtomicBool,
 }
 
 impl<'a> PendingEntry<'a> {
@@ -121,6 +133,7 @@ impl<'a> PendingEntry<'a> {
             audited,
             request,
             recording,
+            is_discarded: AtomicBool::new(false),
         })
     }
 
@@ -262,7 +275,7 @@ impl<'a> PendingEntry<'a> {
 }
 
 /// A UUID in capitals names the same thing, and must be found under the same id.
-fn canonical(raw: &str) -> String {
+pub(super) fn canonical(raw: &str) -> String {
     let text = percent_decode_str(raw).decode_utf8_lossy();
     Uuid::try_parse(&text)
         .ok()

@@ -3,9 +3,10 @@
 use http_body::Body as _;
 use http_body_util::combinators::BoxBody;
 use poem::Response;
-use poem::http::header::{CONTENT_LENGTH, VARY, X_CONTENT_TYPE_OPTIONS};
+use poem::http::header::{CACHE_CONTROL, CONTENT_LENGTH, VARY, X_CONTENT_TYPE_OPTIONS};
 use poem::http::{HeaderValue, Method};
 
+use crate::base::Refusal;
 use crate::base::headers::REQUEST_ID;
 use crate::request::RequestContext;
 
@@ -25,6 +26,22 @@ pub(crate) fn add_standard(request: &RequestContext, response: &mut Response) {
         if let Ok(value) = HeaderValue::try_from(value) {
             headers.entry(name).or_insert(value);
         }
+    }
+}
+
+/// `x-cache-control`, unless the handler has set the header. No cache is told to keep an error.
+pub(crate) fn add_cache_control(request: &RequestContext, response: &mut Response) {
+    let rules = request
+        .routed
+        .as_ref()
+        .map(|routed| &routed.operation.rules);
+    let Some(stated) = rules.and_then(|rules| rules.cache_control.as_deref()) else {
+        return;
+    };
+    let is_error =
+        response.status().as_u16() >= 400 || response.extensions().get::<Refusal>().is_some();
+    if let Ok(value) = HeaderValue::from_str(if is_error { "no-store" } else { stated }) {
+        response.headers_mut().entry(CACHE_CONTROL).or_insert(value);
     }
 }
 

@@ -4,9 +4,11 @@
 //! in [`Stages`].
 
 pub mod audit;
+pub mod compression;
 pub mod cors;
 pub mod decode;
 pub mod encode;
+pub mod etag;
 pub mod guard;
 #[doc(hidden)]
 pub mod handler;
@@ -14,8 +16,10 @@ pub mod headers;
 pub mod hooks;
 pub mod idempotency;
 pub mod panics;
+pub mod rate_limit;
 pub mod router;
 pub mod telemetry;
+mod whole_body;
 
 use std::sync::Arc;
 
@@ -31,9 +35,11 @@ use crate::request::{DynAuthenticator, limits};
 pub(crate) const SETTINGS: &[Group] = &[
     ("Server", telemetry::logging::SETTINGS),
     ("Server", audit::SETTINGS),
+    ("Server", compression::SETTINGS),
     ("Proxies and browsers", &[TRUSTED_PROXIES]),
     ("Proxies and browsers", cors::SETTINGS),
     ("Limits", limits::SETTINGS),
+    ("Limits", rate_limit::SETTINGS),
     #[cfg(feature = "otlp")]
     ("Traces", telemetry::otlp_settings::SETTINGS),
 ];
@@ -43,6 +49,8 @@ pub(crate) struct Stages {
     pub proxies: Proxies,
     pub cors: cors::Cors,
     pub load: Arc<Load>,
+    pub rate_limits: rate_limit::RateLimits,
+    pub compresses: bool,
     pub authenticator: Option<Box<dyn DynAuthenticator>>,
     pub audit: Option<Box<dyn audit::DynAuditStore>>,
     pub idempotency: Box<dyn IdempotencyStore>,
@@ -62,6 +70,8 @@ impl Default for Stages {
             proxies: Proxies::default(),
             cors: cors::Cors::default(),
             load: Load::new(Limits::default()),
+            rate_limits: rate_limit::RateLimits::default(),
+            compresses: false,
             authenticator: None,
             audit: None,
             idempotency: Box::new(idempotency::MemoryStore::default()),
@@ -79,6 +89,8 @@ impl Stages {
         self.proxies = Proxies::new(settings);
         self.cors = cors::Cors::new(settings);
         self.load = Load::new(self.load.limits.configured(settings));
+        self.rate_limits = rate_limit::RateLimits::new(settings);
+        self.compresses = compression::is_on(self.compresses, settings);
         self.audit = audit::unless_turned_off(self.audit.take(), settings);
     }
 }

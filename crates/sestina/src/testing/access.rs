@@ -72,6 +72,7 @@ impl TestApp {
                         request = request
                             .header(&selector.name, selector.value.as_deref().unwrap_or("1"));
                     }
+                    self.0.stages().rate_limits.forget_all();
                     // The body is never read, since it may be a stream with no end.
                     let response = self.0.respond(request.request.into()).await;
                     let refused = response.extensions().get::<Refusal>();

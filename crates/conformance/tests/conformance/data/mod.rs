@@ -3,6 +3,7 @@
 
 mod audit;
 mod batches;
+mod cancelling;
 mod cursors;
 mod derived;
 mod differences;
@@ -13,6 +14,7 @@ mod filters;
 mod groups;
 mod idempotency;
 mod isolation;
+mod jobs;
 mod joins;
 mod legacy;
 mod library;
@@ -26,7 +28,10 @@ mod requests;
 mod running_outbox;
 mod servers;
 mod tenants;
+mod text_index;
 mod transactions;
+mod upkeep;
+mod versions;
 mod writes;
 
 use serde::{Deserialize, Serialize};

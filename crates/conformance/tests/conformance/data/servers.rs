@@ -7,33 +7,60 @@ use super::transactions::raw;
 use super::{BookRow, book, database, kind, server_dialect};
 
 #[tokio::test]
-async fn a_connection_that_takes_no_writes_is_not_ready_and_is_replaced() {
+async fn a_connection_that_takes_no_writes_is_replaced() {
     let db = database().await;
+    let make_read_only = match db.dialect() {
+        // A file does not fail over.
+        Dialect::Sqlite => return,
+        Dialect::Postgres => "SET default_transaction_read_only = on",
+        _ => "SET SESSION TRANSACTION READ ONLY",
+    };
     let one = DbOptions::new()
         .max_connections(1)
         .connect(db.url())
         .await
         .unwrap();
-    let make_read_only = match db.dialect() {
-        Dialect::Sqlite => "PRAGMA query_only = ON",
-        Dialect::Postgres => "SET default_transaction_read_only = on",
-        _ => "SET SESSION TRANSACTION READ ONLY",
-    };
     let insert = async || one.repo::<BookRow>().insert(book("Emma")).await;
-    one.ping_writable().await.unwrap();
-
-    raw(&one, make_read_only).await.unwrap();
-    one.ping().await.unwrap();
-    assert_eq!(kind(one.ping_writable().await), StoreErrorKind::Unavailable);
-    // A file does not fail over.
-    if db.dialect() == Dialect::Sqlite {
-        return;
-    }
-    one.ping_writable().await.unwrap();
 
     raw(&one, make_read_only).await.unwrap();
     assert_eq!(kind(insert().await), StoreErrorKind::Unavailable);
     insert().await.unwrap();
+}
+
+#[tokio::test]
+async fn a_database_that_takes_no_writes_is_not_ready() {
+    let db = database().await;
+    db.ping_writable().await.unwrap();
+    let name = db.url().rsplit('/').next().unwrap();
+    let set_read_only = async |value: &str| {
+        let change = format!("ALTER DATABASE {name} SET default_transaction_read_only = {value}");
+        raw(&db, &change).await.unwrap();
+    };
+    let url = match db.dialect() {
+        Dialect::Sqlite => format!("{}?mode=ro", db.url()),
+        Dialect::Postgres => {
+            set_read_only("on").await;
+            db.url().to_owned()
+        }
+        // It can only be made so as a whole, for the other tests too.
+        _ => return,
+    };
+
+    let standby = Db::connect(&url).await.unwrap();
+    standby.ping().await.unwrap();
+    let books = standby.repo::<BookRow>();
+    assert!(!books.all().exists().await.unwrap());
+    assert_eq!(
+        kind(standby.ping_writable().await),
+        StoreErrorKind::Unavailable
+    );
+
+    if db.dialect() == Dialect::Postgres {
+        // The check has told the pool to connect anew, so no request finds it out.
+        set_read_only("off").await;
+        standby.ping_writable().await.unwrap();
+        books.insert(book("Emma")).await.unwrap();
+    }
 }
 
 #[tokio::test]

@@ -5,6 +5,7 @@ mod errors;
 mod habits;
 mod pages;
 mod properties;
+pub mod rules;
 mod sessions;
 mod unknown_values;
 mod words;

@@ -3,18 +3,23 @@
 mod answer;
 mod request;
 
-use sestina_table::{Layout, Paging};
+use sestina_table::{Layout, Paging, Types};
 
 pub(super) use self::request::spread_pageables;
 use crate::Edition;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::model::Contract;
+use crate::model::{Contract, Parameter};
 
 pub(super) fn settle(contract: &mut Contract, edition: Edition, diagnostics: &mut Diagnostics) {
     for operation in &mut contract.operations {
         if let Some(stated) = operation.stated_paging.take() {
+            // In edition 1, such a flag is the handler's own unless `x-paged` names it.
+            let is_flag = |own: &Parameter| {
+                let types = contract.schemas.view(&[own.schema]).admits - Types::NULL;
+                edition >= Edition::Two && types == Types::BOOLEAN
+            };
             let mut paging = Paging {
-                parameters: request::find_parameters(operation, &stated, diagnostics),
+                parameters: request::find_parameters(operation, &stated, is_flag, diagnostics),
                 first_page: 1,
                 default_size: request::DEFAULT_SIZE,
                 size_cap: None,
@@ -37,6 +42,7 @@ pub(super) fn settle(contract: &mut Contract, edition: Edition, diagnostics: &mu
                 &mut paging,
                 diagnostics,
             );
+            request::check_optional_total(operation, &contract.schemas, &paging, diagnostics);
             operation.paging = Some(paging);
         }
 

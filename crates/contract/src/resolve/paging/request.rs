@@ -26,6 +26,13 @@ const NAMES: [(PageParameter, &str, &str); 5] = [
     (PageParameter::Sort, "sort", "sort sortby orderby"),
 ];
 
+/// Only a flag is found by these names, since a `count` that is a number is a size.
+const COUNT: (PageParameter, &str, &str) = (
+    PageParameter::Count,
+    "count",
+    "count withcount withtotal includecount includetotal",
+);
+
 /// springdoc describes a `Pageable` as one parameter, an object whose properties are spread over the
 /// query. This makes a parameter of each.
 pub(in crate::resolve) fn spread_pageables(contract: &mut Contract) {
@@ -66,6 +73,7 @@ pub(in crate::resolve) fn spread_pageables(contract: &mut Contract) {
 pub(super) fn find_parameters(
     operation: &mut Operation,
     stated: &StatedPaging,
+    is_flag: impl Fn(&Parameter) -> bool,
     diagnostics: &mut Diagnostics,
 ) -> BTreeMap<PageParameter, String> {
     let in_query = || {
@@ -77,10 +85,11 @@ pub(super) fn find_parameters(
     let mut found = BTreeMap::new();
     for entry in &stated.parameters {
         let error = |message: String| Diagnostic::error(entry.span.clone(), message);
-        match NAMES.iter().find(|(_, role, _)| *role == entry.role) {
+        let mut roles = NAMES.iter().chain([&COUNT]);
+        match roles.find(|(_, role, _)| *role == entry.role) {
             None => diagnostics.push(
                 error(format!("no page request has a `{}`", entry.role))
-                    .help("on the left goes one of page, size, offset, cursor, sort"),
+                    .help("on the left goes one of page, size, offset, cursor, sort, count"),
             ),
             Some(_) if in_query().all(|own| own.name != entry.name) => {
                 diagnostics.push(error(format!(
@@ -112,6 +121,9 @@ pub(super) fn find_parameters(
             });
         }
     }
+    claim(&mut found, COUNT.0, &|own| {
+        is_among(&own.name, COUNT.2) && is_flag(own)
+    });
     if !is_whole(&found) {
         let message = "an `x-paged` operation needs the query parameters `size`, and `page`, `offset` or `cursor`";
         let help =
@@ -134,6 +146,50 @@ fn is_whole(found: &BTreeMap<PageParameter, String>) -> bool {
         PageParameter::Cursor,
     ];
     found.contains_key(&PageParameter::Size) && places.iter().any(|place| found.contains_key(place))
+}
+
+/// An answer can be without its total only if the contract lets it.
+pub(super) fn check_optional_total(
+    operation: &Operation,
+    schemas: &SchemaSet,
+    paging: &Paging,
+    diagnostics: &mut Diagnostics,
+) {
+    let flag = paging.name_of(PageParameter::Count);
+    let mut parameters = operation.page_parameters().iter();
+    let Some(flag) = parameters.find(|own| Some(own.name.as_str()) == flag) else {
+        return;
+    };
+    let successes = operation.successes();
+    let contents = successes
+        .iter()
+        .flat_map(|(_, response)| &response.contents);
+    for content in contents {
+        for fact in [PageFact::TotalCount, PageFact::TotalPages] {
+            let in_envelope = content.envelope.as_ref();
+            let to_page = in_envelope.and_then(|own| own.layout.path_of(&Layout::Payload));
+            let Some(mut path) = paging.body.path_of(&Layout::Fact(fact)) else {
+                continue;
+            };
+            let name = path.pop().unwrap_or_default();
+            let inner = |ids: Vec<_>, name| schemas.view(&ids).property(name);
+            let steps = to_page.into_iter().flatten().chain(path);
+            let owner = schemas.view(&steps.fold(Vec::from_iter(content.schema), inner));
+            if owner.requires(name)
+                && !schemas
+                    .view(&owner.property(name))
+                    .admits
+                    .contains(Types::NULL)
+            {
+                let message = format!(
+                    "`{}=false` leaves `{name}` out, which the page requires",
+                    flag.name
+                );
+                let error = Diagnostic::error(flag.span.clone(), message);
+                diagnostics.push(error.help(format!("take `{name}` out of `required`")));
+            }
+        }
+    }
 }
 
 /// Checks each parameter, and reads its limits.
@@ -200,6 +256,7 @@ fn check(
                 .unwrap_or(DEFAULT_SIZE)
                 .min(most.unwrap_or(u32::MAX));
         }
+        PageParameter::Count => require(types == Types::BOOLEAN, "be a boolean")?,
         PageParameter::Offset => require(types == Types::INTEGER, "be an integer")?,
         PageParameter::Cursor => {
             require(!parameter.required, "be optional")?;

@@ -12,7 +12,7 @@ mod url;
 use std::path::Path;
 use std::time::Duration;
 
-pub(super) use self::sqlite::lock_file;
+pub(super) use self::sqlite::{file_of, lock_file};
 pub(super) use self::url::Login;
 pub(crate) use self::url::native_url;
 use super::link::Link;

@@ -2,6 +2,9 @@ use std::cmp::Ordering;
 use std::fs::{self, File, OpenOptions};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use sqlx::ConnectOptions;
@@ -12,6 +15,9 @@ use crate::db::backend::Driver;
 use crate::db::link::Link;
 use crate::dialect::{DECIMAL_COLLATION, read_decimal};
 use crate::{Result, StoreError, StoreErrorKind, misuse};
+
+/// A statement with fewer steps, such as a COMMIT, is never interrupted.
+const STEPS_BETWEEN_CHECKS: i32 = 5000;
 
 pub(in crate::db) struct Connector {
     options: SqliteConnectOptions,
@@ -33,7 +39,7 @@ impl Connector {
                 "the database URL names no file, as sqlite://data/app.db does",
             ));
         }
-        if url.contains(":memory:") || url.contains("mode=memory") {
+        if is_in_memory(url) {
             return Ok(Self {
                 options,
                 lock_path: None,
@@ -61,9 +67,32 @@ impl Connector {
     }
 
     pub(super) async fn connect(&self, purpose: Purpose) -> sqlx::Result<Link> {
-        let connection = purpose.adapt(self.options.clone()).connect().await?;
-        Ok(Link::new(Driver::Sqlite(connection), None))
+        let mut connection = purpose.adapt(self.options.clone()).connect().await?;
+        // An interrupt may cost the connection, and with it a database in memory.
+        let interrupt = self
+            .lock_path
+            .as_ref()
+            .map(|_| Arc::new(AtomicBool::new(false)));
+        if let Some(interrupt) = interrupt.clone() {
+            let goes_on = move || !interrupt.swap(false, Relaxed);
+            let mut handle = connection.lock_handle().await?;
+            handle.set_progress_handler(STEPS_BETWEEN_CHECKS, goes_on);
+        }
+        let mut link = Link::new(Driver::Sqlite(connection), None);
+        link.interrupt = interrupt;
+        Ok(link)
     }
+}
+
+/// `None` unless the URL is that of a SQLite file.
+pub(in crate::db) fn file_of(url: &str) -> Option<PathBuf> {
+    let is_file = url.starts_with("sqlite:") && !is_in_memory(url);
+    let options: SqliteConnectOptions = url.parse().ok().filter(|_| is_file)?;
+    Some(options.get_filename().to_owned())
+}
+
+fn is_in_memory(url: &str) -> bool {
+    url.contains(":memory:") || url.contains("mode=memory")
 }
 
 /// Waits for the lock on a file, and holds it until the file is dropped.

@@ -2,6 +2,7 @@
 //! not at all.
 
 use std::pin::pin;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use deadpool::managed::{self, Object};
@@ -12,13 +13,18 @@ use tokio::time::{Instant, timeout};
 
 use super::{Manager, PING_TIMEOUT, watchdog};
 use crate::db::backend::{Driver, ExecuteResult, Raw, Row, Statement};
-use crate::db::errors::is_read_only;
+use crate::db::errors::{is_out_of_room, is_read_only};
 use crate::db::link::{Condition, Pooler};
 use crate::db::session::ServerSession;
 use crate::{Dialect, Isolation};
 
 /// So that connections follow a change of DNS, and the server's memory for each stays bounded.
 const LIFETIME: Duration = Duration::from_secs(1800);
+
+/// A statement that was dropped has so long to end by itself, which keeps its connection.
+const GRACE: Duration = Duration::from_millis(100);
+/// Raw SQL may or may not have ended, so a slow network must not look like a statement.
+const GRACE_FOR_RAW_SQL: Duration = Duration::from_secs(1);
 
 /// It is `None` only while it is dropped.
 pub(crate) struct Lease(Option<Borrowed>);
@@ -52,8 +58,11 @@ impl Lease {
     pub async fn fetch(&mut self, statement: Statement) -> sqlx::Result<Vec<Row>> {
         let statement = self.adapted(statement);
         let is_wrapped = self.begin_for_pooler().await?;
+        self.borrowed().link.grace = Some(GRACE);
         let (raw, watcher) = self.borrowed().split();
-        let rows = watcher.over(pin!(raw.fetch(statement))).await?;
+        let outcome = watcher.over(pin!(raw.fetch(statement))).await;
+        self.borrowed().link.grace = None;
+        let rows = outcome?;
         if is_wrapped {
             Box::pin(self.commit()).await?;
         }
@@ -63,8 +72,11 @@ impl Lease {
     pub async fn execute(&mut self, statement: Statement) -> sqlx::Result<ExecuteResult> {
         let statement = self.adapted(statement);
         let is_wrapped = self.begin_for_pooler().await?;
+        self.borrowed().link.grace = Some(GRACE);
         let (raw, watcher) = self.borrowed().split();
-        let done = watcher.over(pin!(raw.execute(statement))).await?;
+        let outcome = watcher.over(pin!(raw.execute(statement))).await;
+        self.borrowed().link.grace = None;
+        let done = outcome?;
         if is_wrapped {
             Box::pin(self.commit()).await?;
         }
@@ -109,6 +121,7 @@ impl Lease {
         if link.condition == Condition::Settled {
             link.condition = Condition::Unsettled;
         }
+        link.grace = Some(GRACE_FOR_RAW_SQL);
         link.raw()
     }
 
@@ -161,6 +174,7 @@ impl Drop for Lease {
         }
         // SQLite has a thread of its own, which frees the file even if the caller now blocks.
         if matches!(link.driver, Driver::Sqlite(_)) {
+            link.set_interrupt(link.grace.is_some());
             link.raw().start_rollback();
         }
         // With no runtime it goes back as it is, and the pool gives it out no more.
@@ -193,6 +207,8 @@ impl Borrowed {
         };
         if self.is_in_memory() || (is_wanted && self.link.opened_at.elapsed() < LIFETIME) {
             self.link.condition = Condition::Settled;
+            self.link.grace = None;
+            self.link.set_interrupt(false);
             self.link.is_in_transaction = false;
             self.link.released_at = Instant::now();
         } else {
@@ -203,6 +219,8 @@ impl Borrowed {
     /// Takes the answers that nobody waits for, and rolls back. Returns whether that worked.
     async fn settle(&mut self) -> bool {
         let patience = self.pool.manager().patience;
+        let grace = self.link.grace.filter(|_| self.link.session.is_some());
+        let patience = grace.map_or(patience, |grace| grace.min(patience));
         let was_in_transaction = self.link.is_in_transaction;
         let (raw, watcher) = self.split();
         let Ok(outcome) =
@@ -239,6 +257,9 @@ impl Watcher<'_> {
             Some(Err(error)) if is_read_only(error) => {
                 *self.condition = Condition::ReadOnly;
                 self.manager.retire_all();
+            }
+            Some(Err(error)) if is_out_of_room(error) => {
+                self.manager.lacks_room.store(true, Ordering::Relaxed);
             }
             Some(Err(_)) => {}
             None => *self.condition = Condition::Lost,

@@ -2,6 +2,7 @@
 //! failed over, or a proxy before it, may close no socket and simply go silent.
 
 mod lease;
+mod read_lanes;
 mod watchdog;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,10 +15,11 @@ pub(crate) use lease::Lease;
 use tokio::sync::Semaphore;
 use tokio::time::{Instant, sleep, timeout};
 
+use self::read_lanes::{ReadLanes, ReadTurn};
 use super::connect::Connector;
 use super::errors::is_too_many_connections;
 use super::link::Link;
-use crate::{Result, StoreError, StoreErrorKind, locked, misuse};
+use crate::{Dialect, Result, StoreError, StoreErrorKind, locked, misuse};
 
 /// A connection that was idle for longer is tested before use, since its server may have restarted.
 const TRUSTED_WHILE_IDLE: Duration = Duration::from_secs(1);
@@ -44,6 +46,7 @@ pub(super) struct Pool {
     links: managed::Pool<Manager>,
     program_gate: Arc<Semaphore>,
     consumer_gate: Arc<Semaphore>,
+    read_lanes: ReadLanes,
     is_closed: AtomicBool,
 }
 
@@ -54,6 +57,8 @@ pub(super) struct Manager {
     /// What was opened before this may lead to a server that is gone.
     retired_at: Mutex<Option<Instant>>,
     last_failure: Mutex<Option<(Instant, StoreError)>>,
+    /// A write has found the server's disk full, and no later trial has found room.
+    lacks_room: AtomicBool,
 }
 
 pub(super) enum ConnectFailure {
@@ -62,21 +67,24 @@ pub(super) enum ConnectFailure {
 }
 
 impl Pool {
-    pub fn new(connector: Connector, size: usize, patience: Duration) -> Result<Self> {
+    pub fn new(connector: Arc<Connector>, size: usize, patience: Duration) -> Result<Self> {
         let is_in_memory = connector.is_in_memory();
         let size = if is_in_memory { 1 } else { size };
+        // A restore tells by SQLite's open connections that a service is running.
+        let closes_unused = connector.dialect() != Dialect::Sqlite;
         let manager = Manager {
-            connector: Arc::new(connector),
+            connector,
             patience,
             retired_at: Mutex::default(),
             last_failure: Mutex::default(),
+            lacks_room: AtomicBool::new(false),
         };
         let links = managed::Pool::builder(manager)
             .max_size(size)
             .queue_mode(QueueMode::Lifo)
             .build()
             .map_err(|error| misuse(error.to_string()))?;
-        if !is_in_memory {
+        if closes_unused {
             tokio::spawn(close_unused(links.weak()));
         }
         // With two, one that is stuck does not stop the others.
@@ -85,6 +93,7 @@ impl Pool {
             links,
             program_gate: Arc::new(Semaphore::new(size)),
             consumer_gate: Arc::new(Semaphore::new(for_consumers)),
+            read_lanes: ReadLanes::new(size),
             is_closed: AtomicBool::new(false),
         })
     }
@@ -98,6 +107,22 @@ impl Pool {
         timeout(patience, self.wait_for_link(borrower))
             .await
             .map_err(|_| unavailable(format!("no connection was free for {patience:?}")))?
+    }
+
+    pub(super) async fn read_turn(&self, sql: &str) -> Result<ReadTurn<'_>> {
+        let patience = self.links.manager().patience;
+        timeout(patience, self.read_lanes.enter(sql))
+            .await
+            .map_err(|_| unavailable(format!("no connection was free for {patience:?}")))
+    }
+
+    /// Has it connect anew.
+    pub fn retire_all(&self) {
+        self.links.manager().retire_all();
+    }
+
+    pub fn lacks_room(&self) -> &AtomicBool {
+        &self.links.manager().lacks_room
     }
 
     async fn wait_for_link(&self, borrower: Borrower) -> Result<Lease> {

@@ -23,6 +23,8 @@ pub struct RelationQuery {
     /// The children's columns that equal the parent's, or the link's.
     pub joined_on: Vec<Field>,
     pub link: Option<Link>,
+    /// The most children of each parent.
+    pub limit: Option<u64>,
 }
 
 pub struct Link {
@@ -65,11 +67,13 @@ impl RelationQuery {
         let key_start = fields.len();
         fields.extend(&self.joined_on);
 
+        let limit = self.limit.map_or(usize::MAX, |limit| limit as usize);
+        let most_per_parent = most_per_parent.min(limit);
         let mut fetched = Vec::new();
         let mut families: HashMap<Key, Vec<Member>> = HashMap::new();
         for parents in self.batches() {
-            let (wanted, links) = match &self.link {
-                None => (Condition::one_of(&self.joined_on, parents), None),
+            let (rows, links) = match &self.link {
+                None => (self.direct_children(parents, &fields).await?, None),
                 Some(link) => {
                     let rows = link
                         .rows
@@ -77,14 +81,12 @@ impl RelationQuery {
                         .and(Condition::one_of(&link.to_parent, parents));
                     let links = link.by_child(&self.db, &rows).await?;
                     let pairs = std::iter::zip(self.joined_on.clone(), link.to_child.clone());
-                    (
-                        Condition::Among(pairs.collect(), Box::new(rows)),
-                        Some(links),
-                    )
+                    let linked = Condition::Among(pairs.collect(), Box::new(rows));
+                    let children = self.children.clone().and(linked);
+                    (children.fetch(&self.db, &fields).await?, Some(links))
                 }
             };
-            let children = self.children.clone().and(wanted);
-            for row in children.fetch(&self.db, &fields).await? {
+            for row in rows {
                 let key = key_at(table, &row, key_start, &self.joined_on)?.unwrap_or_default();
                 let memberships = match &links {
                     None => vec![Membership {
@@ -118,6 +120,38 @@ impl RelationQuery {
             );
         }
         Ok((Rows { fetched, picked }, sizes))
+    }
+
+    /// With a limit, it never reads more than twice that for each parent.
+    async fn direct_children(&self, parents: Vec<Vec<Cell>>, fields: &[Field]) -> Result<Vec<Row>> {
+        let of = |parents, limit| Selection {
+            limit,
+            ..self
+                .children
+                .clone()
+                .and(Condition::one_of(&self.joined_on, parents))
+        };
+        let (Some(limit), 2..) = (self.limit, parents.len()) else {
+            return of(parents, self.limit).fetch(&self.db, fields).await;
+        };
+
+        let most = limit * parents.len() as u64;
+        let all = of(parents.clone(), Some(most + 1))
+            .fetch(&self.db, fields)
+            .await?;
+        if all.len() as u64 <= most {
+            return Ok(all);
+        }
+        // Some parent has crowded others out.
+        let mut rows = Vec::new();
+        for parent in parents {
+            rows.extend(
+                of(vec![parent], Some(limit))
+                    .fetch(&self.db, fields)
+                    .await?,
+            );
+        }
+        Ok(rows)
     }
 
     pub async fn aggregate<T: ColumnType>(self, aggregate: Aggregate) -> Result<Vec<Option<T>>> {

@@ -91,6 +91,7 @@ impl<S: 'static> Loader<S> {
             children: Selection::new(C::table(), self.tenant.clone()),
             joined_on: pairs.right,
             link: None,
+            limit: None,
         }))
     }
 }
@@ -132,6 +133,11 @@ impl<S: 'static, C: Entity> Related<S, C> {
 
     pub fn order_by(mut self, order: Order<C>) -> Self {
         self.plan.children.order.push(order.0);
+        self
+    }
+
+    pub fn limit(mut self, most_for_each: u32) -> Self {
+        self.plan.limit = Some(most_for_each.into());
         self
     }
 

@@ -156,6 +156,7 @@ fn operation(
         paging: None,
         lenient: false,
         writes_nulls: false,
+        rules: Default::default(),
         audit,
         deprecation: None,
         responses: Vec::new(),

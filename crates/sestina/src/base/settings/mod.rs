@@ -8,7 +8,8 @@ use std::ffi::OsString;
 use std::str::FromStr;
 use std::time::Duration;
 
-pub use setting::{Command, Setting};
+use sestina_common::Command;
+pub use setting::Setting;
 
 use super::start_error::StartError;
 
@@ -30,7 +31,9 @@ pub(crate) type Group = (&'static str, &'static [Setting]);
 /// ```
 pub struct Settings {
     values: HashMap<&'static str, String>,
-    command: Option<(String, Vec<String>)>,
+    /// Those that were given, as nothing.
+    empty: Vec<&'static str>,
+    command: Option<(Command, Vec<String>)>,
 }
 
 impl Settings {
@@ -39,14 +42,19 @@ impl Settings {
     pub(crate) fn parse(
         settings: &[(Option<&'static str>, &Setting)],
         commands: &[Command],
+        name_and_version: Option<(&'static str, &'static str)>,
         arguments: impl IntoIterator<Item = OsString>,
     ) -> Self {
         let flags = settings
             .iter()
             .map(|(heading, setting)| setting.flag().help_heading(*heading));
-        let program = clap::Command::new("service")
+        let program = match name_and_version {
+            Some((name, version)) => clap::Command::new(name).version(version),
+            None => clap::Command::new("service"),
+        };
+        let program = program
             .args(flags)
-            .subcommands(commands.iter().map(Command::declared));
+            .subcommands(commands.iter().map(setting::subcommand));
         let given = program.get_matches_from(arguments);
 
         let value = |setting: &Setting| {
@@ -64,15 +72,24 @@ impl Settings {
             }
         }
 
-        let command = given.subcommand().map(|(name, rest)| {
+        let is_empty = |name: &&str| given.get_one::<String>(name).is_some_and(String::is_empty);
+        let names = settings.iter().map(|(_, setting)| setting.name);
+        let empty = names.filter(is_empty).collect();
+
+        let command = given.subcommand().and_then(|(name, rest)| {
+            let command = commands.iter().find(|command| command.name == name)?;
             let arguments = rest
-                .try_get_many::<String>(Command::ARGUMENTS)
+                .try_get_many::<String>(setting::ARGUMENTS)
                 .into_iter()
                 .flatten()
                 .flatten();
-            (name.to_owned(), arguments.cloned().collect())
+            Some((*command, arguments.cloned().collect()))
         });
-        Self { values, command }
+        Self {
+            values,
+            empty,
+            command,
+        }
     }
 
     /// Exactly these values, for a test. It reads no variable or flag, and starts no logging.
@@ -82,6 +99,7 @@ impl Settings {
                 .iter()
                 .map(|(name, value)| (*name, (*value).to_owned()))
                 .collect(),
+            empty: Vec::new(),
             command: None,
         }
     }
@@ -112,9 +130,12 @@ impl Settings {
 
     /// Whether the program was started with this command.
     pub fn runs(&self, command: &Command) -> bool {
-        self.command
-            .as_ref()
-            .is_some_and(|(name, _)| name == command.name)
+        self.command().is_some_and(|own| own.name == command.name)
+    }
+
+    /// The command that the program was started with. With none, it is to serve.
+    pub fn command(&self) -> Option<Command> {
+        self.command.as_ref().map(|(command, _)| *command)
     }
 
     /// The arguments of the command that the program was started with.

@@ -1,6 +1,7 @@
 //! How a setting or a command is declared.
 
 use clap::Arg;
+use sestina_common::{Command, Operands};
 
 use super::Settings;
 use crate::base::start_error::StartError;
@@ -24,6 +25,7 @@ pub struct Setting {
     pub(super) default: Option<&'static str>,
     form: Option<Form>,
     check: Option<Check>,
+    refuses_empty: bool,
     pub(super) built_in: Option<&'static str>,
 }
 
@@ -36,6 +38,7 @@ impl Setting {
             default: None,
             form: None,
             check: None,
+            refuses_empty: false,
             built_in: None,
         }
     }
@@ -45,6 +48,16 @@ impl Setting {
     pub const fn default(self, value: &'static str) -> Self {
         Self {
             default: Some(value),
+            ..self
+        }
+    }
+
+    /// Stops the start if it is set to nothing, as by an unset variable in a script. It is for a
+    /// setting whose default would then do harm, such as that of a database.
+    #[must_use]
+    pub const fn not_empty(self) -> Self {
+        Self {
+            refuses_empty: true,
             ..self
         }
     }
@@ -78,6 +91,12 @@ impl Setting {
     }
 
     pub(super) fn mistake(&self, settings: &Settings) -> Option<String> {
+        if self.refuses_empty && settings.empty.contains(&self.name) {
+            return Some(format!(
+                "{} is set, but empty: give it a value, or unset it",
+                self.name
+            ));
+        }
         match (self.form, settings.get(self)) {
             (Some((expected, is_valid)), Some(value)) if !is_valid(value) => {
                 let may_be_secret = sestina_common::is_secret_name(self.name)
@@ -110,45 +129,17 @@ impl Setting {
     }
 }
 
-/// Something that the program does in place of serving, as in `shop reset-admin-password`.
-#[derive(Debug, Clone, Copy)]
-pub struct Command {
-    pub(crate) name: &'static str,
-    help: &'static str,
-    arguments: Option<&'static str>,
-}
+/// The id of a command's arguments.
+pub(super) const ARGUMENTS: &str = "arguments";
 
-impl Command {
-    pub(super) const ARGUMENTS: &str = "arguments";
-
-    /// `help` is its line in `--help`.
-    pub const fn new(name: &'static str, help: &'static str) -> Self {
-        Self {
-            name,
-            help,
-            arguments: None,
-        }
-    }
-
-    /// Takes one or more arguments, which `--help` calls by this name. [`Settings::arguments`]
-    /// gives them.
-    #[must_use]
-    pub const fn arguments(self, name: &'static str) -> Self {
-        Self {
-            arguments: Some(name),
-            ..self
-        }
-    }
-
-    pub(super) fn declared(&self) -> clap::Command {
-        let arguments = self.arguments.map(|name| {
-            Arg::new(Self::ARGUMENTS)
-                .value_name(name)
-                .num_args(1..)
-                .required(true)
-        });
-        clap::Command::new(self.name)
-            .about(self.help)
-            .args(arguments)
-    }
+pub(super) fn subcommand(command: &Command) -> clap::Command {
+    let arguments = Arg::new(ARGUMENTS).required(true);
+    let arguments = match command.operands {
+        Operands::Each([]) => None,
+        Operands::Each(names) => Some(arguments.value_names(names).num_args(names.len())),
+        Operands::OneOrMore(name) => Some(arguments.value_name(name).num_args(1..)),
+    };
+    clap::Command::new(command.name)
+        .about(command.help)
+        .args(arguments)
 }

@@ -9,7 +9,9 @@ use poem::http::header::{ACCEPT_ENCODING, CONTENT_ENCODING, CONTENT_TYPE, TRANSF
 use poem::http::{HeaderMap, HeaderValue, StatusCode};
 use serde_json::{Map, Value};
 use sestina_common::Message;
-use sestina_table::{Body, Content, Direction, Fault, Payload, Problem, Source, Style};
+use sestina_table::{
+    Body, Content, Direction, Fault, FieldPath, Payload, Problem, Source, Step, Style,
+};
 
 use super::checks::CustomChecks;
 use super::content_type::{Undecodable, as_utf8, choose};
@@ -121,13 +123,17 @@ pub(super) async fn receive(
                 let values = json_size::check(&bytes, limits)?;
                 head.context.load.hold_values(values)?;
             }
-            if content.exact && custom.faults.is_empty() {
+            let refuses_unknown = head.operation.rules.refuses_unknown_but.is_some();
+            if content.exact && custom.faults.is_empty() && !refuses_unknown {
                 return Ok(Some((index, RequestBody::Unjudged(bytes))));
             }
             judge_text(head, content, &bytes)?
         }
     };
     if let Some(schema) = &content.schema {
+        custom
+            .faults
+            .extend(unknown_fields(head, schema, &value, &faults));
         head.schemas
             .drop_properties(schema, Direction::Request, &mut value);
         custom.faults.extend(faults.iter().cloned());
@@ -139,6 +145,23 @@ pub(super) async fn receive(
         index,
         RequestBody::Valid(value, std::mem::take(&mut custom.uploads)),
     )))
+}
+
+/// `x-refuse-unknown`. Where the judge has found a fault, it is not known which schema was meant.
+fn unknown_fields(head: &RequestHead, schema: &str, value: &Value, faults: &[Fault]) -> Vec<Fault> {
+    let Some(sent_back) = &head.operation.rules.refuses_unknown_but else {
+        return Vec::new();
+    };
+    let is_refused = |path: &FieldPath| {
+        let is_sent_back = matches!(&path.0[..], [Step::Field(name)] if sent_back.contains(name));
+        !is_sent_back && !faults.iter().any(|fault| path.starts_with(&fault.path))
+    };
+    let unknown = head.schemas.unknown_fields(schema, value);
+    let refused = unknown.into_iter().filter(is_refused);
+    refused
+        .take(head.context.limits().errors)
+        .map(|path| Fault::new(path, Problem::NotAllowed))
+        .collect()
 }
 
 /// `Accept-Encoding` tells a client that it is not the media type which is wrong.

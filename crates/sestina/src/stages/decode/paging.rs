@@ -49,7 +49,8 @@ pub(super) fn request(
         .ok();
 
     let first = PageRequest::new(size).numbered_from(paging.first_page);
-    let first = if paging.counts() {
+    let is_declined = value(PageParameter::Count) == Some(&Value::Bool(false));
+    let first = if paging.counts() && !is_declined {
         first
     } else {
         first.without_count()

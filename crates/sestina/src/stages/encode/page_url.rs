@@ -28,8 +28,8 @@ pub(super) fn url_with(
         let name =
             percent_decode_str(pair.split('=').next().unwrap_or_default()).decode_utf8_lossy();
         let mut parameters = paging.parameters.iter();
-        pair.is_empty()
-            || parameters.any(|(role, own)| *role != PageParameter::Sort && *own == name)
+        let stays = [PageParameter::Sort, PageParameter::Count];
+        pair.is_empty() || parameters.any(|(role, own)| !stays.contains(role) && *own == name)
     };
     let kept = request
         .uri
@@ -72,8 +72,9 @@ fn origin(request: &RequestContext) -> Option<String> {
         .or_else(own_host)
         .or_else(|| Some(request.uri.authority()?.as_str()))?;
     let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b".-_:[]".contains(&byte);
-    let is_secure = forwarded(request, "x-forwarded-proto")
-        .is_some_and(|scheme| scheme.eq_ignore_ascii_case("https"));
+    let is_secure = forwarded(request, "x-forwarded-proto").map_or(request.is_secure, |scheme| {
+        scheme.eq_ignore_ascii_case("https")
+    });
     let scheme = if is_secure { "https" } else { "http" };
     let has_port = host
         .rsplit(']')

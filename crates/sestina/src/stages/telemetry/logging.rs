@@ -17,13 +17,16 @@ use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields, format};
 use tracing_subscriber::registry::LookupSpan;
 
+use super::log_filter::LogFilter;
 use crate::base::Refusal;
 use crate::base::settings::{Setting, Settings, parses};
 use crate::request::RequestContext;
 
 const RUST_LOG: Setting = Setting::new("RUST_LOG", "Which log lines to keep")
     .default("info,sqlx::postgres::notice=warn")
-    .must_be("a filter such as `info,sqlx=debug`", parses::<EnvFilter>);
+    .must_be("a filter such as `info,sqlx=debug`", |text| {
+        parses::<EnvFilter>(&LogFilter::read(text).directives)
+    });
 const LOG_FORMAT: Setting = Setting::new("LOG_FORMAT", "`text` or `json`")
     .default("text")
     .must_be("`text` or `json`", |text| ["text", "json"].contains(&text));
@@ -36,7 +39,8 @@ static IS_OURS: AtomicBool = AtomicBool::new(false);
 
 /// Logs to standard error, unless the program has set a subscriber of its own.
 pub(crate) fn start(settings: &Settings) {
-    let filter: EnvFilter = settings.parsed(&RUST_LOG).unwrap_or_default();
+    let stated = LogFilter::read(settings.get(&RUST_LOG).unwrap_or_default());
+    let filter: EnvFilter = stated.directives.parse().unwrap_or_default();
     let is_json = settings.get(&LOG_FORMAT) == Some("json");
     let logs = tracing_subscriber::fmt()
         .with_env_filter(filter)
@@ -55,6 +59,9 @@ pub(crate) fn start(settings: &Settings) {
             .try_init()
     };
     IS_OURS.fetch_or(started.is_ok(), Ordering::Relaxed);
+    if let Some(word) = stated.doubtful_word {
+        tracing::warn!(target: TARGET, word, "RUST_LOG has no level, and takes this for a module's name");
+    }
 }
 
 /// At the error level, so that no filter leaves a line without its request.

@@ -1,6 +1,7 @@
 //! What is told of each request once it is answered: a log line, metrics and a span.
 
-pub mod logging;
+mod log_filter;
+pub(crate) mod logging;
 mod metrics;
 #[cfg(feature = "otlp")]
 pub(crate) mod otlp;

@@ -30,9 +30,10 @@ impl Setup {
         url_settings: &[(String, String)],
     ) -> sqlx::Result<Link> {
         let script = format!(
-            "{}{}
+            "{}{}{}
              SET default_transaction_isolation = 'read committed';
              SELECT {IDENTITY} FROM pg_stat_activity WHERE pid = pg_backend_pid()",
+            without_jit(url_settings, false),
             set_all(url_settings, false),
             self.timeouts("SESSION"),
         );
@@ -57,8 +58,11 @@ impl Setup {
 
         let url_setup = set_all(url_settings, true);
         let timeouts = self.timeouts("LOCAL");
+        let no_jit = without_jit(url_settings, true);
         let pooler = Pooler {
-            transaction_setup: format!("{url_setup}{timeouts} SET LOCAL application_name = {name}"),
+            transaction_setup: format!(
+                "{no_jit}{url_setup}{timeouts} SET LOCAL application_name = {name}"
+            ),
             needs_no_transaction: keeps_statements && url_setup.is_empty(),
             url_setup,
         };
@@ -80,6 +84,17 @@ impl Setup {
     fn session(&self, condition: &str) -> ServerSession {
         ServerSession::Postgres(Session::new(self.host, condition))
     }
+}
+
+/// The planner takes a table that was never analyzed for a large one, and then spends far longer
+/// compiling a statement than running it. Before version 11 there is no such setting.
+fn without_jit(url_settings: &[(String, String)], is_local: bool) -> String {
+    if url_settings.iter().any(|(name, _)| name == "jit") {
+        return String::new();
+    }
+    format!(
+        "SELECT pg_catalog.set_config('jit', 'off', {is_local}) FROM pg_catalog.current_setting('jit', true) own WHERE own = 'on'; "
+    )
 }
 
 fn set_all(settings: &[(String, String)], is_local: bool) -> String {

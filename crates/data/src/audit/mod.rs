@@ -1,18 +1,21 @@
 //! Audit entries in the service's own database, so that a change and its entry commit together.
 
+mod archive;
+
 use std::collections::BTreeMap;
 
 use sestina_common::{AuditEntry, AuditSearch, AuditStatus, AuditStore, FieldChange};
 use sestina_schema::own_tables::Feature;
 
+use crate::migrate::extras::{self, Extra};
 use crate::query::Condition;
 use crate::{
-    Column, ColumnType, DateTime, Db, Entity, Filter, Json, Page, PageRequest, Result, Utc, Uuid,
-    optional,
+    Column, ColumnType, DateTime, Db, Dialect, Entity, Filter, Json, Page, PageRequest, Result,
+    Utc, Uuid, optional,
 };
 
-/// The table `sestina_audit`. Pass it to `App::audit`. Entries can be added and read, and never
-/// changed.
+/// The table `sestina_audit`. Pass it to `App::audit`. No entry is ever changed, and only
+/// [`prune`](Self::prune) removes any.
 ///
 /// ```
 /// use sestina_data::{AuditLog, AuditSearch, PageRequest};
@@ -70,6 +73,29 @@ impl AuditLog {
         Ok(log)
     }
 
+    /// Adds an index each for a search by action, by entity and by status, unless they are there.
+    /// Each entry then costs more to write.
+    pub async fn index_searches(self) -> Result<Self> {
+        let dialect = self.0.dialect();
+        let index = |column: &str| {
+            // There the column is a TEXT, of which an index holds only the start.
+            let length = if dialect == Dialect::MySql {
+                "(100)"
+            } else {
+                ""
+            };
+            let name = format!("sestina_audit_by_{column}");
+            Extra::index(
+                dialect,
+                "sestina_audit",
+                &name,
+                &format!("{column}{length}, created_at"),
+            )
+        };
+        extras::ensure(&self.0, &["action", "entity", "status"].map(index)).await?;
+        Ok(self)
+    }
+
     /// The entries that match, the newest first unless the request sorts.
     pub async fn page(
         &self,
@@ -77,18 +103,28 @@ impl AuditLog {
         request: &PageRequest,
     ) -> Result<Page<AuditEntry>> {
         let has_ids = !search.resource_ids.is_empty();
-        let matching = Entry::RESOURCE_ID
+        let of_resource = Entry::RESOURCE_ID
             .eq(optional(search.resource_id))
-            .and(Entry::RESOURCE_ID.is_in(search.resource_ids).when(has_ids))
+            .and(Entry::RESOURCE_ID.is_in(search.resource_ids).when(has_ids));
+        let narrowest_first = [
+            of_resource,
+            Entry::USERNAME.eq(optional(search.username)),
+            Entry::ENTITY.eq(optional(search.entity)),
+            Entry::ACTION.eq(optional(search.action)),
+            Entry::STATUS.eq(optional(search.status.map(Status::from))),
+        ];
+        let by_first_index = |earlier: Filter<Entry>, next: Filter<Entry>| match earlier.condition {
+            Some(_) => earlier.and(next.unselective()),
+            None => next,
+        };
+        let matching = narrowest_first
+            .into_iter()
+            .fold(Filter::absent(), by_first_index)
             .and(none_of(Entry::RESOURCE_ID, search.excluded_resource_ids))
             .and(none_of(Entry::ACTION, search.excluded_actions))
             .and(none_of(Entry::ENTITY, search.excluded_entities))
             .and(none_of(Entry::USERNAME, search.excluded_usernames))
-            .and(Entry::ACTION.eq(optional(search.action)))
-            .and(Entry::ENTITY.eq(optional(search.entity)))
-            .and(Entry::USERNAME.eq(optional(search.username)))
             .and(Entry::TENANT.eq(optional(search.tenant)))
-            .and(Entry::STATUS.eq(optional(search.status.map(Status::from))))
             .and(Entry::CREATED_AT.between(optional(search.from), optional(search.to)));
         Ok(self
             .0

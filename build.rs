@@ -13,5 +13,8 @@ fn main() {
         .column_role("users.organization_id", "plain")
         .column_role("*.name_key", "unaudited")
         .column_role("*.code_key", "unaudited")
+        .column_role("users.username_key", "unaudited")
+        .column_role("users.email_key", "unaudited")
+        .column_role("*.built_in", "unaudited")
         .build();
 }

@@ -27,7 +27,7 @@ const PAGE_SIZE: u32 = 20;
 macro_rules! columns {
     () => {
         "id, brand_id, category_id, name, name_key, description, published, owner, version, created_at, updated_at, \
-         deleted_at, live_brand_id, live_category_id"
+         deleted_at, live_brand_id, live_category_id, taken_down"
     };
 }
 
@@ -65,6 +65,7 @@ impl Shelf {
             description,
             published: true,
             owner: "bench".to_owned(),
+            taken_down: None,
         }
     }
 }
@@ -93,6 +94,7 @@ macro_rules! beside_sqlx {
                 deleted_at: row.try_get(11)?,
                 live_brand_id: row.try_get(12)?,
                 live_category_id: row.try_get(13)?,
+                taken_down: row.try_get(14)?,
             })
         };
         let products = || $db.repo::<ProductRow>();

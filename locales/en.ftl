@@ -23,6 +23,7 @@ PERMISSION_EXISTS = Another permission has this name
 PERMISSION_IN_USE = A built-in permission can't be deleted
 ORGANIZATION_NOT_FOUND = No organization has this id
 ORGANIZATION_EXISTS = Another organization has this name
+organization-has-stock = This organization still has stock
 ORGANIZATION_IN_USE = This organization has members
 ENTRY_NOT_FOUND = No audit entry has this id
 
@@ -37,6 +38,8 @@ CATEGORY_EXISTS = Another category under the same parent has this name
 CATEGORY_CYCLE = A category can't be moved under itself
 CATEGORY_IN_USE = Products or other categories are under this one
 PRODUCT_NOT_FOUND = No product has this id
+PRODUCT_TAKEN_DOWN = Staff have unpublished this product, and only they can publish it
+PRODUCT_FULL = A product can have at most { $most } SKUs
 PRODUCT_STALE = The product has changed since this version; read it again
 SKU_NOT_FOUND = This product has no SKU with this id
 SKU_EXISTS = Another SKU has this code

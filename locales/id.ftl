@@ -23,6 +23,7 @@ PERMISSION_EXISTS = Nama ini sudah dipakai izin lain
 PERMISSION_IN_USE = Izin bawaan tidak dapat dihapus
 ORGANIZATION_NOT_FOUND = Tidak ada organisasi dengan id ini
 ORGANIZATION_EXISTS = Nama ini sudah dipakai organisasi lain
+organization-has-stock = Organisasi ini masih memiliki stok
 ORGANIZATION_IN_USE = Organisasi ini masih memiliki anggota
 ENTRY_NOT_FOUND = Tidak ada entri audit dengan id ini
 
@@ -37,6 +38,8 @@ CATEGORY_EXISTS = Nama ini sudah dipakai kategori lain di bawah induk yang sama
 CATEGORY_CYCLE = Kategori tidak dapat dipindahkan ke bawah dirinya sendiri
 CATEGORY_IN_USE = Masih ada produk atau kategori lain di bawah kategori ini
 PRODUCT_NOT_FOUND = Tidak ada produk dengan id ini
+PRODUCT_TAKEN_DOWN = Produk ini disembunyikan oleh staf, dan hanya staf yang dapat menerbitkannya
+PRODUCT_FULL = Satu produk dapat memiliki paling banyak { $most } SKU
 PRODUCT_STALE = Produk sudah berubah sejak versi ini; baca ulang produknya
 SKU_NOT_FOUND = Produk ini tidak memiliki SKU dengan id ini
 SKU_EXISTS = Kode ini sudah dipakai SKU lain

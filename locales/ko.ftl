@@ -23,6 +23,7 @@ PERMISSION_EXISTS = 같은 이름의 권한이 이미 있습니다
 PERMISSION_IN_USE = 기본 제공 권한은 삭제할 수 없습니다
 ORGANIZATION_NOT_FOUND = 이 ID의 조직이 없습니다
 ORGANIZATION_EXISTS = 같은 이름의 조직이 이미 있습니다
+organization-has-stock = 이 조직에는 아직 재고가 있습니다
 ORGANIZATION_IN_USE = 구성원이 있는 조직입니다
 ENTRY_NOT_FOUND = 이 ID의 감사 기록이 없습니다
 
@@ -37,6 +38,8 @@ CATEGORY_EXISTS = 같은 상위 카테고리에 같은 이름의 카테고리가
 CATEGORY_CYCLE = 카테고리를 자신의 하위로 옮길 수 없습니다
 CATEGORY_IN_USE = 이 카테고리에 상품이나 하위 카테고리가 있습니다
 PRODUCT_NOT_FOUND = 이 ID의 상품이 없습니다
+PRODUCT_TAKEN_DOWN = 운영자가 비공개 처리한 상품은 운영자만 공개할 수 있습니다
+PRODUCT_FULL = 상품 하나에 SKU는 최대 { $most }개까지 등록할 수 있습니다
 PRODUCT_STALE = 이 버전 이후 상품이 변경되었습니다. 다시 조회하세요
 SKU_NOT_FOUND = 이 상품에는 해당 ID의 SKU가 없습니다
 SKU_EXISTS = 같은 코드의 SKU가 이미 있습니다

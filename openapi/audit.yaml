@@ -11,6 +11,8 @@ tags:
 security:
   - bearerAuth: []
 
+x-cache-control: private, no-cache
+
 paths:
   /api/v1/entries:
     get:
@@ -73,6 +75,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - name: sort
           in: query
           description: "`createdAt`, optionally followed by `,desc`."

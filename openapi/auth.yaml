@@ -9,11 +9,14 @@ tags:
     description: Registering, logging in, and the keys that verify tokens.
     x-access: public
 
+x-cache-control: no-store
+
 paths:
   /api/v1/register:
     post:
       tags: [Auth]
       operationId: register
+      x-rate-limit: { requests: 600, seconds: 60, by: address }
       summary: Register
       description: Makes an account for a shopper.
       x-audit: { action: REGISTER, entity: User }
@@ -30,6 +33,11 @@ paths:
               schema: { $ref: "#/components/schemas/AccountData" }
         "400":
           description: "`VALIDATION_ERROR`, `USERNAME_EXISTS`, `EMAIL_EXISTS` or `PASSWORD_WEAK`."
+          content:
+            application/json:
+              schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        "429":
+          description: "`TOO_MANY_REQUESTS`: try again after `Retry-After` seconds."
           content:
             application/json:
               schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
@@ -67,7 +75,7 @@ paths:
       tags: [Auth]
       operationId: refresh
       summary: Refresh the tokens
-      description: Trades a refresh token for new tokens. Using one twice ends the refresh tokens that follow from its login.
+      description: Trades a refresh token for new tokens. Using one twice ends the tokens that follow from its login.
       x-audit: { action: REFRESH, entity: User }
       requestBody:
         required: true
@@ -93,7 +101,7 @@ paths:
       tags: [Auth]
       operationId: logout
       summary: Log out
-      description: Ends the refresh tokens that follow from one login. Its access token lasts until the access token expires.
+      description: Ends the tokens that follow from one login. The account's other logins go on.
       x-audit: { action: LOGOUT, entity: User }
       requestBody:
         required: true
@@ -137,10 +145,51 @@ paths:
         "429": { $ref: "#/components/responses/Throttled" }
         default: { $ref: "common.yaml#/components/responses/Error" }
 
+  /api/v1/users/{id}/password:
+    parameters:
+      - name: id
+        in: path
+        required: true
+        description: The user's id.
+        schema: { type: string, format: uuid }
+        example: 0193a5c2-7b1e-7d40-8f3a-5c2e9b7d1a64
+    put:
+      tags: [Auth]
+      operationId: resetPassword
+      summary: Reset a user's password
+      description: >-
+        Gives a user a new password, and ends all their tokens.
+        Requires ROLE_ADMIN.
+      security:
+        - bearerAuth: []
+      x-audit: { action: RESET_PASSWORD, entity: User }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/ResetPasswordRequest" }
+      responses:
+        "204":
+          description: The password is changed.
+        "400":
+          description: "`VALIDATION_ERROR` or `PASSWORD_WEAK`."
+          content:
+            application/json:
+              schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        "401": { $ref: "common.yaml#/components/responses/Unauthorized" }
+        "403": { $ref: "common.yaml#/components/responses/Forbidden" }
+        "404":
+          description: "`USER_NOT_FOUND`: no user has this id."
+          content:
+            application/json:
+              schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        default: { $ref: "common.yaml#/components/responses/Error" }
+
   /.well-known/jwks.json:
     get:
       tags: [Auth]
       operationId: getJwks
+      x-cache-control: no-cache
       summary: Get the public keys
       description: Lists the keys that verify access tokens, as a JSON Web Key Set.
       responses:
@@ -232,6 +281,19 @@ components:
       required: [refreshToken]
       properties:
         refreshToken: { $ref: "#/components/schemas/RefreshToken" }
+
+    ResetPasswordRequest:
+      type: object
+      description: The password that a user is to have.
+      required: [newPassword]
+      properties:
+        newPassword:
+          type: string
+          format: password
+          writeOnly: true
+          maxLength: 128
+          description: At least 8 characters, and not easy to guess.
+          example: choose another long phrase
 
     ChangePasswordRequest:
       type: object

@@ -2,7 +2,10 @@ openapi: 3.0.3
 info:
   title: Catalog
   version: 1.0.0
-  description: What the shop sells. Anyone may read what is published, and editors change it.
+  description: >-
+    What the shop sells. Anyone may read what is published, and editors change it.
+    One brand, product or SKU comes with an `ETag`. Send it as `If-Match` to change only what you have seen,
+    or as `If-None-Match` to get 304 if nothing is new.
 
 tags:
   - name: Brand
@@ -16,6 +19,8 @@ tags:
 
 security:
   - bearerAuth: []
+
+x-cache-control: no-cache
 
 paths:
   /api/v1/brands:
@@ -31,6 +36,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - $ref: "#/components/parameters/SortByNameOrTime"
       responses:
         "200":
@@ -78,6 +84,7 @@ paths:
     get:
       tags: [Brand]
       operationId: getBrand
+      x-etag: true
       summary: Get a brand
       description: Gets one brand.
       security: []
@@ -93,6 +100,7 @@ paths:
     put:
       tags: [Brand]
       operationId: updateBrand
+      x-etag: true
       summary: Update a brand
       description: >-
         Renames a brand.
@@ -116,10 +124,12 @@ paths:
         "401": { $ref: "common.yaml#/components/responses/Unauthorized" }
         "403": { $ref: "common.yaml#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/BrandNotFound" }
+        "412": { $ref: "common.yaml#/components/responses/Stale" }
         default: { $ref: "common.yaml#/components/responses/Error" }
     delete:
       tags: [Brand]
       operationId: deleteBrand
+      x-etag: true
       summary: Delete a brand
       description: >-
         Deletes a brand that no product has.
@@ -136,6 +146,7 @@ paths:
           content:
             application/json:
               schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        "412": { $ref: "common.yaml#/components/responses/Stale" }
         default: { $ref: "common.yaml#/components/responses/Error" }
 
   /api/v1/categories:
@@ -151,6 +162,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - $ref: "#/components/parameters/SortByNameOrTime"
       responses:
         "200":
@@ -213,6 +225,7 @@ paths:
     put:
       tags: [Category]
       operationId: updateCategory
+      x-refuse-unknown: true
       summary: Update a category
       description: >-
         Renames a category, or moves it with all that is under it.
@@ -287,6 +300,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - $ref: "#/components/parameters/SortByNameOrTime"
       responses:
         "200":
@@ -330,6 +344,7 @@ paths:
     get:
       tags: [Product]
       operationId: getProduct
+      x-etag: true
       summary: Get a product
       description: Gets one product with its brand, its category and its SKUs.
       security: [{}, { bearerAuth: [] }]
@@ -348,6 +363,10 @@ paths:
     put:
       tags: [Product]
       operationId: updateProduct
+      x-refuse-unknown: true
+      x-privileges:
+        take_down: ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:product:write
+      x-etag: true
       summary: Update a product
       description: >-
         Replaces all that a product says.
@@ -369,17 +388,26 @@ paths:
             application/json:
               schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
         "401": { $ref: "common.yaml#/components/responses/Unauthorized" }
-        "403": { $ref: "common.yaml#/components/responses/Forbidden" }
+        "403":
+          description: "`FORBIDDEN`, or `PRODUCT_TAKEN_DOWN` for an owner who publishes what staff have unpublished."
+          content:
+            application/json:
+              schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
         "404": { $ref: "#/components/responses/ProductNotFound" }
         "409":
           description: "`PRODUCT_STALE`: the product has changed since the given version."
           content:
             application/json:
               schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        "412": { $ref: "common.yaml#/components/responses/Stale" }
         default: { $ref: "common.yaml#/components/responses/Error" }
     patch:
       tags: [Product]
       operationId: patchProduct
+      x-refuse-unknown: true
+      x-privileges:
+        take_down: ROLE_ADMIN or ROLE_CATALOG_EDITOR or catalog:product:write
+      x-etag: true
       summary: Change part of a product
       description: >-
         Changes the fields that are given. A null clears the description.
@@ -403,17 +431,23 @@ paths:
             application/json:
               schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
         "401": { $ref: "common.yaml#/components/responses/Unauthorized" }
-        "403": { $ref: "common.yaml#/components/responses/Forbidden" }
+        "403":
+          description: "`FORBIDDEN`, or `PRODUCT_TAKEN_DOWN` for an owner who publishes what staff have unpublished."
+          content:
+            application/json:
+              schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
         "404": { $ref: "#/components/responses/ProductNotFound" }
         "409":
           description: "`PRODUCT_STALE`: the product has changed since the given version."
           content:
             application/json:
               schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
+        "412": { $ref: "common.yaml#/components/responses/Stale" }
         default: { $ref: "common.yaml#/components/responses/Error" }
     delete:
       tags: [Product]
       operationId: deleteProduct
+      x-etag: true
       summary: Delete a product
       description: >-
         Withdraws a product and its SKUs. They stay stored, and nobody sees them.
@@ -425,6 +459,7 @@ paths:
         "401": { $ref: "common.yaml#/components/responses/Unauthorized" }
         "403": { $ref: "common.yaml#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/ProductNotFound" }
+        "412": { $ref: "common.yaml#/components/responses/Stale" }
         default: { $ref: "common.yaml#/components/responses/Error" }
 
   /api/v1/products/{id}/skus:
@@ -444,6 +479,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - name: sort
           in: query
           description: "`code`, `price` or `createdAt`, optionally followed by `,desc`. Repeat it for more keys."
@@ -485,6 +521,11 @@ paths:
         "401": { $ref: "common.yaml#/components/responses/Unauthorized" }
         "403": { $ref: "common.yaml#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/ProductNotFound" }
+        "409":
+          description: "`PRODUCT_FULL`: a product has at most 1,000 SKUs."
+          content:
+            application/json:
+              schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
         default: { $ref: "common.yaml#/components/responses/Error" }
 
   /api/v1/products/{id}/skus/{skuId}:
@@ -499,6 +540,7 @@ paths:
     get:
       tags: [Sku]
       operationId: getSku
+      x-etag: true
       summary: Get a SKU
       description: Gets one SKU of a product.
       security: [{}, { bearerAuth: [] }]
@@ -517,6 +559,7 @@ paths:
     put:
       tags: [Sku]
       operationId: updateSku
+      x-etag: true
       summary: Update a SKU
       description: >-
         Sets a SKU's code and price.
@@ -540,10 +583,12 @@ paths:
         "401": { $ref: "common.yaml#/components/responses/Unauthorized" }
         "403": { $ref: "common.yaml#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/SkuNotFound" }
+        "412": { $ref: "common.yaml#/components/responses/Stale" }
         default: { $ref: "common.yaml#/components/responses/Error" }
     delete:
       tags: [Sku]
       operationId: deleteSku
+      x-etag: true
       summary: Delete a SKU
       description: >-
         Withdraws a SKU, and frees its code.
@@ -555,6 +600,7 @@ paths:
         "401": { $ref: "common.yaml#/components/responses/Unauthorized" }
         "403": { $ref: "common.yaml#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/SkuNotFound" }
+        "412": { $ref: "common.yaml#/components/responses/Stale" }
         default: { $ref: "common.yaml#/components/responses/Error" }
 
 components:
@@ -785,14 +831,18 @@ components:
       allOf:
         - $ref: "#/components/schemas/ProductData"
         - type: object
-          required: [brand, category, skus]
+          required: [brand, category, skus, hasMoreSkus]
           properties:
             brand: { $ref: "#/components/schemas/BrandData" }
             category: { $ref: "#/components/schemas/CategoryData" }
             skus:
               type: array
-              description: Its SKUs, by code.
+              description: Its SKUs by code, up to 1,000.
               items: { $ref: "#/components/schemas/SkuData" }
+            hasMoreSkus:
+              type: boolean
+              description: Whether it has more, from before there was a limit. The list of its SKUs has them all.
+              example: false
 
     ProductPage:
       description: One page of products.

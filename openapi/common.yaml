@@ -25,8 +25,18 @@ components:
         The `nextCursor` of the page before. It takes the place of `page` and `offset`, keeps that page's sort,
         and neither repeats nor skips an item when others are added.
       schema: { type: string }
+    Count:
+      name: count
+      in: query
+      description: With `false`, the answer has no `totalCount`, which takes long to find in a long list.
+      schema: { type: boolean, default: true }
 
   responses:
+    Stale:
+      description: "`PRECONDITION_FAILED`: it has changed since the `ETag` in `If-Match` was given."
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/ErrorData" }
     Invalid:
       description: "`VALIDATION_ERROR`: `details` names each failing field."
       content:
@@ -77,11 +87,11 @@ components:
     PageData:
       type: object
       description: Where a page stands in its list.
-      required: [page, size, totalCount, hasNext]
+      required: [page, size, hasNext]
       properties:
         page: { type: integer, format: int32, description: This page's number., example: 1 }
         size: { type: integer, format: int32, description: The most items on a page., example: 10 }
-        totalCount: { type: integer, format: int64, description: The items on all pages., example: 1 }
+        totalCount: { type: integer, format: int64, description: The items on all pages. Absent only with `count=false`., example: 1 }
         hasNext: { type: boolean, description: Whether another page follows., example: false }
         nextCursor:
           type: string

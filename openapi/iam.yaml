@@ -19,6 +19,8 @@ tags:
 security:
   - bearerAuth: []
 
+x-cache-control: private, no-cache
+
 paths:
   /api/v1/users/me:
     get:
@@ -66,6 +68,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - name: sort
           in: query
           description: "`username` or `createdAt`, optionally followed by `,desc`."
@@ -106,6 +109,7 @@ paths:
     patch:
       tags: [User]
       operationId: patchUser
+      x-refuse-unknown: true
       summary: Change a user
       description: >-
         Changes a user's status or organization. The caller must hold all that the user does.
@@ -212,6 +216,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - $ref: "#/components/parameters/SortByName"
       responses:
         "200":
@@ -274,6 +279,7 @@ paths:
     put:
       tags: [Role]
       operationId: updateRole
+      x-refuse-unknown: true
       summary: Update a role
       description: >-
         Sets a role's description. Its name never changes.
@@ -439,6 +445,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - $ref: "#/components/parameters/SortByName"
       responses:
         "200":
@@ -501,6 +508,7 @@ paths:
     put:
       tags: [Permission]
       operationId: updatePermission
+      x-refuse-unknown: true
       summary: Update a permission
       description: >-
         Sets a permission's description. Its name never changes.
@@ -560,6 +568,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - $ref: "#/components/parameters/SortByName"
       responses:
         "200":
@@ -651,7 +660,7 @@ paths:
       operationId: deleteOrganization
       summary: Delete an organization
       description: >-
-        Deletes an organization that has no members.
+        Deletes an organization that has no members and no stock.
         Requires ROLE_ADMIN or iam:organization:write.
       responses:
         "204":
@@ -661,7 +670,7 @@ paths:
         "403": { $ref: "common.yaml#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/OrganizationNotFound" }
         "409":
-          description: "`ORGANIZATION_IN_USE`: it has members."
+          description: "`ORGANIZATION_IN_USE`: it has members or stock."
           content:
             application/json:
               schema: { $ref: "common.yaml#/components/schemas/ErrorData" }
@@ -716,6 +725,11 @@ paths:
       description: >-
         Tells another service all that a user holds now.
         Requires ROLE_INTERNAL.
+      parameters:
+        - name: session
+          in: query
+          description: The `sid` of the user's token. If that login has ended, the user is not found.
+          schema: { type: string, format: uuid }
       responses:
         "200":
           description: The entitlements.

@@ -16,6 +16,8 @@ tags:
 security:
   - bearerAuth: []
 
+x-cache-control: private, no-cache
+
 paths:
   /api/v1/stock:
     get:
@@ -23,7 +25,7 @@ paths:
       operationId: listStock
       summary: List the stock
       description: >-
-        Lists each SKU that is on offer or on hand, a page at a time.
+        Lists each SKU that is published and on offer, or is on hand, a page at a time.
         Requires ROLE_ADMIN, ROLE_STOCK_KEEPER or inventory:stock:read.
       x-paged: true
       parameters:
@@ -31,6 +33,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - name: sort
           in: query
           description: "`code`, optionally followed by `,desc`."
@@ -89,6 +92,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - $ref: "#/components/parameters/ByTime"
       responses:
         "200":
@@ -169,6 +173,7 @@ paths:
         - $ref: "common.yaml#/components/parameters/Size"
         - $ref: "common.yaml#/components/parameters/Offset"
         - $ref: "common.yaml#/components/parameters/Cursor"
+        - $ref: "common.yaml#/components/parameters/Count"
         - $ref: "#/components/parameters/ByTime"
       responses:
         "200":
@@ -185,7 +190,7 @@ paths:
       operationId: createReservation
       summary: Reserve stock
       description: >-
-        Holds stock until the reservation is fulfilled or released.
+        Holds stock until the reservation is fulfilled or released, or expires.
         Requires ROLE_ADMIN, ROLE_STOCK_KEEPER or inventory:reservation:write.
       parameters:
         - $ref: "#/components/parameters/IdempotencyKey"
@@ -270,6 +275,27 @@ paths:
         "409": { $ref: "#/components/responses/Closed" }
         default: { $ref: "common.yaml#/components/responses/Error" }
 
+  /internal/v1/holdings/{id}:
+    parameters:
+      - $ref: "#/components/parameters/Id"
+    get:
+      tags: [Stock]
+      operationId: getHoldings
+      summary: Ask whether an organization has stock
+      description: >-
+        Tells another service whether the organization with this id has anything on hand.
+        Requires ROLE_INTERNAL.
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/HoldingsData" }
+        "400": { $ref: "common.yaml#/components/responses/Invalid" }
+        "401": { $ref: "common.yaml#/components/responses/Unauthorized" }
+        "403": { $ref: "common.yaml#/components/responses/Forbidden" }
+        default: { $ref: "common.yaml#/components/responses/Error" }
+
 components:
   securitySchemes:
     bearerAuth:
@@ -352,6 +378,13 @@ components:
         reserved: { type: integer, format: int64, description: Those of them that are promised., example: 2 }
         available: { type: integer, format: int64, description: Those that are not., example: 48 }
 
+    HoldingsData:
+      type: object
+      description: What an organization has, in short.
+      required: [hasStock]
+      properties:
+        hasStock: { type: boolean, description: Whether anything is on hand., example: true }
+
     CreateAdjustmentRequest:
       type: object
       description: A change to what is on hand.
@@ -385,6 +418,13 @@ components:
       properties:
         skuId: { type: string, format: uuid, description: The SKU's id., example: 0193a5c2-7b1e-7d40-8f3a-5c2e9b7d1a64 }
         quantity: { type: integer, format: int64, description: The units., minimum: 1, maximum: 1000000000, example: 2 }
+        expiresInSeconds:
+          type: integer
+          format: int64
+          description: After so long it is released, unless it has ended. Without this, it never is.
+          minimum: 1
+          maximum: 31536000
+          example: 900
 
     ReservationStatus:
       type: string
@@ -402,6 +442,7 @@ components:
         skuId: { type: string, format: uuid, description: The SKU's id., example: 0193a5c2-7b1e-7d40-8f3a-5c2e9b7d1a64 }
         quantity: { type: integer, format: int64, description: The units., example: 2 }
         status: { $ref: "#/components/schemas/ReservationStatus" }
+        expiresAt: { type: string, format: date-time, description: When its lifetime ends if it has one., example: "2026-01-01T10:45:00Z" }
         createdAt: { type: string, format: date-time, description: When it was made., example: "2026-01-01T10:30:00Z" }
         updatedAt: { type: string, format: date-time, description: When it last changed., example: "2026-01-01T10:30:00Z" }
 

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use sestina::client::Clients;
 use sestina::{App, Service, Settings, StartError};
+use sestina_data::jobs::Jobs;
 use sestina_data::outbox::Outbox;
-use sestina_data::{AuditLog, Db, DbOptions, IdempotencyKeys, MigrateOptions};
+use sestina_data::{AuditLog, Database, Db, DbOptions, IdempotencyKeys, MigrateOptions};
 use sestina_identity::Identity;
 
 use crate::audit::Entries;
@@ -18,7 +19,7 @@ use crate::common::SHOPPER_ROLE;
 use crate::entitlement::queries::FromStores;
 use crate::entitlement::{Authorization, FromIam};
 use crate::messages::{self, stopped};
-use crate::organization::{Organizations, SqlOrganizations};
+use crate::organization::{Inventory, Organizations, SqlOrganizations};
 use crate::permission::{self, Permissions, SqlPermissions};
 use crate::product::{Products, SqlProducts};
 use crate::reservation::{Reservations, SqlReservations};
@@ -29,7 +30,7 @@ use crate::settings::{
 use crate::sku::{Skus, SqlSkus};
 use crate::stock::{self, SqlStock, Stocks};
 use crate::user::{SqlUsers, Users};
-use crate::{api, broker, tables};
+use crate::{api, broker, jobs, tables};
 
 const PRUNE_EVERY: Duration = Duration::from_secs(600);
 
@@ -39,38 +40,53 @@ pub struct Shop {
     pub outbox: Outbox,
     pub(crate) identity: Identity<Logins<SqlUsers>>,
     idempotency: IdempotencyKeys,
+    jobs: Jobs,
+    products: SqlProducts,
+    users: SqlUsers,
     /// Set on the first start, if no password was given.
     pub generated_admin_password: Option<String>,
 }
 
 impl Shop {
-    /// Migrates the database, and adds what is not there yet: the contracts' roles and permissions,
-    /// a key, the admin.
-    pub async fn open(settings: &Settings) -> Result<Self, StartError> {
+    pub fn database(settings: &Settings) -> Result<Database, StartError> {
         let connections = settings.require(&DATABASE_CONNECTIONS)?.parse()?;
-        let options = DbOptions::new().max_connections(connections);
-        let db = options.connect(settings.require(&DATABASE_URL)?).await?;
         // Its database may hold other services' tables too.
         let shared = MigrateOptions::new().shared_database(true);
-        db.migrate_with(&tables::MIGRATIONS, &shared).await?;
+        Ok(
+            Database::new(settings.require(&DATABASE_URL)?, &tables::MIGRATIONS)
+                .options(DbOptions::new().max_connections(connections))
+                .migrate_options(shared),
+        )
+    }
 
+    /// Migrates the database, and goes on as [`on`](Self::on).
+    pub async fn open(settings: &Settings) -> Result<Self, StartError> {
+        Self::on(Self::database(settings)?.open().await?, settings).await
+    }
+
+    /// Makes the tables and indexes that are not in the migrations, but no user.
+    pub async fn prepare(db: Db, settings: &Settings) -> Result<Self, StartError> {
         let mut outbox = broker::attach(Outbox::open(&db).await?, settings)?;
         if runs(settings, "inventory") {
             outbox = outbox.consumer(stock::consumer(SqlStock));
         }
-
-        let audit = AuditLog::open(&db).await?;
-        let idempotency = IdempotencyKeys::open(&db).await?;
-        let identity = open_identity(&db).await?;
-        let mut shop = Self {
-            db,
-            audit,
+        Ok(Self {
             outbox,
-            identity,
-            idempotency,
+            audit: AuditLog::open(&db).await?.index_searches().await?,
+            idempotency: IdempotencyKeys::open(&db).await?,
+            identity: open_identity(&db).await?,
+            jobs: jobs::open(&db, settings).await?,
+            products: SqlProducts::open(&db).await?,
+            users: SqlUsers::new(&db).indexed().await?,
             generated_admin_password: None,
-        };
+            db,
+        })
+    }
 
+    /// Adds to a migrated database what is not there yet: the contracts' roles and permissions, a
+    /// key, the admin.
+    pub async fn on(db: Db, settings: &Settings) -> Result<Self, StartError> {
+        let mut shop = Self::prepare(db, settings).await?;
         if runs(settings, "auth") || runs(settings, "iam") {
             shop.register_rights().await?;
         }
@@ -95,10 +111,12 @@ impl Shop {
             .messages(messages::catalogs())
             .audit(self.audit.clone())
             .idempotency(self.idempotency.clone())
+            .compress_responses(true)
             .worker(self.outbox.clone())
+            .worker(self.jobs.clone())
             .ready_when("database", move || probed.ping_writable());
 
-        for (name, service) in self.services() {
+        for (name, service) in self.services(self.inventory(settings)?) {
             if runs(settings, name) {
                 let context = format!("/{name}");
                 app = app.register_as(name, &context).mount(context, service);
@@ -118,13 +136,13 @@ impl Shop {
         self.guarded(app, settings)
     }
 
-    fn services(&self) -> [(&'static str, Service); 5] {
+    fn services(&self, inventory: Inventory) -> [(&'static str, Service); 5] {
         let db = || self.db.clone();
         let auth = api::auth::service().auth(self.accounts());
         let audit = api::audit::service().entry(Entries(self.audit.clone()));
         let iam = api::iam::service()
             .user(Users {
-                store: SqlUsers(db()),
+                store: self.users.clone(),
                 roles: SqlRoles(db()),
             })
             .role(Roles {
@@ -132,19 +150,22 @@ impl Shop {
                 permissions: SqlPermissions(db()),
             })
             .permission(Permissions(SqlPermissions(db())))
-            .organization(Organizations(SqlOrganizations(db())))
+            .organization(Organizations {
+                store: SqlOrganizations(db()),
+                inventory,
+            })
             .authorization(Authorization(self.entitlements()));
         let catalog = api::catalog::service()
             .brand(Brands(SqlBrands(db())))
             .category(Categories(SqlCategories(db())))
             .product(Products {
-                store: SqlProducts(db()),
+                store: self.products.clone(),
                 brands: SqlBrands(db()),
                 categories: SqlCategories(db()),
             })
             .sku(Skus {
                 store: SqlSkus(db()),
-                products: SqlProducts(db()),
+                products: self.products.clone(),
             });
         let inventory = api::inventory::service()
             .stock(Stocks(SqlStock(db())))
@@ -163,6 +184,25 @@ impl Shop {
         ]
     }
 
+    /// Whom iam asks before it deletes an organization.
+    fn inventory(&self, settings: &Settings) -> Result<Inventory, StartError> {
+        let here = Inventory::Here(SqlStock(self.db.clone()));
+        if runs(settings, "inventory") || !runs(settings, "iam") {
+            return Ok(here);
+        }
+        let connection = Clients::from_settings(settings)?.service("inventory");
+        let (Ok(connection), Some(tokens)) = (connection, service_tokens(settings)?) else {
+            tracing::warn!(
+                "iam can't call the inventory, so it sees an organization's stock only if they share a database: \
+                 set SERVICE_SECRET, and name the inventory in SERVICE_URLS"
+            );
+            return Ok(here);
+        };
+        Ok(Inventory::Apart(api::inventory::client::Client::new(
+            connection.token(tokens),
+        )))
+    }
+
     /// Keys and entitlements come from this process's database, or from the service that has them.
     fn guarded(&self, app: App, settings: &Settings) -> Result<App, StartError> {
         let clients = Clients::from_settings(settings)?;
@@ -171,21 +211,18 @@ impl Shop {
         } else {
             Keys::Published(api::auth::client::Client::new(clients.service("auth")?))
         };
-        let own_name = settings.require(&SERVICES)?;
+        let services = service_tokens(settings)?;
 
         if runs(settings, "iam") {
-            let services = match settings.get(&SERVICE_SECRET) {
-                Some(secret) => Some(ServiceTokens::new(secret, own_name)?),
-                None => None,
-            };
             let bearers = Bearers::new(keys, self.entitlements(), services);
             return Ok(app.authenticator(bearers));
         }
 
         let connection = clients.service("iam")?;
+        let own_name = settings.require(&SERVICES)?;
         let own_tokens = ServiceTokens::new(settings.require(&SERVICE_SECRET)?, own_name)?;
         let iam = api::iam::client::Client::new(connection.token(own_tokens));
-        let bearers = Bearers::new(keys, FromIam(iam), None);
+        let bearers = Bearers::new(keys, FromIam(iam), services);
         Ok(app.authenticator(bearers))
     }
 
@@ -204,7 +241,7 @@ impl Shop {
     fn entitlements(&self) -> FromStores<SqlUsers, SqlRoles, SqlPermissions> {
         let db = || self.db.clone();
         FromStores {
-            users: SqlUsers(db()),
+            users: self.users.clone(),
             roles: SqlRoles(db()),
             permissions: SqlPermissions(db()),
         }
@@ -213,7 +250,7 @@ impl Shop {
     pub(crate) fn accounts(&self) -> Accounts<SqlUsers> {
         Accounts {
             identity: self.identity.clone(),
-            users: SqlUsers(self.db.clone()),
+            users: self.users.clone(),
         }
     }
 }
@@ -223,7 +260,15 @@ pub async fn prune_tokens(db: Db) -> Result<(), StartError> {
     pruned.map_err(stopped("delete what has expired"))
 }
 
+fn service_tokens(settings: &Settings) -> Result<Option<ServiceTokens>, StartError> {
+    let own_name = settings.require(&SERVICES)?;
+    let secret = settings.get(&SERVICE_SECRET);
+    secret
+        .map(|secret| ServiceTokens::new(secret, own_name))
+        .transpose()
+}
+
 async fn open_identity(db: &Db) -> Result<Identity<Logins<SqlUsers>>, StartError> {
-    let users = Logins(SqlUsers(db.clone()));
+    let users = Logins(SqlUsers::new(db));
     Ok(auth::domain::options().open(db, users).await?)
 }

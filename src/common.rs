@@ -1,6 +1,7 @@
 //! The rules that several slices share.
 
 use sestina::{Caller, ErrorCode};
+use uuid::Uuid;
 
 /// Holds every permission, and every role but [`INTERNAL_ROLE`].
 pub const ADMIN_ROLE: &str = "ROLE_ADMIN";
@@ -32,6 +33,10 @@ pub fn require_membership(granter: &Caller, organization: &str) -> Result<(), Gr
     require(is_held, organization)
 }
 
+pub fn organization_of(caller: &Caller) -> Option<Uuid> {
+    caller.tenant()?.parse().ok()
+}
+
 fn require(is_held: bool, name: &str) -> Result<(), GrantError> {
     if is_held {
         return Ok(());
@@ -45,9 +50,4 @@ fn require(is_held: bool, name: &str) -> Result<(), GrantError> {
 pub fn role_name(given: &str) -> String {
     let name = given.to_ascii_uppercase();
     format!("ROLE_{}", name.trim_start_matches("ROLE_"))
-}
-
-/// What makes two names the same name.
-pub fn name_key(name: &str) -> String {
-    name.to_lowercase()
 }

@@ -7,7 +7,7 @@ use sestina::Fields;
 use sestina_data::outbox::Event;
 use uuid::Uuid;
 
-/// A SKU was added, changed or withdrawn. It holds the whole of it, so the latest one alone is
+/// A SKU was added, changed or withdrawn, or its product was published or hidden. It holds the whole of it, so the latest one alone is
 /// enough.
 #[derive(Serialize, Deserialize, Fields)]
 #[serde(rename_all = "camelCase")]
@@ -17,6 +17,9 @@ pub struct SkuChanged {
     pub code: String,
     pub price: Decimal,
     pub withdrawn: bool,
+    /// Whether its product is published. `None` leaves that as it was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub published: Option<bool>,
 }
 
 impl Event for SkuChanged {

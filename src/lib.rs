@@ -14,6 +14,7 @@ mod category;
 mod common;
 mod entitlement;
 pub mod events;
+mod jobs;
 mod messages;
 mod operator;
 mod organization;

@@ -1,4 +1,5 @@
-use sestina::{Command, Settings, StartError};
+use sestina::{Command, Program, Settings, StartError};
+use sestina_data::Database;
 use shop::app::Shop;
 use shop::settings::{self, ADMIN_PASSWORD};
 
@@ -6,6 +7,11 @@ const RESET_ADMIN: Command = Command::new(
     "reset-admin-password",
     "Give `admin` a new password, and make it an active admin",
 );
+const RESET_PASSWORD: Command = Command::new(
+    "reset-password",
+    "Give a user a new password, and end their tokens",
+)
+.exact_arguments(&["USERNAME"]);
 const ROTATE_KEY: Command = Command::new(
     "rotate-signing-key",
     "Sign with a new key. Tokens already issued keep working",
@@ -32,6 +38,7 @@ const REPUBLISH: Command = Command::new(
 async fn main() -> Result<(), StartError> {
     let commands = [
         RESET_ADMIN,
+        RESET_PASSWORD,
         ROTATE_KEY,
         REVOKE_KEYS,
         DEAD_LETTERS,
@@ -39,8 +46,27 @@ async fn main() -> Result<(), StartError> {
         DISCARD,
         REPUBLISH,
     ];
-    let settings = Settings::load_with_commands(settings::ALL, &commands)?;
-    let shop = Shop::open(&settings).await?;
+    let settings = Program::new("shop", env!("CARGO_PKG_VERSION"))
+        .settings(settings::ALL)
+        .commands(Database::COMMANDS)
+        .commands(&commands)
+        .load()?;
+
+    let database = Shop::database(&settings)?;
+    if settings.runs(&Database::MIGRATE) {
+        let shop = Shop::prepare(database.open().await?, &settings).await?;
+        shop.db.close().await;
+        println!("The database is up to date.");
+        return Ok(());
+    }
+    let Some(db) = database
+        .open_for(settings.command(), settings.arguments())
+        .await?
+    else {
+        return Ok(());
+    };
+
+    let shop = Shop::on(db, &settings).await?;
     let outcome = run(&shop, &settings).await;
     shop.db.close().await;
     outcome
@@ -61,7 +87,10 @@ async fn run(shop: &Shop, settings: &Settings) -> Result<(), StartError> {
         println!("\nMade the user `admin`. Its password is shown only this once: {password}");
     }
 
-    if settings.runs(&ROTATE_KEY) {
+    if let (true, [username]) = (settings.runs(&RESET_PASSWORD), settings.arguments()) {
+        let password = shop.reset_password(username).await?;
+        println!("The new password is shown only this once: {password}");
+    } else if settings.runs(&ROTATE_KEY) {
         shop.rotate_signing_key().await?;
         println!("A new key signs from now on.");
     } else if settings.runs(&REVOKE_KEYS) {

@@ -20,11 +20,16 @@ impl Shop {
         let (id, made_up) = auth::admin::reset(&self.accounts(), chosen)
             .await
             .map_err(stopped("reset the admin's password"))?;
-        // The password has changed by now, so it must be told.
-        if let Err(cause) = self.record("RESET_PASSWORD", "User", Some(id)).await {
-            tracing::error!(%cause, "the reset has no audit entry");
-        }
+        self.record_reset(id).await;
         Ok(made_up)
+    }
+
+    /// Returns the password that it has made up.
+    pub async fn reset_password(&self, username: &str) -> Result<String, StartError> {
+        let reset = auth::admin::reset_any(&self.accounts(), username).await;
+        let (id, password) = reset.map_err(stopped("reset the password"))?;
+        self.record_reset(id).await;
+        Ok(password)
     }
 
     pub async fn rotate_signing_key(&self) -> Result<(), StartError> {
@@ -96,6 +101,13 @@ impl Shop {
             self.record("DISCARD", "Event", Some(id)).await?;
         }
         Ok(count)
+    }
+
+    /// The password has changed by now, so it must be told even if this fails.
+    async fn record_reset(&self, id: Uuid) {
+        if let Err(cause) = self.record("RESET_PASSWORD", "User", Some(id)).await {
+            tracing::error!(%cause, "the reset has no audit entry");
+        }
     }
 
     async fn record(&self, action: &str, entity: &str, id: Option<Uuid>) -> Result<(), StartError> {

@@ -12,6 +12,7 @@ pub const DATABASE_URL: Setting = Setting::new(
     "The database, as sqlite://FILE or postgres://…",
 )
 .default("sqlite://data/shop.db")
+.not_empty()
 .must_be("sqlite://FILE or postgres://…", |url| {
     ["sqlite:", "postgres:", "postgresql:"]
         .iter()
@@ -90,7 +91,7 @@ pub const SERVICES: Setting = Setting::new("SERVICES", "The services that this p
     });
 pub const SERVICE_SECRET: Setting = Setting::new(
     "SERVICE_SECRET",
-    "It signs the calls to iam from services that run apart from it",
+    "It signs the calls between services that run apart",
 )
 .must_be(
     "at least 32 characters: make one with `openssl rand -base64 32`",

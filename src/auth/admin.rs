@@ -1,4 +1,4 @@
-//! The user `admin`, which whoever runs the program can always get back.
+//! The user `admin`, which whoever runs the program can always get back, as they can any other.
 
 use sestina::Result;
 use sestina_identity::Passwords;
@@ -39,14 +39,22 @@ pub async fn reset(
     let admin = user::queries::by_username(&accounts.users, USERNAME)
         .await?
         .ok_or(UserError::NotFound)?;
-    let (hash, made_up) = new_password(accounts, chosen).await?;
-    user::commands::set_password_hash(&accounts.users, &admin, hash).await?;
+    let password = chosen.map_or_else(Passwords::random, |chosen| Ok(chosen.to_owned()))?;
+    accounts.reset_password_of(&admin, &password).await?;
     user::commands::reinstate_admin(&accounts.users, admin.id).await?;
-    accounts
-        .identity
-        .lift_throttle(&admin.id.to_string())
-        .await?;
-    Ok((admin.id, made_up))
+    Ok((admin.id, chosen.is_none().then_some(password)))
+}
+
+/// Returns the user's id, and the password that was made up.
+pub async fn reset_any(
+    accounts: &Accounts<impl UserStore>,
+    username: &str,
+) -> Result<(Uuid, String)> {
+    let user = user::queries::by_username(&accounts.users, username).await?;
+    let user = user.ok_or(UserError::NotFound)?;
+    let password = Passwords::random()?;
+    accounts.reset_password_of(&user, &password).await?;
+    Ok((user.id, password))
 }
 
 /// Its hash, and itself if it was made up.

@@ -49,7 +49,7 @@ impl KeySource for Keys {
 impl<E: EntitlementSource> Authenticator for Bearers<E> {
     async fn authenticate(&self, credential: Credential, request: &RequestHead) -> Result<Caller> {
         // A service is no user, so its token opens nothing that any logged-in user may call.
-        if request.path().starts_with("/iam/internal/")
+        if request.path().split('/').nth(2) == Some("internal")
             && let Some(services) = &self.services
             && let Some(service) = services.caller(credential.secret())
         {
@@ -58,7 +58,7 @@ impl<E: EntitlementSource> Authenticator for Bearers<E> {
 
         let token = self.tokens.verify(credential.secret()).await?;
         let user_id = token.subject.parse().map_err(|_| Error::invalid_token())?;
-        let user = match self.entitlements.of(user_id).await {
+        let user = match self.entitlements.of(user_id, token.session).await {
             Err(UserError::NotFound) => return Err(Error::invalid_token()),
             found => found?,
         };

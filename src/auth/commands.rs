@@ -27,6 +27,13 @@ impl<U: UserStore> Accounts<U> {
         Ok(user::commands::set_password_hash(&self.users, &user, password_hash).await?)
     }
 
+    /// For one who has forgotten theirs. Every token of the account stops working.
+    pub async fn reset_password_of(&self, user: &User, new: &str) -> Result<()> {
+        let password_hash = self.hash(new, &user.profile).await?;
+        user::commands::set_password_hash(&self.users, user, password_hash).await?;
+        self.identity.lift_throttle(&user.id.to_string()).await
+    }
+
     pub async fn hash(&self, password: &str, owner: &Profile) -> Result<String> {
         let names = [owner.username.as_str(), &owner.email];
         self.identity.hash_new_password(password, &names).await

@@ -1,11 +1,13 @@
 use sestina::{Caller, Error, Result, convert, mapping};
 use sestina_identity::Tokens;
+use uuid::Uuid;
 
 use super::commands::Accounts;
 use crate::api::auth::{
     AccountData, AuthApi, ChangePasswordRequest, JwksData, LoginRequest, LogoutRequest,
-    RefreshRequest, RegisterRequest, TokenData, TokenDataTokenType,
+    RefreshRequest, RegisterRequest, ResetPasswordRequest, TokenData, TokenDataTokenType,
 };
+use crate::user;
 use crate::user::domain::{Profile, User, UserStore};
 
 impl<U: UserStore> AuthApi for Accounts<U> {
@@ -35,6 +37,11 @@ impl<U: UserStore> AuthApi for Accounts<U> {
     async fn change_password(&self, caller: Caller, body: ChangePasswordRequest) -> Result<()> {
         self.replace_password(&caller, &body.current_password, &body.new_password)
             .await
+    }
+
+    async fn reset_password(&self, _: Caller, id: Uuid, body: ResetPasswordRequest) -> Result<()> {
+        let user = user::queries::get(&self.users, id).await?;
+        self.reset_password_of(&user, &body.new_password).await
     }
 
     async fn get_jwks(&self) -> Result<JwksData> {

@@ -3,16 +3,22 @@ use sestina_data::{Changes, Db, Page, PageRequest};
 use uuid::Uuid;
 
 use super::domain::{Brand, BrandStore, Result};
-use crate::common::name_key;
 use crate::tables::{BrandRow, NewBrandRow};
 
 pub struct SqlBrands(pub Db);
+
+impl SqlBrands {
+    async fn key_for(&self, name: &str, own: Option<Uuid>) -> Result<String> {
+        let all = self.0.repo::<BrandRow>().all();
+        Ok(all.name_key_for(BrandRow::NAME_KEY, name, own).await?)
+    }
+}
 
 impl BrandStore for SqlBrands {
     async fn insert(&self, name: &str) -> Result<Brand> {
         let new = NewBrandRow {
             name: name.to_owned(),
-            name_key: name_key(name),
+            name_key: self.key_for(name, None).await?,
         };
         Ok(self.0.repo::<BrandRow>().insert(new).await?.into())
     }
@@ -20,7 +26,7 @@ impl BrandStore for SqlBrands {
     async fn rename(&self, id: Uuid, name: &str) -> Result<Brand> {
         let changes = Changes::new()
             .set(BrandRow::NAME, name)
-            .set(BrandRow::NAME_KEY, name_key(name));
+            .set(BrandRow::NAME_KEY, self.key_for(name, Some(id)).await?);
         Ok(self.0.repo::<BrandRow>().modify(id, changes).await?.into())
     }
 

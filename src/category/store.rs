@@ -5,7 +5,6 @@ use sestina_data::{
 use uuid::Uuid;
 
 use super::domain::{Category, CategoryError, CategoryStore, Placement, Result};
-use crate::common::name_key;
 use crate::tables::{CategoryRow, NewCategoryRow};
 
 const ANCESTORS: &str = "
@@ -26,7 +25,7 @@ impl CategoryStore for SqlCategories {
     async fn insert(&self, Placement { name, parent_id }: Placement) -> Result<Category> {
         let new = NewCategoryRow {
             parent_id,
-            name_key: name_key(&name),
+            name_key: key_among_siblings(&self.0, parent_id, &name, None).await?,
             name,
         };
         Ok(self.0.repo::<CategoryRow>().insert(new).await?.into())
@@ -42,7 +41,8 @@ impl CategoryStore for SqlCategories {
         let changes = Changes::new()
             .set(CategoryRow::PARENT_ID, parent_id)
             .set(CategoryRow::NAME, &name);
-        let changes = changes.set(CategoryRow::NAME_KEY, name_key(&name));
+        let key = key_among_siblings(&transaction, parent_id, &name, Some(id)).await?;
+        let changes = changes.set(CategoryRow::NAME_KEY, key);
         let placed = transaction
             .repo::<CategoryRow>()
             .modify(id, changes)
@@ -80,6 +80,21 @@ impl CategoryStore for SqlCategories {
             .sort_field("name", CategoryRow::NAME_KEY);
         Ok(categories.page(request).await?.map(Into::into))
     }
+}
+
+async fn key_among_siblings(
+    db: &Db,
+    parent_id: Option<Uuid>,
+    name: &str,
+    own: Option<Uuid>,
+) -> Result<String> {
+    let siblings = db.repo().filter(match parent_id {
+        Some(parent_id) => CategoryRow::PARENT_ID.eq(parent_id),
+        None => CategoryRow::PARENT_ID.is_null(),
+    });
+    Ok(siblings
+        .name_key_for(CategoryRow::NAME_KEY, name, own)
+        .await?)
 }
 
 mapping!(|row: CategoryRow| Category {

@@ -24,5 +24,10 @@ pub enum CheckError {
 }
 
 pub trait EntitlementSource: Send + Sync + 'static {
-    fn of(&self, user_id: Uuid) -> impl Future<Output = Result<Entitlements>> + Send;
+    /// If `session` is given and has ended, the user is not found.
+    fn of(
+        &self,
+        user_id: Uuid,
+        session: Option<Uuid>,
+    ) -> impl Future<Output = Result<Entitlements>> + Send;
 }

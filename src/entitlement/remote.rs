@@ -4,6 +4,7 @@ use sestina::{StoreError, StoreErrorKind, convert};
 use uuid::Uuid;
 
 use super::domain::{EntitlementSource, Entitlements};
+use crate::api::iam::GetEntitlementsParams;
 use crate::api::iam::client::Client;
 use crate::messages::catalogs;
 use crate::role::domain::Rights;
@@ -13,8 +14,13 @@ use crate::user::domain::{Result, UserError};
 pub struct FromIam(pub Client);
 
 impl EntitlementSource for FromIam {
-    async fn of(&self, user_id: Uuid) -> Result<Entitlements> {
-        let data = self.0.get_entitlements(user_id).await.map_err(user_error)?;
+    async fn of(&self, user_id: Uuid, session: Option<Uuid>) -> Result<Entitlements> {
+        let params = GetEntitlementsParams { session };
+        let data = self
+            .0
+            .get_entitlements(user_id, params)
+            .await
+            .map_err(user_error)?;
         let rights = Rights {
             roles: data.roles,
             permissions: data.permissions,

@@ -3,7 +3,9 @@ use uuid::Uuid;
 
 use super::domain::{CheckError, EntitlementSource};
 use super::queries;
-use crate::api::iam::{AuthorizationApi, CheckAccessRequest, DecisionData, EntitlementsData};
+use crate::api::iam::{
+    AuthorizationApi, CheckAccessRequest, DecisionData, EntitlementsData, GetEntitlementsParams,
+};
 use crate::user::domain::UserError;
 
 pub struct Authorization<S>(pub S);
@@ -36,8 +38,13 @@ impl<S: EntitlementSource> AuthorizationApi for Authorization<S> {
         }
     }
 
-    async fn get_entitlements(&self, _: Caller, user_id: Uuid) -> Result<EntitlementsData> {
-        let user = self.0.of(user_id).await?;
+    async fn get_entitlements(
+        &self,
+        _: Caller,
+        user_id: Uuid,
+        params: GetEntitlementsParams,
+    ) -> Result<EntitlementsData> {
+        let user = self.0.of(user_id, params.session).await?;
         Ok(convert!(EntitlementsData {
             roles: user.rights.roles,
             permissions: user.rights.permissions,

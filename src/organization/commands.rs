@@ -1,10 +1,8 @@
-use sestina::Audit;
 use uuid::Uuid;
 
-use super::domain::{Organization, OrganizationError, OrganizationStore, Result};
+use super::domain::{Holdings, Organization, OrganizationError, OrganizationStore, Result};
 
 pub async fn create(store: &impl OrganizationStore, name: &str) -> Result<Organization> {
-    Audit::change("name", (), name.trim());
     store.insert(name.trim()).await
 }
 
@@ -12,7 +10,15 @@ pub async fn rename(store: &impl OrganizationStore, id: Uuid, name: &str) -> Res
     store.rename(id, name.trim()).await
 }
 
-pub async fn delete(store: &impl OrganizationStore, id: Uuid) -> Result<()> {
+/// Only a member can add stock, and an organization with members can't be deleted either.
+pub async fn delete(
+    store: &impl OrganizationStore,
+    inventory: &impl Holdings,
+    id: Uuid,
+) -> Result<()> {
+    if inventory.has_stock(id).await? {
+        return Err(OrganizationError::HasStock);
+    }
     let existed = store.delete(id).await?;
     if !existed {
         return Err(OrganizationError::NotFound);

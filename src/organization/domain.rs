@@ -2,6 +2,8 @@ use chrono::{DateTime, Utc};
 use sestina::{ErrorCode, Fields, Page, PageRequest, StoreError};
 use uuid::Uuid;
 
+use crate::stock::domain::StockError;
+
 #[derive(Fields)]
 pub struct Organization {
     pub id: Uuid,
@@ -18,6 +20,10 @@ pub enum OrganizationError {
     NameTaken,
     #[code(409, "ORGANIZATION_IN_USE", store = ForeignKey)]
     InUse,
+    #[code(409, "ORGANIZATION_IN_USE", key = "organization-has-stock")]
+    HasStock,
+    #[code(from)]
+    Stock(StockError),
     #[code(from)]
     Store(StoreError),
 }
@@ -34,4 +40,9 @@ pub trait OrganizationStore: Send + Sync + 'static {
         &self,
         request: &PageRequest,
     ) -> impl Future<Output = Result<Page<Organization>>> + Send;
+}
+
+/// The inventory, which may run apart, so that no foreign key can stand in for asking it.
+pub trait Holdings: Send + Sync + 'static {
+    fn has_stock(&self, organization: Uuid) -> impl Future<Output = Result<bool>> + Send;
 }

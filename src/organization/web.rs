@@ -1,21 +1,24 @@
 use sestina::{Caller, Page, PageRequest, Result, mapping};
 use uuid::Uuid;
 
-use super::domain::{Organization, OrganizationStore};
+use super::domain::{Holdings, Organization, OrganizationStore};
 use super::{commands, queries};
 use crate::api::iam::{
     CreateOrganizationRequest, OrganizationApi, OrganizationData, UpdateOrganizationRequest,
 };
 
-pub struct Organizations<S>(pub S);
+pub struct Organizations<S, H> {
+    pub store: S,
+    pub inventory: H,
+}
 
-impl<S: OrganizationStore> OrganizationApi for Organizations<S> {
+impl<S: OrganizationStore, H: Holdings> OrganizationApi for Organizations<S, H> {
     async fn list_organizations(
         &self,
         _: Caller,
         page: PageRequest,
     ) -> Result<Page<OrganizationData>> {
-        Ok(queries::list(&self.0, &page).await?.map(Into::into))
+        Ok(queries::list(&self.store, &page).await?.map(Into::into))
     }
 
     async fn create_organization(
@@ -23,11 +26,11 @@ impl<S: OrganizationStore> OrganizationApi for Organizations<S> {
         _: Caller,
         body: CreateOrganizationRequest,
     ) -> Result<OrganizationData> {
-        Ok(commands::create(&self.0, &body.name).await?.into())
+        Ok(commands::create(&self.store, &body.name).await?.into())
     }
 
     async fn get_organization(&self, _: Caller, id: Uuid) -> Result<OrganizationData> {
-        Ok(queries::get(&self.0, id).await?.into())
+        Ok(queries::get(&self.store, id).await?.into())
     }
 
     async fn update_organization(
@@ -36,11 +39,11 @@ impl<S: OrganizationStore> OrganizationApi for Organizations<S> {
         id: Uuid,
         body: UpdateOrganizationRequest,
     ) -> Result<OrganizationData> {
-        Ok(commands::rename(&self.0, id, &body.name).await?.into())
+        Ok(commands::rename(&self.store, id, &body.name).await?.into())
     }
 
     async fn delete_organization(&self, _: Caller, id: Uuid) -> Result<()> {
-        Ok(commands::delete(&self.0, id).await?)
+        Ok(commands::delete(&self.store, &self.inventory, id).await?)
     }
 }
 

@@ -1,9 +1,9 @@
-use sestina::{Audit, Caller};
+use sestina::Caller;
 use uuid::Uuid;
 
 use super::domain::{Permission, PermissionError, PermissionStore, Result};
 use super::queries;
-use crate::common::require_permission;
+use crate::common::{organization_of, require_membership, require_permission};
 
 pub async fn register(store: &impl PermissionStore, names: &[&str]) -> Result<()> {
     store.register(names).await
@@ -14,7 +14,6 @@ pub async fn create(
     name: String,
     description: Option<String>,
 ) -> Result<Permission> {
-    Audit::change("name", (), &name);
     store.insert(name, description).await
 }
 
@@ -29,10 +28,15 @@ pub async fn describe(
 pub async fn delete(store: &impl PermissionStore, caller: &Caller, id: Uuid) -> Result<()> {
     let permission = queries::get(store, id).await?;
     require_permission(caller, &permission.name)?;
-    Audit::change("name", &permission.name, ());
     if permission.built_in {
-        Err(PermissionError::BuiltIn)
-    } else {
-        store.delete(id).await
+        return Err(PermissionError::BuiltIn);
     }
+    // Each of its holders loses it.
+    if let Some(other) = store
+        .other_holder(&permission.name, organization_of(caller))
+        .await?
+    {
+        require_membership(caller, &other.to_string())?;
+    }
+    store.delete(id).await
 }

@@ -45,6 +45,12 @@ pub trait PermissionStore: Send + Sync + 'static {
     fn delete(&self, id: Uuid) -> impl Future<Output = Result<()>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Permission>>> + Send;
     fn exists(&self, name: &str) -> impl Future<Output = Result<bool>> + Send;
+    /// An organization other than `own`, one of whose members holds the permission.
+    fn other_holder(
+        &self,
+        name: &str,
+        own: Option<Uuid>,
+    ) -> impl Future<Output = Result<Option<Uuid>>> + Send;
     fn names(&self) -> impl Future<Output = Result<Vec<String>>> + Send;
     fn page(&self, request: &PageRequest) -> impl Future<Output = Result<Page<Permission>>> + Send;
 }

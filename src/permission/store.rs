@@ -3,7 +3,8 @@ use sestina_data::{Changes, Db, Page, PageRequest, Projection};
 use uuid::Uuid;
 
 use super::domain::{Permission, PermissionError, PermissionStore, Result};
-use crate::tables::{NewPermissionRow, PermissionRow};
+use crate::role::hierarchy;
+use crate::tables::{NewPermissionRow, PermissionRow, RolePermissionRow};
 
 #[derive(Clone)]
 pub struct SqlPermissions(pub Db);
@@ -66,6 +67,12 @@ impl PermissionStore for SqlPermissions {
     async fn exists(&self, name: &str) -> Result<bool> {
         let named = self.0.repo().filter(PermissionRow::NAME.eq(name));
         Ok(named.exists().await?)
+    }
+
+    async fn other_holder(&self, name: &str, own: Option<Uuid>) -> Result<Option<Uuid>> {
+        let links = self.0.repo().filter(RolePermissionRow::PERMISSION.eq(name));
+        let roles = links.distinct(RolePermissionRow::ROLE).await?;
+        Ok(hierarchy::other_holder(&self.0, roles, own).await?)
     }
 
     async fn names(&self) -> Result<Vec<String>> {

@@ -1,6 +1,8 @@
 use uuid::Uuid;
 
-use super::domain::{Edit, Listing, Product, ProductError, ProductStore, Result, Visibility};
+use super::domain::{
+    Edit, Editor, Listing, Product, ProductError, ProductStore, Result, Visibility,
+};
 use super::queries;
 use crate::brand::domain::BrandStore;
 use crate::category::domain::CategoryStore;
@@ -37,6 +39,7 @@ pub async fn edit(
     categories: &impl CategoryStore,
     id: Uuid,
     edit: Edit,
+    editor: Editor,
 ) -> Result<Product> {
     queries::require(store, id, &Visibility::All).await?;
     check_references(brands, categories, edit.brand_id, edit.category_id).await?;
@@ -47,6 +50,7 @@ pub async fn edit(
                 name: edit.name.map(|name| name.trim().to_owned()),
                 ..edit
             },
+            editor,
         )
         .await
 }

@@ -6,6 +6,9 @@ use crate::brand::domain::{Brand, BrandError};
 use crate::category::domain::{Category, CategoryError};
 use crate::sku::domain::Sku;
 
+/// So that a product's detail has a bound.
+pub const MOST_SKUS: u32 = 1000;
+
 #[derive(Fields)]
 pub struct Product {
     pub id: Uuid,
@@ -36,11 +39,37 @@ pub struct Edit {
     pub based_on_version: Option<i64>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Editor {
+    Staff,
+    Owner,
+}
+
+/// Whether a product is shown, and if not, who may show it.
+#[derive(Clone, Copy, Fields)]
+pub struct Standing {
+    pub published: bool,
+    pub taken_down: bool,
+}
+
+impl Standing {
+    pub fn is_taken_down_after(self, edit: &Edit, editor: Editor) -> Result<bool> {
+        match (editor, edit.published) {
+            (Editor::Owner, Some(true)) if self.taken_down => Err(ProductError::TakenDown),
+            (Editor::Staff, Some(true)) => Ok(false),
+            // To reword a draft is not to take it down, though a PUT repeats `published: false`.
+            (Editor::Staff, Some(false)) if self.published || edit.name.is_none() => Ok(true),
+            _ => Ok(self.taken_down),
+        }
+    }
+}
+
 pub struct ProductDetail {
     pub product: Product,
     pub brand: Brand,
     pub category: Category,
     pub skus: Vec<Sku>,
+    pub has_more_skus: bool,
 }
 
 /// Which products are looked at.
@@ -78,6 +107,10 @@ pub enum ProductError {
     CategoryNotFound,
     #[code(409, "PRODUCT_STALE", store = StaleVersion)]
     Stale,
+    #[code(403, "PRODUCT_TAKEN_DOWN")]
+    TakenDown,
+    #[code(409, "PRODUCT_FULL")]
+    Full { most: u32 },
     #[code(from)]
     Brand(BrandError),
     #[code(from)]
@@ -91,7 +124,13 @@ pub type Result<T> = std::result::Result<T, ProductError>;
 pub trait ProductStore: Send + Sync + 'static {
     fn insert(&self, listing: Listing, owner: &str)
     -> impl Future<Output = Result<Product>> + Send;
-    fn edit(&self, id: Uuid, edit: Edit) -> impl Future<Output = Result<Product>> + Send;
+    /// Applies [`Standing::is_taken_down_after`] in the transaction of the change.
+    fn edit(
+        &self,
+        id: Uuid,
+        edit: Edit,
+        editor: Editor,
+    ) -> impl Future<Output = Result<Product>> + Send;
     /// Hides the product and its SKUs. Returns whether there was such a product.
     fn withdraw(&self, id: Uuid) -> impl Future<Output = Result<bool>> + Send;
     fn exists(

@@ -1,7 +1,9 @@
 use sestina::{Caller, Page, PageRequest, RequestHead, Result, convert, mapping};
 use uuid::Uuid;
 
-use super::domain::{Edit, Listing, Product, ProductDetail, ProductStore, Search, Visibility};
+use super::domain::{
+    Edit, Editor, Listing, Product, ProductDetail, ProductStore, Search, Visibility,
+};
 use super::{commands, queries};
 use crate::api::catalog::{
     CreateProductRequest, ListProductsParams, PatchProductRequest, ProductApi, ProductData,
@@ -62,6 +64,7 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
     async fn update_product(
         &self,
         _: Caller,
+        may_take_down: bool,
         id: Uuid,
         body: UpdateProductRequest,
     ) -> Result<ProductData> {
@@ -71,13 +74,13 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
             based_on_version: body.version,
             ..body as UpdateProductRequest
         });
-        let product = commands::edit(&self.store, &self.brands, &self.categories, id, edit).await?;
-        Ok(product.into())
+        self.edit(id, edit, may_take_down).await
     }
 
     async fn patch_product(
         &self,
         _: Caller,
+        may_take_down: bool,
         id: Uuid,
         body: PatchProductRequest,
     ) -> Result<ProductData> {
@@ -85,8 +88,7 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
             based_on_version: body.version,
             ..body as PatchProductRequest
         });
-        let product = commands::edit(&self.store, &self.brands, &self.categories, id, edit).await?;
-        Ok(product.into())
+        self.edit(id, edit, may_take_down).await
     }
 
     async fn delete_product(&self, _: Caller, id: Uuid) -> Result<()> {
@@ -96,6 +98,26 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
     async fn policy_product_owner(&self, caller: Caller, request: RequestHead) -> Result<bool> {
         let id = request.path_parameter("id").ok();
         Ok(queries::is_owned_by(&self.store, id, caller.subject()).await?)
+    }
+}
+
+impl<S: ProductStore, B: BrandStore, C: CategoryStore> Products<S, B, C> {
+    async fn edit(&self, id: Uuid, edit: Edit, is_staff: bool) -> Result<ProductData> {
+        let editor = if is_staff {
+            Editor::Staff
+        } else {
+            Editor::Owner
+        };
+        let product = commands::edit(
+            &self.store,
+            &self.brands,
+            &self.categories,
+            id,
+            edit,
+            editor,
+        )
+        .await?;
+        Ok(product.into())
     }
 }
 

@@ -1,6 +1,6 @@
 use uuid::Uuid;
 
-use super::domain::{Reservation, ReservationError, ReservationStore, Result, Status};
+use super::domain::{Hold, Reservation, ReservationError, ReservationStore, Result, Status};
 use crate::stock;
 use crate::stock::domain::StockStore;
 
@@ -8,13 +8,12 @@ pub async fn hold(
     store: &impl ReservationStore,
     stock: &impl StockStore,
     organization: Uuid,
-    sku_id: Uuid,
-    quantity: i64,
+    hold: Hold,
 ) -> Result<Reservation> {
-    if stock::queries::sku(stock, sku_id).await?.withdrawn {
+    if stock::queries::sku(stock, hold.sku_id).await?.withdrawn {
         return Err(ReservationError::SkuWithdrawn);
     }
-    store.hold(organization, sku_id, quantity).await
+    store.hold(organization, hold).await
 }
 
 pub async fn end(
@@ -28,5 +27,19 @@ pub async fn end(
         Ok(ended)
     } else {
         Err(ReservationError::Closed)
+    }
+}
+
+pub async fn release_overdue(store: &impl ReservationStore) -> Result<()> {
+    loop {
+        let overdue = store.overdue().await?;
+        if overdue.is_empty() {
+            return Ok(());
+        }
+        for own in overdue {
+            store
+                .end(own.organization_id, own.id, Status::Released)
+                .await?;
+        }
     }
 }

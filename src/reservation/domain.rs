@@ -11,8 +11,24 @@ pub struct Reservation {
     pub sku_id: Uuid,
     pub quantity: i64,
     pub status: Status,
+    pub expires_at: Option<DateTime<Utc>>,
     pub created_at: DateTime<Utc>,
     pub updated_at: DateTime<Utc>,
+}
+
+/// What is asked for.
+#[derive(Fields)]
+pub struct Hold {
+    pub sku_id: Uuid,
+    pub quantity: i64,
+    pub expires_at: Option<DateTime<Utc>>,
+}
+
+/// A reservation that is held past its time.
+#[derive(Fields)]
+pub struct Overdue {
+    pub id: Uuid,
+    pub organization_id: Uuid,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ColumnType, Fields)]
@@ -68,16 +84,18 @@ pub trait ReservationStore: Send + Sync + 'static {
     fn hold(
         &self,
         organization: Uuid,
-        sku_id: Uuid,
-        quantity: i64,
+        hold: Hold,
     ) -> impl Future<Output = Result<Reservation>> + Send;
-    /// Changes only one that is held, and returns it as it is then.
+    /// Changes only one that is held, and returns it as it is then. One whose time has passed is
+    /// released, whatever was asked.
     fn end(
         &self,
         organization: Uuid,
         id: Uuid,
         status: Status,
     ) -> impl Future<Output = Result<Reservation>> + Send;
+    /// Some of them, of any organization.
+    fn overdue(&self) -> impl Future<Output = Result<Vec<Overdue>>> + Send;
     fn find(
         &self,
         organization: Uuid,

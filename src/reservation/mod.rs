@@ -1,4 +1,4 @@
-mod commands;
+pub mod commands;
 pub mod domain;
 mod queries;
 mod store;

@@ -1,7 +1,8 @@
-use sestina::{Caller, Page, PageRequest, Result, mapping};
+use chrono::{TimeDelta, Utc};
+use sestina::{Caller, Page, PageRequest, Result, convert, mapping};
 use uuid::Uuid;
 
-use super::domain::{Reservation, ReservationStore, Search, Status};
+use super::domain::{Hold, Reservation, ReservationStore, Search, Status};
 use super::{commands, queries};
 use crate::api::inventory::{
     CreateReservationParams, CreateReservationRequest, ListReservationsParams, ReservationApi,
@@ -43,14 +44,15 @@ impl<R: ReservationStore, S: StockStore> ReservationApi for Reservations<R, S> {
         body: CreateReservationRequest,
     ) -> Result<ReservationData> {
         let organization = organization(&caller)?;
-        let reservation = commands::hold(
-            &self.store,
-            &self.stock,
-            organization,
-            body.sku_id,
-            body.quantity,
-        )
-        .await?;
+        let from_now = |seconds| Utc::now() + TimeDelta::seconds(seconds);
+        let hold = convert!(
+            Hold {
+                expires_at: body.expires_in_seconds.map(from_now),
+                ..body as CreateReservationRequest
+            },
+            except(expires_in_seconds)
+        );
+        let reservation = commands::hold(&self.store, &self.stock, organization, hold).await?;
         Ok(reservation.into())
     }
 

@@ -3,7 +3,9 @@ use uuid::Uuid;
 
 use super::domain::{Assignment, Result, Role, RoleError, RoleStore};
 use super::queries;
-use crate::common::{ADMIN_ROLE, require_permission, require_role, role_name};
+use crate::common::{
+    ADMIN_ROLE, organization_of, require_membership, require_permission, require_role, role_name,
+};
 use crate::permission;
 use crate::permission::domain::PermissionStore;
 
@@ -18,9 +20,7 @@ pub async fn create(
     name: &str,
     description: Option<String>,
 ) -> Result<Role> {
-    let name = role_name(name);
-    Assignment::Grant.record("name", &name);
-    store.insert(name, description).await
+    store.insert(role_name(name), description).await
 }
 
 /// A role is never renamed, or its holders would get whatever a contract gives the new name.
@@ -39,7 +39,7 @@ pub async fn delete(store: &impl RoleStore, caller: &Caller, id: Uuid) -> Result
         return Err(RoleError::BuiltIn);
     }
     require_role(caller, &role.name)?;
-    Assignment::Revoke.record("name", &role.name);
+    require_holders(store, caller, &role.name).await?;
     store.delete(id).await
 }
 
@@ -54,6 +54,7 @@ pub async fn set_permission(
     let role = queries::get(store, id).await?;
     permission::queries::require(permissions, permission).await?;
     require_permission(caller, permission)?;
+    require_holders(store, caller, &role.name).await?;
     store.set_permission(&role.name, permission, how).await
 }
 
@@ -72,5 +73,14 @@ pub async fn set_inclusion(
     if included == ADMIN_ROLE {
         return Err(RoleError::Reserved { name: included });
     }
+    require_holders(store, caller, &role.name).await?;
     store.set_inclusion(&role.name, &included, how).await
+}
+
+/// To change a role is to change what each of its holders has, which needs their membership.
+async fn require_holders(store: &impl RoleStore, caller: &Caller, role: &str) -> Result<()> {
+    if let Some(other) = store.other_holder(role, organization_of(caller)).await? {
+        require_membership(caller, &other.to_string())?;
+    }
+    Ok(())
 }

@@ -93,7 +93,13 @@ pub trait RoleStore: Send + Sync + 'static {
     ) -> impl Future<Output = Result<()>> + Send;
     fn find(&self, id: Uuid) -> impl Future<Output = Result<Option<Role>>> + Send;
     fn exists(&self, name: &str) -> impl Future<Output = Result<bool>> + Send;
-    /// With no names, of every role.
-    fn rights(&self, names: Option<&[String]>) -> impl Future<Output = Result<Rights>> + Send;
+    fn names(&self) -> impl Future<Output = Result<Vec<String>>> + Send;
+    fn rights(&self, names: &[String]) -> impl Future<Output = Result<Rights>> + Send;
+    /// An organization other than `own`, one of whose members holds the role.
+    fn other_holder(
+        &self,
+        role: &str,
+        own: Option<Uuid>,
+    ) -> impl Future<Output = Result<Option<Uuid>>> + Send;
     fn page(&self, request: &PageRequest) -> impl Future<Output = Result<Page<Role>>> + Send;
 }

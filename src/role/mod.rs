@@ -1,5 +1,6 @@
 pub mod commands;
 pub mod domain;
+pub mod hierarchy;
 pub mod queries;
 mod store;
 mod web;

@@ -31,9 +31,9 @@ pub async fn rights_of(
     let mut rights = match roles.iter().any(|role| role == ADMIN_ROLE) {
         true => Rights {
             permissions: permission::queries::names(permissions).await?,
-            ..store.rights(None).await?
+            roles: store.names().await?,
         },
-        false => store.rights(Some(roles)).await?,
+        false => store.rights(roles).await?,
     };
     rights.roles.retain(|role| role != INTERNAL_ROLE);
     rights.roles.sort();

@@ -1,30 +1,17 @@
 use sestina::mapping;
-use sestina_data::{Changes, Db, Filter, Page, PageRequest, Projection, Record};
+use sestina_data::{Changes, Db, Page, PageRequest, Projection};
 use uuid::Uuid;
 
 use super::domain::{Assignment, Result, Rights, Role, RoleError, RoleStore};
+use super::hierarchy;
 use crate::common::ADMIN_ROLE;
 use crate::tables::{
     NewRoleInclusionRow, NewRolePermissionRow, NewRoleRow, RoleInclusionRow, RolePermissionRow,
     RoleRow,
 };
 
-const RIGHTS: &str = "
-    WITH RECURSIVE held (name) AS (
-        SELECT name FROM {given} given
-        UNION SELECT included FROM role_inclusions JOIN held ON held.name = role
-    )
-    SELECT name, TRUE AS is_role FROM held
-    UNION SELECT permission, FALSE FROM role_permissions JOIN held ON held.name = role";
-
 #[derive(Clone)]
 pub struct SqlRoles(pub Db);
-
-#[derive(Record)]
-struct Right {
-    name: String,
-    is_role: bool,
-}
 
 #[derive(Projection)]
 #[projection(from = RoleRow)]
@@ -123,9 +110,7 @@ impl RoleStore for SqlRoles {
             .for_update()
             .fetch_one()
             .await?;
-        let below = Self(transaction.clone())
-            .rights(Some(&[included.to_owned()]))
-            .await?;
+        let below = hierarchy::rights(&transaction, &[included.to_owned()]).await?;
         let links = transaction.repo::<RoleInclusionRow>();
         let key = (role.to_owned(), included.to_owned());
         let is_changed = match how {
@@ -162,28 +147,16 @@ impl RoleStore for SqlRoles {
         Ok(named.exists().await?)
     }
 
-    async fn rights(&self, names: Option<&[String]>) -> Result<Rights> {
-        let given = self
-            .0
-            .repo()
-            .filter(names.map_or(Filter::absent(), |names| RoleRow::NAME.is_in(names)));
-        let mut rights = Rights::default();
-        for Right { name, is_role } in self
-            .0
-            .sql::<Right>(RIGHTS)
-            .table("given", given)
-            .all()
-            .fetch_all()
-            .await?
-        {
-            if is_role {
-                &mut rights.roles
-            } else {
-                &mut rights.permissions
-            }
-            .push(name);
-        }
-        Ok(rights)
+    async fn names(&self) -> Result<Vec<String>> {
+        Ok(self.0.repo().all().distinct(RoleRow::NAME).await?)
+    }
+
+    async fn rights(&self, names: &[String]) -> Result<Rights> {
+        Ok(hierarchy::rights(&self.0, names).await?)
+    }
+
+    async fn other_holder(&self, role: &str, own: Option<Uuid>) -> Result<Option<Uuid>> {
+        Ok(hierarchy::other_holder(&self.0, vec![role.to_owned()], own).await?)
     }
 
     async fn page(&self, request: &PageRequest) -> Result<Page<Role>> {

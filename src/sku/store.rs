@@ -3,9 +3,8 @@ use sestina_data::{Changes, Db, Filter, Page, PageRequest, Transaction};
 use uuid::Uuid;
 
 use super::domain::{Offer, Result, Sku, SkuStore};
-use crate::common::name_key;
 use crate::events::SkuChanged;
-use crate::product::domain::ProductError;
+use crate::product::domain::{MOST_SKUS, ProductError};
 use crate::tables::{NewSkuRow, ProductRow, SkuRow};
 
 pub struct SqlSkus(pub Db);
@@ -27,6 +26,40 @@ pub async fn withdraw_all(
     skus.filter(which).soft_delete().await
 }
 
+/// Tells of each SKU of a product that was published or hidden.
+pub async fn announce_all(
+    transaction: &Transaction,
+    product: &ProductRow,
+) -> sestina_data::Result<()> {
+    let skus = transaction.repo().filter(SkuRow::PRODUCT_ID.eq(product.id));
+    for sku in skus.for_update().fetch_all().await? {
+        let published = Some(product.published);
+        transaction
+            .publish(&SkuChanged {
+                published,
+                ..SkuChanged::from(&sku)
+            })
+            .await?;
+    }
+    Ok(())
+}
+
+/// The SKU's row must be locked. Then either this reads its product's latest change, or that change
+/// tells of the SKU after this.
+async fn announce(transaction: &Transaction, sku: &SkuRow) -> sestina_data::Result<()> {
+    let product = transaction
+        .repo::<ProductRow>()
+        .fetch_by_id(sku.product_id)
+        .await?;
+    let published = product.map(|product| product.published);
+    transaction
+        .publish(&SkuChanged {
+            published,
+            ..SkuChanged::from(sku)
+        })
+        .await
+}
+
 impl SqlSkus {
     /// Publishes every SKU as it is now, also those that are withdrawn. Returns how many.
     pub async fn republish(&self) -> sestina_data::Result<u64> {
@@ -42,7 +75,7 @@ impl SqlSkus {
             let Some(sku) = next.for_update().fetch_first().await? else {
                 return Ok(count);
             };
-            transaction.publish(&SkuChanged::from(&sku)).await?;
+            announce(&transaction, &sku).await?;
             transaction.commit().await?;
             (count, after) = (count + 1, sku.id);
         }
@@ -59,28 +92,39 @@ impl SkuStore for SqlSkus {
             .fetch_one()
             .await?
             .ok_or(ProductError::NotFound)?;
+        let skus = transaction.repo::<SkuRow>();
+        let siblings = skus.filter(SkuRow::PRODUCT_ID.eq(product_id));
+        if siblings.count().await? >= MOST_SKUS.into() {
+            return Err(ProductError::Full { most: MOST_SKUS }.into());
+        }
+
         let new = NewSkuRow {
             product_id,
-            code_key: name_key(&code),
+            code_key: skus
+                .all()
+                .name_key_for(SkuRow::CODE_KEY, &code, None)
+                .await?,
             code,
             price,
         };
-        let sku = transaction.repo::<SkuRow>().insert(new).await?;
-        transaction.publish(&SkuChanged::from(&sku)).await?;
+        let sku = skus.insert(new).await?;
+        announce(&transaction, &sku).await?;
         transaction.commit().await?;
         Ok(sku.into())
     }
 
     async fn replace(&self, id: Uuid, Offer { code, price }: Offer) -> Result<Sku> {
+        let all = self.0.repo::<SkuRow>().all();
+        let key = all.name_key_for(SkuRow::CODE_KEY, &code, Some(id)).await?;
         let changes = Changes::new()
             .set(SkuRow::CODE, &code)
-            .set(SkuRow::CODE_KEY, name_key(&code));
+            .set(SkuRow::CODE_KEY, key);
         let transaction = self.0.begin().await?;
         let sku = transaction
             .repo::<SkuRow>()
             .modify(id, changes.set(SkuRow::PRICE, price))
             .await?;
-        transaction.publish(&SkuChanged::from(&sku)).await?;
+        announce(&transaction, &sku).await?;
         transaction.commit().await?;
         Ok(sku.into())
     }
@@ -114,5 +158,6 @@ mapping!(|row: SkuRow| Sku {
 mapping!(|row: &SkuRow| SkuChanged {
     code: row.code.clone(),
     withdrawn: row.deleted_at.is_some(),
+    published: None,
     ..row
 });

@@ -3,8 +3,8 @@ use uuid::Uuid;
 use super::domain::{Adjustment, Change, KnownSku, Result, StockStore};
 use super::queries;
 
-pub async fn learn(store: &impl StockStore, sku: KnownSku) -> Result<()> {
-    store.learn(sku).await
+pub async fn learn(store: &impl StockStore, sku: KnownSku, published: Option<bool>) -> Result<()> {
+    store.learn(sku, published).await
 }
 
 /// A withdrawn SKU can still be counted and written off.

@@ -80,8 +80,14 @@ pub type Result<T> = std::result::Result<T, StockError>;
 /// Every method that takes an organization sees only what is that organization's.
 pub trait StockStore: Send + Sync + 'static {
     /// Counts the news, and keeps it unless it has later news.
-    fn learn(&self, sku: KnownSku) -> impl Future<Output = Result<()>> + Send;
+    /// A `published` of `None` leaves that as it was.
+    fn learn(
+        &self,
+        sku: KnownSku,
+        published: Option<bool>,
+    ) -> impl Future<Output = Result<()>> + Send;
     fn find_sku(&self, id: Uuid) -> impl Future<Output = Result<Option<KnownSku>>> + Send;
+    /// A SKU that is not published is found only if the organization has some of it.
     fn find(
         &self,
         organization: Uuid,
@@ -92,6 +98,8 @@ pub trait StockStore: Send + Sync + 'static {
         organization: Uuid,
         request: &PageRequest,
     ) -> impl Future<Output = Result<Page<Stock>>> + Send;
+
+    fn has_any(&self, organization: Uuid) -> impl Future<Output = Result<bool>> + Send;
 
     /// Applies [`Levels::plus`] in the transaction that records the adjustment.
     fn adjust(

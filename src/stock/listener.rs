@@ -15,6 +15,7 @@ pub fn consumer<S: StockStore>(store_on: fn(Db) -> S) -> Consumer {
             id,
             code,
             withdrawn,
+            published,
             ..
         } = changed.event;
         let sku = KnownSku {
@@ -23,7 +24,7 @@ pub fn consumer<S: StockStore>(store_on: fn(Db) -> S) -> Consumer {
             withdrawn,
             as_of: changed.sequence,
         };
-        commands::learn(&store_on(db), sku)
+        commands::learn(&store_on(db), sku, published)
             .await
             .map_err(stopped("learn of a SKU"))
     })

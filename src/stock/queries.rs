@@ -22,6 +22,10 @@ pub async fn list(
     store.page(organization, request).await
 }
 
+pub async fn has_any(store: &impl StockStore, organization: Uuid) -> Result<bool> {
+    store.has_any(organization).await
+}
+
 pub async fn adjustment(
     store: &impl StockStore,
     organization: Uuid,

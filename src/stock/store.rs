@@ -1,9 +1,10 @@
 use sestina::{convert, mapping};
-use sestina_data::{Changes, Db, Page, PageRequest, Projection, Transaction, optional};
+use sestina_data::{
+    Changes, Db, Filter, Page, PageRequest, Projection, Transaction, name_key, optional,
+};
 use uuid::Uuid;
 
 use super::domain::{Adjustment, Change, KnownSku, Levels, Result, Stock, StockError, StockStore};
-use crate::common::name_key;
 use crate::tables::{
     AdjustmentRow, KnownSkuRow, NewAdjustmentRow, NewKnownSkuRow, NewStockRow, StockRow,
 };
@@ -53,6 +54,17 @@ pub async fn change_levels(
     Ok(())
 }
 
+impl SqlStock {
+    fn is_on_hand(&self, organization: Uuid) -> Filter<KnownSkuRow> {
+        let on_hand = self
+            .0
+            .tenant(organization)
+            .repo()
+            .filter(StockRow::ON_HAND.gt(0));
+        KnownSkuRow::ID.has_match_in(on_hand.values(StockRow::SKU_ID))
+    }
+}
+
 impl StockStore for SqlStock {
     async fn learn(
         &self,
@@ -62,7 +74,9 @@ impl StockStore for SqlStock {
             withdrawn,
             as_of,
         }: KnownSku,
+        published: Option<bool>,
     ) -> Result<()> {
+        let unpublished = published.map(|published| !published);
         let transaction = self.0.begin().await?;
         let skus = transaction.repo::<KnownSkuRow>();
         let code_key = name_key(&code);
@@ -75,6 +89,7 @@ impl StockStore for SqlStock {
                     withdrawn,
                     as_of,
                     revision: 1,
+                    unpublished,
                 },
             ))
             .await?;
@@ -83,6 +98,7 @@ impl StockStore for SqlStock {
                 .set(KnownSkuRow::CODE, code)
                 .set(KnownSkuRow::CODE_KEY, code_key)
                 .set(KnownSkuRow::WITHDRAWN, withdrawn)
+                .set_if_given(KnownSkuRow::UNPUBLISHED, unpublished)
                 .set(KnownSkuRow::AS_OF, as_of);
             skus.by_id(id)
                 .filter(KnownSkuRow::AS_OF.lt(as_of))
@@ -102,7 +118,12 @@ impl StockStore for SqlStock {
             .0
             .tenant(organization)
             .repo::<KnownSkuRow>()
-            .by_id(sku_id);
+            .by_id(sku_id)
+            .filter(
+                KnownSkuRow::UNPUBLISHED
+                    .eq(false)
+                    .or(self.is_on_hand(organization)),
+            );
         Ok(sku
             .select::<SkuWithStock>()
             .fetch_one()
@@ -112,9 +133,10 @@ impl StockStore for SqlStock {
 
     async fn page(&self, organization: Uuid, request: &PageRequest) -> Result<Page<Stock>> {
         let own = self.0.tenant(organization);
-        let on_hand = own.repo().filter(StockRow::ON_HAND.gt(0));
-        let is_on_hand = KnownSkuRow::ID.is_among(on_hand.values(StockRow::SKU_ID));
-        let is_listed = KnownSkuRow::WITHDRAWN.eq(false).or(is_on_hand);
+        let is_on_offer = KnownSkuRow::WITHDRAWN
+            .eq(false)
+            .and(KnownSkuRow::UNPUBLISHED.eq(false));
+        let is_listed = is_on_offer.or(self.is_on_hand(organization));
 
         let skus = own
             .repo()
@@ -122,6 +144,11 @@ impl StockStore for SqlStock {
             .sort_field("code", KnownSkuRow::CODE_KEY);
         let page = skus.select::<SkuWithStock>().page(request).await?;
         Ok(page.map(Into::into))
+    }
+
+    async fn has_any(&self, organization: Uuid) -> Result<bool> {
+        let stock = self.0.tenant(organization).repo();
+        Ok(stock.filter(StockRow::ON_HAND.gt(0)).exists().await?)
     }
 
     async fn adjust(

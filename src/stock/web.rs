@@ -4,16 +4,16 @@ use uuid::Uuid;
 use super::domain::{Adjustment, Change, Levels, Stock, StockError, StockStore};
 use super::{commands, queries};
 use crate::api::inventory::{
-    AdjustmentApi, AdjustmentData, CreateAdjustmentParams, CreateAdjustmentRequest,
+    AdjustmentApi, AdjustmentData, CreateAdjustmentParams, CreateAdjustmentRequest, HoldingsData,
     ListAdjustmentsParams, StockApi, StockData,
 };
+use crate::common::organization_of;
 
 pub struct Stocks<S>(pub S);
 
 /// No request can name an organization, so none can reach another's stock.
 pub fn organization(caller: &Caller) -> Result<Uuid> {
-    let id = caller.tenant().and_then(|tenant| tenant.parse().ok());
-    Ok(id.ok_or(StockError::NoOrganization)?)
+    Ok(organization_of(caller).ok_or(StockError::NoOrganization)?)
 }
 
 impl<S: StockStore> StockApi for Stocks<S> {
@@ -27,6 +27,11 @@ impl<S: StockStore> StockApi for Stocks<S> {
         let organization = organization(&caller)?;
         let stock = queries::get(&self.0, organization, sku_id).await?;
         Ok(stock.into())
+    }
+
+    async fn get_holdings(&self, _: Caller, id: Uuid) -> Result<HoldingsData> {
+        let has_stock = queries::has_any(&self.0, id).await?;
+        Ok(HoldingsData { has_stock })
     }
 }
 

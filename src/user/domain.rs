@@ -98,6 +98,8 @@ pub trait UserStore: Send + Sync + 'static {
     /// In any letter case.
     fn find_by_username(&self, username: &str)
     -> impl Future<Output = Result<Option<User>>> + Send;
+    /// Whether that login has not ended.
+    fn is_logged_in(&self, session: Uuid) -> impl Future<Output = Result<bool>> + Send;
     fn search(
         &self,
         search: Search,

@@ -15,6 +15,10 @@ pub async fn by_username(store: &impl UserStore, username: &str) -> Result<Optio
     store.find_by_username(username).await
 }
 
+pub async fn is_logged_in(store: &impl UserStore, session: Uuid) -> Result<bool> {
+    store.is_logged_in(session).await
+}
+
 pub async fn search(
     store: &impl UserStore,
     search: Search,

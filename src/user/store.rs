@@ -1,17 +1,20 @@
 use sestina::{convert, mapping};
 use sestina_data::{
-    Changes, Db, Page, PageRequest, Projection, StoreErrorKind, Transaction, changes, optional,
-    queries,
+    Changes, Db, Page, PageRequest, Projection, StoreErrorKind, TextIndex, Transaction, changes,
+    name_key, optional, queries,
 };
 use uuid::Uuid;
 
 use super::domain::{Edit, Profile, Result, Search, Status, User, UserError, UserStore};
-use crate::common::{ADMIN_ROLE, name_key};
+use crate::common::ADMIN_ROLE;
 use crate::role::domain::Assignment;
-use crate::tables::{NewUserRoleRow, NewUserRow, RoleRow, UserRoleRow, UserRow};
+use crate::tables::{NewUserRoleRow, NewUserRow, RoleRow, SessionRow, UserRoleRow, UserRow};
 
 #[derive(Clone)]
-pub struct SqlUsers(pub Db);
+pub struct SqlUsers {
+    db: Db,
+    words: TextIndex<UserRow>,
+}
 
 #[derive(Projection)]
 #[projection(from = UserRow)]
@@ -34,22 +37,26 @@ trait UserQueries {
 impl UserStore for SqlUsers {
     async fn insert(&self, profile: Profile, password_hash: String, role: &str) -> Result<User> {
         let key = name_key(&profile.username);
+        let all = self.db.repo::<UserRow>().all();
+        let email_key = all
+            .name_key_for(UserRow::EMAIL_KEY, &profile.email, None)
+            .await?;
         let new = convert!(NewUserRow {
             organization_id: None,
             username_key: key.clone(),
-            email_key: name_key(&profile.email),
+            email_key,
             status: Status::Active,
             password_hash,
             token_epoch: 1,
             ..profile as Profile
         });
-        let transaction = self.0.begin().await?;
+        let transaction = self.db.begin().await?;
         let user = match transaction.repo::<UserRow>().insert(new).await {
             // When both are taken, the databases differ in which one they name.
             Err(error) if error.kind() == StoreErrorKind::Unique => {
                 transaction.rollback().await?;
                 let is_taken = self
-                    .0
+                    .db
                     .repo::<UserRow>()
                     .exists_by_username_key(&key)
                     .await?;
@@ -119,7 +126,7 @@ impl UserStore for SqlUsers {
     }
 
     async fn set_password_hash(&self, user: &User, password_hash: String) -> Result<()> {
-        let transaction = self.0.begin().await?;
+        let transaction = self.db.begin().await?;
         let unchanged = transaction
             .repo::<UserRow>()
             .by_id(user.id)
@@ -134,7 +141,7 @@ impl UserStore for SqlUsers {
     }
 
     async fn find(&self, id: Uuid) -> Result<Option<User>> {
-        let users = self.0.repo::<UserRow>();
+        let users = self.db.repo::<UserRow>();
         let found = users
             .by_id(id)
             .select::<UserWithRoles>()
@@ -144,7 +151,7 @@ impl UserStore for SqlUsers {
     }
 
     async fn find_by_username(&self, username: &str) -> Result<Option<User>> {
-        let users = self.0.repo::<UserRow>();
+        let users = self.db.repo::<UserRow>();
         match users.fetch_by_username_key(name_key(username)).await {
             // No account has a name that can't be stored.
             Err(error) if error.kind() == StoreErrorKind::Invalid => Ok(None),
@@ -152,15 +159,20 @@ impl UserStore for SqlUsers {
         }
     }
 
-    async fn search(&self, search: Search, request: &PageRequest) -> Result<Page<User>> {
-        let in_username = UserRow::USERNAME.contains_ignore_case(&search.text);
-        let in_email = UserRow::EMAIL.contains_ignore_case(&search.text);
-        let matching = in_username
-            .or(in_email)
-            .and(UserRow::STATUS.eq(optional(search.status)))
-            .and(UserRow::ORGANIZATION_ID.eq(optional(search.organization_id)));
+    async fn is_logged_in(&self, session: Uuid) -> Result<bool> {
+        let own = self.db.repo::<SessionRow>().by_id(session);
+        Ok(own.filter(SessionRow::ENDED.eq(false)).exists().await?)
+    }
 
-        let users = self.0.repo().filter(matching);
+    async fn search(&self, search: Search, request: &PageRequest) -> Result<Page<User>> {
+        let in_status = UserRow::STATUS.eq(optional(search.status));
+        let matching = match search.organization_id {
+            Some(id) => UserRow::ORGANIZATION_ID.eq(id).and(in_status.unselective()),
+            None => in_status,
+        };
+        let matching = matching.and(self.words.contains(&search.text));
+
+        let users = self.db.repo().filter(matching);
         let sorted = users.sort_field("username", UserRow::USERNAME_KEY);
         let page = sorted.select::<UserWithRoles>().page(request).await?;
         Ok(page.map(Into::into))
@@ -168,9 +180,22 @@ impl UserStore for SqlUsers {
 }
 
 impl SqlUsers {
+    /// Its searches read every row.
+    pub fn new(db: &Db) -> Self {
+        Self {
+            db: db.clone(),
+            words: TextIndex::on(UserRow::USERNAME).and(UserRow::EMAIL),
+        }
+    }
+
+    pub async fn indexed(self) -> sestina_data::Result<Self> {
+        let words = self.words.open(&self.db).await?;
+        Ok(Self { words, db: self.db })
+    }
+
     /// Changes that may remove an admin take turns, or two admins could each remove the other.
     async fn begin_on_admins(&self) -> Result<Transaction> {
-        let transaction = self.0.begin().await?;
+        let transaction = self.db.begin().await?;
         transaction
             .repo()
             .filter(RoleRow::NAME.eq(ADMIN_ROLE))

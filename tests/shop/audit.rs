@@ -1,9 +1,10 @@
 use sestina::testing::{Value, json};
 
 use crate::products::listed;
+use crate::products::with;
 use crate::{ADMIN_PASSWORD, TestShop, text};
 
-const ENTRIES: &str = "/audit/api/v1/entries";
+pub const ENTRIES: &str = "/audit/api/v1/entries";
 
 impl TestShop {
     /// The named fields of each entry that matches, the oldest first.
@@ -28,10 +29,18 @@ impl TestShop {
     }
 }
 
+/// The changes of a creation.
+fn as_new(fields: &Value) -> Value {
+    let change =
+        |(name, value): (&String, &Value)| (name.clone(), json!({"old": null, "new": value}));
+    Value::Object(fields.as_object().unwrap().iter().map(change).collect())
+}
+
 #[tokio::test]
 async fn renaming_a_product_records_its_old_and_new_name_and_a_refused_rename_does_not() {
     let shop = TestShop::start().await;
-    let url = shop.product(shop.listing("Kettle").await).await;
+    let listing = shop.listing("Kettle").await;
+    let url = shop.product(listing.clone()).await;
     let admin = shop.with_token(&shop.token("admin", ADMIN_PASSWORD).await);
     let ann = shop.account("ann", &[]).await.client;
     admin
@@ -50,8 +59,9 @@ async fn renaming_a_product_records_its_old_and_new_name_and_a_refused_rename_do
         .assert_status(403);
 
     let query = format!("resourceId={}", url.rsplit('/').next().unwrap());
+    let stored = with(&listing, json!({"owner": "test-admin", "takenDown": false}));
     let expected = json!([
-        ["CREATE", "Product", "test-admin", "SUCCESS", null, {}],
+        ["CREATE", "Product", "test-admin", "SUCCESS", null, as_new(&stored)],
         ["UPDATE", "Product", "admin", "SUCCESS", null, {"name": {"old": "Kettle", "new": "Pot"}}],
         ["UPDATE", "Product", "admin", "REFUSED", "PRODUCT_STALE", {}],
         ["UPDATE", "Product", "ann", "REFUSED", "FORBIDDEN", {}],
@@ -100,8 +110,15 @@ async fn the_life_of_an_account_is_recorded() {
         .patch(&ann.url)
         .json(&json!({"status": "BLOCKED"}))
         .await;
+    let profile = json!({
+        "username": "ann",
+        "email": "ann@example.com",
+        "firstName": "First",
+        "lastName": "Last",
+        "status": "ACTIVE",
+    });
     let expected = json!([
-        ["REGISTER", "SUCCESS", {}],
+        ["REGISTER", "SUCCESS", as_new(&profile)],
         ["GRANT", "SUCCESS", {"role": {"old": null, "new": "ROLE_SELLER"}}],
         ["LOGIN", "SUCCESS", {}],
         ["LOGIN", "REFUSED", {}],

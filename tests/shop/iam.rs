@@ -3,9 +3,9 @@ use sestina::testing::{TestApp, json};
 use crate::products::listed;
 use crate::{ADMIN_PASSWORD, TestShop, USERS, text};
 
-const ROLES: &str = "/iam/api/v1/roles";
-const PERMISSIONS: &str = "/iam/api/v1/permissions";
-const ORGANIZATIONS: &str = "/iam/api/v1/organizations";
+pub const ROLES: &str = "/iam/api/v1/roles";
+pub const PERMISSIONS: &str = "/iam/api/v1/permissions";
+pub const ORGANIZATIONS: &str = "/iam/api/v1/organizations";
 const CHECK: &str = "/iam/api/v1/authz/check";
 
 impl TestShop {

@@ -6,13 +6,13 @@ use sestina_data::outbox::Event;
 use crate::products::listed;
 use crate::{TestShop, text};
 
-const STOCK: &str = "/inventory/api/v1/stock";
-const ADJUSTMENTS: &str = "/inventory/api/v1/adjustments";
-const RESERVATIONS: &str = "/inventory/api/v1/reservations";
+pub const STOCK: &str = "/inventory/api/v1/stock";
+pub const ADJUSTMENTS: &str = "/inventory/api/v1/adjustments";
+pub const RESERVATIONS: &str = "/inventory/api/v1/reservations";
 
 impl TestShop {
     /// A SKU that inventory knows, and its product's URL.
-    async fn known_sku(&self, code: &str) -> (String, String) {
+    pub async fn known_sku(&self, code: &str) -> (String, String) {
         let product = self.product(self.listing(code).await).await;
         let id = self
             .create(
@@ -25,7 +25,7 @@ impl TestShop {
     }
 
     /// Of an organization of their own.
-    fn keeper(&self) -> TestClient {
+    pub fn keeper(&self) -> TestClient {
         self.as_caller(
             Caller::new("keeper")
                 .with_roles(["STOCK_KEEPER"])
@@ -34,7 +34,7 @@ impl TestShop {
     }
 }
 
-fn post(client: &TestClient, url: &str, sku: &str, quantity: i64) -> TestRequest {
+pub fn post(client: &TestClient, url: &str, sku: &str, quantity: i64) -> TestRequest {
     client
         .post(url)
         .json(&json!({"skuId": sku, "quantity": quantity}))
@@ -49,7 +49,7 @@ async fn fields(client: &TestClient, sku: &str, names: &[&str]) -> Value {
     names.iter().map(|name| stock[name].clone()).collect()
 }
 
-async fn levels(client: &TestClient, sku: &str) -> Value {
+pub async fn levels(client: &TestClient, sku: &str) -> Value {
     fields(client, sku, &["onHand", "reserved", "available"]).await
 }
 

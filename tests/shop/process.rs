@@ -16,7 +16,7 @@ struct Process {
     banner: String,
 }
 
-fn shop(folder: &Path) -> Command {
+pub fn shop(folder: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_shop"));
     command.current_dir(folder).env_clear().env("PORT", "0");
     command
@@ -195,7 +195,15 @@ NATS_URL must be nats:// or tls:// URLs with commas between",
         (
             &[("SERVICES", "auth,catalog")],
             "there is no address for the service `iam`: set SERVICE_URLS, GATEWAY_URL or SERVICE_DNS
-SERVICE_SECRET is not set. It signs the calls to iam from services that run apart from it",
+SERVICE_SECRET is not set. It signs the calls between services that run apart",
+        ),
+        (
+            &[("DATABASE_URL", "")],
+            "DATABASE_URL is set, but empty: give it a value, or unset it",
+        ),
+        (
+            &[("SESTINA_TLS_KEY_FILE", "key.pem")],
+            "set both of SESTINA_TLS_CERT_FILE and SESTINA_TLS_KEY_FILE, or neither",
         ),
         (
             &[("ADMIN_PASSWORD", "short")],

@@ -56,7 +56,9 @@ MISTAKES = [
         "`text`",
     ),
     Mistake(
-        "a request's field with no column", mapped("changes!(InvoiceRow { ..body as CreateNoteRequest })"), "no associated item named `TITLE` found for struct"
+        "a request's field with no column",
+        mapped("changes!(InvoiceRow { ..body as CreateNoteRequest })"),
+        "no associated item named `TITLE` found for struct",
     ),
     Mistake(
         "related rows as plain text",

@@ -4,6 +4,7 @@
 import argparse
 import itertools
 import random
+import secrets
 import signal
 import threading
 import time
@@ -29,7 +30,8 @@ class Ledger:
     """What the writers sent, and what they were told. A write's request id is its name."""
 
     keeper: Client
-    skus: str
+    shelves: list[str]
+    """The URL of each product's SKUs. One product holds only so many."""
     stocked: str
     names: Iterator[int] = field(default_factory=itertools.count)
     acknowledged: dict[str, str] = field(default_factory=dict)
@@ -50,10 +52,11 @@ class Ledger:
     def round(self) -> None:
         """Adds a SKU, renames it twice, and adjusts stock. Only the adjustment is sent until it is acknowledged."""
         first, *renames, adjustment = (f"w{next(self.names)}" for _ in range(4))
-        if sku := self.write(first, "POST", self.skus, {"code": first, "price": "1"}):
+        skus = secrets.choice(self.shelves)
+        if sku := self.write(first, "POST", skus, {"code": first, "price": "1"}):
             self.possible_codes[sku] = {first}
             for name in renames:
-                if self.write(name, "PUT", f"{self.skus}/{sku}", {"code": name, "price": "2"}):
+                if self.write(name, "PUT", f"{skus}/{sku}", {"code": name, "price": "2"}):
                     self.possible_codes[sku].clear()
                 self.possible_codes[sku].add(name)
         self.adjustments.append(adjustment)
@@ -148,7 +151,7 @@ def account(shop: Topology, admin: Client, ledger: Ledger) -> None:
     statuses = Counter(answer.status for answer in ledger.answers)
     odd = [answer for answer in ledger.answers if answer.status not in (200, 201, 503)]
     expect(not odd, f"every answer is a success or a 503: {dict(statuses)}", odd[:5])
-    catalog = {sku["id"]: sku["code"] for sku in ledger.keeper.everything(ledger.skus)}
+    catalog = {sku["id"]: sku["code"] for shelf in ledger.shelves for sku in ledger.keeper.everything(shelf)}
     lost = [sku for sku, codes in ledger.possible_codes.items() if catalog.get(sku) not in codes]
     expect(not lost, f"all {len(ledger.possible_codes)} acknowledged SKUs are there, as last written", lost)
     reasons = sorted(adjustment["reason"] for adjustment in ledger.keeper.everything(ADJUSTMENTS))
@@ -185,7 +188,8 @@ def account(shop: Topology, admin: Client, ledger: Ledger) -> None:
 def check(shop: Topology, kills: int, rolls: int, chance: random.Random) -> None:
     admin = Client(shop.port).logged_in("admin", shop.settings["ADMIN_PASSWORD"])
     keeper = admin.new_keeper("keeper")
-    ledger = Ledger(keeper, keeper.new_product("kettle"), keeper.new_known_sku("stocked"))
+    shelves = [keeper.new_product(f"kettle {number}") for number in range(20)]
+    ledger = Ledger(keeper, shelves, keeper.new_known_sku("stocked"))
     roll(shop, ledger, rolls)
     with load(ledger):
         kill(shop, ledger, kills // 2, chance)

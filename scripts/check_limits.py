@@ -217,12 +217,15 @@ def check_slow_handlers() -> None:
 def soak(seconds: int) -> None:
     with capped("shop") as server:
         keeper = server.client.logged_in("admin", PASSWORD).new_keeper("keeper")
-        skus, stocked, end = keeper.new_product("pot"), keeper.new_known_sku("kettle"), time.monotonic() + seconds
+        stocked, end = keeper.new_known_sku("kettle"), time.monotonic() + seconds
 
         def mix(_: int) -> Counter[int]:
             statuses: Counter[int] = Counter()
             while time.monotonic() < end:
                 name = secrets.token_hex(8)
+                # A product holds only so many SKUs.
+                if statuses[404] % 500 == 0:
+                    skus = keeper.new_product(name)
                 answers = [
                     keeper.send("POST", skus, {"code": name, "price": "1"}),
                     keeper.send("POST", ADJUSTMENTS, {"skuId": stocked, "quantity": 1}, {"Idempotency-Key": name}),

@@ -175,6 +175,7 @@ paths:
     post:
       tags: [Category]
       operationId: createCategory
+      x-refuse-unknown: true
       summary: Add a category
       description: >-
         Adds a category, at the top or under another.
@@ -314,6 +315,7 @@ paths:
     post:
       tags: [Product]
       operationId: createProduct
+      x-refuse-unknown: true
       summary: Add a product
       description: >-
         Adds a product, which the caller then owns.
@@ -822,6 +824,7 @@ components:
         brandId: { type: string, format: uuid, description: Its brand., example: 0193a5c2-7b1e-7d40-8f3a-5c2e9b7d1a64 }
         categoryId: { type: string, format: uuid, description: Its category., example: 0193a5c1-02f4-7a9b-b6d1-3e8c7f5a2d90 }
         published: { type: boolean, description: Whether everyone sees it., example: true }
+        takenDown: { type: boolean, description: There only while staff have unpublished it., example: true }
         version: { type: integer, format: int64, description: Starts at 1 and counts the changes., example: 1 }
         createdAt: { type: string, format: date-time, description: When it was added., example: "2026-01-01T10:30:00Z" }
         updatedAt: { type: string, format: date-time, description: When it last changed., example: "2026-01-02T08:15:00Z" }

@@ -231,6 +231,7 @@ paths:
     post:
       tags: [Role]
       operationId: createRole
+      x-refuse-unknown: true
       summary: Add a role
       description: >-
         Adds a role.
@@ -460,6 +461,7 @@ paths:
     post:
       tags: [Permission]
       operationId: createPermission
+      x-refuse-unknown: true
       summary: Add a permission
       description: >-
         Adds a permission.
@@ -680,6 +682,7 @@ paths:
     post:
       tags: [Authorization]
       operationId: checkAccess
+      x-refuse-unknown: true
       summary: Check a right
       description: Says whether a user holds a role, a permission, or both.
       x-access: authenticated

@@ -107,6 +107,7 @@ paths:
     post:
       tags: [Adjustment]
       operationId: createAdjustment
+      x-refuse-unknown: true
       summary: Adjust the stock
       description: >-
         Adds to what is on hand, or takes from what is not reserved.
@@ -188,6 +189,7 @@ paths:
     post:
       tags: [Reservation]
       operationId: createReservation
+      x-refuse-unknown: true
       summary: Reserve stock
       description: >-
         Holds stock until the reservation is fulfilled or released, or expires.

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import h2.connection
+import h2.errors
 import h2.events
 import h2.settings
 from playwright.sync_api import sync_playwright
@@ -27,7 +28,13 @@ from support.shop_client import eventually
 PASSWORD = secrets.token_urlsafe()
 LARGE = "/catalog/openapi.json"
 LOGIN = "/auth/api/v1/login"
-LIMITS = {"HEADER_TIMEOUT": "1", "BODY_TIMEOUT": "1", "IDLE_TIMEOUT": "2", "MAX_BODY_BYTES": "10000"}
+LIMITS = {
+    "HEADER_TIMEOUT": "1",
+    "BODY_TIMEOUT": "1",
+    "IDLE_TIMEOUT": "2",
+    "MAX_BODY_BYTES": "10000",
+    "MAX_CONNECTIONS": "10",
+}
 FILES = {"SESTINA_TLS_CERT_FILE": "server.crt", "SESTINA_TLS_KEY_FILE": "server.key"}
 
 
@@ -87,9 +94,13 @@ def head(method: str, path: str, *more: tuple[str, str]) -> list[tuple[str, str]
     return [(":method", method), (":path", path), (":scheme", "https"), (":authority", "127.0.0.1"), *more]
 
 
-def events_until_an_answer(connection: ssl.SSLSocket, streams: h2.connection.H2Connection) -> list[h2.events.Event]:
+def events_until_an_answer(
+    connection: ssl.SSLSocket,
+    streams: h2.connection.H2Connection,
+    kind: type[h2.events.Event] = h2.events.ResponseReceived,
+) -> list[h2.events.Event]:
     events: list[h2.events.Event] = []
-    while not any(isinstance(event, h2.events.ResponseReceived) for event in events):
+    while not any(isinstance(event, kind) for event in events):
         connection.sendall(streams.data_to_send())
         received = connection.recv(65536)
         if not received:
@@ -167,6 +178,17 @@ def check_deadlines(shop: Https) -> None:
         expect(is_closed_by_server(connection), "or leaves an answer unread")
 
 
+def check_streams_are_bounded(shop: Https) -> None:
+    with shop.connect("h2") as connection:
+        streams = start_streams(connection)
+        for number in range(1, 40, 2):
+            streams.send_headers(number, head("POST", LOGIN, ("content-type", "application/json")))
+        events = events_until_an_answer(connection, streams, h2.events.StreamReset)
+        reasons = {event.error_code for event in events if isinstance(event, h2.events.StreamReset)}
+        expect(reasons == {h2.errors.ErrorCodes.REFUSED_STREAM}, "streams past MAX_CONNECTIONS are refused", events)
+        expect(shop.curl("/health", "--http2")[0] == "2 200", "and another client is served")
+
+
 def check_renewal(shop: Https) -> None:
     first = shop.certificate()
     names = "subjectAltName=IP:127.0.0.1"
@@ -227,6 +249,7 @@ def main() -> None:
         with limited.service.daemon:
             check_curl(limited)
             check_deadlines(limited)
+            check_streams_are_bounded(limited)
             check_renewal(limited)
 
 

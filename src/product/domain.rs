@@ -13,6 +13,7 @@ pub const MOST_SKUS: u32 = 1000;
 pub struct Product {
     pub id: Uuid,
     pub listing: Listing,
+    pub taken_down: bool,
     pub version: i64,
     pub created_at: DateTime<Utc>,
     pub updated_at: DateTime<Utc>,
@@ -37,6 +38,8 @@ pub struct Edit {
     pub category_id: Option<Uuid>,
     pub published: Option<bool>,
     pub based_on_version: Option<i64>,
+    /// It states every field, also those that it does not mean to change.
+    pub is_whole: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,7 +61,7 @@ impl Standing {
             (Editor::Owner, Some(true)) if self.taken_down => Err(ProductError::TakenDown),
             (Editor::Staff, Some(true)) => Ok(false),
             // To reword a draft is not to take it down, though a PUT repeats `published: false`.
-            (Editor::Staff, Some(false)) if self.published || edit.name.is_none() => Ok(true),
+            (Editor::Staff, Some(false)) if self.published || !edit.is_whole => Ok(true),
             _ => Ok(self.taken_down),
         }
     }

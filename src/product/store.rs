@@ -83,7 +83,7 @@ impl ProductStore for SqlProducts {
                 taken_down: (taken_down != before.taken_down).then_some(taken_down),
                 ..edit as Edit
             },
-            except(based_on_version)
+            except(based_on_version, is_whole)
         );
         let changes = changes.if_version(edit.based_on_version);
         let row = products.modify(id, changes).await?;

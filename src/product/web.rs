@@ -72,6 +72,7 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
         let edit = convert!(Edit {
             description: Some(body.description.take()),
             based_on_version: body.version,
+            is_whole: true,
             ..body as UpdateProductRequest
         });
         self.edit(id, edit, may_take_down).await
@@ -86,6 +87,7 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> ProductApi for Products<S
     ) -> Result<ProductData> {
         let edit = convert!(Edit {
             based_on_version: body.version,
+            is_whole: false,
             ..body as PatchProductRequest
         });
         self.edit(id, edit, may_take_down).await
@@ -122,15 +124,17 @@ impl<S: ProductStore, B: BrandStore, C: CategoryStore> Products<S, B, C> {
 }
 
 mapping!(|product: Product| ProductData {
+    taken_down: product.taken_down.then_some(true),
     ..(product.listing as Listing, product)
 });
 mapping!(
     |detail: ProductDetail| ProductDetailData {
+        taken_down: detail.product.taken_down.then_some(true),
         ..(
             detail.product.listing as Listing,
             detail.product as Product,
             detail
         )
     },
-    except(listing)
+    except(listing, taken_down)
 );

@@ -86,8 +86,8 @@ pub trait ReservationStore: Send + Sync + 'static {
         organization: Uuid,
         hold: Hold,
     ) -> impl Future<Output = Result<Reservation>> + Send;
-    /// Changes only one that is held, and returns it as it is then. One whose time has passed is
-    /// released, whatever was asked.
+    /// Changes only one that is held, and returns it as it is then. One whose time has passed
+    /// can't be fulfilled.
     fn end(
         &self,
         organization: Uuid,

@@ -54,7 +54,9 @@ impl ReservationStore for SqlReservations {
             .await?
             .ok_or(ReservationError::NotFound)?;
         let is_overdue = row.expires_at.is_some_and(|time| time <= Utc::now());
-        let status = if is_overdue { Status::Released } else { status };
+        if is_overdue && row.status == Status::Held && status == Status::Fulfilled {
+            return Err(ReservationError::Closed);
+        }
         if row.status == Status::Held {
             change_levels(
                 &transaction,

@@ -118,6 +118,10 @@ async fn a_backup_restores_in_a_new_folder_and_a_server_is_left_to_its_own_tool(
     }
 
     assert!(run(folder.path(), "sqlite://new/shop.db", "restore copy.db").0);
+    let link = folder.path().join("link.db");
+    std::os::unix::fs::symlink("new/shop.db", &link).unwrap();
+    assert!(run(folder.path(), "sqlite://link.db", "restore copy.db").0);
+    assert!(link.is_symlink());
     let url = format!("sqlite://{}/new/shop.db", folder.path().display());
     let restored = sestina_data::Db::connect(&url).await.unwrap();
     let brands = restored

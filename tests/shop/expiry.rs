@@ -3,7 +3,9 @@ use std::time::Duration;
 use sestina::Settings;
 use sestina::testing::json;
 
+use crate::audit::ENTRIES;
 use crate::inventory::{ADJUSTMENTS, RESERVATIONS, levels, post};
+use crate::products::listed;
 use crate::{TestShop, text};
 
 #[tokio::test]
@@ -34,12 +36,19 @@ async fn a_reservation_with_a_lifetime_is_released_by_a_job_and_one_without_stay
     tokio::time::sleep(Duration::from_secs(1)).await;
     let fulfilled = keeper.put(format!("{late}/fulfilment")).await;
     fulfilled.assert_error(409, "RESERVATION_CLOSED");
+    let fulfilments = format!("{ENTRIES}?action=FULFIL");
+    assert_eq!(
+        listed(&shop.as_admin(), &fulfilments, "status").await,
+        ["REFUSED"]
+    );
 
     let app = shop.shop.app(&Settings::from_values(&[])).unwrap();
     let endpoint = app.into_endpoint().unwrap();
     let released = async {
-        while keeper.get(&abandoned).await.json()["status"] == "HELD" {
-            tokio::time::sleep(Duration::from_millis(100)).await;
+        for url in [&late, &abandoned] {
+            while keeper.get(url).await.json()["status"] == "HELD" {
+                tokio::time::sleep(Duration::from_millis(100)).await;
+            }
         }
     };
     tokio::select! {

@@ -16,7 +16,13 @@ async fn both_forms_are_one_name() {
     let shop = TestShop::start().await;
     let skus = format!("{}/skus", shop.product(shop.listing("Kettle").await).await);
     for collection in [BRANDS, "/catalog/api/v1/categories", ORGANIZATIONS, &skus] {
-        let body = |name| json!({"name": name, "code": name, "price": "1"});
+        let body = |name| {
+            if collection == skus {
+                json!({"name": name, "code": name, "price": "1"})
+            } else {
+                json!({"name": name})
+            }
+        };
         shop.create(collection, body(DECOMPOSED)).await;
         let twin = shop.as_admin().post(collection).json(&body(COMPOSED)).await;
         assert!(

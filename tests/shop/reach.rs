@@ -133,7 +133,11 @@ async fn only_staff_publish_what_staff_have_unpublished() {
         .assert_status(200);
     seller.patch(&url).json(&shown).await.assert_status(200);
 
-    staff.patch(&url).json(&hidden).await.assert_status(200);
+    // To hide it first does not help.
+    seller.patch(&url).json(&hidden).await.assert_status(200);
+    let takedown = json!({"published": false, "name": "Removed"});
+    let taken_down = staff.patch(&url).json(&takedown).await;
+    assert_eq!(taken_down.json()["takenDown"], true);
     seller.patch(&url).json(&hidden).await.assert_status(200);
     seller
         .patch(&url)

@@ -40,12 +40,17 @@ pub struct Versioning {
 pub struct Demand {
     pub one_of: Option<Vec<i64>>,
     pub none_of: Vec<i64>,
+    /// Any `If-Match` says so.
+    pub must_exist: bool,
 }
 
 #[derive(Default)]
 struct VersioningState {
     version: Option<i64>,
-    is_checked: bool,
+    /// Whether the resource was there. `None` until anything has looked.
+    was_there: Option<bool>,
+    /// Its row's key, once it was read, by which the handler may then write it.
+    key: Option<Vec<String>>,
     is_unmet: bool,
     /// Set at the request's first write of the resource. It turns true if that is rolled back.
     undone: Option<Arc<AtomicBool>>,
@@ -68,22 +73,48 @@ impl Versioning {
     }
 
     pub fn note_read(&self, version: i64) -> Result<(), StoreError> {
-        let Demand { one_of, none_of } = &self.demand;
+        let Demand {
+            one_of, none_of, ..
+        } = &self.demand;
         let is_met =
             one_of.as_ref().is_none_or(|all| all.contains(&version)) && !none_of.contains(&version);
         if self.still_demands() && !is_met {
             return Err(self.unmet());
         }
-        self.state().is_checked = true;
+        self.state().was_there = Some(true);
         self.set_version(Some(version));
         Ok(())
     }
 
-    /// `undone` is that of the write's transaction, or `None` if the write found no row after all.
-    pub fn note_write(&self, undone: Option<Arc<AtomicBool>>) {
+    /// `undone` is that of the write's transaction.
+    pub fn start_write(&self, undone: Arc<AtomicBool>) {
+        self.state().undone = Some(undone);
+    }
+
+    pub fn finish_write(&self, has_found_it: bool) {
         let mut state = self.state();
-        state.is_checked = true;
-        state.undone = undone;
+        if has_found_it {
+            state.was_there = Some(true);
+        } else {
+            state.undone = None;
+            state.was_there.get_or_insert(false);
+        }
+    }
+
+    pub fn note_absent(&self) {
+        self.state().was_there.get_or_insert(false);
+    }
+
+    pub fn was_there(&self) -> Option<bool> {
+        self.state().was_there
+    }
+
+    pub fn set_key(&self, key: Vec<String>) {
+        self.state().key = Some(key);
+    }
+
+    pub fn has_key(&self, key: &[String]) -> bool {
+        self.state().key.as_deref() == Some(key)
     }
 
     pub fn set_version(&self, version: Option<i64>) {
@@ -106,7 +137,7 @@ impl Versioning {
 
     /// Whether the client made a demand, and nothing was ever held to it.
     pub fn is_ignored(&self) -> bool {
-        self.demand != Demand::default() && !self.state().is_checked
+        self.demand != Demand::default() && self.was_there().is_none()
     }
 
     fn state(&self) -> MutexGuard<'_, VersioningState> {

@@ -41,5 +41,10 @@ paths:
     post: {tags: [Book], operationId: knock, security: [], responses: *done}
     put: {tags: [Book], operationId: ring, security: [], x-audit: {action: RING, entity: Bell}, responses: *done}
 components:
+  schemas:
+    Volume:
+      type: object
+      properties:
+        hidden: {type: boolean, writeOnly: true}
   securitySchemes:
     session: {type: apiKey, in: header, name: Access-Token}

@@ -49,6 +49,15 @@ paths:
         required: true
         content: { application/json: { schema: { type: string } } }
       responses: { "204": { description: Done } }
+  /authors/named/{name}:
+    put:
+      tags: [Author]
+      operationId: saveAuthor
+      x-rate-limit: false
+      x-etag: true
+      parameters:
+        - { name: name, in: path, required: true, schema: { type: string } }
+      responses: { "204": { description: Done } }
 components:
   schemas:
     Draft:

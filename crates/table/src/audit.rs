@@ -13,6 +13,10 @@ pub struct Audited {
     /// The names of its `writeOnly` and password fields.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub secrets: Vec<String>,
+    /// Those of the whole contract. A row that is added or removed is recorded whole, also with
+    /// fields that this operation never names.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub row_secrets: Vec<String>,
 }
 
 impl Audited {
@@ -37,6 +41,7 @@ impl Audited {
             resource,
             creates,
             secrets: Vec::new(),
+            row_secrets: Vec::new(),
         }
     }
 }

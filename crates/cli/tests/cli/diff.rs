@@ -206,3 +206,37 @@ fn only_the_new_contract_of_a_strict_project_must_state_its_access() {
     assert_eq!(status, 1, "{report}");
     assert!(report.contains("does not say who may call it"), "{report}");
 }
+
+#[test]
+fn to_refuse_unknown_fields_or_to_drop_an_etag_breaks_and_a_rate_limit_warns() {
+    let with = |rule: &str| {
+        let body = "requestBody: {content: {application/json: {schema: {type: object}}}}";
+        CONTRACT.replace(
+            "operationId: member,",
+            &format!("operationId: member, {body}, {rule},"),
+        )
+    };
+    for (new, status, kind) in [
+        (
+            "x-etag: true, x-refuse-unknown: true",
+            1,
+            "unknown-fields-refused",
+        ),
+        ("x-etag: false", 1, "etag-removed"),
+        (
+            "x-etag: true, x-rate-limit: {requests: 1, seconds: 1}",
+            0,
+            "rate-limit-changed",
+        ),
+    ] {
+        let folder = folder_with(&[
+            ("old.yaml", &with("x-etag: true")),
+            ("new.yaml", &with(new)),
+        ]);
+        let outcome = sestina(&folder, "diff old.yaml new.yaml");
+        assert!(
+            outcome.0 == status && outcome.1.contains(kind),
+            "{outcome:?}"
+        );
+    }
+}

@@ -56,3 +56,31 @@ fn a_mistake_in_the_options_is_never_passed_over() {
         );
     }
 }
+
+#[test]
+fn a_wrong_rate_limit_is_an_error_and_in_edition_1_a_warning() {
+    for (limit, cause, is_ours) in [
+        ("{requests: 5}", "`seconds` is missing", true),
+        (
+            "{requests: 0, seconds: 1}",
+            "`requests` must be a whole number",
+            true,
+        ),
+        ("{requests: 5, seconds: 1, by: ip}", "`by` must be", true),
+        (
+            "{requests: 5, seconds: 1, burst: 9}",
+            "and not `burst`",
+            true,
+        ),
+        ("100", "another tool's extension", false),
+    ] {
+        for edition in [1, 2] {
+            let contract = format!("{CONTRACT}x-rate-limit: {limit}\n");
+            let options = format!("edition: {edition}");
+            let folder = folder_with(&[("sestina.yaml", &options), ("api.yaml", &contract)]);
+            let (status, report) = sestina(&folder, "check api.yaml");
+            assert_eq!(status, i32::from(is_ours && edition == 2), "{report}");
+            assert_eq!(report.matches(cause).count(), 1, "{report}");
+        }
+    }
+}

@@ -152,7 +152,7 @@ impl Recording {
     /// field.
     pub fn entry_for(&self, written: &Written) -> Option<AuditEntry> {
         let state = self.state();
-        let entry = state.finished(self.merged(&state.draft, written));
+        let entry = state.finished(self.merged(&state, written));
         (!state.is_stored || !entry.changes.is_empty()).then_some(entry)
     }
 
@@ -167,7 +167,7 @@ impl Recording {
     /// ends.
     pub fn defer(&self, written: &Written) {
         let mut state = self.state();
-        state.draft = self.merged(&state.draft, written);
+        state.draft = self.merged(&state, written);
     }
 
     /// The entry that is still due when the request ends, with an error's status and code or with
@@ -189,7 +189,8 @@ impl Recording {
         }
     }
 
-    fn merged(&self, draft: &AuditEntry, written: &Written) -> AuditEntry {
+    fn merged(&self, state: &RecordingState, written: &Written) -> AuditEntry {
+        let RecordingState { draft, secrets, .. } = state;
         let mut entry = draft.clone();
         let distance = |table: AuditedTable| table.distance(&draft.entity);
         if self.creates && entry.resource_id.is_none() {
@@ -205,6 +206,9 @@ impl Recording {
             .filter(|row| Some(&row.key) == entry.resource_id.as_ref())
             .min_by_key(|row| distance(row.table));
         for (field, change) in whole.iter().flat_map(|row| &row.fields) {
+            if secrets.are_in_row(field, &change.old) || secrets.are_in_row(field, &change.new) {
+                continue;
+            }
             // What the handler has said of a field stands.
             let told = entry.changes.entry(field.clone());
             told.or_insert_with(|| change.clone());

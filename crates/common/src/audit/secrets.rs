@@ -11,13 +11,15 @@ use crate::is_secret_name;
 pub struct Secrets {
     names: Vec<String>,
     values: Vec<Value>,
+    of_whole_rows: &'static [String],
 }
 
 impl Secrets {
-    pub fn named(names: &[String]) -> Self {
+    pub fn named(names: &[String], of_whole_rows: &'static [String]) -> Self {
         Self {
             names: names.iter().map(|name| letters(name)).collect(),
             values: Vec::new(),
+            of_whole_rows,
         }
     }
 
@@ -50,6 +52,21 @@ impl Secrets {
             .iter()
             .any(|word| name.contains(word));
         is_secret_name(field) || is_issued || self.names.contains(&name)
+    }
+
+    /// Whether any operation marks a field of this name, or a member of its value.
+    pub(super) fn are_in_row(&self, field: &str, value: &Value) -> bool {
+        let name = letters(field);
+        let is_inside = match value {
+            Value::Object(members) => members.iter().any(|(name, own)| self.are_in_row(name, own)),
+            Value::Array(items) => items.iter().any(|item| self.are_in_row("", item)),
+            _ => false,
+        };
+        is_inside
+            || self
+                .of_whole_rows
+                .iter()
+                .any(|secret| letters(secret) == name)
     }
 
     pub(super) fn are_in(&self, value: &Value) -> bool {

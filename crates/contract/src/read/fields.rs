@@ -153,8 +153,8 @@ fn is_foreign(key: &str, value: Node<'_>) -> bool {
         "x-paged" | "x-envelope" | "x-error-body" if value.is_map() => !is_our_map(key, value),
         "x-paged" | "x-envelope" | "x-date-format" => value.is_map() || value.is_list(),
         "x-rate-limit" => !is_our_rate_limit(value),
-        "x-etag" => value.as_bool().is_none() && value.get("entity").is_none(),
-        "x-cache-control" => value.is_map() || value.is_list(),
+        "x-etag" => value.as_bool().is_none() && value.get("entity").and_then(Node::text).is_none(),
+        "x-cache-control" => value.is_map() || value.is_list() || value.as_bool() == Some(true),
         "x-error-body" | "x-lenient" | "x-refuse-unknown" => {
             value.as_bool().is_none() && !value.is_null()
         }

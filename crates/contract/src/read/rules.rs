@@ -3,11 +3,13 @@
 use sestina_table::{HttpRules, RateLimit};
 
 use super::Reader;
+use crate::Edition;
+use crate::diagnostic::Diagnostic;
 use crate::yaml::Node;
 
 const RATE_LIMIT_KEYS: [&str; 3] = ["requests", "seconds", "by"];
 /// What is counted stays in memory for so long.
-const MOST_SECONDS: u64 = 86_400;
+const MOST_SECONDS: u32 = 86_400;
 
 /// Many gateways have an `x-rate-limit` of their own, some with `requests` beside other keys.
 pub(super) fn is_our_rate_limit(value: Node<'_>) -> bool {
@@ -62,34 +64,58 @@ impl<'a> Reader<'a, '_> {
             return None;
         }
 
-        for (key, value) in map.entries() {
-            if !RATE_LIMIT_KEYS.contains(&key) {
-                let message =
-                    format!("`x-rate-limit` takes `requests`, `seconds` and `by`, and not `{key}`");
-                self.error(value, message);
-            }
-        }
-        let by = |value: Node<'a>| value.text().filter(|by| ["caller", "address"].contains(by));
-        let by = self.field(map, "by", "`caller` or `address`", by);
-        let requests = self.whole_number(map, "requests", u32::MAX.into());
-        let seconds = self.whole_number(map, "seconds", MOST_SECONDS);
-        Some(RateLimit {
-            requests: requests?,
-            seconds: seconds?,
-            is_by_address: by == Some("address"),
-        })
-    }
-
-    fn whole_number(&mut self, map: Node<'a>, key: &str, most: u64) -> Option<u32> {
-        if map.get(key).is_none_or(Node::is_null) {
-            self.error(map, format!("`{key}` is missing here"));
-        }
-        let read = |value: Node<'a>| {
-            let number = value.to_json().as_u64()?;
-            u32::try_from(number)
-                .ok()
-                .filter(|_| (1..=most).contains(&number))
+        let (place, message) = match rate_limit_in(map) {
+            Ok(limit) => return Some(limit),
+            Err(mistake) => mistake,
         };
-        self.field(map, key, &format!("a whole number from 1 to {most}"), read)
+        if self.edition >= Edition::Two {
+            self.error(place, message);
+        } else {
+            // An earlier release built this contract, when it was another tool's alone.
+            let warning = Diagnostic::warning(place.key_span(), message);
+            self.diagnostics
+                .push(warning.help("no rate is limited until this is mended"));
+        }
+        None
     }
+}
+
+/// The error has its place.
+fn rate_limit_in(map: Node<'_>) -> Result<RateLimit, (Node<'_>, String)> {
+    if let Some((key, value)) = map
+        .entries()
+        .find(|(key, _)| !RATE_LIMIT_KEYS.contains(key))
+    {
+        return Err((
+            value,
+            format!("`x-rate-limit` takes `requests`, `seconds` and `by`, and not `{key}`"),
+        ));
+    }
+    let whole_number = |key: &str, most: u32| {
+        let value = map
+            .get(key)
+            .ok_or((map, format!("`{key}` is missing here")))?;
+        let number = value
+            .to_json()
+            .as_u64()
+            .and_then(|own| u32::try_from(own).ok());
+        let wrong = (
+            value,
+            format!("`{key}` must be a whole number from 1 to {most}"),
+        );
+        number.filter(|own| (1..=most).contains(own)).ok_or(wrong)
+    };
+    let is_by_address = match map.get("by") {
+        None => false,
+        Some(by) => match by.text() {
+            Some("caller") => false,
+            Some("address") => true,
+            _ => return Err((by, "`by` must be `caller` or `address`".to_owned())),
+        },
+    };
+    Ok(RateLimit {
+        requests: whole_number("requests", u32::MAX)?,
+        seconds: whole_number("seconds", MOST_SECONDS)?,
+        is_by_address,
+    })
 }

@@ -20,6 +20,7 @@ pub(super) fn find(
     let secrets: Vec<_> = properties
         .filter(|(_, (_, id))| schemas.view(&[**id]).is_secret())
         .collect();
+    let everywhere: BTreeSet<_> = secrets.iter().map(|(_, (name, _))| *name).collect();
     for operation in operations
         .iter_mut()
         .filter(|operation| operation.audit.is_some())
@@ -39,13 +40,13 @@ pub(super) fn find(
             .map(|index| &operation.parameters[index].name);
         let fields = secrets
             .iter()
-            // A deleted row is recorded whole, and its operation has no schema that marks them.
-            .filter(|(owner, _)| operation.method == "DELETE" || reached.contains(owner))
+            .filter(|(owner, _)| reached.contains(owner))
             .map(|(_, (name, _))| *name);
         let names: BTreeSet<_> = parameters.chain(fields).cloned().collect();
         if let Some(audited) = &mut operation.audit {
             audited.resource.take_if(|index| is_secret(index));
             audited.secrets = names.into_iter().collect();
+            audited.row_secrets = everywhere.iter().copied().cloned().collect();
         }
     }
 }

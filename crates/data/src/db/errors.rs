@@ -38,10 +38,10 @@ pub(super) fn is_read_only(error: &sqlx::Error) -> bool {
     error.code().as_deref() == Some("25006")
 }
 
-/// PostgreSQL's disk is full.
+/// PostgreSQL's disk is full, SQLite's is, or one of SQLite's writes has failed, as at a size limit.
 pub(super) fn is_out_of_room(error: &sqlx::Error) -> bool {
-    let state = error.as_database_error().and_then(DatabaseError::code);
-    state.as_deref() == Some("53100")
+    let code = error.as_database_error().and_then(DatabaseError::code);
+    matches!(code.as_deref(), Some("53100" | "13" | "778"))
 }
 
 /// A serialization failure or a deadlock, after which the database asks for another try.

@@ -1,14 +1,16 @@
 //! What a readiness check asks, on a connection of its own.
 
 use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::errors::is_out_of_room;
 use super::pool::Lease;
 use super::{Db, store_error};
-use crate::{Dialect, Isolation, Result, StoreError, StoreErrorKind};
+use crate::{Dialect, Isolation, Result, StoreError, StoreErrorKind, locked};
 
 const WAIT_FOR_WRITERS: Duration = Duration::from_millis(200);
+/// Anyone may ask for readiness, and must not hold up the writers by that.
+const TRIAL_STANDS: Duration = Duration::from_millis(500);
 
 impl Db {
     /// Asks the database for a sign of life. It is the readiness check of a service that only
@@ -27,8 +29,19 @@ impl Db {
     pub fn ping_writable(&self) -> impl Future<Output = Result<()>> + Send + use<> {
         let db = self.clone();
         async move {
+            let lacks_room = db.shared.pool.lacks_room().load(Ordering::Relaxed);
+            let is_fresh = |at: Instant| at.elapsed() < TRIAL_STANDS;
+            if !lacks_room && locked(&db.shared.room_found_at).is_some_and(is_fresh) {
+                return db.ping().await;
+            }
             let turn = tokio::time::timeout(WAIT_FOR_WRITERS, db.shared.writers_turn()).await;
             let Ok(Ok(_turn)) = turn else {
+                if lacks_room {
+                    return Err(StoreError::new(
+                        StoreErrorKind::Unavailable,
+                        "the database has no room",
+                    ));
+                }
                 // A queue of our own writers is no reason to be unready.
                 return db.ping().await;
             };
@@ -63,10 +76,14 @@ impl Db {
         let is_due = is_file || lacks_room.load(Ordering::Relaxed);
         if let Some(trial) = self.dialect().grammar().trial_write().filter(|_| is_due) {
             match lease.run_script(trial).await {
-                Err(error) if is_file || is_out_of_room(&error) => return Err(store_error(error)),
+                Err(error) if is_file || is_out_of_room(&error) => {
+                    lacks_room.store(true, Ordering::Relaxed);
+                    return Err(store_error(error));
+                }
                 // A user who may not make temporary tables can't tell, and the next write will.
                 Ok(()) | Err(_) => lacks_room.store(false, Ordering::Relaxed),
             }
+            *locked(&self.shared.room_found_at) = is_file.then(Instant::now);
         }
         lease.rollback().await.map_err(store_error)
     }

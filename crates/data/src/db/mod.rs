@@ -87,6 +87,8 @@ struct Shared {
     /// One connection, so that a busy pool does not make the service unready. A database in memory
     /// has none.
     for_readiness: Option<Pool>,
+    /// When a readiness check last wrote to a SQLite file.
+    room_found_at: std::sync::Mutex<Option<std::time::Instant>>,
     dialect: Dialect,
     patience: Duration,
     first_version: u8,

@@ -90,6 +90,7 @@ impl DbOptions {
             for_readiness: (!connector.is_in_memory())
                 .then(|| pool_of(1))
                 .transpose()?,
+            room_found_at: Default::default(),
             patience: self.patience,
             first_version: self.first_version,
             writers: Default::default(),

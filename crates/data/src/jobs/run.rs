@@ -1,12 +1,17 @@
 //! One look at a job: whether its time has come, and whether this replica gets to run it.
 
+use std::panic::AssertUnwindSafe;
 use std::time::Duration;
+
+use futures_util::FutureExt;
+use tokio::time::{sleep, timeout};
 
 use super::{Done, Job, Work};
 use crate::{Changes, DateTime, Db, Entity, Query, Result, StoreErrorKind, Utc, Uuid};
 
 /// A long job's claim ends so long after its replica last renewed it.
 const CLAIM_LASTS: Duration = Duration::from_secs(15);
+const GIVEN_UP_AFTER: Duration = Duration::from_secs(12);
 const RENEW_EVERY: Duration = Duration::from_secs(3);
 /// While another replica runs it, which may yet die.
 const LOOK_AGAIN_AFTER: Duration = Duration::from_secs(2);
@@ -26,7 +31,11 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// Returns when to look again.
 pub(super) async fn if_due(db: &Db, job: &Job) -> Result<Duration, String> {
-    look(db, job).await.map_err(|error| error.to_string())
+    // A panic must not end the other jobs, which share this task.
+    match AssertUnwindSafe(look(db, job)).catch_unwind().await {
+        Ok(outcome) => outcome.map_err(|error| error.to_string()),
+        Err(_) => Err("it panicked".to_owned()),
+    }
 }
 
 async fn look(db: &Db, job: &Job) -> Outcome<Duration> {
@@ -104,18 +113,18 @@ async fn under_a_claim(
         db.repo()
             .filter(JobRow::NAME.eq(name).and(JobRow::CLAIMED_BY.eq(claimant)))
     };
-    let until_it_is_taken = async {
-        loop {
-            tokio::time::sleep(RENEW_EVERY).await;
-            // While the database is out of reach, no other replica can take it either.
-            if matches!(own().modify(renewed()).await, Ok(0)) {
-                return;
-            }
+    let renew = async || loop {
+        sleep(RENEW_EVERY).await;
+        if let Ok(count) = own().modify(renewed()).await {
+            return count > 0;
         }
     };
+    // Another replica may reach the database though this one can't, so the work ends before the
+    // claim does.
+    let until_it_is_lost = async { while timeout(GIVEN_UP_AFTER, renew()).await == Ok(true) {} };
     let outcome = tokio::select! {
         outcome = work(time) => outcome,
-        () = until_it_is_taken => return Err("another replica has taken it over".into()),
+        () = until_it_is_lost => return Err("its claim could not be renewed".into()),
     };
 
     let ended = Changes::new()

@@ -17,6 +17,8 @@ impl Database {
     /// process has open. Returns where the old database went, if there was one.
     pub async fn restore(&self, backup: &Path) -> Result<Option<PathBuf>> {
         let target = self.file_or_else("pg_restore", "mysql < FILE")?;
+        // A link may lead to a volume, where the database must stay.
+        let target = target.canonicalize().unwrap_or(target);
         File::open(backup).map_err(|cause| cannot("read", backup, cause))?;
         // The folder is made last, so that a refusal leaves nothing behind.
         let nearest = folder_of(&target).ancestors().find(|own| own.is_dir());
@@ -116,6 +118,12 @@ fn replace(target: &Path, staged: &Path) -> io::Result<Option<PathBuf>> {
         &Utc::now().format(".replaced-%Y%m%dT%H%M%S%3f").to_string(),
     );
     let had_one = target.exists();
+    // The command may run as root, and the service as another user.
+    #[cfg(unix)]
+    if let Ok(before) = target.metadata() {
+        use std::os::unix::fs::{MetadataExt, chown};
+        drop(chown(staged, Some(before.uid()), Some(before.gid())));
+    }
 
     // The database first: a stop halfway must never leave it without its latest writes.
     for end in [""].into_iter().chain(COMPANIONS) {

@@ -204,7 +204,7 @@ impl Selection {
         self.settle_audited_id(db).await?;
         let versioned = Versioned::among(self);
         let select = match &versioned {
-            Some(own) => self.select(&[fields, &[own.field]].concat(), db.dialect())?,
+            Some(own) => self.select(&[fields, &own.fields()].concat(), db.dialect())?,
             None => self.select(fields, db.dialect())?,
         };
         let rows = db.fetch(db.dialect().render(&select, Intent::Read)).await?;

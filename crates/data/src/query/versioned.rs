@@ -16,7 +16,7 @@ const NULL_VERSION: i64 = 0;
 
 pub struct Versioned {
     pub request: Arc<Versioning>,
-    pub field: Field,
+    field: Field,
     table: &'static Table,
 }
 
@@ -33,6 +33,7 @@ impl Versioned {
     }
 
     /// The same, if the rows are chosen by what the path names: their key, or text such as a slug.
+    /// A row that was found by its slug is known by its key from then on.
     pub fn among(rows: &Selection) -> Option<Self> {
         let own = Self::in_table(rows.table).filter(|_| matches!(rows.source, Source::Table))?;
         let id = own.request.id.as_ref()?.to_lowercase();
@@ -45,15 +46,37 @@ impl Versioned {
             _ => false,
         };
         let parts = rows.condition.clone()?.into_parts();
-        parts.iter().any(names_it).then_some(own)
+        let value_of = |wanted: Field| {
+            parts.iter().find_map(|part| match part {
+                Condition::Compare(field, BinOper::Equal, cell) if *field == wanted => {
+                    cell.to_text()
+                }
+                _ => None,
+            })
+        };
+        let key: Option<Vec<String>> = rows.table.key().map(value_of).collect();
+        let has_its_key = key.is_some_and(|key| own.request.has_key(&key));
+        (has_its_key || parts.iter().any(names_it)).then_some(own)
     }
 
-    /// `index` is the version's place in each row.
-    pub fn note_read(&self, rows: &[Row], index: usize) -> Result<()> {
+    /// What a read must add to its columns.
+    pub fn fields(&self) -> Vec<Field> {
+        [self.field].into_iter().chain(self.table.key()).collect()
+    }
+
+    /// `start` is the place of [`fields`](Self::fields) in each row.
+    pub fn note_read(&self, rows: &[Row], start: usize) -> Result<()> {
         match rows {
-            [only] => self.request.note_read(self.version_at(only, index)?),
-            _ => Ok(()),
+            [] => self.request.note_absent(),
+            [only] => {
+                self.request.note_read(self.version_at(only, start)?)?;
+                let key = self.table.cells(only, start + 1, &self.fields()[1..])?;
+                self.request
+                    .set_key(key.iter().filter_map(Cell::to_text).collect());
+            }
+            _ => {}
         }
+        Ok(())
     }
 
     /// The rows have all of the table's columns. With none, the new version is not known.
@@ -90,7 +113,9 @@ impl Versioned {
                 Condition::And(vec![Condition::Not(Box::new(is_null)), is_listed])
             }
         };
-        let Demand { one_of, none_of } = &self.request.demand;
+        let Demand {
+            one_of, none_of, ..
+        } = &self.request.demand;
         let mut parts = Vec::from_iter(one_of.as_deref().map(is_one_of));
         if !none_of.is_empty() {
             parts.push(Condition::Not(Box::new(is_one_of(none_of))));

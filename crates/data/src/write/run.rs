@@ -1,6 +1,8 @@
 //! The one way that every write goes: `If-Match`, keys, a transaction if it needs one, the statements, and the
 //! audit.
 
+use std::sync::Arc;
+
 use super::send::{self, Outcome};
 use super::{Wanted, Write, sequences};
 use crate::db::Capture;
@@ -9,8 +11,9 @@ use crate::{Db, Result};
 
 pub(super) async fn run(db: &Db, write: Write<'_>, wanted: Wanted<'_>) -> Result<Outcome> {
     let versioned = match &write {
+        // A new row is the resource, unless that was found.
         Write::Insert { into, .. } => {
-            Versioned::in_table(into.table).filter(|own| own.request.id.is_none())
+            Versioned::in_table(into.table).filter(|own| own.request.was_there() != Some(true))
         }
         Write::Update { rows, .. } | Write::Delete { rows } => Versioned::among(rows),
     };
@@ -34,6 +37,14 @@ async fn if_version_allows(
     let (rows, assignments) = match write {
         Write::Update { rows, assignments } if request.still_demands() => (rows, Some(assignments)),
         Write::Delete { rows } if request.still_demands() => (rows, None),
+        Write::Insert { .. } if request.demand.must_exist => return Err(request.unmet()),
+        insert @ Write::Insert { .. } => {
+            request.note_absent();
+            let outcome = carry_out(db, insert, wanted).await?;
+            // The handler may read it back, and must not then be told that it exists.
+            request.start_write(Arc::default());
+            return Ok(outcome);
+        }
         other => return carry_out(db, other, wanted).await,
     };
     let allowed = &rows.clone().and(versioned.condition());
@@ -47,13 +58,11 @@ async fn if_version_allows(
 
     let transaction = db.begin().await?;
     // First, since a database with no RETURNING reads the changed row as a part of the write.
-    request.note_write(Some(transaction.failure_flag()));
+    request.start_write(transaction.failure_flag());
     let outcome = carry_out(&transaction, write, wanted).await?;
-    if outcome.count == 0 {
-        request.note_write(None);
-        if rows.exists(&transaction).await? {
-            return Err(request.unmet());
-        }
+    request.finish_write(outcome.count > 0);
+    if outcome.count == 0 && rows.exists(&transaction).await? {
+        return Err(request.unmet());
     }
     transaction.commit().await?;
     Ok(outcome)

@@ -63,7 +63,7 @@ pub(crate) async fn run(
     banner: Banner,
     names: &[(String, String)],
 ) -> Result<(), StartError> {
-    let tls = Tls::from_settings(settings)?;
+    let tls = Tls::from_settings(settings, &service.stages().load.limits)?;
     let host = settings.get(&HOST).unwrap_or_default();
     let port = settings.parsed(&PORT).unwrap_or_default();
     let listener = listener::bind(host, port).await.map_err(|error| {

@@ -9,13 +9,14 @@ use super::watch::Watch;
 use crate::base::StartError;
 use crate::base::settings::Settings;
 use crate::pipeline::HttpService;
+use crate::request::limits::Limits;
 
 #[derive(Clone)]
 pub(super) enum Tls {}
 
 impl Tls {
     /// The check of the settings has refused them already.
-    pub fn from_settings(_: &Settings) -> Result<Option<Self>, StartError> {
+    pub fn from_settings(_: &Settings, _: &Limits) -> Result<Option<Self>, StartError> {
         Ok(None)
     }
 

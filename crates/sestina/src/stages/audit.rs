@@ -124,7 +124,7 @@ impl<'a> PendingEntry<'a> {
             .map(canonical);
         let recording = Recording::new(
             entry,
-            Secrets::named(&audited.secrets),
+            Secrets::named(&audited.secrets, &audited.row_secrets),
             audited.creates,
             store.pool(),
         );

@@ -51,7 +51,8 @@ pub(crate) async fn finish(
     if !response.status().is_success() || response.extensions().get::<Refusal>().is_some() {
         return Ok(response);
     }
-    if versioning.is_ignored() && is_read(request) {
+    let is_gone = versioning.demand.must_exist && versioning.was_there() == Some(false);
+    if is_gone || (versioning.is_ignored() && is_read(request)) {
         return Err(precondition_failed());
     }
     if versioning.is_ignored() {
@@ -75,10 +76,13 @@ pub(crate) async fn finish(
 }
 
 fn demand(request: &RequestContext) -> Demand {
-    let mut demand = Demand::default();
+    let mut demand = Demand {
+        must_exist: request.headers.contains_key(IF_MATCH),
+        ..Demand::default()
+    };
     let listed = |name| headers::list(&request.headers, name);
     // A weak tag or a broken one matches no version.
-    if request.headers.contains_key(IF_MATCH) && listed(IF_MATCH).all(|tag| tag != "*") {
+    if demand.must_exist && listed(IF_MATCH).all(|tag| tag != "*") {
         demand.one_of = Some(listed(IF_MATCH).filter_map(version_in).collect());
     }
     for tag in listed(IF_NONE_MATCH).filter(|_| !is_read(request)) {

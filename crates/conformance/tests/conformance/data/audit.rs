@@ -445,6 +445,20 @@ async fn a_session_in_a_header_reaches_the_trail() {
 }
 
 #[tokio::test]
+async fn a_whole_row_is_recorded_without_what_any_schema_keeps_secret() {
+    let desk = Desk::open().await;
+    desk.app
+        .as_user("ann")
+        .post("/books?how=as-a-volume")
+        .await
+        .assert_status(201);
+    desk.app.as_user("ann").post("/books").await;
+    let entries = desk.entries().await;
+    assert!(!entries[0].changes.contains_key("hidden"));
+    assert!(entries[1].changes.contains_key("title"));
+}
+
+#[tokio::test]
 async fn an_entity_that_says_what_it_is_audited_as_is_the_resource() {
     let desk = Desk::open().await;
     desk.app

@@ -87,7 +87,7 @@ async fn replicas_run_a_job_once_for_a_time_and_once_for_all_that_were_missed() 
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn a_long_job_never_runs_beside_itself() {
+async fn a_long_job_never_runs_beside_itself_and_outlives_a_panic_in_another() {
     let db = database().await;
     let running = Arc::new(AtomicUsize::new(0));
     let most = Arc::new(AtomicUsize::new(0));
@@ -102,10 +102,12 @@ async fn a_long_job_never_runs_beside_itself() {
             Ok::<_, String>(done.fetch_add(1, Ordering::SeqCst))
         }
     };
+    let broken = async |_| -> Result<()> { panic!("a bug in another job") };
     let jobs = Jobs::open(&db)
         .await
         .unwrap()
         .long_job("report", each_second(), work);
+    let jobs = jobs.job("broken", each_second(), move |_, time| broken(time));
 
     let replica = |jobs: Jobs| async move { jobs.run().await };
     let _replicas = JoinSet::from_iter([jobs.clone(), jobs].map(replica));

@@ -10,6 +10,23 @@ use crate::moved::rules::Memos;
 struct Authors(Db);
 
 impl AuthorApi for Authors {
+    /// Finds it by its name and writes it by its key, or else adds it.
+    async fn save_author(&self, name: String) -> sestina::Result<()> {
+        let authors = self.0.repo::<Author>();
+        let Some(found) = authors.filter(Author::NAME.eq(&name)).fetch_one().await? else {
+            authors.insert(author(&name)).await?;
+            return Ok(());
+        };
+        let promotion = || Changes::new().set(Author::LEVEL, Level::Senior);
+        if name == "overtaken" {
+            tokio::spawn(authors.by_id(found.base.id).modify(promotion()))
+                .await
+                .unwrap()?;
+        }
+        authors.modify(found.base.id, promotion()).await?;
+        Ok(())
+    }
+
     /// The first try is rolled back, as after a conflict, and the second is in two steps.
     async fn rename_author(&self, id: i64, name: String) -> sestina::Result<()> {
         let rename = || Changes::new().set(Author::NAME, &name);
@@ -71,4 +88,32 @@ async fn if_match_is_checked_by_the_first_write_that_lasts() {
     rename(id, "\"3\"", "retried").await.assert_status(412);
     assert_eq!(stored().await, "other");
     rename(id, "*", "dot").await.assert_status(204);
+}
+
+#[tokio::test]
+async fn conditions_hold_for_a_row_that_is_named_by_a_slug_or_is_not_there() {
+    let db = database().await;
+    let service = rules::service()
+        .default(Memos::default())
+        .author(Authors(db.clone()));
+    let client = TestApp::new(crate::app(service)).anonymous();
+    for (name, header, value, status, etag) in [
+        ("ann", "if-match", "*", 412, None),
+        ("ann", "if-match", "\"1\"", 412, None),
+        ("ann", "if-none-match", "*", 204, Some("\"1\"")),
+        ("ann", "if-none-match", "*", 412, None),
+        ("ann", "if-match", "\"1\"", 204, Some("\"2\"")),
+        ("overtaken", "if-none-match", "*", 204, Some("\"1\"")),
+        ("overtaken", "if-match", "\"1\"", 412, None),
+    ] {
+        let answer = client
+            .put(format!("/authors/named/{name}"))
+            .header(header, value)
+            .await;
+        assert_eq!(
+            answer.assert_status(status).header("etag"),
+            etag,
+            "{name} {header} {value}"
+        );
+    }
 }

@@ -47,6 +47,10 @@ impl DefaultApi for Memos {
 }
 
 impl AuthorApi for Memos {
+    async fn save_author(&self, _: String) -> Result<()> {
+        Err(Error::not_implemented())
+    }
+
     async fn rename_author(&self, _: i64, _: String) -> Result<()> {
         Err(Error::not_implemented())
     }

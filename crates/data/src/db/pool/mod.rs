@@ -57,7 +57,7 @@ pub(super) struct Manager {
     /// What was opened before this may lead to a server that is gone.
     retired_at: Mutex<Option<Instant>>,
     last_failure: Mutex<Option<(Instant, StoreError)>>,
-    /// A write has found the server's disk full, and no later trial has found room.
+    /// A write has found the disk full, and no later trial has found room.
     lacks_room: AtomicBool,
 }
 

@@ -1,7 +1,7 @@
 //! Keeps one kind of slow read from taking every connection.
 //!
-//! No read is known to be slow before it runs. But a flood is of one statement, so the last fifth of
-//! the pool is only for writes, and for a read whose text is not running already.
+//! No read is known to be slow before it runs. But a flood is of one statement, so a part of the
+//! pool is only for a read whose text is not running already, and one connection for no lone read.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Mutex;
@@ -12,6 +12,7 @@ use crate::locked;
 
 pub(in crate::db) struct ReadLanes {
     usual: Semaphore,
+    spare: Semaphore,
     /// A digest of each read that has its turn.
     running: Mutex<Vec<u64>>,
 }
@@ -24,8 +25,14 @@ pub(in crate::db) struct ReadTurn<'l> {
 
 impl ReadLanes {
     pub fn new(pool_size: usize) -> Self {
+        let kept_back = if pool_size < 4 {
+            0
+        } else {
+            (pool_size * 3 / 10).max(2)
+        };
         Self {
-            usual: Semaphore::new(pool_size - pool_size / 5),
+            usual: Semaphore::new(pool_size - kept_back),
+            spare: Semaphore::new(kept_back.saturating_sub(1)),
             running: Mutex::default(),
         }
     }
@@ -34,23 +41,29 @@ impl ReadLanes {
         let mut hasher = DefaultHasher::new();
         sql.hash(&mut hasher);
         let text = hasher.finish();
-        let turn = |permit| ReadTurn {
+
+        let permit = loop {
+            tokio::select! {
+                biased;
+                permit = self.usual.acquire() => break permit.ok(),
+                permit = self.spare.acquire(), if !self.is_running(text) => {
+                    // Its twin may have started while it waited.
+                    if !self.is_running(text) {
+                        break permit.ok();
+                    }
+                }
+            }
+        };
+        locked(&self.running).push(text);
+        ReadTurn {
             lanes: self,
             text,
             _permit: permit,
-        };
-
-        let permit = self.usual.try_acquire().ok();
-        {
-            let mut running = locked(&self.running);
-            if permit.is_some() || !running.contains(&text) {
-                running.push(text);
-                return turn(permit);
-            }
         }
-        let permit = self.usual.acquire().await.ok();
-        locked(&self.running).push(text);
-        turn(permit)
+    }
+
+    fn is_running(&self, text: u64) -> bool {
+        locked(&self.running).contains(&text)
     }
 }
 

@@ -1,7 +1,6 @@
 //! HTTP/2 on one connection, within the limits of HTTP/1.1. Each stream has a watch of its own, and
 //! the connection's watch sums them up.
 
-use std::convert::Infallible;
 use std::io;
 use std::net::IpAddr;
 use std::pin::{Pin, pin};
@@ -19,6 +18,7 @@ use poem::http::header::{COOKIE, HOST};
 use poem::http::request::Parts;
 use poem::http::{HeaderValue, Uri};
 use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::pipeline::{HttpService, IncomingRequest};
 use crate::request::limits::Limits;
@@ -35,11 +35,17 @@ const SWEEP_EVERY: Duration = Duration::from_millis(500);
 
 struct Streams {
     connection: Arc<Watch>,
+    /// For the whole process. A stream may hold as much memory as a connection of HTTP/1.1.
+    spare: Arc<Semaphore>,
     open: Mutex<Vec<Weak<Stream>>>,
 }
 
 /// It is open until its response is sent, or dropped.
-struct Stream(Arc<Watch>);
+struct Stream {
+    watch: Arc<Watch>,
+    /// A connection's only stream needs none, so that others' streams can't shut it out.
+    _permit: Option<OwnedSemaphorePermit>,
+}
 
 struct ResponseBody {
     body: BoxBody<Bytes, io::Error>,
@@ -52,35 +58,19 @@ pub(super) async fn serve(
     peer: IpAddr,
     service: HttpService,
     watch: Arc<Watch>,
+    spare_streams: Arc<Semaphore>,
 ) {
     let streams = Streams {
         connection: watch,
+        spare: spare_streams,
         open: Mutex::default(),
     };
     let answer = |request: hyper::Request<Incoming>| {
-        let stream = streams.add();
-        let (mut parts, body) = request.into_parts();
-        as_in_http1(&mut parts);
-        let (body, _) = request_body::watched(body, &parts.headers, &stream.0);
-        let response = service.respond(IncomingRequest {
-            method: parts.method,
-            uri: parts.uri,
-            headers: parts.headers,
-            peer: Some(peer),
-            is_secure: true,
-            impersonation: None,
-            late_record: None,
-            body,
-        });
-        async move {
-            let response = hyper::Response::from(response.await);
-            stream.0.advance(&[Phase::Body], Phase::Working);
-            Ok::<_, Infallible>(response.map(|body| ResponseBody {
-                body,
-                unsent: Bytes::new(),
-                stream,
-            }))
-        }
+        let response = streams
+            .add()
+            .map(|stream| respond(&service, peer, request, stream));
+        // This reason tells the client that nothing was done, and that it may try again.
+        async { Ok::<_, h2::Error>(response.ok_or(h2::Reason::REFUSED_STREAM)?.await) }
     };
 
     let stages = service.stages();
@@ -111,18 +101,56 @@ pub(super) async fn serve(
     }
 }
 
-impl Streams {
-    fn add(&self) -> Arc<Stream> {
-        let watch = Watch::new();
-        watch.advance(&[Phase::Idle], Phase::Working);
-        let stream = Arc::new(Stream(Arc::new(watch)));
+fn respond(
+    service: &HttpService,
+    peer: IpAddr,
+    request: hyper::Request<Incoming>,
+    stream: Arc<Stream>,
+) -> impl Future<Output = hyper::Response<ResponseBody>> + use<> {
+    let (mut parts, body) = request.into_parts();
+    as_in_http1(&mut parts);
+    let (body, _) = request_body::watched(body, &parts.headers, &stream.watch);
+    let response = service.respond(IncomingRequest {
+        method: parts.method,
+        uri: parts.uri,
+        headers: parts.headers,
+        peer: Some(peer),
+        is_secure: true,
+        impersonation: None,
+        late_record: None,
+        body,
+    });
+    async move {
+        let response = hyper::Response::from(response.await);
+        stream.watch.advance(&[Phase::Body], Phase::Working);
+        response.map(|body| ResponseBody {
+            body,
+            unsent: Bytes::new(),
+            stream,
+        })
+    }
+}
 
+impl Streams {
+    /// `None` if the process has too many.
+    fn add(&self) -> Option<Arc<Stream>> {
         let mut open = self.open();
         open.retain(|stream| stream.strong_count() > 0);
+        let permit = match open.is_empty() {
+            true => None,
+            false => Some(Arc::clone(&self.spare).try_acquire_owned().ok()?),
+        };
+
+        let watch = Arc::new(Watch::new());
+        watch.advance(&[Phase::Idle], Phase::Working);
+        let stream = Arc::new(Stream {
+            watch,
+            _permit: permit,
+        });
         open.push(Arc::downgrade(&stream));
         self.connection
             .advance(&[Phase::Idle, Phase::Headers, Phase::Body], Phase::Working);
-        stream
+        Some(stream)
     }
 
     /// Returns whether the client has left a response unread for too long.
@@ -131,13 +159,13 @@ impl Streams {
         if open.is_empty() {
             self.connection
                 .advance(&[Phase::Working, Phase::Body], Phase::Idle);
-        } else if open.iter().all(|stream| stream.0.waiting().is_some()) {
+        } else if open.iter().all(|stream| stream.watch.waiting().is_some()) {
             // So it may be ended to make room, as any connection that waits for its client.
             self.connection.advance(&[Phase::Working], Phase::Body);
         } else {
             self.connection.advance(&[Phase::Body], Phase::Working);
         }
-        open.iter().any(|stream| stream.0.sweep(limits, false))
+        open.iter().any(|stream| stream.watch.sweep(limits, false))
     }
 
     fn open(&self) -> MutexGuard<'_, Vec<Weak<Stream>>> {
@@ -180,7 +208,7 @@ impl Body for ResponseBody {
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
     ) -> Poll<Option<io::Result<Frame<Bytes>>>> {
-        self.stream.0.note_write(false);
+        self.stream.watch.note_write(false);
         if self.unsent.is_empty() {
             let next = ready!(Pin::new(&mut self.body).poll_frame(context));
             match next.transpose()?.map(Frame::into_data) {
@@ -190,7 +218,7 @@ impl Body for ResponseBody {
             }
         }
         let length = self.unsent.len().min(PIECE_BYTES);
-        self.stream.0.note_write(true);
+        self.stream.watch.note_write(true);
         Poll::Ready(Some(Ok(Frame::data(self.unsent.split_to(length)))))
     }
 

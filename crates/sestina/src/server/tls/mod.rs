@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rustls::ServerConfig;
 use tokio::net::TcpStream;
+use tokio::sync::Semaphore;
 use tokio_rustls::TlsAcceptor;
 
 use self::certificate::Certificate;
@@ -18,14 +19,18 @@ use super::watch::{Phase, Watch};
 use crate::base::StartError;
 use crate::base::settings::Settings;
 use crate::pipeline::HttpService;
+use crate::request::limits::Limits;
 
 const H2: &[u8] = b"h2";
 
 #[derive(Clone)]
-pub(super) struct Tls(TlsAcceptor);
+pub(super) struct Tls {
+    acceptor: TlsAcceptor,
+    spare_streams: Arc<Semaphore>,
+}
 
 impl Tls {
-    pub fn from_settings(settings: &Settings) -> Result<Option<Self>, StartError> {
+    pub fn from_settings(settings: &Settings, limits: &Limits) -> Result<Option<Self>, StartError> {
         let (Some(chain), Some(key)) = (settings.get(&CERTIFICATE), settings.get(&KEY)) else {
             return Ok(None);
         };
@@ -43,7 +48,12 @@ impl Tls {
             config.alpn_protocols.push(H2.to_vec());
         }
         config.alpn_protocols.push(b"http/1.1".to_vec());
-        Ok(Some(Self(Arc::new(config).into())))
+        Ok(Some(Self {
+            acceptor: Arc::new(config).into(),
+            spare_streams: Arc::new(Semaphore::new(
+                limits.connections.min(Semaphore::MAX_PERMITS),
+            )),
+        }))
     }
 
     /// The handshake has the deadline of a request's headers.
@@ -55,14 +65,14 @@ impl Tls {
         watch: Arc<Watch>,
     ) {
         let socket = Socket::encrypted(stream, Arc::clone(&watch));
-        let secured = match self.0.accept(&socket).await {
+        let secured = match self.acceptor.accept(&socket).await {
             Ok(secured) => secured,
             Err(cause) => return tracing::debug!(%cause, "a TLS handshake failed"),
         };
 
         if secured.get_ref().1.alpn_protocol() == Some(H2) {
             socket.carry_streams();
-            return http2::serve(secured, peer, service, watch).await;
+            return http2::serve(secured, peer, service, watch, self.spare_streams).await;
         }
         watch.advance(&[Phase::Headers], Phase::Idle);
         if connection::exchange(secured, &socket, peer, &service, &watch).await {

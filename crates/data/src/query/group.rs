@@ -154,6 +154,12 @@ impl Grouping {
     /// `groups` describes the struct that a group is read as.
     pub fn render(&self, groups: &Table, dialect: Dialect) -> Result<SelectStatement> {
         self.rows.refuse_limit("a grouping")?;
+        if !self.rows.order.is_empty() {
+            return Err(misuse(format!(
+                "an order on the rows of {} is lost in a grouping: sort the groups, after `all()`",
+                self.rows.table.name
+            )));
+        }
         self.check_each_is_filled_once(groups)?;
 
         let table = self.rows.table;

@@ -452,7 +452,11 @@ async fn a_whole_row_is_recorded_without_what_any_schema_keeps_secret() {
         .post("/books?how=as-a-volume")
         .await
         .assert_status(201);
-    desk.app.as_user("ann").post("/books").await;
+    desk.app
+        .as_role("CLERK")
+        .delete(format!("/books/{}", desk.id))
+        .await
+        .assert_status(204);
     let entries = desk.entries().await;
     assert!(!entries[0].changes.contains_key("hidden"));
     assert!(entries[1].changes.contains_key("title"));

@@ -163,6 +163,15 @@ async fn rows_are_grouped_by_an_enum_of_the_database() {
 }
 
 #[tokio::test]
+async fn an_order_before_the_grouping_is_refused() {
+    let db = library().await;
+    let sorted = db.repo::<BookRow>().all().order_by(BookRow::STOCK.desc());
+    let groups = sorted.group::<Shelf>().count(Shelf::BOOKS).all();
+    let error = groups.fetch_all().await.unwrap_err().to_string();
+    assert!(error.contains("sort the groups"), "{error}");
+}
+
+#[tokio::test]
 async fn a_column_that_nothing_fills_is_named_and_groups_are_never_written() {
     let db = library().await;
     let books = db.repo::<BookRow>();

@@ -112,6 +112,8 @@ impl<Slot, S: Admits<Slot>, V> Admits<Slot> for Bound<S, V> {}
 pub trait Covers<Slot> {}
 
 impl Covers<Absent> for Absent {}
+// With only one choice the compiler would infer it, and report a mismatch instead of the message.
+impl Covers<std::convert::Infallible> for Absent {}
 impl<T> Covers<Absent> for Present<T> {}
 impl<T> Covers<Present<T>> for Present<T> {}
 

@@ -21,6 +21,10 @@ values = {ids}
 "body.skuId" = {{ dictionary = "ids", probability = 0.8 }}
 "body.brandId" = {{ dictionary = "ids", probability = 0.8 }}
 "body.categoryId" = {{ dictionary = "ids", probability = 0.8 }}
+# It would find the admin's id in the token, and a new password ends that token.
+[[operations]]
+include-operation-id = "resetPassword"
+parameters = {{ "path.id" = "{shopper}" }}
 """
 
 
@@ -34,6 +38,8 @@ def without_default_responses(shop: Server, url: str) -> object:
 
 
 def seed(shop: Server, token: str) -> list[str]:
+    """The first id is a shopper's."""
+
     def add(path: str, **body: object) -> str:
         status, made = shop.call("POST", path, body, token=token)
         expect(status == 201, f"{path} is seeded", made)
@@ -48,9 +54,9 @@ def seed(shop: Server, token: str) -> list[str]:
         "PATCH", f"/iam/api/v1/users/{shop.call('GET', '/iam/api/v1/users/me', token=token)[1]['id']}", own, token
     )
     return [
+        add("/auth/api/v1/register", password=secrets.token_urlsafe(), **person),
         *(brand, category, product),
         add(f"/catalog/api/v1/products/{product}/skus", code="K1", price="1.50"),
-        add("/auth/api/v1/register", password=secrets.token_urlsafe(), **person),
         add("/iam/api/v1/roles", name="clerk"),
         add("/iam/api/v1/permissions", name="desk:bell:ring"),
         add("/iam/api/v1/organizations", name="North"),
@@ -66,7 +72,8 @@ def main() -> None:
     settings = {"ADMIN_PASSWORD": secrets.token_urlsafe(), "DATABASE_URL": arguments.database_url}
     with tempfile.TemporaryDirectory() as name, serving(binary("shop"), cwd=Path(name), settings=settings) as shop:
         folder, token = Path(name), shop.admin_token(settings["ADMIN_PASSWORD"])
-        (folder / "schemathesis.toml").write_text(CONFIG.format(ids=json.dumps(seed(shop, token))))
+        ids = seed(shop, token)
+        (folder / "schemathesis.toml").write_text(CONFIG.format(ids=json.dumps(ids), shopper=ids[0]))
         for contract in shop.call("GET", "/info")[1]["contracts"]:
             (folder / "contract.json").write_text(json.dumps(without_default_responses(shop, contract["url"])))
             base = f"http://127.0.0.1:{shop.port}{contract['url'].removesuffix('/openapi.json')}"

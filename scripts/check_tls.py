@@ -61,9 +61,7 @@ def with_psql(url: str, folder: Path, variables: Mapping[str, str]) -> bool:
 
 def with_shop(url: str, folder: Path, variables: Mapping[str, str]) -> subprocess.CompletedProcess[str]:
     own = {"HOME": str(folder), "DATABASE_URL": url, "RUST_LOG": "debug", **variables}
-    return subprocess.run(
-        [binary("shop"), "dead-letters"], cwd=folder, env=own, capture_output=True, text=True, check=False
-    )
+    return subprocess.run([binary("shop"), "migrate"], cwd=folder, env=own, capture_output=True, text=True, check=False)
 
 
 def compare(what: str, url: str, folder: Path, cases: list[tuple[str, dict[str, str]]]) -> None:

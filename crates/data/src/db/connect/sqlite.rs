@@ -16,8 +16,9 @@ use crate::db::link::Link;
 use crate::dialect::{DECIMAL_COLLATION, read_decimal};
 use crate::{Result, StoreError, StoreErrorKind, misuse};
 
-/// A statement with fewer steps, such as a COMMIT, is never interrupted.
-const STEPS_BETWEEN_CHECKS: i32 = 5000;
+/// A statement with fewer steps, such as a COMMIT, is never interrupted. One step may search a long
+/// text, so thousands of them would keep an abandoned read going for a good part of a second.
+const STEPS_BETWEEN_CHECKS: i32 = 200;
 
 pub(in crate::db) struct Connector {
     options: SqliteConnectOptions,

@@ -29,6 +29,7 @@
     <module>kafka</module>
     <module>market/spring</module>
     <module>neighbour</module>
+    <module>store</module>
   </modules>
 
   <properties>

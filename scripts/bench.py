@@ -5,9 +5,9 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import servers, tools
+from benchmarks import counts, end_to_end, peers, store, tools
 
-PARTS = ("throughput", "routing", "generation", "rebuild", "rest")
+PARTS = ("throughput", "end-to-end", "counts", "log", "routing", "generation", "rebuild", "rest")
 
 
 def main() -> None:
@@ -18,14 +18,25 @@ def main() -> None:
         "--rounds", type=int, default=9, choices=range(3, 100), metavar="N", help="of load on each server"
     )
     parser.add_argument("--seconds", type=int, default=1, help="of one round")
-    parser.add_argument("--no-peers", action="store_true", help="leave out the two generated servers")
+    parser.add_argument(
+        "--peers",
+        nargs="*",
+        choices=peers.NAMES,
+        help="beside bare poem, for `throughput` and `counts`; by default, all",
+    )
+    parser.add_argument("--warm-up", type=int, default=90, metavar="SECONDS", help="the longest that a JVM gets")
+    parser.add_argument("--java", default="java", metavar="PROGRAM", help="what runs Spring Boot; 25 is faster than 17")
     given = parser.parse_args()
     chosen = given.only or PARTS
+    chosen_peers = peers.NAMES if given.peers is None else given.peers
     if "generation" in chosen and not given.contracts:
         parser.error("`generation` needs --contracts; --only chooses other parts")
     parts: dict[str, Callable[[], None]] = {
-        "throughput": lambda: servers.throughput(given.rounds, given.seconds, not given.no_peers),
-        "routing": lambda: servers.routing(given.rounds, given.seconds),
+        "throughput": lambda: store.throughput(given.rounds, given.seconds, chosen_peers, given.java, given.warm_up),
+        "end-to-end": lambda: end_to_end.compare(given.rounds, given.seconds, given.java, given.warm_up),
+        "counts": lambda: counts.per_request(chosen_peers),
+        "log": lambda: store.access_log(given.rounds, given.seconds),
+        "routing": lambda: store.routing(given.rounds, given.seconds),
         "generation": lambda: tools.generation(given.contracts.resolve(), 3),
         "rebuild": lambda: tools.rebuild(5),
         "rest": lambda: tools.rest(9),

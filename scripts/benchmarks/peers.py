@@ -1,16 +1,22 @@
-"""The two other generators, each in its best documented configuration."""
+"""The other generators and their servers, each in its best documented configuration."""
 
 import json
 import shutil
+import sys
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
-from support import ROOT, TARGET, run
+from support import ROOT, TARGET, release, run
 
+# Bare poem is not among them: it is the baseline, and always runs.
+NAMES = ("poem-openapi", "rust-axum", "openapi-to-rust", "ogen", "spring")
 OPENAPI_TO_RUST_VERSION = "0.23.0"
 PEERS = ROOT / "benches/peers"
 # By default it hands validation and serialization to another thread.
 AXUM_OPTIONS = "allowBlockingValidator=true,allowBlockingResponseSerialize=true,packageName=rust_axum_store"
+# By default Go collects whenever its heap has doubled, which for so small a heap is many times a second.
+OGEN_SETTINGS = {"GOGC": "400"}
 
 
 @cache
@@ -52,3 +58,27 @@ def build_servers(contract: Path) -> Path:
     shutil.copy(ROOT / "Cargo.lock", PEERS)
     run("cargo", "build", "--release", cwd=PEERS)
     return TARGET / "release"
+
+
+def rust_servers(chosen: Collection[str]) -> dict[str, Path]:
+    """Builds the store's servers in Rust: Sestina's, bare poem's, and those of the chosen peers."""
+    binaries = {"Sestina": "bench-sestina", "bare poem": "bench-poem"}
+    if "poem-openapi" in chosen:
+        binaries["poem-openapi"] = "bench-poem-openapi"
+    programs = dict(zip(binaries, release(*binaries.values()), strict=True))
+
+    generated = [name for name in ("rust-axum", "openapi-to-rust") if name in chosen]
+    if generated:
+        folder = build_servers(ROOT / "benches/http/store.yaml")
+        programs |= {name: folder / f"bench-{name}" for name in generated}
+    return programs
+
+
+def ogen_server() -> Path:
+    """Generates and builds it. Its go.mod has the generator's version."""
+    if shutil.which("go") is None:
+        sys.exit("go is not installed, and ogen needs it; --peers chooses other servers")
+    program = TARGET / "bench-tools/bin/bench-ogen"
+    run("go", "generate", "main.go", cwd=PEERS / "ogen")
+    run("go", "build", "-o", program, ".", cwd=PEERS / "ogen")
+    return program

@@ -1,16 +1,22 @@
 """The Spring applications of tests/interop, each on a port of its own."""
 
 import os
+import re
+import shutil
 import signal
+import sys
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+from support import run
 from support.daemons import Daemon, free_port
-from support.peers import java
+from support.peers import INTEROP, java
 from support.services import Service
 from support.shop_client import Client
+
+READY = "Started Application"
 
 
 def application(module: str, folder: Path, settings: Mapping[str, str], *options: str) -> Service:
@@ -19,7 +25,7 @@ def application(module: str, folder: Path, settings: Mapping[str, str], *options
     package = module.split("/")[0]
     command = [*java(module), f"interop.{package}.Application", f"--server.port={port}", *options]
     own = {"PATH": os.environ["PATH"], **settings}
-    daemon = Daemon(command, folder / f"{package}.log", "Started Application", signal.SIGKILL, settings=own)
+    daemon = Daemon(command, folder / f"{package}.log", READY, signal.SIGKILL, settings=own)
     return Service(Client(port), daemon)
 
 
@@ -34,3 +40,37 @@ def all_running(*daemons: Daemon) -> Iterator[None]:
         for daemon in daemons:
             if hasattr(daemon, "process"):
                 daemon.stop(signal.SIGKILL)
+
+
+def at_its_best(module: str, runtime: str) -> list[str]:
+    """Builds a module, and returns the command that runs it for a benchmark: on one core, at the port in PORT."""
+    program = shutil.which(runtime)
+    if program is None or shutil.which("mvn") is None:
+        sys.exit(f"Spring Boot needs {runtime} and mvn, and one of them is not installed")
+    run("mvn", "--quiet", "--batch-mode", "package", "--projects", module, cwd=INTEROP)
+
+    properties = run(program, "-XshowSettings:properties", "-version").stdout
+    version = int(re.findall(r"java\.specification\.version = (\d+)", properties)[0])
+    jvm_options = ["-XX:+UseSerialGC", "-Xms256m", "-Xmx256m"]
+    spring_options = [
+        # By default Tomcat closes a connection after 100 requests.
+        "--server.tomcat.max-keep-alive-requests=-1",
+        "--spring.mvc.publish-request-handled-events=false",
+        "--logging.level.root=warn",
+        # For the line that says that it has started.
+        "--logging.level.interop=info",
+    ]
+    print(f"Spring Boot runs on Java {version}, with", *jvm_options, *spring_options, flush=True)
+
+    target = INTEROP / module / "target"
+    classes = os.pathsep.join([str(target / "classes"), str(target / "lib/*")])
+    main_class = f"interop.{module.split('/')[0]}.Application"
+    return [
+        os.path.abspath(program),
+        *jvm_options,
+        "-cp",
+        classes,
+        main_class,
+        "--server.port=${PORT}",
+        *spring_options,
+    ]

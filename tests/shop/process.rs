@@ -24,13 +24,17 @@ pub fn shop(folder: &Path) -> Command {
 
 impl Process {
     fn start(folder: &Path) -> Self {
+        Self::start_with(folder, &["--log-format", "json"])
+    }
+
+    fn start_with(folder: &Path, flags: &[&str]) -> Self {
         let log = File::options()
             .create(true)
             .append(true)
             .open(folder.join("log"))
             .unwrap();
         let child = shop(folder)
-            .args(["--log-format", "json"])
+            .args(flags)
             .stdout(Stdio::piped())
             .stderr(log)
             .spawn()
@@ -88,6 +92,16 @@ impl Process {
 
     fn post(&self, path: &str, token: &str, body: &str) -> Value {
         finish(self.begin_post(path, token, body), body)
+    }
+
+    fn get(&self, path: &str, id: &str) {
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        write!(
+            stream,
+            "GET {path} HTTP/1.1\r\nHost: shop\r\nConnection: close\r\nX-Request-Id: {id}\r\n\r\n"
+        )
+        .unwrap();
+        finish(stream, "");
     }
 
     fn terminate(&self) {
@@ -180,6 +194,67 @@ fn a_request_under_way_at_shutdown_is_finished_and_everything_survives_a_restart
             .all(|line| serde_json::from_str::<Value>(line).is_ok()),
         "{log}"
     );
+}
+
+#[test]
+fn each_request_is_logged_in_order_while_the_shop_idles_and_when_it_stops() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut process = Process::start(folder.path());
+    let logged_ids = || {
+        let log = fs::read_to_string(folder.path().join("log")).unwrap();
+        let lines = log.lines().flat_map(serde_json::from_str::<Value>);
+        let ids = lines.filter_map(|line| line["request"]["id"].as_str().map(str::to_owned));
+        ids.collect::<Vec<_>>()
+    };
+    let ids: Vec<_> = (0..100).map(|number| format!("r-{number}")).collect();
+
+    process.get("/catalog/api/v1/brands", &ids[0]);
+    let is_missing = |_: &u32| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        logged_ids().is_empty()
+    };
+    assert!((0..2000).take_while(is_missing).count() < 2000);
+
+    for (number, id) in ids.iter().enumerate().skip(1) {
+        let is_refused = number % 40 == 0;
+        let path = if is_refused {
+            "/nowhere"
+        } else {
+            "/catalog/api/v1/brands"
+        };
+        process.get(path, id);
+    }
+    process.terminate();
+    assert!(process.child.wait().unwrap().success());
+    assert_eq!(logged_ids(), ids);
+}
+
+#[test]
+fn the_line_of_a_served_request_has_the_form_of_any_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut process = Process::start_with(folder.path(), &["--rust-log", "sestina=debug"]);
+    process.get("/health", "probe");
+    process.get("/catalog/api/v1/brands", "served");
+    process.terminate();
+    process.child.wait().unwrap();
+
+    let log = fs::read_to_string(folder.path().join("log")).unwrap();
+    let masked = |text: &str| text.replace(|own: char| own.is_ascii_hexdigit(), "0");
+    let form = |id: &str| {
+        let line = log.lines().find(|line| line.contains(id)).expect(&log);
+        let (before, after) = line.split_once(" millis=").unwrap();
+        let (millis, after) = after.split_once(' ').unwrap();
+        assert!(millis.parse::<f64>().is_ok(), "{line}");
+        masked(&format!("{before} {after}"))
+    };
+    let expected = form("request=probe")
+        .replace(&masked("DEBUG"), &masked(" INFO"))
+        .replace(&masked("/health"), &masked("/catalog/api/v1/brands"))
+        .replace(
+            &masked("request=probe"),
+            &masked(r#"operation="listBrands" request=served"#),
+        );
+    assert_eq!(form("request=served"), expected);
 }
 
 #[test]

@@ -25,6 +25,7 @@ pub(crate) use tls_settings::SETTINGS as TLS_SETTINGS;
 use crate::base::settings::{Setting, Settings, parses, seconds};
 use crate::base::{StartError, workers};
 use crate::pipeline::HttpService;
+use crate::stages::telemetry::SharedWrites;
 
 const HOST: Setting = Setting::new("HOST", "The address to listen on").default("127.0.0.1");
 const PORT: Setting = Setting::new("PORT", "The port to listen on, or 0 for any free one")
@@ -81,6 +82,7 @@ pub(crate) async fn run(
     let signal = stop_signal()?;
     banner.print(listener.local_addr()?, tls_settings::is_on(settings));
 
+    let _shared_writes = SharedWrites::start();
     let stages = service.stages();
     let mut connections = Connections::new(service.clone(), tls);
     let mut workers = workers::start(service.workers());

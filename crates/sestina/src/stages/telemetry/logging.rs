@@ -5,19 +5,21 @@
 //! spans.
 
 use std::fmt;
-use std::io::{IsTerminal, stderr};
+use std::io::{IsTerminal, Write, stderr};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use chrono::{SecondsFormat, Utc};
 use poem::Response;
 use serde_json::json;
-use tracing::{Event, Span, Subscriber};
+use tracing::{Event, Level, Span, Subscriber};
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields, format};
 use tracing_subscriber::registry::LookupSpan;
 
 use super::log_filter::LogFilter;
+use super::log_output::LogOutput;
 use crate::base::Refusal;
 use crate::base::settings::{Setting, Settings, parses};
 use crate::request::RequestContext;
@@ -33,9 +35,12 @@ const LOG_FORMAT: Setting = Setting::new("LOG_FORMAT", "`text` or `json`")
 pub(crate) const SETTINGS: &[Setting] = &[RUST_LOG, LOG_FORMAT];
 
 /// Operators name it in `RUST_LOG`, so it must not follow this module's path.
-const TARGET: &str = "sestina::telemetry";
+pub(super) const TARGET: &str = "sestina::telemetry";
+
+const USUAL_LINE_BYTES: usize = 256;
 
 static IS_OURS: AtomicBool = AtomicBool::new(false);
+static IS_PLAIN_TEXT: AtomicBool = AtomicBool::new(false);
 
 /// Logs to standard error, unless the program has set a subscriber of its own.
 pub(crate) fn start(settings: &Settings) {
@@ -44,7 +49,7 @@ pub(crate) fn start(settings: &Settings) {
     let is_json = settings.get(&LOG_FORMAT) == Some("json");
     let logs = tracing_subscriber::fmt()
         .with_env_filter(filter)
-        .with_writer(stderr);
+        .with_writer(LogOutput::default());
     let started = if is_json {
         let line = format().json().flatten_event(true).with_span_list(false);
         logs.json()
@@ -59,6 +64,8 @@ pub(crate) fn start(settings: &Settings) {
             .try_init()
     };
     IS_OURS.fetch_or(started.is_ok(), Ordering::Relaxed);
+    let is_plain_text = started.is_ok() && !is_json && !stderr().is_terminal();
+    IS_PLAIN_TEXT.fetch_or(is_plain_text, Ordering::Relaxed);
     if let Some(word) = stated.doubtful_word {
         tracing::warn!(target: TARGET, word, "RUST_LOG has no level, and takes this for a module's name");
     }
@@ -103,8 +110,40 @@ pub(super) fn log_answer(
         None if is_probe => {
             tracing::debug!(target: TARGET, method, path, status, millis, "request served")
         }
+        None if needs_no_subscriber() => {
+            // With no log, there is nowhere to say that it failed.
+            drop(write_served(request, status, millis));
+        }
         None => tracing::info!(target: TARGET, method, path, status, millis, "request served"),
     }
+}
+
+fn needs_no_subscriber() -> bool {
+    IS_PLAIN_TEXT.load(Ordering::Relaxed)
+        && tracing::event_enabled!(target: TARGET, Level::INFO, method, path, status, millis)
+        && Span::current().is_none()
+}
+
+/// The commonest line, as the subscriber would write it at several times the cost.
+fn write_served(request: &RequestContext, status: u16, millis: f64) -> std::io::Result<()> {
+    let mut line = Vec::with_capacity(USUAL_LINE_BYTES);
+    write!(
+        line,
+        "{}  INFO request served method={:?} path={:?} status={status} millis={millis:?}",
+        Utc::now().to_rfc3339_opts(SecondsFormat::Micros, true),
+        request.method.as_str(),
+        request.uri.path(),
+    )?;
+    if let Some(operation) = request.operation_id() {
+        write!(line, " operation={operation:?}")?;
+    }
+    writeln!(
+        line,
+        " request={} trace={}",
+        request.id(),
+        request.trace_id()
+    )?;
+    LogOutput::for_served().write_all(&line)
 }
 
 struct WithRequest<F> {
@@ -127,7 +166,7 @@ where
         let Some(request) = RequestContext::current() else {
             return self.line.format_event(context, writer, event);
         };
-        let mut line = String::new();
+        let mut line = String::with_capacity(USUAL_LINE_BYTES);
         self.line
             .format_event(context, Writer::new(&mut line), event)?;
 

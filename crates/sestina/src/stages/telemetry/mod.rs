@@ -1,6 +1,7 @@
 //! What is told of each request once it is answered: a log line, metrics and a span.
 
 mod log_filter;
+mod log_output;
 pub(crate) mod logging;
 mod metrics;
 #[cfg(feature = "otlp")]
@@ -8,6 +9,7 @@ pub(crate) mod otlp;
 #[cfg(feature = "otlp")]
 pub(crate) mod otlp_settings;
 
+pub(crate) use log_output::SharedWrites;
 pub(crate) use metrics::{Metrics, RouteMetrics};
 use poem::Response;
 use poem::http::HeaderMap;

@@ -149,8 +149,9 @@ def check_split_databases(folder: Path, new: NewDatabase) -> None:
         leaving = Client(inventory.client.port, tokens["accessToken"])
         statuses = [leaving.send("GET", STOCK).status]
         main.client.must("POST", "/auth/api/v1/logout", {"refreshToken": tokens["refreshToken"]})
+        time.sleep(2)
         statuses.append(leaving.send("GET", STOCK).status)
-        expect(statuses == [403, 401], "and a logout ends a token there too", statuses)
+        expect(statuses == [403, 401], "and a logout ends a token there too, within 2 s", statuses)
 
 
 def check_no_room(folder: Path, db: Database) -> None:

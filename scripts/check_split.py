@@ -5,6 +5,7 @@ import json
 import socket
 import subprocess
 import threading
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -121,11 +122,14 @@ def check_dead_letters(shop: Topology) -> None:
 def check_access(shop: Topology, admin: Client, keeper: Client) -> None:
     me = keeper.must("GET", "/iam/api/v1/users/me")["id"]
     admin.must("DELETE", f"/iam/api/v1/users/{me}/roles/STOCK_KEEPER")
-    expect(keeper.send("GET", STOCK).status == 403, "a role that iam takes away is gone in inventory at once")
+    time.sleep(2)
+    expect(keeper.send("GET", STOCK).status == 403, "a role that iam takes away is gone in inventory within 2 s")
     first, second = (replica.daemon for replica in shop.of("iam"))
     first.stop()
     expect(all(keeper.send("GET", STOCK).status == 403 for _ in range(4)), "one replica of iam is enough")
     second.stop()
+    # Until then, a replica may remember the caller.
+    time.sleep(2)
     answers = [admin.send("GET", STOCK), admin.send("GET", "/iam/api/v1/users")]
     slowest = max(answer.seconds for answer in answers)
     is_refused = all(answer.json["error"] == "SERVICE_UNAVAILABLE" for answer in answers)

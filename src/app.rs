@@ -7,7 +7,7 @@ use sestina::{App, Service, Settings, StartError};
 use sestina_data::jobs::Jobs;
 use sestina_data::outbox::Outbox;
 use sestina_data::{AuditLog, Database, Db, DbOptions, IdempotencyKeys, MigrateOptions};
-use sestina_identity::Identity;
+use sestina_identity::{CallerCache, Identity};
 
 use crate::audit::Entries;
 use crate::auth::commands::Accounts;
@@ -25,7 +25,8 @@ use crate::product::{Products, SqlProducts};
 use crate::reservation::{Reservations, SqlReservations};
 use crate::role::{self, Roles, SqlRoles};
 use crate::settings::{
-    ADMIN_PASSWORD, DATABASE_CONNECTIONS, DATABASE_URL, SERVICE_SECRET, SERVICES, runs,
+    ADMIN_PASSWORD, CALLER_CACHE_MILLIS, DATABASE_CONNECTIONS, DATABASE_URL, SERVICE_SECRET,
+    SERVICES, runs,
 };
 use crate::sku::{Skus, SqlSkus};
 use crate::stock::{self, SqlStock, Stocks};
@@ -212,9 +213,10 @@ impl Shop {
             Keys::Published(api::auth::client::Client::new(clients.service("auth")?))
         };
         let services = service_tokens(settings)?;
+        let callers = self.callers(settings)?;
 
         if runs(settings, "iam") {
-            let bearers = Bearers::new(keys, self.entitlements(), services);
+            let bearers = Bearers::new(keys, self.entitlements(), callers, services);
             return Ok(app.authenticator(bearers));
         }
 
@@ -222,8 +224,23 @@ impl Shop {
         let own_name = settings.require(&SERVICES)?;
         let own_tokens = ServiceTokens::new(settings.require(&SERVICE_SECRET)?, own_name)?;
         let iam = api::iam::client::Client::new(connection.token(own_tokens));
-        let bearers = Bearers::new(keys, FromIam(iam), services);
+        let bearers = Bearers::new(keys, FromIam(iam), callers, services);
         Ok(app.authenticator(bearers))
+    }
+
+    fn callers(&self, settings: &Settings) -> Result<CallerCache, StartError> {
+        let read_from = self
+            .db
+            .watch()
+            .table::<tables::SessionRow>()
+            .table::<tables::UserRow>()
+            .table::<tables::UserRoleRow>()
+            .table::<tables::RoleRow>()
+            .table::<tables::RoleInclusionRow>()
+            .table::<tables::RolePermissionRow>()
+            .table::<tables::PermissionRow>();
+        let millis = settings.require(&CALLER_CACHE_MILLIS)?.parse()?;
+        Ok(CallerCache::new(read_from).lifetime(Duration::from_millis(millis)))
     }
 
     /// Stores the roles and permissions that any service's contract names, wherever it runs.

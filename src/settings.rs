@@ -30,6 +30,12 @@ pub const ADMIN_PASSWORD: Setting = Setting::new(
     "ADMIN_PASSWORD",
     "The password of the user `admin`, on the first start or a reset. Random if not set",
 );
+pub const CALLER_CACHE_MILLIS: Setting = Setting::new(
+    "CALLER_CACHE_MILLIS",
+    "How long a read may go by rights that another process has revoked. 0 turns the cache off",
+)
+.default("1000")
+.must_be("a whole number", |text| text.parse::<u64>().is_ok());
 pub const NATS_URL: Setting = Setting::new(
     "NATS_URL",
     "Send events through NATS JetStream, as nats://localhost:4222",
@@ -109,6 +115,7 @@ pub const ALL: &[Setting] = &[
     DATABASE_URL,
     DATABASE_CONNECTIONS,
     ADMIN_PASSWORD,
+    CALLER_CACHE_MILLIS,
     NATS_URL,
     KAFKA_BROKERS,
     KAFKA_TOPIC,

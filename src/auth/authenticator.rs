@@ -1,10 +1,10 @@
-//! A token says who is calling. What they hold is asked anew, so that a change reaches tokens
+//! A token says who is calling. What they hold is looked up, so that a change reaches tokens
 //! already issued.
 
 use serde_json::Value;
 use sestina::jwt::KeySource;
 use sestina::{Authenticator, Caller, Credential, Error, RequestHead, Result};
-use sestina_identity::{SigningKeys, TokenVerifier};
+use sestina_identity::{CallerCache, SigningKeys, TokenVerifier, VerifiedToken};
 
 use super::ServiceTokens;
 use super::domain::ISSUER;
@@ -16,6 +16,7 @@ use crate::user::domain::{Status, UserError};
 pub struct Bearers<E> {
     tokens: TokenVerifier,
     entitlements: E,
+    callers: CallerCache,
     services: Option<ServiceTokens>,
 }
 
@@ -26,10 +27,16 @@ pub enum Keys {
 }
 
 impl<E> Bearers<E> {
-    pub fn new(keys: Keys, entitlements: E, services: Option<ServiceTokens>) -> Self {
+    pub fn new(
+        keys: Keys,
+        entitlements: E,
+        callers: CallerCache,
+        services: Option<ServiceTokens>,
+    ) -> Self {
         Self {
             tokens: TokenVerifier::new(ISSUER, ISSUER, keys),
             entitlements,
+            callers,
             services,
         }
     }
@@ -57,6 +64,14 @@ impl<E: EntitlementSource> Authenticator for Bearers<E> {
         }
 
         let token = self.tokens.verify(credential.secret()).await?;
+        self.callers
+            .caller(&token, request, || self.look_up(&token))
+            .await
+    }
+}
+
+impl<E: EntitlementSource> Bearers<E> {
+    async fn look_up(&self, token: &VerifiedToken) -> Result<Caller> {
         let user_id = token.subject.parse().map_err(|_| Error::invalid_token())?;
         let user = match self.entitlements.of(user_id, token.session).await {
             Err(UserError::NotFound) => return Err(Error::invalid_token()),
@@ -68,7 +83,7 @@ impl<E: EntitlementSource> Authenticator for Bearers<E> {
             return Err(Error::invalid_token().with_cause(cause));
         }
 
-        let caller = Caller::new(token.subject)
+        let caller = Caller::new(&token.subject)
             .with_username(user.username)
             .with_roles(user.rights.roles)
             .with_permissions(user.rights.permissions);

@@ -16,6 +16,7 @@ mod names;
 mod process;
 mod products;
 mod reach;
+mod replicas;
 mod skus;
 mod stored;
 mod tokens;

@@ -80,7 +80,7 @@ mod write;
 pub use audit::AuditLog;
 pub use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
 pub use db::backend::Raw;
-pub use db::{Connection, Db, DbOptions, MigrateMode, Transaction, store_error};
+pub use db::{Connection, Db, DbOptions, MigrateMode, TableWatch, Transaction, store_error};
 pub use dialect::{Dialect, Isolation};
 pub use idempotency::IdempotencyKeys;
 pub use migrate::{MigrateOptions, Migrations, TableCheck};

@@ -20,7 +20,7 @@ const KEY_MAX_AGE: Duration = Duration::from_secs(2);
 pub struct TokenVerifier(JwtAuthenticator);
 
 /// What a token says. Its account may have changed since.
-#[derive(Debug)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct VerifiedToken {
     /// Whose it is.

@@ -8,7 +8,7 @@ use sestina::{
 };
 use sestina_data::{Db, Uuid};
 
-use crate::access_tokens::{self, TokenVerifier};
+use crate::access_tokens::{self, TokenVerifier, VerifiedToken};
 use crate::account::{Account, Users};
 use crate::keys::SigningKeys;
 use crate::options::IdentityOptions;
@@ -40,8 +40,11 @@ pub struct Tokens {
 
 impl IdentityOptions {
     /// Makes the tables for sessions, failed logins and signing keys, if they are not there.
-    pub async fn open<U: Users>(self, db: &Db, users: U) -> Result<Identity<U>, StoreError> {
+    pub async fn open<U: Users>(mut self, db: &Db, users: U) -> Result<Identity<U>, StoreError> {
         let tables = Tables::open(db, self.has_declared_tables).await?;
+        if let Some(callers) = &mut self.callers {
+            callers.tables = tables.with_sessions(callers.tables.clone());
+        }
         let keys = SigningKeys {
             tables: tables.clone(),
             token_lifetime: self.token_lifetime,
@@ -169,6 +172,10 @@ impl<U: Users> Identity<U> {
     /// The caller of an access token, as its account is now.
     pub async fn verify(&self, access_token: &str) -> Result<Caller> {
         let token = self.0.verifier.verify(access_token).await?;
+        self.look_up(&token).await
+    }
+
+    async fn look_up(&self, token: &VerifiedToken) -> Result<Caller> {
         if let Some(session) = token.session
             && !self.is_live(session).await?
         {
@@ -281,9 +288,13 @@ impl<U: Users> Identity<U> {
 }
 
 impl<U: Users> Authenticator for Identity<U> {
-    async fn authenticate(&self, credential: Credential, _: &RequestHead) -> Result<Caller> {
-        self.verify(credential.token().ok_or_else(Error::invalid_token)?)
-            .await
+    async fn authenticate(&self, credential: Credential, request: &RequestHead) -> Result<Caller> {
+        let token = credential.token().ok_or_else(Error::invalid_token)?;
+        let token = self.0.verifier.verify(token).await?;
+        match &self.0.options.callers {
+            Some(cache) => cache.caller(&token, request, || self.look_up(&token)).await,
+            None => self.look_up(&token).await,
+        }
     }
 }
 

@@ -44,6 +44,7 @@
 
 mod access_tokens;
 mod account;
+mod caller_cache;
 mod identity;
 mod keys;
 mod options;
@@ -55,6 +56,7 @@ mod throttle;
 
 pub use access_tokens::{TokenVerifier, VerifiedToken};
 pub use account::{Account, Users};
+pub use caller_cache::CallerCache;
 pub use identity::{Identity, Tokens};
 pub use keys::SigningKeys;
 pub use options::IdentityOptions;

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
+use crate::caller_cache::CallerCache;
 use crate::passwords::Passwords;
 use crate::policy::PasswordPolicy;
 
@@ -23,6 +24,7 @@ pub struct IdentityOptions {
     pub(crate) policy: PasswordPolicy,
     pub(crate) rehashes: bool,
     pub(crate) has_declared_tables: bool,
+    pub(crate) callers: Option<CallerCache>,
 }
 
 impl IdentityOptions {
@@ -38,6 +40,7 @@ impl IdentityOptions {
             policy: PasswordPolicy::new(),
             rehashes: false,
             has_declared_tables: false,
+            callers: None,
         }
     }
 
@@ -83,6 +86,13 @@ impl IdentityOptions {
     /// only bcrypt.
     pub fn rehash(mut self) -> Self {
         self.rehashes = true;
+        self
+    }
+
+    /// Spares most reads the statements that look their caller up. The sessions' table is watched
+    /// without being named.
+    pub fn cache_callers(mut self, cache: CallerCache) -> Self {
+        self.callers = Some(cache);
         self
     }
 

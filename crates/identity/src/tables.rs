@@ -3,7 +3,9 @@
 use std::sync::LazyLock;
 
 use sestina_data::__private::{Feature, Table};
-use sestina_data::{DateTime, Db, Entity, NoTenant, Opens, Record, Repo, Result, Utc, Uuid};
+use sestina_data::{
+    DateTime, Db, Entity, NoTenant, Opens, Record, Repo, Result, TableWatch, Utc, Uuid,
+};
 
 #[derive(Entity)]
 #[entity(table = "sestina_sessions")]
@@ -106,6 +108,13 @@ impl Tables {
     /// For all but the user's id, whose type differs.
     pub fn sessions(&self) -> Repo<SessionRow> {
         self.repo(&SESSIONS)
+    }
+
+    pub fn with_sessions(&self, watch: TableWatch) -> TableWatch {
+        match self.are_declared {
+            true => watch.stored_in(&SESSIONS),
+            false => watch.table::<SessionRow>(),
+        }
     }
 
     pub fn refresh_tokens(&self) -> Repo<RefreshTokenRow> {

@@ -28,7 +28,7 @@ use crate::base::{Error, Result};
 use crate::request::{RequestContext, RequestHead};
 use crate::stages::audit::AuditTrail;
 use crate::stages::encode::{ErrorEncoder, ResponseEncoder};
-use crate::stages::guard::Guard;
+use crate::stages::guard::{self, Guard};
 use crate::stages::telemetry::logging;
 use crate::stages::{Stages, compression, decode, etag, handler, headers, idempotency, panics};
 
@@ -109,7 +109,13 @@ impl Pipeline {
         let audit = AuditTrail::start(self.stages.audit.as_deref(), &head);
         // The block ends a handler that has timed out, and so its transaction, before the audit.
         let outcome = {
-            let call = pin!(self.call(&head, route, body, &audit));
+            let call = pin!(async {
+                let outcome = self.call(&head, route, body, &audit).await;
+                if guard::wants_second_try(&head, &outcome) {
+                    return Box::pin(self.call(&head, route, Body::empty(), &audit)).await;
+                }
+                outcome
+            });
             request.load.in_time(panics::catch(call)).await
         };
         audit.finish(outcome).await

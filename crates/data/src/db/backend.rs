@@ -8,6 +8,7 @@ use sqlx::{AssertSqlSafe, Connection as _, SqlSafeStr, SqlStr};
 use sqlx_core::transaction::TransactionManager;
 
 use crate::dialect::Dialect;
+use crate::schema::Table;
 
 /// A statement with more parameters is rarely repeated, and too large to keep prepared.
 const MOST_PARAMETERS_TO_CACHE: usize = 500;
@@ -85,6 +86,7 @@ pub struct Statement {
     sql: SqlStr,
     values: SqlxValues,
     pub intent: Intent,
+    pub changed_table: Option<&'static str>,
     /// False if the connection must not keep it prepared.
     is_kept: bool,
 }
@@ -107,6 +109,7 @@ impl Dialect {
             sql: AssertSqlSafe(sql).into_sql_str(),
             values: SqlxValues(values),
             intent,
+            changed_table: None,
             is_kept: true,
         }
     }
@@ -119,6 +122,7 @@ impl Statement {
             sql: sql.into_sql_str(),
             values: SqlxValues(sea_query::Values(values)),
             intent: Intent::Read,
+            changed_table: None,
             is_kept: true,
         }
     }
@@ -130,7 +134,15 @@ impl Statement {
             sql,
             values: SqlxValues(sea_query::Values(values)),
             intent: Intent::Write,
+            changed_table: None,
             is_kept: true,
+        }
+    }
+
+    pub fn changing(self, table: &Table) -> Self {
+        Self {
+            changed_table: Some(table.name),
+            ..self
         }
     }
 

@@ -6,6 +6,7 @@ use super::backend::{Intent, Raw};
 use super::pool::Lease;
 use super::scope::Scope;
 use super::transaction::{self, Active, OpenTransaction};
+use super::watch::PendingWrites;
 use super::{Db, WritersTurn, store_error};
 use crate::{Result, StoreErrorKind, misuse};
 
@@ -22,6 +23,7 @@ pub struct Connection(ConnectionSource);
 enum ConnectionSource {
     Pooled {
         lease: Lease,
+        writes: PendingWrites,
         _turn: WritersTurn,
     },
     InTransaction {
@@ -57,6 +59,19 @@ impl Db {
                  unless it runs in a transaction: use `db.begin().await?.connection()`",
             ));
         }
+        connection.writes().add_raw_sql(&self.shared.counters);
+        Ok(connection)
+    }
+
+    pub(super) async fn hold_for(
+        &self,
+        intent: Intent,
+        changed_table: Option<&'static str>,
+    ) -> Result<Connection> {
+        let mut connection = self.hold(intent).await?;
+        if let Some(table) = changed_table {
+            connection.writes().add_table(&self.shared.counters, table);
+        }
         Ok(connection)
     }
 
@@ -72,6 +87,7 @@ impl Db {
                 };
                 return Ok(Connection(ConnectionSource::Pooled {
                     lease: self.shared.pool.acquire(self.borrower).await?,
+                    writes: PendingWrites::default(),
                     _turn: turn,
                 }));
             }
@@ -97,6 +113,13 @@ impl Connection {
         match &mut self.0 {
             ConnectionSource::Pooled { lease, .. } => lease,
             ConnectionSource::InTransaction { active, .. } => &mut active.lease,
+        }
+    }
+
+    fn writes(&mut self) -> &mut PendingWrites {
+        match &mut self.0 {
+            ConnectionSource::Pooled { writes, .. } => writes,
+            ConnectionSource::InTransaction { active, .. } => &mut active.writes,
         }
     }
 

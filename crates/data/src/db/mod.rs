@@ -17,6 +17,7 @@ mod scope;
 mod session;
 mod shared_commit;
 mod transaction;
+mod watch;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
@@ -37,9 +38,11 @@ pub(crate) use pool::Borrower;
 use pool::Pool;
 use scope::Scope;
 pub(crate) use shared_commit::{Part, Receipt, SharedCommit};
-use tokio::sync::{Mutex, OwnedMutexGuard, watch};
+use tokio::sync::watch::{Receiver, Sender};
+use tokio::sync::{Mutex, OwnedMutexGuard};
 use transaction::OpenTransaction;
 pub use transaction::Transaction;
+pub use watch::TableWatch;
 
 use crate::dialect::Dialect;
 use crate::{Result, StoreError, StoreErrorKind};
@@ -96,7 +99,8 @@ struct Shared {
     writers: Arc<Mutex<()>>,
     statements: AtomicU64,
     own_tables: OwnTables,
-    committed_events: watch::Sender<()>,
+    committed_events: Sender<()>,
+    counters: Arc<watch::Counters>,
 }
 
 type WritersTurn = Option<OwnedMutexGuard<()>>;
@@ -162,7 +166,7 @@ impl Db {
     }
 
     /// Changes each time that this pool commits an event.
-    pub(crate) fn committed_events(&self) -> watch::Receiver<()> {
+    pub(crate) fn committed_events(&self) -> Receiver<()> {
         self.shared.committed_events.subscribe()
     }
 
@@ -177,7 +181,7 @@ impl Db {
             true => Some(self.shared.pool.read_turn(statement.text()).await?),
             false => None,
         };
-        let mut connection = db.hold(intent).await?;
+        let mut connection = db.hold_for(intent, statement.changed_table).await?;
         let outcome = connection.lease().fetch(statement).await;
         let rows = connection.settle(outcome, intent)?;
 
@@ -193,7 +197,7 @@ impl Db {
         let savepoint = self.savepoint_for(intent).await?;
         let db = savepoint.as_deref().unwrap_or(self);
 
-        let mut connection = db.hold(intent).await?;
+        let mut connection = db.hold_for(intent, statement.changed_table).await?;
         let outcome = connection.lease().execute(statement).await;
         let done = connection.settle(outcome, intent)?;
 

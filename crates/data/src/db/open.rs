@@ -97,6 +97,7 @@ impl DbOptions {
             statements: Default::default(),
             own_tables: Default::default(),
             committed_events: Default::default(),
+            counters: Default::default(),
         };
         Ok(Db {
             shared: Arc::new(shared),

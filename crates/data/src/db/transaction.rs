@@ -9,6 +9,7 @@ use super::capture::Capture;
 use super::errors::is_conflict;
 use super::pool::Lease;
 use super::savepoints::Savepoints;
+use super::watch::PendingWrites;
 use super::{Db, Shared, WritersTurn, store_error};
 use crate::{Isolation, Result, StoreError, misuse};
 
@@ -67,6 +68,7 @@ pub(super) struct Active {
     pub lease: Lease,
     /// Raw and cancelled statements, which may have failed unnoticed.
     pub unseen_outcomes: usize,
+    pub writes: PendingWrites,
     savepoints: Savepoints,
     has_events: bool,
     _turn: WritersTurn,
@@ -94,6 +96,7 @@ impl Db {
         let active = Active {
             lease,
             unseen_outcomes: 0,
+            writes: Default::default(),
             savepoints: Default::default(),
             has_events: false,
             _turn: turn,

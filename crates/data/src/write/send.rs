@@ -70,12 +70,12 @@ pub(super) async fn send(db: &Db, write: Write<'_>, wanted: Wanted<'_>) -> Resul
             if matches!(wanted, Wanted::Rows(_)) && dialect.features().has_returning {
                 update.returning(statements::whole_row(rows.table, dialect));
                 return db
-                    .fetch(dialect.render(&update, Intent::Write))
+                    .fetch(dialect.render(&update, Intent::Write).changing(rows.table))
                     .await
                     .map(Outcome::of);
             }
             let count = db
-                .execute(dialect.render(&update, Intent::Write))
+                .execute(dialect.render(&update, Intent::Write).changing(rows.table))
                 .await?
                 .rows;
             match wanted {
@@ -89,7 +89,7 @@ pub(super) async fn send(db: &Db, write: Write<'_>, wanted: Wanted<'_>) -> Resul
         Write::Delete { rows } => {
             let delete = statements::delete(rows, dialect)?;
             Ok(Outcome::counted(
-                db.execute(dialect.render(&delete, Intent::Write))
+                db.execute(dialect.render(&delete, Intent::Write).changing(rows.table))
                     .await?
                     .rows,
             ))
@@ -113,6 +113,7 @@ async fn insert_counting(
     };
     if let Some(done) = attempt(
         db,
+        table,
         &statements::insert(table, batch, duplicates, dialect)?,
         duplicates,
     )
@@ -125,6 +126,7 @@ async fn insert_counting(
     for row in singly {
         let done = attempt(
             db,
+            table,
             &statements::insert(table, vec![row], duplicates, dialect)?,
             duplicates,
         )
@@ -144,13 +146,14 @@ async fn insert_returning(
     if dialect.features().has_returning {
         let mut insert = statements::insert(all.table, batch, duplicates, dialect)?;
         insert.returning(statements::whole_row(all.table, dialect));
-        return db.fetch(dialect.render(&insert, Intent::Write)).await;
+        let statement = dialect.render(&insert, Intent::Write);
+        return db.fetch(statement.changing(all.table)).await;
     }
 
     let mut stored = Vec::new();
     for row in batch {
         let insert = statements::insert(all.table, vec![row.clone()], duplicates, dialect)?;
-        if let Some(done) = attempt(db, &insert, duplicates).await? {
+        if let Some(done) = attempt(db, all.table, &insert, duplicates).await? {
             stored.push(read_back(db, all, row, &done).await?);
         }
     }
@@ -160,6 +163,7 @@ async fn insert_returning(
 /// `None` if MySQL refused a duplicate that is to be skipped.
 async fn attempt(
     db: &Db,
+    table: &Table,
     insert: &InsertStatement,
     duplicates: Duplicates,
 ) -> Result<Option<ExecuteResult>> {
@@ -169,7 +173,8 @@ async fn attempt(
     } else {
         Intent::Write
     };
-    match db.execute(db.dialect().render(insert, intent)).await {
+    let statement = db.dialect().render(insert, intent).changing(table);
+    match db.execute(statement).await {
         Err(error) if is_tolerant && error.kind() == StoreErrorKind::Unique => Ok(None),
         outcome => {
             outcome.map(|done| (done.generated_key != Some(WAS_A_DUPLICATE)).then_some(done))

@@ -74,6 +74,8 @@ pub(crate) struct Callers {
     pub identified: OnceLock<Caller>,
     admitted: [OnceLock<Caller>; 2],
     is_asked_again: AtomicBool,
+    /// The authenticator answered from a cache, which may not know of a grant yet.
+    is_from_cache: AtomicBool,
 }
 
 impl Callers {
@@ -88,7 +90,20 @@ impl Callers {
 
     /// Makes access undecided again.
     pub fn ask_again(&self) {
+        self.is_from_cache.store(false, Ordering::Release);
         self.is_asked_again.store(true, Ordering::Release);
+    }
+
+    pub fn is_asked_again(&self) -> bool {
+        self.is_asked_again.load(Ordering::Acquire)
+    }
+
+    pub fn note_from_cache(&self) {
+        self.is_from_cache.store(true, Ordering::Release);
+    }
+
+    pub fn is_from_cache(&self) -> bool {
+        self.is_from_cache.load(Ordering::Acquire)
     }
 
     /// Whoever the request first came from, admitted or not.
@@ -97,7 +112,7 @@ impl Callers {
     }
 
     fn latest(&self) -> &OnceLock<Caller> {
-        &self.admitted[usize::from(self.is_asked_again.load(Ordering::Acquire))]
+        &self.admitted[usize::from(self.is_asked_again())]
     }
 }
 

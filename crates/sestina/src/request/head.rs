@@ -87,4 +87,18 @@ impl RequestHead {
     pub fn header(&self, name: &str) -> Option<&str> {
         self.context.headers.get(name)?.to_str().ok()
     }
+
+    /// Only a read may get its caller from a cache, since it can be run again if that caller holds
+    /// too little.
+    #[doc(hidden)]
+    pub fn takes_cached_caller(&self) -> bool {
+        matches!(*self.method(), Method::GET | Method::HEAD)
+            && self.operation.body.is_none()
+            && !self.context.callers.is_asked_again()
+    }
+
+    #[doc(hidden)]
+    pub fn note_cached_caller(&self) {
+        self.context.callers.note_from_cache();
+    }
 }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+use poem::Response;
 use poem::http::header::WWW_AUTHENTICATE;
 use poem::http::{HeaderValue, StatusCode};
 use sestina_common::Message;
@@ -44,6 +45,11 @@ impl Guard<'_> {
             self.request.context.callers.admit(caller);
         }
         let privileges = self.privileges().await?;
+        let is_short = self.request.caller().is_none() || privileges.contains(&false);
+        if is_short && self.request.context.callers.is_from_cache() {
+            // No client sees this, since the request is then run again.
+            return Err(forbidden(false, Message::new("rule-not-met")));
+        }
         Ok(Admission {
             privileges,
             given_at: operation.body.is_some().then(Instant::now),
@@ -284,6 +290,20 @@ impl Guard<'_> {
         }
         error
     }
+}
+
+/// A grant works at once, though a cache does not know of it yet. So a read that was refused to a
+/// cached caller is run again, and the authenticator must then look the caller up.
+pub(crate) fn wants_second_try(request: &RequestHead, outcome: &Result<Response>) -> bool {
+    let status = outcome
+        .as_ref()
+        .map_or_else(Error::status, Response::status);
+    let callers = &request.context.callers;
+    let is_wanted = status == StatusCode::FORBIDDEN && callers.is_from_cache();
+    if is_wanted {
+        callers.ask_again();
+    }
+    is_wanted
 }
 
 /// With a key and a token, the caller is the token's subject, and holds what either holds.

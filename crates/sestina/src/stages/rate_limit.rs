@@ -79,6 +79,10 @@ impl RateLimits {
         else {
             return Ok(());
         };
+        // A request that is run a second time is still one request.
+        if request.context.callers.is_asked_again() {
+            return Ok(());
+        }
         let client = match request.context.callers.first_known() {
             Some(caller) => Client::Caller(caller.subject(), caller.tenant()),
             None => address(request),

@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Hold tokens to PyJWT: a new project accepts its tokens through a local issuer, and it verifies the shop's."""
 
+import base64
 import json
 import secrets
 import tempfile
@@ -21,10 +22,17 @@ from support import TARGET, Server, binary, expect, run, scaffold, serving
 RSA_KEY = rsa.generate_private_key(65537, 2048)
 EC_KEY = ec.generate_private_key(ec.SECP256R1())
 ED_KEY = ed25519.Ed25519PrivateKey.generate()
+P384_KEY = ec.generate_private_key(ec.SECP384R1())
+SHORT_RSA_KEY = rsa.generate_private_key(65537, 1024)
+# Java writes a byte for the sign before a modulus.
+SIGNED_MODULUS = base64.urlsafe_b64encode(RSA_KEY.public_key().public_numbers().n.to_bytes(257)).decode().rstrip("=")
 PUBLISHED = [
     {**RSAAlgorithm.to_jwk(RSA_KEY.public_key(), as_dict=True), "kid": "rsa", "use": "sig"},
     {**ECAlgorithm.to_jwk(EC_KEY.public_key(), as_dict=True), "kid": "ec"},
     {**OKPAlgorithm.to_jwk(ED_KEY.public_key(), as_dict=True), "kid": "ed"},
+    {**ECAlgorithm.to_jwk(P384_KEY.public_key(), as_dict=True), "kid": "p384"},
+    {**RSAAlgorithm.to_jwk(SHORT_RSA_KEY.public_key(), as_dict=True), "kid": "short"},
+    {**RSAAlgorithm.to_jwk(RSA_KEY.public_key(), as_dict=True), "kid": "java", "n": SIGNED_MODULUS},
 ]
 AUDIENCE = "notes"
 
@@ -93,7 +101,24 @@ def check_resource_server() -> None:
             answers = [delete_a_note(server, token)[0] for token in (by_ed, by_rsa())]
             expect(answers == [204, 401], "the keys' URL and the algorithms are settings", answers)
 
+        check_algorithms(project, settings, claims)
         check_key_files(project, by_rsa(), jwt.encode(claims, stranger, "RS256"))
+
+
+def check_algorithms(project: Path, settings: dict[str, str], claims: dict[str, object]) -> None:
+    of_rsa = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512"]
+    tokens = {name: jwt.encode(claims, RSA_KEY, name, {"kid": "rsa"}) for name in of_rsa}
+    tokens["ES384"] = jwt.encode(claims, P384_KEY, "ES384", {"kid": "p384"})
+    tokens["a key of 1,024 bits"] = jwt.encode(claims, SHORT_RSA_KEY, "RS256", {"kid": "short"})
+    tokens["a modulus with a sign"] = jwt.encode(claims, RSA_KEY, "RS256", {"kid": "java"})
+    other_claims = jwt.encode({**claims, "sub": "bob"}, "", "none").split(".")[1]
+
+    allowed = {"JWT_ALGORITHMS": ",".join([*of_rsa, "ES384"])}
+    with serving(TARGET / "debug/my-notes", cwd=project, settings=settings | allowed) as server:
+        for what, token in tokens.items():
+            header, _, signature = token.split(".")
+            answers = [delete_a_note(server, own)[0] for own in (token, f"{header}.{other_claims}.{signature}")]
+            expect(answers == [204, 401], f"{what} is verified", answers)
 
 
 def check_key_files(project: Path, signed: str, forged: str) -> None:

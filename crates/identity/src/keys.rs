@@ -3,8 +3,8 @@
 use chrono::{TimeDelta, Utc};
 use jsonwebtoken::jwk::{AlgorithmParameters, Jwk};
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
-use p256::elliptic_curve::Generate;
-use p256::pkcs8::EncodePrivateKey;
+use ring::rand::SystemRandom;
+use ring::signature::{ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair};
 use serde_json::{Value, json};
 use sestina::jwt::KeySource;
 use sestina::{Error, Result};
@@ -53,8 +53,7 @@ impl SigningKeys {
             kid: Some(key.id.to_string()),
             ..Header::new(ALGORITHM)
         };
-        let private_key = EncodingKey::from_ec_der(&key.private_key);
-        jsonwebtoken::encode(&header, claims, &private_key).map_err(Error::internal)
+        jsonwebtoken::encode(&header, claims, &private(&key)).map_err(Error::internal)
     }
 
     async fn newest(&self) -> Result<SigningKeyRow> {
@@ -91,11 +90,14 @@ impl SigningKeys {
 
     /// Does nothing if another instance has added this generation.
     async fn add(&self, generation: i32) -> Result<()> {
-        let secret = p256::SecretKey::try_generate().map_err(Error::internal)?;
-        let document = secret.to_pkcs8_der().map_err(Error::internal)?;
+        let document =
+            EcdsaKeyPair::generate_pkcs8(&ECDSA_P256_SHA256_FIXED_SIGNING, &SystemRandom::new())
+                .map_err(|_| {
+                    Error::internal("the system gives no random numbers for a signing key")
+                })?;
         let key = NewSigningKeyRow {
             generation,
-            private_key: document.as_bytes().to_vec(),
+            private_key: document.as_ref().to_vec(),
         };
         self.tables
             .signing_keys()
@@ -121,9 +123,13 @@ impl KeySource for SigningKeys {
     }
 }
 
+fn private(key: &SigningKeyRow) -> EncodingKey {
+    sestina::jwt::install_provider();
+    EncodingKey::from_ec_der(&key.private_key)
+}
+
 fn public(key: &SigningKeyRow) -> Result<Value> {
-    let private_key = EncodingKey::from_ec_der(&key.private_key);
-    let jwk = Jwk::from_encoding_key(&private_key, ALGORITHM).map_err(Error::internal)?;
+    let jwk = Jwk::from_encoding_key(&private(key), ALGORITHM).map_err(Error::internal)?;
     let AlgorithmParameters::EllipticCurve(point) = jwk.algorithm else {
         return Err(Error::internal("a signing key is not on an elliptic curve"));
     };

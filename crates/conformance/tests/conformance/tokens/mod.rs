@@ -1,5 +1,6 @@
 //! The built-in authenticators. `scripts/check_tokens.py` holds them to PyJWT, over HTTP.
 
+mod algorithms;
 mod introspection;
 mod issuers;
 mod opt_ins;
@@ -64,6 +65,7 @@ fn issuer() -> (Issuer, JwtAuthenticator) {
 }
 
 fn key(id: u8) -> EncodingKey {
+    sestina::jwt::install_provider();
     EncodingKey::from_ec_der(
         p256::SecretKey::from_slice(&[id; 32])
             .unwrap()

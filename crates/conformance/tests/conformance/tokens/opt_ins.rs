@@ -21,6 +21,7 @@ fn from_settings(values: &[(&'static str, &str)]) -> Result<JwtAuthenticator, St
 }
 
 fn by_secret(algorithm: Algorithm, secret: &str, changes: Value) -> String {
+    sestina::jwt::install_provider();
     let key = EncodingKey::from_secret(secret.as_bytes()).unwrap();
     jsonwebtoken::encode(&Header::new(algorithm), &claims(changes), &key).unwrap()
 }

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use spki::{ObjectIdentifier, SubjectPublicKeyInfoRef};
 
 use super::keys::{KeySource, MOST_CANDIDATES, is_signing_key};
-use super::signatures::install_provider;
+use super::provider::install_provider;
 use crate::base::{Error, Result, StartError};
 
 const RSA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.1");

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use jsonwebtoken::crypto::{CryptoProvider, rust_crypto};
 use jsonwebtoken::errors::ErrorKind;
 use jsonwebtoken::{Algorithm, AlgorithmFamily, Validation};
 use serde_json::Value;
 
 use super::claims::Claims;
 use super::keys::{KeyCache, KeySource};
+use super::provider::install_provider;
 use super::rules::{Rules, refuse};
 use super::secret::Secret;
 use super::verified::{Verified, VerifiedTokens};
@@ -21,14 +21,6 @@ pub(super) struct Signatures {
     /// Empty unless the key is a shared secret. A published key must never be used as one.
     secrets_algorithms: Vec<Algorithm>,
     verified: VerifiedTokens,
-}
-
-/// jsonwebtoken would panic if another crate turned on its second provider, and the program chose
-/// neither.
-pub(super) fn install_provider() {
-    if CryptoProvider::try_get_default().is_none() {
-        let _ = rust_crypto::DEFAULT_PROVIDER.install_default();
-    }
 }
 
 impl Signatures {

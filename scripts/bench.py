@@ -25,7 +25,7 @@ def main() -> None:
         help="beside bare poem, for `throughput` and `counts`; by default, all",
     )
     parser.add_argument("--warm-up", type=int, default=90, metavar="SECONDS", help="the longest that a JVM gets")
-    parser.add_argument("--java", default="java", metavar="PROGRAM", help="what runs Spring Boot; 25 is faster than 17")
+    parser.add_argument("--java", default="java", metavar="PROGRAM", help="the Java that runs Spring Boot")
     given = parser.parse_args()
     chosen = given.only or PARTS
     chosen_peers = peers.NAMES if given.peers is None else given.peers

@@ -77,7 +77,7 @@ class Start:
 
 def compare(rounds: int, seconds: int, java: str, warm_up_seconds: int) -> None:
     [twin] = release("market")
-    spring_command = spring.at_its_best("market/spring", java)
+    spring_command = spring.at_its_best("market/spring", java, threads=POOL_SIZE)
     secret = secrets.token_hex(32)
     token = jwt.encode({"sub": "ann", "roles": ["ADMIN"], "exp": int(time.time()) + 86400}, secret, "HS256")
 
@@ -164,7 +164,7 @@ def check_same_work(servers: Sequence[Server]) -> None:
         stranger = replace(server.client, token="").send("GET", READ.path)
         expect(stranger.status == 401, f"{server.name} refuses the read without a token", stranger)
         invalid = server.client.send("POST", WRITE.path, FORM | {"price": 0})
-        expect(invalid.status == 400, f"{server.name} refuses an invalid write", invalid)
+        expect(invalid.status == 422, f"{server.name} refuses an invalid write", invalid)
 
 
 def report_speed(sestina: Server, spring_boot: Server) -> None:

@@ -66,7 +66,8 @@ def throughput(rounds: int, seconds: int, chosen: Collection[str], java: str, wa
         if "ogen" in chosen:
             servers.append(stack.enter_context(started("ogen", peers.ogen_server(), peers.OGEN_SETTINGS)))
         if "spring" in chosen:
-            command = spring.at_its_best("store", java)
+            # No handler waits for anything, so more threads would only take turns.
+            command = spring.at_its_best("store", java, threads=2)
             servers.append(stack.enter_context(launched("Spring Boot", command, {}, spring.READY)))
             warm_up(servers[-1], WORKLOADS, warm_up_seconds)
 

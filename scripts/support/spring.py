@@ -42,7 +42,7 @@ def all_running(*daemons: Daemon) -> Iterator[None]:
                 daemon.stop(signal.SIGKILL)
 
 
-def at_its_best(module: str, runtime: str) -> list[str]:
+def at_its_best(module: str, runtime: str, threads: int) -> list[str]:
     """Builds a module, and returns the command that runs it for a benchmark: on one core, at the port in PORT."""
     program = shutil.which(runtime)
     if program is None or shutil.which("mvn") is None:
@@ -51,8 +51,12 @@ def at_its_best(module: str, runtime: str) -> list[str]:
 
     properties = run(program, "-XshowSettings:properties", "-version").stdout
     version = int(re.findall(r"java\.specification\.version = (\d+)", properties)[0])
+    # On one core the serial collector costs least.
     jvm_options = ["-XX:+UseSerialGC", "-Xms256m", "-Xmx256m"]
     spring_options = [
+        # A few threads cost less than Tomcat's 200, and less than virtual threads.
+        f"--server.tomcat.threads.max={threads}",
+        f"--server.tomcat.threads.min-spare={threads}",
         # By default Tomcat closes a connection after 100 requests.
         "--server.tomcat.max-keep-alive-requests=-1",
         "--spring.mvc.publish-request-handled-events=false",

@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Measure what docs/performance.md reports. It needs Linux, two idle cores and the tools in .ci/requirements.txt."""
+"""Measure what docs/performance.md reports. It needs Linux, two idle cores and the tools in .ci/requirements.txt.
+
+Among the peers, Spring Boot needs Java and Maven, and ogen needs Go.
+"""
 
 import argparse
 from collections.abc import Callable
@@ -24,7 +27,7 @@ def main() -> None:
         choices=peers.NAMES,
         help="beside bare poem, for `throughput` and `counts`; by default, all",
     )
-    parser.add_argument("--warm-up", type=int, default=90, metavar="SECONDS", help="the longest that a JVM gets")
+    parser.add_argument("--warm-up", type=int, default=120, metavar="SECONDS", help="the longest that a JVM gets")
     parser.add_argument("--java", default="java", metavar="PROGRAM", help="the Java that runs Spring Boot")
     given = parser.parse_args()
     chosen = given.only or PARTS

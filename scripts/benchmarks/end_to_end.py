@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 
 import jwt
 
-from benchmarks.servers import LOAD_CORE, Server, Workload, expect_alike, launched, take_turns, warm_up
+from benchmarks.servers import LOAD_CORE, Server, Workload, expect_alike, launched, take_turns
+from benchmarks.warm_up import warm_up
 from databases import postgres
 from support import expect, release, spring, table
 from support.peers import Database

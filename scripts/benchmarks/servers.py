@@ -6,9 +6,8 @@ import re
 import signal
 import statistics
 import tempfile
-import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -26,12 +25,6 @@ done = function(summary, latency)
   print(string.format("RESULT %d %d %d %d", summary.requests, summary.duration, latency:percentile(99), failed))
 end
 """
-
-# Each connection keeps a thread busy, and with many of them a JVM's compiler would hardly get to run.
-WARM_UP_CONNECTIONS = 2
-# A server is warm once this many passes over the workloads have not beaten the best earlier pass by this factor.
-FLAT_PASSES = 4
-LEAST_RISE = 1.03
 
 
 @dataclass(frozen=True)
@@ -100,11 +93,6 @@ class Server:
         user_ticks, system_ticks = after_name.split()[11:13]
         return (int(user_ticks) + int(system_ticks)) / os.sysconf("SC_CLK_TCK")
 
-    def pin(self, cores: set[int]) -> None:
-        for thread in Path(f"/proc/{self.daemon.process.pid}/task").iterdir():
-            with suppress(ProcessLookupError):
-                os.sched_setaffinity(int(thread.name), cores)
-
     def median(self, workload: Workload, measure: str) -> float:
         return float(statistics.median(getattr(own, measure) for own in self.rounds[workload.name]))
 
@@ -144,32 +132,6 @@ def started(name: str, program: Path, settings: Mapping[str, str], token: str = 
 
 def as_guarded(server: Server, token: str) -> Server:
     return replace(server, client=Client(server.client.port, token), prefix="/guarded" if token else "")
-
-
-def warm_up(server: Server, workloads: Sequence[Workload], most_seconds: int) -> None:
-    """Loads a JVM until its throughput stops rising. It has both cores meanwhile, so that it compiles sooner."""
-    start = time.monotonic()
-    passes: list[float] = []
-    server.pin({SERVER_CORE, LOAD_CORE})
-    while not has_levelled(passes) and time.monotonic() - start < most_seconds:
-        rounds = [server.load(workload, 1, WARM_UP_CONNECTIONS) for workload in workloads]
-        # A cold server may answer nothing in its first second, and a geometric mean takes no zero.
-        passes.append(statistics.geometric_mean(max(own.per_second, 1) for own in rounds))
-    server.pin({SERVER_CORE})
-
-    # So that its pools of threads and connections are full.
-    for workload in workloads:
-        server.load(workload, 1)
-
-    outcome = "levelled off" if has_levelled(passes) else "MAY STILL BE RISING, so give it a longer --warm-up"
-    print(f"After {time.monotonic() - start:.0f} s, the throughput of {server.name} {outcome}.")
-    print("Requests a second in each pass:", *(f"{own:.0f}" for own in passes), flush=True)
-
-
-def has_levelled(passes: Sequence[float]) -> bool:
-    earlier = passes[:-FLAT_PASSES]
-    latest = passes[-FLAT_PASSES:]
-    return bool(earlier) and max(latest) < max(earlier) * LEAST_RISE
 
 
 def measure(servers: Sequence[Server], workloads: Sequence[Workload], rounds: int, seconds: int) -> None:

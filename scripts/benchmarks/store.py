@@ -10,7 +10,8 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from jwt.algorithms import ECAlgorithm
 
 from benchmarks import peers
-from benchmarks.servers import Server, Workload, launched, measure, started, warm_up
+from benchmarks.servers import Server, Workload, launched, measure, started
+from benchmarks.warm_up import warm_up
 from support import expect, release, spring, table
 
 GUARDED = "Sestina, with a token and a rule"

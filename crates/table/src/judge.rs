@@ -9,6 +9,7 @@ use jsonschema::{Draft, Keyword, PatternCache, PatternOptions, ValidationError, 
 use serde_json::{Map, Value, json};
 
 use crate::keyword::{DATE_FORMAT, GIVEN, NOT_BLANK, READ_ONLY, REF_PREFIX, VALIDATE, WRITE_ONLY};
+use crate::plain::Plain;
 use crate::{DatePattern, Fault, explain, formats, terse};
 
 /// Bounds the time that a pattern with look-around or back-references can take on one string.
@@ -40,6 +41,7 @@ struct Entry {
     schema: Value,
     judges: [OnceLock<Result<Judge, SchemaError>>; 2],
     reaches: OnceLock<[bool; MARKS.len()]>,
+    plain: OnceLock<Option<Plain>>,
 }
 
 const MARKS: [&str; 3] = [READ_ONLY, WRITE_ONLY, VALIDATE];
@@ -50,6 +52,7 @@ impl Schemas {
             schema,
             judges: Default::default(),
             reaches: OnceLock::new(),
+            plain: OnceLock::new(),
         };
         let entries = schemas
             .into_iter()
@@ -81,6 +84,23 @@ impl Schemas {
             )
         });
         compiled.as_ref().map_err(Clone::clone)
+    }
+
+    /// The valid value that a parameter's text spells, if its schema is a plain one. `None` decides
+    /// nothing.
+    pub fn read_plain(&self, key: &str, text: &str) -> Option<Value> {
+        let entry = self.entries.get(key)?;
+        let plain = entry
+            .plain
+            .get_or_init(|| Plain::of(&entry.schema))
+            .as_ref()?;
+        let value = plain.read(text)?;
+        if matches!(plain, Plain::Text)
+            && !self.judge(key, Direction::Request).ok()?.accepts(&value)
+        {
+            return None;
+        }
+        Some(value)
     }
 
     /// Whether a value of this schema can have properties that don't travel in this direction.

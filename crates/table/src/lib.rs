@@ -20,6 +20,7 @@ mod media_type;
 mod operation;
 mod own_message;
 mod paging;
+mod plain;
 mod rules;
 mod template;
 mod terse;

@@ -87,6 +87,31 @@ impl<'h> ParameterReader<'h> {
 
     /// `None` for an optional parameter that is absent and has no default.
     pub fn parameter(&self, index: usize) -> Result<Judged<Option<Value>>> {
+        match self.plain(index) {
+            Some(value) => Ok(Ok(Some(value))),
+            None => self.judged(index),
+        }
+    }
+
+    /// The fast path, for one valid scalar in the path or the query.
+    fn plain(&self, index: usize) -> Option<Value> {
+        let operation = self.head.operation;
+        let parameter = &operation.parameters[index];
+        let text = match (parameter.location, parameter.field.style) {
+            _ if operation.lenient => return None,
+            (Location::Path, Style::Simple) => {
+                Escaping::Percent.undo(self.head.context.capture(index)?)
+            }
+            (Location::Query, Style::Form) => {
+                Escaping::Form.undo(self.query.only(&parameter.field.name)?)
+            }
+            _ => return None,
+        };
+        let text = text.ok().filter(|text| !text.is_empty())?;
+        self.head.schemas.read_plain(&parameter.schema, &text)
+    }
+
+    fn judged(&self, index: usize) -> Result<Judged<Option<Value>>> {
         let parameter = &self.head.operation.parameters[index];
         let refuse = |faults: Vec<Fault>| {
             Ok(Err(faults

@@ -102,6 +102,13 @@ impl<'a> Pairs<'a> {
         self.escaping.undo(self.all(name).first()?).ok()
     }
 
+    /// `None` unless the name is given just once.
+    pub fn only(&self, name: &str) -> Option<&'a str> {
+        let mut given = self.pairs.iter().filter(|(own, _)| own == name);
+        let (_, raw) = given.next()?;
+        given.next().is_none().then_some(raw)
+    }
+
     /// A name that is declared by itself, such as `page[size]`, is no part of the field `page`.
     /// `None` if there is nothing to leave out.
     pub(crate) fn without_names_of_others<'f>(

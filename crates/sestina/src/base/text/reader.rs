@@ -153,8 +153,9 @@ impl Reader {
     pub fn scalar(self, raw: &str, shape: &Shape) -> Read {
         let text = self.escaping.undo(raw)?;
         // With no stated type, text is text unless the judge objects.
-        let keeps_text = shape.types.contains(Types::STRING)
-            && (shape.types == Types::ALL) == (self.reading == Reading::First);
+        let keeps_text = shape.types == Types::STRING
+            || shape.types.contains(Types::STRING)
+                && (shape.types == Types::ALL) == (self.reading == Reading::First);
         let typed = if keeps_text || shape.file {
             None
         } else {

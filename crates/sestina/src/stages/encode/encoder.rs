@@ -8,6 +8,7 @@ use serde_json::Value;
 use sestina_table::{self as table, Direction, Payload, Schemas};
 use tokio_util::sync::CancellationToken;
 
+use super::json;
 use crate::base::generated::writing_nulls;
 use crate::base::messages::{Catalog, ENGLISH, detail};
 use crate::base::{Error, Refusal, Result};
@@ -15,8 +16,6 @@ use crate::request::RequestHead;
 
 /// More than a person would read in a log.
 const MOST_FAULTS: usize = 100;
-/// Most bodies then need no second allocation.
-const USUAL_BODY_BYTES: usize = 1024;
 
 /// What every response of one request needs.
 #[derive(Clone)]
@@ -58,14 +57,11 @@ impl ResponseEncoder {
                     .drop_secrets_like(schema, &to_value(value)?, &mut vetted);
             }
             if drops {
-                return serde_json::to_vec(&vetted).map_err(Error::internal);
+                return json::to_bytes(&vetted).map_err(Error::internal);
             }
         }
         // From the value itself, so that its fields keep their order whether or not it was checked.
-        let mut json = Vec::with_capacity(USUAL_BODY_BYTES);
-        writing_nulls(writes_nulls, || serde_json::to_writer(&mut json, value))
-            .map_err(Error::internal)?;
-        Ok(json)
+        writing_nulls(writes_nulls, || json::to_bytes(value)).map_err(Error::internal)
     }
 
     pub(super) fn vetted(&self, schema: &str, mut value: Value, name: &str) -> Result<Value> {

@@ -6,6 +6,7 @@ mod error_body;
 mod error_format;
 mod errors;
 mod events;
+mod json;
 mod layout;
 mod page;
 mod page_url;

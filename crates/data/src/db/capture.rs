@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use sestina_common::{Recording, Written};
+use sestina_common::{AuditEntry, Recording, Written};
 
 pub(crate) struct Capture {
     pub recording: Arc<Recording>,
@@ -28,5 +28,25 @@ impl Capture {
 
     pub fn written(&self) -> MutexGuard<'_, Option<Written>> {
         self.written.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// What the request's recording must learn once a transaction is durable.
+#[must_use]
+pub(crate) enum AuditOutcome {
+    None,
+    /// The entry is among the transaction's writes.
+    Stored(Arc<Recording>, Box<AuditEntry>),
+    /// The entries are in another database.
+    Deferred(Arc<Recording>, Written),
+}
+
+impl AuditOutcome {
+    pub fn note_committed(self) {
+        match self {
+            Self::None => {}
+            Self::Stored(recording, entry) => recording.committed(*entry),
+            Self::Deferred(recording, written) => recording.defer(&written),
+        }
     }
 }

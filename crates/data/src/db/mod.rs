@@ -16,6 +16,7 @@ mod savepoints;
 mod scope;
 mod session;
 mod shared_commit;
+mod shared_writes;
 mod transaction;
 mod watch;
 
@@ -50,6 +51,8 @@ use crate::{Result, StoreError, StoreErrorKind};
 /// SQLite's limit, which is the lowest. It holds on every database, so that code moves between
 /// them.
 pub(crate) const MOST_PARAMETERS: usize = 32_766;
+
+const WRITER_IS_TAKEN: &str = "another writer held the database";
 
 /// A pool of connections to one database. Cloning it is cheap.
 ///
@@ -97,6 +100,8 @@ struct Shared {
     first_version: u8,
     /// SQLite's writers queue here in order. Its own busy handler polls, and can starve one.
     writers: Arc<Mutex<()>>,
+    /// Weak, since it has a handle on this.
+    shared_writes: std::sync::Mutex<Weak<SharedCommit<()>>>,
     statements: AtomicU64,
     own_tables: OwnTables,
     committed_events: Sender<()>,
@@ -245,7 +250,7 @@ impl Shared {
         if self.dialect.features().has_concurrent_writers {
             return Ok(None);
         }
-        self.wait_for(&self.writers, "another writer held the database")
+        self.wait_for(&self.writers, WRITER_IS_TAKEN)
             .await
             .map(Some)
     }
@@ -257,12 +262,14 @@ impl Shared {
     ) -> Result<OwnedMutexGuard<T>> {
         tokio::time::timeout(self.patience, Arc::clone(lock).lock_owned())
             .await
-            .map_err(|_| {
-                StoreError::new(
-                    StoreErrorKind::Busy,
-                    format!("{otherwise} for more than {:?}", self.patience),
-                )
-            })
+            .map_err(|_| self.busy(otherwise))
+    }
+
+    fn busy(&self, why: &str) -> StoreError {
+        StoreError::new(
+            StoreErrorKind::Busy,
+            format!("{why} for more than {:?}", self.patience),
+        )
     }
 }
 

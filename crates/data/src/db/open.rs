@@ -94,6 +94,7 @@ impl DbOptions {
             patience: self.patience,
             first_version: self.first_version,
             writers: Default::default(),
+            shared_writes: Default::default(),
             statements: Default::default(),
             own_tables: Default::default(),
             committed_events: Default::default(),

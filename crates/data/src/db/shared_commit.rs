@@ -12,6 +12,7 @@ use sestina_common::Pending;
 use tokio::sync::{self, Notify, OnceCell, OwnedMutexGuard, watch};
 use tokio::time::{Instant, timeout};
 
+use super::capture::AuditOutcome;
 use super::transaction::{Slot, Start, ended};
 use super::{Db, Transaction};
 use crate::{Isolation, Result, StoreError, StoreErrorKind, locked};
@@ -51,6 +52,8 @@ pub(crate) struct FailedCommit {
     pub cause: StoreError,
     /// Whether it had only one part, which is then the one to blame.
     pub had_one_part: bool,
+    /// Its outcome was never seen.
+    pub may_have_committed: bool,
 }
 
 /// Dropped before it is finished, it is undone, and the other parts are not.
@@ -80,6 +83,11 @@ impl<T: Send + 'static> SharedCommit<T> {
 
     /// A part that builds on the one before it is refused if that one's round has failed.
     pub fn part(self: &Arc<Self>, before: Option<Receipt>) -> Part<T> {
+        self.part_of(&self.db, before)
+    }
+
+    /// It is audited if `db` is.
+    pub fn part_of(self: &Arc<Self>, db: &Db, before: Option<Receipt>) -> Part<T> {
         let entry = Arc::new(Mutex::new(Entry {
             waited: Duration::ZERO,
             waiting_since: None,
@@ -100,9 +108,7 @@ impl<T: Send + 'static> SharedCommit<T> {
             slot: OnceCell::new(),
             enter: Box::new(enter),
         };
-        let transaction = self
-            .db
-            .outermost(start, Isolation::ReadCommitted, has_failed);
+        let transaction = db.outermost(start, Isolation::ReadCommitted, has_failed);
         Part {
             transaction: Some(transaction),
             entry,
@@ -116,7 +122,9 @@ impl<T: Send + 'static> SharedCommit<T> {
     ) -> Result<(Turn<T>, Slot)> {
         let mut turn = Arc::clone(&self.turn).lock_owned().await;
         if let Some(old) = turn.take_if(|round| round.is_over()) {
-            self.commit(old).await;
+            // In a task, so that the other parts learn the outcome even if this one is dropped.
+            let shared = Arc::clone(&self);
+            drop(tokio::spawn(async move { shared.commit(old).await }).await);
         }
         if let Some(failed) = before.and_then(|receipt| receipt.failure()) {
             return Err(failed.cause);
@@ -170,6 +178,7 @@ impl<T: Send + 'static> SharedCommit<T> {
         let outcome = commit.await.map_err(|cause| FailedCommit {
             cause,
             had_one_part,
+            may_have_committed: false,
         });
         round.outcome.send_replace(Some(outcome));
     }
@@ -231,6 +240,12 @@ impl<T> Part<T> {
         self.transaction.as_deref().cloned().ok_or_else(ended)
     }
 
+    /// Takes its turn now, and not at its first statement.
+    pub async fn enter(&self) -> Result<()> {
+        let transaction = self.transaction.as_ref().ok_or_else(ended)?;
+        transaction.ongoing.slot().await.map(drop)
+    }
+
     /// How long it has waited for its turn and for a connection.
     pub fn waited(&self) -> Duration {
         locked(&self.entry).total_wait()
@@ -249,7 +264,14 @@ impl<T> Part<T> {
 
     /// Its changes will commit with its round, whose seal gets the note.
     pub async fn finish(&mut self, note: T) -> Result<Receipt> {
-        self.transaction.take().ok_or_else(ended)?.commit().await?;
+        let (receipt, audit) = self.finish_unrecorded(note).await?;
+        audit.note_committed();
+        Ok(receipt)
+    }
+
+    pub(super) async fn finish_unrecorded(&mut self, note: T) -> Result<(Receipt, AuditOutcome)> {
+        let transaction = self.transaction.take().ok_or_else(ended)?;
+        let audit = transaction.commit_unrecorded().await?;
         let mut entry = locked(&self.entry);
         let round = entry
             .turn
@@ -257,10 +279,11 @@ impl<T> Part<T> {
             .and_then(Option::as_mut)
             .ok_or_else(ended)?;
         round.notes.push(note);
-        Ok(Receipt {
+        let receipt = Receipt {
             outcome: round.outcome.subscribe(),
             is_awaited: Arc::clone(&round.is_awaited),
-        })
+        };
+        Ok((receipt, audit))
     }
 }
 
@@ -296,5 +319,6 @@ fn interrupted() -> FailedCommit {
     FailedCommit {
         cause: StoreError::new(StoreErrorKind::Unavailable, "its commit was cut short"),
         had_one_part: false,
+        may_have_committed: true,
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use sestina_common::{Pending, Recording};
 use tokio::sync::{Mutex, OnceCell, OwnedMutexGuard};
 
-use super::capture::Capture;
+use super::capture::{AuditOutcome, Capture};
 use super::errors::is_conflict;
 use super::pool::Lease;
 use super::savepoints::Savepoints;
@@ -163,22 +163,34 @@ impl Db {
 impl Transaction {
     /// Makes the changes last.
     pub async fn commit(self) -> Result<()> {
+        self.commit_unrecorded().await?.note_committed();
+        Ok(())
+    }
+
+    /// For a savepoint, which is durable only later.
+    pub(super) async fn commit_unrecorded(self) -> Result<AuditOutcome> {
+        let audit = self.store_audit_entry().await?;
+        self.finish().await?;
+        Ok(audit)
+    }
+
+    async fn store_audit_entry(&self) -> Result<AuditOutcome> {
         let capture = self.ongoing.capture.as_ref().filter(|_| self.is_outermost);
         let Some((recording, written)) =
             capture.and_then(|capture| Some((Arc::clone(&capture.recording), capture.take()?)))
         else {
-            return self.finish().await;
+            return Ok(AuditOutcome::None);
         };
         if recording.pool_id != Some(self.pool_id()) {
-            return self.finish().await.map(|()| recording.defer(&written));
+            return Ok(AuditOutcome::Deferred(recording, written));
         }
         let Some(entry) = recording.entry_for(&written) else {
-            return self.finish().await;
+            return Ok(AuditOutcome::None);
         };
         self.own_tables()
             .store_entry(self.unaudited(), entry.clone())
             .await?;
-        self.finish().await.map(|()| recording.committed(entry))
+        Ok(AuditOutcome::Stored(recording, Box::new(entry)))
     }
 
     async fn finish(mut self) -> Result<()> {

@@ -21,6 +21,21 @@ pub(super) struct Snapshot {
     before: Vec<Vec<Cell>>,
 }
 
+impl Snapshot {
+    /// The same rows, as they are now.
+    pub async fn read_again(&self, db: &Db) -> Result<Vec<Row>> {
+        if self.before.is_empty() {
+            return Ok(Vec::new());
+        }
+        let table = self.rows.table;
+        let keys = self.before.iter().map(|old| {
+            Condition::matching(key_of(table, old).map(|(field, cell)| (field, cell.clone())))
+        });
+        let rows = self.rows.clone().and(Condition::Or(keys.collect()));
+        rows.fetch(db, &table.fields()).await
+    }
+}
+
 impl Capture {
     pub(super) fn note_insert(&self, table: &'static Table, row: &Row) -> Result<()> {
         let added = whole(table, &cells(table, row)?, |new| FieldChange {
@@ -79,18 +94,12 @@ impl Capture {
         })
     }
 
-    pub(super) async fn compare(&self, db: &Db, Snapshot { rows, before }: Snapshot) -> Result<()> {
-        if before.is_empty() {
-            return Ok(());
-        }
-        let table = rows.table;
-        let keys = before.iter().map(|old| {
-            Condition::matching(key_of(table, old).map(|(field, cell)| (field, cell.clone())))
-        });
-        let rows = rows.and(Condition::Or(keys.collect()));
-        for row in rows.fetch(db, &table.fields()).await? {
-            let new = cells(table, &row)?;
-            if let Some(old) = before
+    pub(super) fn compare(&self, snapshot: &Snapshot, after: &[Row]) -> Result<()> {
+        let table = snapshot.rows.table;
+        for row in after {
+            let new = cells(table, row)?;
+            if let Some(old) = snapshot
+                .before
                 .iter()
                 .find(|old| key_of(table, old).eq(key_of(table, &new)))
             {

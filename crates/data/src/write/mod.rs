@@ -24,9 +24,9 @@ pub use changes::{Changes, Version};
 pub use expression::{Expression, Term};
 pub use insert::Insertion;
 pub use request::RequestChanges;
-use sea_query::Expr;
+use sea_query::{BinOper, Expr};
 
-use crate::query::{Selection, Source};
+use crate::query::{Condition, Selection, Source};
 use crate::schema::Field;
 use crate::value::Cell;
 use crate::{Dialect, Result, misuse};
@@ -35,6 +35,7 @@ use crate::{Dialect, Result, misuse};
 type NewRow = Vec<(Field, Cell)>;
 type Assignments = Vec<(Field, Expr)>;
 
+#[derive(Clone)]
 enum Write<'s> {
     Insert {
         /// All the rows of the table that the caller may see.
@@ -64,6 +65,25 @@ enum Wanted<'s> {
     /// The rows as they are afterwards. A database with no RETURNING finds updated ones again by
     /// this selection.
     Rows(&'s Selection),
+}
+
+impl Write<'_> {
+    /// Such a write is quick, whatever the size of its table.
+    fn is_of_one_row(&self) -> bool {
+        let rows = match self {
+            Self::Insert { rows, .. } => return rows.len() == 1,
+            Self::Update { rows, .. } | Self::Delete { rows } => rows,
+        };
+        let parts = rows
+            .condition
+            .clone()
+            .map(Condition::into_parts)
+            .unwrap_or_default();
+        let is_given = |key: Field| {
+            parts.iter().any(|part| matches!(part, Condition::Compare(field, BinOper::Equal, _) if *field == key))
+        };
+        rows.table.key().next().is_some() && rows.table.key().all(is_given)
+    }
 }
 
 impl Selection {

@@ -73,6 +73,15 @@ async fn carry_out(db: &Db, mut write: Write<'_>, wanted: Wanted<'_>) -> Result<
         sequences::settle_keys(db, into.table, rows).await?;
     }
 
+    if db.would_queue_to_write() && write.is_of_one_row() {
+        let write = write.clone();
+        let shared =
+            db.in_shared_commit(|part| async move { send_within(&part, write, wanted).await });
+        if let Some(outcome) = Box::pin(shared).await? {
+            return Ok(outcome);
+        }
+    }
+
     // An audit entry must commit with its change, and so must several statements with each other.
     if !db.is_recorded() && send::is_one_statement(&write, wanted, db.dialect()) {
         return send::send(db, write, wanted).await;
@@ -86,17 +95,21 @@ async fn carry_out(db: &Db, mut write: Write<'_>, wanted: Wanted<'_>) -> Result<
     }
     let in_transaction = async {
         let transaction = db.begin().await?;
-        if let Write::Update { rows, .. } | Write::Delete { rows } = write {
-            rows.settle_audited_id(&transaction).await?;
-        }
-        let outcome = match transaction.capture() {
-            Some(capture) => send_and_record(&transaction, &capture, write, wanted).await?,
-            None => send::send(&transaction, write, wanted).await?,
-        };
+        let outcome = send_within(&transaction, write, wanted).await?;
         transaction.commit().await?;
         Ok(outcome)
     };
     Box::pin(in_transaction).await
+}
+
+async fn send_within(transaction: &Db, write: Write<'_>, wanted: Wanted<'_>) -> Result<Outcome> {
+    if let Write::Update { rows, .. } | Write::Delete { rows } = write {
+        rows.settle_audited_id(transaction).await?;
+    }
+    match transaction.capture() {
+        Some(capture) => send_and_record(transaction, &capture, write, wanted).await,
+        None => send::send(transaction, write, wanted).await,
+    }
 }
 
 async fn send_and_record(
@@ -109,7 +122,12 @@ async fn send_and_record(
         Write::Update { rows, .. } => {
             let before = capture.snapshot(db, rows).await?;
             let outcome = send::send(db, write, wanted).await?;
-            capture.compare(db, before).await?;
+            // Without RETURNING, the wanted rows may lack one that the update has hidden.
+            if matches!(wanted, Wanted::Rows(_)) && db.dialect().features().has_returning {
+                capture.compare(&before, &outcome.rows)?;
+            } else {
+                capture.compare(&before, &before.read_again(db).await?)?;
+            }
             Ok(outcome)
         }
         Write::Insert {

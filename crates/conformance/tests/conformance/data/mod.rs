@@ -27,6 +27,7 @@ mod relations;
 mod requests;
 mod running_outbox;
 mod servers;
+mod shared_commits;
 mod tenants;
 mod text_index;
 mod transactions;

@@ -8,9 +8,9 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import counts, end_to_end, peers, store, tools
+from benchmarks import counts, end_to_end, peers, shop, store, tools
 
-PARTS = ("throughput", "end-to-end", "counts", "log", "routing", "generation", "rebuild", "rest")
+PARTS = ("throughput", "end-to-end", "counts", "log", "tokens", "writes", "routing", "generation", "rebuild", "rest")
 
 
 def main() -> None:
@@ -39,6 +39,8 @@ def main() -> None:
         "end-to-end": lambda: end_to_end.compare(given.rounds, given.seconds, given.java, given.warm_up),
         "counts": lambda: counts.per_request(chosen_peers),
         "log": lambda: store.access_log(given.rounds, given.seconds),
+        "tokens": lambda: shop.tokens(given.rounds, given.seconds),
+        "writes": lambda: shop.writes(given.rounds, given.seconds),
         "routing": lambda: store.routing(given.rounds, given.seconds),
         "generation": lambda: tools.generation(given.contracts.resolve(), 3),
         "rebuild": lambda: tools.rebuild(5),

@@ -8,9 +8,21 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import counts, end_to_end, peers, shop, store, tools
+from benchmarks import counts, end_to_end, peers, shop, store, tools, weight
 
-PARTS = ("throughput", "end-to-end", "counts", "log", "tokens", "writes", "routing", "generation", "rebuild", "rest")
+PARTS = (
+    "throughput",
+    "end-to-end",
+    "counts",
+    "log",
+    "tokens",
+    "writes",
+    "routing",
+    "generation",
+    "rebuild",
+    "rest",
+    "weight",
+)
 
 
 def main() -> None:
@@ -45,6 +57,7 @@ def main() -> None:
         "generation": lambda: tools.generation(given.contracts.resolve(), 3),
         "rebuild": lambda: tools.rebuild(5),
         "rest": lambda: tools.rest(9),
+        "weight": weight.compare,
     }
     for name in chosen:
         print(f"\n## {name}", flush=True)

@@ -37,8 +37,11 @@ FLOORS = [
 # A SELECT holds conditions, which hold SELECTs.
 RECURSIVE_BY_NATURE = {"crate::query"}
 MOST_TASK_LOCALS = 2
-# It gives syn's spans their lines and columns.
-ONLY_FOR_A_FEATURE = {"sestina-cli": {"proc-macro2"}}
+# Their manifests say why.
+ONLY_FOR_A_FEATURE = {
+    "sestina-cli": {"proc-macro2"},
+    "sestina-table": {"getrandom", "libc", "once_cell", "regex-automata", "smallvec", "tinystr"},
+}
 NOT_IN_A_DOMAIN = r"\b(poem|sqlx|serde\w*|crate::api|crate::tables)\b"
 HIDDEN = r"\b(__private|sestina_(common|table|schema|contract|macros))\b"
 BY_HAND = r"middleware|poem|sqlx|\.sql\b|jsonwebtoken|jwt::|argon2|bcrypt"

@@ -38,8 +38,9 @@ struct Slot {
 
 #[derive(Debug, Clone)]
 struct Lookup {
-    /// `None` if it failed.
+    /// `None` if it failed, or refused the token.
     caller: Option<Caller>,
+    has_failed: bool,
     /// It saw every change that was committed before this.
     began: Instant,
     ended: Instant,
@@ -111,7 +112,7 @@ impl CallerCache {
         }
 
         // While a database is down, each in the queue would otherwise wait for all before it to fail.
-        let has_just_failed = |lookup: &Lookup| lookup.caller.is_none() && lookup.ended > asked_at;
+        let has_just_failed = |lookup: &Lookup| lookup.has_failed && lookup.ended > asked_at;
         if slot.latest().as_ref().is_some_and(has_just_failed) {
             drop(turn);
             return look_up().await;
@@ -122,6 +123,9 @@ impl CallerCache {
         let outcome = look_up().await;
         *slot.latest() = Some(Lookup {
             caller: outcome.as_ref().ok().cloned(),
+            has_failed: outcome
+                .as_ref()
+                .is_err_and(|error| error.status().is_server_error()),
             began,
             ended: Instant::now(),
             tables_version,

@@ -122,9 +122,13 @@ impl<T: Send + 'static> SharedCommit<T> {
     ) -> Result<(Turn<T>, Slot)> {
         let mut turn = Arc::clone(&self.turn).lock_owned().await;
         if let Some(old) = turn.take_if(|round| round.is_over()) {
-            // In a task, so that the other parts learn the outcome even if this one is dropped.
+            // In a task, so that the commit ends, and keeps the turn, even if this part is dropped.
             let shared = Arc::clone(&self);
-            drop(tokio::spawn(async move { shared.commit(old).await }).await);
+            let commit = tokio::spawn(async move {
+                shared.commit(old).await;
+                turn
+            });
+            turn = commit.await.map_err(|_| interrupted().cause)?;
         }
         if let Some(failed) = before.and_then(|receipt| receipt.failure()) {
             return Err(failed.cause);
@@ -240,10 +244,15 @@ impl<T> Part<T> {
         self.transaction.as_deref().cloned().ok_or_else(ended)
     }
 
-    /// Takes its turn now, and not at its first statement.
+    /// Takes its turn now, and not at its first statement. Its round then takes only the parts that
+    /// are in the queue already, and commits.
     pub async fn enter(&self) -> Result<()> {
         let transaction = self.transaction.as_ref().ok_or_else(ended)?;
-        transaction.ongoing.slot().await.map(drop)
+        transaction.ongoing.slot().await?;
+        let entry = locked(&self.entry);
+        let round = entry.turn.as_deref().and_then(Option::as_ref);
+        round.ok_or_else(ended)?.is_awaited.notify_one();
+        Ok(())
     }
 
     /// How long it has waited for its turn and for a connection.

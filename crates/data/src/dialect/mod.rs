@@ -68,6 +68,9 @@ impl Dialect {
 pub(crate) struct Features {
     /// A write can return its rows.
     pub has_returning: bool,
+    /// What RETURNING gives is the stored row, also where a trigger has set a column. SQLite's triggers can
+    /// do that only afterwards.
+    pub returns_stored_row: bool,
     /// One statement can skip each of several rows that is a duplicate, and still report every
     /// other error.
     pub skips_duplicates: bool,

@@ -14,6 +14,7 @@ impl Grammar for MySql {
     fn features(&self) -> &'static Features {
         &Features {
             has_returning: false,
+            returns_stored_row: false,
             // `INSERT IGNORE` hides other errors too.
             skips_duplicates: false,
             has_lists: false,

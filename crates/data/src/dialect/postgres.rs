@@ -13,6 +13,7 @@ impl Grammar for Postgres {
     fn features(&self) -> &'static Features {
         &Features {
             has_returning: true,
+            returns_stored_row: true,
             skips_duplicates: true,
             has_lists: true,
             has_strict_text: true,

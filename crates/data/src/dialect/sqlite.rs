@@ -24,6 +24,7 @@ impl Grammar for Sqlite {
     fn features(&self) -> &'static Features {
         &Features {
             has_returning: true,
+            returns_stored_row: false,
             skips_duplicates: true,
             has_lists: false,
             has_strict_text: false,

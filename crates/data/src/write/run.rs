@@ -3,6 +3,8 @@
 
 use std::sync::Arc;
 
+use sestina_common::Pending;
+
 use super::send::{self, Outcome};
 use super::{Wanted, Write, sequences};
 use crate::db::Capture;
@@ -102,14 +104,21 @@ async fn carry_out(db: &Db, mut write: Write<'_>, wanted: Wanted<'_>) -> Result<
     Box::pin(in_transaction).await
 }
 
-async fn send_within(transaction: &Db, write: Write<'_>, wanted: Wanted<'_>) -> Result<Outcome> {
-    if let Write::Update { rows, .. } | Write::Delete { rows } = write {
-        rows.settle_audited_id(transaction).await?;
-    }
-    match transaction.capture() {
-        Some(capture) => send_and_record(transaction, &capture, write, wanted).await,
-        None => send::send(transaction, write, wanted).await,
-    }
+/// Its type is hidden, since the compiler can follow a caller's future only so deep.
+fn send_within<'a>(
+    transaction: &'a Db,
+    write: Write<'a>,
+    wanted: Wanted<'a>,
+) -> Pending<'a, Result<Outcome>> {
+    Box::pin(async move {
+        if let Write::Update { rows, .. } | Write::Delete { rows } = write {
+            rows.settle_audited_id(transaction).await?;
+        }
+        match transaction.capture() {
+            Some(capture) => send_and_record(transaction, &capture, write, wanted).await,
+            None => send::send(transaction, write, wanted).await,
+        }
+    })
 }
 
 async fn send_and_record(
@@ -122,8 +131,7 @@ async fn send_and_record(
         Write::Update { rows, .. } => {
             let before = capture.snapshot(db, rows).await?;
             let outcome = send::send(db, write, wanted).await?;
-            // Without RETURNING, the wanted rows may lack one that the update has hidden.
-            if matches!(wanted, Wanted::Rows(_)) && db.dialect().features().has_returning {
+            if matches!(wanted, Wanted::Rows(_)) && db.dialect().features().returns_stored_row {
                 capture.compare(&before, &outcome.rows)?;
             } else {
                 capture.compare(&before, &before.read_again(db).await?)?;

@@ -154,6 +154,13 @@ impl RequestContext {
         self.uri.path().get(place.clone())
     }
 
+    pub fn take_envelope_message(&self) -> Option<Box<Message>> {
+        self.envelope_message
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
+    }
+
     pub fn set_recording(&self, recording: Option<Arc<Recording>>) {
         *self
             .recording

@@ -302,6 +302,7 @@ pub(crate) fn wants_second_try(request: &RequestHead, outcome: &Result<Response>
     let is_wanted = status == StatusCode::FORBIDDEN && callers.is_from_cache();
     if is_wanted {
         callers.ask_again();
+        drop(request.context.take_envelope_message());
     }
     is_wanted
 }

@@ -12,6 +12,8 @@ mod url;
 use std::path::Path;
 use std::time::Duration;
 
+use sestina_common::Pending;
+
 pub(super) use self::sqlite::{file_of, lock_file};
 pub(super) use self::url::Login;
 pub(crate) use self::url::native_url;
@@ -122,8 +124,10 @@ impl Connector {
         self.dialect() == Dialect::Sqlite && self.lock_path().is_none()
     }
 
-    pub async fn connect(&self) -> sqlx::Result<Link> {
-        self.connect_for(Purpose::Pool).await
+    /// Any statement may come here. The drivers' futures are so deep that the compiler, which can
+    /// follow only so many, would have few left for a program's own. So their type is hidden.
+    pub fn connect(&self) -> Pending<'_, sqlx::Result<Link>> {
+        Box::pin(self.connect_for(Purpose::Pool))
     }
 
     pub async fn connect_to_migrate(&self) -> sqlx::Result<Link> {
@@ -132,12 +136,12 @@ impl Connector {
 
     /// Connects to the same host as that session did.
     #[cfg_attr(not(feature = "postgres"), expect(unused_variables))]
-    pub async fn connect_beside(&self, session: &ServerSession) -> sqlx::Result<Link> {
+    pub fn connect_beside(&self, session: &ServerSession) -> Pending<'_, sqlx::Result<Link>> {
         #[cfg(feature = "postgres")]
         if let (Self::Postgres(postgres), ServerSession::Postgres(session)) = (self, session) {
-            return postgres.connect_to(session.host, Purpose::Pool).await;
+            return Box::pin(postgres.connect_to(session.host, Purpose::Pool));
         }
-        self.connect().await
+        self.connect()
     }
 
     async fn connect_for(&self, purpose: Purpose) -> sqlx::Result<Link> {

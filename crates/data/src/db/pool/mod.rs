@@ -194,8 +194,7 @@ impl managed::Manager for Manager {
         {
             return Err(ConnectFailure::Other(failure.clone()));
         }
-        // Boxed, so that the future of every statement stays small.
-        match Box::pin(self.connector.connect()).await {
+        match self.connector.connect().await {
             Ok(link) => Ok(link),
             Err(error) if is_too_many_connections(&error) => Err(ConnectFailure::ServerIsFull),
             Err(error) => {

@@ -3,6 +3,7 @@
 //! serde alone is more generous: it reads an array into a struct, null into an optional field, and
 //! several spellings of a UUID or a date.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::OnceLock;
@@ -202,6 +203,26 @@ impl TextRule {
             .get_or_init(|| Judge::new(serde_json::from_str(self.schema).ok()?).ok());
         judge
             .as_ref()
-            .is_some_and(|judge| judge.accepts(&text.into()))
+            .is_some_and(|judge| as_value(text, |value| judge.accepts(value)))
     }
+}
+
+/// The judge takes only a `Value`, and a new one for each text would cost as much as the judging.
+fn as_value(text: &str, judge: impl FnOnce(&Value) -> bool) -> bool {
+    const MOST_KEPT_BYTES: usize = 1024;
+    thread_local! {
+        static SPARE: Cell<String> = const { Cell::new(String::new()) };
+    }
+
+    let mut copy = SPARE.take();
+    copy.clear();
+    copy.push_str(text);
+    let value = Value::String(copy);
+    let verdict = judge(&value);
+    if let Value::String(copy) = value
+        && copy.capacity() <= MOST_KEPT_BYTES
+    {
+        SPARE.set(copy);
+    }
+    verdict
 }

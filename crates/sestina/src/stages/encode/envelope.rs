@@ -42,11 +42,7 @@ impl<'a> EnvelopeFacts<'a> {
         request: &'a RequestContext,
         catalog: &'a Catalog,
     ) -> Self {
-        let of_handler = request
-            .envelope_message
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .take();
+        let of_handler = request.take_envelope_message();
         let of_catalog = || {
             let own_key = format!("{MESSAGE_KEY}-{}", request.operation_id()?);
             let key = [own_key, MESSAGE_KEY.to_owned()]

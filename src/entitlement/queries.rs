@@ -8,7 +8,7 @@ use crate::role::domain::{Rights, RoleStore};
 use crate::user::domain::{Result, Status, UserError, UserStore};
 use crate::{role, user};
 
-/// Reads the stores at each call, so that a change takes effect at once on every instance.
+/// Reads the stores at each call.
 #[derive(Clone)]
 pub struct FromStores<U, R, P> {
     pub users: U,

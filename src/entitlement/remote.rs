@@ -10,7 +10,7 @@ use crate::messages::catalogs;
 use crate::role::domain::Rights;
 use crate::user::domain::{Result, UserError};
 
-/// Asks at each call, so that a change takes effect at once.
+/// Asks at each call.
 pub struct FromIam(pub Client);
 
 impl EntitlementSource for FromIam {

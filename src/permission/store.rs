@@ -71,7 +71,7 @@ impl PermissionStore for SqlPermissions {
 
     async fn other_holder(&self, name: &str, own: Option<Uuid>) -> Result<Option<Uuid>> {
         let links = self.0.repo().filter(RolePermissionRow::PERMISSION.eq(name));
-        let roles = links.distinct(RolePermissionRow::ROLE).await?;
+        let roles = links.fetch_distinct(RolePermissionRow::ROLE).await?;
         Ok(hierarchy::other_holder(&self.0, roles, own).await?)
     }
 

@@ -142,7 +142,7 @@ impl ProductStore for SqlProducts {
     async fn search(&self, search: Search, request: &PageRequest) -> Result<Page<Product>> {
         let found = self
             .visible(&search.visibility)
-            .filter(self.words.contains(&search.text))
+            .filter(self.words.contains_ignore_case(&search.text))
             .filter(ProductRow::LIVE_BRAND_ID.eq(optional(search.brand_id)))
             .filter(ProductRow::LIVE_CATEGORY_ID.eq(optional(search.category_id)))
             .sort_field("name", ProductRow::NAME_KEY);

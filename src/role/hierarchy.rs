@@ -47,7 +47,7 @@ pub async fn other_holder(
     let mut level = roles.clone();
     while !level.is_empty() {
         let links = db.repo().filter(RoleInclusionRow::INCLUDED.is_in(level));
-        level = links.distinct(RoleInclusionRow::ROLE).await?;
+        level = links.fetch_distinct(RoleInclusionRow::ROLE).await?;
         level.retain(|role| !roles.contains(role));
         roles.extend(level.clone());
     }

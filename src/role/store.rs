@@ -148,7 +148,7 @@ impl RoleStore for SqlRoles {
     }
 
     async fn names(&self) -> Result<Vec<String>> {
-        Ok(self.0.repo().all().distinct(RoleRow::NAME).await?)
+        Ok(self.0.repo().all().fetch_distinct(RoleRow::NAME).await?)
     }
 
     async fn rights(&self, names: &[String]) -> Result<Rights> {

@@ -170,7 +170,7 @@ impl UserStore for SqlUsers {
             Some(id) => UserRow::ORGANIZATION_ID.eq(id).and(in_status.unselective()),
             None => in_status,
         };
-        let matching = matching.and(self.words.contains(&search.text));
+        let matching = matching.and(self.words.contains_ignore_case(&search.text));
 
         let users = self.db.repo().filter(matching);
         let sorted = users.sort_field("username", UserRow::USERNAME_KEY);

@@ -14,7 +14,7 @@ impl ETag {
     ///
     /// # Errors
     /// At the first call, if the request's `If-Match` names another. The answer is then 412.
-    pub fn version(version: i64) -> Result<(), StoreError> {
+    pub fn report_version(version: i64) -> Result<(), StoreError> {
         let Some(versioning) = Versioning::current() else {
             return Ok(());
         };

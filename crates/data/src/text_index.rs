@@ -19,7 +19,7 @@ use crate::{Column, ColumnType, Db, Entity, Filter, Result, SearchText, Text, mi
 /// # let db = sestina_data::testing::TestDb::new(&MIGRATIONS).await;
 /// let words = TextIndex::on(ProductRow::NAME).and(ProductRow::DESCRIPTION).open(&db).await?;
 ///
-/// let teapots = db.repo().filter(words.contains("teapot"));
+/// let teapots = db.repo().filter(words.contains_ignore_case("teapot"));
 /// assert_eq!(teapots.count().await?, 0);
 /// # Ok(()) }
 /// ```
@@ -62,7 +62,7 @@ impl<E: Entity> TextIndex<E> {
     }
 
     /// `None` and blank text add no condition. Text of under three characters can't use the index.
-    pub fn contains(&self, text: impl SearchText) -> Filter<E> {
+    pub fn contains_ignore_case(&self, text: impl SearchText) -> Filter<E> {
         let Some(text) = text.text().filter(|text| !text.trim().is_empty()) else {
             return Filter::absent();
         };

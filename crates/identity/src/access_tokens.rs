@@ -44,6 +44,9 @@ impl TokenVerifier {
         Self(tokens.expect("ES256 is an algorithm for public keys"))
     }
 
+    /// It looks up no session and no account. After a logout, or for an account that is disabled, a
+    /// token passes until it expires.
+    ///
     /// # Errors
     /// 401 for a token that these keys did not sign, or that has expired.
     pub async fn verify(&self, token: &str) -> Result<VerifiedToken> {

@@ -89,7 +89,8 @@ impl<U: Users> Identity<U> {
         self.rehashed(account, password).await
     }
 
-    /// As [`log_in`](Self::log_in), for a caller who must give their password again, as to change it.
+    /// Checks the password of a caller who must give it again, as to change it. It is throttled as
+    /// [`log_in`](Self::log_in) is. That the account is not disabled was checked with the caller's token.
     pub async fn confirm_password(&self, caller: &Caller, password: &str) -> Result<Account> {
         let account = self.0.users.by_subject(caller.subject()).await?;
         self.check_password(account, caller.subject(), password)
@@ -177,7 +178,7 @@ impl<U: Users> Identity<U> {
 
     async fn look_up(&self, token: &VerifiedToken) -> Result<Caller> {
         if let Some(session) = token.session
-            && !self.is_live(session).await?
+            && !self.is_session_live(session).await?
         {
             return Err(Error::invalid_token().with_cause("its session has ended"));
         }
@@ -193,7 +194,7 @@ impl<U: Users> Identity<U> {
 
     /// Whether a [token's session](crate::VerifiedToken::session) still goes on. It is for a service
     /// that verifies tokens apart from here, and asks.
-    pub async fn is_live(&self, session: Uuid) -> Result<bool> {
+    pub async fn is_session_live(&self, session: Uuid) -> Result<bool> {
         sessions::is_live(&self.0.tables, session).await
     }
 

@@ -76,7 +76,7 @@ impl IdentityOptions {
     }
 
     /// Sets which passwords may be chosen.
-    pub fn policy(mut self, policy: PasswordPolicy) -> Self {
+    pub fn password_policy(mut self, policy: PasswordPolicy) -> Self {
         self.policy = policy;
         self
     }
@@ -96,8 +96,9 @@ impl IdentityOptions {
         self
     }
 
-    /// Your migrations make the four tables, under their names without `sestina_`, and
-    /// `sessions.user_id` is a UUID. It can then be a foreign key.
+    /// Your migrations make `sessions`, `refresh_tokens`, `login_failures` and `signing_keys`, with the
+    /// columns that `sestina migration own-tables identity` prints. But `sessions.user_id` is a UUID,
+    /// and so must each subject be. It can then be a foreign key.
     pub fn declared_tables(mut self) -> Self {
         self.has_declared_tables = true;
         self

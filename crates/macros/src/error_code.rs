@@ -185,7 +185,7 @@ fn field_parts(fields: &Fields) -> Result<FieldParts<'_>> {
         match marked.transpose()? {
             // Data need not be text, so it is no argument.
             Some(word) if word == "data" => {
-                parts.calls.push(quote!(.with_data(&#name)));
+                parts.calls.push(quote!(.with_client_data(&#name)));
                 continue;
             }
             Some(word) if word == "retry_after" => {

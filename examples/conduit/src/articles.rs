@@ -137,7 +137,8 @@ impl ArticleApi for Articles {
     }
 
     async fn list_tags(&self) -> Result<Vec<String>> {
-        Ok(self.0.repo().all().distinct(ArticleTagRow::TAG).await?)
+        let tags = self.0.repo().all();
+        Ok(tags.fetch_distinct(ArticleTagRow::TAG).await?)
     }
 }
 

@@ -22,7 +22,7 @@ pub async fn app(db: &Db) -> Result<App, StartError> {
     // RealWorld's clients have no refresh, and its tests choose simple passwords.
     let identity = IdentityOptions::new("conduit")
         .token_lifetime(Duration::from_secs(24 * 3600))
-        .policy(PasswordPolicy::new().allow_guessable())
+        .password_policy(PasswordPolicy::new().allow_guessable())
         .open(db, users::Logins(db.clone()))
         .await?;
     let service = api::conduit::service()

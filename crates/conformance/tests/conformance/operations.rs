@@ -15,6 +15,18 @@ fn cors<'r>(response: &'r TestResponse, name: &str) -> Option<&'r str> {
 }
 
 #[test]
+fn a_setting_cannot_stand_for_one_that_does_not_exist() {
+    const OWN: Setting = Setting::new("SERVER_PORT", "").stands_for("PROT");
+    let mistake = Settings::load_from(&[OWN], &[], ["x".into()])
+        .err()
+        .unwrap();
+    assert_eq!(
+        mistake.to_string(),
+        "SERVER_PORT stands for PROT, which is no built-in setting"
+    );
+}
+
+#[test]
 fn every_wrong_setting_is_reported_at_once_and_no_secret_is_repeated() {
     const OWN: Setting = Setting::new("PAY_KEY", "").must_be("longer", |key| key.len() > 9);
     let flags = "x --pay-key=s3cret --max-in-flight=0 --handler-timeout=NaN --trusted-proxies=0.0.0.0/0 \

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
 
+use super::Db;
 use super::scope::Scope;
-use super::{Db, Transaction};
 use crate::jitter::chance;
 use crate::{Isolation, StoreError};
 
@@ -44,7 +44,7 @@ impl Db {
     pub async fn transact<T, E, F>(
         &self,
         isolation: Isolation,
-        mut work: impl FnMut(Arc<Transaction>) -> F,
+        mut work: impl FnMut(Db) -> F,
     ) -> Result<T, E>
     where
         F: Future<Output = Result<T, E>>,
@@ -54,13 +54,10 @@ impl Db {
         let started = Instant::now();
         let mut pause = FIRST_PAUSE;
         loop {
-            let transaction = Arc::new(self.begin_with(isolation).await?);
+            let transaction = self.begin_with(isolation).await?;
             let ongoing = Arc::clone(&transaction.ongoing);
             let attempt = async {
-                let value = work(Arc::clone(&transaction)).await?;
-                let transaction = Arc::into_inner(transaction).ok_or_else(|| {
-                    crate::misuse("the work of `transact` kept its transaction beyond its end")
-                })?;
+                let value = work(Db::clone(&transaction)).await?;
                 transaction.commit().await?;
                 Ok(value)
             };

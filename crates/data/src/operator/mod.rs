@@ -64,6 +64,8 @@ impl Database {
     pub const COMMANDS: &[Command] = &[MIGRATE, BACKUP, RESTORE, EXPORT_AUDIT, PRUNE_AUDIT];
 
     /// For a program that has more to prepare than its migrations, and so carries it out itself.
+    /// It asks whether this is the command before [`open_for`](Self::open_for), and calls
+    /// [`open`](Self::open) instead.
     pub const MIGRATE: Command = MIGRATE;
 
     /// Nothing is opened yet.
@@ -91,8 +93,8 @@ impl Database {
 
     /// Carries out one of [`COMMANDS`](Self::COMMANDS), prints what it did, and returns `None`.
     ///
-    /// For any other command, and to serve, it returns the migrated database. Only serving and
-    /// `migrate` make one, so a command that is run in the wrong place fails.
+    /// For any other command, and to serve, it returns the migrated database. Only serving, `migrate`
+    /// and a command with `may_make_database` make one, so another that is run in the wrong place fails.
     pub async fn open_for(
         &self,
         command: Option<Command>,

@@ -24,6 +24,9 @@ pub trait Broker: Send + Sync + 'static {
     /// Stores a batch, and tells what became of each event, in the same order. An event must not be
     /// stored unless those of its aggregate that come before it are.
     ///
+    /// After 25 seconds it is dropped, and each event counts as failed. The relay holds a transaction
+    /// meanwhile, so give [`Delivery::NotSent`] for what is not begun within about a second.
+    ///
     /// Unless a broker has a faster way, this calls [`publish`](Self::publish) for one after
     /// another.
     fn publish_all(&self, events: &[Envelope]) -> impl Future<Output = Vec<Delivery>> + Send {

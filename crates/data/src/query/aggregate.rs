@@ -127,7 +127,7 @@ impl<R: Record, S: 'static, Out> Query<R, S, Out> {
 
     /// The different values of a column, the smallest first. A null is none. A limit counts these
     /// values.
-    pub async fn distinct<T: ColumnType<Plain: Comparable>, W>(
+    pub async fn fetch_distinct<T: ColumnType<Plain: Comparable>, W>(
         self,
         column: Column<R, T, W>,
     ) -> Result<Vec<T::Plain>> {

@@ -130,6 +130,16 @@ impl Settings {
 
 /// Checks the built-in settings, and then the app's own.
 pub(super) fn check(settings: &Settings, own: &[Setting]) -> Result<(), StartError> {
+    for setting in own {
+        if let Some(other) = setting.built_in
+            && built_in().all(|(_, known)| known.name != other)
+        {
+            let name = setting.name;
+            return Err(StartError::new(format!(
+                "{name} stands for {other}, which is no built-in setting"
+            )));
+        }
+    }
     settings.check(built_in().map(|(_, setting)| setting).chain(own))
 }
 

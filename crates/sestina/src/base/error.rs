@@ -208,7 +208,7 @@ impl Error {
 
     /// Adds a value for the client, which goes into the body's `data`.
     #[must_use]
-    pub fn with_data(mut self, data: &impl Serialize) -> Self {
+    pub fn with_client_data(mut self, data: &impl Serialize) -> Self {
         match serde_json::to_value(data) {
             Ok(data) => self.0.data = Some(data).filter(|data| !data.is_null()),
             Err(error) => return Self::internal(error),

@@ -58,7 +58,7 @@ pub(crate) async fn finish(
     if versioning.is_ignored() {
         return Err(Error::internal(format!(
             "the request's condition was not checked, since no repository met a versioned row of {:?} \
-             that the path names: state the entity in `x-etag`, or call `ETag::version`",
+             that the path names: state the entity in `x-etag`, or call `ETag::report_version`",
             versioning.entity
         )));
     }

@@ -171,7 +171,11 @@ async fn an_expression_reads_the_tables_other_rows_as_they_were() {
         .await
         .unwrap();
     assert_eq!(
-        samples.all().distinct(SampleRow::WHOLE).await.unwrap(),
+        samples
+            .all()
+            .fetch_distinct(SampleRow::WHOLE)
+            .await
+            .unwrap(),
         [1, 11, 21]
     );
 }

@@ -211,7 +211,7 @@ async fn distinct_values_are_sorted_and_are_the_tenants_own() {
     let ours = orders(&db, OURS);
     assert_eq!(
         ours.all()
-            .distinct(BOOK.column(BookRow::TITLE))
+            .fetch_distinct(BOOK.column(BookRow::TITLE))
             .await
             .unwrap(),
         ["Ash", "Birch"]
@@ -219,11 +219,16 @@ async fn distinct_values_are_sorted_and_are_the_tenants_own() {
     assert_eq!(
         ours.all()
             .limit(3)
-            .distinct(OrderRow::QUANTITY)
+            .fetch_distinct(OrderRow::QUANTITY)
             .await
             .unwrap(),
         [1, 2, 4]
     );
-    let prices = db.repo().all().distinct(BookRow::PRICE).await.unwrap();
+    let prices = db
+        .repo()
+        .all()
+        .fetch_distinct(BookRow::PRICE)
+        .await
+        .unwrap();
     assert_eq!(prices, ["0.1", "0.2", "9.5", "10.25"].map(decimal));
 }

@@ -47,7 +47,11 @@ async fn assert_same_rows_as_with_no_index(db: &Db, index: &TextIndex<SampleRow>
             )
         };
         let expected = labels(SampleRow::LABEL.contains_ignore_case(text)).await;
-        assert_eq!(labels(index.contains(text)).await, expected, "{text}");
+        assert_eq!(
+            labels(index.contains_ignore_case(text)).await,
+            expected,
+            "{text}"
+        );
         assert_eq!(expected.is_empty(), text == "none", "{text}");
     }
 }
@@ -105,7 +109,7 @@ async fn pages_are_the_same_for_a_common_word_a_scarce_one_and_one_that_sorts_la
         let read = async |filter, request: &PageRequest| {
             db.repo().filter(filter).page(request).await.unwrap()
         };
-        let cursor = read(index.contains(text), &first)
+        let cursor = read(index.contains_ignore_case(text), &first)
             .await
             .next_cursor()
             .unwrap()
@@ -118,7 +122,7 @@ async fn pages_are_the_same_for_a_common_word_a_scarce_one_and_one_that_sorts_la
             let expected = read(SampleRow::LABEL.contains_ignore_case(text), &request).await;
             assert_eq!(expected.items().len(), 5);
             assert_eq!(
-                read(index.contains(text), &request).await,
+                read(index.contains_ignore_case(text), &request).await,
                 expected,
                 "{text}"
             );

@@ -59,7 +59,7 @@ async fn a_match_for_each_row_gives_the_rows_of_is_among() {
         let names = async |filter| {
             db.repo()
                 .filter(filter)
-                .distinct(Author::NAME)
+                .fetch_distinct(Author::NAME)
                 .await
                 .unwrap()
         };

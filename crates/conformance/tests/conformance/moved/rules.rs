@@ -28,15 +28,15 @@ impl DefaultApi for Memos {
 
     /// The test chooses the answer's one field.
     async fn get_memo(&self) -> Result<Memo> {
-        ETag::version(self.version.load(Ordering::SeqCst))?;
+        ETag::report_version(self.version.load(Ordering::SeqCst))?;
         let request = RequestHead::current().unwrap();
         let name = request.header("x-field").unwrap_or("text");
         Ok(Memo::from([(name.to_owned(), "ink ".repeat(500))]))
     }
 
     async fn put_memo(&self, _: Draft) -> Result<Memo> {
-        ETag::version(self.version.load(Ordering::SeqCst))?;
-        ETag::version(self.version.fetch_add(1, Ordering::SeqCst) + 1)?;
+        ETag::report_version(self.version.load(Ordering::SeqCst))?;
+        ETag::report_version(self.version.fetch_add(1, Ordering::SeqCst) + 1)?;
         Ok(Memo::new())
     }
 
@@ -191,7 +191,7 @@ async fn a_condition_that_nothing_has_checked_is_no_success() {
             .assert_status(500)
             .cause()
             .unwrap()
-            .contains("ETag::version")
+            .contains("ETag::report_version")
     );
 }
 

@@ -22,7 +22,7 @@ impl DefaultApi for Echo {
         body: SamplePatch,
     ) -> Result<String> {
         if body.pin.is_some() {
-            return Err(Error::conflict("TAKEN", "It is taken").with_data(&body));
+            return Err(Error::conflict("TAKEN", "It is taken").with_client_data(&body));
         }
         Ok(format!(
             "{} {:?} {:?}",

@@ -26,7 +26,7 @@ pub struct Setting {
     form: Option<Form>,
     check: Option<Check>,
     refuses_empty: bool,
-    pub(super) built_in: Option<&'static str>,
+    pub(crate) built_in: Option<&'static str>,
 }
 
 impl Setting {
@@ -82,6 +82,9 @@ impl Setting {
 
     /// Makes this another name for a built-in setting, which takes its value unless it is set
     /// itself. It is for a deployment whose variables have their names already.
+    ///
+    /// `built_in` is the variable's name, such as `"SESTINA_EUREKA_URL"`, and loading fails if there is
+    /// none. A default of this setting wins over the built-in one's.
     #[must_use]
     pub const fn stands_for(self, built_in: &'static str) -> Self {
         Self {

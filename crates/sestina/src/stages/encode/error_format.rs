@@ -55,7 +55,7 @@ pub struct ErrorReport<'a> {
     pub faults: Vec<FieldFault<'a>>,
     /// What was given to [`Error::with_description`](crate::Error::with_description).
     pub description: Option<String>,
-    /// What was given to [`Error::with_data`](crate::Error::with_data).
+    /// What was given to [`Error::with_client_data`](crate::Error::with_client_data).
     pub data: Option<&'a Value>,
     /// What is wrong with the credential, if that is why the request was refused.
     pub credential: Option<CredentialFault>,

@@ -179,7 +179,7 @@ impl JwtAuthenticator {
 impl JwtAuthenticator {
     /// A token that was issued to one of these clients needs no fitting audience. Keycloak and
     /// Cognito name the client only so, in `azp` or `client_id`.
-    pub fn clients(self, ids: &[&str]) -> Self {
+    pub fn allow_clients_without_audience(self, ids: &[&str]) -> Self {
         self.for_each_issuer(|own| own.rules.clients = owned(ids))
     }
 

@@ -214,7 +214,9 @@ impl JwtAuthenticator {
             (ROLES, |own, names| own.roles_claim(&names)),
             (SCOPES, |own, names| own.scopes_claim(&names)),
             (PERMISSIONS, |own, names| own.permissions_claim(&names)),
-            (CLIENTS, |own, names| own.clients(&names)),
+            (CLIENTS, |own, names| {
+                own.allow_clients_without_audience(&names)
+            }),
             (REQUIRED_CLAIMS, |own, names| own.required_claims(&names)),
         ];
         for (setting, apply) in lists {

@@ -41,13 +41,16 @@ def main() -> None:
     )
     parser.add_argument("--warm-up", type=int, default=120, metavar="SECONDS", help="the longest that a JVM gets")
     parser.add_argument("--java", default="java", metavar="PROGRAM", help="the Java that runs Spring Boot")
+    parser.add_argument("--chart", type=Path, metavar="FILE", help="an SVG to draw `throughput` in")
     given = parser.parse_args()
     chosen = given.only or PARTS
     chosen_peers = peers.NAMES if given.peers is None else given.peers
     if "generation" in chosen and not given.contracts:
         parser.error("`generation` needs --contracts; --only chooses other parts")
     parts: dict[str, Callable[[], None]] = {
-        "throughput": lambda: store.throughput(given.rounds, given.seconds, chosen_peers, given.java, given.warm_up),
+        "throughput": lambda: store.throughput(
+            given.rounds, given.seconds, chosen_peers, given.java, given.warm_up, given.chart
+        ),
         "end-to-end": lambda: end_to_end.compare(given.rounds, given.seconds, given.java, given.warm_up),
         "counts": lambda: counts.per_request(chosen_peers),
         "log": lambda: store.access_log(given.rounds, given.seconds),

@@ -4,12 +4,13 @@ import json
 import time
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 
 import jwt
 from cryptography.hazmat.primitives.asymmetric import ec
 from jwt.algorithms import ECAlgorithm
 
-from benchmarks import peers
+from benchmarks import chart, peers
 from benchmarks.servers import Server, Workload, launched, measure, started
 from benchmarks.warm_up import warm_up
 from support import expect, release, spring, table
@@ -58,7 +59,9 @@ def keys_and_token() -> tuple[dict[str, str], str]:
     return {"JWKS": json.dumps(keys)}, jwt.encode(claims, key, "ES256")
 
 
-def throughput(rounds: int, seconds: int, chosen: Collection[str], java: str, warm_up_seconds: int) -> None:
+def throughput(
+    rounds: int, seconds: int, chosen: Collection[str], java: str, warm_up_seconds: int, chart_file: Path | None
+) -> None:
     programs = peers.rust_servers(chosen)
     keys, token = keys_and_token()
     with ExitStack() as stack:
@@ -75,6 +78,8 @@ def throughput(rounds: int, seconds: int, chosen: Collection[str], java: str, wa
         measure(servers, WORKLOADS, rounds, seconds)
         report_speed(servers)
         report_accepted(servers)
+    if chart_file:
+        chart_file.write_text(chart.draw([own for own in servers if own.name != GUARDED], WORKLOADS))
 
 
 def report_speed(servers: Sequence[Server]) -> None:

@@ -11,7 +11,8 @@ use std::time::Duration;
 use tracing::{Level, Metadata};
 use tracing_subscriber::fmt::MakeWriter;
 
-use super::logging::TARGET;
+/// Operators name it in `RUST_LOG`, so it must not follow this module's path.
+pub(super) const TARGET: &str = "sestina::telemetry";
 
 /// A pipe keeps a write of this size whole, also where several processes share it.
 const MOST_BYTES: usize = 4096;

@@ -19,7 +19,7 @@ use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields, format};
 use tracing_subscriber::registry::LookupSpan;
 
 use super::log_filter::LogFilter;
-use super::log_output::LogOutput;
+use super::log_output::{LogOutput, TARGET};
 use crate::base::Refusal;
 use crate::base::settings::{Setting, Settings, parses};
 use crate::request::RequestContext;
@@ -33,9 +33,6 @@ const LOG_FORMAT: Setting = Setting::new("LOG_FORMAT", "`text` or `json`")
     .default("text")
     .must_be("`text` or `json`", |text| ["text", "json"].contains(&text));
 pub(crate) const SETTINGS: &[Setting] = &[RUST_LOG, LOG_FORMAT];
-
-/// Operators name it in `RUST_LOG`, so it must not follow this module's path.
-pub(super) const TARGET: &str = "sestina::telemetry";
 
 const USUAL_LINE_BYTES: usize = 256;
 

@@ -2,8 +2,6 @@
 //! and in a page that takes a fifth of a request's time.
 
 mod strings;
-#[cfg(test)]
-mod tests;
 mod writer;
 
 use std::cell::Cell;
@@ -37,3 +35,6 @@ fn handed_over(mut buffer: Vec<u8>) -> Vec<u8> {
     BUFFER.set(buffer);
     body
 }
+
+#[cfg(test)]
+mod tests;

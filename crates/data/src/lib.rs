@@ -75,12 +75,13 @@ pub mod testing;
 mod text_index;
 mod unicode;
 mod value;
+mod watch;
 mod write;
 
 pub use audit::AuditLog;
 pub use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
 pub use db::backend::Raw;
-pub use db::{Connection, Db, DbOptions, MigrateMode, TableWatch, Transaction, store_error};
+pub use db::{Connection, Db, DbOptions, MigrateMode, Transaction, store_error};
 pub use dialect::{Dialect, Isolation};
 pub use idempotency::IdempotencyKeys;
 pub use migrate::{MigrateOptions, Migrations, TableCheck};
@@ -107,6 +108,7 @@ pub use uuid::Uuid;
 pub use value::{
     ColumnType, Comparable, Json, Number, Operand, Optional, Settable, Text, optional,
 };
+pub use watch::TableWatch;
 pub use write::{Changes, Expression, Insertion, RequestChanges, Term, Version};
 
 /// What a repository returns.

@@ -8,7 +8,6 @@ use sqlx::{AssertSqlSafe, Connection as _, SqlSafeStr, SqlStr};
 use sqlx_core::transaction::TransactionManager;
 
 use crate::dialect::Dialect;
-use crate::schema::Table;
 
 /// A statement with more parameters is rarely repeated, and too large to keep prepared.
 const MOST_PARAMETERS_TO_CACHE: usize = 500;
@@ -139,9 +138,9 @@ impl Statement {
         }
     }
 
-    pub fn changing(self, table: &Table) -> Self {
+    pub fn changing(self, table: &'static str) -> Self {
         Self {
-            changed_table: Some(table.name),
+            changed_table: Some(table),
             ..self
         }
     }

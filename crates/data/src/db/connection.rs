@@ -6,7 +6,7 @@ use super::backend::{Intent, Raw};
 use super::pool::Lease;
 use super::scope::Scope;
 use super::transaction::{self, Active, OpenTransaction};
-use super::watch::PendingWrites;
+use super::write_counts::PendingWrites;
 use super::{Db, WritersTurn, store_error};
 use crate::{Result, StoreErrorKind, misuse};
 

@@ -18,7 +18,7 @@ mod session;
 mod shared_commit;
 mod shared_writes;
 mod transaction;
-mod watch;
+mod write_counts;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
@@ -43,7 +43,7 @@ use tokio::sync::watch::{Receiver, Sender};
 use tokio::sync::{Mutex, OwnedMutexGuard};
 use transaction::OpenTransaction;
 pub use transaction::Transaction;
-pub use watch::TableWatch;
+pub(crate) use write_counts::Counters;
 
 use crate::dialect::Dialect;
 use crate::{Result, StoreError, StoreErrorKind};
@@ -105,7 +105,7 @@ struct Shared {
     statements: AtomicU64,
     own_tables: OwnTables,
     committed_events: Sender<()>,
-    counters: Arc<watch::Counters>,
+    counters: Arc<Counters>,
 }
 
 type WritersTurn = Option<OwnedMutexGuard<()>>;
@@ -168,6 +168,10 @@ impl Db {
 
     pub(crate) fn own_tables(&self) -> &OwnTables {
         &self.shared.own_tables
+    }
+
+    pub(crate) fn write_counters(&self) -> Arc<Counters> {
+        Arc::clone(&self.shared.counters)
     }
 
     /// Changes each time that this pool commits an event.

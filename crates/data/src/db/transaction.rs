@@ -9,7 +9,7 @@ use super::capture::{AuditOutcome, Capture};
 use super::errors::is_conflict;
 use super::pool::Lease;
 use super::savepoints::Savepoints;
-use super::watch::PendingWrites;
+use super::write_counts::PendingWrites;
 use super::{Db, Shared, WritersTurn, store_error};
 use crate::{Isolation, Result, StoreError, misuse};
 

@@ -70,12 +70,20 @@ pub(super) async fn send(db: &Db, write: Write<'_>, wanted: Wanted<'_>) -> Resul
             if matches!(wanted, Wanted::Rows(_)) && dialect.features().has_returning {
                 update.returning(statements::whole_row(rows.table, dialect));
                 return db
-                    .fetch(dialect.render(&update, Intent::Write).changing(rows.table))
+                    .fetch(
+                        dialect
+                            .render(&update, Intent::Write)
+                            .changing(rows.table.name),
+                    )
                     .await
                     .map(Outcome::of);
             }
             let count = db
-                .execute(dialect.render(&update, Intent::Write).changing(rows.table))
+                .execute(
+                    dialect
+                        .render(&update, Intent::Write)
+                        .changing(rows.table.name),
+                )
                 .await?
                 .rows;
             match wanted {
@@ -89,9 +97,13 @@ pub(super) async fn send(db: &Db, write: Write<'_>, wanted: Wanted<'_>) -> Resul
         Write::Delete { rows } => {
             let delete = statements::delete(rows, dialect)?;
             Ok(Outcome::counted(
-                db.execute(dialect.render(&delete, Intent::Write).changing(rows.table))
-                    .await?
-                    .rows,
+                db.execute(
+                    dialect
+                        .render(&delete, Intent::Write)
+                        .changing(rows.table.name),
+                )
+                .await?
+                .rows,
             ))
         }
     }
@@ -147,7 +159,7 @@ async fn insert_returning(
         let mut insert = statements::insert(all.table, batch, duplicates, dialect)?;
         insert.returning(statements::whole_row(all.table, dialect));
         let statement = dialect.render(&insert, Intent::Write);
-        return db.fetch(statement.changing(all.table)).await;
+        return db.fetch(statement.changing(all.table.name)).await;
     }
 
     let mut stored = Vec::new();
@@ -173,7 +185,7 @@ async fn attempt(
     } else {
         Intent::Write
     };
-    let statement = db.dialect().render(insert, intent).changing(table);
+    let statement = db.dialect().render(insert, intent).changing(table.name);
     match db.execute(statement).await {
         Err(error) if is_tolerant && error.kind() == StoreErrorKind::Unique => Ok(None),
         outcome => {

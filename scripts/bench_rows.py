@@ -125,10 +125,14 @@ def reads(admin: Client) -> Iterator[Read]:
                     yield from (Read(name, f"{url}?sort={field},{direction}{own}", True) for own in filters)
 
 
-def medians(shops: list[Shop], url: str, rounds: int) -> list[float]:
+def samples(shops: list[Shop], url: str, rounds: int) -> list[tuple[float, ...]]:
     """The sizes take turns, so that a slow moment of the machine hits them alike."""
     times = [[shop.seconds(url) for shop in shops] for _ in range(rounds + 1)][1:]
-    return [statistics.median(of_one) for of_one in zip(*times, strict=True)]
+    return list(zip(*times, strict=True))
+
+
+def medians(shops: list[Shop], url: str, rounds: int) -> list[float]:
+    return [statistics.median(of_one) for of_one in samples(shops, url, rounds)]
 
 
 def check_token_on_a_new_database(shop: Shop) -> None:
@@ -176,7 +180,8 @@ def measure(shops: list[Shop], sizes: list[int], rounds: int) -> list[str]:
             continue
         times = medians(shops, read.first_page, rounds)
         if times[-1] > MOST_RATIO * times[0]:
-            times = medians(shops, read.first_page, 3 * rounds)
+            # Growth is in every request, and a wait for a busy core is not.
+            times = [min(of_one) for of_one in samples(shops, read.first_page, 3 * rounds)]
         ratio = times[-1] / times[0]
         worst[read.operation] = max(
             worst.get(read.operation, (0, times, read)), (ratio, times, read), key=lambda own: own[0]

@@ -6,7 +6,7 @@ import re
 import signal
 import statistics
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -102,8 +102,12 @@ class Server:
 
     def ratio(self, other: "Server", workload: Workload) -> str:
         pairs = zip(self.rounds[workload.name], other.rounds[workload.name], strict=True)
-        low, middle, high = statistics.quantiles(own.per_second / theirs.per_second for own, theirs in pairs)
-        return f"{middle:.2f} ({low:.2f} to {high:.2f})"
+        return with_quartiles(own.per_second / theirs.per_second for own, theirs in pairs)
+
+
+def with_quartiles(ratios: Iterable[float]) -> str:
+    low, middle, high = statistics.quantiles(ratios)
+    return f"{middle:.2f} ({low:.2f} to {high:.2f})"
 
 
 @contextmanager

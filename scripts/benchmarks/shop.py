@@ -11,7 +11,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.servers import Server, Workload, measure
+from benchmarks.servers import Server, Workload, measure, with_quartiles
 from databases import postgres
 from support import expect, release, table
 from support.daemons import Daemon, free_port
@@ -88,7 +88,7 @@ def writes(rounds: int, seconds: int) -> None:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         shop = stack.enter_context(shop_on(f"sqlite://{folder}/shop.db", folder))
         pairs = [(audited_writes(shop, seconds), bare_commits(folder / "bare.db", seconds)) for _ in range(rounds)]
-    low, middle, high = statistics.quantiles(own / bare for own, bare in pairs)
+    ratio = with_quartiles(own / bare for own, bare in pairs)
     own, bare = (statistics.median(side) for side in zip(*pairs, strict=True))
-    row = [f"{own:,.0f}", f"{bare:,.0f}", f"{middle:.2f} ({low:.2f} to {high:.2f})"]
+    row = [f"{own:,.0f}", f"{bare:,.0f}", ratio]
     table(["audited writes a second", "bare commits a second", "ratio"], [row])

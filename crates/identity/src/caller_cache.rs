@@ -40,10 +40,10 @@ struct Slot {
 struct Lookup {
     /// `None` if it failed, or refused the token.
     caller: Option<Caller>,
-    has_failed: bool,
+    /// Set for a failure, and not for a refusal.
+    failed_at: Option<Instant>,
     /// It saw every change that was committed before this.
     began: Instant,
-    ended: Instant,
     tables_version: u64,
 }
 
@@ -112,7 +112,7 @@ impl CallerCache {
         }
 
         // While a database is down, each in the queue would otherwise wait for all before it to fail.
-        let has_just_failed = |lookup: &Lookup| lookup.has_failed && lookup.ended > asked_at;
+        let has_just_failed = |lookup: &Lookup| lookup.failed_at.is_some_and(|at| at > asked_at);
         if slot.latest().as_ref().is_some_and(has_just_failed) {
             drop(turn);
             return look_up().await;
@@ -121,13 +121,13 @@ impl CallerCache {
         let began = Instant::now();
         let tables_version = self.tables.version();
         let outcome = look_up().await;
+        let has_failed = outcome
+            .as_ref()
+            .is_err_and(|error| error.status().is_server_error());
         *slot.latest() = Some(Lookup {
             caller: outcome.as_ref().ok().cloned(),
-            has_failed: outcome
-                .as_ref()
-                .is_err_and(|error| error.status().is_server_error()),
+            failed_at: has_failed.then(Instant::now),
             began,
-            ended: Instant::now(),
             tables_version,
         });
         outcome

@@ -121,7 +121,7 @@ fn needs_no_subscriber() -> bool {
         && Span::current().is_none()
 }
 
-/// The commonest line, as the subscriber would write it at several times the cost.
+/// The commonest line, just as the subscriber would write it, without its formatting of fields.
 fn write_served(request: &RequestContext, status: u16, millis: f64) -> std::io::Result<()> {
     let mut line = Vec::with_capacity(USUAL_LINE_BYTES);
     write!(

@@ -1,10 +1,14 @@
 //! What a replica remembers of a caller, while another one changes their rights.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use sestina::Settings;
 use sestina::testing::{TestApp, TestClient, json};
+use sestina::{Caller, Error, Result, Settings};
 use sestina_data::Db;
+use sestina_data::testing::TestDb;
+use sestina_identity::{Account, CallerCache, IdentityOptions, Users};
 use shop::app::Shop;
 
 use crate::products::with;
@@ -163,4 +167,49 @@ async fn reads_at_once_share_one_lookup_which_other_writes_leave_alone() {
     let added = replica.app.as_admin().post(BRANDS).json(&brand).await;
     added.assert_status(201);
     assert!(statements_of(&ann, 1).await <= of_a_read + of_keys);
+}
+
+/// As another service is while its database is down: each call takes its retries, and then fails.
+struct UsersOutOfReach {
+    lookups: Arc<AtomicUsize>,
+}
+
+impl Users for UsersOutOfReach {
+    async fn by_login(&self, login: &str) -> Result<Option<Account>> {
+        self.by_subject(login).await
+    }
+
+    async fn by_subject(&self, _: &str) -> Result<Option<Account>> {
+        self.lookups.fetch_add(1, Ordering::Relaxed);
+        tokio::time::sleep(Duration::from_secs(1)).await;
+        Err(Error::unavailable("no answer"))
+    }
+}
+
+#[tokio::test]
+async fn requests_that_waited_for_a_lookup_share_its_failure() {
+    let shop = TestShop::start().await;
+    let lookups = Arc::new(AtomicUsize::new(0));
+    let users = UsersOutOfReach {
+        lookups: Arc::clone(&lookups),
+    };
+    let keys = TestDb::empty().await;
+    let options = IdentityOptions::new("shop").cache_callers(CallerCache::new(keys.watch()));
+    let identity = options.open(&keys, users).await.unwrap();
+    let account = Account::new(Caller::new("7"), "");
+    let token = identity.access_token(&account).await.unwrap();
+    let app = shop.shop.app(&Settings::from_values(&[])).unwrap();
+    let ann = TestApp::new(app.authenticator(identity)).with_token(&token);
+
+    let mut requests = tokio::task::JoinSet::new();
+    for _ in 0..5 {
+        requests.spawn(ann.get(USERS).into_future());
+    }
+    for response in requests.join_all().await {
+        response.assert_status(503);
+    }
+    assert_eq!(lookups.load(Ordering::Relaxed), 1);
+
+    ann.get(USERS).await.assert_status(503);
+    assert_eq!(lookups.load(Ordering::Relaxed), 2);
 }

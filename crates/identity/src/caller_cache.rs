@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use quick_cache::sync::Cache;
-use sestina::{Caller, RequestHead, Result};
+use sestina::{Caller, Error, RequestHead, Result};
 use sestina_data::TableWatch;
 use tokio::time::Instant;
 
@@ -63,7 +63,8 @@ impl CallerCache {
         self
     }
 
-    /// The caller of a token, as remembered or from `look_up`. An error is never remembered.
+    /// The caller of a token, as remembered or from `look_up`. An error is never remembered, but
+    /// requests that were waiting for a lookup that fails get 503.
     pub async fn caller<F: Future<Output = Result<Caller>>>(
         &self,
         token: &VerifiedToken,
@@ -76,7 +77,7 @@ impl CallerCache {
         let asked_at = Instant::now();
         let slot = self
             .slots
-            .get_or_insert_with(token, || Ok::<_, sestina::Error>(Arc::default()))?;
+            .get_or_insert_with(token, || Ok::<_, Error>(Arc::default()))?;
         match self.remembered(&slot, request, asked_at) {
             Some(caller) => Ok(caller),
             None => Box::pin(self.in_turn(&slot, request, asked_at, look_up)).await,
@@ -106,16 +107,17 @@ impl CallerCache {
         asked_at: Instant,
         look_up: impl FnOnce() -> F,
     ) -> Result<Caller> {
-        let turn = slot.turn.lock().await;
+        let _turn = slot.turn.lock().await;
         if let Some(caller) = self.remembered(slot, request, asked_at) {
             return Ok(caller);
         }
 
-        // While a database is down, each in the queue would otherwise wait for all before it to fail.
+        // While a source is down, a lookup may take seconds to fail. Those who waited for it share
+        // its failure, or they would wait once more for their own.
         let has_just_failed = |lookup: &Lookup| lookup.failed_at.is_some_and(|at| at > asked_at);
         if slot.latest().as_ref().is_some_and(has_just_failed) {
-            drop(turn);
-            return look_up().await;
+            let cause = "the lookup of this caller has just failed";
+            return Err(Error::unavailable(cause).with_retry_after(1));
         }
 
         let began = Instant::now();

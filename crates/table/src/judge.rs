@@ -1,6 +1,6 @@
 //! The last word on whether a value is valid: `jsonschema`, with Sestina's formats and keywords.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -42,6 +42,7 @@ struct Entry {
     judges: [OnceLock<Result<Judge, SchemaError>>; 2],
     reaches: OnceLock<[bool; MARKS.len()]>,
     plain: OnceLock<Option<Plain>>,
+    write_only_keys: OnceLock<Vec<String>>,
 }
 
 const MARKS: [&str; 3] = [READ_ONLY, WRITE_ONLY, VALIDATE];
@@ -53,6 +54,7 @@ impl Schemas {
             judges: Default::default(),
             reaches: OnceLock::new(),
             plain: OnceLock::new(),
+            write_only_keys: OnceLock::new(),
         };
         let entries = schemas
             .into_iter()
@@ -103,9 +105,19 @@ impl Schemas {
         Some(value)
     }
 
-    /// Whether a value of this schema can have properties that don't travel in this direction.
-    pub fn drops_properties(&self, key: &str, direction: Direction) -> bool {
-        self.reaches(key, direction.dropped())
+    /// The name of each property that is `writeOnly` anywhere in a value of this schema, in quotes
+    /// as serde_json writes it.
+    pub fn write_only_keys(&self, key: &str) -> &[String] {
+        let Some(entry) = self.entries.get(key) else {
+            return &[];
+        };
+        entry.write_only_keys.get_or_init(|| {
+            let mut keys = BTreeSet::new();
+            for schema in self.reachable(key).into_values() {
+                collect_write_only_keys(schema, &mut keys);
+            }
+            keys.into_iter().collect()
+        })
     }
 
     pub(crate) fn reaches(&self, key: &str, mark: &str) -> bool {
@@ -151,6 +163,17 @@ fn collect_references<'s>(value: &'s Value, keys: &mut Vec<&'s str>) {
             .for_each(|member| collect_references(member, keys)),
         Value::Array(items) => items.iter().for_each(|item| collect_references(item, keys)),
         _ => {}
+    }
+}
+
+fn collect_write_only_keys(value: &Value, keys: &mut BTreeSet<String>) {
+    let names = value[WRITE_ONLY].as_array().into_iter().flatten();
+    keys.extend(names.map(Value::to_string));
+
+    let members = value.as_object().into_iter().flat_map(Map::values);
+    let items = value.as_array().into_iter().flatten();
+    for part in members.chain(items) {
+        collect_write_only_keys(part, keys);
     }
 }
 

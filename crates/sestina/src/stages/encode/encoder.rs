@@ -45,23 +45,36 @@ impl ResponseEncoder {
 
     /// The JSON of a value, without its `writeOnly` properties.
     pub(super) fn json(&self, schema: Option<&str>, value: &impl Serialize) -> Result<Vec<u8>> {
-        let drops =
-            schema.is_some_and(|schema| self.schemas.drops_properties(schema, Direction::Response));
-        let writes_nulls = self.operation.writes_nulls;
-        if let Some(schema) = schema.filter(|_| drops || self.checks) {
+        if let Some(schema) = schema.filter(|_| self.checks) {
             // What is judged has no added nulls, which the schema need not allow.
-            let mut vetted = self.vetted(schema, to_value(value)?, "body")?;
-            if drops && writes_nulls {
-                vetted = writing_nulls(true, || to_value(value))?;
-                self.schemas
-                    .drop_secrets_like(schema, &to_value(value)?, &mut vetted);
-            }
-            if drops {
-                return json::to_bytes(&vetted).map_err(Error::internal);
-            }
+            self.vetted(schema, to_value(value)?, "body")?;
         }
+
         // From the value itself, so that its fields keep their order whether or not it was checked.
-        writing_nulls(writes_nulls, || json::to_bytes(value)).map_err(Error::internal)
+        let writes_nulls = self.operation.writes_nulls;
+        let secret_keys = schema.map_or(&[][..], |schema| self.schemas.write_only_keys(schema));
+        let Some(schema) = schema.filter(|_| !secret_keys.is_empty()) else {
+            return writing_nulls(writes_nulls, || json::to_bytes(value)).map_err(Error::internal);
+        };
+        // A handler seldom fills such a property, and then there is nothing to look for in a tree.
+        match writing_nulls(writes_nulls, || json::to_bytes_unless(value, secret_keys)) {
+            Some(bytes) => Ok(bytes),
+            None => self.without_secrets(schema, value),
+        }
+    }
+
+    fn without_secrets(&self, schema: &str, value: &impl Serialize) -> Result<Vec<u8>> {
+        let mut body = to_value(value)?;
+        if self.operation.writes_nulls {
+            let mut with_nulls = writing_nulls(true, || to_value(value))?;
+            self.schemas
+                .drop_secrets_like(schema, &body, &mut with_nulls);
+            body = with_nulls;
+        } else {
+            self.schemas
+                .drop_properties(schema, Direction::Response, &mut body);
+        }
+        json::to_bytes(&body).map_err(Error::internal)
     }
 
     pub(super) fn vetted(&self, schema: &str, mut value: Value, name: &str) -> Result<Value> {

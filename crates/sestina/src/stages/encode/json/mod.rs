@@ -6,6 +6,7 @@ mod writer;
 
 use std::cell::Cell;
 
+use memchr::memmem;
 use serde::Serialize;
 
 use self::writer::Writer;
@@ -24,6 +25,17 @@ pub(super) fn to_bytes(value: &impl Serialize) -> serde_json::Result<Vec<u8>> {
         serde_json::to_writer(&mut buffer, value)?;
     }
     Ok(handed_over(buffer))
+}
+
+/// `None` if the JSON may have one of these keys, each in quotes as serde_json writes it. That
+/// includes all that the writer gives up on, since a raw value could spell a key in another way.
+pub(super) fn to_bytes_unless(value: &impl Serialize, keys: &[String]) -> Option<Vec<u8>> {
+    let mut buffer = BUFFER.take();
+    let is_written = value.serialize(Writer(&mut buffer)).is_ok();
+    let body = handed_over(buffer);
+
+    let is_found = |key: &String| memmem::find(&body, key.as_bytes()).is_some();
+    (is_written && !keys.iter().any(is_found)).then_some(body)
 }
 
 fn handed_over(mut buffer: Vec<u8>) -> Vec<u8> {

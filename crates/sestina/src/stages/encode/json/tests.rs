@@ -7,8 +7,8 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::strings::is_plain;
-use super::to_bytes;
 use super::writer::Writer;
+use super::{to_bytes, to_bytes_unless};
 
 #[derive(Debug, Serialize)]
 struct Model {
@@ -45,6 +45,13 @@ fn value() -> impl Strategy<Value = Value> {
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_key_is_found_however_it_must_be_escaped(key in text(), beside in value()) {
+        let keys = [Value::from(key.as_str()).to_string()];
+        let nested = Value::from(vec![beside, Value::from_iter([(key, 1)])]);
+        prop_assert_eq!(to_bytes_unless(&nested, &keys), None);
+    }
 
     #[test]
     fn a_model_has_the_bytes_that_serde_json_gives(
@@ -100,4 +107,14 @@ fn any_other_shape_is_left_to_serde_json() {
         "key must be a string"
     );
     assert_eq!(written(true).unwrap(), "[true]");
+}
+
+#[test]
+fn a_body_is_given_only_if_it_surely_lacks_the_keys() {
+    let keys = [r#""pin""#.to_owned()];
+    let without = BTreeMap::from([("pins", 1)]);
+    assert_eq!(to_bytes_unless(&without, &keys).unwrap(), br#"{"pins":1}"#);
+
+    let escaped = RawValue::from_string(r#"{"p\u0069n": 1}"#.to_owned()).unwrap();
+    assert_eq!(to_bytes_unless(&escaped, &keys), None);
 }

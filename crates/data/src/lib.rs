@@ -48,10 +48,20 @@
 //! | Store an app's audit entries and idempotency keys | [`AuditLog`], [`IdempotencyKeys`] |
 //! | Give each test a database | [`testing`] |
 //!
-//! SQLite is built in. The features are `postgres`, `mysql`, `jobs` for a cron schedule, and `nats`
+//! SQLite is built in, unless `RUSTFLAGS` has `--cfg sestina_no_sqlite`. The features are `postgres`, `mysql`, `jobs` for a cron schedule, and `nats`
 //! and `kafka` for the outbox.
 
 #![warn(missing_docs)]
+// With one server and no SQLite, each enum of the databases has one variant.
+#![cfg_attr(
+    sestina_no_sqlite,
+    allow(irrefutable_let_patterns, unreachable_patterns)
+)]
+
+#[cfg(all(sestina_no_sqlite, not(any(feature = "postgres", feature = "mysql"))))]
+compile_error!(
+    "`--cfg sestina_no_sqlite` leaves no database: turn on `postgres` or `mysql` of sestina-data"
+);
 
 // The derives name this crate as its users do.
 extern crate self as sestina_data;

@@ -16,6 +16,7 @@ const MOST_PARAMETERS_TO_CACHE: usize = 500;
 #[non_exhaustive]
 pub enum Raw<'c> {
     /// SQLite.
+    #[cfg(not(sestina_no_sqlite))]
     Sqlite(&'c mut sqlx::SqliteConnection),
     /// PostgreSQL.
     #[cfg(feature = "postgres")]
@@ -29,6 +30,7 @@ macro_rules! per_database {
     ($name:ident, $database:ident => $wrapped:ty) => {
         #[doc(hidden)]
         pub enum $name {
+            #[cfg(not(sestina_no_sqlite))]
             Sqlite(<sqlx::Sqlite as Wraps<$name>>::Wrapped),
             #[cfg(feature = "postgres")]
             Postgres(<sqlx::Postgres as Wraps<$name>>::Wrapped),
@@ -54,6 +56,7 @@ per_database!(Row, D => D::Row);
 macro_rules! on_each {
     ($value:expr, $from:ident($inner:pat) => $to:ident: $body:expr) => {
         match $value {
+            #[cfg(not(sestina_no_sqlite))]
             $from::Sqlite($inner) => $to::Sqlite($body),
             #[cfg(feature = "postgres")]
             $from::Postgres($inner) => $to::Postgres($body),
@@ -63,6 +66,7 @@ macro_rules! on_each {
     };
     ($value:expr, $from:ident($inner:pat) => $body:expr) => {
         match $value {
+            #[cfg(not(sestina_no_sqlite))]
             $from::Sqlite($inner) => $body,
             #[cfg(feature = "postgres")]
             $from::Postgres($inner) => $body,
@@ -178,9 +182,21 @@ impl Statement {
 }
 
 impl Raw<'_> {
+    pub(crate) fn dialect(&self) -> Dialect {
+        match self {
+            #[cfg(not(sestina_no_sqlite))]
+            Self::Sqlite(_) => Dialect::Sqlite,
+            #[cfg(feature = "postgres")]
+            Self::Postgres(_) => Dialect::Postgres,
+            #[cfg(feature = "mysql")]
+            Self::MySql(_) => Dialect::MySql,
+        }
+    }
+
     /// Reads to the end, since SQLite commits a statement only after its last row.
     pub(crate) async fn fetch(self, statement: Statement) -> sqlx::Result<Vec<Row>> {
         Ok(match self {
+            #[cfg(not(sestina_no_sqlite))]
             Self::Sqlite(raw) => statement
                 .query()
                 .fetch_all(raw)
@@ -209,6 +225,7 @@ impl Raw<'_> {
 
     pub(crate) async fn execute(self, statement: Statement) -> sqlx::Result<ExecuteResult> {
         let (rows, generated_key) = match self {
+            #[cfg(not(sestina_no_sqlite))]
             Self::Sqlite(raw) => (statement.query().execute(raw).await?.rows_affected(), None),
             #[cfg(feature = "postgres")]
             Self::Postgres(raw) => (statement.query().execute(raw).await?.rows_affected(), None),
@@ -261,7 +278,7 @@ impl Raw<'_> {
 
     /// Takes the answers that are still on their way, and ends any transaction.
     pub(crate) async fn reset(self, may_be_in_transaction: bool) -> sqlx::Result<()> {
-        let is_sqlite = matches!(self, Self::Sqlite(_));
+        let is_sqlite = self.dialect() == Dialect::Sqlite;
         on_each!(self, Raw(raw) => {
             // A statement that was dropped may have failed since, and this gets its error.
             if raw.ping().await.is_err() {

@@ -124,6 +124,7 @@ impl Connection {
     }
 
     /// sqlx's connection, or an error if the database is not SQLite.
+    #[cfg(not(sestina_no_sqlite))]
     pub fn sqlite(&mut self) -> Result<&mut sqlx::SqliteConnection> {
         match self.raw() {
             Raw::Sqlite(connection) => Some(connection),

@@ -4,7 +4,7 @@
 use std::fs::File;
 
 use super::backend::{ExecuteResult, Raw, Row, Statement};
-use super::connect::lock_file;
+use super::files::lock_file;
 use super::link::{Link, Pooler};
 use super::pool::Lease;
 use super::{Db, WritersTurn, store_error};

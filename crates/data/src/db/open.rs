@@ -1,10 +1,9 @@
 //! Opens a pool.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::connect::{Connector, Login, file_of, native_url};
+use super::connect::{Connector, Login, native_url};
 use super::pool::{Borrower, Pool};
 use super::{Db, Shared};
 use crate::Result;
@@ -107,9 +106,4 @@ impl DbOptions {
             borrower: Borrower::Program,
         })
     }
-}
-
-/// `None` unless the URL is that of a SQLite file.
-pub(crate) fn sqlite_file(url: &str) -> Result<Option<PathBuf>> {
-    Ok(file_of(&native_url(url)?))
 }

@@ -10,6 +10,7 @@ mod sqlite;
 pub(crate) use mysql::WAS_A_DUPLICATE;
 use sea_query::{BinOper, Expr, ExprTrait, Func, OnConflict, SelectStatement, Value};
 use sestina_schema::{Database, Kind};
+#[cfg(not(sestina_no_sqlite))]
 pub(crate) use sqlite::{DECIMAL_COLLATION, read_decimal};
 
 /// How a column is stored, where its kind does not say all.

@@ -1,3 +1,4 @@
+#[cfg(not(sestina_no_sqlite))]
 use rust_decimal::Decimal;
 use sea_query::{Expr, ExprTrait};
 use sestina_schema::Kind;
@@ -8,6 +9,7 @@ use super::{Edge, Features, Grammar, Isolation, PatternSyntax, Storage};
 pub(crate) const DECIMAL_COLLATION: &str = "decimal";
 
 /// A stored decimal, or a sum of them in the form that [`Sqlite::sum`] gives it.
+#[cfg(not(sestina_no_sqlite))]
 pub(crate) fn read_decimal(text: &str) -> Option<Decimal> {
     if !text.contains('=') {
         return text.parse().ok();

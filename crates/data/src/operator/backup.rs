@@ -1,6 +1,7 @@
 use std::path::Path;
 
 use super::{Database, cannot, folder_of, sync_folder_of};
+use crate::db::backend::Statement;
 use crate::{Db, Result, store_error};
 
 impl Database {
@@ -25,11 +26,9 @@ async fn copy(db: &Db, file: &Path) -> Result<()> {
     let name = partial.path().to_str();
     let name = name.ok_or_else(|| cannot("write", file, "its path is not UTF-8"))?;
 
+    let statement = Statement::with_values("VACUUM INTO ?".to_owned(), vec![name.into()]);
     let mut connection = db.connection().await?;
-    let copied = sqlx::query("VACUUM INTO ?")
-        .bind(name)
-        .execute(connection.sqlite()?)
-        .await;
+    let copied = connection.raw().execute(statement).await;
     copied.map_err(|error| cannot("write", file, store_error(error)))?;
 
     partial.as_file().sync_all().map_err(failed)?;

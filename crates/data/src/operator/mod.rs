@@ -150,7 +150,7 @@ impl Database {
 
     async fn connect_to_existing(&self) -> Result<Db> {
         const WAY_OUT: &str = "check the folder and the database's URL, or make it with `migrate`";
-        let file = sqlite_file(&self.url)?;
+        let file = sqlite_file::path_in(&self.url)?;
         if let Some(file) = file.as_ref().filter(|file| !has_content(file)) {
             return Err(failure(format!(
                 "there is no database at {}: {WAY_OUT}",
@@ -171,7 +171,7 @@ impl Database {
 
     /// `postgres` and `mysql` name each server's own tool for the job.
     fn file_or_else(&self, postgres: &str, mysql: &str) -> Result<PathBuf> {
-        if let Some(file) = sqlite_file(&self.url)? {
+        if let Some(file) = sqlite_file::path_in(&self.url)? {
             return Ok(file);
         }
         let tool = match self.url.trim_start_matches("jdbc:").split(':').next() {

@@ -1,12 +1,9 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
-
-use sqlx::sqlite::{SqliteConnectOptions, SqliteLockingMode};
-use sqlx::{ConnectOptions, Connection as _};
 
 use super::{Database, cannot, failure, folder_of, has_content, sync_folder_of, whole_path};
+use crate::db::sqlite_file;
 use crate::{Db, Result, StoreErrorKind, Utc, store_error};
 
 /// What SQLite keeps beside a database. Beside another one, they would break it.
@@ -43,8 +40,7 @@ impl Database {
         if !has_content(staged) {
             return Err(failure("it is empty"));
         }
-        let url = SqliteConnectOptions::new().filename(staged).to_url_lossy();
-        let db = self.options.connect(url.as_str()).await?;
+        let db = self.options.connect(&sqlite_file::url_of(staged)?).await?;
         let outcome = async {
             check_pages(&db).await?;
             if db.name_if_foreign(&self.migrations).await?.is_some() {
@@ -89,18 +85,7 @@ async fn check_pages(db: &Db) -> Result<()> {
 /// A process that has it open would go on writing to the old file. Opening it here also takes in
 /// what a killed one has left.
 async fn refuse_if_open(target: &Path) -> Result<()> {
-    let options = SqliteConnectOptions::new()
-        .filename(target)
-        .locking_mode(SqliteLockingMode::Exclusive)
-        .busy_timeout(Duration::from_secs(1));
-    let take_it = async {
-        let mut connection = options.connect().await?;
-        let taken = sqlx::raw_sql("BEGIN EXCLUSIVE; COMMIT")
-            .execute(&mut connection)
-            .await;
-        taken.and(connection.close().await)
-    };
-    match take_it.await.map_err(store_error) {
+    match sqlite_file::take_alone(target).await {
         Err(error) if error.kind() == StoreErrorKind::Busy => Err(failure(format!(
             "{} is in use: stop the service first",
             whole_path(target)

@@ -2,11 +2,12 @@
 //! an `i64`.
 
 use chrono::{DateTime, Utc};
-use sqlx::{Database, Decode, Row as _, Type, TypeInfo, ValueRef};
+use sqlx::{Database, Decode, Row as _, Type, ValueRef};
 
 use super::{Cell, Kind};
 use crate::Decimal;
 use crate::db::backend::Row;
+#[cfg(not(sestina_no_sqlite))]
 use crate::dialect::read_decimal;
 
 /// Decodes as the first of the listed types that fits the column.
@@ -33,6 +34,7 @@ impl Row {
             }};
         }
         match self {
+            #[cfg(not(sestina_no_sqlite))]
             Self::Sqlite(row) => read!(row, sqlite),
             #[cfg(feature = "postgres")]
             Self::Postgres(row) => read!(row, postgres),
@@ -65,7 +67,10 @@ macro_rules! plain_kinds {
     };
 }
 
+#[cfg(not(sestina_no_sqlite))]
 fn sqlite(value: sqlx::sqlite::SqliteValueRef<'_>, kind: Kind) -> Option<Cell> {
+    use sqlx::TypeInfo as _;
+
     /// As seconds this is in the year 5138, and as milliseconds in 1973.
     const LEAST_MILLISECONDS: u64 = 100_000_000_000;
     let is_integer = value.type_info().name() == "INTEGER";
@@ -131,6 +136,8 @@ fn postgres(value: sqlx::postgres::PgValueRef<'_>, kind: Kind) -> Option<Cell> {
 
 #[cfg(feature = "mysql")]
 fn mysql(value: sqlx::mysql::MySqlValueRef<'_>, kind: Kind) -> Option<Cell> {
+    use sqlx::TypeInfo as _;
+
     match kind {
         Kind::Integer | Kind::Float | Kind::Decimal => first_fitting!(value: sqlx::MySql;
             i64 => |number| from_integer(number, kind),

@@ -4,7 +4,10 @@
 mod mysql;
 #[cfg(feature = "postgres")]
 mod postgres;
+#[cfg(not(sestina_no_sqlite))]
 mod sqlite;
+#[cfg_attr(sestina_no_sqlite, path = "no_sqlite.rs")]
+pub(crate) mod sqlite_file;
 #[cfg(any(feature = "postgres", feature = "mysql"))]
 mod unknown_parameters;
 mod url;
@@ -14,7 +17,6 @@ use std::time::Duration;
 
 use sestina_common::Pending;
 
-pub(super) use self::sqlite::{file_of, lock_file};
 pub(super) use self::url::Login;
 pub(crate) use self::url::native_url;
 use super::link::Link;
@@ -27,6 +29,7 @@ use crate::{Dialect, Result, StoreError, StoreErrorKind, misuse};
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub(super) enum Connector {
+    #[cfg(not(sestina_no_sqlite))]
     Sqlite(Box<sqlite::Connector>),
     #[cfg(feature = "postgres")]
     Postgres(Box<postgres::Connector>),
@@ -50,9 +53,12 @@ impl Connector {
     /// Connects once, so that a wrong URL fails here.
     pub async fn open(url: &str, patience: Duration) -> Result<Self> {
         match url.split_once(':').map_or("", |(scheme, _)| scheme) {
+            #[cfg(not(sestina_no_sqlite))]
             "sqlite" => Ok(Self::Sqlite(
                 sqlite::Connector::open(url, patience).await?.into(),
             )),
+            #[cfg(sestina_no_sqlite)]
+            "sqlite" => Err(sqlite_file::refusal()),
             #[cfg(feature = "postgres")]
             "postgres" | "postgresql" => {
                 let connector = postgres::Connector::new(url, patience)?;
@@ -89,6 +95,7 @@ impl Connector {
 
     pub fn dialect(&self) -> Dialect {
         match self {
+            #[cfg(not(sestina_no_sqlite))]
             Self::Sqlite(_) => Dialect::Sqlite,
             #[cfg(feature = "postgres")]
             Self::Postgres(_) => Dialect::Postgres,
@@ -114,6 +121,7 @@ impl Connector {
     /// Orders the processes that migrate one SQLite file.
     pub fn lock_path(&self) -> Option<&Path> {
         match self {
+            #[cfg(not(sestina_no_sqlite))]
             Self::Sqlite(sqlite) => sqlite.lock_path.as_deref(),
             #[cfg(any(feature = "postgres", feature = "mysql"))]
             _ => None,
@@ -146,6 +154,7 @@ impl Connector {
 
     async fn connect_for(&self, purpose: Purpose) -> sqlx::Result<Link> {
         match self {
+            #[cfg(not(sestina_no_sqlite))]
             Self::Sqlite(sqlite) => sqlite.connect(purpose).await,
             #[cfg(feature = "postgres")]
             Self::Postgres(postgres) => postgres.connect(purpose).await,

@@ -1,7 +1,5 @@
 use std::cmp::Ordering;
-use std::fs::{self, File, OpenOptions};
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,6 +10,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
 
 use super::{Purpose, parse};
 use crate::db::backend::Driver;
+use crate::db::files::{lock_file, open_private};
 use crate::db::link::Link;
 use crate::dialect::{DECIMAL_COLLATION, read_decimal};
 use crate::{Result, StoreError, StoreErrorKind, misuse};
@@ -85,30 +84,8 @@ impl Connector {
     }
 }
 
-/// `None` unless the URL is that of a SQLite file.
-pub(in crate::db) fn file_of(url: &str) -> Option<PathBuf> {
-    let is_file = url.starts_with("sqlite:") && !is_in_memory(url);
-    let options: SqliteConnectOptions = url.parse().ok().filter(|_| is_file)?;
-    Some(options.get_filename().to_owned())
-}
-
-fn is_in_memory(url: &str) -> bool {
+pub(super) fn is_in_memory(url: &str) -> bool {
     url.contains(":memory:") || url.contains("mode=memory")
-}
-
-/// Waits for the lock on a file, and holds it until the file is dropped.
-pub(in crate::db) async fn lock_file(path: &Path) -> io::Result<File> {
-    let file = open_private(path)?;
-    tokio::task::spawn_blocking(move || file.lock().map(|()| file)).await?
-}
-
-/// Only the owner may read a database that this makes.
-fn open_private(path: &Path) -> io::Result<File> {
-    path.parent().map_or(Ok(()), fs::create_dir_all)?;
-    let mut options = OpenOptions::new();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.create(true).read(true).append(true).open(path)
 }
 
 fn compare_decimals(left: &str, right: &str) -> Ordering {

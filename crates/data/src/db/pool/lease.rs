@@ -12,7 +12,7 @@ use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, timeout};
 
 use super::{Manager, PING_TIMEOUT, watchdog};
-use crate::db::backend::{Driver, ExecuteResult, Raw, Row, Statement};
+use crate::db::backend::{ExecuteResult, Raw, Row, Statement};
 use crate::db::errors::{is_out_of_room, is_read_only};
 use crate::db::link::{Condition, Pooler};
 use crate::db::session::ServerSession;
@@ -173,7 +173,7 @@ impl Drop for Lease {
             return;
         }
         // SQLite has a thread of its own, which frees the file even if the caller now blocks.
-        if matches!(link.driver, Driver::Sqlite(_)) {
+        if link.raw().dialect() == Dialect::Sqlite {
             link.set_interrupt(link.grace.is_some());
             link.raw().start_rollback();
         }

@@ -20,8 +20,8 @@ def main() -> None:
     if arguments.no_build:
         return
     run("docker", "build", "--file", "deploy/Dockerfile", "--tag", TAG, ".")
-    said = run("docker", "run", "--rm", "--network", "none", TAG, "rotate-signing-key").stdout
-    expect("A new key signs" in said, "that user can run the shop, and make its database", said)
+    said = run("docker", "run", "--rm", "--network", "none", TAG, "migrate").stdout
+    expect("The database is up to date" in said, "that user can run the shop, and make its database", said)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ pub enum Command {
         after_help = "Example:\n  sestina migration own-tables audit outbox --database postgres"
     )]
     OwnTables {
-        /// Some of audit, outbox, idempotency and identity [default: all]
+        /// Some of audit, outbox, idempotency, identity and jobs [default: all]
         #[arg(value_name = "FEATURE")]
         features: Vec<Feature>,
         /// postgres, mysql or sqlite

@@ -63,7 +63,8 @@ fn keep_operators(tokens: &mut [Token]) {
 fn sentence_start(tokens: &[Token]) -> Option<usize> {
     let word = tokens.iter().position(|token| token.kind == Kind::Word)?;
     if !spring::opens_with_call(&tokens[word..]) {
-        return Some(word);
+        let has_sigil = word > 0 && spring::opens_with_sigil(&tokens[word - 1..]);
+        return Some(word - usize::from(has_sigil));
     }
     let is_operator = |token: &&Token| {
         token.kind == Kind::Open || token.kind == Kind::Symbol && token.text.is_ascii()

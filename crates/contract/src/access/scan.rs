@@ -188,7 +188,7 @@ fn ordinary_sentence(sentence: &[Token], span: &Span, scan: &mut Scan) {
         ));
     } else if hints::asks_for_rights(sentence) {
         scan.asks_for_rights = Some(span_of(sentence, span));
-    } else if hints::asks_for_login(sentence) {
+    } else if hints::asks_for_login(sentence) || spring::asks_for_login(sentence) {
         scan.asks_for_login = Some(span_of(sentence, span));
     }
 }

@@ -16,6 +16,7 @@ const ANNOTATIONS: [&str; 4] = ["PreAuthorize", "PostAuthorize", "Secured", "Rol
 /// names.
 const OTHERS: &str = "hasPermission hasScope hasAnyScope hasIpAddress hasAllRoles hasAllAuthorities isAuthenticated \
     isFullyAuthenticated isAnonymous isRememberMe permitAll denyAll";
+const LOGIN: [&str; 2] = ["isAuthenticated", "isFullyAuthenticated"];
 /// The words of a label before an expression, as in "Access: hasRole('ADMIN')".
 const LABELS: &str = "access auth authorization authorisation security required requires role roles permission \
     permissions authority authorities rule";
@@ -43,26 +44,35 @@ pub(super) fn first_call(tokens: &[Token]) -> Option<&Token> {
 
 /// Whether the text of a rule is an expression, readable or not.
 pub(super) fn is_expression(body: &[Token]) -> bool {
-    let is_code = |tokens: &[Token]| {
-        let function = tokens[0].text.rsplit('.').next().unwrap_or_default();
-        match tokens {
-            [_, open, ..]
-                if open.kind == Kind::Open && OTHERS.split(' ').any(|other| other == function) =>
-            {
-                true
-            }
-            // A bean's method, as in `@owners.owns(#id)`.
-            [at, method, open, ..] if at.text == "@" => {
-                method.text.contains('.') && open.kind == Kind::Open
-            }
-            [word, ..] => {
-                word.text.starts_with("authentication.principal")
-                    || word.text == "authentication.name"
-            }
-            [] => false,
-        }
+    first_call(body).is_some() || (0..body.len()).any(|at| opens_with_code(&body[at..]))
+}
+
+/// Whether these tokens open with a part of an expression that can't be compiled.
+fn opens_with_code(tokens: &[Token]) -> bool {
+    let is_other_function = |name: &Token| {
+        let function = name.text.rsplit('.').next().unwrap_or_default();
+        OTHERS.split(' ').any(|other| other == function)
     };
-    first_call(body).is_some() || (0..body.len()).any(|at| is_code(&body[at..]))
+    match tokens {
+        [name, open, ..] if open.kind == Kind::Open && is_other_function(name) => true,
+        // A bean's method, as in `@owners.owns(#id)`.
+        [at, method, open, ..] if at.text == "@" => {
+            method.text.contains('.') && open.kind == Kind::Open
+        }
+        [word, ..] => {
+            word.text.starts_with("authentication.principal") || word.text == "authentication.name"
+        }
+        [] => false,
+    }
+}
+
+/// Whether these tokens open with a bean's method, or compare a parameter, as `#id == …` does.
+pub(super) fn opens_with_sigil(tokens: &[Token]) -> bool {
+    match tokens {
+        [sigil, _, operator, ..] if sigil.text == "#" => operator.text == "=",
+        [sigil, ..] => sigil.text == "@" && opens_with_code(tokens),
+        [] => false,
+    }
 }
 
 pub(super) fn opens_with_annotation(tokens: &[Token]) -> bool {
@@ -80,14 +90,39 @@ pub(super) fn is_annotation(tokens: &[Token]) -> bool {
 pub(super) fn opens_with_label(tokens: &[Token]) -> bool {
     after_label(tokens)
         .and_then(from_first_word)
-        .is_some_and(opens_with_call)
+        .is_some_and(|words| opens_with_call(words) || opens_with_code(words))
 }
 
 /// The expression that a sentence consists of, after its label if it has one.
 pub(super) fn pasted(sentence: &[Token]) -> Option<&[Token]> {
-    let body = after_label(sentence).unwrap_or(sentence);
+    let labelled = after_label(sentence);
+    let body = labelled.unwrap_or(sentence);
     let words = from_first_word(body)?;
-    (opens_with_call(words) && !words[0].is_quoted).then_some(body)
+    let asks_for_no_right = |call: &Token| call.is(&LOGIN) || call.is(&["permitAll"]);
+    if words[0].is_quoted || sole_call(body).is_some_and(asks_for_no_right) {
+        return None;
+    }
+
+    // With no label, only its start tells an expression from prose that mentions a function.
+    let is_code = match labelled {
+        Some(_) => is_expression(body),
+        None => opens_with_code(words) || opens_with_sigil(body) && is_expression(body),
+    };
+    (opens_with_call(words) || is_code).then_some(body)
+}
+
+/// Whether a sentence is `isAuthenticated()`, which `security` may well enforce already.
+pub(super) fn asks_for_login(sentence: &[Token]) -> bool {
+    let body = after_label(sentence).unwrap_or(sentence);
+    sole_call(body).is_some_and(|call| call.is(&LOGIN))
+}
+
+/// The function of an expression that is one call with no arguments.
+fn sole_call(body: &[Token]) -> Option<&Token> {
+    match body {
+        [name, open, close] if open.kind == Kind::Open && close.kind == Kind::Close => Some(name),
+        _ => None,
+    }
 }
 
 fn after_label(tokens: &[Token]) -> Option<&[Token]> {

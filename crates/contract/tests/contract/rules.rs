@@ -239,6 +239,11 @@ fn any_other_expression_is_an_error_that_suggests_a_policy() {
         "hasAuthority('orders:*')",
         "hasAnyRole()",
         "(hasRole('A') or hasRole('B')",
+        "denyAll()",
+        "hasPermission(#id, 'read')",
+        "@owners.owns(#id)",
+        "#id == authentication.name",
+        "isAuthenticated() and hasIpAddress('10.0.0.0/8')",
         "@PostAuthorize(\"hasRole('A')\")",
         "@RolesAllowed(\"ADMIN\")",
         "@PreAuthorize(\"hasPermission(#id, 'read')\")",
@@ -263,6 +268,32 @@ fn any_other_expression_is_an_error_that_suggests_a_policy() {
         "Callers with hasRole('GUEST') are refused.",
     ] {
         assert_eq!(access_stated_by(description), "error", "{description}");
+    }
+}
+
+#[test]
+fn an_expression_that_asks_for_no_right_is_no_error() {
+    for (description, is_doubted) in [
+        ("Access: isAuthenticated()", true),
+        ("Adds a brand. isFullyAuthenticated().", true),
+        ("Access: permitAll()", false),
+        ("The SDK's hasPermission(user) calls this.", false),
+    ] {
+        let operation = json!({
+            "operationId": "a",
+            "description": description,
+            "responses": {"204": {"description": "Done"}},
+        });
+        let text = format!("openapi: 3.1.0\npaths:\n  /a:\n    get: {operation}");
+        let files = [("api.yaml", text.as_bytes())];
+        let loaded = crate::load_in_edition(&files, AccessMode::Standard, Edition::Two);
+        assert!(loaded.contract.is_some(), "{description}");
+        assert_eq!(
+            loaded.report.contains("public"),
+            is_doubted,
+            "{}",
+            loaded.report
+        );
     }
 }
 

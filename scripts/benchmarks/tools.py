@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.peers import openapi_to_rust_command, rust_axum_command
 from check_contracts import contracts
-from support import ROOT, expect, release, run, table
+from support import ROOT, TARGET, expect, release, run, table
 from support.daemons import Daemon, free_port
 from support.shop_client import Client
 
@@ -21,8 +21,15 @@ def seconds_of(command: Sequence[str | Path], cwd: Path = ROOT) -> float | None:
     return time.perf_counter() - started if done.returncode == 0 else None
 
 
+def installed_cli() -> Path:
+    """By the README's command, since that has a profile of its own."""
+    folder = TARGET / "installed"
+    run("cargo", "install", "--locked", "--path", "crates/cli", "--root", folder, "--target-dir", folder / "build")
+    return folder / "bin/sestina"
+
+
 def generation(published: Path, rounds: int) -> None:
-    [cli] = release("sestina")
+    cli = installed_cli()
     rows = []
     for contract in contracts(published):
         name = contract.relative_to(published).parts[0]

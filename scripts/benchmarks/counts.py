@@ -1,4 +1,4 @@
-"""The instructions and allocations of one request. Unlike times, they hardly change with the machine's load.
+"""The instructions, cache misses and allocations of one request. Unlike times, they hardly change with load.
 
 valgrind counts them, since few virtual machines have hardware counters. It sees the process, and not the kernel.
 """
@@ -30,6 +30,12 @@ class Tool:
 
 TOOLS = [
     Tool("instructions", ["--tool=cachegrind", "--cache-sim=no"], r"I\s+refs:\s+([\d,]+)"),
+    # In a simulated cache of 32 KiB, in lines of 64 bytes.
+    Tool(
+        "instruction cache misses",
+        ["--tool=cachegrind", "--cache-sim=yes", "--I1=32768,8,64"],
+        r"I1\s+misses:\s+([\d,]+)",
+    ),
     # A `realloc` counts as one.
     Tool("allocations", ["--tool=memcheck", "--undef-value-errors=no", "--leak-check=no"], r"([\d,]+) allocs"),
 ]

@@ -105,7 +105,7 @@ impl Pipeline {
 
         // Load is shed before the audit starts, since to refuse a request then must cost no write.
         self.stages.rate_limits.count_address(&head)?;
-        let _slot = request.load.admit()?;
+        let _slot = request.load.admit(request.started)?;
         let audit = AuditTrail::start(self.stages.audit.as_deref(), &head);
         // The block ends a handler that has timed out, and so its transaction, before the audit.
         let outcome = {

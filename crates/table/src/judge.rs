@@ -35,6 +35,8 @@ impl Direction {
 pub struct Schemas {
     entries: HashMap<String, Entry>,
     patterns: PatternCache,
+    /// Most contracts have none, and their responses then need no lookup.
+    has_write_only: bool,
 }
 
 struct Entry {
@@ -56,6 +58,7 @@ impl Schemas {
             plain: OnceLock::new(),
             write_only_keys: OnceLock::new(),
         };
+        let has_write_only = schemas.values().any(|schema| has_key(schema, WRITE_ONLY));
         let entries = schemas
             .into_iter()
             .map(|(key, schema)| (key, entry(schema)))
@@ -63,6 +66,7 @@ impl Schemas {
         Self {
             entries,
             patterns: PatternCache::new(),
+            has_write_only,
         }
     }
 
@@ -71,6 +75,15 @@ impl Schemas {
             .entries
             .get(key)
             .ok_or_else(|| SchemaError(format!("there is no schema `{key}`")))?;
+        self.judge_of(key, entry, direction)
+    }
+
+    fn judge_of<'s>(
+        &self,
+        key: &str,
+        entry: &'s Entry,
+        direction: Direction,
+    ) -> Result<&'s Judge, SchemaError> {
         let compiled = entry.judges[direction as usize].get_or_init(|| {
             // Most parameters' schemas stand alone, and following a reference would cost more than
             // they do.
@@ -98,7 +111,10 @@ impl Schemas {
             .as_ref()?;
         let value = plain.read(text)?;
         if matches!(plain, Plain::Text)
-            && !self.judge(key, Direction::Request).ok()?.accepts(&value)
+            && !self
+                .judge_of(key, entry, Direction::Request)
+                .ok()?
+                .accepts(&value)
         {
             return None;
         }
@@ -107,7 +123,15 @@ impl Schemas {
 
     /// The name of each property that is `writeOnly` anywhere in a value of this schema, in quotes
     /// as serde_json writes it.
+    #[inline]
     pub fn write_only_keys(&self, key: &str) -> &[String] {
+        if !self.has_write_only {
+            return &[];
+        }
+        self.reachable_write_only_keys(key)
+    }
+
+    fn reachable_write_only_keys(&self, key: &str) -> &[String] {
         let Some(entry) = self.entries.get(key) else {
             return &[];
         };

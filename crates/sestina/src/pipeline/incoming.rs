@@ -2,12 +2,12 @@
 
 use std::net::IpAddr;
 use std::sync::Arc;
-use std::time::Instant;
 
 use poem::http::uri::Scheme;
 use poem::http::{HeaderMap, Method, Uri};
 use poem::web::{LocalAddr, RemoteAddr};
 use poem::{Addr, Body, Request};
+use tokio::time::Instant;
 
 use super::late_record::LateRecord;
 use crate::request::{Impersonation, RequestContext, RoutedOperation, request_id};

@@ -5,11 +5,11 @@ use std::net::IpAddr;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::Instant;
 
 use poem::http::{HeaderMap, HeaderValue, Method, Uri};
 use sestina_common::{Message, Recording, TaskContext, Trace, Versioning};
 use sestina_table::Operation;
+use tokio::time::Instant;
 use uuid::Uuid;
 
 use super::caller::Caller;

@@ -1,11 +1,13 @@
 //! What each connection is waiting for, and since when. One sweep ends those that have waited too
 //! long, so a request costs no timer.
 
+use std::future::poll_fn;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::task::{Context, Waker};
+use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-use tokio::sync::Notify;
+use futures_util::task::AtomicWaker;
 use tokio::time::Instant;
 
 use crate::request::limits::Limits;
@@ -27,7 +29,9 @@ pub(super) enum Phase {
 
 pub(super) struct Watch {
     state: Mutex<WatchState>,
-    sweeps_at_work: Notify,
+    is_swept_at_work: AtomicBool,
+    /// It is polled with each request, for which tokio's `Notify` would take a lock.
+    awaits_sweep: AtomicWaker,
 }
 
 struct WatchState {
@@ -50,7 +54,8 @@ impl Watch {
         };
         Self {
             state: Mutex::new(state),
-            sweeps_at_work: Notify::new(),
+            is_swept_at_work: AtomicBool::new(false),
+            awaits_sweep: AtomicWaker::new(),
         }
     }
 
@@ -84,7 +89,8 @@ impl Watch {
     /// Returns whether the client has kept the server waiting for too long.
     pub fn sweep(&self, limits: &Limits, is_stopping: bool) -> bool {
         let Some((phase, since)) = self.waiting() else {
-            self.sweeps_at_work.notify_one();
+            self.is_swept_at_work.store(true, Ordering::Release);
+            self.awaits_sweep.wake();
             return false;
         };
         match phase {
@@ -98,7 +104,15 @@ impl Watch {
 
     /// Waits for a sweep that finds the client waiting for the server.
     pub async fn next_sweep_at_work(&self) {
-        self.sweeps_at_work.notified().await;
+        poll_fn(|context| {
+            self.awaits_sweep.register(context.waker());
+            if self.is_swept_at_work.swap(false, Ordering::Acquire) {
+                Poll::Ready(())
+            } else {
+                Poll::Pending
+            }
+        })
+        .await;
     }
 
     /// Has a stream that is idle send something that means nothing.

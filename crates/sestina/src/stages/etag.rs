@@ -23,8 +23,13 @@ pub(super) const GZIP_MARK: &str = "-gzip";
 const NO_VERSION: &str = "b";
 
 /// From here on, the repositories hold the request's resource to what the client demands.
+#[inline]
 pub(crate) fn start(request: &RequestHead) -> Option<Arc<Versioning>> {
     let entity = request.operation.rules.versioned_entity.as_deref()?;
+    start_for(request, entity)
+}
+
+fn start_for(request: &RequestHead, entity: &'static str) -> Option<Arc<Versioning>> {
     let context = &request.context;
     let last = context.routed.as_ref()?.captures.len().checked_sub(1);
     let names_a_row = request.operation.path.trim_end_matches('/').ends_with('}');

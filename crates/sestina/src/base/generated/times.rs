@@ -24,7 +24,11 @@ pub fn write_in_pattern<S: Serializer>(
 }
 
 /// Text that does not fit the pattern stays as it is.
+#[inline]
 pub(crate) fn in_iso(value: Value, pattern: Option<&str>) -> Value {
+    if pattern.is_none() {
+        return value;
+    }
     converted(value, pattern, DatePattern::to_iso)
 }
 

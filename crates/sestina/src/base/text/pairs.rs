@@ -1,7 +1,6 @@
 //! Names and their texts, as a query, a form or a `Cookie` header holds them.
 
 use std::borrow::Cow;
-use std::iter::successors;
 
 use percent_encoding::percent_decode_str;
 use poem::http::HeaderMap;
@@ -17,23 +16,26 @@ pub(crate) enum Escaping {
 }
 
 impl Escaping {
+    #[inline]
     pub fn undo(self, raw: &str) -> Result<Cow<'_, str>, Problem> {
-        let not_text = |_| Problem::Malformed("UTF-8".to_owned());
-        match self {
-            Self::None => Ok(raw.into()),
-            // With no early exit, it is vectorized.
-            _ if !raw.bytes().fold(false, |is_escaped, byte| {
-                is_escaped | (byte == b'%') | (byte == b'+')
-            }) =>
-            {
-                Ok(raw.into())
-            }
-            Self::Form if raw.contains('+') => Self::Percent
-                .undo(&raw.replace('+', " "))
-                .map(|text| text.into_owned().into()),
-            Self::Form | Self::Percent => percent_decode_str(raw).decode_utf8().map_err(not_text),
+        if self == Self::None || !has_escapes(raw) {
+            return Ok(raw.into());
         }
+        self.decode(raw)
     }
+
+    fn decode(self, raw: &str) -> Result<Cow<'_, str>, Problem> {
+        if self == Self::Form && raw.contains('+') {
+            let spaced = raw.replace('+', " ");
+            return Ok(Self::Percent.undo(&spaced)?.into_owned().into());
+        }
+        let text = percent_decode_str(raw).decode_utf8();
+        text.map_err(|_| Problem::Malformed("UTF-8".to_owned()))
+    }
+}
+
+fn has_escapes(raw: &str) -> bool {
+    memchr::memchr2(b'%', b'+', raw.as_bytes()).is_some()
 }
 
 /// For an ASCII delimiter. On the short pieces of a URL it is quicker than `split_once`.
@@ -57,20 +59,25 @@ pub(crate) struct Pairs<'a> {
 
 impl<'a> Pairs<'a> {
     pub fn urlencoded(text: &'a str, most: usize) -> Result<Self, Problem> {
-        let pair = |pair: &'a str| {
-            let (name, raw) = split_at_byte(pair, b'=');
-            let raw = raw.unwrap_or_default();
-            (Escaping::Form.undo(name).unwrap_or(name.into()), raw)
+        let of_names = if has_escapes(text) {
+            Escaping::Form
+        } else {
+            Escaping::None
         };
-        let pieces = successors(Some(split_at_byte(text, b'&')), |(_, rest)| {
-            Some(split_at_byte((*rest)?, b'&'))
-        });
-        let pieces = pieces
-            .map(|(piece, _)| piece)
-            .filter(|piece| !piece.is_empty());
-        let pairs: Vec<_> = pieces.take(most.saturating_add(1)).map(pair).collect();
-        if pairs.len() > most {
-            return Err(Problem::TooMany(most as u64, "field"));
+        let mut pairs = Vec::new();
+        let mut rest = Some(text);
+        while let Some(text) = rest {
+            let piece;
+            (piece, rest) = split_at_byte(text, b'&');
+            if piece.is_empty() {
+                continue;
+            }
+            if pairs.len() == most {
+                return Err(Problem::TooMany(most as u64, "field"));
+            }
+            let (name, raw) = split_at_byte(piece, b'=');
+            let name = of_names.undo(name).unwrap_or(name.into());
+            pairs.push((name, raw.unwrap_or_default()));
         }
         Ok(Self {
             pairs,

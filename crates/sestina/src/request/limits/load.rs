@@ -64,11 +64,11 @@ impl LoadShare {
     }
 
     /// Takes a slot, which is given up with all else when the result is dropped.
-    pub fn admit(&self) -> Result<Slot<'_>> {
+    pub fn admit(&self, started: Instant) -> Result<Slot<'_>> {
         let slot = Slot(self);
         *self.state() = ShareState {
             is_admitted: true,
-            working_since: Some(Instant::now()),
+            working_since: Some(started),
             ..ShareState::default()
         };
         let is_full = self.load.in_flight.fetch_add(1, Relaxed) >= self.limits().in_flight;

@@ -13,6 +13,12 @@ const ENCODING_PARAMETERS: [&str; 2] = ["charset", "boundary"];
 
 /// The index of the declaration that a request falls under, and how to read it.
 pub(super) fn choose<'b>(body: &'b Body, given: &Mime) -> Option<(usize, &'b Content)> {
+    if let [only] = body.contents.as_slice()
+        && only.other_encodings.is_empty()
+        && only.media_type == given.as_ref()
+    {
+        return Some((0, only));
+    }
     let (index, declared) = closest(&body.contents, given)?;
     let encoding = closest(&declared.other_encodings, given).map_or(declared, |(_, other)| other);
     Some((index, encoding))

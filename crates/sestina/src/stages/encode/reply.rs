@@ -238,10 +238,9 @@ impl Reply {
             other => HeaderValue::from_str(other).map_err(Error::internal)?,
         };
         self.headers.insert(CONTENT_TYPE, media_type);
-        self.empty().map(|mut response| {
-            response.set_body(body);
-            response
-        })
+        let mut response = Response::builder().status(self.status).body(body);
+        *response.headers_mut() = self.headers;
+        Ok(response)
     }
 }
 

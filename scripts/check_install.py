@@ -11,17 +11,25 @@ from pathlib import Path
 
 from support import ROOT, TARGET, expect, run, serving
 
+PUBLIC_CRATES = ("sestina", "sestina-build", "sestina-data", "sestina-identity")
+
 
 def use(sestina: Path, folder: Path, source: str) -> None:
-    run(sestina, "new", "notes", cwd=folder)
+    """With accounts, a project depends on all four public crates."""
+    run(sestina, "new", "notes", "--accounts", cwd=folder)
     project = folder / "notes"
     manifest = (project / "Cargo.toml").read_text()
-    expect(f"sestina = {{ {source}" in manifest and "path =" not in manifest, f"it depends on {source}", manifest)
+    has_all = all(f"{name} = {{ {source}" in manifest for name in PUBLIC_CRATES)
+    expect(has_all and "path =" not in manifest, f"it depends on {source}", manifest)
     tests = run("cargo", "test", cwd=project).stdout
-    expect("3 passed" in tests, "its tests pass", tests)
+    expect(tests.count("ok. 3 passed") == 2, "its tests pass", tests)
     run("cargo", "build", cwd=project)
     with serving(TARGET / "debug/notes", cwd=project) as server:
-        expect(server.call("POST", "/api/v1/notes", {"title": "Hello"})[0] == 201, "it runs, and adds a note")
+        ann = {"username": "ann", "password": "a long walk"}
+        server.call("POST", "/auth/api/v1/register", ann)
+        token = server.call("POST", "/auth/api/v1/login", ann)[1]["accessToken"]
+        added = server.call("POST", "/api/v1/notes", {"title": "Hello"}, token)
+        expect(added[0] == 201, "it runs, and a new user adds a note", added)
 
 
 def from_packages(clone: Path, folder: Path) -> None:

@@ -7,9 +7,7 @@ from pathlib import Path
 
 from databases import postgres
 from support import TARGET, expect, run, scaffold, serving
-from support.peers import INTEROP
 
-LIBRARY = INTEROP / "library"
 SERVICE = TARGET / "debug/no-sqlite"
 
 
@@ -27,8 +25,9 @@ def check_build(project: Path) -> None:
 
 def check_service(project: Path) -> None:
     with postgres() as (url, _), serving(SERVICE, cwd=project, settings={"DATABASE_URL": url}) as server:
-        ready = server.call("GET", "/health/ready")
-        expect(ready[0] == 200, "it migrates PostgreSQL, and is ready", ready)
+        ann = {"username": "ann", "password": "a long walk"}
+        statuses = [server.call("POST", f"/auth/api/v1/{action}", ann)[0] for action in ("register", "login")]
+        expect(statuses == [201, 200], "it migrates PostgreSQL, where a user registers and logs in", statuses)
 
     os.environ["DATABASE_URL"] = "sqlite://made.db"
     for command in (["migrate"], ["backup", "copy.db"], ["restore", "Dockerfile"]):
@@ -38,8 +37,7 @@ def check_service(project: Path) -> None:
 
 
 def main() -> None:
-    contract, migrations = LIBRARY / "openapi.yaml", LIBRARY / "migrations/postgres"
-    with scaffold(SERVICE.name, "--spec", contract, "--migrations", migrations, "--database", "postgres") as project:
+    with scaffold(SERVICE.name, "--accounts", "--database", "postgres") as project:
         check_build(project)
         check_service(project)
 

@@ -21,10 +21,6 @@ const MIGRATED_IF_THERE_IS_A_SERVER: &str = r#"// A handler that reads a table n
         None => TestDb::empty().await,
     }"#;
 
-const IMAGE_WITHOUT_SQLITE: &str = r#"# Only tests use SQLite, so the image does not compile it.
-ENV RUSTFLAGS="--cfg sestina_no_sqlite"
-"#;
-
 #[derive(Args)]
 pub struct Options {
     /// Your folder of migrations, as Flyway, Liquibase, goose, dbmate, golang-migrate, sqlx or
@@ -45,6 +41,11 @@ pub struct Options {
 impl Options {
     pub fn is_given(&self) -> bool {
         self.database.is_some()
+    }
+
+    /// The database, unless it is SQLite.
+    pub fn server(&self) -> Option<Database> {
+        self.database.filter(|own| *own != Database::Sqlite)
     }
 }
 
@@ -100,10 +101,6 @@ pub(super) fn plan(project: &mut Project, options: &Options, origin: &Origin) ->
         Database::Sqlite => MIGRATED,
         Database::Postgres | Database::MySql => MIGRATED_IF_THERE_IS_A_SERVER,
     };
-    let image_flags = match database {
-        Database::Sqlite => "",
-        Database::Postgres | Database::MySql => IMAGE_WITHOUT_SQLITE,
-    };
     let encoding = options
         .encoding
         .as_ref()
@@ -117,7 +114,6 @@ pub(super) fn plan(project: &mut Project, options: &Options, origin: &Origin) ->
         ("more_options", encoding.unwrap_or_default()),
         ("env_lines", format!("# DATABASE_URL={url}\n")),
         ("test_database", project.filled(test_database)),
-        ("image_flags", image_flags.to_owned()),
         ("url", url),
         ("default_url", default_url),
         ("run", run),

@@ -39,6 +39,10 @@ const STARTER: Templates = templates!("starter":
 /// Beside those of `STARTER`, or in their place.
 const ACCOUNTS: Templates = templates!("accounts": "openapi/accounts.yaml", "src/main.rs", "src/app.rs", "src/account.rs", "tests/accounts.rs");
 
+const IMAGE_WITHOUT_SQLITE: &str = r#"# SQLite is only for tests and development, so the image does not compile it.
+ENV RUSTFLAGS="--cfg sestina_no_sqlite"
+"#;
+
 /// What cargo refuses as a package or binary, and the project's own dependencies.
 const RESERVED_NAMES: [&str; 14] = [
     "alloc",
@@ -118,6 +122,11 @@ pub fn run(options: &Options, flags: &Flags) -> Outcome {
             "tables",
             "    sestina_build::tables(\"migrations\");\n".to_owned(),
         );
+    }
+    if options.tables.server().is_some() {
+        project
+            .values
+            .insert("image_flags", IMAGE_WITHOUT_SQLITE.to_owned());
     }
 
     if is_starter {

@@ -21,10 +21,7 @@ opt-level = 3
 ";
 
 pub(super) fn plan(project: &mut Project, options: &Options, origin: &Origin) {
-    let server = options
-        .tables
-        .database
-        .filter(|database| *database != Database::Sqlite);
+    let server = options.tables.server();
     let mut dependencies = format!(
         "sestina-data = {}\n",
         origin.dependency("data", server.map(Database::folder_name))

@@ -1,6 +1,7 @@
 //! The formats in which an error can be written.
 
 use std::collections::BTreeMap;
+use std::panic::AssertUnwindSafe;
 
 use chrono::{DateTime, SecondsFormat, Utc};
 use poem::http::StatusCode;
@@ -71,7 +72,8 @@ pub struct ErrorReport<'a> {
     pub request_id: &'a str,
     /// The `operationId` of the operation that the request was for, if it has a route.
     pub operation_id: Option<&'a str>,
-    pub(crate) translator: &'a Translator<'a>,
+    /// It is only read. The wrapper keeps the report unwind-safe, as the first release's was.
+    pub(crate) translator: AssertUnwindSafe<&'a Translator<'a>>,
 }
 
 impl ErrorReport<'_> {

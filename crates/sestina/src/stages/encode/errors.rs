@@ -1,5 +1,6 @@
 //! The response of an error, in the format of its mount and the language of its request.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use chrono::Utc;
@@ -121,7 +122,7 @@ impl ErrorEncoder {
             path: request.uri.path(),
             request_id: request.id(),
             operation_id: request.operation_id(),
-            translator: reader,
+            translator: AssertUnwindSafe(reader),
         };
         (report, language)
     }

@@ -48,8 +48,8 @@
 //! | Store an app's audit entries and idempotency keys | [`AuditLog`], [`IdempotencyKeys`] |
 //! | Give each test a database | [`testing`] |
 //!
-//! SQLite is built in, unless `RUSTFLAGS` has `--cfg sestina_no_sqlite`. The features are `postgres`, `mysql`, `jobs` for a cron schedule, and `nats`
-//! and `kafka` for the outbox.
+//! SQLite is built in, unless `RUSTFLAGS` has `--cfg sestina_no_sqlite`. The features are
+//! `postgres`, `mysql`, `jobs` for a cron schedule, and `nats` and `kafka` for the outbox.
 
 #![warn(missing_docs)]
 // With one server and no SQLite, each enum of the databases has one variant.

@@ -182,17 +182,6 @@ impl Statement {
 }
 
 impl Raw<'_> {
-    pub(crate) fn dialect(&self) -> Dialect {
-        match self {
-            #[cfg(not(sestina_no_sqlite))]
-            Self::Sqlite(_) => Dialect::Sqlite,
-            #[cfg(feature = "postgres")]
-            Self::Postgres(_) => Dialect::Postgres,
-            #[cfg(feature = "mysql")]
-            Self::MySql(_) => Dialect::MySql,
-        }
-    }
-
     /// Reads to the end, since SQLite commits a statement only after its last row.
     pub(crate) async fn fetch(self, statement: Statement) -> sqlx::Result<Vec<Row>> {
         Ok(match self {
@@ -278,14 +267,13 @@ impl Raw<'_> {
 
     /// Takes the answers that are still on their way, and ends any transaction.
     pub(crate) async fn reset(self, may_be_in_transaction: bool) -> sqlx::Result<()> {
-        let is_sqlite = self.dialect() == Dialect::Sqlite;
         on_each!(self, Raw(raw) => {
             // A statement that was dropped may have failed since, and this gets its error.
             if raw.ping().await.is_err() {
                 raw.ping().await?;
             }
             // MySQL's driver does not know of a transaction whose BEGIN was dropped halfway.
-            if may_be_in_transaction && !raw.is_in_transaction() && !is_sqlite {
+            if may_be_in_transaction && !raw.is_in_transaction() {
                 sqlx::raw_sql("ROLLBACK").execute(&mut *raw).await?;
             }
             while raw.is_in_transaction() {

@@ -167,13 +167,14 @@ impl Drop for Lease {
             return;
         };
         let is_in_memory = borrowed.is_in_memory();
+        let is_sqlite = borrowed.is_sqlite();
         let link = &mut *borrowed.link;
         link.released_at = Instant::now();
         if link.is_clean() && (is_in_memory || link.opened_at.elapsed() < LIFETIME) {
             return;
         }
         // SQLite has a thread of its own, which frees the file even if the caller now blocks.
-        if link.raw().dialect() == Dialect::Sqlite {
+        if is_sqlite {
             link.set_interrupt(link.grace.is_some());
             link.raw().start_rollback();
         }
@@ -185,6 +186,10 @@ impl Drop for Lease {
 }
 
 impl Borrowed {
+    fn is_sqlite(&self) -> bool {
+        self.pool.manager().connector.dialect() == Dialect::Sqlite
+    }
+
     fn is_in_memory(&self) -> bool {
         self.pool.manager().connector.is_in_memory()
     }
@@ -221,7 +226,8 @@ impl Borrowed {
         let patience = self.pool.manager().patience;
         let grace = self.link.grace.filter(|_| self.link.session.is_some());
         let patience = grace.map_or(patience, |grace| grace.min(patience));
-        let was_in_transaction = self.link.is_in_transaction;
+        // SQLite's driver knows of each transaction, and so needs no ROLLBACK on suspicion.
+        let was_in_transaction = self.link.is_in_transaction && !self.is_sqlite();
         let (raw, watcher) = self.split();
         let Ok(outcome) =
             timeout(patience, watcher.over(pin!(raw.reset(was_in_transaction)))).await

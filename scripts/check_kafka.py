@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from support import build_with_kafka, expect
+from support import build_with_kafka, expect, run
 from support.kafka import Kafka, kafka
 from support.services import Service, running
 from support.shop_client import Json, eventually
@@ -17,6 +17,11 @@ from support.spring import all_running, application
 EVENTS = "/member/api/v1/events"
 ACCOUNTS = "account-registered"
 CATALOG = "catalog-events"
+SLOW_EXIT = """
+#include <unistd.h>
+__attribute__((destructor)) static void linger(void) { usleep(300000); }
+"""
+"""A library that keeps a process alive after its exit handlers, as a busy machine may."""
 
 
 def new_id() -> str:
@@ -135,7 +140,26 @@ def check_security(broker: Kafka, folder: Path) -> None:
             expect(said in member.log() and password not in member.log(), f"{what} is named in the log", member.log())
             started = time.monotonic()
             status = member.daemon.stop()
-            expect(status == 0, f"SIGTERM ends it all the same, in {time.monotonic() - started:.1f} s")
+            seconds = time.monotonic() - started
+            expect(status == 0, f"SIGTERM ends it all the same, in {seconds:.1f} s", member.daemon.last_words())
+
+
+def check_exit_during_handshakes(broker: Kafka, folder: Path) -> None:
+    """librdkafka's threads may outlive `main`, and must then still find OpenSSL whole."""
+    (folder / "slow_exit.c").write_text(SLOW_EXIT)
+    run("cc", "-shared", "-fPIC", "-o", "slow_exit.so", "slow_exit.c", cwd=folder)
+    settings = {
+        **broker.secure,
+        "LD_PRELOAD": str(folder / "slow_exit.so"),
+        "SESTINA_KAFKA_SSL_CA_LOCATION": str(folder / "another.crt"),
+        "SESTINA_KAFKA_RECONNECT_BACKOFF_MS": "1",
+        "SESTINA_KAFKA_RECONNECT_BACKOFF_MAX_MS": "1",
+    }
+    statuses = []
+    for _ in range(20):
+        with running("member", folder, settings) as member:
+            statuses.append(member.daemon.stop())
+    expect(not any(statuses), "it exits cleanly 20 times, while it tries again and again to connect", statuses)
 
 
 def main() -> None:
@@ -154,6 +178,7 @@ def main() -> None:
                 check_dead_letters(member, spring)
                 member.daemon.stop()
             check_security(broker, folder)
+            check_exit_during_handshakes(broker, folder)
 
 
 if __name__ == "__main__":

@@ -101,6 +101,10 @@ class Daemon:
         self.signal_to_stop(how)
         return self.process.wait()
 
+    def last_words(self) -> str:
+        """How it ended, for a check that fails."""
+        return f"status {self.process.poll()}, after:\n{self.log.read_text()[-3000:]}"
+
     def mebibytes(self, field: str = "VmHWM") -> float:
         """Its peak of resident memory, or with `VmRSS` what it has now."""
         status = Path(f"/proc/{self.process.pid}/status").read_text()

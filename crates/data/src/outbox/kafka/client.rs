@@ -117,6 +117,10 @@ impl Clients {
         &self,
         defaults: &[(&str, &str)],
     ) -> Result<T> {
+        // Started by librdkafka, OpenSSL would free its state as the process exits, and crash a
+        // thread that `close` has left in a handshake. Started from here, it never does.
+        openssl_sys::init();
+
         let mut config = ClientConfig::new();
         for (name, value) in defaults {
             config.set(*name, *value);

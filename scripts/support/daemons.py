@@ -18,6 +18,8 @@ from typing import Self
 START_SECONDS = 60
 IS_ROOT = os.geteuid() == 0
 UNTRIED_PORTS = iter(range(20_000 + os.getpid() % 100 * 100, 32_000))
+CLAIMS: list[socket.socket] = []
+"""A UDP socket for each port that this process has chosen, which keeps other scripts off that number."""
 
 
 def find(program: str) -> Path | None:
@@ -40,11 +42,15 @@ def installed(program: str, package: str) -> Path:
 def free_port() -> int:
     """Below the range of outgoing connections, one of which could take the port while its server restarts."""
     for port in UNTRIED_PORTS:
-        # It does not listen. A child that another thread forks holds it until its exec, and would keep the port.
+        claim = socket.socket(type=socket.SOCK_DGRAM)
+        # The probe does not listen. A child that another thread forks holds it until its exec, and would keep the port.
         with suppress(OSError), socket.socket() as probe:
+            claim.bind(("127.0.0.1", port))
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             probe.bind(("127.0.0.1", port))
+            CLAIMS.append(claim)
             return port
+        claim.close()
     sys.exit("no port is free")
 
 

@@ -26,9 +26,6 @@ pub fn write_in_pattern<S: Serializer>(
 /// Text that does not fit the pattern stays as it is.
 #[inline]
 pub(crate) fn in_iso(value: Value, pattern: Option<&str>) -> Value {
-    if pattern.is_none() {
-        return value;
-    }
     converted(value, pattern, DatePattern::to_iso)
 }
 
@@ -36,6 +33,8 @@ pub(crate) fn in_pattern(value: Value, pattern: Option<&str>) -> Value {
     converted(value, pattern, DatePattern::write_iso)
 }
 
+/// Most values have no pattern, and then cost no call.
+#[inline]
 fn converted(
     mut value: Value,
     pattern: Option<&str>,

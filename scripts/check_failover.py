@@ -75,7 +75,8 @@ def check_stop(name: str, tally: Service, between: Proxy) -> None:
         started = time.monotonic()
         status = tally.daemon.stop()
     seconds = time.monotonic() - started
-    expect(status == 0 and seconds < MOST_SECONDS, f"{name}: SIGTERM ends it in {seconds:.1f} s", tally.log()[-2000:])
+    has_ended_well = status == 0 and seconds < MOST_SECONDS
+    expect(has_ended_well, f"{name}: SIGTERM ends it in {seconds:.1f} s", tally.daemon.last_words())
 
 
 def check_database(name: str, url: str, folder: Path) -> None:

@@ -241,14 +241,14 @@ fn text(view: &View<'_>, patterns: &[&str], length: CountRange, nth: usize) -> S
     if !formatted.is_empty() {
         return formatted.to_owned();
     }
-    if let Some(witness) = patterns
+    if let Some(matching) = patterns
         .first()
         .copied()
-        .and_then(jsonschema_regex::pattern_witness)
+        .and_then(jsonschema_regex::pattern_example)
     {
-        let filler = witness.chars().next_back().unwrap_or('a');
-        let length = fitted(length, witness.chars().count());
-        return witness
+        let filler = matching.chars().next_back().unwrap_or('a');
+        let length = fitted(length, matching.chars().count());
+        return matching
             .chars()
             .chain(std::iter::repeat(filler))
             .take(length)

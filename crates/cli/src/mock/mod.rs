@@ -33,10 +33,11 @@ fn serve(contract: &'static Contract, port: Option<u16>) -> Result<(), StartErro
         .into_iter()
         .chain(port.map(|port| format!("--port={port}")));
     let settings = Settings::load_from(&[], &[], arguments.map(Into::into))?;
+    let embedded = embed(contract)?;
     let mut app = App::new(format!("Mock of {}", contract.title), &contract.version)
-        .mount("/", service(contract)?);
+        .mount("/", service(contract, embedded));
     if has_usable_base_path(contract) {
-        app = app.mount(&contract.base_path, service(contract)?);
+        app = app.mount(&contract.base_path, service(contract, embedded));
     }
     let app =
         app.rewrite_errors(move |error, standard| errors::declared(contract, error, standard));
@@ -60,7 +61,8 @@ fn has_usable_base_path(contract: &Contract) -> bool {
     !base.is_empty() && is_plain && !base.contains("//") && !is_repeated
 }
 
-fn service(contract: &'static Contract) -> Result<Service, StartError> {
+/// What a build would have generated.
+fn embed(contract: &'static Contract) -> Result<&'static Embedded, StartError> {
     let mut table = contract.table([]);
     // An example is of the whole body, envelope and all. Only a page is made by the runtime.
     let unpaged = table
@@ -72,7 +74,11 @@ fn service(contract: &'static Contract) -> Result<Service, StartError> {
         .flat_map(|response| &mut response.contents)
         .for_each(|content| content.envelope = None);
     let embedded = Embedded::new(serde_json::to_string(&table)?.leak(), &contract.document);
-    let mut service = Service::new(Box::leak(Box::new(embedded)));
+    Ok(Box::leak(Box::new(embedded)))
+}
+
+fn service(contract: &'static Contract, embedded: &'static Embedded) -> Service {
+    let mut service = Service::new(embedded);
     for tag in contract
         .operations
         .iter()
@@ -81,7 +87,7 @@ fn service(contract: &'static Contract) -> Result<Service, StartError> {
     {
         service.bind(tag, (), |binder| bind(contract, tag, binder));
     }
-    Ok(service)
+    service
 }
 
 fn bind(contract: &'static Contract, tag: &str, binder: &mut Binder<()>) {

@@ -98,8 +98,8 @@ impl RateLimits {
         if self.is_off {
             return Ok(());
         }
-        let mount = request.context.routed.as_ref().map(|routed| routed.mount);
-        let operation = (mount, std::ptr::from_ref(request.operation));
+        // The mount is left out, or a contract that is served at two paths would allow twice as much.
+        let operation = std::ptr::from_ref(request.operation);
         let own = self.hasher.hash_one((operation, client));
         let shared = self.hasher.hash_one((operation, own % SHARED_COUNTS));
 

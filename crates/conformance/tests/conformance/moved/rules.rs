@@ -118,6 +118,16 @@ async fn a_limit_by_address_counts_all_callers_together_and_a_setting_turns_limi
 }
 
 #[tokio::test]
+async fn a_second_mount_allows_no_more_requests() {
+    let alias = rules::service()
+        .default(Memos::default())
+        .author(Memos::default());
+    let client = TestApp::new(app().mount("/old", alias)).anonymous();
+    client.get("/old/quota").await.assert_status(204);
+    client.get("/quota").await.assert_status(429);
+}
+
+#[tokio::test]
 async fn cache_control_is_for_successes_and_no_error_is_kept() {
     let client = TestApp::new(app()).anonymous();
     let stated = Some("private, max-age=5");

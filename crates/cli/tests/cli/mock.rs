@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use sestina_contract::AccessMode;
 use sestina_table::{Direction, Payload};
 
-use crate::{CONTRACT, checkout, folder_with};
+use crate::{CONTRACT, checkout, folder_with, sestina};
 
 pub struct Mock {
     process: Child,
@@ -194,6 +194,37 @@ fn only_a_paged_operation_cuts_its_example_into_pages() {
 }
 
 #[test]
+fn two_fields_that_get_one_number_are_a_warning_until_the_map_decides() {
+    let rivals = WITH_PAGES.replace(
+        "hasNext: {type: boolean}",
+        "meta: {properties: {size: {type: integer}, limit: {type: integer}}}",
+    );
+    let warning = "`meta.size` and `meta.limit` each get this page's `size`";
+    for (paged, is_warned, size) in [
+        ("true", true, 2),
+        ("{fields: {size: [meta.size, meta.limit]}}", false, 2),
+        (
+            "{fields: {size: meta.limit, itemCount: meta.size}}",
+            false,
+            1,
+        ),
+    ] {
+        let contract = rivals.replace("x-paged: true", &format!("x-paged: {paged}"));
+        let folder = folder_with(&[("api.yaml", &contract)]);
+        let (_, report) = sestina(&folder, "check api.yaml");
+        assert_eq!(report.contains(warning), is_warned, "{report}");
+
+        let mock = Mock::start(&folder.path().join("api.yaml"));
+        let (_, last_page) = mock.send(&json!({"method": "GET", "url": "/tides?page=1"}));
+        assert_eq!(
+            last_page.parse::<Value>().unwrap(),
+            json!({"items": [3], "meta": {"size": size, "limit": 2}}),
+            "{paged}"
+        );
+    }
+}
+
+#[test]
 fn a_refusal_has_the_declared_body_and_says_what_is_wrong() {
     let folder = folder_with(&[("api.yaml", WITH_PAGES)]);
     let mock = Mock::start(&folder.path().join("api.yaml"));
@@ -344,4 +375,14 @@ fn headers_with_examples_are_sent_under_the_servers_path() {
         ["x-station", "x-source", "x-debug"].map(header),
         [Some("17"), Some("radar"), None]
     );
+}
+
+#[test]
+fn a_rate_limit_counts_the_requests_at_both_paths() {
+    let contract = format!("{WITH_EXAMPLES}x-rate-limit: {{requests: 2, seconds: 3600}}\n");
+    let folder = folder_with(&[("api.yaml", &contract)]);
+    let mock = Mock::start(&folder.path().join("api.yaml"));
+    let status = |url: &str| mock.send(&json!({"method": "GET", "url": url})).0;
+    let urls = ["/today", "/weather/v3/today", "/today", "/weather/v3/today"];
+    assert_eq!(urls.map(status), [200, 200, 429, 429]);
 }

@@ -118,10 +118,21 @@ impl<'a> Reader<'a, '_> {
         (value.as_bool() != Some(false)).then_some(value)
     }
 
+    /// A role may have a list, for a body that says one thing in several fields.
     fn stated_fields(&mut self, map: Node<'a>) -> StatedFields {
+        let mut names = Vec::new();
+        for (role, value) in self.entries(map, "fields") {
+            let mut listed: Vec<_> = value.items().collect();
+            if listed.is_empty() {
+                listed.push(value);
+            }
+            for name in listed {
+                names.extend(self.stated_name(role, name));
+            }
+        }
         StatedFields {
             is_map: map.is_map(),
-            names: self.stated_names(map, "fields"),
+            names,
             omitted: self.names(map, "omit"),
         }
     }
@@ -129,15 +140,20 @@ impl<'a> Reader<'a, '_> {
     fn stated_names(&mut self, map: Node<'a>, key: &str) -> Vec<StatedName> {
         let mut names = Vec::new();
         for (role, name) in self.entries(map, key) {
-            match name.text() {
-                Some(text) => names.push(StatedName {
-                    span: name.key_span(),
-                    role: role.to_owned(),
-                    name: text.to_owned(),
-                }),
-                None => self.error(name, format!("`{role}` must be a name")),
-            }
+            names.extend(self.stated_name(role, name));
         }
         names
+    }
+
+    fn stated_name(&mut self, role: &str, name: Node<'a>) -> Option<StatedName> {
+        let Some(text) = name.text() else {
+            self.error(name, format!("`{role}` must be a name"));
+            return None;
+        };
+        Some(StatedName {
+            span: name.key_span(),
+            role: role.to_owned(),
+            name: text.to_owned(),
+        })
     }
 }

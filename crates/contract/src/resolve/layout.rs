@@ -6,7 +6,7 @@ use sestina_table::{Absent, Layout, Member, TimeFormat, Types};
 
 use crate::Span;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::model::{SchemaId, SchemaSet, StatedFields, View};
+use crate::model::{SchemaId, SchemaSet, StatedFields, StatedName, View};
 
 /// Deeper than any real body, and the end of one that holds itself.
 const MOST_DEPTH: usize = 4;
@@ -306,8 +306,24 @@ impl<'c, F: Copy + PartialEq> Search<'_, 'c, F> {
                 let help = format!("it has {}", self.paths.join(", "));
                 self.diagnostics
                     .push(error(format!("this {noun} has no field `{}`", stated.name)).help(help));
+            } else if let Some(message) = self.clash(stated) {
+                self.diagnostics.push(error(message));
             }
         }
+    }
+
+    /// A field holds one thing, and what the handler gives is written once.
+    fn clash(&self, stated: &StatedName) -> Option<String> {
+        let StatedName { role, name, .. } = stated;
+        let first = self.stated.names.iter().find(|other| other.name == *name)?;
+        if first.role != *role {
+            return Some(format!("`{name}` is the `{}` already", first.role));
+        }
+        let mut words = self.kind.words.iter();
+        let is_payload =
+            words.any(|word| word.role == role && matches!(word.filler, Filler::Payload));
+        (is_payload && self.stated.path_of(role) != Some(name))
+            .then(|| format!("only one field can be the `{role}`"))
     }
 }
 

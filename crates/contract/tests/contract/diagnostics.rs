@@ -178,6 +178,31 @@ fn a_map_of_names_is_held_to_its_operation() {
 }
 
 #[test]
+fn a_field_holds_one_thing_and_the_items_have_one_field() {
+    insta::assert_snapshot!(errors(
+        r#"paths:
+  /a:
+    get:
+      x-paged:
+        fields: {items: [hits, rows], size: size, itemCount: [size]}
+      parameters:
+        - {name: page, in: query, schema: {type: integer}}
+        - {name: size, in: query, schema: {type: integer}}
+      responses:
+        200:
+          description: Done
+          content:
+            application/json:
+              schema:
+                properties:
+                  hits: {type: array, items: {type: string}}
+                  rows: {type: array, items: {type: string}}
+                  size: {type: integer}
+"#
+    ));
+}
+
+#[test]
 fn an_error_body_that_cannot_be_filled_is_an_error() {
     insta::assert_snapshot!(errors(
         r#"paths: {}
@@ -200,7 +225,7 @@ fn a_key_or_a_value_that_an_extensions_map_does_not_take_is_an_error() {
         r#"paths:
   /a:
     get:
-      x-paged: {maxSize: 0, firstpage: 0}
+      x-paged: {maxSize: 0, firstpage: 0, fields: {page: [], offset: [[skip]]}}
       responses: {204: {description: Done}}
 components:
   schemas:

@@ -2,6 +2,7 @@
 
 use sestina_table::{Layout, PageFact, Paging, Payload, Types};
 
+use crate::Span;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::header::is_header_name;
 use crate::model::{
@@ -167,6 +168,7 @@ fn body(
     if content.page_items.is_empty() {
         diagnostics.push(no_items);
     }
+    warn_of_rivals(&found.layout, "", stated, &content.span, diagnostics);
 
     for path in MAY_BE_ABSENT
         .iter()
@@ -187,6 +189,48 @@ fn body(
         }
     }
     found.layout
+}
+
+/// Two fields of one object seldom mean the same. Beside `totalCount`, `total` may be a sum of
+/// money, and beside `limit`, `size` may be the number of items.
+fn warn_of_rivals(
+    layout: &Layout<PageFact>,
+    prefix: &str,
+    stated: &StatedFields,
+    span: &Span,
+    diagnostics: &mut Diagnostics,
+) {
+    let Layout::Object(members) = layout else {
+        return;
+    };
+    for word in WORDS {
+        let Filler::Fact(fact) = word.filler else {
+            continue;
+        };
+        // Spring Data's `Sort` does say one thing twice, as `empty` and as `unsorted`.
+        if fact == PageFact::Unsorted || stated.path_of(word.role).is_some() {
+            continue;
+        }
+        let rivals: Vec<_> = members
+            .iter()
+            .filter(|member| member.layout == Layout::Fact(fact))
+            .map(|member| format!("{prefix}{}", member.name))
+            .collect();
+        let [first, _, ..] = rivals.as_slice() else {
+            continue;
+        };
+        let role = word.role;
+        let message = format!("`{}` each get this page's `{role}`", rivals.join("` and `"));
+        let help = format!(
+            "say which holds it, as in `x-paged: {{fields: {{{role}: {first}}}}}`, or list all that do: `{role}: [{}]`",
+            rivals.join(", ")
+        );
+        diagnostics.push(Diagnostic::warning(span.clone(), message).help(help));
+    }
+    for member in members {
+        let prefix = format!("{prefix}{}.", member.name);
+        warn_of_rivals(&member.layout, &prefix, stated, span, diagnostics);
+    }
 }
 
 /// The only array, or of several the one with a usual name.
